@@ -1,0 +1,358 @@
+//! A content model as a position automaton with counters, in space linear in its particles.
+//!
+//! A *leaf* is an element or wildcard particle, and a state stands for the leaf that matched last.
+//! Leaves are numbered so that the first set of any particle, and of any run of siblings that may be
+//! skipped, is a range of numbers. A state thus has at most two edges for each enclosing group,
+//! however many leaves may follow.
+//!
+//! A particle whose bounds are not those of `?`, `*` or `+` has a counter. It holds the number of
+//! repeats so far, which is one less than the occurrences, and is zero outside the particle. So
+//! entering takes no action, and siblings share a slot.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use crate::ids::{ElementId, IdVec, LeafId, StateId, WildcardId};
+use crate::tables::{Compositor, Particle, Tables, Term, UNBOUNDED};
+
+/// How many 64-bit counters, or words of an `all` group's bit set, a frame holds.
+pub const SLOTS: usize = 4;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Automaton {
+    pub leaves: IdVec<LeafId, Leaf>,
+    /// Starts with [`StateId::START`].
+    pub states: IdVec<StateId, State>,
+    /// For an `all` group, the bit set of its required leaves. The slots then hold the leaves seen.
+    pub required: Option<Vec<u64>>,
+    /// The number of slots in use.
+    pub slots: usize,
+    /// Whether taking the first open edge can be wrong, as in `(a{3,4}){1,2}`, or the slots do not
+    /// fit a frame. The general path then tracks every possible count, and engines stay away.
+    pub tracked: bool,
+}
+
+impl StateId {
+    pub const START: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Leaf {
+    pub term: LeafTerm,
+    /// The state after it has matched.
+    pub next: StateId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LeafTerm {
+    Element(ElementId),
+    Wildcard(WildcardId),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State {
+    /// Innermost first.
+    pub edges: Vec<Edge>,
+    /// If the content may end here, the counted particles that this leaves.
+    pub end: Option<Vec<Counter>>,
+}
+
+/// A way from a state to any leaf of a range.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub leaves: Range<u32>,
+    /// The counted particles left: each must have reached its minimum, and goes back to zero.
+    pub leave: Vec<Counter>,
+    /// The counted particle repeated: it must be below its maximum, and goes up by one.
+    pub repeat: Option<Counter>,
+}
+
+/// The bounds of a counted particle. `min` is at least 1, and 1 if the term can be empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Counter {
+    pub slot: u32,
+    pub min: u64,
+    pub max: u64,
+}
+
+impl Counter {
+    #[inline]
+    pub fn may_leave(&self, slots: &[u64]) -> bool {
+        slots[self.slot as usize] + 1 >= self.min
+    }
+
+    #[inline]
+    pub fn may_repeat(&self, slots: &[u64]) -> bool {
+        slots[self.slot as usize] + 1 < self.max
+    }
+}
+
+impl Edge {
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.leave.is_empty() && self.repeat.is_none()
+    }
+
+    #[inline]
+    pub fn is_open(&self, slots: &[u64]) -> bool {
+        self.leave.iter().all(|counter| counter.may_leave(slots))
+            && self.repeat.is_none_or(|counter| counter.may_repeat(slots))
+    }
+
+    #[inline]
+    pub fn take(&self, slots: &mut [u64]) {
+        for counter in &self.leave {
+            slots[counter.slot as usize] = 0;
+        }
+        if let Some(counter) = self.repeat {
+            slots[counter.slot as usize] += 1;
+        }
+    }
+
+    /// Whether this edge and a later one of the same state are never open together, because this one
+    /// repeats a particle with equal bounds that the other leaves.
+    pub fn excludes(&self, later: &Edge) -> bool {
+        self.repeat.is_some_and(|counter| counter.min == counter.max && later.leave.contains(&counter))
+    }
+
+    /// Whether all that can follow `later` can follow this edge too.
+    fn dominates(&self, later: &Edge) -> bool {
+        self.repeat.is_none()
+            && self.leave == later.leave
+            && later.repeat.is_none_or(|counter| counter.min == 1)
+    }
+}
+
+impl Automaton {
+    pub(crate) fn new(tables: &Tables, particle: Particle) -> Self {
+        if let Term::Group(group) = particle.term
+            && tables.groups[group].compositor == Compositor::All
+        {
+            return Self::all(&tables.groups[group].particles, particle.min == 0);
+        }
+        let mut builder = Builder { tables, nodes: Vec::new(), terms: Vec::new(), slots: 0 };
+        let root = builder.expand(particle, false);
+        builder.number(root);
+        builder.finish(root)
+    }
+
+    fn all(members: &[Particle], optional: bool) -> Self {
+        let mut required = vec![0u64; members.len().div_ceil(64)];
+        let mut leaves = IdVec::<LeafId, Leaf>::default();
+        for member in members {
+            let Term::Element(element) = member.term else { continue };
+            let leaf = leaves.push(Leaf { term: LeafTerm::Element(element), next: StateId(1) });
+            required[leaf.0 as usize / 64] |= u64::from(member.min > 0) << (leaf.0 % 64);
+        }
+        let edges = vec![Edge { leaves: 0..leaves.len() as u32, leave: Vec::new(), repeat: None }];
+        let may_be_empty = optional || required.iter().all(|&word| word == 0);
+        let start = State { edges: edges.clone(), end: may_be_empty.then(Vec::new) };
+        let states = [start, State { edges, end: Some(Vec::new()) }].into_iter().collect();
+        let slots = required.len();
+        Self { leaves, states, required: Some(required), slots, tracked: slots > SLOTS }
+    }
+
+    /// Whether `edge` may be taken to `leaf`, which is in its range.
+    #[inline]
+    pub fn admits(&self, edge: &Edge, leaf: LeafId, slots: &[u64]) -> bool {
+        match self.required {
+            Some(_) => slots[leaf.0 as usize / 64] >> (leaf.0 % 64) & 1 == 0,
+            None => edge.is_open(slots),
+        }
+    }
+
+    /// Updates the slots for a step that [`Self::admits`] allowed.
+    #[inline]
+    pub fn step(&self, edge: &Edge, leaf: LeafId, slots: &mut [u64]) {
+        match self.required {
+            Some(_) => slots[leaf.0 as usize / 64] |= 1 << (leaf.0 % 64),
+            None => edge.take(slots),
+        }
+    }
+
+    /// Whether the content is complete.
+    #[inline]
+    pub fn may_end(&self, state: StateId, slots: &[u64]) -> bool {
+        let Some(leave) = &self.states[state].end else { return false };
+        match &self.required {
+            Some(_) if state == StateId::START => true,
+            Some(required) => required.iter().zip(slots).all(|(required, seen)| required & !seen == 0),
+            None => leave.iter().all(|counter| counter.may_leave(slots)),
+        }
+    }
+}
+
+/// A particle of the expanded tree.
+struct Node {
+    min: u64,
+    max: u64,
+    shape: Shape,
+    children: Vec<usize>,
+    /// Whether the particle, with its bounds, matches the empty sequence.
+    emptiable: bool,
+    first: Range<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Leaf(LeafTerm),
+    Sequence,
+    Choice,
+}
+
+struct Builder<'a> {
+    tables: &'a Tables,
+    nodes: Vec<Node>,
+    /// The leaves' terms, by number.
+    terms: Vec<LeafTerm>,
+    slots: usize,
+}
+
+impl Builder<'_> {
+    /// Copies the particle out of its shared groups. `looped` says that it can be a whole turn of an
+    /// unbounded loop which counts nothing, so that a maximum of its own limits nothing.
+    fn expand(&mut self, particle: Particle, looped: bool) -> usize {
+        let Particle { mut min, mut max, term } = particle;
+        if looped && min <= 1 {
+            max = 1;
+        }
+        let mut children = Vec::new();
+        let shape = match term {
+            Term::Element(element) => Shape::Leaf(LeafTerm::Element(element)),
+            Term::Wildcard(wildcard) => Shape::Leaf(LeafTerm::Wildcard(wildcard)),
+            Term::Group(group) => {
+                let group = &self.tables.groups[group];
+                let choice = group.compositor == Compositor::Choice;
+                let turn = min <= 1 && (looped || max == UNBOUNDED) && (choice || group.particles.len() == 1);
+                children.extend(group.particles.iter().map(|&child| self.expand(child, turn)));
+                if choice { Shape::Choice } else { Shape::Sequence }
+            }
+        };
+        let mut emptiable = children.iter().map(|&child| self.nodes[child].emptiable);
+        let term_emptiable = match shape {
+            Shape::Leaf(_) => false,
+            Shape::Sequence => emptiable.all(|child| child),
+            Shape::Choice => emptiable.any(|child| child),
+        };
+        if term_emptiable {
+            min = 0;
+        }
+        self.nodes.push(Node { min, max, shape, children, emptiable: min == 0, first: 0..0 });
+        self.nodes.len() - 1
+    }
+
+    /// Numbers the leaves: those in the root's first set, then each later run of each sequence.
+    fn number(&mut self, root: usize) {
+        let mut runs = VecDeque::from([vec![root]]);
+        while let Some(run) = runs.pop_front() {
+            for node in run {
+                self.number_first(node, &mut runs);
+            }
+        }
+    }
+
+    fn number_first(&mut self, node: usize, runs: &mut VecDeque<Vec<usize>>) {
+        let start = self.terms.len() as u32;
+        let children = self.nodes[node].children.clone();
+        let first = match self.nodes[node].shape {
+            Shape::Leaf(term) => {
+                self.terms.push(term);
+                &[]
+            }
+            Shape::Choice => &children[..],
+            Shape::Sequence => {
+                let mut split = children.split_inclusive(|&child| !self.nodes[child].emptiable);
+                let first = split.next().unwrap_or_default();
+                runs.extend(split.map(<[usize]>::to_vec));
+                first
+            }
+        };
+        for &child in first {
+            self.number_first(child, runs);
+        }
+        self.nodes[node].first = start..self.terms.len() as u32;
+    }
+
+    fn finish(mut self, root: usize) -> Automaton {
+        let mut follows = vec![State::default(); self.terms.len()];
+        self.follow(root, State { edges: Vec::new(), end: Some(Vec::new()) }, 0, &mut follows);
+        let mut start = State { edges: Vec::new(), end: self.nodes[root].emptiable.then(Vec::new) };
+        prepend(&mut start, self.nodes[root].first.clone(), None);
+
+        let mut states = IdVec::default();
+        let mut known = HashMap::new();
+        let mut intern = |state: State| *known.entry(state).or_insert_with_key(|s| states.push(s.clone()));
+        intern(start);
+        let leaves = self.terms.iter().zip(follows).map(|(&term, state)| Leaf { term, next: intern(state) });
+        let leaves = leaves.collect();
+        let tracked = self.slots > SLOTS || (self.slots > 0 && states.values().iter().any(is_ambiguous));
+        Automaton { leaves, states, required: None, slots: self.slots, tracked }
+    }
+
+    /// Finds the state of each leaf under `node`, given what may come after the node.
+    fn follow(&mut self, node: usize, mut after: State, mut slot: u32, follows: &mut [State]) {
+        let Node { min, max, shape, ref first, .. } = self.nodes[node];
+        let first = first.clone();
+        if max > 1 {
+            let counter = (min > 1 || max != UNBOUNDED).then_some(Counter { slot, min: min.max(1), max });
+            if let Some(counter) = counter {
+                slot += 1;
+                self.slots = self.slots.max(slot as usize);
+                let leaving = after.edges.iter_mut().map(|edge| &mut edge.leave).chain(&mut after.end);
+                leaving.for_each(|leave| leave.push(counter));
+            }
+            prepend(&mut after, first.clone(), counter);
+        }
+        let children = std::mem::take(&mut self.nodes[node].children);
+        match shape {
+            Shape::Leaf(_) => follows[first.start as usize] = after,
+            Shape::Choice => {
+                children.into_iter().for_each(|child| self.follow(child, after.clone(), slot, follows));
+            }
+            Shape::Sequence => {
+                let mut run = 0..0;
+                for child in children.into_iter().rev() {
+                    let mut state = after.clone();
+                    prepend(&mut state, run.clone(), None);
+                    self.follow(child, state, slot, follows);
+                    let child = &self.nodes[child];
+                    if !child.emptiable {
+                        after = State::default();
+                    }
+                    let end = if child.emptiable && !run.is_empty() { run.end } else { child.first.end };
+                    run = child.first.start..end;
+                }
+            }
+        }
+    }
+}
+
+/// Adds an innermost edge, joined with the next one if neither counts and their ranges touch.
+fn prepend(state: &mut State, leaves: Range<u32>, repeat: Option<Counter>) {
+    if leaves.is_empty() {
+        return;
+    }
+    let mut edge = Edge { leaves, leave: Vec::new(), repeat };
+    while let Some(next) = state.edges.first()
+        && edge.is_plain()
+        && next.is_plain()
+        && edge.leaves.start <= next.leaves.end
+        && next.leaves.start <= edge.leaves.end
+    {
+        edge.leaves = edge.leaves.start.min(next.leaves.start)..edge.leaves.end.max(next.leaves.end);
+        state.edges.remove(0);
+    }
+    state.edges.insert(0, edge);
+}
+
+/// Whether two edges reach one leaf with different counts, and neither is always the better.
+fn is_ambiguous(state: &State) -> bool {
+    state.edges.iter().enumerate().any(|(index, edge)| {
+        state.edges[index + 1..].iter().any(|later| {
+            let overlap = edge.leaves.start < later.leaves.end && later.leaves.start < edge.leaves.end;
+            overlap && !edge.excludes(later) && !edge.dominates(later)
+        })
+    })
+}

@@ -1,0 +1,11 @@
+//! The typed validation IR: *tables*, which say what a schema means, and *code*, which engines run.
+//!
+//! This crate does no I/O. It is internal to xsdjit: nothing here is public API.
+
+#[macro_use]
+pub mod ids;
+
+pub mod automaton;
+pub mod derivation;
+pub mod names;
+pub mod tables;

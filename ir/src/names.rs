@@ -1,0 +1,108 @@
+//! Interned namespaces and qualified names.
+
+use std::fmt;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+
+use crate::ids::{IdVec, NameId, NamespaceId};
+
+pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+impl NamespaceId {
+    /// No namespace. Its URI is the empty string.
+    pub const NONE: Self = Self(0);
+    pub const XML: Self = Self(1);
+    pub const XSD: Self = Self(2);
+    pub const XSI: Self = Self(3);
+    /// Any namespace of a document that the schema never mentions. It indexes no table.
+    pub const FOREIGN: Self = Self(u32::MAX);
+}
+
+/// Every namespace and qualified name of a schema, each stored once.
+#[derive(Clone, Debug)]
+pub struct Names {
+    namespaces: IdVec<NamespaceId, Box<str>>,
+    by_uri: HashMap<Box<str>, NamespaceId>,
+    names: IdVec<NameId, (NamespaceId, Box<str>)>,
+    by_name: HashTable<NameId>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        let mut names = Self {
+            namespaces: IdVec::default(),
+            by_uri: HashMap::new(),
+            names: IdVec::default(),
+            by_name: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        };
+        for uri in ["", XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE] {
+            names.add_namespace(uri);
+        }
+        names
+    }
+}
+
+impl Names {
+    pub fn add_namespace(&mut self, uri: &str) -> NamespaceId {
+        *self.by_uri.entry_ref(uri).or_insert_with(|| self.namespaces.push(uri.into()))
+    }
+
+    pub fn add(&mut self, namespace: NamespaceId, local: &str) -> NameId {
+        if let Some(id) = self.find(namespace, local) {
+            return id;
+        }
+        let id = self.names.push((namespace, local.into()));
+        let Self { names, by_name, hasher, .. } = self;
+        let hash = |&id: &NameId| hasher.hash_one((names[id].0, &*names[id].1));
+        by_name.insert_unique(hash(&id), id, hash);
+        id
+    }
+
+    /// The namespace with this URI, or [`NamespaceId::FOREIGN`].
+    #[inline]
+    pub fn find_namespace(&self, uri: &str) -> NamespaceId {
+        self.by_uri.get(uri).copied().unwrap_or(NamespaceId::FOREIGN)
+    }
+
+    #[inline]
+    pub fn find(&self, namespace: NamespaceId, local: &str) -> Option<NameId> {
+        let same = |&id: &NameId| self.names[id].0 == namespace && &*self.names[id].1 == local;
+        self.by_name.find(self.hasher.hash_one((namespace, local)), same).copied()
+    }
+
+    pub fn uri(&self, namespace: NamespaceId) -> &str {
+        &self.namespaces[namespace]
+    }
+
+    #[inline]
+    pub fn namespace(&self, name: NameId) -> NamespaceId {
+        self.names[name].0
+    }
+
+    #[inline]
+    pub fn local(&self, name: NameId) -> &str {
+        &self.names[name].1
+    }
+
+    pub fn namespace_count(&self) -> usize {
+        self.namespaces.len()
+    }
+
+    pub fn name_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The name as `{uri}local`, or `local` alone when it has no namespace.
+    pub fn expanded(&self, name: NameId) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self.uri(self.namespace(name)) {
+            "" => f.write_str(self.local(name)),
+            uri => write!(f, "{{{uri}}}{}", self.local(name)),
+        })
+    }
+}

@@ -1,0 +1,258 @@
+//! The IR's first layer: what a schema means, with every reference resolved.
+//!
+//! The general path validates from these tables alone. The frontend guarantees that base types,
+//! substitution heads and groups form no cycle, and that groups nest no deeper than its limit.
+
+use std::sync::OnceLock;
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::automaton::Automaton;
+use crate::ids::{
+    AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId, TypeId,
+    WildcardId,
+};
+use crate::names::Names;
+
+/// All components of one schema.
+#[derive(Clone, Debug, Default)]
+pub struct Tables {
+    pub names: Names,
+    /// Starts with [`TypeId::ANY`] and [`TypeId::ANY_SIMPLE`].
+    pub types: IdVec<TypeId, Type>,
+    pub elements: IdVec<ElementId, Element>,
+    pub attributes: IdVec<AttributeId, Attribute>,
+    pub groups: IdVec<GroupId, Group>,
+    pub wildcards: IdVec<WildcardId, Wildcard>,
+    pub models: IdVec<ModelId, Model>,
+    pub constraints: IdVec<ConstraintId, Constraint>,
+    /// Named types, the built-in ones included.
+    pub global_types: HashMap<NameId, TypeId>,
+    pub global_elements: HashMap<NameId, ElementId>,
+    /// Holds the four `xsi:` attributes too, which are allowed on every element.
+    pub global_attributes: HashMap<NameId, AttributeId>,
+    pub notations: HashSet<NameId>,
+}
+
+impl TypeId {
+    /// `xs:anyType`: mixed content of any elements and any attributes, all assessed laxly.
+    pub const ANY: Self = Self(0);
+    /// `xs:anySimpleType`.
+    pub const ANY_SIMPLE: Self = Self(1);
+}
+
+/// A type definition.
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub name: Option<NameId>,
+    /// `xs:anyType` is its own base.
+    pub base: TypeId,
+    /// Lists and unions count as restrictions of `xs:anySimpleType`.
+    pub method: Method,
+    pub is_abstract: bool,
+    /// A simple type, as opposed to a complex type with simple content.
+    pub is_simple: bool,
+    /// The prohibited substitutions.
+    pub block: Block,
+    /// The member types, if this is a union or a restriction of one.
+    pub members: Vec<TypeId>,
+    /// Inherited uses included, prohibited ones left out. No two have the same name.
+    pub attributes: Vec<AttributeUse>,
+    pub attribute_wildcard: Option<WildcardId>,
+    pub content: Content,
+}
+
+/// How a type derives from its base.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    Extension,
+    Restriction,
+}
+
+/// The value of a `block` attribute.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Block {
+    pub extension: bool,
+    pub restriction: bool,
+    pub substitution: bool,
+}
+
+/// What an element of some type may hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Content {
+    /// No elements and no characters, not even white space.
+    Empty,
+    Simple(DatatypeId),
+    Elements {
+        model: ModelId,
+        mixed: bool,
+    },
+}
+
+/// An element declaration.
+#[derive(Clone, Debug)]
+pub struct Element {
+    pub name: NameId,
+    pub type_id: TypeId,
+    pub nillable: bool,
+    pub is_abstract: bool,
+    /// The disallowed substitutions.
+    pub block: Block,
+    pub value: Option<ValueConstraint>,
+    /// The substitution group affiliation.
+    pub head: Option<ElementId>,
+    /// The elements whose `head` this is.
+    pub members: Vec<ElementId>,
+    pub constraints: Vec<ConstraintId>,
+}
+
+/// An attribute declaration.
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: NameId,
+    pub type_id: TypeId,
+    pub datatype: DatatypeId,
+    pub value: Option<ValueConstraint>,
+}
+
+/// An attribute as one complex type allows it.
+#[derive(Clone, Debug)]
+pub struct AttributeUse {
+    pub attribute: AttributeId,
+    pub required: bool,
+    /// The use's own default or fixed value, or else the declaration's.
+    pub value: Option<Box<ValueConstraint>>,
+}
+
+/// A default or fixed value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ValueConstraint {
+    pub fixed: bool,
+    /// As the schema spells it.
+    pub text: Box<str>,
+    /// The value under the declared type, as `Datatypes::check` encodes it. Empty for mixed content.
+    pub key: Box<[u8]>,
+    /// The schema document's bindings, as prefix and URI, if the value may hold a QName.
+    pub bindings: Vec<(Box<str>, Box<str>)>,
+}
+
+/// A content model.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub particle: Particle,
+    automaton: OnceLock<Automaton>,
+}
+
+impl Model {
+    pub fn new(particle: Particle) -> Self {
+        Self { particle, automaton: OnceLock::new() }
+    }
+}
+
+/// A term and how often it occurs. Bounds saturate at `u64::MAX`, which no document reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Particle {
+    pub min: u64,
+    /// At least 1, or [`UNBOUNDED`].
+    pub max: u64,
+    pub term: Term,
+}
+
+pub const UNBOUNDED: u64 = u64::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Element(ElementId),
+    Wildcard(WildcardId),
+    Group(GroupId),
+}
+
+/// A model group. An `all` group is the whole of its content model and holds only elements.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub compositor: Compositor,
+    pub particles: Vec<Particle>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compositor {
+    Sequence,
+    Choice,
+    All,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Wildcard {
+    /// Whether `namespaces` lists what is excluded. `##any` excludes nothing; `##other` excludes
+    /// the target namespace and [`NamespaceId::NONE`].
+    pub negated: bool,
+    /// Sorted, without repeats.
+    pub namespaces: Vec<NamespaceId>,
+    pub process: Process,
+}
+
+impl Wildcard {
+    /// `cvc-wildcard-namespace`.
+    #[inline]
+    pub fn allows(&self, namespace: NamespaceId) -> bool {
+        self.namespaces.contains(&namespace) != self.negated
+    }
+}
+
+/// A wildcard's `processContents`, weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Process {
+    Skip,
+    Lax,
+    Strict,
+}
+
+/// An identity constraint.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub name: NameId,
+    pub kind: ConstraintKind,
+    pub selector: XPath,
+    pub fields: Vec<XPath>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ConstraintKind {
+    Unique,
+    Key,
+    /// Refers to a key or unique with as many fields.
+    Keyref(ConstraintId),
+}
+
+/// A selector or a field: a union of paths.
+#[derive(Clone, Debug)]
+pub struct XPath {
+    pub source: Box<str>,
+    pub paths: Vec<Path>,
+}
+
+/// A location path, with its `.` steps left out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Path {
+    /// Whether it starts with `.//`.
+    pub descendant: bool,
+    pub steps: Vec<NameTest>,
+    /// A field's last step, if that is an attribute.
+    pub attribute: Option<NameTest>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NameTest {
+    Any,
+    Namespace(NamespaceId),
+    Name(NameId),
+}
+
+impl Tables {
+    /// The model's automaton, built on first use.
+    #[inline]
+    pub fn automaton(&self, model: ModelId) -> &Automaton {
+        let model = &self.models[model];
+        model.automaton.get_or_init(|| Automaton::new(self, model.particle))
+    }
+}

@@ -1,0 +1,5 @@
+//! All that runs while a document is read.
+//!
+//! Internal to xsdjit: nothing here is public API.
+
+pub mod simd;

@@ -1,0 +1,1 @@
+//! An XML Schema validator that compiles schemas to machine code.
