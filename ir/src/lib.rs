@@ -6,6 +6,8 @@
 pub mod ids;
 
 pub mod automaton;
+pub mod chars;
 pub mod derivation;
 pub mod names;
+pub mod suggest;
 pub mod tables;
