@@ -7,7 +7,9 @@ pub mod ids;
 
 pub mod automaton;
 pub mod chars;
+pub mod datatype;
 pub mod derivation;
 pub mod names;
+pub mod pattern;
 pub mod suggest;
 pub mod tables;

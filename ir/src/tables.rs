@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use crate::automaton::Automaton;
+use crate::datatype::Datatypes;
 use crate::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId, TypeId,
     WildcardId,
@@ -18,6 +19,7 @@ use crate::names::Names;
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
     pub names: Names,
+    pub datatypes: Datatypes,
     /// Starts with [`TypeId::ANY`] and [`TypeId::ANY_SIMPLE`].
     pub types: IdVec<TypeId, Type>,
     pub elements: IdVec<ElementId, Element>,

@@ -1,0 +1,319 @@
+//! From a pattern's source to an [`Hir`], within limits that keep its matcher affordable.
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+
+use super::matcher::Run;
+use super::{PatternError, classes};
+use crate::suggest::{nearest, quoted};
+
+/// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
+const MAX_DEPTH: usize = 100;
+/// The most positions with counted repeats written out. Each costs about three automaton states.
+const MAX_POSITIONS: u64 = 500_000;
+/// The most ranges in all the classes of one pattern; `\p{L}` has some 700.
+const MAX_RANGES: usize = 1 << 20;
+/// The most classes times non-ASCII characters, which is the work of finding the alphabet.
+const MAX_REFINEMENTS: usize = 1 << 26;
+
+type Parsed<T> = Result<T, PatternError>;
+
+pub(super) fn parse(source: &str) -> Parsed<Hir> {
+    let mut parser = Parser { source, at: 0, depth: 0, ranges: 0, classes: 0 };
+    let hir = parser.branches()?;
+    if parser.peek().is_some() {
+        return Err(parser.unescaped(')', "closes no group"));
+    }
+    let wide = source.chars().filter(|c| !c.is_ascii()).count();
+    if parser.classes.saturating_mul(wide) > MAX_REFINEMENTS {
+        return Err(parser.limit("it has too many different character classes".into()));
+    }
+    if Run::new(&hir).is_none() && positions(&hir, wide) > MAX_POSITIONS {
+        return Err(PatternError {
+            hint: Some("use '*' or '+' with a maxLength facet in place of a large count".into()),
+            ..parser.limit(format!("its repeats expand to more than {MAX_POSITIONS} positions"))
+        });
+    }
+    Ok(hir)
+}
+
+/// The size of `hir` with its repeats written out. A class weighs more when the pattern's `wide`
+/// non-ASCII characters can cut it into many pieces.
+fn positions(hir: &Hir, wide: usize) -> u64 {
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.len() as u64,
+        HirKind::Class(Class::Unicode(class)) => 1 + (class.ranges().len().min(wide) / 16) as u64,
+        HirKind::Repetition(repeat) => {
+            let copies = repeat.max.unwrap_or(repeat.min).max(1);
+            positions(&repeat.sub, wide).saturating_mul(copies.into())
+        }
+        HirKind::Concat(parts) | HirKind::Alternation(parts) => {
+            parts.iter().fold(0, |sum, part| sum.saturating_add(positions(part, wide)))
+        }
+        _ => 1,
+    }
+}
+
+/// What an escape or a member of a class stands for.
+enum Item {
+    Char(char),
+    Class(ClassUnicode),
+}
+
+struct Parser<'a> {
+    source: &'a str,
+    at: usize,
+    depth: usize,
+    ranges: usize,
+    classes: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn rest(&self) -> &'a str {
+        &self.source[self.at..]
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    fn next(&mut self) -> Option<char> {
+        self.peek().inspect(|c| self.at += c.len_utf8())
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.rest().starts_with(text);
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    fn error_at(&self, at: usize, message: impl Into<String>) -> PatternError {
+        let column = self.source[..at].chars().count() + 1;
+        PatternError { column, message: message.into(), hint: None, is_limit: false }
+    }
+
+    fn limit(&self, message: String) -> PatternError {
+        PatternError { is_limit: true, ..self.error_at(self.at, message) }
+    }
+
+    /// The next character, `c`, has a special meaning that makes no sense here.
+    fn unescaped(&self, c: char, problem: &str) -> PatternError {
+        PatternError {
+            hint: Some(format!("write '\\{c}' for the character itself")),
+            ..self.error_at(self.at, format!("'{c}' {problem}"))
+        }
+    }
+
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == MAX_DEPTH {
+            return Err(self.limit(format!("it nests more than {MAX_DEPTH} levels deep")));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    /// Production `regExp`.
+    fn branches(&mut self) -> Parsed<Hir> {
+        let mut branches = Vec::new();
+        loop {
+            let mut pieces = Vec::new();
+            while let Some(first) = self.peek().filter(|c| !matches!(c, '|' | ')')) {
+                let atom = self.atom(first)?;
+                pieces.push(self.quantified(atom)?);
+            }
+            branches.push(Hir::concat(pieces));
+            if !self.eat("|") {
+                return Ok(Hir::alternation(branches));
+            }
+        }
+    }
+
+    fn atom(&mut self, first: char) -> Parsed<Hir> {
+        let start = self.at;
+        match first {
+            '?' | '*' | '+' | '{' => return Err(self.stray_quantifier(first)),
+            ']' | '}' => return Err(self.unescaped(first, "closes nothing")),
+            _ => self.at += first.len_utf8(),
+        }
+        let item = match first {
+            '(' => {
+                let group = self.nested(Self::branches)?;
+                return if self.eat(")") { Ok(group) } else { Err(self.error_at(start, "'(' is never closed")) };
+            }
+            '[' => Item::Class(self.class(start)?),
+            '.' => Item::Class(classes::wildcard()),
+            '\\' => self.escape()?,
+            _ => Item::Char(first),
+        };
+        Ok(match item {
+            Item::Char(c) => Hir::literal(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            Item::Class(class) => {
+                self.classes += 1;
+                Hir::class(Class::Unicode(class))
+            }
+        })
+    }
+
+    fn stray_quantifier(&self, c: char) -> PatternError {
+        let mut error = self.unescaped(c, "has nothing to repeat");
+        let before = &self.source[..self.at];
+        if c == '?' && before.ends_with('(') {
+            error.hint = Some("XML Schema has no '(?...)' groups; a plain group captures nothing".into());
+        } else if c == '?' && before.ends_with(['?', '*', '+', '}']) {
+            error.hint = Some("XML Schema has no lazy quantifiers; leave the '?' out".into());
+        }
+        error
+    }
+
+    fn quantified(&mut self, atom: Hir) -> Parsed<Hir> {
+        let start = self.at;
+        let (min, max) = match self.next() {
+            Some('?') => (0, Some(1)),
+            Some('*') => (0, None),
+            Some('+') => (1, None),
+            Some('{') => self.quantity(start)?,
+            _ => {
+                self.at = start;
+                return Ok(atom);
+            }
+        };
+        Ok(Hir::repetition(Repetition { min, max, greedy: true, sub: Box::new(atom) }))
+    }
+
+    /// Production `quantity` and the closing brace.
+    fn quantity(&mut self, start: usize) -> Parsed<(u32, Option<u32>)> {
+        let min = self.count()?;
+        let max = if self.eat(",") { self.count()? } else { min };
+        match min {
+            Some(min) if self.eat("}") => match max {
+                Some(max) if max < min => {
+                    Err(self.error_at(start, format!("the least count {min} is above the greatest, {max}")))
+                }
+                _ => Ok((min, max)),
+            },
+            _ => {
+                self.at = start;
+                Err(self.unescaped('{', "must start a count such as {2}, {2,} or {2,5}"))
+            }
+        }
+    }
+
+    fn count(&mut self) -> Parsed<Option<u32>> {
+        let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_digit).count()];
+        if digits.is_empty() {
+            return Ok(None);
+        }
+        let count = digits.parse().map_err(|_| self.limit(format!("a count is above {}", u32::MAX)))?;
+        self.at += digits.len();
+        Ok(Some(count))
+    }
+
+    /// Production `charClassExpr`, after its bracket at `start`.
+    fn class(&mut self, start: usize) -> Parsed<ClassUnicode> {
+        let negated = self.eat("^");
+        let first = self.at;
+        let mut ranges = Vec::new();
+        while !self.rest().starts_with(']') && !self.rest().starts_with("-[") {
+            let at = self.at;
+            if self.eat("-") {
+                // The second edition allows a bare hyphen only at either end of a group.
+                let rest = self.rest();
+                if at != first && !rest.is_empty() && !rest.starts_with(']') && !rest.starts_with("-[") {
+                    self.at = at;
+                    return Err(self.unescaped('-', "must form a range, or stand first or last in its class"));
+                }
+                ranges.push(ClassUnicodeRange::new('-', '-'));
+                continue;
+            }
+            match self.member(start)? {
+                Item::Class(class) => ranges.extend(class.ranges()),
+                Item::Char(low) => ranges.push(self.range(low, at, start)?),
+            }
+        }
+        if self.at == first {
+            return Err(self.error_at(start, "the character class is empty"));
+        }
+        let mut class = ClassUnicode::new(ranges);
+        if negated {
+            class = classes::complement(&class);
+        }
+        if self.eat("-[") {
+            class.difference(&self.nested(|parser| parser.class(parser.at - 1))?);
+        }
+        if !self.eat("]") {
+            return Err(self.error_at(self.at, "expected ']', as a subtraction must end its class"));
+        }
+        Ok(class)
+    }
+
+    /// The range that `low`, at `at`, starts; or that character alone.
+    fn range(&mut self, low: char, at: usize, class_start: usize) -> Parsed<ClassUnicodeRange> {
+        let Some(after) = self.rest().strip_prefix('-').filter(|after| !after.starts_with(['[', ']', '-']))
+        else {
+            return Ok(ClassUnicodeRange::new(low, low));
+        };
+        self.at = self.source.len() - after.len();
+        let problem = match self.member(class_start)? {
+            Item::Char(high) if low <= high => return Ok(ClassUnicodeRange::new(low, high)),
+            Item::Char(_) => "runs backwards",
+            Item::Class(_) => "must end in a single character",
+        };
+        Err(self.error_at(at, format!("the range {} {problem}", quoted(&self.source[at..self.at]))))
+    }
+
+    fn member(&mut self, class_start: usize) -> Parsed<Item> {
+        if self.peek() == Some('[') {
+            return Err(self.unescaped('[', "may stand in a class only to start a subtraction"));
+        }
+        match self.next() {
+            None => Err(self.error_at(class_start, "'[' is never closed")),
+            Some('\\') => self.escape(),
+            Some(c) => Ok(Item::Char(c)),
+        }
+    }
+
+    /// Production `charClassEsc`, after its backslash.
+    fn escape(&mut self) -> Parsed<Item> {
+        let start = self.at - 1;
+        let Some(c) = self.next() else {
+            return Err(self.error_at(start, "nothing follows the backslash"));
+        };
+        let class = match c {
+            'n' => return Ok(Item::Char('\n')),
+            'r' => return Ok(Item::Char('\r')),
+            't' => return Ok(Item::Char('\t')),
+            _ if r"\|.?*+(){}-[]^".contains(c) => return Ok(Item::Char(c)),
+            'p' | 'P' => self.property(start)?,
+            _ => classes::multi_character(c.to_ascii_lowercase()).ok_or_else(|| self.bad_escape(c, start))?,
+        };
+        self.ranges += class.ranges().len();
+        if self.ranges > MAX_RANGES {
+            return Err(self.limit(format!("its classes hold more than {MAX_RANGES} ranges")));
+        }
+        Ok(Item::Class(if c.is_ascii_uppercase() { classes::complement(&class) } else { class }))
+    }
+
+    fn bad_escape(&self, c: char, start: usize) -> PatternError {
+        let hint = match c {
+            'u' | 'x' => Some("write the character itself, or a reference such as '&#xE9;'".into()),
+            'A' | 'Z' | 'z' => Some("a pattern always matches the whole value, and needs no anchors".into()),
+            _ if c.is_ascii_punctuation() => Some(format!("write '{c}' without the backslash")),
+            _ => None,
+        };
+        let escape = quoted(&self.source[start..self.at]);
+        PatternError { hint, ..self.error_at(start, format!("{escape} is not an escape in XML Schema")) }
+    }
+
+    /// The braces after `\p` or `\P`.
+    fn property(&mut self, start: usize) -> Parsed<ClassUnicode> {
+        let Some((name, _)) = self.rest().strip_prefix('{').and_then(|rest| rest.split_once('}')) else {
+            return Err(self.error_at(start, r"expected a category or block in braces, as in '\p{Lu}'"));
+        };
+        self.at += name.len() + 2;
+        classes::property(name).ok_or_else(|| PatternError {
+            hint: nearest(name, classes::property_names()).map(|name| format!("did you mean '{name}'?")),
+            ..self.error_at(start, format!("{} is not a Unicode category or block", quoted(name)))
+        })
+    }
+}
