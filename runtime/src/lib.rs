@@ -3,3 +3,4 @@
 //! Internal to xsdjit: nothing here is public API.
 
 pub mod simd;
+pub mod xml;

@@ -1,0 +1,170 @@
+//! The input window: the part of the document that is in memory, decoded and checked.
+//!
+//! Lines and characters are counted as text comes in, so moving on costs only a look at what is kept and
+//! at the last line dropped. Any other position is worked out when it is asked for.
+
+use std::cell::Cell;
+
+use super::decoder::{Decoder, MIN_ROOM};
+use super::encoding::Encoding;
+use super::{Position, XmlError};
+use crate::simd::{Isa, WindowText};
+
+/// Checked UTF-8 that holds only XML `Char`s (CR is not normalized), followed by
+/// [`PADDING`](crate::simd::PADDING) NULs.
+///
+/// At the first undecodable byte or illegal character the text ends for good, and the reader reports that
+/// fault when it gets there. So NUL always means the end of the window.
+pub struct Window {
+    text: WindowText,
+    decoder: Decoder,
+    capacity: usize,
+    cursor: usize,
+    offset: u64,
+    /// Of the text's first byte.
+    start: Position,
+    /// The index and position last asked for, from which the next is counted.
+    mark: Cell<(usize, Position)>,
+    fault: Option<Box<XmlError>>,
+}
+
+impl Window {
+    /// Memory is taken as it is needed.
+    pub fn new(capacity: usize, isa: Isa) -> Self {
+        Self {
+            text: WindowText::new(isa),
+            decoder: Decoder::new(),
+            capacity,
+            cursor: 0,
+            offset: 0,
+            start: Position::START,
+            mark: Cell::new((0, Position::START)),
+            fault: None,
+        }
+    }
+
+    /// Prepares for another document, and keeps the memory.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.text.clear();
+        self.decoder.reset();
+        (self.cursor, self.offset, self.start) = (0, 0, Position::START);
+        self.mark.set((0, Position::START));
+        self.fault = None;
+    }
+
+    /// Drops the text before the cursor, decodes as much of `input` as fits, and returns the bytes taken.
+    /// `last` says that the document ends with `input`.
+    ///
+    /// Always makes progress: the window grows while an unfinished token takes more than half of it. Once
+    /// the window is complete, all input is taken and ignored.
+    pub fn fill(&mut self, input: &[u8], last: bool) -> usize {
+        if self.cursor > 0 {
+            self.drop_consumed();
+        }
+        if self.fault.is_some() {
+            return input.len();
+        }
+        let kept = self.text().len();
+        let room = self.capacity.saturating_sub(kept).max(kept).max(MIN_ROOM);
+        self.decoder.decode(input, last, room, &mut self.text).unwrap_or_else(|fault| {
+            self.fault = Some(fault.at(self.position(self.offset + self.text().len() as u64)));
+            input.len()
+        })
+    }
+
+    fn drop_consumed(&mut self) {
+        let dropped = self.text.total() - self.text.tally(self.cursor..self.text().len());
+        // An LF at the very start may be the rest of a CRLF, and then is not among the lines.
+        let column = if dropped.lines == 0 && !self.text().starts_with('\n') {
+            self.start.column + dropped.chars as u64
+        } else {
+            self.column(0, self.start.column, self.cursor)
+        };
+        self.start = Position { line: self.start.line + dropped.lines as u64, column };
+        self.mark.set((0, self.start));
+        self.text.drop_front(self.cursor);
+        self.offset += self.cursor as u64;
+        self.cursor = 0;
+    }
+
+    #[inline]
+    pub fn text(&self) -> &str {
+        self.text.as_str()
+    }
+
+    /// Points to the text; its padding may be read too. [`Window::fill`] may move it.
+    #[inline]
+    pub fn as_ptr(&self) -> *const u8 {
+        self.text.as_ptr()
+    }
+
+    /// The index in the text of the first byte that has not been consumed.
+    #[inline]
+    pub fn cursor(&self) -> usize {
+        self.cursor
+    }
+
+    #[inline]
+    pub fn set_cursor(&mut self, at: usize) {
+        debug_assert!(self.text().is_char_boundary(at));
+        self.cursor = at;
+    }
+
+    /// Where the text starts in the whole decoded document.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// No more text will come: the document has ended, or a fault ended it.
+    #[inline]
+    pub fn is_complete(&self) -> bool {
+        self.decoder.is_finished() || self.fault.is_some()
+    }
+
+    /// The text is not a copy of the input's bytes.
+    #[inline]
+    pub fn is_transcoded(&self) -> bool {
+        !matches!(self.encoding(), Encoding::Utf8 | Encoding::Ascii)
+    }
+
+    /// The position of an offset in the window, in time linear in its distance from the last one asked for.
+    pub fn position(&self, offset: u64) -> Position {
+        debug_assert!((self.offset..=self.offset + self.text().len() as u64).contains(&offset));
+        let index = (offset.saturating_sub(self.offset) as usize).min(self.text().len());
+        let (from, known) = self.mark.get();
+        let position = if from <= index {
+            let lines = self.text.tally(from..index).lines as u64;
+            Position { line: known.line + lines, column: self.column(from, known.column, index) }
+        } else {
+            let between = self.text.tally(index..from);
+            let column = if between.lines == 0 && self.text().as_bytes()[index] != b'\n' {
+                known.column - between.chars as u64
+            } else {
+                self.column(0, self.start.column, index)
+            };
+            Position { line: known.line - between.lines as u64, column }
+        };
+        self.mark.set((index, position));
+        position
+    }
+
+    /// The column at index `to`, given the one at the earlier index `from`.
+    fn column(&self, from: usize, column: u64, to: usize) -> u64 {
+        let line_end = memchr::memrchr2(b'\n', b'\r', &self.text().as_bytes()[from..to]);
+        let (from, column) = line_end.map_or((from, column), |end| (from + end + 1, 1));
+        column + self.text.tally(from..to).chars as u64
+    }
+
+    #[inline]
+    pub(super) fn encoding(&self) -> Encoding {
+        self.decoder.encoding()
+    }
+
+    /// Why the text ended before the document did.
+    #[inline]
+    pub(super) fn fault(&self) -> Option<Box<XmlError>> {
+        self.fault.clone()
+    }
+}
