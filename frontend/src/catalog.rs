@@ -1,0 +1,262 @@
+//! OASIS XML Catalogs 1.1, which map URIs and external identifiers to local files.
+//!
+//! Tools disagree on whether a schema location is a URI or a system identifier, so both kinds of
+//! entry serve both. A catalog that another names is ignored if it cannot be read (section 8).
+
+use std::path::PathBuf;
+
+use hashbrown::HashMap;
+use xsdjit_ir::names::XML_NAMESPACE;
+use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, XmlOptions};
+
+use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
+use crate::location::{Location, cause, percent_decode, read_file, read_regular_file};
+
+const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+/// The most bytes in a catalog, a DTD or an external entity.
+const FILE_BYTES: u64 = 256 << 20;
+
+/// A list of catalogs, with all that they delegate to.
+#[derive(Clone, Debug, Default)]
+pub struct Catalogs {
+    catalogs: Vec<Catalog>,
+    roots: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Catalog {
+    /// By [`Space`].
+    entries: [Entries; 3],
+    next: Vec<usize>,
+}
+
+/// What an entry matches.
+#[derive(Clone, Copy)]
+enum Space {
+    Uri,
+    System,
+    Public,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Entries {
+    exact: HashMap<String, Target>,
+    rewrites: Vec<(String, Target)>,
+    suffixes: Vec<(String, Target)>,
+    delegates: Vec<(String, usize)>,
+}
+
+#[derive(Clone, Debug)]
+struct Target {
+    base: Location,
+    reference: String,
+    /// Set under `prefer="system"`.
+    yields_to_system: bool,
+}
+
+/// The catalogs that `XML_CATALOG_FILES` names, separated by white space, as far as they exist.
+pub fn environment_catalogs() -> Vec<PathBuf> {
+    let value = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
+    let existing = |text: &str| match Location::parse(text) {
+        Location::File(path) if path.is_file() => Some(path),
+        _ => None,
+    };
+    // One path with spaces in it is what a user means if it exists.
+    existing(&value)
+        .map_or_else(|| value.split_whitespace().filter_map(existing).collect(), |path| vec![path])
+}
+
+/// The catalog files met so far, each once.
+#[derive(Default)]
+struct Queue {
+    locations: Vec<Location>,
+    known: HashMap<Location, usize>,
+}
+
+impl Queue {
+    fn add(&mut self, location: Location) -> usize {
+        *self.known.entry(location.identity()).or_insert_with(|| {
+            self.locations.push(location);
+            self.locations.len() - 1
+        })
+    }
+}
+
+impl Catalogs {
+    pub fn load(paths: &[PathBuf]) -> Result<Self, Vec<SchemaDiagnostic>> {
+        let mut queue = Queue::default();
+        let roots = paths.iter().map(|path| queue.add(Location::File(path.clone()))).collect();
+        let named = queue.locations.len();
+        let (mut catalogs, mut faults) = (Vec::new(), Vec::new());
+        while let Some(location) = queue.locations.get(catalogs.len()).cloned() {
+            let is_named = catalogs.len() < named;
+            catalogs.push(Catalog::read(&location, is_named, &mut queue).unwrap_or_else(|fault| {
+                faults.extend(is_named.then_some(*fault));
+                Catalog::default()
+            }));
+        }
+        if faults.is_empty() { Ok(Self { catalogs, roots }) } else { Err(faults) }
+    }
+
+    /// Maps a schema location or a namespace name.
+    pub(crate) fn map_uri(&self, uri: &str) -> Option<Location> {
+        self.find(Space::Uri, uri, false).or_else(|| self.find(Space::System, uri, false))
+    }
+
+    /// Where a reference in the document at `base` leads, whether an entry maps it or not.
+    pub(crate) fn locate(&self, base: &Location, reference: &str) -> Location {
+        let joined = base.join(reference);
+        if self.roots.is_empty() {
+            return joined;
+        }
+        self.map_uri(reference).or_else(|| self.map_uri(&joined.uri())).unwrap_or(joined)
+    }
+
+    fn find(&self, space: Space, key: &str, has_system_id: bool) -> Option<Location> {
+        let key = normalize(space, key);
+        let mut seen = vec![false; self.catalogs.len()];
+        let mut stack: Vec<usize> = self.roots.iter().rev().copied().collect();
+        while let Some(index) = stack.pop() {
+            if std::mem::replace(&mut seen[index], true) {
+                continue;
+            }
+            let catalog = &self.catalogs[index];
+            let entries = &catalog.entries[space as usize];
+            if let Some(found) = entries.find(&key, has_system_id) {
+                return Some(found);
+            }
+            let mut delegates: Vec<_> = entries.delegates.iter().filter(|d| key.starts_with(&d.0)).collect();
+            if delegates.is_empty() {
+                stack.extend(catalog.next.iter().rev());
+            } else {
+                // Delegation replaces the list of catalogs, longest match first.
+                delegates.sort_by_key(|delegate| std::cmp::Reverse(delegate.0.len()));
+                stack = delegates.iter().rev().map(|delegate| delegate.1).collect();
+            }
+        }
+        None
+    }
+}
+
+impl Entries {
+    fn find(&self, key: &str, has_system_id: bool) -> Option<Location> {
+        if let Some(target) = self.exact.get(key).filter(|t| !(has_system_id && t.yields_to_system)) {
+            return Some(target.base.join(&target.reference));
+        }
+        let rewrites = self.rewrites.iter().rev().filter(|entry| key.starts_with(&entry.0));
+        if let Some((start, target)) = rewrites.max_by_key(|entry| entry.0.len()) {
+            let rest = key[start.len()..].replace('%', "%25");
+            return Some(target.base.join(&format!("{}{rest}", target.reference)));
+        }
+        let suffixes = self.suffixes.iter().rev().filter(|entry| key.ends_with(&entry.0));
+        suffixes.max_by_key(|entry| entry.0.len()).map(|(_, target)| target.base.join(&target.reference))
+    }
+}
+
+impl Catalog {
+    fn read(location: &Location, is_named: bool, queue: &mut Queue) -> Result<Self, Box<SchemaDiagnostic>> {
+        let mut catalog = Self::default();
+        let Location::File(path) = location else { return Ok(catalog) };
+        let file = location.to_string();
+        let bytes = if is_named { read_file(path, FILE_BYTES) } else { read_regular_file(path, FILE_BYTES) };
+        let bytes = bytes.map_err(|error| {
+            SchemaDiagnostic::new(&file, "io", format!("cannot read the catalog: {}", cause(&error)))
+                .of_kind(SchemaDiagnosticKind::Io)
+        })?;
+        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions::default())
+            .map_err(|error| SchemaDiagnostic::from_xml(&file, *error))?;
+        let root = tree.root();
+        if root.namespace() != CATALOG_NAMESPACE || root.local() != "catalog" {
+            let message = format!("expected the root <catalog xmlns=\"{CATALOG_NAMESPACE}\">");
+            return Err(SchemaDiagnostic::new(&file, "catalog", message).at(root.position()).into());
+        }
+        let mut stack = vec![(root, location.clone(), false)];
+        while let Some((node, base, yields)) = stack.pop() {
+            let own_base = node.attributes().find(|a| a.namespace == XML_NAMESPACE && a.local == "base");
+            let base = own_base.map(|attribute| base.join(attribute.value)).unwrap_or(base);
+            let yields = node.attribute("prefer").map_or(yields, |prefer| prefer == "system");
+            if matches!(node.local(), "catalog" | "group") {
+                let start = stack.len();
+                let children = node.children().filter(|child| child.namespace() == CATALOG_NAMESPACE);
+                stack.extend(children.map(|child| (child, base.clone(), yields)));
+                stack[start..].reverse();
+            } else {
+                catalog.add(node, base, yields, queue);
+            }
+        }
+        Ok(catalog)
+    }
+
+    /// Adds an entry. One that is unknown or incomplete is ignored.
+    fn add(&mut self, node: Node<'_>, base: Location, yields: bool, queue: &mut Queue) -> Option<()> {
+        let (space, key, value) = match node.local() {
+            "uri" => (Space::Uri, "name", "uri"),
+            "system" => (Space::System, "systemId", "uri"),
+            "public" => (Space::Public, "publicId", "uri"),
+            "rewriteURI" => (Space::Uri, "uriStartString", "rewritePrefix"),
+            "rewriteSystem" => (Space::System, "systemIdStartString", "rewritePrefix"),
+            "uriSuffix" => (Space::Uri, "uriSuffix", "uri"),
+            "systemSuffix" => (Space::System, "systemIdSuffix", "uri"),
+            "delegateURI" => (Space::Uri, "uriStartString", "catalog"),
+            "delegateSystem" => (Space::System, "systemIdStartString", "catalog"),
+            "delegatePublic" => (Space::Public, "publicIdStartString", "catalog"),
+            "nextCatalog" => {
+                self.next.push(queue.add(base.join(node.attribute("catalog")?)));
+                return Some(());
+            }
+            _ => return None,
+        };
+        let matched = normalize(space, node.attribute(key)?);
+        let target = Target { base, reference: node.attribute(value)?.to_owned(), yields_to_system: yields };
+        let entries = &mut self.entries[space as usize];
+        match value {
+            "catalog" => entries.delegates.push((matched, queue.add(target.base.join(&target.reference)))),
+            "rewritePrefix" => entries.rewrites.push((matched, target)),
+            _ if key.ends_with("Suffix") => entries.suffixes.push((matched, target)),
+            _ => drop(entries.exact.entry(matched).or_insert(target)),
+        }
+        Some(())
+    }
+}
+
+/// Sections 6.2 and 6.3.
+fn normalize(space: Space, key: &str) -> String {
+    match space {
+        Space::Public => key.split_ascii_whitespace().collect::<Vec<_>>().join(" "),
+        Space::Uri | Space::System => percent_decode(key.trim_ascii()),
+    }
+}
+
+impl ExternalEntities for Catalogs {
+    fn load(
+        &self,
+        public_id: Option<&str>,
+        system_id: &str,
+        base: Option<&str>,
+    ) -> Result<(Vec<u8>, String), String> {
+        let location = self
+            .find(Space::System, system_id, false)
+            .or_else(|| self.find(Space::Public, public_id?, true))
+            .unwrap_or_else(|| self.locate(&Location::parse(base.unwrap_or_default()), system_id));
+        let name = location.to_string();
+        match &location {
+            Location::File(path) => match read_regular_file(path, FILE_BYTES) {
+                Ok(bytes) => Ok((bytes, name)),
+                Err(error) => Err(format!("cannot read {}: {}", quoted_whole(&name), cause(&error))),
+            },
+            Location::Url(url) => Err(format!(
+                "URLs are never fetched; map it to a local copy in a catalog: {}",
+                mending_entry("system systemId", url)
+            )),
+        }
+    }
+}
+
+/// The catalog entry that would map `url` to a file beside the catalog.
+pub(crate) fn mending_entry(element_and_key: &str, url: &str) -> String {
+    let path = url.split(['?', '#']).next().unwrap_or(url);
+    let file = path.rsplit(['/', ':']).find(|segment| !segment.is_empty()).unwrap_or(path);
+    let escape =
+        |text: &str| quoted_whole(&text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;"));
+    format!("<{element_and_key}={} uri={}/>", escape(url), escape(file))
+}

@@ -1,0 +1,144 @@
+//! Element declarations and substitution groups (Structures, section 3.3).
+
+use xsdjit_ir::ids::{ElementId, NameId, TypeId};
+use xsdjit_ir::tables::{Block, Content, Element};
+
+use super::definitions::{Component, Space};
+use super::values::{stated_value, value_noun};
+use super::{Components, ElementInfo};
+use crate::document::Item;
+use crate::syntax::Form;
+
+impl<'a> Components<'a> {
+    pub(super) fn add_element(&mut self, name: NameId, item: Item<'a>) -> ElementId {
+        self.elements.push(ElementInfo { item, is_faulty: false, depth: 0 });
+        self.tables.elements.push(Element {
+            name,
+            type_id: TypeId::ANY,
+            nillable: item.flag("nillable"),
+            is_abstract: item.flag("abstract"),
+            block: item.block().to_block(),
+            value: None,
+            head: None,
+            members: Vec::new(),
+            constraints: Vec::new(),
+        })
+    }
+
+    /// Fills in all of a declaration that does not need its type to be built.
+    pub(super) fn element(&mut self, id: ElementId, item: Item<'a>) {
+        let mut definition = None;
+        for child in item.children() {
+            if matches!(child.form(), Form::LocalComplexType | Form::LocalSimpleType) {
+                definition = Some(self.define(child, Space::Type, None));
+            } else {
+                let constraint = self.constraint(child);
+                self.tables.elements[id].constraints.push(constraint);
+            }
+        }
+        let affiliation = item.get("substitutionGroup").filter(|_| item.form() == Form::TopElement);
+        let head = affiliation.and_then(|text| self.affiliate(id, item, text));
+        let declared = match (item.get("type"), definition) {
+            (Some(text), None) => self.resolve(item, text, Space::Type),
+            (Some(_), Some(_)) => {
+                let message = "<element> has both the attribute 'type' and a type of its own, expected one";
+                self.fault(item, "src-element.3", message.to_owned());
+                None
+            }
+            (None, Some(_)) => definition,
+            (None, None) => {
+                let is_unknown = head.map_or(affiliation.is_some(), |head| self.elements[head].is_faulty);
+                self.elements[id].is_faulty = is_unknown || item.is_faulty();
+                self.tables.elements[id].type_id =
+                    head.map_or(TypeId::ANY, |head| self.tables.elements[head].type_id);
+                return;
+            }
+        };
+        match declared.map(|definition| &self.definitions[definition].component) {
+            Some(&Component::Type(type_id)) => self.tables.elements[id].type_id = type_id,
+            _ => self.elements[id].is_faulty = true,
+        }
+    }
+
+    fn affiliate(&mut self, id: ElementId, item: Item<'a>, text: &'a str) -> Option<ElementId> {
+        let Component::Element(head) = self.require(item, text, Space::Element)? else { return None };
+        let (depth, limit) = (self.elements[head].depth + 1, self.limits.nesting);
+        if depth > limit {
+            self.limit(
+                item,
+                "limit-nesting",
+                format!("substitution groups nest more than {limit} levels deep"),
+            );
+            return None;
+        }
+        self.elements[id].depth = depth;
+        self.tables.elements[id].head = Some(head);
+        self.tables.elements[head].members.push(id);
+        Some(head)
+    }
+
+    /// Does what had to wait for the types.
+    pub(super) fn finish_elements(&mut self) {
+        for id in self.tables.elements.ids() {
+            if self.has_sound_type(id) {
+                self.element_value(id);
+                self.check_affiliation(id);
+            }
+        }
+    }
+
+    /// `e-props-correct.2` and `cos-valid-default`.
+    fn element_value(&mut self, id: ElementId) {
+        let (item, type_id) = (self.elements[id].item, self.tables.elements[id].type_id);
+        let content = self.tables.types[type_id].content;
+        if let Content::Simple(datatype) = content {
+            self.check_notation_use(item, datatype);
+            self.tables.elements[id].value =
+                self.value(item, datatype, ["e-props-correct.2", "e-props-correct.5"]);
+            return;
+        }
+        let Some(value) = stated_value(item) else { return };
+        let (code, reason) = match content {
+            Content::Elements { model, mixed: true }
+                if self.is_emptiable(self.tables.models[model].particle) =>
+            {
+                self.tables.elements[id].value = Some(value);
+                return;
+            }
+            Content::Elements { mixed: true, .. } => ("cos-valid-default.2.2.2", "requires child elements"),
+            _ => ("cos-valid-default.2.1", "allows no text"),
+        };
+        let message = format!(
+            "the element {} cannot have a {}: its type {reason}",
+            self.element_name(id),
+            value_noun(&value)
+        );
+        self.fault(item, code, message);
+    }
+
+    /// `e-props-correct.4`.
+    fn check_affiliation(&mut self, id: ElementId) {
+        let Some(head) = self.tables.elements[id].head.filter(|&head| self.has_sound_type(head)) else {
+            return;
+        };
+        let (own, expected) = (self.tables.elements[id].type_id, self.tables.elements[head].type_id);
+        if self.tables.derives(own, expected, self.elements[head].item.finals().to_block()) {
+            return;
+        }
+        let reason = if self.tables.derives(own, expected, Block::default()) {
+            "its type is derived in a way that the head's 'final' excludes".to_owned()
+        } else {
+            format!(
+                "it has {}, which is not derived from the head's, {}",
+                self.type_phrase(own),
+                self.type_phrase(expected)
+            )
+        };
+        let message = format!(
+            "the element {} cannot substitute for {}: {reason}",
+            self.element_name(id),
+            self.element_name(head)
+        );
+        self.fault(self.elements[id].item, "e-props-correct.4", message);
+    }
+}

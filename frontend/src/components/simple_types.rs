@@ -1,0 +1,175 @@
+//! Simple type definitions (Structures, section 3.14). The datatypes apply the constraints on facets.
+
+use xsdjit_ir::datatype::{Facet, FacetKind, Fault};
+use xsdjit_ir::ids::{DatatypeId, TypeId};
+use xsdjit_ir::tables::Content;
+
+use super::Components;
+use super::values::SchemaContext;
+use crate::document::Item;
+use crate::syntax::Form;
+use crate::syntax::values::Derivations;
+
+impl<'a> Components<'a> {
+    pub(super) fn make_simple(&mut self, id: TypeId, base: TypeId, datatype: DatatypeId) {
+        let definition = &mut self.tables.types[id];
+        definition.base = base;
+        definition.is_simple = true;
+        definition.content = Content::Simple(datatype);
+        self.types[id].simple = Some(id);
+    }
+
+    /// The datatype of a simple type, or of a complex type's simple content.
+    pub(super) fn datatype(&self, id: TypeId) -> Option<DatatypeId> {
+        match self.tables.types[id].content {
+            Content::Simple(datatype) => Some(datatype),
+            _ => None,
+        }
+    }
+
+    pub(super) fn simple_type(&mut self, id: TypeId, item: Item<'a>, depth: usize) {
+        let built = item.children().next().and_then(|child| match child.form() {
+            Form::List => self.list(id, child, depth),
+            Form::Union => self.union(id, child, depth),
+            _ => self.restriction(id, child, depth),
+        });
+        self.types[id].is_faulty = built.is_none();
+    }
+
+    /// Builds a `<simpleType>` that is part of another definition. `None` if it is faulty.
+    pub(super) fn inner_simple_type(&mut self, item: Item<'a>, depth: usize) -> Option<TypeId> {
+        let limit = self.limits.nesting;
+        if depth >= limit {
+            self.limit(item, "limit-nesting", format!("simple types nest more than {limit} levels deep"));
+            return None;
+        }
+        let id = self.add_type(None, Some(item));
+        self.simple_type(id, item, depth + 1);
+        (!self.types[id].is_faulty).then_some(id)
+    }
+
+    fn named_simple_type(&mut self, item: Item<'a>, text: &'a str) -> Option<TypeId> {
+        let id = self.require_type(item, text)?;
+        if self.tables.types[id].is_simple {
+            return Some(id);
+        }
+        let message =
+            format!("{} is complex, but <{}> needs a simple type", self.type_phrase(id), item.node.local());
+        let hint = (item.form() == Form::SimpleRestriction && self.datatype(id).is_some())
+            .then(|| "a type with attributes is restricted in <complexType><simpleContent>".to_owned());
+        self.report.push(item.error("src-resolve", message).with_hint(hint));
+        None
+    }
+
+    /// The type that `item` names in `attribute` or else holds; the rule `code` wants just one of them.
+    pub(super) fn named_or_inner(
+        &mut self,
+        item: Item<'a>,
+        attribute: &str,
+        code: &'static str,
+        depth: usize,
+    ) -> Option<TypeId> {
+        let tag = item.node.local();
+        let message = match (item.get(attribute), item.child(Form::LocalSimpleType)) {
+            (Some(text), None) => return self.named_simple_type(item, text),
+            (None, Some(inner)) => return self.inner_simple_type(inner, depth),
+            (None, None) if item.is_faulty() => return None,
+            (None, None) => format!("<{tag}> needs the attribute '{attribute}' or a <simpleType>"),
+            _ => format!("<{tag}> has both the attribute '{attribute}' and a <simpleType>, expected one"),
+        };
+        self.fault(item, code, message);
+        None
+    }
+
+    fn restriction(&mut self, id: TypeId, item: Item<'a>, depth: usize) -> Option<()> {
+        let base = self.named_or_inner(item, "base", "src-simple-type.2", depth)?;
+        if base == TypeId::ANY_SIMPLE {
+            let message = "xs:anySimpleType cannot be restricted".to_owned();
+            self.fault_with_hint(item, "cos-st-restricts.1.1", message, "restrict a type such as xs:string");
+            return None;
+        }
+        if self.types[base].finals.has(Derivations::RESTRICTION) {
+            self.fault(item, "st-props-correct.3", self.final_message(base, "restriction"));
+        }
+        self.restrict(id, base, item)
+    }
+
+    /// Makes `id` the restriction of the simple type `base` by the facets in `item`.
+    pub(super) fn restrict(&mut self, id: TypeId, base: TypeId, item: Item<'a>) -> Option<()> {
+        self.descend(id, base, item)?;
+        let base_datatype = self.datatype(base)?;
+        let (names, notations) = (&self.tables.names, &self.tables.notations);
+        let stated = item.children().filter_map(|child| {
+            let kind = FacetKind::from_name(child.node.local())?;
+            let context = SchemaContext { node: child.node, names, notations };
+            Some((child, kind, child.node.attribute("value")?, context))
+        });
+        let stated: Vec<_> = stated.collect();
+        let facets = stated.iter().map(|(child, kind, value, context)| Facet {
+            kind: *kind,
+            value,
+            fixed: child.flag("fixed"),
+            context,
+        });
+        let (datatype, faults) = self.tables.datatypes.restrict(base_datatype, &facets.collect::<Vec<_>>());
+        let faults: Vec<_> = faults.into_iter().map(|(index, fault)| (stated[index].0, fault)).collect();
+        for (facet, fault) in faults {
+            self.datatype_fault(facet, fault);
+        }
+        self.make_simple(id, base, datatype);
+        self.spend(item, self.tables.types[base].members.len() as u64).then_some(())?;
+        self.tables.types[id].members = self.tables.types[base].members.clone();
+        Some(())
+    }
+
+    /// Puts `id` one step below `base`, unless the chain gets too long.
+    pub(super) fn descend(&mut self, id: TypeId, base: TypeId, item: Item<'a>) -> Option<()> {
+        let (depth, limit) = (self.types[base].depth + 1, self.limits.derivation_depth);
+        if depth > limit {
+            self.limit(
+                item,
+                "limit-derivation-depth",
+                format!("the type has a chain of more than {limit} bases"),
+            );
+            return None;
+        }
+        self.types[id].depth = depth;
+        Some(())
+    }
+
+    fn list(&mut self, id: TypeId, item: Item<'a>, depth: usize) -> Option<()> {
+        let member = self.named_or_inner(item, "itemType", "src-simple-type.3", depth)?;
+        if member == TypeId::ANY_SIMPLE {
+            let message = "the item type is xs:anySimpleType, expected an atomic type or a union";
+            self.fault(item, "cos-st-restricts.2.1", message.to_owned());
+        } else if self.types[member].finals.has(Derivations::LIST) {
+            self.fault(item, "cos-st-restricts.2.3.1.1", self.final_message(member, "list"));
+        }
+        let member = self.datatype(member)?;
+        let datatype = self.tables.datatypes.list(member);
+        self.construct(id, item, datatype)
+    }
+
+    fn union(&mut self, id: TypeId, item: Item<'a>, depth: usize) -> Option<()> {
+        let names = item.get("memberTypes").unwrap_or_default().split_ascii_whitespace();
+        let mut members: Vec<_> = names.map(|text| self.named_simple_type(item, text)).collect();
+        members.extend(item.children().map(|inner| self.inner_simple_type(inner, depth)));
+        for &member in members.iter().flatten() {
+            if self.types[member].finals.has(Derivations::UNION) {
+                self.fault(item, "cos-st-restricts.3.3.1.1", self.final_message(member, "union"));
+            }
+        }
+        let members: Vec<TypeId> =
+            members.into_iter().collect::<Option<_>>().filter(|_| !item.is_faulty())?;
+        let datatypes: Vec<_> = members.iter().filter_map(|&member| self.datatype(member)).collect();
+        let datatype = self.tables.datatypes.union(&datatypes);
+        self.tables.types[id].members = members;
+        self.construct(id, item, datatype)
+    }
+
+    fn construct(&mut self, id: TypeId, item: Item<'a>, datatype: Result<DatatypeId, Fault>) -> Option<()> {
+        let datatype = datatype.map_err(|fault| self.datatype_fault(item, fault)).ok()?;
+        self.make_simple(id, TypeId::ANY_SIMPLE, datatype);
+        Some(())
+    }
+}

@@ -1,0 +1,132 @@
+//! What is wrong with a schema, and where.
+
+use std::fmt;
+
+use hashbrown::HashMap;
+use xsdjit_runtime::xml::{Position, XmlError, XmlErrorKind};
+
+/// The code of a fault that XSD 1.1 would allow.
+pub(crate) const XSD_1_1: &str = "xsd-1.1";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SchemaDiagnosticKind {
+    Error,
+    /// The only kind with which a schema still loads.
+    Warning,
+    Limit,
+    Io,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SchemaDiagnostic {
+    pub kind: SchemaDiagnosticKind,
+    pub file: String,
+    /// From 1, or 0 if the file as a whole is meant.
+    pub line: u64,
+    pub column: u64,
+    /// The specification's rule, such as `cos-nonambig`.
+    pub code: &'static str,
+    pub message: String,
+    pub hint: Option<String>,
+}
+
+impl SchemaDiagnostic {
+    /// An error about a file as a whole.
+    pub(crate) fn new(file: &str, code: &'static str, message: String) -> Self {
+        let kind = SchemaDiagnosticKind::Error;
+        Self { kind, file: file.to_owned(), line: 0, column: 0, code, message, hint: None }
+    }
+
+    pub(crate) fn from_xml(file: &str, error: XmlError) -> Self {
+        let kind = match error.kind {
+            XmlErrorKind::Malformed => SchemaDiagnosticKind::Error,
+            XmlErrorKind::Limit => SchemaDiagnosticKind::Limit,
+            XmlErrorKind::Io => SchemaDiagnosticKind::Io,
+        };
+        Self::new(file, error.code, error.message).at(error.position).of_kind(kind).with_hint(error.hint)
+    }
+
+    pub(crate) fn at(self, position: Position) -> Self {
+        Self { line: position.line, column: position.column, ..self }
+    }
+
+    pub(crate) fn of_kind(self, kind: SchemaDiagnosticKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub(crate) fn with_hint(self, hint: impl Into<Option<String>>) -> Self {
+        Self { hint: hint.into(), ..self }
+    }
+}
+
+impl fmt::Display for SchemaDiagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.file)?;
+        if self.line > 0 {
+            write!(f, ":{}:{}", self.line, self.column)?;
+        }
+        let level = if self.kind == SchemaDiagnosticKind::Warning { "warning" } else { "error" };
+        write!(f, ": {level}[{}]: {}", self.code, self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, " ({hint})"))
+    }
+}
+
+/// The diagnostics of one load.
+#[derive(Default)]
+pub(crate) struct Report(Vec<SchemaDiagnostic>);
+
+impl Report {
+    pub fn push(&mut self, diagnostic: SchemaDiagnostic) {
+        self.0.push(diagnostic);
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Turns the warning at `index` into an error, once, and says why.
+    pub fn escalate(&mut self, index: usize, reason: impl FnOnce() -> String) {
+        let diagnostic = &mut self.0[index];
+        if diagnostic.kind == SchemaDiagnosticKind::Warning {
+            diagnostic.kind = SchemaDiagnosticKind::Error;
+            diagnostic.message = format!("{}, and {}", diagnostic.message, reason());
+        }
+    }
+
+    /// Everything in document order, without the repeats that shared documents cause. It is `Ok` if
+    /// there are only warnings.
+    pub fn finish(mut self) -> Result<Vec<SchemaDiagnostic>, Vec<SchemaDiagnostic>> {
+        let mut files = HashMap::<String, usize>::new();
+        self.0.sort_by_cached_key(|diagnostic| {
+            let next = files.len();
+            let file = *files.entry_ref(&diagnostic.file).or_insert(next);
+            (file, diagnostic.line, diagnostic.column, diagnostic.code, diagnostic.message.clone())
+        });
+        self.0.dedup();
+        let loads = self.0.iter().all(|diagnostic| diagnostic.kind == SchemaDiagnosticKind::Warning);
+        if loads { Ok(self.0) } else { Err(self.0) }
+    }
+}
+
+/// A namespace as messages name it.
+pub(crate) fn namespace_phrase(uri: &str) -> String {
+    if uri.is_empty() { "no namespace".to_owned() } else { format!("the namespace {}", quoted_whole(uri)) }
+}
+
+/// Quotes a URI or a path without clipping it, since its end tells most.
+pub(crate) fn quoted_whole(text: &str) -> String {
+    let mut out = String::from('"');
+    for c in text.chars() {
+        if c.is_control() { out.extend(c.escape_default()) } else { out.push(c) }
+    }
+    out + "\""
+}
+
+/// "a, b or c".
+pub(crate) fn alternatives(items: &[String]) -> String {
+    match items {
+        [] => "nothing".to_owned(),
+        [only] => only.clone(),
+        [rest @ .., last] => format!("{} or {last}", rest.join(", ")),
+    }
+}

@@ -1,0 +1,410 @@
+//! Finds and reads the documents of a schema (Structures, sections 4.2 and 4.3).
+//!
+//! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file
+//! system. Each file is parsed once, however it is reached. Failing to find a document is no error
+//! by itself: it leaves a warning and a *gap*, which is blamed if a reference stays unresolved.
+
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use xsdjit_ir::ids::NamespaceId;
+use xsdjit_ir::names::Names;
+use xsdjit_runtime::xml::{Node, NodeId, Tree, XmlOptions};
+
+use crate::catalog::{Catalogs, mending_entry};
+use crate::diagnostic::{
+    Report, SchemaDiagnostic, SchemaDiagnosticKind as Kind, namespace_phrase, quoted_whole,
+};
+use crate::document::{Document, DocumentSet, File};
+use crate::location::{Location, cause, read_file, read_regular_file};
+use crate::options::{Options, Source};
+use crate::syntax::{Checker, Form};
+
+pub(crate) fn read(
+    sources: &[Source],
+    options: &Options,
+    catalogs: Catalogs,
+    report: &mut Report,
+) -> (DocumentSet, Names) {
+    let catalogs = Arc::new(catalogs);
+    let external = options.load_dtd.then(|| catalogs.clone() as _);
+    let mut loader = Loader {
+        options,
+        xml: XmlOptions { external, ..XmlOptions::default() },
+        catalogs,
+        report,
+        checker: Checker::default(),
+        names: Names::default(),
+        set: DocumentSet::default(),
+        files: HashMap::new(),
+        contents: HashMap::new(),
+        hasher: DefaultHashBuilder::default(),
+        known: HashMap::new(),
+        loaded: HashSet::new(),
+        scanned: 0,
+        unlocated: VecDeque::new(),
+        wants_xml_attributes: false,
+        is_full: false,
+    };
+    loader.run(sources);
+    (loader.set, loader.names)
+}
+
+struct Loader<'a> {
+    options: &'a Options,
+    catalogs: Arc<Catalogs>,
+    xml: XmlOptions,
+    report: &'a mut Report,
+    checker: Checker,
+    names: Names,
+    set: DocumentSet,
+    /// By every location that led to them, and by identity.
+    files: HashMap<Location, Parsed>,
+    /// Numbers the distinct texts, by length and hash.
+    contents: HashMap<(usize, u64), usize>,
+    hasher: DefaultHashBuilder,
+    known: HashMap<(*const File, NamespaceId), usize>,
+    /// The namespaces that have a document.
+    loaded: HashSet<NamespaceId>,
+    /// How many documents have had their references followed.
+    scanned: usize,
+    /// Imports without a location, which wait in case another document brings their namespace.
+    unlocated: VecDeque<(Rc<File>, NodeId, NamespaceId)>,
+    wants_xml_attributes: bool,
+    is_full: bool,
+}
+
+/// `None` is a file whose fault has been reported.
+type Parsed = Option<Rc<File>>;
+
+/// Why a request brought no document.
+enum Miss {
+    /// It is there, but is no schema.
+    Reported,
+    Unmapped(String),
+    Unreadable(Location, io::Error),
+    Refused(io::Error),
+}
+
+impl Loader<'_> {
+    fn run(&mut self, sources: &[Source]) {
+        for source in sources {
+            let file = match source {
+                Source::File(path) => {
+                    let limit = self.options.limits.file_bytes;
+                    let location = Location::File(path.clone());
+                    self.open(location.clone(), |_| read_file(path, limit)).unwrap_or_else(|error| {
+                        let message = format!("cannot read the schema: {}", cause(&error));
+                        let diagnostic = SchemaDiagnostic::new(&location.to_string(), "io", message);
+                        self.report.push(classify_io(diagnostic, &error, Kind::Io));
+                        None
+                    })
+                }
+                Source::Memory { location, bytes } => self.adopt(location, bytes),
+                Source::Hint { .. } => continue,
+            };
+            self.set.is_incomplete |= file.is_none();
+            if let Some(file) = file {
+                let target = self.names.add_namespace(file.target());
+                self.add(file, target);
+            }
+        }
+        self.follow_references();
+        for source in sources {
+            if let Source::Hint { namespace, location, base } = source {
+                self.follow_hint(namespace, location, &Location::File(base.clone()));
+                self.follow_references();
+            }
+        }
+        while let Some((file, node, namespace)) = self.unlocated.pop_front() {
+            if !self.loaded.contains(&namespace) {
+                self.import(&file, file.syntax.tree.node(node), namespace, None);
+                self.follow_references();
+            }
+        }
+        if self.wants_xml_attributes
+            && let Some(file) = self.adopt("built-in:xml.xsd", include_bytes!("xml.xsd"))
+            && let Some(index) = self.add(file, NamespaceId::XML)
+        {
+            self.set.documents[index].is_fallback = true;
+        }
+    }
+
+    fn follow_references(&mut self) {
+        while let Some(document) = self.set.documents.get(self.scanned) {
+            let (index, file) = (self.scanned, document.file.clone());
+            self.scanned += 1;
+            for node in file.syntax.tree.root().children() {
+                match file.syntax.form(node) {
+                    Form::Include | Form::Redefine => self.include(index, &file, node),
+                    Form::Import => self.declare_import(index, &file, node),
+                    _ => {}
+                }
+            }
+            self.set.documents[index].imports.sort_unstable();
+        }
+    }
+
+    /// `src-include` and `src-redefine`, clauses 1 to 3.
+    fn include(&mut self, index: usize, file: &File, node: Node<'_>) {
+        let target = self.set.documents[index].target;
+        let Some(location) = node.attribute("schemaLocation") else {
+            self.set.gaps.entry(target).or_default();
+            return;
+        };
+        let is_redefine = file.syntax.form(node) == Form::Redefine;
+        let found = match self.fetch(target, Some(location.trim_ascii()), &file.location, false) {
+            Ok(Some(found)) => found,
+            Ok(None) => return,
+            Err(miss) => {
+                let mut children = node.children().map(|child| file.syntax.form(child));
+                let redefines = is_redefine && children.any(|form| form != Form::Annotation);
+                let place = file.error(node, "src-redefine.1", String::new());
+                let place = if redefines { place } else { as_warning(place) };
+                return self.miss(miss, target, place);
+            }
+        };
+        if !found.target().is_empty() && found.target() != self.names.uri(target) {
+            let message = format!(
+                "{} is a schema for {}, but this one is for {}",
+                quoted_whole(&found.name),
+                namespace_phrase(found.target()),
+                namespace_phrase(self.names.uri(target)),
+            );
+            let code = if is_redefine { "src-redefine.3.1" } else { "src-include.2.1" };
+            let hint = "another namespace is brought in with <import>".to_owned();
+            self.report.push(file.error(node, code, message).with_hint(hint));
+            let other = self.names.add_namespace(found.target());
+            self.set.documents[index].imports.push(other);
+            for namespace in [target, other] {
+                self.set.gaps.entry(namespace).or_default();
+            }
+        } else if let Some(part) = self.add(found, target) {
+            let document = &mut self.set.documents[index];
+            document.parts.push(part);
+            if is_redefine {
+                document.redefined.insert(node.id().0, part);
+            }
+        }
+    }
+
+    /// `src-import.1`.
+    fn declare_import(&mut self, index: usize, file: &Rc<File>, node: Node<'_>) {
+        let uri = node.attribute("namespace").unwrap_or_default().trim_ascii();
+        let namespace = self.names.add_namespace(uri);
+        self.set.documents[index].imports.push(namespace);
+        if uri == file.target() {
+            let (code, message) = match uri {
+                "" => {
+                    ("src-import.1.2", "a schema with no target namespace must name the namespace to import")
+                }
+                _ => ("src-import.1.1", "a schema cannot import its own target namespace"),
+            };
+            let hint = "more of the same namespace is brought in with <include>".to_owned();
+            self.report.push(file.error(node, code, message.to_owned()).with_hint(hint));
+        }
+        match node.attribute("schemaLocation") {
+            Some(location) => self.import(file, node, namespace, Some(location.trim_ascii())),
+            None => self.unlocated.push_back((file.clone(), node.id(), namespace)),
+        }
+    }
+
+    /// `src-import.2` and `src-import.3`.
+    fn import(&mut self, file: &File, node: Node<'_>, namespace: NamespaceId, location: Option<&str>) {
+        match self.fetch(namespace, location, &file.location, true) {
+            Ok(Some(found)) if found.target() == self.names.uri(namespace) => _ = self.add(found, namespace),
+            Ok(Some(found)) => {
+                let code = if namespace == NamespaceId::NONE { "src-import.3.2" } else { "src-import.3.1" };
+                self.report.push(file.error(node, code, self.wrong_namespace(&found, namespace)));
+                self.set.gaps.entry(namespace).or_default();
+            }
+            Ok(None) => self.wants_xml_attributes |= namespace == NamespaceId::XML,
+            Err(Miss::Unmapped(_)) if namespace == NamespaceId::XML => self.wants_xml_attributes = true,
+            Err(miss) => {
+                self.wants_xml_attributes |= namespace == NamespaceId::XML;
+                self.miss(miss, namespace, as_warning(file.error(node, "", String::new())));
+            }
+        }
+    }
+
+    fn follow_hint(&mut self, uri: &str, location: &str, base: &Location) {
+        let namespace = self.names.add_namespace(uri);
+        if self.loaded.contains(&namespace) {
+            return;
+        }
+        let place = as_warning(SchemaDiagnostic::new(&base.to_string(), "", String::new()));
+        match self.fetch(namespace, Some(location), base, true) {
+            Ok(Some(found)) if found.target() == uri => _ = self.add(found, namespace),
+            Ok(Some(found)) => {
+                let message = self.wrong_namespace(&found, namespace);
+                self.report.push(SchemaDiagnostic { message, ..place });
+            }
+            Ok(None) => {}
+            Err(Miss::Unmapped(_)) if namespace == NamespaceId::XML => self.wants_xml_attributes = true,
+            Err(miss) => self.miss(miss, namespace, place),
+        }
+    }
+
+    fn wrong_namespace(&self, found: &File, expected: NamespaceId) -> String {
+        format!(
+            "{} is a schema for {}, but one for {} is expected",
+            quoted_whole(&found.name),
+            namespace_phrase(found.target()),
+            namespace_phrase(self.names.uri(expected)),
+        )
+    }
+
+    /// Reports a miss with the place, kind and code of `place`, and notes the gap.
+    fn miss(&mut self, miss: Miss, namespace: NamespaceId, place: SchemaDiagnostic) {
+        let diagnostic = match miss {
+            Miss::Reported => {
+                self.set.gaps.insert(namespace, Vec::new());
+                return;
+            }
+            Miss::Unmapped(url) => SchemaDiagnostic {
+                message: format!("no catalog maps {} to a local file", quoted_whole(&url)),
+                hint: Some(format!(
+                    "URLs are never fetched; save a copy and add to a catalog: {}",
+                    mending_entry("uri name", &url)
+                )),
+                ..place
+            },
+            Miss::Unreadable(location, error) => {
+                let message =
+                    format!("cannot read {}: {}", quoted_whole(&location.to_string()), cause(&error));
+                let kind = place.kind;
+                classify_io(SchemaDiagnostic { message, ..place }, &error, kind)
+            }
+            Miss::Refused(error) => {
+                let message = format!("the resolver failed: {}", cause(&error));
+                SchemaDiagnostic { message, code: "io", kind: Kind::Io, ..place }
+            }
+        };
+        self.set.gaps.entry(namespace).or_default().push(self.report.len());
+        self.report.push(diagnostic);
+    }
+
+    /// `Ok(None)` says that there is no location and that nothing knows the namespace.
+    fn fetch(
+        &mut self,
+        namespace: NamespaceId,
+        reference: Option<&str>,
+        base: &Location,
+        by_namespace: bool,
+    ) -> Result<Option<Rc<File>>, Miss> {
+        if self.is_full {
+            return Err(Miss::Reported);
+        }
+        if let Some(resolver) = &self.options.resolver {
+            let uri = Some(self.names.uri(namespace)).filter(|uri| !uri.is_empty());
+            let answer = resolver.resolve(uri, reference, &base.to_string()).map_err(Miss::Refused)?;
+            if let Some((location, bytes)) = answer {
+                return self.adopt(&location, &bytes).map(Some).ok_or(Miss::Reported);
+            }
+        }
+        let direct = reference.map(|reference| self.open_referred(self.catalogs.locate(base, reference)));
+        if by_namespace
+            && !matches!(direct, Some(Ok(_) | Err(Miss::Reported)))
+            && let Some(location) = self.catalogs.map_uri(self.names.uri(namespace))
+        {
+            return self.open_referred(location).map(Some);
+        }
+        direct.transpose()
+    }
+
+    fn open_referred(&mut self, location: Location) -> Result<Rc<File>, Miss> {
+        let limit = self.options.limits.file_bytes;
+        let opened = self.open(location.clone(), |location| match location {
+            Location::File(path) => read_regular_file(path, limit),
+            Location::Url(_) => Err(io::ErrorKind::Unsupported.into()),
+        });
+        match (opened, location) {
+            (Ok(parsed), _) => parsed.ok_or(Miss::Reported),
+            (Err(_), Location::Url(url)) => Err(Miss::Unmapped(url)),
+            (Err(error), location) => Err(Miss::Unreadable(location, error)),
+        }
+    }
+
+    /// Takes a document from memory.
+    fn adopt(&mut self, location: &str, bytes: &[u8]) -> Parsed {
+        let location = Location::parse(location);
+        // Two sources may share a location, such as the empty one, without being the same.
+        let content = self.content(bytes);
+        if self.files.get(&location).is_some_and(|known| known.as_ref().is_some_and(|f| f.content != content))
+        {
+            return self.parse(location, bytes);
+        }
+        self.open(location, |_| Ok(bytes)).ok().flatten()
+    }
+
+    fn open<B: AsRef<[u8]>>(
+        &mut self,
+        location: Location,
+        read: impl FnOnce(&Location) -> io::Result<B>,
+    ) -> io::Result<Parsed> {
+        if let Some(parsed) = self.files.get(&location) {
+            return Ok(parsed.clone());
+        }
+        let identity = location.identity();
+        let parsed = match self.files.get(&identity) {
+            Some(parsed) => parsed.clone(),
+            None => self.parse(location.clone(), read(&location)?.as_ref()),
+        };
+        self.files.insert(identity, parsed.clone());
+        self.files.insert(location, parsed.clone());
+        Ok(parsed)
+    }
+
+    fn content(&mut self, bytes: &[u8]) -> usize {
+        let next = self.contents.len();
+        *self.contents.entry((bytes.len(), self.hasher.hash_one(bytes))).or_insert(next)
+    }
+
+    fn parse(&mut self, location: Location, bytes: &[u8]) -> Parsed {
+        let name = location.to_string();
+        let tree = Tree::parse(bytes, Some(&name), &self.xml)
+            .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
+            .ok()?;
+        let syntax = self.checker.check(tree, &name, self.report)?;
+        Some(Rc::new(File { location, name, syntax, content: self.content(bytes) }))
+    }
+
+    /// The index of the file's document for this namespace.
+    fn add(&mut self, file: Rc<File>, target: NamespaceId) -> Option<usize> {
+        let key = (Rc::as_ptr(&file), target);
+        if let Some(&index) = self.known.get(&key) {
+            return Some(index);
+        }
+        let (index, limit) = (self.set.documents.len(), self.options.limits.files);
+        if index >= limit {
+            if !std::mem::replace(&mut self.is_full, true) {
+                let message = format!("the schema has more than {limit} documents");
+                self.report
+                    .push(SchemaDiagnostic::new(&file.name, "limit-files", message).of_kind(Kind::Limit));
+            }
+            self.set.is_incomplete = true;
+            return None;
+        }
+        self.known.insert(key, index);
+        self.loaded.insert(target);
+        self.set.documents.push(Document::new(index, file, target));
+        Some(index)
+    }
+}
+
+fn as_warning(diagnostic: SchemaDiagnostic) -> SchemaDiagnostic {
+    SchemaDiagnostic { kind: Kind::Warning, code: "schema_reference.4", ..diagnostic }
+}
+
+fn classify_io(diagnostic: SchemaDiagnostic, error: &io::Error, kind: Kind) -> SchemaDiagnostic {
+    match error.kind() {
+        io::ErrorKind::FileTooLarge => {
+            SchemaDiagnostic { kind: Kind::Limit, code: "limit-file-bytes", ..diagnostic }
+        }
+        _ => diagnostic.of_kind(kind),
+    }
+}
