@@ -11,5 +11,6 @@ pub mod datatype;
 pub mod derivation;
 pub mod names;
 pub mod pattern;
+pub mod scanner;
 pub mod suggest;
 pub mod tables;

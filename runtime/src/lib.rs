@@ -2,5 +2,6 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
+pub mod scan;
 pub mod simd;
 pub mod xml;

@@ -1,0 +1,137 @@
+//! Minimum and maximum facets: a test on a value's leading part, and the exact comparison behind it.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use crate::datatype::{Bound, Builtin, Datatype, Decimal, FacetKind, Facets, Ordered};
+
+use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
+
+/// The bounds of a decimal, float, duration, date or time type.
+///
+/// Values are sorted into *cells*. A number's cell `n` spans `n` to `n + 1`, both included, and a date's
+/// is its year. Most values lie in a cell that is wholly within the bounds, and need no closer look.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    /// The first cell that is wholly within the bounds.
+    pub first_cell: i64,
+    /// The last such cell. It is before the first if there is none.
+    pub last_cell: i64,
+    primitive: Builtin,
+    facets: Arc<Facets>,
+}
+
+fn stated(facets: &Facets) -> impl Iterator<Item = (FacetKind, &Bound)> {
+    [MinInclusive, MinExclusive, MaxInclusive, MaxExclusive]
+        .into_iter()
+        .filter_map(|kind| Some((kind, facets.bound(kind)?)))
+}
+
+/// The least and the greatest integer within the bounds of a number, or year within those of a date.
+pub(super) fn integers(facets: &Facets) -> (i128, i128) {
+    stated(facets).fold((i128::MIN, i128::MAX), |(min, max), (kind, bound)| {
+        let Some((floor, ceiling)) = neighbors(bound) else { return (i128::MAX, i128::MIN) };
+        match kind {
+            MinInclusive => (min.max(ceiling), max),
+            MinExclusive => (min.max(floor.saturating_add(1)), max),
+            MaxInclusive => (min, max.min(floor)),
+            _ => (min, max.min(ceiling.saturating_sub(1))),
+        }
+    })
+}
+
+/// An integer at or below the bound, and one at or above it. For numbers they are the nearest.
+fn neighbors(bound: &Bound) -> Option<(i128, i128)> {
+    match &bound.value {
+        Ordered::Decimal(decimal) => {
+            let below = if decimal.whole.is_empty() { 0 } else { decimal.whole.parse().unwrap_or(i128::MAX) };
+            let above = below.saturating_add((!decimal.fraction.is_empty()).into());
+            Some(if decimal.negative { (-above, -below) } else { (below, above) })
+        }
+        Ordered::Float(float) => (!float.is_nan()).then(|| (float.floor() as i128, float.ceil() as i128)),
+        // Time zones can move the bound and the value across the turn of a year.
+        Ordered::Moment(_) => {
+            let digits = bound.text.split(|c: char| !c.is_ascii_digit()).next()?;
+            let year: u16 = digits.parse().ok().filter(|_| digits.len() == 4)?;
+            Some((i128::from(year) - 2, i128::from(year) + 2))
+        }
+        Ordered::Duration(_) => None,
+    }
+}
+
+impl Bounds {
+    /// `None` if the type has no bounds.
+    pub(super) fn new(datatype: &Datatype) -> Option<Self> {
+        stated(&datatype.facets).next()?;
+        let (min, max) = integers(&datatype.facets);
+        // Rounding cannot take a value out of a cell whose ends the type holds exactly.
+        let exact: i128 = match datatype.primitive {
+            Builtin::Float => 1 << f32::MANTISSA_DIGITS,
+            _ => 1 << f64::MANTISSA_DIGITS,
+        };
+        Some(Self {
+            first_cell: min.clamp(-exact, exact) as i64,
+            last_cell: max.clamp(-exact, exact) as i64 - 1,
+            primitive: datatype.primitive,
+            facets: datatype.facets.clone(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn covers(&self, cell: i64) -> bool {
+        self.first_cell <= cell && cell <= self.last_cell
+    }
+
+    /// Whether `text`, which is in the type's lexical space, is within the bounds.
+    pub fn admits(&self, text: &str) -> bool {
+        let value = match self.primitive {
+            Builtin::Decimal => Decimal::parse(text).map(Ordered::Decimal),
+            Builtin::Float => text.parse::<f32>().ok().map(|float| Ordered::Float(float.into())),
+            Builtin::Double => text.parse().ok().map(Ordered::Float),
+            _ => None,
+        };
+        value.is_some_and(|value| {
+            stated(&self.facets).all(|(kind, bound)| {
+                value.compare(&bound.value).is_some_and(|order| match kind {
+                    MinInclusive => order.is_ge(),
+                    MinExclusive => order.is_gt(),
+                    MaxInclusive => order.is_le(),
+                    _ => order.is_lt(),
+                })
+            })
+        })
+    }
+
+    fn spellings(&self) -> impl Iterator<Item = (FacetKind, &str)> {
+        stated(&self.facets).map(|(kind, bound)| (kind, &*bound.text))
+    }
+}
+
+impl PartialEq for Bounds {
+    fn eq(&self, other: &Self) -> bool {
+        self.primitive == other.primitive && self.spellings().eq(other.spellings())
+    }
+}
+
+impl Eq for Bounds {}
+
+impl Hash for Bounds {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.spellings().for_each(|spelling| spelling.hash(state));
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.spellings().try_for_each(|(kind, text)| {
+            let relation = match kind {
+                MinInclusive => ">=",
+                MinExclusive => ">",
+                MaxInclusive => "<=",
+                _ => "<",
+            };
+            write!(f, " {relation}{text}")
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! A set of spellings, hashed so that a look-up mostly compares with one.
+
+use std::sync::Arc;
+
+use super::LANES;
+
+/// A word that finds no free slot this near its own is left out, which bounds the work of building.
+const MAX_PROBES: usize = 16;
+/// Multipliers are tried until no words collide, or about this many words have been hashed.
+const SEARCH_BUDGET: usize = 512;
+
+/// The spellings of an enumeration or a fixed value. Each reads the same in content and in attributes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Words {
+    /// Whether white space may surround a word.
+    pub trims: bool,
+    shift: u8,
+    multiplier: u64,
+    /// The words in ascending order, and then [`LANES`] NULs.
+    bytes: Arc<[u8]>,
+    /// Linear probing, which needs no wrapping because there are [`MAX_PROBES`] spare slots.
+    slots: Arc<[Slot]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Slot {
+    start: u32,
+    length: u32,
+}
+
+const FREE: Slot = Slot { start: 0, length: u32::MAX };
+
+impl Words {
+    /// `None` if no spelling can stand in a document as it is.
+    pub(super) fn new<'a>(spellings: impl Iterator<Item = &'a str>, trims: bool) -> Option<Self> {
+        let is_literal = |word: &&str| !word.contains(['<', '&', '\t', '\n', '\r']) && !word.contains("]]>");
+        let mut words: Vec<&str> = spellings.filter(is_literal).collect();
+        words.sort_unstable();
+        words.dedup();
+        let mut bytes = words.concat().into_bytes();
+        bytes.extend([0; LANES]);
+        if words.is_empty() || bytes.len() > i32::MAX as usize {
+            return None;
+        }
+
+        let mut start = 0;
+        let digested = words.iter().map(|word| {
+            let read =
+                |offset| bytes[start + offset..].first_chunk().map_or(0, |&eight| u64::from_le_bytes(eight));
+            let entry =
+                (Slot { start: start as u32, length: word.len() as u32 }, Self::digest(word.len(), read));
+            start += word.len();
+            entry
+        });
+        let entries: Vec<_> = digested.collect();
+        let bits = (4 * words.len()).next_power_of_two().ilog2();
+        let mut best = (usize::MAX, 0, Vec::new());
+        let mut multiplier = 0x9E37_79B9_7F4A_7C15_u64;
+        for _ in 0..SEARCH_BUDGET.div_ceil(words.len()) {
+            let (collisions, slots) = place(&entries, multiplier, bits);
+            if collisions < best.0 {
+                best = (collisions, multiplier, slots);
+            }
+            if collisions == 0 {
+                break;
+            }
+            multiplier = multiplier.wrapping_mul(0xD134_2543_DE82_EF95);
+        }
+        Some(Self {
+            trims,
+            shift: 64 - bits as u8,
+            multiplier: best.1,
+            bytes: bytes.into(),
+            slots: best.2.into(),
+        })
+    }
+
+    /// Mixes all bytes of a word. `read` gives the eight at an offset within it, the first lowest.
+    #[inline(always)]
+    pub fn digest(length: usize, read: impl Fn(usize) -> u64) -> u64 {
+        let kept = !u64::MAX.unbounded_shl(8 * length.min(8) as u32);
+        let last = length.saturating_sub(8);
+        let mut digest = (read(0) & kept)
+            .wrapping_add((read(last / 2) & kept).rotate_left(21))
+            .wrapping_add((read(last) & kept).rotate_left(43));
+        if length > 24 {
+            for offset in (8..last).step_by(8) {
+                digest = (digest.rotate_left(29) ^ read(offset)).wrapping_mul(0x2545_F491_4F6C_DD1D);
+            }
+        }
+        digest
+    }
+
+    /// Whether `is_equal` holds for a word with this digest and length. It is given the word and what
+    /// follows it, which is at least [`LANES`] bytes.
+    #[inline(always)]
+    pub fn contains(&self, digest: u64, length: usize, is_equal: impl Fn(&[u8]) -> bool) -> bool {
+        let mut index = (digest.wrapping_mul(self.multiplier) >> self.shift) as usize;
+        while let Some(slot) = self.slots.get(index).filter(|slot| slot.length != FREE.length) {
+            if slot.length as usize == length && self.bytes.get(slot.start as usize..).is_some_and(&is_equal)
+            {
+                return true;
+            }
+            index += 1;
+        }
+        false
+    }
+
+    /// The words in ascending order.
+    pub fn to_vec(&self) -> Vec<&str> {
+        let mut slots: Vec<_> = self.slots.iter().filter(|&&slot| slot != FREE).collect();
+        slots.sort_unstable();
+        let word =
+            |slot: &Slot| str::from_utf8(&self.bytes[slot.start as usize..][..slot.length as usize]).ok();
+        slots.into_iter().filter_map(word).collect()
+    }
+}
+
+/// Fills a table, and counts the slots that look-ups will pass over.
+fn place(entries: &[(Slot, u64)], multiplier: u64, bits: u32) -> (usize, Vec<Slot>) {
+    let mut slots = vec![FREE; (1 << bits) + MAX_PROBES];
+    let mut collisions = 0;
+    for &(entry, digest) in entries {
+        let near = &mut slots[(digest.wrapping_mul(multiplier) >> (64 - bits)) as usize..][..MAX_PROBES];
+        let free = near.iter().position(|&slot| slot == FREE);
+        collisions += free.unwrap_or(MAX_PROBES);
+        if let Some(free) = free {
+            near[free] = entry;
+        }
+    }
+    (collisions, slots)
+}

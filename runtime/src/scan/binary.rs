@@ -1,0 +1,86 @@
+//! `hexBinary` and `base64Binary`, of any length.
+
+use xsdjit_ir::scanner::{Base64, Hex};
+
+use super::span::{Span, below, digits, first, lanes, letters, spaces};
+use super::text::character_reference;
+use super::{Effort, Kind};
+use crate::simd::{Vector, WIDTH};
+
+impl Kind for Hex {
+    #[inline(always)]
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, _: Effort) -> bool {
+        let mut offset = 0;
+        loop {
+            let bytes = span.vector(offset);
+            let allowed = digits(bytes).or(bytes.or(bytes.splat(0x20)).between(b'a', b'f'));
+            if span.within(offset) & !lanes(allowed) != 0 {
+                return false;
+            }
+            offset += WIDTH;
+            if offset >= span.len() {
+                return span.len().is_multiple_of(2) && self.0.admits(span.len() / 2);
+            }
+        }
+    }
+}
+
+impl Kind for Base64 {
+    #[inline(always)]
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
+        if effort == Effort::Quick {
+            return false;
+        }
+        let (mut count, mut padding) = (0, 0);
+        let mut offset = 0;
+        while offset < span.len() {
+            let bytes = span.vector(offset);
+            let data = letters(bytes).or(bytes.between(b'/', b'9')).or(bytes.is(b'+'));
+            let allowed = lanes(data.or(spaces(bytes)));
+            if allowed == below(WIDTH) && span.len() - offset >= WIDTH {
+                count += data.mask().count_ones() as usize;
+                offset += WIDTH;
+                continue;
+            }
+            let run = first(!(allowed & span.within(offset)));
+            count += (lanes(data) & below(run)).count_ones() as usize;
+            let (before, after) = span.bytes().split_at((offset + run).min(span.len()));
+            let Some(skipped) = space_length(after) else {
+                let Some(found) = padding_length(before, after) else { return false };
+                padding = found;
+                break;
+            };
+            offset += run + skipped;
+        }
+        (count + padding).is_multiple_of(4) && self.0.admits(count * 3 / 4)
+    }
+}
+
+/// The length of the white space character that `bytes` start with. Signers write `&#13;` on each line.
+#[inline(always)]
+fn space_length(bytes: &[u8]) -> Option<usize> {
+    match bytes {
+        [..=b' ', ..] => Some(1),
+        [b'&', b'#', b'1', b'3', b';', ..] | [b'&', b'#', b'x', b'D' | b'd', b';', ..] => Some(5),
+        [b'&', ..] => {
+            character_reference(bytes).filter(|&(_, character)| character <= ' ').map(|found| found.0)
+        }
+        _ => None,
+    }
+}
+
+/// How many `=` are in `tail`, if it has only white space besides, and they leave no bits of `data` over.
+fn padding_length(data: &[u8], mut tail: &[u8]) -> Option<usize> {
+    let mut count = 0;
+    while let Some(&byte) = tail.first() {
+        count += usize::from(byte == b'=');
+        tail = tail.get(if byte == b'=' { 1 } else { space_length(tail)? }..)?;
+    }
+    let lasts: &[u8] = match count {
+        0 => return Some(0),
+        1 => b"AEIMQUYcgkosw048",
+        2 => b"AQgw",
+        _ => return None,
+    };
+    lasts.contains(data.trim_ascii_end().last()?).then_some(count)
+}

@@ -1,0 +1,174 @@
+//! Dates and times with years of four digits and hours below 24, and durations.
+
+use xsdjit_ir::datatype::Builtin;
+use xsdjit_ir::scanner::{Duration, Moment};
+
+use super::number::{is_exactly_within, leading_digits};
+use super::span::{Rest, Span, below, digits, first, lanes};
+use super::text::starts_with;
+use super::{Effort, Kind};
+use crate::simd::{Vector, WIDTH};
+
+/// The fixed part of a date or time type.
+struct Layout {
+    /// For each position, the bytes from `low` to `low + span`.
+    low: [u8; WIDTH],
+    span: [u8; WIDTH],
+    length: usize,
+    has_year: bool,
+    /// Where these fields start.
+    month: Option<usize>,
+    day: Option<usize>,
+    hour: Option<usize>,
+}
+
+impl Layout {
+    /// `highest` has the greatest digit that each position can hold.
+    const fn new(highest: &str, month: Option<usize>, day: Option<usize>, hour: Option<usize>) -> Self {
+        let highest = highest.as_bytes();
+        let (mut low, mut span) = ([0; WIDTH], [u8::MAX; WIDTH]);
+        let mut index = 0;
+        while index < highest.len() {
+            low[index] = if highest[index].is_ascii_digit() { b'0' } else { highest[index] };
+            span[index] = highest[index] - low[index];
+            index += 1;
+        }
+        Self { low, span, length: highest.len(), has_year: highest[0] == b'9', month, day, hour }
+    }
+
+    /// The length of the value that `rest` starts with. It follows from branches, but for a fraction.
+    #[inline(always)]
+    fn measure<V: Vector>(&self, rest: Rest<'_, V>) -> Option<usize> {
+        let offsets = rest.vector(0).wrapping_sub(rest.load(&self.low));
+        if offsets.min(rest.load(&self.span)).equal(offsets).mask() != u32::MAX {
+            return None;
+        }
+        let head = rest.head();
+        let pair = |start: usize| (head[start % WIDTH] & 15) * 10 + (head[start % WIDTH + 1] & 15);
+        let (month, day) = (self.month.map_or(1, pair), self.day.map_or(1, pair));
+        if day.wrapping_sub(1) >= DAYS[usize::from(month) % DAYS.len()] {
+            // Of a century's year the century decides.
+            let is_leap = !self.has_year || pair(if pair(2) == 0 { 0 } else { 2 }) % 4 == 0;
+            if (month, day) != (2, 29) || !is_leap {
+                return None;
+            }
+        }
+        if self.hour.map_or(0, pair) > 23 || (self.has_year && starts_with(rest.word(0), b"0000")) {
+            return None;
+        }
+        let mut length = self.length % WIDTH;
+        if self.hour.is_some() && head[length] == b'.' {
+            let count = first(!lanes(digits(rest.vector(length + 1)))).min(WIDTH);
+            if count == 0 {
+                return None;
+            }
+            length += 1 + count;
+        }
+        match head[length] {
+            b'Z' => Some(length + 1),
+            b'+' | b'-' => is_offset(rest.word(length)).then_some(length + 6),
+            _ => Some(length),
+        }
+    }
+}
+
+/// The days of each month in a common year, and none for numbers that are no month.
+const DAYS: [u8; 32] = {
+    let mut days = [0; 32];
+    days.split_at_mut(13).0.copy_from_slice(&[0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]);
+    days
+};
+
+const DATE_TIME: Layout = Layout::new("9999-19-39T29:59:59", Some(5), Some(8), Some(11));
+const DATE: Layout = Layout::new("9999-19-39", Some(5), Some(8), None);
+const TIME: Layout = Layout::new("29:59:59", None, None, Some(0));
+const YEAR_MONTH: Layout = Layout::new("9999-19", Some(5), None, None);
+const YEAR: Layout = Layout::new("9999", None, None, None);
+const MONTH_DAY: Layout = Layout::new("--19-39", Some(2), Some(5), None);
+const MONTH: Layout = Layout::new("--19", Some(2), None, None);
+const DAY: Layout = Layout::new("---39", None, Some(3), None);
+
+/// Whether the sign that `word` starts with is followed by `hh:mm`, up to `14:00`.
+#[inline(always)]
+fn is_offset(word: u64) -> bool {
+    let [_, tens, hours, colon, minute_tens, minutes, ..] = (word ^ 0x3030_3030_3030).to_le_bytes();
+    let is_in_range = u32::from_be_bytes([tens, hours, minute_tens, minutes]) <= 0x0104_0000;
+    is_in_range & (hours <= 9) & (colon == b':' ^ b'0') & (minute_tens <= 5) & (minutes <= 9)
+}
+
+/// The length of the value that `rest` starts with, and whether it is sure to be within the bounds.
+#[inline(always)]
+fn measure<V: Vector>(moment: &Moment, rest: Rest<'_, V>) -> Option<(usize, bool)> {
+    let length = if moment.primitive == Builtin::DateTime {
+        DATE_TIME.measure(rest)
+    } else if moment.primitive == Builtin::Date {
+        DATE.measure(rest)
+    } else {
+        match moment.primitive {
+            Builtin::Time => TIME.measure(rest),
+            Builtin::GYearMonth => YEAR_MONTH.measure(rest),
+            Builtin::GYear => YEAR.measure(rest),
+            Builtin::GMonthDay => MONTH_DAY.measure(rest),
+            Builtin::GMonth => MONTH.measure(rest),
+            Builtin::GDay => DAY.measure(rest),
+            _ => None,
+        }
+    }?;
+    let is_within = match &moment.bounds {
+        None => true,
+        Some(bounds) => leading_digits(rest.word(0), 4).is_some_and(|year| bounds.covers(year as i64)),
+    };
+    Some((length, is_within))
+}
+
+impl Kind for Moment {
+    #[inline(always)]
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
+        let Some((length, is_within)) = measure(self, span.rest()) else { return false };
+        length == span.len()
+            && (is_within
+                || self.bounds.as_ref().is_some_and(|bounds| is_exactly_within(span, bounds, effort)))
+    }
+
+    #[inline(always)]
+    fn quick<V: Vector>(&self, rest: Rest<'_, V>, end: u8) -> Option<usize> {
+        let (length, is_within) = measure(self, rest)?;
+        (is_within && rest.head().get(length) == Some(&end)).then_some(length)
+    }
+}
+
+/// The place of each designator in a duration, before `T` and after it. The rest have none.
+const RANKS: [[u8; 256]; 2] = {
+    let mut ranks = [[0; 256]; 2];
+    (ranks[0][b'Y' as usize], ranks[0][b'M' as usize], ranks[0][b'D' as usize]) = (1, 2, 3);
+    (ranks[0][b'T' as usize], ranks[1][b'H' as usize], ranks[1][b'M' as usize]) = (TIME_RANK, 5, 6);
+    (ranks[1][b'.' as usize], ranks[1][b'S' as usize]) = (POINT_RANK, 8);
+    ranks
+};
+const TIME_RANK: u8 = 4;
+const POINT_RANK: u8 = 7;
+
+impl Kind for Duration {
+    #[inline(always)]
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
+        let head = span.rest().head();
+        let start = usize::from(head[0] == b'-');
+        if span.len() >= 64 || head[start] != b'P' {
+            return false;
+        }
+        let digits = span.select(digits);
+        let mut designators = below(span.len()) & !digits & !below(start + 1);
+        let mut is_valid = designators << 1 >> span.len() != 0;
+        let mut rank = 0;
+        while designators != 0 {
+            let place = first(designators);
+            designators &= designators - 1;
+            let next = RANKS[usize::from(rank >= TIME_RANK)][usize::from(head[place])];
+            let has_number = digits << 1 >> place & 1 == 1;
+            is_valid &= (next > rank) & (has_number != (next == TIME_RANK));
+            rank = next;
+        }
+        (is_valid & (rank != TIME_RANK) & (rank != POINT_RANK))
+            && self.bounds.as_ref().is_none_or(|bounds| is_exactly_within(span, bounds, effort))
+    }
+}
