@@ -74,7 +74,7 @@ impl<'a> Fields<'a> {
         let (negative, digits) = (self.eat("-"), self.digits());
         ensure(digits.len() >= 4, None)?;
         ensure(digits.len() == 4 || !digits.starts_with('0'), None)?;
-        ensure(digits != "0000", Some("there is no year 0000"))?;
+        ensure(digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
         let year = Integer::parse(digits);
         Ok(if negative { year.negated() } else { year })
     }
@@ -112,7 +112,7 @@ fn ensure(holds: bool, flaw: Flaw) -> Result<(), Flaw> {
 }
 
 impl<'a> Moment<'a> {
-    pub(super) fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+    pub(crate) fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
         use Builtin::{Date, DateTime, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
         let mut fields = Fields(text);
         let year = match primitive {
@@ -139,7 +139,10 @@ impl<'a> Moment<'a> {
         let zone = fields.zone()?;
         ensure(fields.0.is_empty(), None)?;
         ensure((1..=12).contains(&month), Some("months run from 01 to 12"))?;
-        ensure((1..=days_in_month(year.div_rem(400).1, month)).contains(&day), Some("the month has no such day"))?;
+        ensure(
+            (1..=days_in_month(year.div_rem(400).1, month)).contains(&day),
+            Some("the month has no such day"),
+        )?;
 
         let year_zero = if year.signum() < 0 { 366 } else { 0 };
         let days = days_before(&year, month).plus(day - 1 + year_zero);

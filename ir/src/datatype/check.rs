@@ -6,8 +6,8 @@
 use super::calendar::Flaw;
 use super::white_space::words;
 use super::{
-    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, Variety, WhiteSpace, binary, key,
-    uri,
+    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, Variety, WhiteSpace, binary,
+    key, uri,
 };
 use crate::chars::{is_name, is_ncname, is_nmtoken};
 use crate::ids::DatatypeId;
@@ -73,19 +73,27 @@ pub(super) enum Reason {
     Bound(FacetKind, bool),
     /// The index of the derivation step.
     Pattern(usize),
+    /// No pattern of that step matched, but one could not be decided.
+    PatternWork(usize),
     Enumeration,
 }
 
 impl Datatypes {
     /// Checks `text`, as XML delivers it, before white space is processed.
-    pub fn check(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> Result<(), Fault> {
+    pub fn check(
+        &self,
+        id: DatatypeId,
+        text: &str,
+        context: &dyn Context,
+        out: &mut Checked,
+    ) -> Result<(), Fault> {
         match self.attempt(id, text, context, out) {
             Ok(_) => Ok(()),
             Err(miss) => Err(self.word(miss, context)),
         }
     }
 
-    /// The verdict of [`Self::check`], without the cost of a message.
+    /// The verdict of [`Self::check`], without the cost of a message. False too if a limit was passed.
     pub fn is_valid(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
         self.attempt(id, text, context, out).is_ok()
     }
@@ -127,7 +135,8 @@ impl Datatypes {
                 let mut count = 0;
                 for word in words(text) {
                     count += 1;
-                    self.append(*item, word, context, out).map_err(|miss| Miss { item: Some(count), ..miss })?;
+                    self.append(*item, word, context, out)
+                        .map_err(|miss| Miss { item: Some(count), ..miss })?;
                 }
                 out.found.key.push(key::END);
                 lengths(facets, || count).map_err(|reason| miss(white_space, reason))?;
@@ -137,9 +146,12 @@ impl Datatypes {
                 let matched = members.iter().find_map(|&member| {
                     out.found.key.truncate(start);
                     out.found.ids.truncate(ids);
-                    self.append(member, text, context, out).ok()
+                    match self.append(member, text, context, out) {
+                        Err(miss) if !matches!(miss.reason, Reason::PatternWork(_)) => None,
+                        verdict => Some(verdict),
+                    }
                 });
-                white_space = matched.ok_or_else(|| miss(white_space, Reason::NoMember))?;
+                white_space = matched.ok_or_else(|| miss(white_space, Reason::NoMember))??;
             }
         }
         if facets.enumeration.as_ref().is_some_and(|values| values.find(&out.found.key[start..]).is_none()) {
@@ -147,13 +159,25 @@ impl Datatypes {
         }
         if !facets.patterns.is_empty() {
             let text = white_space.apply(text, &mut out.buffer);
-            let unmet = facets.patterns.iter().position(|step| !step.iter().any(|pattern| pattern.matches(text)));
-            if let Some(step) = unmet {
-                return Err(miss(white_space, Reason::Pattern(step)));
-            }
+            patterns(facets, text).map_err(|reason| miss(white_space, reason))?;
         }
         Ok(white_space)
     }
+}
+
+fn patterns(facets: &Facets, text: &str) -> Result<(), Reason> {
+    'steps: for (index, step) in facets.patterns.iter().enumerate() {
+        let mut reason = Reason::Pattern(index);
+        for pattern in step.iter() {
+            match pattern.decide(text) {
+                Some(true) => continue 'steps,
+                Some(false) => {}
+                None => reason = Reason::PatternWork(index),
+            }
+        }
+        return Err(reason);
+    }
+    Ok(())
 }
 
 /// Checks normalized `text` against all of an atomic type but its patterns and enumeration.
@@ -181,7 +205,9 @@ fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Foun
             });
             Ok(())
         }
-        Builtin::HexBinary => binary::hex(text, out).map_or(Err(malformed), |octets| lengths(facets, || octets)),
+        Builtin::HexBinary => {
+            binary::hex(text, out).map_or(Err(malformed), |octets| lengths(facets, || octets))
+        }
         Builtin::Base64Binary => {
             binary::base64(text, out).map_or(Err(malformed), |octets| lengths(facets, || octets))
         }

@@ -35,7 +35,7 @@ fn component(text: &mut &str, designator: char) -> Integer {
 }
 
 impl<'a> Duration<'a> {
-    pub(super) fn parse(text: &'a str) -> Option<Self> {
+    pub(crate) fn parse(text: &'a str) -> Option<Self> {
         let body = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
         if body.is_empty() || body.ends_with('T') {
             return None;
@@ -61,8 +61,9 @@ impl<'a> Duration<'a> {
         let order = if self.months == other.months {
             (&self.seconds, &*self.fraction).cmp(&(&other.seconds, &*other.fraction))
         } else {
-            let orders = STARTS
-                .map(|start| (self.reach(start), &*self.fraction).cmp(&(other.reach(start), &*other.fraction)));
+            let orders = STARTS.map(|start| {
+                (self.reach(start), &*self.fraction).cmp(&(other.reach(start), &*other.fraction))
+            });
             // 400 years last as long as 146,097 days from every start, yet are another value.
             Some(orders[0]).filter(|&first| first.is_ne() && orders == [first; 4])?
         };

@@ -83,7 +83,7 @@ impl FacetKind {
     }
 
     /// Whether a value or count that compares so with the facet's own meets it.
-    pub(super) fn admits(self, order: Option<Ordering>) -> bool {
+    pub(crate) fn admits(self, order: Option<Ordering>) -> bool {
         order.is_some_and(|order| match self {
             Self::MinInclusive | Self::MinLength => order.is_ge(),
             Self::MinExclusive => order.is_gt(),

@@ -248,10 +248,15 @@ impl Datatypes {
             return Err(Fault::limit("limit-union-depth", message));
         }
         if reach.tries > MAX_UNION_TRIES {
-            let message = format!("the union has more than {MAX_UNION_TRIES} members, with those of nested unions");
+            let message =
+                format!("the union has more than {MAX_UNION_TRIES} members, with those of nested unions");
             return Err(Fault::limit("limit-union-members", message));
         }
-        Ok(self.types.push(Datatype::constructed(Variety::Union(members.into()), WhiteSpace::Preserve, reach)))
+        Ok(self.types.push(Datatype::constructed(
+            Variety::Union(members.into()),
+            WhiteSpace::Preserve,
+            reach,
+        )))
     }
 
     /// Whether every string is valid, and none is an ID or IDREF.

@@ -25,8 +25,13 @@ impl<'a> Ordered<'a> {
     /// Reads the normalized `text` as a value of `datatype`, whose primitive must be ordered.
     pub(super) fn parse(datatype: &Datatype, text: &'a str) -> Result<Self, Flaw> {
         match datatype.primitive {
-            Builtin::Decimal if datatype.builtin == Builtin::Decimal => Decimal::parse(text).map(Self::Decimal),
+            Builtin::Decimal if datatype.builtin == Builtin::Decimal => {
+                Decimal::parse(text).map(Self::Decimal)
+            }
             Builtin::Decimal => Decimal::parse_integer(text).map(Self::Decimal),
+            Builtin::Float | Builtin::Double if text == "+INF" => {
+                return Err(Some("'+INF' is XSD 1.1; write 'INF'"));
+            }
             Builtin::Float => float(text, |text| text.parse::<f32>().ok().map(f64::from)),
             Builtin::Double => float(text, |text| text.parse().ok()),
             Builtin::Duration => Duration::parse(text).map(Self::Duration),

@@ -10,8 +10,8 @@ use super::check::Reason;
 use super::white_space::trim;
 use super::wording::alternatives;
 use super::{
-    Bound, Builtin, Checked, Datatype, Datatypes, Decimal, Enumeration, Facet, FacetKind, Facets, Fault, Ordered,
-    WhiteSpace,
+    Bound, Builtin, Checked, Datatype, Datatypes, Decimal, Enumeration, Facet, FacetKind, Facets, Fault,
+    Ordered, WhiteSpace,
 };
 use crate::ids::DatatypeId;
 use crate::pattern::Pattern;
@@ -92,7 +92,8 @@ impl Datatypes {
         if !step.enumeration.spellings().is_empty() && is_sound(FacetKind::Enumeration) {
             step.facets.enumeration = Some(Arc::new(step.enumeration));
         }
-        let derived = Datatype { white_space: step.white_space, facets: Arc::new(step.facets), ..self[base].clone() };
+        let derived =
+            Datatype { white_space: step.white_space, facets: Arc::new(step.facets), ..self[base].clone() };
         (self.types.push(derived), faults)
     }
 
@@ -106,7 +107,8 @@ impl Datatypes {
                 let white_space = self
                     .attempt(step.base, facet.value, facet.context, &mut step.checked)
                     .map_err(|miss| outside_base(facet.kind, self.word(miss, facet.context)))?;
-                step.enumeration.insert(step.checked.key(), white_space.apply(facet.value, &mut String::new()));
+                step.enumeration
+                    .insert(step.checked.key(), white_space.apply(facet.value, &mut String::new()));
             }
             FacetKind::WhiteSpace => step.white_space = white_space(base, facet.value)?,
             Length => facets.length = Some(count(base, facet)?),
@@ -159,7 +161,7 @@ impl Datatypes {
             }
             // Patterns constrain spellings, not values: a bound of 5 is fine where only "05" matches.
             if let Err(miss) = verdict
-                && !matches!(miss.reason, Reason::Pattern(_))
+                && !matches!(miss.reason, Reason::Pattern(_) | Reason::PatternWork(_))
             {
                 return Err(outside_base(kind, self.word(miss, facet.context)));
             }
@@ -185,9 +187,11 @@ impl Step {
             let message = format!("the facet {name} is given twice in one restriction");
             return Err(Fault::new("src-single-facet-value", message));
         }
-        match RIVALS.into_iter().find(|&(a, b, _)| (kind == a && is_stated(b)) || (kind == b && is_stated(a))) {
+        match RIVALS.into_iter().find(|&(a, b, _)| (kind == a && is_stated(b)) || (kind == b && is_stated(a)))
+        {
             Some((a, b, rule)) => {
-                let message = format!("one restriction has both {} and {}; expected only one", a.name(), b.name());
+                let message =
+                    format!("one restriction has both {} and {}; expected only one", a.name(), b.name());
                 Err(Fault::new(rule, message))
             }
             None => Ok(()),
@@ -260,7 +264,8 @@ fn count(base: &Datatype, facet: &Facet<'_>) -> Result<u64, Fault> {
         }
         Some(inherited) if !kind.admits(Some(count.cmp(&inherited))) => {
             let (name, relation) = (kind.name(), kind.relation());
-            let message = format!("{name} {count} does not restrict the base type; expected {relation} {inherited}");
+            let message =
+                format!("{name} {count} does not restrict the base type; expected {relation} {inherited}");
             Err(Fault::new(kind.restriction_rule(), message))
         }
         _ => Ok(count),
@@ -269,8 +274,8 @@ fn count(base: &Datatype, facet: &Facet<'_>) -> Result<u64, Fault> {
 
 fn white_space(base: &Datatype, text: &str) -> Result<WhiteSpace, Fault> {
     let (kind, text, inherited) = (FacetKind::WhiteSpace, trim(text), base.white_space);
-    let mode =
-        WhiteSpace::from_name(text).ok_or_else(|| malformed(kind, text, "'preserve', 'replace' or 'collapse'"))?;
+    let mode = WhiteSpace::from_name(text)
+        .ok_or_else(|| malformed(kind, text, "'preserve', 'replace' or 'collapse'"))?;
     if mode != inherited && (base.facets.is_fixed(kind) || base.primitive != Builtin::String) {
         return Err(changes_fixed(kind, text, inherited.name()));
     }
@@ -282,15 +287,19 @@ fn white_space(base: &Datatype, text: &str) -> Result<WhiteSpace, Fault> {
 }
 
 fn malformed(kind: FacetKind, text: &str, expected: &str) -> Fault {
-    Fault::new("cvc-datatype-valid.1", format!("{} is not a valid {}; expected {expected}", quoted(text), kind.name()))
+    Fault::new(
+        "cvc-datatype-valid.1",
+        format!("{} is not a valid {}; expected {expected}", quoted(text), kind.name()),
+    )
 }
 
 fn changes_fixed(kind: FacetKind, text: &str, inherited: &str) -> Fault {
-    let message = format!("{} is {}, but the base type fixes it at {}", kind.name(), quoted(text), quoted(inherited));
+    let message =
+        format!("{} is {}, but the base type fixes it at {}", kind.name(), quoted(text), quoted(inherited));
     Fault::new(kind.restriction_rule(), message)
 }
 
 fn outside_base(kind: FacetKind, cause: Fault) -> Fault {
     let message = format!("{} must be a value of the base type, but {}", kind.name(), cause.message);
-    Fault { code: kind.restriction_rule(), message, ..cause }
+    Fault { code: if cause.is_limit { cause.code } else { kind.restriction_rule() }, message, ..cause }
 }

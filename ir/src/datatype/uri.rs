@@ -6,7 +6,8 @@
 
 /// Checks collapsed `text`, and says what is wrong with it.
 pub(super) fn check(text: &str) -> Result<(), &'static str> {
-    let is_escape = |after: &str| after.as_bytes().get(..2).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit));
+    let is_escape =
+        |after: &str| after.as_bytes().get(..2).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit));
     if !text.split('%').skip(1).all(is_escape) {
         return Err("two hexadecimal digits must follow '%'");
     }
@@ -48,7 +49,8 @@ fn authority(text: &str) -> Result<(), &'static str> {
     let is_address = |(address, port): (&str, &str)| {
         let is_port = |port: &str| port.bytes().all(|byte| byte.is_ascii_digit());
         let address = address.split_once("%25").map_or(address, |(address, _zone)| address);
-        address.parse::<std::net::Ipv6Addr>().is_ok() && (port.is_empty() || port.strip_prefix(':').is_some_and(is_port))
+        address.parse::<std::net::Ipv6Addr>().is_ok()
+            && (port.is_empty() || port.strip_prefix(':').is_some_and(is_port))
     };
     let parts = host.strip_prefix('[').and_then(|host| host.split_once(']'));
     if parts.is_some_and(is_address) { Ok(()) } else { Err("brackets in a host must hold an IPv6 address") }

@@ -1,7 +1,10 @@
 //! Puts a refused value into words: what was found, and what was expected.
 
 use super::check::{Miss, Reason};
-use super::{Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, Fault, Variety, WhiteSpace};
+use super::{
+    Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, Fault, PatternStep, Variety,
+    WhiteSpace,
+};
 use crate::ids::DatatypeId;
 use crate::suggest::{nearest, quoted};
 
@@ -22,6 +25,18 @@ impl Datatypes {
         };
         let (code, predicate) = self.predicate(datatype, text, miss.reason);
         let mut fault = Fault::new(code, format!("{subject} {predicate}"));
+        match miss.reason {
+            Reason::PatternWork(_) => {
+                let hint = "use '*' or '+' with length facets in place of large counts";
+                return Fault { hint: Some(hint.into()), is_limit: true, ..fault };
+            }
+            Reason::Pattern(step)
+                if datatype.facets.patterns[step].iter().any(|pattern| is_anchored(pattern.source())) =>
+            {
+                fault.hint = Some("'^' and '$' are ordinary characters in a pattern, not anchors".into());
+            }
+            _ => {}
+        }
         if matches!(miss.reason, Reason::Enumeration | Reason::NoMember) {
             let mut enumerations = Vec::new();
             self.enumerations(miss.datatype, &mut enumerations);
@@ -65,17 +80,25 @@ impl Datatypes {
             Reason::Count(kind, found) => {
                 let plural = if found == 1 { "" } else { "s" };
                 let (unit, limit) = (unit(datatype, kind), facets.count(kind).unwrap_or_default());
-                (kind.value_rule(), format!("has {found} {unit}{plural}; expected {} {limit}", kind.relation()))
+                (
+                    kind.value_rule(),
+                    format!("has {found} {unit}{plural}; expected {} {limit}", kind.relation()),
+                )
             }
             Reason::Bound(kind, is_comparable) => {
                 let bound = facets.bound(kind).map_or_else(String::new, |bound| quoted(&bound.text));
-                let problem = if is_comparable { "is out of range" } else { "cannot be ordered against its bound" };
+                let problem =
+                    if is_comparable { "is out of range" } else { "cannot be ordered against its bound" };
                 (kind.value_rule(), format!("{problem}; expected {} {bound}", kind.relation()))
             }
-            Reason::Pattern(step) => {
-                let sources = alternatives(facets.patterns[step].iter().map(|pattern| quoted(pattern.source())));
-                (FacetKind::Pattern.value_rule(), format!("does not match the pattern {sources}"))
-            }
+            Reason::Pattern(step) => (
+                FacetKind::Pattern.value_rule(),
+                format!("does not match the pattern {}", sources(&facets.patterns[step])),
+            ),
+            Reason::PatternWork(step) => (
+                "limit-pattern-work",
+                format!("takes too much work to match with the pattern {}", sources(&facets.patterns[step])),
+            ),
             Reason::Enumeration => {
                 let expected = self.outline(datatype, 0);
                 (FacetKind::Enumeration.value_rule(), format!("is not an allowed value; expected {expected}"))
@@ -93,7 +116,9 @@ impl Datatypes {
             Variety::Union(members) if depth > 0 => {
                 alternatives(members.iter().map(|&member| self.outline(&self[member], depth - 1)))
             }
-            Variety::List(item) if depth > 0 => format!("a list of {}", self.outline(&self[*item], depth - 1)),
+            Variety::List(item) if depth > 0 => {
+                format!("a list of {}", self.outline(&self[*item], depth - 1))
+            }
             _ => datatype.description().into_owned(),
         };
         let inherent = &self[datatype.builtin.id()].facets;
@@ -109,7 +134,7 @@ impl Datatypes {
             }
         }
         if let Some(step) = facets.patterns.last() {
-            limits.push(format!("matching {}", alternatives(step.iter().map(|pattern| quoted(pattern.source())))));
+            limits.push(format!("matching {}", sources(step)));
         }
         if !limits.is_empty() {
             outline = format!("{outline} ({})", limits.join(", "));
@@ -121,7 +146,9 @@ impl Datatypes {
     fn enumerations<'a>(&'a self, id: DatatypeId, found: &mut Vec<&'a Enumeration>) {
         match (&self[id].facets.enumeration, &self[id].variety) {
             (Some(values), _) if found.len() < EXPECTED => found.push(values),
-            (None, Variety::Union(members)) => members.iter().for_each(|&member| self.enumerations(member, found)),
+            (None, Variety::Union(members)) => {
+                members.iter().for_each(|&member| self.enumerations(member, found))
+            }
             _ => {}
         }
     }
@@ -132,10 +159,15 @@ impl Datatypes {
         let mut buffer = String::new();
         let collapsed = WhiteSpace::Collapse.apply(text, &mut buffer);
         if collapsed != text && is_valid(collapsed) {
-            return Some("white space counts in this type; the value is valid without the extra white space".into());
+            return Some(
+                "white space counts in this type; the value is valid without the extra white space".into(),
+            );
         }
         let mended = match self[id].primitive {
             Builtin::Boolean => text.to_ascii_lowercase(),
+            Builtin::Decimal | Builtin::Float | Builtin::Double if has_decimal_comma(text) => {
+                text.replace(',', ".")
+            }
             Builtin::DateTime => text.replacen(' ', "T", 1),
             Builtin::Date => text.split(['T', ' ']).next()?.into(),
             Builtin::GMonth => text.strip_suffix("--")?.into(),
@@ -144,6 +176,20 @@ impl Datatypes {
         };
         is_valid(&mended).then(|| format!("did you mean {}?", quoted(&mended)))
     }
+}
+
+fn sources(step: &PatternStep) -> String {
+    alternatives(step.iter().map(|pattern| quoted(pattern.source())))
+}
+
+/// Whether a pattern seems written for a dialect with anchors.
+fn is_anchored(source: &str) -> bool {
+    source.starts_with('^') || source.ends_with('$')
+}
+
+/// A comma before three digits may as well separate thousands.
+fn has_decimal_comma(text: &str) -> bool {
+    text.split_once(',').is_some_and(|(_, fraction)| fraction.len() != 3)
 }
 
 fn local_part(name: &str) -> &str {

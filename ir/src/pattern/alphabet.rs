@@ -70,7 +70,8 @@ impl Alphabet {
         let all = |parts: &[Hir]| parts.iter().map(|part| self.reduce(part)).collect();
         match hir.kind() {
             HirKind::Literal(literal) => {
-                let text: String = String::from_utf8_lossy(&literal.0).chars().map(|c| self.stand_in(c)).collect();
+                let text: String =
+                    String::from_utf8_lossy(&literal.0).chars().map(|c| self.stand_in(c)).collect();
                 Hir::literal(text.into_bytes())
             }
             HirKind::Class(Class::Unicode(class)) => {

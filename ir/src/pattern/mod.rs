@@ -1,13 +1,16 @@
 //! Regular expressions in XML Schema's dialect (Part 2, appendix F).
 //!
-//! A pattern is parsed when the schema loads, and its matcher is built on first use. Parsing bounds
-//! nesting and size, so building cannot fail. Matching takes time linear in the text.
+//! A pattern is parsed when the schema loads, and its matcher is built on first use. Building cannot
+//! fail. Matching takes time linear in the text and bounded memory, whatever the counts of repeats.
 
 mod alphabet;
 mod blocks;
 mod classes;
+mod counting;
+mod lazy;
 mod matcher;
 mod parser;
+mod set;
 #[cfg(test)]
 mod tests;
 
@@ -51,9 +54,20 @@ impl Pattern {
         &self.hir
     }
 
-    /// Whether the whole of `text` matches.
+    /// The size of [`Self::hir`] with its counted repeats written out, in characters and classes, roughly.
+    pub fn positions(&self) -> u64 {
+        matcher::positions(&self.hir)
+    }
+
+    /// Whether the whole of `text` matches. `None` if it can be divided among the repeats of a very large
+    /// pattern in too many ways to follow.
+    pub fn decide(&self, text: &str) -> Option<bool> {
+        self.matcher.get_or_init(|| Matcher::new(&self.hir)).decide(text)
+    }
+
+    /// Whether [`Self::decide`] finds a match.
     pub fn matches(&self, text: &str) -> bool {
-        self.matcher.get_or_init(|| Matcher::new(&self.hir)).matches(text)
+        self.decide(text) == Some(true)
     }
 }
 

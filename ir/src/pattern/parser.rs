@@ -1,56 +1,24 @@
-//! From a pattern's source to an [`Hir`], within limits that keep its matcher affordable.
+//! From a pattern's source to an [`Hir`], within limits on its depth and its classes.
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
-use super::matcher::Run;
 use super::{PatternError, classes};
 use crate::suggest::{nearest, quoted};
 
 /// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
 const MAX_DEPTH: usize = 100;
-/// The most positions with counted repeats written out. Each costs about three automaton states.
-const MAX_POSITIONS: u64 = 500_000;
 /// The most ranges in all the classes of one pattern; `\p{L}` has some 700.
 const MAX_RANGES: usize = 1 << 20;
-/// The most classes times non-ASCII characters, which is the work of finding the alphabet.
-const MAX_REFINEMENTS: usize = 1 << 26;
 
 type Parsed<T> = Result<T, PatternError>;
 
 pub(super) fn parse(source: &str) -> Parsed<Hir> {
-    let mut parser = Parser { source, at: 0, depth: 0, ranges: 0, classes: 0 };
+    let mut parser = Parser { source, at: 0, depth: 0, ranges: 0 };
     let hir = parser.branches()?;
     if parser.peek().is_some() {
         return Err(parser.unescaped(')', "closes no group"));
     }
-    let wide = source.chars().filter(|c| !c.is_ascii()).count();
-    if parser.classes.saturating_mul(wide) > MAX_REFINEMENTS {
-        return Err(parser.limit("it has too many different character classes".into()));
-    }
-    if Run::new(&hir).is_none() && positions(&hir, wide) > MAX_POSITIONS {
-        return Err(PatternError {
-            hint: Some("use '*' or '+' with a maxLength facet in place of a large count".into()),
-            ..parser.limit(format!("its repeats expand to more than {MAX_POSITIONS} positions"))
-        });
-    }
     Ok(hir)
-}
-
-/// The size of `hir` with its repeats written out. A class weighs more when the pattern's `wide`
-/// non-ASCII characters can cut it into many pieces.
-fn positions(hir: &Hir, wide: usize) -> u64 {
-    match hir.kind() {
-        HirKind::Literal(literal) => literal.0.len() as u64,
-        HirKind::Class(Class::Unicode(class)) => 1 + (class.ranges().len().min(wide) / 16) as u64,
-        HirKind::Repetition(repeat) => {
-            let copies = repeat.max.unwrap_or(repeat.min).max(1);
-            positions(&repeat.sub, wide).saturating_mul(copies.into())
-        }
-        HirKind::Concat(parts) | HirKind::Alternation(parts) => {
-            parts.iter().fold(0, |sum, part| sum.saturating_add(positions(part, wide)))
-        }
-        _ => 1,
-    }
 }
 
 /// What an escape or a member of a class stands for.
@@ -64,7 +32,6 @@ struct Parser<'a> {
     at: usize,
     depth: usize,
     ranges: usize,
-    classes: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -139,7 +106,11 @@ impl<'a> Parser<'a> {
         let item = match first {
             '(' => {
                 let group = self.nested(Self::branches)?;
-                return if self.eat(")") { Ok(group) } else { Err(self.error_at(start, "'(' is never closed")) };
+                return if self.eat(")") {
+                    Ok(group)
+                } else {
+                    Err(self.error_at(start, "'(' is never closed"))
+                };
             }
             '[' => Item::Class(self.class(start)?),
             '.' => Item::Class(classes::wildcard()),
@@ -148,10 +119,7 @@ impl<'a> Parser<'a> {
         };
         Ok(match item {
             Item::Char(c) => Hir::literal(c.encode_utf8(&mut [0; 4]).as_bytes()),
-            Item::Class(class) => {
-                self.classes += 1;
-                Hir::class(Class::Unicode(class))
-            }
+            Item::Class(class) => Hir::class(Class::Unicode(class)),
         })
     }
 
@@ -221,7 +189,8 @@ impl<'a> Parser<'a> {
                 let rest = self.rest();
                 if at != first && !rest.is_empty() && !rest.starts_with(']') && !rest.starts_with("-[") {
                     self.at = at;
-                    return Err(self.unescaped('-', "must form a range, or stand first or last in its class"));
+                    let problem = "must form a range, or stand first or last in its class, in XSD 1.0";
+                    return Err(self.unescaped('-', problem));
                 }
                 ranges.push(ClassUnicodeRange::new('-', '-'));
                 continue;
@@ -311,9 +280,16 @@ impl<'a> Parser<'a> {
             return Err(self.error_at(start, r"expected a category or block in braces, as in '\p{Lu}'"));
         };
         self.at += name.len() + 2;
-        classes::property(name).ok_or_else(|| PatternError {
-            hint: nearest(name, classes::property_names()).map(|name| format!("did you mean '{name}'?")),
-            ..self.error_at(start, format!("{} is not a Unicode category or block", quoted(name)))
+        classes::property(name).ok_or_else(|| {
+            let hint = match nearest(name, classes::property_names()) {
+                Some(name) => Some(format!("did you mean '{name}'?")),
+                None if name.starts_with("Is") => {
+                    Some("blocks named after Unicode 3.1 are XSD 1.1; write a range of characters".into())
+                }
+                None => None,
+            };
+            let message = format!("{} is not a Unicode category or block of XSD 1.0", quoted(name));
+            PatternError { hint, ..self.error_at(start, message) }
         })
     }
 }
