@@ -256,7 +256,9 @@ impl ExternalEntities for Catalogs {
 pub(crate) fn mending_entry(element_and_key: &str, url: &str) -> String {
     let path = url.split(['?', '#']).next().unwrap_or(url);
     let file = path.rsplit(['/', ':']).find(|segment| !segment.is_empty()).unwrap_or(path);
-    let escape =
-        |text: &str| quoted_whole(&text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;"));
+    let escape = |text: &str| {
+        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        format!("\"{}\"", text.replace(char::is_control, "?"))
+    };
     format!("<{element_and_key}={} uri={}/>", escape(url), escape(file))
 }

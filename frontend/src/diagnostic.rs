@@ -115,11 +115,11 @@ pub(crate) fn namespace_phrase(uri: &str) -> String {
 
 /// Quotes a URI or a path without clipping it, since its end tells most.
 pub(crate) fn quoted_whole(text: &str) -> String {
-    let mut out = String::from('"');
+    let mut out = String::from("'");
     for c in text.chars() {
         if c.is_control() { out.extend(c.escape_default()) } else { out.push(c) }
     }
-    out + "\""
+    out + "'"
 }
 
 /// "a, b or c".

@@ -1,3 +1,63 @@
-//! The constraints that need finished components. They change nothing in the tables.
+//! The constraints that need finished components. They change nothing in the tables, and skip whatever
+//! an earlier fault has left incomplete.
 
-pub(crate) fn run(_: &mut crate::components::Components<'_>) {}
+mod attributes;
+mod attribution;
+mod leaves;
+mod mismatch;
+mod normal;
+mod particles;
+mod restriction;
+mod rivals;
+
+use hashbrown::HashMap;
+use xsdjit_ir::ids::{ElementId, GroupId};
+use xsdjit_ir::tables::{Content, Method, Term};
+
+use crate::components::Components;
+
+/// What the checks of one schema share.
+struct Checks<'c, 'a> {
+    schema: &'c mut Components<'a>,
+    normal_groups: HashMap<GroupId, std::rc::Rc<normal::NormalGroup<'a>>>,
+    /// For a head, one element of its substitution group from each namespace.
+    samples: HashMap<ElementId, Vec<ElementId>>,
+}
+
+pub(crate) fn run(schema: &mut Components<'_>) {
+    let mut is_checked = vec![false; schema.tables.models.len()];
+    let mut checks = Checks { schema, normal_groups: HashMap::new(), samples: HashMap::new() };
+    for id in checks.schema.tables.types.ids() {
+        let (definition, info) = (&checks.schema.tables.types[id], &checks.schema.types[id]);
+        let Some(item) = info.item.filter(|_| !definition.is_simple && !info.is_faulty) else { continue };
+        let (content, method) = (definition.content, definition.method);
+        if let Content::Elements { model, .. } = content
+            && !std::mem::replace(&mut is_checked[model.0 as usize], true)
+            && let Term::Group(group) = checks.schema.tables.models[model].particle.term
+            && checks.schema.spend(item, checks.schema.groups[group].size)
+        {
+            checks.check_model(model, item);
+        }
+        if method == Method::Restriction {
+            checks.check_restriction(id, item);
+        }
+    }
+    for id in std::mem::take(&mut checks.schema.narrowings) {
+        checks.check_narrowing(id);
+    }
+}
+
+impl Checks<'_, '_> {
+    fn samples(&mut self, head: ElementId) -> &[ElementId] {
+        self.samples.entry(head).or_insert_with(|| {
+            let tables = &self.schema.tables;
+            let namespace = |&id: &ElementId| tables.names.namespace(tables.elements[id].name);
+            let mut group = tables.substitution_group(head);
+            let work = group.len() as u64;
+            group.sort_by_key(namespace);
+            group.dedup_by_key(|id| namespace(id));
+            self.schema.spend(self.schema.elements[head].item, work);
+            group
+        })
+    }
+}

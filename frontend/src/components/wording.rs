@@ -34,6 +34,18 @@ impl Components<'_> {
         }
     }
 
+    /// Names `id` so that it is not taken for `beside`, which the message names too.
+    pub fn other_type_phrase(&self, id: TypeId, beside: TypeId) -> String {
+        let names = &self.tables.names;
+        match (self.tables.types[id].name, self.tables.types[beside].name) {
+            (None, None) => "another anonymous type".to_owned(),
+            (Some(own), Some(other)) if names.local(own) == names.local(other) => {
+                format!("the type {}", quoted_whole(&names.expanded(own).to_string()))
+            }
+            _ => self.type_phrase(id),
+        }
+    }
+
     /// What a wildcard allows, as its `namespace` attribute would say it.
     pub fn wildcard_phrase(&self, wildcard: &Wildcard) -> String {
         let word = |&namespace: &NamespaceId| match self.tables.names.uri(namespace) {
