@@ -2,13 +2,16 @@
 #![allow(unsafe_code)]
 
 mod portable;
+mod window_copy;
+#[cfg(target_arch = "x86_64")]
+mod window_copy_x86;
 mod window_scan;
 mod window_text;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use portable::Portable;
-pub use window_scan::{Tally, find_any};
+pub use window_scan::{Tally, find_any, short_qname};
 pub use window_text::{WindowText, is_char};
 #[cfg(target_arch = "x86_64")]
 pub use x86::{Avx2, Sse2};

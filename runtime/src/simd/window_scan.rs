@@ -1,4 +1,4 @@
-//! The scans over text that enters the window, and the reader's search for a delimiter.
+//! The window's counting of lines and columns, and the reader's searches for the end of a name or a text.
 //!
 //! All of them work on slices and read nothing outside them, so they may be given a caller's memory.
 
@@ -31,15 +31,6 @@ impl Sub for Tally {
     }
 }
 
-/// What was seen of a stretch of bytes while it was copied.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Survey {
-    pub lines: usize,
-    /// A byte below 0x20 other than tab, LF and CR.
-    pub has_control: bool,
-    pub has_non_ascii: bool,
-}
-
 /// The number of line ends that start in a vector's lanes from `skip` on. `after_cr` is 1 if a CR
 /// precedes those lanes, and is updated for the next vector.
 #[inline(always)]
@@ -55,17 +46,17 @@ fn continuations<V: Vector>(vector: V) -> u32 {
     vector.and(vector.splat(0xC0)).is(0x80).mask()
 }
 
-/// Calls `visit` with each vector of `bytes`, its index, and the number of its first lanes that the vector
+/// Calls `visit` with each vector of `bytes` and the number of its first lanes that the vector
 /// before has shown already. Input shorter than a vector is put after spaces, which count as shown.
 ///
 /// # Safety
 /// The CPU has `V`'s instruction set.
 #[inline(always)]
-unsafe fn each_vector<V: Vector>(bytes: &[u8], mut visit: impl FnMut(V, usize, usize)) {
+unsafe fn each_vector<V: Vector>(bytes: &[u8], mut visit: impl FnMut(V, usize)) {
     let (blocks, rest) = bytes.as_chunks::<WIDTH>();
-    for (index, block) in blocks.iter().enumerate() {
+    for block in blocks {
         // SAFETY: the caller vouches for the instruction set, and the block is a whole vector.
-        visit(unsafe { V::load(block.as_ptr()) }, index * WIDTH, 0);
+        visit(unsafe { V::load(block.as_ptr()) }, 0);
     }
     if rest.is_empty() {
         return;
@@ -76,78 +67,7 @@ unsafe fn each_vector<V: Vector>(bytes: &[u8], mut visit: impl FnMut(V, usize, u
         &short
     });
     // SAFETY: as above.
-    visit(unsafe { V::load(last.as_ptr()) }, bytes.len().saturating_sub(WIDTH), WIDTH - rest.len());
-}
-
-/// Copies `from` to the start of `to`, which has room for a whole vector more.
-///
-/// # Safety
-/// The CPU has `V`'s instruction set.
-#[inline(always)]
-pub(super) unsafe fn copy_and_survey<V: Vector>(from: &[u8], to: &mut [u8], after_cr: bool) -> Survey {
-    assert!(to.len() >= from.len() + WIDTH);
-    // SAFETY: the caller vouches for the instruction set, and the array is a whole vector.
-    let zero = unsafe { V::load([0; WIDTH].as_ptr()) };
-    let (mut controls, mut all, mut lines, mut after_cr) = (zero, zero, 0, u32::from(after_cr));
-    // SAFETY: the caller vouches for the instruction set. `at` is less than `from.len()`, so a vector fits.
-    unsafe {
-        each_vector::<V>(
-            from,
-            #[inline(always)]
-            |vector, at, skip| {
-                vector.store(to.as_mut_ptr().add(at));
-                let spaces = vector.is(b'\t').or(vector.is(b'\n')).or(vector.is(b'\r'));
-                controls = controls.or(vector.at_most(0x1F).and_not(spaces));
-                all = all.or(vector);
-                lines += line_ends(vector, skip, &mut after_cr);
-            },
-        );
-    }
-    if from.len() < WIDTH {
-        to[..from.len()].copy_from_slice(from);
-    }
-    Survey { lines, has_control: controls.mask() != 0, has_non_ascii: all.mask() != 0 }
-}
-
-/// The number of characters in `bytes`, or `None` unless they are UTF-8 without U+FFFE and U+FFFF.
-///
-/// # Safety
-/// The CPU has `V`'s instruction set.
-#[inline(always)]
-pub(super) unsafe fn check_non_ascii<V: Vector>(bytes: &[u8]) -> Option<usize> {
-    simdutf8::basic::from_utf8(bytes).ok()?;
-    let (mut trailing, mut has_lead) = (0, 0);
-    // SAFETY: the caller vouches for the instruction set.
-    unsafe {
-        each_vector::<V>(
-            bytes,
-            #[inline(always)]
-            |vector, _, skip| {
-                trailing += (continuations(vector) >> skip).count_ones() as usize;
-                has_lead |= vector.is(0xEF).mask();
-            },
-        );
-    }
-    // SAFETY: as above.
-    (has_lead == 0 || !unsafe { has_noncharacter::<V>(bytes) }).then_some(bytes.len() - trailing)
-}
-
-/// Whether UTF-8 holds U+FFFE or U+FFFF, which are EF BF BE and EF BF BF.
-///
-/// # Safety
-/// The CPU has `V`'s instruction set.
-#[inline(always)]
-unsafe fn has_noncharacter<V: Vector>(mut bytes: &[u8]) -> bool {
-    while let Some(block) = bytes.first_chunk::<{ WIDTH + 2 }>() {
-        let at = block.as_ptr();
-        // SAFETY: the caller vouches for the instruction set, and all three loads are within the block.
-        let (first, second, third) = unsafe { (V::load(at), V::load(at.add(1)), V::load(at.add(2))) };
-        if first.is(0xEF).and(second.is(0xBF)).and(third.between(0xBE, 0xBF)).mask() != 0 {
-            return true;
-        }
-        bytes = &bytes[WIDTH..];
-    }
-    bytes.windows(3).any(|three| matches!(three, [0xEF, 0xBF, 0xBE | 0xBF]))
+    visit(unsafe { V::load(last.as_ptr()) }, WIDTH - rest.len());
 }
 
 /// Counts the line ends and characters of UTF-8. `after_cr` says that a CR precedes it.
@@ -156,7 +76,7 @@ pub(super) fn tally(isa: Isa, bytes: &[u8], after_cr: bool) -> Tally {
     with_vector!(isa, V => unsafe {
         V::outlined(#[inline(always)] || {
             let (mut tally, mut after_cr) = (Tally { lines: 0, chars: bytes.len() }, u32::from(after_cr));
-            each_vector::<V>(bytes, #[inline(always)] |vector, _, skip| {
+            each_vector::<V>(bytes, #[inline(always)] |vector, skip| {
                 tally.lines += line_ends(vector, skip, &mut after_cr);
                 tally.chars -= (continuations(vector) >> skip).count_ones() as usize;
             });
@@ -165,24 +85,145 @@ pub(super) fn tally(isa: Isa, bytes: &[u8], after_cr: bool) -> Tally {
     })
 }
 
+/// As [`tally`], but counts only the characters after the last CR or LF, and says whether there is one.
+pub(super) fn advance(isa: Isa, bytes: &[u8], after_cr: bool) -> (Tally, bool) {
+    // SAFETY: an `Isa` proves that the CPU has its instruction set.
+    with_vector!(isa, V => unsafe {
+        V::outlined(#[inline(always)] move || {
+            let (mut tally, mut breaks, mut after_cr) = (Tally::default(), 0, u32::from(after_cr));
+            each_vector::<V>(bytes, #[inline(always)] |vector, skip| {
+                tally.lines += line_ends(vector, skip, &mut after_cr);
+                let found = vector.is(b'\r').or(vector.is(b'\n')).mask() >> skip;
+                let starts = u64::from(!continuations(vector) >> skip);
+                let kept = if found == 0 { tally.chars } else { 0 };
+                tally.chars = kept + (starts >> (32 - found.leading_zeros())).count_ones() as usize;
+                breaks |= found;
+            });
+            (tally, breaks != 0)
+        })
+    })
+}
+
+/// The first bytes as a vector that needs no detection, and so no call; `None` if there are too few.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn glance(bytes: &[u8]) -> Option<impl Vector> {
+    // SAFETY: every x86-64 CPU has SSE2, and the chunk is a whole vector.
+    bytes.first_chunk::<WIDTH>().map(|block| unsafe { super::Sse2::load(block.as_ptr()) })
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn glance(_: &[u8]) -> Option<super::Portable> {
+    None
+}
+
+/// The lengths of the short ASCII QName that `bytes` start with, and of its prefix and colon. May decline.
+#[inline(always)]
+pub fn short_qname(bytes: &[u8]) -> Option<(usize, usize)> {
+    let vector = glance(bytes)?;
+    let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
+    let others = vector.between(b'-', b':').and_not(vector.is(b'/')).mask();
+    let name = (starts | others) & !(starts | others).wrapping_add(1);
+    let (len, colons) = (name.trailing_ones() as usize, vector.is(b':').mask() & name);
+    let must_start = 1 | colons << 1;
+    let is_whole = len < WIDTH && bytes[len].is_ascii();
+    (is_whole && starts & must_start == must_start && colons & colons.wrapping_sub(1) == 0)
+        .then_some((len, (32 - colons.leading_zeros()) as usize))
+}
+
+#[inline(always)]
+fn any_of<V: Vector, const N: usize>(vector: V, needles: [u8; N]) -> u32 {
+    let mut found = vector.splat(0);
+    for needle in needles {
+        found = found.or(vector.is(needle));
+    }
+    found.mask()
+}
+
 /// The index of the first byte that is one of `needles`, or the length of `bytes`.
-#[inline]
+#[inline(always)]
 pub fn find_any<const N: usize>(isa: Isa, bytes: &[u8], needles: [u8; N]) -> usize {
+    match glance(bytes).map(|vector| any_of(vector, needles)) {
+        Some(0) => WIDTH + find_far(isa, &bytes[WIDTH..], needles),
+        Some(found) => found.trailing_zeros() as usize,
+        None => find_far(isa, bytes, needles),
+    }
+}
+
+fn find_far<const N: usize>(isa: Isa, bytes: &[u8], needles: [u8; N]) -> usize {
     // SAFETY: an `Isa` proves that the CPU has its instruction set, and each block is a whole vector.
     with_vector!(isa, V => unsafe {
         V::outlined(#[inline(always)] move || {
             let (blocks, rest) = bytes.as_chunks::<WIDTH>();
             for (index, block) in blocks.iter().enumerate() {
-                let vector = V::load(block.as_ptr());
-                let mut found = vector.splat(0);
-                for needle in needles {
-                    found = found.or(vector.is(needle));
-                }
-                if found.mask() != 0 {
-                    return index * WIDTH + found.mask().trailing_zeros() as usize;
+                let found = any_of(V::load(block.as_ptr()), needles);
+                if found != 0 {
+                    return index * WIDTH + found.trailing_zeros() as usize;
                 }
             }
             blocks.len() * WIDTH + rest.iter().take_while(|byte| !needles.iter().any(|needle| needle == *byte)).count()
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// Every operation of the trait, on two vectors and two bytes.
+    fn operations(isa: Isa, a: [u8; WIDTH], b: [u8; WIDTH], low: u8, high: u8) -> Vec<([u8; WIDTH], u32)> {
+        // SAFETY: an `Isa` proves that the CPU has its instruction set, and each array is a whole vector.
+        with_vector!(isa, V => unsafe {
+            let (a, b) = (V::load(a.as_ptr()), V::load(b.as_ptr()));
+            let pairs = [a.equal(b), a.or(b), a.and(b), a.and_not(b), Vector::min(a, b), a.wrapping_sub(b)];
+            let singles = [a.splat(low), a.is(low), a.at_most(low), a.between(low, high)];
+            pairs.into_iter().chain(singles).map(|vector| {
+                let mut lanes = [0; WIDTH];
+                vector.store(lanes.as_mut_ptr());
+                (lanes, vector.mask())
+            }).collect()
+        })
+    }
+
+    proptest! {
+        #[test]
+        fn vectors_agree_with_the_portable_one(a: [u8; WIDTH], b: [u8; WIDTH], x: u8, y: u8) {
+            let (low, high) = (x.min(y), x.max(y));
+            for isa in Isa::available() {
+                prop_assert_eq!(operations(isa, a, b, low, high), operations(Isa::PORTABLE, a, b, low, high));
+            }
+        }
+
+        #[test]
+        fn lines_and_columns(text in "([aé中😀]{0,50}[\r\n]{0,3}){0,6}", after_cr: bool) {
+            let own = if after_cr { text.strip_prefix('\n').unwrap_or(&text) } else { &text };
+            let lines = own.replace("\r\n", "\n").matches(['\r', '\n']).count();
+            let last_line = text.rsplit(['\r', '\n']).next().unwrap();
+            for isa in Isa::available() {
+                prop_assert_eq!(tally(isa, text.as_bytes(), after_cr), Tally { lines, chars: text.chars().count() });
+                let expected = (Tally { lines, chars: last_line.chars().count() }, last_line != text);
+                prop_assert_eq!(advance(isa, text.as_bytes(), after_cr), expected);
+            }
+        }
+
+        #[test]
+        fn first_needle(text in "[aé]{0,100}[<&]?[a<&]{0,40}") {
+            for isa in Isa::available() {
+                prop_assert_eq!(find_any(isa, text.as_bytes(), *b"<&"), text.find(['<', '&']).unwrap_or(text.len()));
+            }
+        }
+
+        #[test]
+        fn short_names(text in "[azAZ_09.-]{0,18}:?[azAZ_09.-]{0,18}[ -~é][a:>]{0,40}") {
+            let len = text.find(|found| !xsdjit_ir::chars::is_name_char(found)).unwrap_or(text.len());
+            let (name, starts) = (&text[..len], |part: &str| part.starts_with(xsdjit_ir::chars::is_name_start));
+            let is_qname = name.split(':').count() <= 2 && name.split(':').all(starts);
+            let is_easy = cfg!(target_arch = "x86_64") && name.is_ascii() && len < WIDTH && text.len() >= WIDTH;
+            let expected = (is_qname && is_easy).then(|| (len, name.find(':').map_or(0, |colon| colon + 1)));
+            prop_assert_eq!(short_qname(text.as_bytes()), expected);
+        }
+    }
 }

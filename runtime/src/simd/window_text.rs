@@ -4,18 +4,16 @@
 
 use std::ops::Range;
 
-use super::window_scan::{Tally, check_non_ascii, copy_and_survey, tally};
-use super::{Isa, PADDING, Vector};
-use crate::with_vector;
-
-/// Input is checked in stretches of this length, so that a non-ASCII character slows only its own.
-const STRETCH: usize = 2048;
+use super::window_copy::Copier;
+use super::window_scan::{Tally, advance, tally};
+use super::{Isa, PADDING};
 
 /// Checked text with padding, and a running count of its lines and characters.
 pub struct WindowText {
     bytes: Vec<u8>,
     len: usize,
     isa: Isa,
+    copier: Copier,
     tally: Tally,
     /// The last byte that was dropped is a CR.
     after_cr: bool,
@@ -23,7 +21,14 @@ pub struct WindowText {
 
 impl WindowText {
     pub fn new(isa: Isa) -> Self {
-        Self { bytes: vec![0; PADDING], len: 0, isa, tally: Tally::default(), after_cr: false }
+        Self {
+            bytes: vec![0; PADDING],
+            len: 0,
+            isa,
+            copier: Copier::best(isa),
+            tally: Tally::default(),
+            after_cr: false,
+        }
     }
 
     #[inline]
@@ -47,51 +52,26 @@ impl WindowText {
     /// Appends the longest prefix of `input` that is whole XML `Char`s in UTF-8, and returns its length.
     #[inline]
     pub fn append(&mut self, input: &[u8]) -> usize {
-        let start = self.len;
+        let (start, input) = (self.len, whole_characters(input));
         if self.bytes.len() < start + input.len() + PADDING {
             self.bytes.resize(start + input.len() + PADDING, 0);
         }
-        // SAFETY: an `Isa` proves that the CPU has its instruction set.
-        with_vector!(self.isa, V => unsafe { V::outlined(#[inline(always)] || self.append_with::<V>(input)) });
-        self.len - start
+        let after_cr = self.follows_cr(start);
+        let (len, tally) = match self.copier.copy(input, &mut self.bytes[start..], after_cr) {
+            Some(tally) => (input.len(), tally),
+            None => self.legal_prefix(start..start + input.len()),
+        };
+        self.tally += tally;
+        self.end_at(start + len);
+        len
     }
 
-    /// # Safety
-    /// The CPU has `V`'s instruction set.
-    #[inline(always)]
-    unsafe fn append_with<V: Vector>(&mut self, mut input: &[u8]) {
-        loop {
-            let stretch = whole_characters(&input[..input.len().min(STRETCH)]);
-            if stretch.is_empty() {
-                break;
-            }
-            let after_cr = self.follows_cr(self.len);
-            // SAFETY: the caller vouches for the instruction set.
-            let survey = unsafe { copy_and_survey::<V>(stretch, &mut self.bytes[self.len..], after_cr) };
-            let chars = match (survey.has_control, survey.has_non_ascii) {
-                (false, false) => Some(stretch.len()),
-                // SAFETY: as above.
-                (false, true) => unsafe { check_non_ascii::<V>(stretch) },
-                (true, _) => None,
-            };
-            let Some(chars) = chars else {
-                self.keep_legal_prefix(stretch);
-                break;
-            };
-            self.tally += Tally { lines: survey.lines, chars };
-            self.len += stretch.len();
-            input = &input[stretch.len()..];
-        }
-        self.end_at(self.len);
-    }
-
-    /// Adds to the text what precedes the first fault of `stretch`, which has been copied already.
+    /// The length and counts of what precedes the first fault among bytes that have just been copied.
     #[cold]
-    fn keep_legal_prefix(&mut self, stretch: &[u8]) {
-        let valid = stretch.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    fn legal_prefix(&self, range: Range<usize>) -> (usize, Tally) {
+        let valid = self.bytes[range.clone()].utf8_chunks().next().map_or("", |chunk| chunk.valid());
         let len = valid.find(|found| !is_char(found)).unwrap_or(valid.len());
-        self.len += len;
-        self.tally += self.tally(self.len - len..self.len);
+        (len, tally(self.isa, &valid.as_bytes()[..len], self.follows_cr(range.start)))
     }
 
     /// Drops the first `len` bytes, which end at a character boundary.
@@ -111,6 +91,12 @@ impl WindowText {
 
     pub fn tally(&self, range: Range<usize>) -> Tally {
         tally(self.isa, &self.as_str().as_bytes()[range.clone()], self.follows_cr(range.start))
+    }
+
+    /// The line ends in `range`, the characters after its last CR or LF, and whether it has one.
+    #[inline]
+    pub fn advance(&self, range: Range<usize>) -> (Tally, bool) {
+        advance(self.isa, &self.as_str().as_bytes()[range.clone()], self.follows_cr(range.start))
     }
 
     #[inline]

@@ -14,6 +14,7 @@ use super::repeats::first_repeat;
 use super::{Reader, Window, XmlError};
 
 const LISTED: usize = 48;
+const KEYED: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding<'a> {
@@ -62,10 +63,18 @@ pub(super) fn declared_prefix(name: &str) -> Option<&str> {
     if rest.is_empty() { Some("") } else { rest.strip_prefix(':') }
 }
 
-/// A prefix's first eight bytes. No name holds a NUL, so a shorter prefix has a key of its own.
-#[inline]
+/// Tells prefixes of up to [`KEYED`] bytes apart without a loop: it holds their length and all their bytes.
+#[inline(always)]
 fn key(prefix: &str) -> u64 {
-    prefix.bytes().take(8).fold(0, |key, byte| key << 8 | u64::from(byte))
+    let bytes = prefix.as_bytes();
+    let content = match (bytes.first_chunk(), bytes.last_chunk::<4>()) {
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last) >> 8) << 32
+        }
+        _ if bytes.is_empty() => 0,
+        _ => u32::from_le_bytes([bytes[0], bytes[bytes.len() / 2], bytes[bytes.len() - 1], 0]).into(),
+    };
+    content | (bytes.len().min(KEYED + 1) as u64) << 56
 }
 
 impl Bindings {
@@ -137,29 +146,51 @@ impl Bindings {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Binding<'_> {
         let Entry { start, middle, end, namespace, .. } = self.entries[index];
         Binding { prefix: &self.strings[start..middle], uri: &self.strings[middle..end], namespace }
     }
 
     /// The binding in scope. The empty prefix always has one: to no namespace, if it is not declared.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, prefix: &str) -> Option<Binding<'_>> {
-        let has_prefix = |&index: &usize| self.get(index).prefix == prefix;
-        if self.entries.len() > LISTED
-            && let Some(&index) = self.newest.find(self.hasher.hash_one(prefix), has_prefix)
-        {
-            return Some(self.get(index));
-        }
-        let key = key(prefix);
-        let mut listed = self.entries.iter().take(LISTED).enumerate();
-        match listed.rfind(|(index, entry)| entry.key == key && (prefix.len() < 8 || has_prefix(index))) {
-            Some((index, _)) => Some(self.get(index)),
+        match self.index(prefix) {
+            Some(index) => Some(self.get(index)),
             None if prefix.is_empty() => Some(Binding { prefix: "", uri: "", namespace: NamespaceId::NONE }),
-            None if prefix == "xml" => Some(Binding { prefix: "xml", uri: XML_NAMESPACE, namespace: NamespaceId::XML }),
+            None if prefix == "xml" => {
+                Some(Binding { prefix: "xml", uri: XML_NAMESPACE, namespace: NamespaceId::XML })
+            }
             None => None,
         }
+    }
+
+    /// The namespace of [`Bindings::find`], for a caller that needs no strings.
+    #[inline(always)]
+    pub fn namespace(&self, prefix: &str) -> Option<NamespaceId> {
+        match self.index(prefix) {
+            Some(index) => Some(self.entries[index].namespace),
+            None if prefix.is_empty() => Some(NamespaceId::NONE),
+            None => (prefix == "xml").then_some(NamespaceId::XML),
+        }
+    }
+
+    #[inline(always)]
+    fn index(&self, prefix: &str) -> Option<usize> {
+        if self.entries.len() > LISTED || prefix.len() > KEYED {
+            return self.index_by_text(prefix);
+        }
+        let key = key(prefix);
+        self.entries.iter().rposition(|entry| entry.key == key)
+    }
+
+    fn index_by_text(&self, prefix: &str) -> Option<usize> {
+        let has_prefix = |&index: &usize| self.get(index).prefix == prefix;
+        let key = key(prefix);
+        let listed = || {
+            (0..self.len().min(LISTED)).rfind(|index| self.entries[*index].key == key && has_prefix(index))
+        };
+        self.newest.find(self.hasher.hash_one(prefix), has_prefix).copied().or_else(listed)
     }
 
     /// Whether a declaration keeps the rules on reserved prefixes and names, and on undeclaring.
@@ -172,7 +203,20 @@ impl Bindings {
     }
 
     /// Pushes the declarations of the reader's last `Start`, and checks all namespace constraints on that tag.
+    #[inline]
     pub fn declare(
+        &mut self,
+        reader: &Reader,
+        window: &Window,
+        intern: impl FnMut(&str) -> NamespaceId,
+    ) -> Result<(), Box<XmlError>> {
+        if !reader.may_have_namespaced_attributes() && self.namespace(reader.split_name(window).0).is_some() {
+            return Ok(());
+        }
+        self.declare_and_check(reader, window, intern)
+    }
+
+    fn declare_and_check(
         &mut self,
         reader: &Reader,
         window: &Window,
@@ -198,7 +242,7 @@ impl Bindings {
     #[inline]
     fn check_bound(&self, name: &str) -> Result<(), Box<XmlError>> {
         let (prefix, _) = split_name(name);
-        if prefix.is_empty() || self.find(prefix).is_some() { Ok(()) } else { Err(unbound(prefix, name)) }
+        if self.namespace(prefix).is_some() { Ok(()) } else { Err(unbound(prefix, name)) }
     }
 
     fn check_prefixed(&mut self, reader: &Reader, window: &Window) -> Result<(), Box<XmlError>> {
@@ -213,8 +257,10 @@ impl Bindings {
         };
         if let Some(index) = first_repeat(self.prefixed.len(), expanded, &mut order) {
             let (local, uri) = expanded(index);
-            let message = format!("the attribute {} in the namespace {} is repeated", quoted(local), quoted(uri));
-            return Err(XmlError::malformed("nsc-attributes-unique", message).at(window.position(attribute(index).offset)));
+            let message =
+                format!("the attribute {} in the namespace {} is repeated", quoted(local), quoted(uri));
+            return Err(XmlError::malformed("nsc-attributes-unique", message)
+                .at(window.position(attribute(index).offset)));
         }
         self.order = order;
         Ok(())

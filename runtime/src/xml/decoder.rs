@@ -5,7 +5,7 @@
 
 use encoding_rs::DecoderResult;
 
-use super::encoding::{Encoding, Signature};
+use super::encoding::{Encoding, Signature, UTF_8_MARK};
 use super::{XmlError, xml_declaration};
 use crate::simd::WindowText;
 
@@ -54,8 +54,8 @@ impl Decoder {
     }
 
     #[inline]
-    pub fn encoding(&self) -> Encoding {
-        self.encoding
+    pub fn encoding(&self) -> Option<Encoding> {
+        (self.stage != Stage::Declaration).then_some(self.encoding)
     }
 
     #[inline]
@@ -80,6 +80,13 @@ impl Decoder {
 
     #[inline(never)]
     fn signature(&mut self, input: &[u8], last: bool, room: usize, text: &mut WindowText) -> Taken {
+        // The usual byte-order mark needs none of the steps below.
+        if self.held_len == 0
+            && let Some(rest) = input.strip_prefix(UTF_8_MARK)
+        {
+            self.stage = Stage::Body;
+            return Ok(UTF_8_MARK.len() + self.utf8(rest, last, room, text)?);
+        }
         let taken = input.len().min(Signature::MAX_LEN - self.held_len);
         let len = self.held_len + taken;
         self.held[self.held_len..len].copy_from_slice(&input[..taken]);
@@ -97,7 +104,9 @@ impl Decoder {
                 0
             }
             Signature::Unreadable(what, hint) => {
-                return Err(XmlError::malformed("xml-encoding", format!("the input is {what}")).with_hint(hint));
+                return Err(
+                    XmlError::malformed("xml-encoding", format!("the input is {what}")).with_hint(hint)
+                );
             }
         };
         self.decode(&head[mark_len..len], false, 4 * MIN_ROOM, text)?;
@@ -115,7 +124,7 @@ impl Decoder {
         }
         // The reader reports a declaration that is malformed, or whose label is unknown or impossible.
         let declared = xml_declaration::label(text.as_str()).and_then(Encoding::for_label);
-        self.start_body(declared.filter(|encoding| !encoding.is_utf16()).unwrap_or(Encoding::Utf8));
+        self.start_body(declared.map_or(Encoding::Utf8, Encoding::if_declared_in_ascii));
         Ok(taken + self.decode(&input[taken..], last, (room - taken).max(MIN_ROOM), text)?)
     }
 
@@ -204,7 +213,11 @@ fn is_plainly_utf8(input: &[u8]) -> bool {
 /// Decodes ISO-8859-1 or US-ASCII, with the result of an `encoding_rs` decoder.
 fn decode_single_bytes(encoding: Encoding, input: &[u8], out: &mut [u8]) -> (DecoderResult, usize, usize) {
     let piece = &input[..input.len().min(out.len())];
-    let valid = if encoding == Encoding::Ascii { encoding_rs::Encoding::ascii_valid_up_to(piece) } else { piece.len() };
+    let valid = if encoding == Encoding::Ascii {
+        encoding_rs::Encoding::ascii_valid_up_to(piece)
+    } else {
+        piece.len()
+    };
     let (taken, written) = encoding_rs::mem::convert_latin1_to_utf8_partial(&piece[..valid], out);
     let result = if valid < piece.len() {
         DecoderResult::Malformed(1, 0)

@@ -109,7 +109,13 @@ impl Dtd {
         names.entry(entity.name.clone()).or_insert_with(|| self.entities.push(entity));
     }
 
-    pub(super) fn add_attribute(&mut self, element: &str, name: &str, is_tokenized: bool, default: Option<DefaultValue>) {
+    pub(super) fn add_attribute(
+        &mut self,
+        element: &str,
+        name: &str,
+        is_tokenized: bool,
+        default: Option<DefaultValue>,
+    ) {
         let list = self.lists.entry_ref(element).or_default();
         list.definitions.entry_ref(name).or_insert_with(|| {
             list.affects_tags |= is_tokenized || default.is_some();

@@ -4,6 +4,8 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::XmlError;
 
+pub(super) const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     Utf8,
@@ -28,6 +30,11 @@ impl Encoding {
         self == Self::Other(UTF_16LE) || self == Self::Other(UTF_16BE)
     }
 
+    /// What an entity is read in whose declaration, written in ASCII, names this encoding.
+    pub fn if_declared_in_ascii(self) -> Self {
+        if self.is_utf16() { Self::Utf8 } else { self }
+    }
+
     /// The encoding that `label` names, whatever its case and punctuation.
     pub fn for_label(label: &str) -> Option<Self> {
         let mut buffer = [0; 32];
@@ -39,10 +46,10 @@ impl Encoding {
         let bare = str::from_utf8(&buffer[..len]).ok()?;
         let known = match bare {
             "utf8" => return Some(Self::Utf8),
-            "usascii" | "ascii" | "us" | "iso646us" | "ansix341968" | "ansix341986" | "isoir6" | "csascii"
-            | "cp367" | "ibm367" => return Some(Self::Ascii),
-            "iso88591" | "iso885911987" | "latin1" | "isolatin1" | "l1" | "isoir100" | "csisolatin1" | "cp819"
-            | "ibm819" => return Some(Self::Latin1),
+            "usascii" | "ascii" | "us" | "iso646us" | "ansix341968" | "ansix341986" | "isoir6"
+            | "csascii" | "cp367" | "ibm367" => return Some(Self::Ascii),
+            "iso88591" | "iso885911987" | "latin1" | "isolatin1" | "l1" | "isoir100" | "csisolatin1"
+            | "cp819" | "ibm819" => return Some(Self::Latin1),
             "utf16" | "utf16le" | "ucs2" | "iso10646ucs2" => "utf-16le",
             "utf16be" => "utf-16be",
             "shiftjis" | "cp932" | "windows932" | "windows31j" => "shift_jis",
@@ -81,14 +88,18 @@ pub(super) enum Signature {
 }
 
 impl Signature {
-    pub const MAX_LEN: usize = 5;
+    pub const MAX_LEN: usize = 6;
 
     /// `None` if that depends on bytes still to come.
     pub fn of(head: &[u8], last: bool) -> Option<Self> {
-        const UTF_32: Signature = Signature::Unreadable("UTF-32, which is not supported", "convert it to UTF-8");
-        let signatures: [(&[u8], Self); 13] = [
-            (b"<?xml", Self::Declaration),
-            (b"\xEF\xBB\xBF", Self::Known(Encoding::Utf8, 3)),
+        const UTF_32: Signature =
+            Signature::Unreadable("UTF-32, which is not supported", "convert it to UTF-8");
+        let signatures: [(&[u8], Self); 16] = [
+            (b"<?xml ", Self::Declaration),
+            (b"<?xml\t", Self::Declaration),
+            (b"<?xml\n", Self::Declaration),
+            (b"<?xml\r", Self::Declaration),
+            (UTF_8_MARK, Self::Known(Encoding::Utf8, 3)),
             (b"\xFF\xFE\0\0", UTF_32),
             (b"\0\0\xFE\xFF", UTF_32),
             (b"<\0\0\0", UTF_32),
@@ -113,13 +124,16 @@ impl Signature {
     }
 }
 
-/// Checks the label in a declaration against the encoding that the entity is being read in (section 4.3.3).
-pub(super) fn check_label(label: &str, actual: Encoding) -> Result<(), Box<XmlError>> {
+/// Checks the label in a declaration against the encoding that the entity is being read in (section 4.3.3),
+/// or against `None` if the label is about to decide that.
+pub(super) fn check_label(label: &str, actual: Option<Encoding>) -> Result<(), Box<XmlError>> {
     let quoted = || xsdjit_ir::suggest::quoted(label);
     let Some(declared) = Encoding::for_label(label) else {
-        let error = XmlError::malformed("xml-encoding", format!("the encoding {} is not supported", quoted()));
+        let error =
+            XmlError::malformed("xml-encoding", format!("the encoding {} is not supported", quoted()));
         return Err(error.with_hint("convert the document to UTF-8"));
     };
+    let actual = actual.unwrap_or(declared.if_declared_in_ascii());
     if declared == actual || declared.is_utf16() && actual.is_utf16() {
         return Ok(());
     }

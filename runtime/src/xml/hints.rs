@@ -59,7 +59,9 @@ pub fn hints(
 fn visit_hints(walker: &Walker, mut visit: impl FnMut(&str, &str)) {
     for attribute in walker.reader().attributes(walker.window()) {
         let (prefix, local) = split_name(attribute.name);
-        if prefix.is_empty() || walker.bindings().find(prefix).is_none_or(|found| found.namespace != NamespaceId::XSI) {
+        if prefix.is_empty()
+            || walker.bindings().find(prefix).is_none_or(|found| found.namespace != NamespaceId::XSI)
+        {
             continue;
         }
         match (local, attribute.value.trim_ascii()) {

@@ -9,8 +9,15 @@ use super::dtd::ExternalId;
 use super::scanner::{Lexed, Scanner};
 
 pub(super) enum Declaration<'a> {
-    AttributeList { element: &'a str, definitions: Vec<Definition<'a>> },
-    Entity { name: &'a str, is_parameter: bool, value: EntityValue },
+    AttributeList {
+        element: &'a str,
+        definitions: Vec<Definition<'a>>,
+    },
+    Entity {
+        name: &'a str,
+        is_parameter: bool,
+        value: EntityValue,
+    },
     /// An element type or a notation, which matter only when validating against the DTD.
     Other,
 }
@@ -215,7 +222,8 @@ fn public_id(scanner: &mut Scanner<'_>, expected: &str) -> Lexed<Option<String>>
     scanner.space()?;
     let range = scanner.literal()?;
     let id = &scanner.text[range.clone()];
-    let is_allowed = |found: char| found.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(found);
+    let is_allowed =
+        |found: char| found.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(found);
     if let Some(index) = id.find(|found| !is_allowed(found)) {
         scanner.at = range.start + index;
         return Err(scanner.expected("a character that is allowed in a public identifier"));

@@ -5,7 +5,11 @@ const FEW: usize = 8;
 
 /// The first index below `len` whose key an earlier one has too. `order` is scratch memory.
 #[inline]
-pub(super) fn first_repeat<K: Ord>(len: usize, key: impl Fn(usize) -> K, order: &mut Vec<usize>) -> Option<usize> {
+pub(super) fn first_repeat<K: Ord>(
+    len: usize,
+    key: impl Fn(usize) -> K,
+    order: &mut Vec<usize>,
+) -> Option<usize> {
     if len <= FEW {
         return (1..len).find(|&later| {
             let later_key = key(later);

@@ -8,7 +8,7 @@ use xsdjit_ir::chars::{is_name_char, is_name_start, is_space};
 use xsdjit_ir::suggest::quoted;
 
 use super::XmlError;
-use crate::simd::is_char;
+use crate::simd::{is_char, short_qname};
 
 /// Why lexing did not get to the end of a token.
 pub(super) enum Stop {
@@ -114,7 +114,9 @@ impl<'a> Scanner<'a> {
     #[cold]
     pub fn expected(&self, expected: &str) -> Stop {
         match self.next_quoted() {
-            Some(found) => Stop::Fault(self.at, XmlError::syntax(format!("found {found}, expected {expected}"))),
+            Some(found) => {
+                Stop::Fault(self.at, XmlError::syntax(format!("found {found}, expected {expected}")))
+            }
             None => Stop::Short,
         }
     }
@@ -141,8 +143,12 @@ impl<'a> Scanner<'a> {
     }
 
     /// Consumes `Eq`.
-    #[inline]
+    #[inline(always)]
     pub fn equals(&mut self) -> Lexed<()> {
+        if let [b'=', b'"' | b'\'', ..] = self.rest() {
+            self.at += 1;
+            return Ok(());
+        }
         self.skip_space();
         self.expect("=", "'=' and a value")?;
         self.skip_space();
@@ -204,12 +210,27 @@ impl<'a> Scanner<'a> {
     }
 
     /// Consumes the name of an element or attribute.
-    #[inline]
     pub fn qname(&mut self, expected: &str) -> Lexed<&'a str> {
         match self.name(expected)? {
             (name, None) => Ok(name),
-            (name, Some((first, last))) if first == last && first > 0 && starts_name(&name[first + 1..]) => Ok(name),
-            (name, _) => Err(self.misplaced_colon(name, "one colon at most, between a prefix and a local name")),
+            (name, Some((first, last))) if first == last && first > 0 && starts_name(&name[first + 1..]) => {
+                Ok(name)
+            }
+            (name, _) => {
+                Err(self.misplaced_colon(name, "one colon at most, between a prefix and a local name"))
+            }
+        }
+    }
+
+    /// Consumes a QName in a tag, and returns the index in it of the local name.
+    #[inline(always)]
+    pub fn tag_name(&mut self, expected: &str) -> Lexed<usize> {
+        match short_qname(self.rest()) {
+            Some((len, local)) if len <= self.name_limit => {
+                self.at += len;
+                Ok(local)
+            }
+            _ => Ok(self.qname(expected)?.find(':').map_or(0, |colon| colon + 1)),
         }
     }
 
@@ -248,7 +269,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn character_reference(&mut self, start: usize) -> Lexed<char> {
-        let (radix, expected) = if self.eat("x")? { (16, "a hexadecimal digit") } else { (10, "a digit or 'x'") };
+        let (radix, expected) =
+            if self.eat("x")? { (16, "a hexadecimal digit") } else { (10, "a digit or 'x'") };
         let (digits, mut code) = (self.at, 0u32);
         while let Some(digit) = char::from(self.peek()?).to_digit(radix) {
             code = code.saturating_mul(radix).saturating_add(digit);

@@ -63,7 +63,9 @@ impl Walker {
                 self.in_empty_element = empty;
                 self.bindings.declare(&self.reader, &self.window, intern)?;
             }
-            (Token::End, Some(open)) if self.names[open.name..] == *self.reader.name(&self.window) => self.close(),
+            (Token::End, Some(open)) if self.names[open.name..] == *self.reader.name(&self.window) => {
+                self.close()
+            }
             (Token::End | Token::Eof, Some(open)) => return Err(self.unclosed(open, token)),
             _ => {}
         }
@@ -80,10 +82,14 @@ impl Walker {
 
     #[cold]
     fn unclosed(&self, open: &Open, token: Token) -> Box<XmlError> {
-        let expected = format!("the end tag of {} from line {}", quoted(&self.names[open.name..]), open.position.line);
+        let expected =
+            format!("the end tag of {} from line {}", quoted(&self.names[open.name..]), open.position.line);
         let error = if token == Token::End {
             let found = quoted(self.reader.name(&self.window));
-            XmlError::malformed("wfc-element-type-match", format!("found the end tag of {found}, expected {expected}"))
+            XmlError::malformed(
+                "wfc-element-type-match",
+                format!("found the end tag of {found}, expected {expected}"),
+            )
         } else {
             XmlError::syntax(format!("the document ends without {expected}"))
         };

@@ -58,6 +58,7 @@ impl Window {
     ///
     /// Always makes progress: the window grows while an unfinished token takes more than half of it. Once
     /// the window is complete, all input is taken and ignored.
+    #[inline]
     pub fn fill(&mut self, input: &[u8], last: bool) -> usize {
         if self.cursor > 0 {
             self.drop_consumed();
@@ -79,7 +80,7 @@ impl Window {
         let column = if dropped.lines == 0 && !self.text().starts_with('\n') {
             self.start.column + dropped.chars as u64
         } else {
-            self.column(0, self.start.column, self.cursor)
+            self.column(self.cursor)
         };
         self.start = Position { line: self.start.line + dropped.lines as u64, column };
         self.mark.set((0, self.start));
@@ -126,7 +127,7 @@ impl Window {
     /// The text is not a copy of the input's bytes.
     #[inline]
     pub fn is_transcoded(&self) -> bool {
-        !matches!(self.encoding(), Encoding::Utf8 | Encoding::Ascii)
+        !matches!(self.encoding(), None | Some(Encoding::Utf8 | Encoding::Ascii))
     }
 
     /// The position of an offset in the window, in time linear in its distance from the last one asked for.
@@ -135,14 +136,15 @@ impl Window {
         let index = (offset.saturating_sub(self.offset) as usize).min(self.text().len());
         let (from, known) = self.mark.get();
         let position = if from <= index {
-            let lines = self.text.tally(from..index).lines as u64;
-            Position { line: known.line + lines, column: self.column(from, known.column, index) }
+            let (passed, has_break) = self.text.advance(from..index);
+            let column = if has_break { 1 } else { known.column } + passed.chars as u64;
+            Position { line: known.line + passed.lines as u64, column }
         } else {
             let between = self.text.tally(index..from);
             let column = if between.lines == 0 && self.text().as_bytes()[index] != b'\n' {
                 known.column - between.chars as u64
             } else {
-                self.column(0, self.start.column, index)
+                self.column(index)
             };
             Position { line: known.line - between.lines as u64, column }
         };
@@ -150,15 +152,16 @@ impl Window {
         position
     }
 
-    /// The column at index `to`, given the one at the earlier index `from`.
-    fn column(&self, from: usize, column: u64, to: usize) -> u64 {
-        let line_end = memchr::memrchr2(b'\n', b'\r', &self.text().as_bytes()[from..to]);
-        let (from, column) = line_end.map_or((from, column), |end| (from + end + 1, 1));
-        column + self.text.tally(from..to).chars as u64
+    /// The column at an index, from a look at its line alone.
+    fn column(&self, index: usize) -> u64 {
+        let line_end = memchr::memrchr2(b'\n', b'\r', &self.text().as_bytes()[..index]);
+        let (from, column) = line_end.map_or((0, self.start.column), |end| (end + 1, 1));
+        column + self.text.tally(from..index).chars as u64
     }
 
+    /// `None` while the declaration that may name it is still coming in.
     #[inline]
-    pub(super) fn encoding(&self) -> Encoding {
+    pub(super) fn encoding(&self) -> Option<Encoding> {
         self.decoder.encoding()
     }
 

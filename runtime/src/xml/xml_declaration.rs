@@ -11,13 +11,23 @@ use super::scanner::{Lexed, Scanner, Stop};
 /// whether the document is standalone.
 #[inline]
 pub(super) fn usual(bytes: &[u8]) -> Option<(usize, bool)> {
-    let mut rest = bytes.strip_prefix(b"<?xml version=\"1.0\"")?;
-    rest = (rest.strip_prefix(b" encoding=\"UTF-8\""))
-        .or_else(|| rest.strip_prefix(b" encoding=\"utf-8\""))
-        .unwrap_or(rest);
-    let standalone = rest.strip_prefix(b" standalone=\"yes\"");
-    rest = standalone.or_else(|| rest.strip_prefix(b" standalone=\"no\"")).unwrap_or(rest);
-    Some((bytes.len() - rest.strip_prefix(b"?>")?.len(), standalone.is_some()))
+    macro_rules! with_quote {
+        ($quote:literal) => {{
+            let mut rest = bytes.strip_prefix(concat!("<?xml version=", $quote, "1.0", $quote).as_bytes())?;
+            _ = eat(&mut rest, concat!(" encoding=", $quote, "UTF-8", $quote))
+                || eat(&mut rest, concat!(" encoding=", $quote, "utf-8", $quote));
+            let is_standalone = !eat(&mut rest, concat!(" standalone=", $quote, "no", $quote))
+                && eat(&mut rest, concat!(" standalone=", $quote, "yes", $quote));
+            (eat(&mut rest, "?>") || eat(&mut rest, " ?>"))
+                .then_some((bytes.len() - rest.len(), is_standalone))
+        }};
+    }
+    if *bytes.get("<?xml version=".len())? == b'"' { with_quote!("\"") } else { with_quote!("'") }
+}
+
+#[inline(always)]
+fn eat(rest: &mut &[u8], word: &str) -> bool {
+    rest.strip_prefix(word.as_bytes()).map(|after| *rest = after).is_some()
 }
 
 /// The encoding's label in the declaration that `text` starts with, be it of a document or an entity.
@@ -36,8 +46,10 @@ pub(super) fn is_next(scanner: &Scanner<'_>) -> Lexed<bool> {
 
 /// Consumes the declaration of a document, or else of an external entity, that is read in `encoding`.
 /// Returns whether it says that the document is standalone.
-pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, encoding: Encoding) -> Lexed<bool> {
-    let wrong = |at, found, expected| Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))));
+pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, encoding: Option<Encoding>) -> Lexed<bool> {
+    let wrong = |at, found, expected| {
+        Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))))
+    };
     scanner.at += "<?xml".len();
     match pseudo_attribute(scanner, "version")? {
         Some((at, version)) if !is_version(version) => return Err(wrong(at, version, "the version 1.0")),
@@ -84,7 +96,8 @@ fn pseudo_attribute<'a>(scanner: &mut Scanner<'a>, name: &str) -> Lexed<Option<(
 
 /// Any 1.x is read as 1.0 (section 2.8).
 fn is_version(text: &str) -> bool {
-    text.strip_prefix("1.").is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit()))
+    text.strip_prefix("1.")
+        .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// The production `EncName`.

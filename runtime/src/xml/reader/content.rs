@@ -10,7 +10,12 @@ use crate::xml::scanner::{Lexed, Scanner, Stop};
 
 impl Reader {
     #[inline(always)]
-    pub(super) fn content(&mut self, scanner: &mut Scanner<'_>, source: Source, depth: usize) -> Lexed<Token> {
+    pub(super) fn content(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        source: Source,
+        depth: usize,
+    ) -> Lexed<Token> {
         match scanner.peek()? {
             b'<' => {
                 self.clip(scanner);
@@ -33,7 +38,9 @@ impl Reader {
         }
         let found = scanner.next_quoted().ok_or(Stop::Short)?;
         let error = if self.has_root {
-            XmlError::syntax(format!("found {found} after the root element, expected the end of the document"))
+            XmlError::syntax(format!(
+                "found {found} after the root element, expected the end of the document"
+            ))
         } else {
             let error = XmlError::syntax(format!("found {found}, expected '<' to start the root element"));
             match scanner.peek()? {
@@ -60,7 +67,8 @@ impl Reader {
             Some(_) => return self.document_type(scanner),
             None => {
                 scanner.at += 2;
-                let expected = if depth > 0 { "'--' or '[CDATA[' after '<!'" } else { "'--' or 'DOCTYPE' after '<!'" };
+                let expected =
+                    if depth > 0 { "'--' or '[CDATA[' after '<!'" } else { "'--' or 'DOCTYPE' after '<!'" };
                 return Err(scanner.expected(expected));
             }
         };
@@ -86,7 +94,7 @@ impl Reader {
     }
 
     /// Lexes a piece of character data or of a CDATA section. It ends before a CR, so it needs no copy.
-    #[inline]
+    #[inline(always)]
     pub(super) fn characters(&mut self, scanner: &mut Scanner<'_>, source: Source) -> Lexed<Token> {
         let in_cdata = self.state == State::Cdata;
         match scanner.rest() {
@@ -178,7 +186,9 @@ impl Reader {
                     let error = XmlError::syntax("found '--' inside a comment, where it is not allowed");
                     return Err(Stop::Fault(scanner.at, error.with_hint("put a space between the hyphens")));
                 }
-                [] | [_] | [b'-', b'-'] => return if scanner.at > start { Ok(Token::Other) } else { Err(Stop::Short) },
+                [] | [_] | [b'-', b'-'] => {
+                    return if scanner.at > start { Ok(Token::Other) } else { Err(Stop::Short) };
+                }
                 _ => {
                     scanner.at += 1;
                     continue;

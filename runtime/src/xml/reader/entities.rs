@@ -63,7 +63,11 @@ impl Reader {
     }
 
     /// Opens a parameter entity, or notes that a part of the DTD stays unread.
-    pub(super) fn open_parameter_entity(&mut self, name: &str, depth: Option<usize>) -> Result<(), Box<XmlError>> {
+    pub(super) fn open_parameter_entity(
+        &mut self,
+        name: &str,
+        depth: Option<usize>,
+    ) -> Result<(), Box<XmlError>> {
         self.dtd.has_outside = true;
         let is_read = match self.find_entity(name, true)? {
             Some(id) => self.open_entity(id, depth)?,
@@ -75,13 +79,16 @@ impl Reader {
 
     /// Looks an entity up, and enforces WFC: Entity Declared.
     fn find_entity(&self, name: &str, is_parameter: bool) -> Result<Option<EntityId>, Box<XmlError>> {
-        let in_parameter_entity = self.in_dtd && self.frames.first().is_some_and(|frame| frame.depth.is_some());
+        let in_parameter_entity =
+            self.in_dtd && self.frames.first().is_some_and(|frame| frame.depth.is_some());
         let must_be_declared = !self.dtd.has_outside || self.is_standalone && !in_parameter_entity;
         match self.dtd.entity(name, is_parameter) {
             None if must_be_declared => Err(self.undeclared(name)),
             Some(id) if must_be_declared && self.dtd.entities[id].is_declared_outside => {
-                let message = format!("the entity {} is declared outside a standalone document", quoted(name));
-                Err(XmlError::malformed("wfc-entity-declared", message).with_hint("remove standalone=\"yes\""))
+                let message =
+                    format!("the entity {} is declared outside a standalone document", quoted(name));
+                Err(XmlError::malformed("wfc-entity-declared", message)
+                    .with_hint("remove standalone=\"yes\""))
             }
             found => Ok(found),
         }
@@ -94,14 +101,17 @@ impl Reader {
         } else if self.dtd.has_unread && self.options.external.is_none() {
             "the external DTD may declare it, but is read only with --load-dtd".to_owned()
         } else {
-            let instead = html_character(name)
-                .map_or_else(|| "the character itself".to_owned(), |found| format!("&#{};", u32::from(found)));
+            let instead = html_character(name).map_or_else(
+                || "the character itself".to_owned(),
+                |found| format!("&#{};", u32::from(found)),
+            );
             format!(
                 "XML predefines only lt, gt, amp, apos and quot: write {instead}, or declare the entity in a DTD \
                  (an external one is read with --load-dtd)"
             )
         };
-        XmlError::malformed("wfc-entity-declared", format!("the entity {} is not declared", quoted(name))).with_hint(hint)
+        XmlError::malformed("wfc-entity-declared", format!("the entity {} is not declared", quoted(name)))
+            .with_hint(hint)
     }
 
     /// The error for the last [`Token::Skipped`], for a caller that needs all of the content.
@@ -132,7 +142,12 @@ impl Reader {
         Ok(true)
     }
 
-    pub(super) fn push_frame(&mut self, entity: Option<EntityId>, replacement: Replacement, depth: Option<usize>) {
+    pub(super) fn push_frame(
+        &mut self,
+        entity: Option<EntityId>,
+        replacement: Replacement,
+        depth: Option<usize>,
+    ) {
         let outer = self.frames.last().and_then(|frame| frame.external);
         let external = replacement.location.is_some().then_some(self.frames.len()).or(outer);
         self.frames.push(Frame { entity, replacement, at: 0, depth, external });
@@ -182,12 +197,17 @@ impl Reader {
             if rest.is_empty() {
                 return self.end_entity(depth);
             }
-            if self.in_dtd && self.in_external_entity() && rest.starts_with(b"<!") && !rest.starts_with(b"<!-") {
+            if self.in_dtd
+                && self.in_external_entity()
+                && rest.starts_with(b"<!")
+                && !rest.starts_with(b"<!-")
+            {
                 return self.external_markup().map(|()| Token::Other);
             }
         }
         let mut scanner = self.scanner(&text, start);
-        let (at, result) = match self.lex(&mut scanner, Source { is_window: false, is_complete: true }, depth) {
+        let (at, result) = match self.lex(&mut scanner, Source { is_window: false, is_complete: true }, depth)
+        {
             Ok(token) => (scanner.at, Ok(token)),
             Err(Stop::Fault(at, error)) => (at, Err(error)),
             Err(Stop::Short) if scanner.text.len() < text.len() => (start, Err(self.too_long())),
@@ -198,7 +218,8 @@ impl Reader {
     }
 
     fn end_entity(&mut self, depth: usize) -> Result<Token, Box<XmlError>> {
-        let (depth, what) = if self.in_dtd { (self.sections, "a conditional section") } else { (depth, "an element") };
+        let (depth, what) =
+            if self.in_dtd { (self.sections, "a conditional section") } else { (depth, "an element") };
         if self.frames.last().and_then(|frame| frame.depth).is_some_and(|opened| opened != depth) {
             return Err(self.ends_inside(what));
         }
@@ -218,7 +239,9 @@ impl Reader {
         if let Some(id) = self.frames.last().and_then(|frame| frame.entity) {
             error.message += &format!(", in the entity {}", quoted(&self.dtd.entities[id].name));
         }
-        if let Some(Frame { replacement: Replacement { text, location: Some(location) }, at, .. }) = self.external_frame() {
+        if let Some(Frame { replacement: Replacement { text, location: Some(location) }, at, .. }) =
+            self.external_frame()
+        {
             let line = 1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..*at]).count();
             error.message += &format!(", at line {line} of {}", location.escape_debug());
         }

@@ -39,7 +39,9 @@ impl Reader {
     pub(super) fn replacement(&mut self, entity: EntityId) -> Result<Option<Replacement>, Box<XmlError>> {
         let (id, base) = match &self.dtd.entities[entity].content {
             Content::Internal(text) => return Ok(Some(Replacement { text: text.clone(), location: None })),
-            Content::External { id, base, loaded: None } if self.options.external.is_some() => (id.clone(), base.clone()),
+            Content::External { id, base, loaded: None } if self.options.external.is_some() => {
+                (id.clone(), base.clone())
+            }
             Content::External { loaded, .. } => return Ok(loaded.clone()),
             Content::Unparsed => return Ok(None),
         };
@@ -50,7 +52,11 @@ impl Reader {
         Ok(replacement)
     }
 
-    fn load(&mut self, id: &ExternalId, base: Option<Arc<str>>) -> Result<Option<Replacement>, Box<XmlError>> {
+    fn load(
+        &mut self,
+        id: &ExternalId,
+        base: Option<Arc<str>>,
+    ) -> Result<Option<Replacement>, Box<XmlError>> {
         let Some(external) = &self.options.external else { return Ok(None) };
         let (bytes, location) = external
             .load(id.public.as_deref(), &id.system, base.as_deref())
@@ -94,7 +100,9 @@ impl Reader {
         let text = self.gather(b'>', "a declaration")?;
         let mut scanner = self.scanner(&text, 0);
         let source = Source { is_window: false, is_complete: true };
-        match markup::declaration(&mut scanner).and_then(|declaration| self.declare(declaration, &scanner, source)) {
+        match markup::declaration(&mut scanner)
+            .and_then(|declaration| self.declare(declaration, &scanner, source))
+        {
             Ok(()) => Ok(()),
             Err(Stop::Fault(_, error)) => Err(error),
             Err(Stop::Short) => Err(self.ends_inside("a declaration")),
@@ -106,7 +114,9 @@ impl Reader {
         match text[..text.len() - 1].trim_ascii() {
             "INCLUDE" => self.sections += 1,
             "IGNORE" => self.ignore_section()?,
-            other => return Err(XmlError::syntax(format!("found {}, expected INCLUDE or IGNORE", quoted(other)))),
+            other => {
+                return Err(XmlError::syntax(format!("found {}, expected INCLUDE or IGNORE", quoted(other))));
+            }
         }
         Ok(())
     }
@@ -146,7 +156,8 @@ impl Reader {
                 b'"' | b'\'' => scanner.literal().map(|_| None),
                 _ => {
                     let needles = [b'%', b'"', b'\'', end];
-                    scanner.at += if first == end { 1 } else { 1 + find_any(self.isa, &scanner.rest()[1..], needles) };
+                    scanner.at +=
+                        if first == end { 1 } else { 1 + find_any(self.isa, &scanner.rest()[1..], needles) };
                     Ok(None)
                 }
             };

@@ -13,12 +13,20 @@ type Special = fn(&mut Reader, &mut Scanner<'_>, &mut String) -> Lexed<()>;
 
 impl Reader {
     /// Appends an attribute's value to `out`, normalized as for CDATA (section 3.3.3).
-    pub(super) fn attribute_value(&mut self, literal: Scanner<'_>, source: Source, out: &mut String) -> Lexed<()> {
+    pub(super) fn attribute_value(
+        &mut self,
+        literal: Scanner<'_>,
+        source: Source,
+        out: &mut String,
+    ) -> Lexed<()> {
         self.expand(literal, source, *b"&<\t\n\r", out, |reader, scanner, out| {
             let start = scanner.at;
             match scanner.peek()? {
                 b'<' => return Err(Stop::Fault(start, less_than_in_value())),
-                b'&' => match reader.resolve(scanner.reference()?, None).map_err(|error| Stop::Fault(start, error))? {
+                b'&' => match reader
+                    .resolve(scanner.reference()?, None)
+                    .map_err(|error| Stop::Fault(start, error))?
+                {
                     Resolved::Character(found) => out.push(found),
                     Resolved::Opened => {}
                     Resolved::Skipped(name) => _ = reader.skipped.get_or_insert_with(|| name.to_owned()),
@@ -47,7 +55,12 @@ impl Reader {
                     let name = scanner.parameter_reference()?;
                     reader.open_parameter_entity(name, None).map_err(|error| Stop::Fault(start, error))?;
                 }
-                b'%' => return Err(Stop::Fault(start, reference_in_declaration().with_hint("write &#37; for a '%'"))),
+                b'%' => {
+                    return Err(Stop::Fault(
+                        start,
+                        reference_in_declaration().with_hint("write &#37; for a '%'"),
+                    ));
+                }
                 _ => {
                     scanner.at += 1;
                     out.push('\n');
@@ -73,8 +86,12 @@ impl Reader {
             match find_any(reader.isa, scanner.rest(), needles) {
                 0 if is_window && scanner.rest().starts_with(b"\r\n") => scanner.at += 1,
                 0 => special(reader, scanner, out).map_err(|stop| match stop {
-                    Stop::Short if scanner.text[start..].starts_with('&') => Stop::Fault(start, bare_ampersand()),
-                    Stop::Short => Stop::Fault(start, XmlError::syntax("found a bare '%', expected a reference")),
+                    Stop::Short if scanner.text[start..].starts_with('&') => {
+                        Stop::Fault(start, bare_ampersand())
+                    }
+                    Stop::Short => {
+                        Stop::Fault(start, XmlError::syntax("found a bare '%', expected a reference"))
+                    }
                     fault => fault,
                 })?,
                 len => out.push_str(scanner.take(len)),
@@ -116,11 +133,15 @@ pub(super) fn collapse_spaces(value: &str, out: &mut String) {
 }
 
 pub(super) fn less_than_in_value() -> Box<XmlError> {
-    XmlError::malformed("wfc-no-lt-in-attribute-values", "found '<' in an attribute value, where it is not allowed")
-        .with_hint("write &lt;, or check for a missing closing quote")
+    XmlError::malformed(
+        "wfc-no-lt-in-attribute-values",
+        "found '<' in an attribute value, where it is not allowed",
+    )
+    .with_hint("write &lt;, or check for a missing closing quote")
 }
 
 pub(super) fn reference_in_declaration() -> Box<XmlError> {
-    let message = "found '%' inside a declaration; the internal subset allows parameter entities only between them";
+    let message =
+        "found '%' inside a declaration; the internal subset allows parameter entities only between them";
     XmlError::malformed("wfc-pes-in-internal-subset", message)
 }

@@ -89,7 +89,7 @@ impl Span {
         Self::scratch(scratch.len() - text.len()..scratch.len())
     }
 
-    #[inline]
+    #[inline(always)]
     fn of<'a>(self, source: &'a str, scratch: &'a str) -> &'a str {
         &(if self.is_scratch { scratch } else { source })[self.start..self.end]
     }
@@ -221,9 +221,22 @@ impl Reader {
     }
 
     /// The name of the last `Start` or `End`, which is a QName, or of the last `Skipped`.
-    #[inline]
+    #[inline(always)]
     pub fn name<'a>(&'a self, window: &'a Window) -> &'a str {
         self.span.of(self.source_text(window), &self.scratch)
+    }
+
+    /// The prefix, which may be empty, and the local name of the last `Start` or `End`.
+    #[inline(always)]
+    pub fn split_name<'a>(&'a self, window: &'a Window) -> (&'a str, &'a str) {
+        let name = self.name(window);
+        (&name[..self.tag.local.saturating_sub(1)], &name[self.tag.local..])
+    }
+
+    /// False if no attribute of the last `Start` has a prefix or declares a namespace.
+    #[inline]
+    pub fn may_have_namespaced_attributes(&self) -> bool {
+        self.tag.has_namespaces
     }
 
     /// The text of the last `Text`.
@@ -241,12 +254,15 @@ impl Reader {
 
     /// The attributes of the last `Start`, with the DTD's defaults added. Their raw names are unique.
     #[inline]
-    pub fn attributes<'a>(&'a self, window: &'a Window) -> impl ExactSizeIterator<Item = Attribute<'a>> + Clone {
+    pub fn attributes<'a>(
+        &'a self,
+        window: &'a Window,
+    ) -> impl ExactSizeIterator<Item = Attribute<'a>> + Clone {
         (0..self.tag.attributes.len()).map(move |index| self.attribute(window, index))
     }
 
     /// One of the [attributes](Self::attributes).
-    #[inline]
+    #[inline(always)]
     pub fn attribute<'a>(&'a self, window: &'a Window, index: usize) -> Attribute<'a> {
         let (source, attribute) = (self.source_text(window), &self.tag.attributes[index]);
         Attribute {
@@ -292,7 +308,11 @@ impl Reader {
             window.set_cursor(len);
             return Ok(Token::Other);
         }
-        if self.frames.is_empty() { self.next_in_window(window, depth) } else { self.next_in_entity(window, depth) }
+        if self.frames.is_empty() {
+            self.next_in_window(window, depth)
+        } else {
+            self.next_in_entity(window, depth)
+        }
     }
 
     fn next_in_window(&mut self, window: &mut Window, depth: usize) -> Result<Token, Box<XmlError>> {
@@ -357,7 +377,7 @@ impl Reader {
     }
 
     /// Hides the text past the limit on a token's length, so that the limit holds however much is there.
-    #[inline]
+    #[inline(always)]
     fn clip(&self, scanner: &mut Scanner<'_>) {
         let limit = self.options.limits.tag_length;
         if scanner.rest().len() > limit {
@@ -368,7 +388,10 @@ impl Reader {
     #[cold]
     fn too_long(&self) -> Box<XmlError> {
         let limit = self.options.limits.tag_length;
-        XmlError::limit("limit-tag-length", format!("a tag or declaration is longer than the limit of {limit} bytes"))
+        XmlError::limit(
+            "limit-tag-length",
+            format!("a tag or declaration is longer than the limit of {limit} bytes"),
+        )
     }
 
     /// What text that ends with the unfinished token `rest` ends inside of, if anything.

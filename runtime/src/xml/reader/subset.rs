@@ -2,10 +2,10 @@
 
 use super::literals::{collapse_spaces, reference_in_declaration};
 use super::{Reader, Source, State, Token};
+use crate::xml::XmlError;
 use crate::xml::dtd::{Content, DefaultValue, Entity};
 use crate::xml::markup::{self, Declaration, Definition, EntityValue};
 use crate::xml::scanner::{Lexed, Scanner, Stop};
-use crate::xml::XmlError;
 
 impl Reader {
     /// Lexes what follows `<!DOCTYPE`, up to the internal subset.
@@ -52,11 +52,15 @@ impl Reader {
             _ if scanner.eat("<!--")? => return self.open_body(scanner, State::Comment),
             _ if scanner.rest().starts_with(b"<?") => return self.instruction(scanner),
             _ if scanner.eat("<![")? => {
-                return Err(fault(XmlError::syntax("a conditional section is not allowed in the internal subset")));
+                return Err(fault(XmlError::syntax(
+                    "a conditional section is not allowed in the internal subset",
+                )));
             }
             _ if scanner.eat("<!")? => {
                 let declaration = markup::declaration(scanner).map_err(|stop| match stop {
-                    Stop::Fault(at, _) if scanner.text[at..].starts_with('%') => Stop::Fault(at, reference_in_declaration()),
+                    Stop::Fault(at, _) if scanner.text[at..].starts_with('%') => {
+                        Stop::Fault(at, reference_in_declaration())
+                    }
                     other => other,
                 })?;
                 self.declare(declaration, scanner, source)?;
@@ -68,11 +72,18 @@ impl Reader {
     }
 
     /// Expands the literals of a declaration that `scanner` has consumed, and records it.
-    pub(super) fn declare(&mut self, declaration: Declaration<'_>, scanner: &Scanner<'_>, source: Source) -> Lexed<()> {
+    pub(super) fn declare(
+        &mut self,
+        declaration: Declaration<'_>,
+        scanner: &Scanner<'_>,
+        source: Source,
+    ) -> Lexed<()> {
         match declaration {
             Declaration::Entity { name, is_parameter, value } => {
                 let content = match value {
-                    EntityValue::Literal(range) => Content::Internal(self.entity_value(scanner.within(range), source)?.into()),
+                    EntityValue::Literal(range) => {
+                        Content::Internal(self.entity_value(scanner.within(range), source)?.into())
+                    }
                     EntityValue::External(id) => Content::External { id, base: self.base(), loaded: None },
                     EntityValue::Unparsed => Content::Unparsed,
                 };
@@ -102,7 +113,13 @@ impl Reader {
         self.is_standalone || !self.dtd.has_unread
     }
 
-    fn default_value(&mut self, name: &str, is_tokenized: bool, literal: Scanner<'_>, source: Source) -> Lexed<DefaultValue> {
+    fn default_value(
+        &mut self,
+        name: &str,
+        is_tokenized: bool,
+        literal: Scanner<'_>,
+        source: Source,
+    ) -> Lexed<DefaultValue> {
         let mut value = String::new();
         self.attribute_value(literal, source, &mut value)?;
         if is_tokenized {

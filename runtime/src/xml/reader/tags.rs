@@ -24,6 +24,10 @@ pub(super) struct TagAttribute {
 #[derive(Default)]
 pub(super) struct Tag {
     pub attributes: Vec<TagAttribute>,
+    /// The index of the local name in the element's name.
+    pub local: usize,
+    /// An attribute may have a prefix, or declare the default namespace.
+    pub has_namespaces: bool,
     order: Vec<usize>,
     /// For each default of the element type, whether the tag has that attribute.
     is_specified: Vec<bool>,
@@ -34,14 +38,18 @@ impl Reader {
     pub(super) fn end_tag(&mut self, scanner: &mut Scanner<'_>, depth: usize) -> Lexed<Token> {
         let start = scanner.at;
         scanner.at += 2;
-        let name = scanner.qname("the name of an element after '</'")?;
+        self.tag.local = scanner.tag_name("the name of an element after '</'")?;
         self.span = Span::source(start + 2..scanner.at);
+        let name = |scanner: &Scanner<'_>| quoted(self.span.of(scanner.text, ""));
         scanner.skip_space();
         scanner.expect(">", "'>' to end the end tag")?;
         let error = match self.frames.last() {
-            None if depth == 0 => XmlError::syntax(format!("found the end tag of {}, but no element is open", quoted(name))),
+            None if depth == 0 => {
+                XmlError::syntax(format!("found the end tag of {}, but no element is open", name(scanner)))
+            }
             Some(frame) if frame.depth == Some(depth) => {
-                let message = format!("the element {} ends inside an entity, but starts outside it", quoted(name));
+                let message =
+                    format!("the element {} ends inside an entity, but starts outside it", name(scanner));
                 XmlError::malformed("wfc-parsed-entity", message)
             }
             _ => return Ok(Token::End),
@@ -49,19 +57,34 @@ impl Reader {
         Err(Stop::Fault(start, error))
     }
 
-    pub(super) fn start_tag(&mut self, scanner: &mut Scanner<'_>, source: Source, depth: usize) -> Lexed<Token> {
+    pub(super) fn start_tag(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        source: Source,
+        depth: usize,
+    ) -> Lexed<Token> {
         let start = scanner.at;
         scanner.at += 1;
         if !starts_name(&scanner.text[scanner.at..]) {
-            return Err(with_hint(scanner.expected("the name of an element after '<'"), "write &lt; for a '<' in text"));
+            return Err(with_hint(
+                scanner.expected("the name of an element after '<'"),
+                "write &lt; for a '<' in text",
+            ));
         }
-        let name = scanner.qname("the name of an element")?;
-        if depth == 0 && self.has_root {
-            let error = XmlError::syntax(format!("found a second root element, {}", quoted(name)));
-            return Err(Stop::Fault(start, error.with_hint("a document has one root; wrap the elements in another")));
-        }
+        self.tag.local = scanner.tag_name("the name of an element")?;
         self.span = Span::source(start + 1..scanner.at);
+        if depth == 0 && self.has_root {
+            let error = XmlError::syntax(format!(
+                "found a second root element, {}",
+                quoted(self.span.of(scanner.text, ""))
+            ));
+            return Err(Stop::Fault(
+                start,
+                error.with_hint("a document has one root; wrap the elements in another"),
+            ));
+        }
         self.tag.attributes.clear();
+        self.tag.has_namespaces = self.has_doctype;
         self.scratch.clear();
         let empty = self.lex_attributes(scanner)?;
         if !self.tag.attributes.is_empty() {
@@ -69,7 +92,8 @@ impl Reader {
             self.normalize_values(scanner, source)?;
         }
         if self.has_doctype {
-            self.apply_definitions(name, scanner.text).map_err(|error| Stop::Fault(start, error))?;
+            self.apply_definitions(self.span.of(scanner.text, ""), scanner.text)
+                .map_err(|error| Stop::Fault(start, error))?;
             if let Some(skipped) = self.skipped.take() {
                 // The tag is lexed twice: once for this token, and once for its own.
                 self.has_reported_skip = !self.has_reported_skip;
@@ -101,7 +125,8 @@ impl Reader {
                 _ => {}
             }
             let start = scanner.at;
-            scanner.qname("the name of an attribute, '>' or '/>'")?;
+            let local = scanner.tag_name("the name of an attribute, '>' or '/>'")?;
+            self.tag.has_namespaces |= local > 0 || scanner.text.as_bytes()[start..scanner.at] == *b"xmlns";
             let name = Span::source(start..scanner.at);
             let limit = self.options.limits.attributes;
             if self.tag.attributes.len() == limit {
@@ -165,7 +190,8 @@ impl Reader {
             }
         }
         let before = self.scratch.len();
-        for (default, _) in list.defaults.iter().zip(is_specified).filter(|(_, is_specified)| !**is_specified) {
+        for (default, _) in list.defaults.iter().zip(is_specified).filter(|(_, is_specified)| !**is_specified)
+        {
             let name = Span::pushed(&mut self.scratch, &default.name);
             let value = Span::pushed(&mut self.scratch, &default.value);
             attributes.push(TagAttribute { name, value, is_plain: true });

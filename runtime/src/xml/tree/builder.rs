@@ -27,10 +27,16 @@ struct Builder {
     undo: Vec<(Box<str>, NamespaceId)>,
 }
 
-pub(super) fn build(mut bytes: &[u8], location: Option<&str>, options: &XmlOptions) -> Result<Tree, Box<XmlError>> {
+pub(super) fn build(
+    mut bytes: &[u8],
+    location: Option<&str>,
+    options: &XmlOptions,
+) -> Result<Tree, Box<XmlError>> {
     let mut walker = Walker::new(options, location, Walker::CAPACITY, Isa::best());
     let mut builder = Builder::default();
     builder.tree.strings.reserve(bytes.len());
+    // About what schemas have, so that the array seldom moves.
+    builder.tree.attributes.reserve(bytes.len() / 64);
     builder.intern("");
     let xml = builder.intern(XML_NAMESPACE);
     builder.bind("xml", xml);
@@ -46,7 +52,8 @@ pub(super) fn build(mut bytes: &[u8], location: Option<&str>, options: &XmlOptio
         }
         // Every element and attribute has a name, so this bounds their numbers too.
         if builder.tree.strings.len() + builder.text.len() >= u32::MAX as usize {
-            let error = XmlError::limit("limit-document-size", "the document holds more than 4 GiB".to_owned());
+            let error =
+                XmlError::limit("limit-document-size", "the document holds more than 4 GiB".to_owned());
             return Err(error.at(walker.element_position()));
         }
     }
@@ -80,10 +87,10 @@ impl Builder {
 
     fn start(&mut self, walker: &Walker) {
         let (reader, window) = (walker.reader(), walker.window());
-        let namespace = |prefix| walker.bindings().find(prefix).map_or(NamespaceId::NONE, |found| found.namespace);
+        let namespace = |prefix| walker.bindings().namespace(prefix).unwrap_or(NamespaceId::NONE);
         let open = Open { id: self.next_id(), text: self.text.len(), undo: self.undo.len() };
         let first_attribute = self.tree.attributes.len() as u32;
-        let (prefix, local) = split_name(reader.name(window));
+        let (prefix, local) = reader.split_name(window);
         let local = store(&mut self.tree.strings, local);
         for attribute in reader.attributes(window) {
             if let Some(prefix) = declared_prefix(attribute.name) {
@@ -91,7 +98,11 @@ impl Builder {
                 self.undo.push((prefix.into(), before));
                 continue;
             }
-            let (prefix, local) = split_name(attribute.name);
+            let (prefix, local) = if reader.may_have_namespaced_attributes() {
+                split_name(attribute.name)
+            } else {
+                ("", attribute.name)
+            };
             self.tree.attributes.push(StoredAttribute {
                 namespace: if prefix.is_empty() { NamespaceId::NONE } else { namespace(prefix) },
                 local: store(&mut self.tree.strings, local),

@@ -173,9 +173,9 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn attribute(self, local: &str) -> Option<&'a str> {
         let strings = self.tree.strings.as_bytes();
-        let found = self.tree.attributes[self.element().attributes.range()]
-            .iter()
-            .find(|found| found.namespace == NamespaceId::NONE && strings[found.local.range()] == *local.as_bytes())?;
+        let found = self.tree.attributes[self.element().attributes.range()].iter().find(|found| {
+            found.namespace == NamespaceId::NONE && strings[found.local.range()] == *local.as_bytes()
+        })?;
         Some(self.tree.string(found.value))
     }
 
@@ -196,7 +196,11 @@ impl<'a> Node<'a> {
 
     /// Every prefix in scope with its namespace, `xml` included, in the order of the prefixes.
     pub fn bindings(self) -> Vec<(&'a str, &'a str)> {
-        self.tree.prefixes.iter().filter_map(|(prefix, history)| Some((&**prefix, self.meaning(history)?))).collect()
+        self.tree
+            .prefixes
+            .iter()
+            .filter_map(|(prefix, history)| Some((&**prefix, self.meaning(history)?)))
+            .collect()
     }
 
     fn meaning(self, history: &History) -> Option<&'a str> {
