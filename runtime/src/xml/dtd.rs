@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use xsdjit_ir::ids::IdVec;
 
 xsdjit_ir::id!(
@@ -70,6 +70,8 @@ pub struct Dtd {
     parameter: HashMap<Box<str>, EntityId>,
     lists: HashMap<Box<str>, AttributeList>,
     affects_tags: bool,
+    /// Where external entities have been loaded from.
+    pub(super) locations: HashSet<String>,
     /// There is an external subset or a reference to a parameter entity. An undeclared entity then breaks
     /// only validity against the DTD, unless the document is standalone (WFC: Entity Declared).
     pub(super) has_outside: bool,

@@ -65,7 +65,10 @@ impl Reader {
             error.message += &format!(", at line {} of {}", error.position.line, location.escape_debug());
             error
         })?;
-        self.loaded += text.len() as u64;
+        // A file that is loaded again under another name is no new input, and earns no more expansion.
+        if self.dtd.locations.insert(location.clone()) {
+            self.loaded += text.len() as u64;
+        }
         Ok(Some(Replacement { text: text.into(), location: Some(location.into()) }))
     }
 
