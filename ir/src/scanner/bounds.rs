@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::datatype::{Bound, Builtin, Datatype, Decimal, FacetKind, Facets, Ordered};
+use crate::datatype::{Bound, Builtin, Datatype, Decimal, Duration, FacetKind, Facets, Moment, Ordered};
 
 use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
 
@@ -31,17 +31,26 @@ fn stated(facets: &Facets) -> impl Iterator<Item = (FacetKind, &Bound)> {
 /// The least and the greatest integer within the bounds of a number, or year within those of a date.
 pub(super) fn integers(facets: &Facets) -> (i128, i128) {
     stated(facets).fold((i128::MIN, i128::MAX), |(min, max), (kind, bound)| {
-        let Some((floor, ceiling)) = neighbors(bound) else { return (i128::MAX, i128::MIN) };
-        match kind {
-            MinInclusive => (min.max(ceiling), max),
-            MinExclusive => (min.max(floor.saturating_add(1)), max),
-            MaxInclusive => (min, max.min(floor)),
-            _ => (min, max.min(ceiling.saturating_sub(1))),
+        // Time zones can move the bound and the value across the turn of a year.
+        match (kind, neighbors(bound), year(bound)) {
+            (MinInclusive, Some((_, ceiling)), _) => (min.max(ceiling), max),
+            (MinExclusive, Some((floor, _)), _) => (min.max(floor.saturating_add(1)), max),
+            (MaxInclusive, Some((floor, _)), _) => (min, max.min(floor)),
+            (MaxExclusive, Some((_, ceiling)), _) => (min, max.min(ceiling.saturating_sub(1))),
+            (MinInclusive | MinExclusive, _, Some(year)) => (min.max(year + 2), max),
+            (MaxInclusive | MaxExclusive, _, Some(year)) => (min, max.min(year - 2)),
+            _ => (i128::MAX, i128::MIN),
         }
     })
 }
 
-/// An integer at or below the bound, and one at or above it. For numbers they are the nearest.
+/// The year of a date, if it is written in four digits.
+fn year(bound: &Bound) -> Option<i128> {
+    let digits = bound.text.split(|c: char| !c.is_ascii_digit()).next()?;
+    digits.parse().ok().filter(|_| digits.len() == 4 && matches!(bound.value, Ordered::Moment(_)))
+}
+
+/// The floor and the ceiling of a number.
 fn neighbors(bound: &Bound) -> Option<(i128, i128)> {
     match &bound.value {
         Ordered::Decimal(decimal) => {
@@ -50,13 +59,7 @@ fn neighbors(bound: &Bound) -> Option<(i128, i128)> {
             Some(if decimal.negative { (-above, -below) } else { (below, above) })
         }
         Ordered::Float(float) => (!float.is_nan()).then(|| (float.floor() as i128, float.ceil() as i128)),
-        // Time zones can move the bound and the value across the turn of a year.
-        Ordered::Moment(_) => {
-            let digits = bound.text.split(|c: char| !c.is_ascii_digit()).next()?;
-            let year: u16 = digits.parse().ok().filter(|_| digits.len() == 4)?;
-            Some((i128::from(year) - 2, i128::from(year) + 2))
-        }
-        Ordered::Duration(_) => None,
+        Ordered::Moment(_) | Ordered::Duration(_) => None,
     }
 }
 
@@ -89,17 +92,11 @@ impl Bounds {
             Builtin::Decimal => Decimal::parse(text).map(Ordered::Decimal),
             Builtin::Float => text.parse::<f32>().ok().map(|float| Ordered::Float(float.into())),
             Builtin::Double => text.parse().ok().map(Ordered::Float),
-            _ => None,
+            Builtin::Duration => Duration::parse(text).map(Ordered::Duration),
+            primitive => Moment::parse(primitive, text).ok().map(Ordered::Moment),
         };
         value.is_some_and(|value| {
-            stated(&self.facets).all(|(kind, bound)| {
-                value.compare(&bound.value).is_some_and(|order| match kind {
-                    MinInclusive => order.is_ge(),
-                    MinExclusive => order.is_gt(),
-                    MaxInclusive => order.is_le(),
-                    _ => order.is_lt(),
-                })
-            })
+            stated(&self.facets).all(|(kind, bound)| kind.admits(value.compare(&bound.value)))
         })
     }
 
