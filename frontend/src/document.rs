@@ -31,8 +31,7 @@ pub(crate) struct Document {
     pub file: Rc<File>,
     pub target: NamespaceId,
     pub is_chameleon: bool,
-    /// Whether it is our own `xml.xsd`, whose components yield to those of any other document.
-    pub is_fallback: bool,
+
     /// Sorted.
     pub imports: Vec<NamespaceId>,
     /// The documents that it includes or redefines.
@@ -64,7 +63,7 @@ impl Document {
             index,
             target,
             is_chameleon: target != NamespaceId::NONE && file.target().is_empty(),
-            is_fallback: false,
+
             imports: Vec::new(),
             parts: Vec::new(),
             redefined: HashMap::new(),

@@ -128,9 +128,8 @@ impl Loader<'_> {
         }
         if self.wants_xml_attributes
             && let Some(file) = self.adopt("built-in:xml.xsd", include_bytes!("xml.xsd"))
-            && let Some(index) = self.add(file, NamespaceId::XML)
         {
-            self.set.documents[index].is_fallback = true;
+            self.add(file, NamespaceId::XML);
         }
     }
 

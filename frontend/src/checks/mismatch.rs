@@ -83,7 +83,7 @@ impl Mismatch<'_> {
                 hint = Some(self.namesake(schema).unwrap_or("a restriction cannot add to its base"));
                 format!("{own} matches nothing in {base}")
             }
-            Why::Namespace => format!("{own} goes beyond {base}"),
+            Why::Namespace => format!("{own} is not covered by {base}"),
             Why::Missing => {
                 hint = Some("a restriction repeats all the content that it keeps");
                 format!("the restriction leaves out {base}, which is required")

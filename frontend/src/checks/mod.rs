@@ -15,6 +15,7 @@ use xsdjit_ir::ids::{ElementId, GroupId};
 use xsdjit_ir::tables::{Content, Method, Term};
 
 use crate::components::Components;
+use crate::components::definitions::Component;
 
 /// What the checks of one schema share.
 struct Checks<'c, 'a> {
@@ -42,12 +43,37 @@ pub(crate) fn run(schema: &mut Components<'_>) {
             checks.check_restriction(id, item);
         }
     }
+    checks.check_unused_groups();
     for id in std::mem::take(&mut checks.schema.narrowings) {
         checks.check_narrowing(id);
     }
 }
 
 impl Checks<'_, '_> {
+    /// `cos-element-consistent` holds for every model group, `cos-nonambig` only for content models.
+    fn check_unused_groups(&mut self) {
+        let tables = &self.schema.tables;
+        let mut is_used = vec![false; tables.groups.len()];
+        let nested = tables.groups.values().iter().flat_map(|group| &group.particles);
+        for particle in nested.chain(tables.models.values().iter().map(|model| &model.particle)) {
+            if let Term::Group(group) = particle.term {
+                is_used[group.0 as usize] = true;
+            }
+        }
+        for id in self.schema.definitions.ids() {
+            let definition = &self.schema.definitions[id];
+            if let (&Component::Group(group), Some(item)) = (&definition.component, definition.item)
+                && !is_used[group.0 as usize]
+                && !self.schema.groups[group].is_faulty
+                && self.schema.spend(item, self.schema.groups[group].size)
+            {
+                let mut placed = Vec::new();
+                leaves::gather(self.schema, Term::Group(group), item, &mut placed);
+                self.rivals(&placed, item);
+            }
+        }
+    }
+
     fn samples(&mut self, head: ElementId) -> &[ElementId] {
         self.samples.entry(head).or_insert_with(|| {
             let tables = &self.schema.tables;

@@ -104,7 +104,7 @@ impl<'a> Checks<'_, 'a> {
             let child = self.normal(self.schema.tables.groups[id].particles[index], place);
             match &child.term {
                 NormalTerm::Group(inner) if inner.compositor == compositor && child.occurs == ONCE => {
-                    if self.schema.spend(place, inner.children.len() as u64) {
+                    if self.schema.spend(place, 4 * inner.children.len() as u64) {
                         children.extend_from_slice(&inner.children);
                     }
                 }

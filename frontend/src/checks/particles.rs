@@ -68,11 +68,12 @@ impl<'a> Checks<'_, 'a> {
             }
             (&Element(own), Group(group)) => {
                 let outcome = self.restricts(&derived.clone().wrapped(group.compositor, ONCE), base);
-                if outcome.is_err() && self.is_head(own) && self.restricts(&derived.as_choice(), base).is_ok()
-                {
-                    return Ok(());
+                match outcome {
+                    Err(first) if derived.occurs != ONCE && self.is_head(own) => {
+                        self.restricts(&derived.as_choice(), base).map_err(|_| first)
+                    }
+                    _ => outcome,
                 }
-                outcome
             }
             (Group(_), &Element(head)) if self.is_head(head) => self.restricts(derived, &base.as_choice()),
             (Group(own), Group(other)) => self.groups(pair, own, other),

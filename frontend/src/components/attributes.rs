@@ -7,6 +7,7 @@ use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Attribute, AttributeUse, Wildcard};
 
 use super::definitions::{Component, Space};
+use super::values::value_noun;
 use super::{Components, wildcards};
 use crate::document::Item;
 use crate::syntax::Form;
@@ -23,6 +24,11 @@ pub(crate) struct AttributeSet<'a> {
     pub wildcard: Option<(Wildcard, Item<'a>)>,
     /// Whether something is missing.
     pub is_faulty: bool,
+}
+
+/// Copies stay in memory, so they weigh more than comparisons.
+pub(super) fn copying_cost<'u>(uses: impl Iterator<Item = &'u AttributeUse>) -> u64 {
+    uses.map(|one| 4 + one.value.as_ref().map_or(0, |value| 8 + value.text.len() as u64 / 4)).sum()
 }
 
 impl<'a> Components<'a> {
@@ -73,6 +79,7 @@ impl<'a> Components<'a> {
             (id, self.value(item, self.tables.attributes[id].datatype, VALUE_RULES))
         };
         let declared = self.tables.attributes[attribute].value.clone();
+        self.spend(item, declared.as_ref().map_or(0, |value| value.text.len() as u64 / 4)).then_some(())?;
         if let (Some(own), Some(declared)) = (&own, &declared)
             && declared.fixed
             && !(own.fixed && own.key == declared.key)
@@ -80,11 +87,12 @@ impl<'a> Components<'a> {
             let message = format!(
                 "the declaration fixes the value at {}, so a use cannot have the {} {}",
                 quoted(&declared.text),
-                super::values::value_noun(own),
+                value_noun(own),
                 quoted(&own.text)
             );
             self.fault(item, "au-props-correct.2", message);
         }
+        (!item.is_faulty()).then_some(())?;
         let required = item.get("use") == Some("required");
         Some(AttributeUse { attribute, required, value: own.or(declared).map(Box::new) })
     }
@@ -111,7 +119,7 @@ impl<'a> Components<'a> {
                 Form::AttributeGroupRef => {
                     match item.get("ref").and_then(|text| self.require(item, text, Space::AttributeGroup)) {
                         Some(Component::AttributeGroup(group))
-                            if self.spend(item, group.uses.len() as u64) =>
+                            if self.spend(item, copying_cost(group.uses.iter().map(|entry| &entry.0))) =>
                         {
                             for entry in &group.uses {
                                 self.add_use(&mut set, &mut known, entry.clone(), item, parent);

@@ -4,11 +4,11 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use xsdjit_ir::ids::TypeId;
 use xsdjit_ir::tables::{AttributeUse, Compositor, Content, Group, Method, Particle, Term};
 
-use super::attributes::AttributeSet;
+use super::attributes::{AttributeSet, copying_cost};
 use super::{Components, wildcards};
 use crate::document::Item;
 use crate::syntax::Form;
@@ -197,7 +197,7 @@ impl<'a> Components<'a> {
         // Without this, a long chain of extensions would nest as deep as it is long.
         if let Term::Group(group) = inherited.term
             && self.groups[group].is_extension
-            && self.spend(body, self.groups[group].places.len() as u64)
+            && self.spend(body, 4 * self.groups[group].places.len() as u64)
         {
             (particles, places) =
                 (self.tables.groups[group].particles.clone(), self.groups[group].places.clone());
@@ -220,7 +220,7 @@ impl<'a> Components<'a> {
 
     fn inherit_attributes(&mut self, id: TypeId, body: Item<'a>, own: AttributeSet<'a>) {
         let (base, method) = (self.tables.types[id].base, self.tables.types[id].method);
-        let is_affordable = self.spend(body, self.tables.types[base].attributes.len() as u64);
+        let is_affordable = self.spend(body, copying_cost(self.tables.types[base].attributes.iter()));
         self.types[id].is_faulty |= own.is_faulty || !is_affordable;
         let mut uses = if is_affordable { self.tables.types[base].attributes.clone() } else { Vec::new() };
         let mut wildcard = own.wildcard.as_ref().map(|entry| entry.0.clone());
@@ -279,8 +279,7 @@ impl<'a> Components<'a> {
     fn restrict_uses(&self, uses: &mut Vec<AttributeUse>, own: &AttributeSet<'a>) {
         if !uses.is_empty() {
             let stated = own.uses.iter().map(|entry| self.use_name(&entry.0));
-            let stated: hashbrown::HashSet<_> =
-                stated.chain(own.prohibited.iter().map(|entry| entry.0)).collect();
+            let stated: HashSet<_> = stated.chain(own.prohibited.iter().map(|entry| entry.0)).collect();
             uses.retain(|inherited| !stated.contains(&self.use_name(inherited)));
         }
         uses.extend(own.uses.iter().map(|entry| entry.0.clone()));

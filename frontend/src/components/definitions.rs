@@ -64,6 +64,14 @@ pub(crate) struct Definition<'a> {
     pub state: State,
     /// What it redefines.
     pub original: Option<DefinitionId>,
+    /// The other documents that have the same definition.
+    pub copies: Vec<usize>,
+}
+
+impl Definition<'_> {
+    pub fn documents(&self) -> impl Iterator<Item = usize> {
+        self.item.map(|item| item.document.index).into_iter().chain(self.copies.iter().copied())
+    }
 }
 
 /// Types, elements and attributes have their ids from the start; groups get theirs when built.
@@ -94,6 +102,7 @@ impl<'a> Components<'a> {
             component,
             state: State::Built,
             original: None,
+            copies: Vec::new(),
         };
         self.by_name.insert((space, name), self.definitions.push(definition));
     }
@@ -107,7 +116,15 @@ impl<'a> Components<'a> {
             _ => Component::None,
         };
         let state = State::Fresh;
-        self.definitions.push(Definition { item: Some(item), name, space, component, state, original: None })
+        self.definitions.push(Definition {
+            item: Some(item),
+            name,
+            space,
+            component,
+            state,
+            original: None,
+            copies: Vec::new(),
+        })
     }
 
     /// A type that is yet to be filled in.
@@ -144,7 +161,13 @@ impl<'a> Components<'a> {
                 }
                 // The schema for schemas declares the built-in types, in ways that no other schema may.
                 Some(None) if space == Space::Type => {}
-                Some(Some(first)) if item.repeats(first) || item.document.is_fallback => {}
+                // The W3C has published several editions of `xml.xsd`, and ours comes last.
+                Some(Some(first))
+                    if item.document.target == NamespaceId::XML
+                        && first.document.index != item.document.index => {}
+                Some(Some(first)) if item.repeats(first) => {
+                    self.definitions[self.by_name[&(space, name)]].copies.push(item.document.index);
+                }
                 Some(first) => {
                     if let Some(first) = first.filter(|_| item.get("name").is_some()) {
                         self.duplicate(item, first, space, name);
@@ -158,7 +181,11 @@ impl<'a> Components<'a> {
     /// `sch-props-correct.2`.
     pub(super) fn duplicate(&mut self, item: Item<'_>, first: Item<'_>, space: Space, name: NameId) {
         let (noun, name, place) = (space.noun(), self.name(name), first.place_from(item));
-        self.fault(item, "sch-props-correct.2", format!("the {noun} {name} is defined already, at {place}"));
+        let message = format!("the {noun} {name} is defined already, at {place}");
+        let hint = (first.document.index != item.document.index).then(|| {
+            "if these are two versions of one document, let a catalog map one to the other".to_owned()
+        });
+        self.report.push(item.error("sch-props-correct.2", message).with_hint(hint));
     }
 
     pub(super) fn publish_globals(&mut self) {

@@ -131,7 +131,7 @@ impl<'a> Components<'a> {
             format!(
                 "it has {}, which is not derived from the head's, {}",
                 self.type_phrase(own),
-                self.type_phrase(expected)
+                self.other_type_phrase(expected, own)
             )
         };
         let message = format!(

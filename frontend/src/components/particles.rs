@@ -98,6 +98,10 @@ impl<'a> Components<'a> {
             }
         }
         let limit = self.limits.leaves;
+        // A part that passed a limit has been left out, and what remains may pass it again.
+        if info.is_faulty && (info.size > limit || info.depth > self.limits.nesting) {
+            return None;
+        }
         if info.depth > self.limits.nesting {
             self.too_deep(item);
             return None;

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use xsdjit_ir::ids::NameId;
 
 use super::Components;
-use super::definitions::{DefinitionId, Space};
+use super::definitions::{Component, Definition, DefinitionId, Space};
 use crate::diagnostic::quoted_whole;
 use crate::document::{DocumentSet, Item};
 use crate::syntax::Form;
@@ -49,22 +49,31 @@ impl<'a> Components<'a> {
         let Some(space) = Space::of(item.form()) else { return };
         let name = self.declared_name(item, item.document.target);
         let latest = self.by_name.get(&(space, name)).copied();
-        let first = latest.and_then(|id| self.definitions[id].item);
-        if first.is_some_and(|first| item.repeats(first)) {
-            return;
-        }
-        let chain = std::iter::successors(latest, |&id| self.definitions[id].original);
-        let in_scope = |other: Item<'_>| scope.contains(&other.document.index);
-        let exists = chain.filter_map(|id| self.definitions[id].item).any(in_scope);
-        match first {
-            Some(first) if in_scope(first) && first.document.index != item.document.index => {
+        let chain = || {
+            std::iter::successors(latest, |&id| self.definitions[id].original).map(|id| &self.definitions[id])
+        };
+        let in_scope =
+            |definition: &Definition<'_>| definition.documents().any(|index| scope.contains(&index));
+        let is_own =
+            |definition: &Definition<'_>| definition.documents().any(|index| index == item.document.index);
+        match chain().next().and_then(|first| Some((first, first.item?))) {
+            Some((first, _)) if in_scope(first) && !chain().any(is_own) => {
                 let id = self.define(item, space, Some(name));
                 self.definitions[id].original = latest;
                 if self.check_self_reference(id, item, name) {
                     self.by_name.insert((space, name), id);
                 }
             }
-            Some(first) if exists => self.duplicate(item, first, space, name),
+            Some((first, _)) if in_scope(first) && !is_own(first) => {
+                let (name, file) = (self.name(name), quoted_whole(file));
+                let message =
+                    format!("the redefinition of {name} is circular: {file} redefines it from this document");
+                self.fault(item, "src-redefine.2", message);
+            }
+            Some((first, other)) if first.original.is_some() && item.repeats(other) => {
+                latest.into_iter().for_each(|id| self.definitions[id].copies.push(item.document.index));
+            }
+            Some((_, other)) if chain().any(in_scope) => self.duplicate(item, other, space, name),
             _ => {
                 let code = match space {
                     Space::Group => "src-redefine.6.2.1",
@@ -74,7 +83,7 @@ impl<'a> Components<'a> {
                 let (file, noun) = (quoted_whole(file), space.noun());
                 self.fault(item, code, format!("{file} has no {noun} {} to redefine", self.name(name)));
                 if latest.is_none() {
-                    self.define_builtin(space, name, super::definitions::Component::None);
+                    self.define_builtin(space, name, Component::None);
                 }
             }
         }

@@ -61,11 +61,8 @@ impl Components<'_> {
         let mut value = stated_value(item)?;
         let (tables, noun) = (&self.tables, value_noun(&value));
         if tables.datatypes.is_id(datatype) {
-            self.fault(
-                item,
-                codes[1],
-                format!("a declaration whose type is or restricts xs:ID cannot have a {noun}"),
-            );
+            let message = format!("a declaration whose type is or restricts xs:ID cannot have a {noun}");
+            self.fault_with_hint(item, codes[1], message, "only XSD 1.1 allows that");
             return None;
         }
         let context = SchemaContext { node: item.node, names: &tables.names, notations: &tables.notations };

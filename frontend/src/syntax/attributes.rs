@@ -44,7 +44,9 @@ impl<'t> Walk<'_, 't> {
             };
             self.fault(node, code, format!("<{}> lacks the attribute {wanted}", node.local()), None);
         }
-        self.check_combinations(node, form);
+        if !is_definition {
+            self.check_combinations(node, form);
+        }
     }
 
     fn not_allowed(&mut self, node: Node<'_>, local: &str, near: Option<&str>) {
@@ -138,6 +140,8 @@ impl<'t> Walk<'_, 't> {
                 listed(&mut words.iter().copied())
             }
             Value::Derivations(allowed) if Derivations::parse(value, allowed).is_none() => {
+                let later = Derivations::parse(value, allowed.with(Derivations::EXTENSION));
+                hint = later.map(|_| "only XSD 1.1 lets a simple type be final for extension".to_owned());
                 format!("'#all' or a list of {}", listed(&mut allowed.words().map(|word| word as &str)))
             }
             _ => return,
@@ -176,7 +180,9 @@ impl<'t> Walk<'_, 't> {
                 let code = if is_attribute { "src-attribute.1" } else { "src-element.1" };
                 self.fault(node, code, "found both 'default' and 'fixed', expected one".to_owned(), None);
             }
-            if let Some(usage @ ("required" | "prohibited")) = get("use") {
+            if let Some(usage @ ("required" | "prohibited")) =
+                get("use").filter(|_| matches!(form, LocalAttribute | AttributeRef))
+            {
                 let message = format!("an attribute with a default must be optional, but is {usage}");
                 self.fault(node, "src-attribute.2", message, None);
             }

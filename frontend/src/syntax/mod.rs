@@ -195,7 +195,7 @@ impl<'t> Walk<'_, 't> {
         }
         if !is_intact {
             self.marks[node.id().0 as usize].is_faulty = true;
-        } else if let Some(slot) = progress.missing() {
+        } else if let Some(slot) = progress.missing().filter(|_| node.attribute("ref").is_none()) {
             let message = format!("<{}> is incomplete: expected {}", node.local(), tags(slot.names()));
             self.fault(node, "s4s-elt-must-match.2", message, None);
         }
