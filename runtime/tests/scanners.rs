@@ -517,6 +517,7 @@ fn chosen_scanners() {
             r#"(date and shape "[^:Z]*")"#,
             "2024-02-29",
         ),
+        (restrict(types, Builtin::GYear, &[(MaxExclusive, "2000")]), "gYear <2000", "1999"),
         (union, r#"(words "L" "S" or decimal)"#, " S "),
         (types.list(union).unwrap(), r#"list of (words "L" "S" or decimal)"#, "1.5 L\n-2"),
     ];
@@ -524,5 +525,30 @@ fn chosen_scanners() {
         let scanner = choose(types, id, None);
         assert_eq!(scanner.to_string(), line);
         assert_eq!(run(&scanner, &format!("{value}<"), b'<'), Some(value.len()), "{line}");
+    }
+}
+
+#[test]
+fn values_at_the_edges() {
+    use FacetKind::{MaxExclusive, MinExclusive, MinInclusive};
+    let types = &mut Datatypes::default();
+    for (base, facet, inside, outside) in [
+        (Builtin::GYear, (MaxExclusive, "2000"), "1999", "2000"),
+        (Builtin::Date, (MinExclusive, "2000-06-01"), "2000-06-02", "2000-06-01"),
+        (Builtin::Date, (MinInclusive, "0001-01-01"), "2000-02-29", "1900-02-29"),
+        (
+            Builtin::DateTime,
+            (MinInclusive, "1999-12-31T23:00:00-14:00"),
+            "2000-01-01T13:00:00Z",
+            "2000-01-01T12:59:59Z",
+        ),
+        (Builtin::Decimal, (MinInclusive, "0"), "-0.0", "-0.01"),
+        (Builtin::Float, (MinExclusive, "16777216"), "16777218", "16777217"),
+        (Builtin::Float, (MaxExclusive, "1"), "0.9999999", "0.99999999"),
+    ] {
+        let id = restrict(types, base, &[facet]);
+        let scanner = choose(types, id, None);
+        assert_eq!(run(&scanner, &format!("{inside}<"), b'<'), Some(inside.len()), "{scanner}");
+        assert_eq!(run(&scanner, &format!("{outside}<"), b'<'), None, "{scanner}");
     }
 }

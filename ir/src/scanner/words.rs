@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::LANES;
 
-/// A word that finds no free slot this near its own is left out, which bounds the work of building.
+/// A word that finds no free slot this near its own is left out, which bounds building and look-ups.
 const MAX_PROBES: usize = 16;
 /// Multipliers are tried until no words collide, or about this many words have been hashed.
 const SEARCH_BUDGET: usize = 512;
@@ -15,6 +15,8 @@ pub struct Words {
     /// Whether white space may surround a word.
     pub trims: bool,
     shift: u8,
+    /// The furthest that a word is from its own slot.
+    reach: u8,
     multiplier: u64,
     /// The words in ascending order, and then [`LANES`] NULs.
     bytes: Arc<[u8]>,
@@ -54,24 +56,26 @@ impl Words {
         });
         let entries: Vec<_> = digested.collect();
         let bits = (4 * words.len()).next_power_of_two().ilog2();
-        let mut best = (usize::MAX, 0, Vec::new());
         let mut multiplier = 0x9E37_79B9_7F4A_7C15_u64;
-        for _ in 0..SEARCH_BUDGET.div_ceil(words.len()) {
-            let (collisions, slots) = place(&entries, multiplier, bits);
-            if collisions < best.0 {
-                best = (collisions, multiplier, slots);
-            }
-            if collisions == 0 {
+        let mut best = (multiplier, place(&entries, multiplier, bits));
+        for _ in 0..SEARCH_BUDGET / words.len() {
+            if best.1.0 == 0 {
                 break;
             }
             multiplier = multiplier.wrapping_mul(0xD134_2543_DE82_EF95);
+            let table = place(&entries, multiplier, bits);
+            if table.0 < best.1.0 {
+                best = (multiplier, table);
+            }
         }
+        let (multiplier, (reach, slots)) = best;
         Some(Self {
             trims,
             shift: 64 - bits as u8,
-            multiplier: best.1,
+            reach,
+            multiplier,
             bytes: bytes.into(),
-            slots: best.2.into(),
+            slots: slots.into(),
         })
     }
 
@@ -91,15 +95,21 @@ impl Words {
         digest
     }
 
-    /// Whether `is_equal` holds for a word with this digest and length. It is given the word and what
-    /// follows it, which is at least [`LANES`] bytes.
+    /// Whether `is_equal` holds for a word that may have this digest. It is given the bytes from the
+    /// word's start on, which are at least [`LANES`], and the word's length.
     #[inline(always)]
-    pub fn contains(&self, digest: u64, length: usize, is_equal: impl Fn(&[u8]) -> bool) -> bool {
-        let mut index = (digest.wrapping_mul(self.multiplier) >> self.shift) as usize;
-        while let Some(slot) = self.slots.get(index).filter(|slot| slot.length != FREE.length) {
-            if slot.length as usize == length && self.bytes.get(slot.start as usize..).is_some_and(&is_equal)
-            {
+    pub fn contains(&self, digest: u64, is_equal: impl Fn(&[u8], usize) -> bool) -> bool {
+        let home = (digest.wrapping_mul(self.multiplier) >> self.shift) as usize;
+        let mut index = home;
+        // A free slot is compared like any other: a branch on it would be mispredicted in unions.
+        while let Some(slot) = self.slots.get(index)
+            && let Some(word) = self.bytes.get(slot.start as usize..)
+        {
+            if is_equal(word, slot.length as usize) {
                 return true;
+            }
+            if index - home == self.reach.into() {
+                break;
             }
             index += 1;
         }
@@ -116,17 +126,17 @@ impl Words {
     }
 }
 
-/// Fills a table, and counts the slots that look-ups will pass over.
-fn place(entries: &[(Slot, u64)], multiplier: u64, bits: u32) -> (usize, Vec<Slot>) {
+/// Fills a table, and says how far from its own slot a word may be.
+fn place(entries: &[(Slot, u64)], multiplier: u64, bits: u32) -> (u8, Vec<Slot>) {
     let mut slots = vec![FREE; (1 << bits) + MAX_PROBES];
-    let mut collisions = 0;
+    let mut reach = 0;
     for &(entry, digest) in entries {
         let near = &mut slots[(digest.wrapping_mul(multiplier) >> (64 - bits)) as usize..][..MAX_PROBES];
         let free = near.iter().position(|&slot| slot == FREE);
-        collisions += free.unwrap_or(MAX_PROBES);
+        reach = reach.max(free.unwrap_or(MAX_PROBES) as u8);
         if let Some(free) = free {
             near[free] = entry;
         }
     }
-    (collisions, slots)
+    (reach, slots)
 }

@@ -36,15 +36,16 @@ impl Layout {
         Self { low, span, length: highest.len(), has_year: highest[0] == b'9', month, day, hour }
     }
 
-    /// The length of the value that `rest` starts with. It follows from branches, but for a fraction.
+    /// The length of the value that `rest` starts with, if it `ends` there. But for a fraction's digits it
+    /// follows from branches, and so does not wait for the text.
     #[inline(always)]
-    fn measure<V: Vector>(&self, rest: Rest<'_, V>) -> Option<usize> {
+    fn measure<V: Vector>(&self, rest: Rest<'_, V>, ends: impl Fn(usize) -> bool) -> Option<usize> {
         let offsets = rest.vector(0).wrapping_sub(rest.load(&self.low));
         if offsets.min(rest.load(&self.span)).equal(offsets).mask() != u32::MAX {
             return None;
         }
         let head = rest.head();
-        let pair = |start: usize| (head[start % WIDTH] & 15) * 10 + (head[start % WIDTH + 1] & 15);
+        let pair = |start: usize| (((rest.word(start) as u32 & 0x0F0F) * (10 << 8 | 1)) >> 8) as u8;
         let (month, day) = (self.month.map_or(1, pair), self.day.map_or(1, pair));
         if day.wrapping_sub(1) >= DAYS[usize::from(month) % DAYS.len()] {
             // Of a century's year the century decides.
@@ -64,10 +65,13 @@ impl Layout {
             }
             length += 1 + count;
         }
+        if ends(length) {
+            return Some(length);
+        }
         match head[length] {
-            b'Z' => Some(length + 1),
-            b'+' | b'-' => is_offset(rest.word(length)).then_some(length + 6),
-            _ => Some(length),
+            b'Z' if ends(length + 1) => Some(length + 1),
+            b'+' | b'-' if is_offset(rest.word(length)) && ends(length + 6) => Some(length + 6),
+            _ => None,
         }
     }
 }
@@ -98,21 +102,21 @@ fn is_offset(word: u64) -> bool {
 
 /// The length of the value that `rest` starts with, and whether it is sure to be within the bounds.
 #[inline(always)]
-fn measure<V: Vector>(moment: &Moment, rest: Rest<'_, V>) -> Option<(usize, bool)> {
-    let length = if moment.primitive == Builtin::DateTime {
-        DATE_TIME.measure(rest)
-    } else if moment.primitive == Builtin::Date {
-        DATE.measure(rest)
-    } else {
-        match moment.primitive {
-            Builtin::Time => TIME.measure(rest),
-            Builtin::GYearMonth => YEAR_MONTH.measure(rest),
-            Builtin::GYear => YEAR.measure(rest),
-            Builtin::GMonthDay => MONTH_DAY.measure(rest),
-            Builtin::GMonth => MONTH.measure(rest),
-            Builtin::GDay => DAY.measure(rest),
-            _ => None,
-        }
+fn measure<V: Vector>(
+    moment: &Moment,
+    rest: Rest<'_, V>,
+    ends: impl Fn(usize) -> bool,
+) -> Option<(usize, bool)> {
+    let length = match moment.primitive {
+        Builtin::DateTime => DATE_TIME.measure(rest, ends),
+        Builtin::Date => DATE.measure(rest, ends),
+        Builtin::Time => TIME.measure(rest, ends),
+        Builtin::GYearMonth => YEAR_MONTH.measure(rest, ends),
+        Builtin::GYear => YEAR.measure(rest, ends),
+        Builtin::GMonthDay => MONTH_DAY.measure(rest, ends),
+        Builtin::GMonth => MONTH.measure(rest, ends),
+        Builtin::GDay => DAY.measure(rest, ends),
+        _ => None,
     }?;
     let is_within = match &moment.bounds {
         None => true,
@@ -124,16 +128,16 @@ fn measure<V: Vector>(moment: &Moment, rest: Rest<'_, V>) -> Option<(usize, bool
 impl Kind for Moment {
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
-        let Some((length, is_within)) = measure(self, span.rest()) else { return false };
-        length == span.len()
-            && (is_within
-                || self.bounds.as_ref().is_some_and(|bounds| is_exactly_within(span, bounds, effort)))
+        let Some((_, is_within)) = measure(self, span.rest(), |length| length == span.len()) else {
+            return false;
+        };
+        is_within || self.bounds.as_ref().is_some_and(|bounds| is_exactly_within(span, bounds, effort))
     }
 
     #[inline(always)]
     fn quick<V: Vector>(&self, rest: Rest<'_, V>, end: u8) -> Option<usize> {
-        let (length, is_within) = measure(self, rest)?;
-        (is_within && rest.head().get(length) == Some(&end)).then_some(length)
+        let (length, is_within) = measure(self, rest, |length| rest.head().get(length) == Some(&end))?;
+        is_within.then_some(length)
     }
 }
 

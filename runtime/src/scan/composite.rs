@@ -1,10 +1,32 @@
 //! Scanners made of others. Each part deals with white space in its own way.
 
-use xsdjit_ir::scanner::{All, List, Union};
+use xsdjit_ir::scanner::{All, List, Scanner, Union};
 
 use super::span::{Span, first, lanes, spaces};
-use super::{Effort, Kind, accepts};
+use super::{Effort, Kind, accepts, name, uri, words};
 use crate::simd::{Vector, WIDTH};
+
+/// Whether `part` accepts `span`. With quick effort the commoner kinds are tried in line, and no others.
+#[inline(always)]
+fn part_accepts<V: Vector>(part: &Scanner, span: Span<'_, V>, effort: Effort) -> bool {
+    // Or the work of every kind would be hoisted out of the loop over parts, which costs half as much again.
+    let span = std::hint::black_box(span);
+    match part {
+        _ if effort == Effort::Full => accepts(part, span),
+        _ if span.len() >= WIDTH => false,
+        Scanner::Length(length) => length.accepts(span, effort),
+        Scanner::Name(name) => name.accepts(span, effort),
+        Scanner::Language => name::Language.accepts(span, effort),
+        Scanner::Uri => uri::Uri.accepts(span, effort),
+        Scanner::Boolean => words::Boolean.accepts(span, effort),
+        Scanner::Integer(integer) => integer.accepts(span, effort),
+        Scanner::Decimal(decimal) => decimal.accepts(span, effort),
+        Scanner::Float(float) => float.accepts(span, effort),
+        Scanner::Words(words) => words.accepts(span, effort),
+        Scanner::Shape(shape) => shape.accepts(span, effort),
+        _ => false,
+    }
+}
 
 impl Kind for List {
     #[inline(always)]
@@ -29,7 +51,8 @@ impl Kind for List {
                     start = offset + first(starts);
                     starts &= starts - 1;
                 }
-                if !accepts(&self.item, span.part(start, offset + first(ends))) {
+                let item = span.part(start, offset + first(ends));
+                if !part_accepts(&self.item, item, Effort::Quick) && !accepts(&self.item, item) {
                     return false;
                 }
                 count += 1;
@@ -50,9 +73,9 @@ impl Kind for List {
 
 impl Kind for Union {
     #[inline(always)]
-    fn accepts<V: Vector>(&self, span: Span<'_, V>, _: Effort) -> bool {
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         for member in &*self.0 {
-            if accepts(member, span) {
+            if part_accepts(member, span, effort) {
                 return true;
             }
         }
@@ -67,9 +90,9 @@ impl Kind for Union {
 
 impl Kind for All {
     #[inline(always)]
-    fn accepts<V: Vector>(&self, span: Span<'_, V>, _: Effort) -> bool {
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         for part in &*self.0 {
-            if !accepts(part, span) {
+            if !part_accepts(part, span, effort) {
                 return false;
             }
         }

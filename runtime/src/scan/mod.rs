@@ -39,7 +39,11 @@ enum Effort {
 
 /// One kind of scanner. Implementations are `#[inline(always)]`, as [`Vector`] requires.
 trait Kind {
-    /// True only if `span` is well-formed both as content and in an attribute, and valid in both.
+    /// Whether values often take two vectors, which [`Kind::quick`] then allows for.
+    const IS_WORDY: bool = false;
+
+    /// True only if `span` is well-formed both as content and in an attribute, and valid in both. With
+    /// full effort, the span is trimmed if the kind [trims](Kind::trims).
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool;
 
     /// Whether white space around a value leaves it as valid as it is.
@@ -51,8 +55,15 @@ trait Kind {
     /// The length of a valid value in its most usual form.
     #[inline(always)]
     fn quick<V: Vector>(&self, rest: Rest<'_, V>, end: u8) -> Option<usize> {
-        let span = rest.short_until(end)?;
-        if self.accepts(span, Effort::Quick) { Some(span.len()) } else { None }
+        // Two calls, so that each is compiled for its own range of lengths.
+        match rest.near::<0>(end) {
+            Some(span) => self.accepts(span, Effort::Quick).then_some(span.len()),
+            None if Self::IS_WORDY => {
+                let span = rest.near::<{ simd::WIDTH }>(end)?;
+                self.accepts(span, Effort::Quick).then_some(span.len())
+            }
+            None => None,
+        }
     }
 
     /// The length of a valid value in any form that this kind knows.

@@ -35,6 +35,8 @@ fn may_start(byte: u8) -> bool {
 }
 
 impl Kind for Name {
+    const IS_WORDY: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         match colons(span) {

@@ -6,8 +6,6 @@ use super::span::{Rest, Span, below, digits, first, has_several};
 use super::{Effort, Kind};
 use crate::simd::Vector;
 
-/// The most digits that always fit a `u64`.
-const MAX_DIGITS: usize = 19;
 /// So few digits never reach an [`Integer`]'s end that has saturated.
 const MAX_WIDE_DIGITS: usize = 37;
 
@@ -28,22 +26,20 @@ pub(super) fn leading_digits(word: u64, count: usize) -> Option<u64> {
     Some(fours.wrapping_mul(10_000 << 32 | 1) >> 32)
 }
 
-/// The value of the `count` bytes from `start`, if they are from one to [`MAX_DIGITS`] digits.
+/// The value of the `count` bytes from `start`, if they are digits, and there are neither none nor too
+/// many: 16 with quick effort, and otherwise the 19 that always fit.
 #[inline(always)]
-fn magnitude<V: Vector>(rest: Rest<'_, V>, start: usize, count: usize) -> Option<u64> {
-    if count.wrapping_sub(1) < 8 {
-        return leading_digits(rest.word(start), count);
+fn magnitude<V: Vector>(rest: Rest<'_, V>, start: usize, count: usize, effort: Effort) -> Option<u64> {
+    const CHUNK: u64 = 100_000_000;
+    let chunk = |from_end: usize| leading_digits(rest.word(start + count - from_end), 8);
+    match count {
+        1..=8 => leading_digits(rest.word(start), count),
+        9..=16 => Some(leading_digits(rest.word(start), count - 8)? * CHUNK + chunk(8)?),
+        17..=19 if effort == Effort::Full => {
+            Some((leading_digits(rest.word(start), count - 16)? * CHUNK + chunk(16)?) * CHUNK + chunk(8)?)
+        }
+        _ => None,
     }
-    if count.wrapping_sub(1) >= MAX_DIGITS {
-        return None;
-    }
-    let mut done = (count - 1) % 8 + 1;
-    let mut value = leading_digits(rest.word(start), done)?;
-    while done < count {
-        value = value * 100_000_000 + leading_digits(rest.word(start + done), 8)?;
-        done += 8;
-    }
-    Some(value)
 }
 
 #[inline(always)]
@@ -56,16 +52,13 @@ impl Kind for Integer {
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         let start = usize::from(is_sign(span.byte(0)));
         let admits = |value: i128| self.min <= value && value <= self.max;
-        match magnitude(span.rest(), start, span.len().wrapping_sub(start)) {
+        match magnitude(span.rest(), start, span.len().wrapping_sub(start), effort) {
             Some(magnitude) => {
                 let sign = -i128::from(span.byte(0) == b'-');
                 admits((i128::from(magnitude) ^ sign) - sign)
             }
             None if effort == Effort::Quick => false,
-            None => {
-                (MAX_DIGITS..=MAX_WIDE_DIGITS).contains(&span.len())
-                    && span.passes(|text| text.parse().is_ok_and(admits))
-            }
+            None => span.len() <= MAX_WIDE_DIGITS && span.passes(|text| text.parse().is_ok_and(admits)),
         }
     }
 }
@@ -103,9 +96,14 @@ impl Mantissa {
     /// Whether the number is within `bounds`, given that it is the whole span.
     #[inline(always)]
     fn is_within<V: Vector>(&self, span: Span<'_, V>, bounds: &Bounds, effort: Effort) -> bool {
+        // Amounts mostly have no bound but zero, and then their digits need not be read.
+        if bounds.first_cell <= 0 && bounds.last_cell >= 10_i64.pow(15) && self.point <= 15 && self.start == 0
+        {
+            return true;
+        }
         let count = self.point - self.start;
-        if (count <= 8 || (effort == Effort::Full && count < MAX_DIGITS))
-            && let Some(whole) = magnitude(span.rest(), self.start, count)
+        if (count <= 8 || (effort == Effort::Full && count <= 16))
+            && let Some(whole) = magnitude(span.rest(), self.start, count, effort)
             && bounds.covers(whole as i64 ^ -i64::from(span.byte(0) == b'-'))
         {
             return true;

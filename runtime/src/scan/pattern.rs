@@ -39,7 +39,7 @@ impl Kind for Shape {
         if let Some(width) = self.width() {
             return (below(width) & !fitting(self, rest) == 0 && rest.head()[width] == end).then_some(width);
         }
-        let span = rest.short_until(end)?;
+        let span = rest.near::<0>(end)?;
         if self.accepts(span, Effort::Quick) { Some(span.len()) } else { None }
     }
 }

@@ -103,11 +103,16 @@ impl<'t, V: Vector> Rest<'t, V> {
         unsafe { V::outlined(body) }
     }
 
-    /// The text before `end`, if that is within one vector. The padding is longer, so `end` is text.
+    /// The text before the first `end` in the vector at `OFFSET`. The padding is longer, so `end` is text.
     #[inline(always)]
-    pub fn short_until(self, end: u8) -> Option<Span<'t, V>> {
-        let ends = self.vector(0).is(end).mask();
-        if ends == 0 { None } else { Some(Span { rest: self, length: ends.trailing_zeros() as usize }) }
+    pub fn near<const OFFSET: usize>(self, end: u8) -> Option<Span<'t, V>> {
+        const { assert!(OFFSET < 64) };
+        let ends = self.vector(OFFSET).is(end).mask();
+        if ends == 0 {
+            None
+        } else {
+            Some(Span { rest: self, length: OFFSET + ends.trailing_zeros() as usize })
+        }
     }
 
     /// The text before `end`, if the window has one.

@@ -45,23 +45,14 @@ pub(super) fn character_reference(bytes: &[u8]) -> Option<(usize, char)> {
 pub(super) struct Text;
 
 impl Kind for Text {
-    #[inline(always)]
-    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
-        Length { characters: Count::ANY, collapses: false }.accepts(span, effort)
-    }
+    const IS_WORDY: bool = true;
 
     #[inline(always)]
-    fn quick<V: Vector>(&self, rest: Rest<'_, V>, end: u8) -> Option<usize> {
-        // The first `end` comes before the padding, so there is no need to look for NUL.
-        for offset in [0, WIDTH] {
-            let bytes = rest.vector(offset);
-            let stops = markup(bytes).or(bytes.is(end)).mask();
-            if stops != 0 {
-                let length = offset + stops.trailing_zeros() as usize;
-                return (rest.head()[length] == end).then_some(length);
-            }
+    fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
+        match effort {
+            Effort::Quick => span.len() < 64 && span.select(markup) == 0,
+            Effort::Full => Length { characters: Count::ANY, collapses: false }.accepts(span, effort),
         }
-        None
     }
 
     #[inline(always)]
@@ -95,6 +86,8 @@ impl Kind for Text {
 }
 
 impl Kind for Length {
+    const IS_WORDY: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         // The bytes that are no character of their own once the text is normalized.

@@ -8,6 +8,8 @@ use crate::simd::{Vector, WIDTH};
 pub(super) struct Uri;
 
 impl Kind for Uri {
+    const IS_WORDY: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         let Some(fragment) = fragment(span, effort) else { return false };

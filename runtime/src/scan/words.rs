@@ -10,20 +10,21 @@ impl Kind for Words {
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         let (rest, length) = (span.rest(), span.len());
-        if effort == Effort::Quick || length < WIDTH {
-            let digest = Words::digest(length, |offset| rest.word(offset));
+        if length < WIDTH {
             return self.contains(
-                digest,
-                length,
+                Words::digest(length, |offset| rest.word(offset)),
                 #[inline(always)]
-                |word| {
+                |word, word_length| {
                     let Some(word) = word.first_chunk() else { return false };
-                    below(length) & !lanes(rest.load(word).equal(rest.vector(0))) == 0 && length < WIDTH
+                    let differences = below(length) & !lanes(rest.load(word).equal(rest.vector(0)));
+                    differences | (word_length ^ length) as u64 == 0
                 },
             );
         }
-        let digest = Words::digest(length, |offset| span.at(offset).word(0));
-        self.contains(digest, length, |word| word.starts_with(span.bytes()))
+        effort == Effort::Full
+            && self.contains(Words::digest(length, |offset| span.at(offset).word(0)), |word, word_length| {
+                word.get(..word_length) == Some(span.bytes())
+            })
     }
 
     #[inline(always)]
