@@ -21,8 +21,6 @@ pub(crate) struct File {
     /// The location, as messages show it.
     pub name: String,
     pub syntax: Syntax,
-    /// The same number for files with the same bytes.
-    pub content: usize,
 }
 
 /// A file under one target namespace. Only a chameleon has more than one.

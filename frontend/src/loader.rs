@@ -41,7 +41,7 @@ pub(crate) fn read(
         names: Names::default(),
         set: DocumentSet::default(),
         files: HashMap::new(),
-        contents: HashMap::new(),
+        digests: HashMap::new(),
         hasher: DefaultHashBuilder::default(),
         known: HashMap::new(),
         loaded: HashSet::new(),
@@ -64,8 +64,8 @@ struct Loader<'a> {
     set: DocumentSet,
     /// By every location that led to them, and by identity.
     files: HashMap<Location, Parsed>,
-    /// Numbers the distinct texts, by length and hash.
-    contents: HashMap<(usize, u64), usize>,
+    /// A hash of the first text that came from memory under each location.
+    digests: HashMap<Location, u64>,
     hasher: DefaultHashBuilder,
     known: HashMap<(*const File, NamespaceId), usize>,
     /// The namespaces that have a document.
@@ -332,9 +332,8 @@ impl Loader<'_> {
     fn adopt(&mut self, location: &str, bytes: &[u8]) -> Parsed {
         let location = Location::parse(location);
         // Two sources may share a location, such as the empty one, without being the same.
-        let content = self.content(bytes);
-        if self.files.get(&location).is_some_and(|known| known.as_ref().is_some_and(|f| f.content != content))
-        {
+        let digest = self.hasher.hash_one(bytes);
+        if *self.digests.entry(location.clone()).or_insert(digest) != digest {
             return self.parse(location, bytes);
         }
         self.open(location, |_| Ok(bytes)).ok().flatten()
@@ -358,18 +357,13 @@ impl Loader<'_> {
         Ok(parsed)
     }
 
-    fn content(&mut self, bytes: &[u8]) -> usize {
-        let next = self.contents.len();
-        *self.contents.entry((bytes.len(), self.hasher.hash_one(bytes))).or_insert(next)
-    }
-
     fn parse(&mut self, location: Location, bytes: &[u8]) -> Parsed {
         let name = location.to_string();
         let tree = Tree::parse(bytes, Some(&name), &self.xml)
             .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
             .ok()?;
         let syntax = self.checker.check(tree, &name, self.report)?;
-        Some(Rc::new(File { location, name, syntax, content: self.content(bytes) }))
+        Some(Rc::new(File { location, name, syntax }))
     }
 
     /// The index of the file's document for this namespace.

@@ -16,15 +16,15 @@ use super::mismatch::{Mismatch, Why};
 use super::normal::{Normal, NormalGroup, NormalTerm, ONCE, Occurs, times};
 use crate::components::wildcards::is_subset;
 
-type Outcome<'a> = Result<(), Mismatch<'a>>;
+type Outcome<'a> = Result<(), Box<Mismatch<'a>>>;
 
 /// A derived particle and the base particle that it is held against.
 #[derive(Clone, Copy)]
 struct Pair<'p, 'a>(&'p Normal<'a>, &'p Normal<'a>);
 
 impl<'a> Pair<'_, 'a> {
-    fn mismatch(self, code: &'static str, why: Why) -> Mismatch<'a> {
-        Mismatch { code, why, derived: self.0.clone(), base: self.1.clone() }
+    fn mismatch(self, code: &'static str, why: Why) -> Box<Mismatch<'a>> {
+        Box::new(Mismatch { code, why, derived: self.0.clone(), base: self.1.clone() })
     }
 
     fn require(self, holds: bool, code: &'static str, why: Why) -> Outcome<'a> {
@@ -203,7 +203,7 @@ impl<'a> Checks<'_, 'a> {
         pair: Pair<'_, 'a>,
         candidates: &[Normal<'a>],
         code: &'static str,
-    ) -> Result<usize, Mismatch<'a>> {
+    ) -> Result<usize, Box<Mismatch<'a>>> {
         let mut near = None;
         for (index, candidate) in candidates.iter().enumerate() {
             match self.restricts(pair.0, candidate) {
@@ -255,8 +255,8 @@ impl<'a> Checks<'_, 'a> {
         &mut self,
         pair: Pair<'_, 'a>,
         passed: &[Normal<'a>],
-        mismatch: Mismatch<'a>,
-    ) -> Mismatch<'a> {
+        mismatch: Box<Mismatch<'a>>,
+    ) -> Box<Mismatch<'a>> {
         match self.find(pair, passed, "") {
             Ok(index) if !mismatch.is_near() => {
                 Pair(pair.0, &passed[index]).mismatch(mismatch.code, Why::Order)

@@ -5,6 +5,7 @@ use xsdjit_ir::tables::{Content, Particle, Term};
 
 use super::Checks;
 use super::attributes::Inherited;
+use crate::components::FAULT_COST;
 use crate::components::definitions::{Component, DefinitionId};
 use crate::diagnostic::SchemaDiagnostic;
 use crate::document::Item;
@@ -12,7 +13,7 @@ use crate::document::Item;
 impl<'a> Checks<'_, 'a> {
     pub(super) fn check_restriction(&mut self, id: TypeId, item: Item<'a>) {
         let base = self.schema.tables.types[id].base;
-        if base == TypeId::ANY {
+        if base == TypeId::ANY || !self.schema.spend(item, 1) {
             return;
         }
         if let Some(own) = self.schema.types[id].attributes.take() {
@@ -23,6 +24,7 @@ impl<'a> Checks<'_, 'a> {
                 wildcard: definition.attribute_wildcard.map(|id| &self.schema.tables.wildcards[id]),
             };
             let faults = inherited.check(self.schema, &own);
+            self.schema.spend(item, FAULT_COST * faults.len() as u64);
             faults.into_iter().for_each(|fault| self.schema.report.push(fault));
         }
         if let Some(fault) = self.check_content(id, base, item) {
@@ -74,7 +76,7 @@ impl<'a> Checks<'_, 'a> {
             return None;
         }
         let mismatch = self.restricts(&derived, &base).err()?;
-        (self.schema.allowance() > 0).then(|| mismatch.word(self.schema))
+        self.schema.spend(derived.place, FAULT_COST).then(|| mismatch.word(self.schema))
     }
 
     /// `src-redefine.6.2.2` and `src-redefine.7.2.2`.

@@ -39,6 +39,9 @@ use crate::syntax::values::Derivations;
 use attributes::AttributeSet;
 use definitions::{Definition, DefinitionId, Space};
 
+/// What wording one fault counts as. A shared group can bring the same faults to any number of types.
+pub(crate) const FAULT_COST: u64 = 100;
+
 /// The tables, and what the checks need to know beyond them.
 pub(crate) struct Components<'a> {
     pub tables: Tables,
@@ -144,10 +147,12 @@ impl<'a> Components<'a> {
     }
 
     pub fn fault(&mut self, item: Item<'_>, code: &'static str, message: String) {
+        self.spend(item, FAULT_COST);
         self.report.push(item.error(code, message));
     }
 
     pub fn fault_with_hint(&mut self, item: Item<'_>, code: &'static str, message: String, hint: &str) {
+        self.spend(item, FAULT_COST);
         self.report.push(item.error(code, message).with_hint(hint.to_owned()));
     }
 

@@ -2,19 +2,22 @@
 
 use xsdjit_frontend::{Options, SchemaDiagnosticKind, SchemaLimits, load};
 
-use crate::{codes, diagnostics, document, load_body, memory};
+use crate::{Outcome, codes, diagnostics, document, load_body, memory};
 
 fn repeat(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(line).collect()
 }
 
 /// Loads within the given number of the frontend's own steps.
-#[track_caller]
-fn assert_loads_within(expansion: u64, body: &str) {
+fn load_within(expansion: u64, body: &str) -> Outcome {
     let options =
         Options { limits: SchemaLimits { expansion, ..SchemaLimits::default() }, ..Options::default() };
-    let outcome = load(&[memory("main.xsd", document("targetNamespace='urn:t'", body))], &options);
-    assert_eq!(diagnostics(&outcome), []);
+    load(&[memory("main.xsd", document("targetNamespace='urn:t'", body))], &options)
+}
+
+#[track_caller]
+fn assert_loads_within(expansion: u64, body: &str) {
+    assert_eq!(diagnostics(&load_within(expansion, body)), []);
 }
 
 #[track_caller]
@@ -116,10 +119,15 @@ fn the_limit_on_work_is_reported_once() {
         format!("<complexType name='T{i}'><group ref='t:G' maxOccurs='1{i}'/></complexType>")
     });
     let body = format!("<group name='G'><choice>{members}</choice></group>{types}");
-    let options =
-        Options { limits: SchemaLimits { expansion: 1000, ..SchemaLimits::default() }, ..Options::default() };
-    assert_eq!(
-        codes(&load(&[memory("main.xsd", document("targetNamespace='urn:t'", &body))], &options)),
-        ["limit-expansion"]
-    );
+    assert_eq!(codes(&load_within(1000, &body)), ["limit-expansion"]);
+}
+
+#[test]
+fn faults_that_groups_multiply_count_as_work() {
+    let attributes = repeat(100, |i| format!("<attribute name='a{i}'/>"));
+    let groups = repeat(2, |i| format!("<attributeGroup name='G{i}'>{attributes}</attributeGroup>"));
+    let both = "<attributeGroup ref='t:G0'/><attributeGroup ref='t:G1'/>";
+    let types = repeat(100, |i| format!("<complexType name='T{i}'>{both}</complexType>"));
+    let found = codes(&load_within(100_000, &(groups + &types)));
+    assert!(found.len() < 2000 && found.contains(&"limit-expansion"));
 }
