@@ -3,6 +3,7 @@
 
 mod attributes;
 mod attribution;
+mod extension;
 mod leaves;
 mod mismatch;
 mod normal;
@@ -39,8 +40,9 @@ pub(crate) fn run(schema: &mut Components<'_>) {
         {
             checks.check_model(model, item);
         }
-        if method == Method::Restriction {
-            checks.check_restriction(id, item);
+        match method {
+            Method::Restriction => checks.check_restriction(id, item),
+            Method::Extension => _ = checks.check_extension(id, item),
         }
     }
     checks.check_unused_groups();
