@@ -52,6 +52,12 @@ impl Tables {
         false
     }
 
+    /// Whether `xsi:type` may give an element this type: `cvc-elt.4.3`.
+    pub fn may_have_type(&self, element: ElementId, local: TypeId) -> bool {
+        let element = &self.elements[element];
+        self.derives(local, element.type_id, element.block.union(self.types[element.type_id].block))
+    }
+
     /// Whether `member`, whose chain of heads reaches `head`, may appear in its place:
     /// `cos-equiv-derived-ok-rec`.
     pub fn substitutes(&self, member: ElementId, head: ElementId) -> bool {

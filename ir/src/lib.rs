@@ -7,9 +7,13 @@ pub mod ids;
 
 pub mod automaton;
 pub mod chars;
+pub mod children;
+pub mod code;
 pub mod datatype;
 pub mod derivation;
+pub mod lower;
 pub mod names;
+pub mod passes;
 pub mod pattern;
 pub mod scanner;
 pub mod suggest;

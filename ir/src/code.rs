@@ -1,0 +1,189 @@
+//! The IR's second layer: the code that engines run.
+//!
+//! Code only ever accepts. Whatever it has no operation for, or a guard refuses, is left to the runtime,
+//! which resumes from the table state that each block is named after. So a pass may leave a case out,
+//! but never add one.
+
+use std::ops::Range;
+
+use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
+use crate::scanner::Scanner;
+use crate::tables::ValueConstraint;
+
+id!(
+    /// The code for one kind of content.
+    FunctionId, "function"
+);
+id!(
+    /// The code for the attributes of a start tag.
+    AttributesId, "attributes"
+);
+id!(
+    /// The code for one simple value.
+    CheckId, "check"
+);
+id!(
+    /// The code for one child element, within its function.
+    ArmId, "arm"
+);
+
+/// The longest local name that code matches, in bytes. Engines compare names with loads that must stay
+/// within the window's padding.
+pub const LONGEST_NAME: usize = 80;
+/// The most attributes in a set: their bits fit four words.
+pub const MOST_ATTRIBUTES: usize = 256;
+/// The most required attributes in a set: their bits fit one word.
+pub const MOST_REQUIRED: usize = 64;
+
+/// All code of one schema.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Code {
+    /// One for each type.
+    pub entries: IdVec<TypeId, Entry>,
+    pub functions: IdVec<FunctionId, Function>,
+    pub attributes: IdVec<AttributesId, Attributes>,
+    pub checks: IdVec<CheckId, Check>,
+}
+
+/// The code for an element of one type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Entry {
+    /// `None` if every start tag needs the runtime, as when an ID is required.
+    pub attributes: Option<AttributesId>,
+    pub function: FunctionId,
+}
+
+/// `attributes`: reads any of these, each at most once and in any order, up to the tag's end. One bit
+/// for each notes that it was seen.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Attributes {
+    /// The required ones come first.
+    pub members: Vec<Member>,
+    pub required: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Member {
+    pub name: NameId,
+    pub check: CheckId,
+}
+
+/// `check`: reads a value that holds no ID or IDREF.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Check {
+    pub datatype: DatatypeId,
+    pub fixed: Option<ValueConstraint>,
+    /// Tried first. What it declines is decoded and checked against the datatype.
+    pub scanner: Scanner,
+}
+
+/// Reads an element's content, and returns at its end tag.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Function {
+    /// `empty`: returns at once.
+    Empty,
+    /// `simple-content`: checks a value.
+    Value(CheckId),
+    /// `elements`: runs a content model.
+    Elements(Body),
+    /// `runtime`: has no code, because the value holds IDs or the model's counts are ambiguous.
+    Runtime,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Body {
+    /// Its automaton gives the edges, counters and bit set. Types that share the function have equal ones.
+    pub model: ModelId,
+    /// Whether text is skipped before each tag, and not just white space.
+    pub mixed: bool,
+    /// One for each of [`Tables::children`](crate::tables::Tables::children), in that order.
+    pub arms: IdVec<ArmId, Arm>,
+    /// One for each state of the automaton.
+    pub blocks: IdVec<StateId, Read>,
+}
+
+/// What follows once a child's name has matched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Arm {
+    pub name: NameId,
+    pub leaf: LeafId,
+    pub next: StateId,
+    pub action: Action,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// `open`: leaves the start tag to the runtime, as for an element with identity constraints.
+    Open,
+    /// `call-type`: reads the type's attributes, pushes a frame, calls its function and reads the end tag.
+    Call(TypeId),
+    /// `inline`: reads the attributes, the value if there is one, and the end tag, all as one token.
+    Inline {
+        attributes: AttributesId,
+        value: Option<CheckId>,
+        /// Whether an empty-element tag is known to be valid.
+        may_be_empty: bool,
+    },
+}
+
+/// A way out of a state: an arm, and the index of the state's edge that leads to its leaf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Step {
+    pub edge: u32,
+    pub arm: ArmId,
+}
+
+/// How a block reads the next tag. An arm is taken only if its edge's counters or bit allow it, and an end
+/// tag returns only if the content is complete. Arms that `open`, and wildcards, need no mention: no
+/// other name matches them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Read {
+    /// `read-tag`: reads any tag, and tries each arm of each edge in turn.
+    Tag,
+    /// `read-tag-close`: expects the end tag.
+    Close,
+    /// `read-tag-one`: expects one name.
+    One(Step),
+    /// `read-tag-one-or-close`: expects one name or the end tag.
+    OneOrClose(Step),
+    /// `read-tag-few`: compares a few names, of which none begins another, or expects the end tag.
+    Few(Vec<Step>),
+    /// `dispatch`: looks the name up in a hash table that all blocks of the function share.
+    Dispatch,
+}
+
+impl Attributes {
+    /// The bits that must be set at the tag's end.
+    pub fn required_bits(&self) -> u64 {
+        !u64::MAX.unbounded_shl(self.required as u32)
+    }
+}
+
+impl Read {
+    /// The steps that the operation names.
+    pub fn steps(&self) -> &[Step] {
+        match self {
+            Self::One(step) | Self::OneOrClose(step) => std::slice::from_ref(step),
+            Self::Few(steps) => steps,
+            Self::Tag | Self::Close | Self::Dispatch => &[],
+        }
+    }
+}
+
+impl Body {
+    /// The indices of the arms of a range of leaves.
+    pub fn arms_of(&self, leaves: &Range<u32>) -> Range<usize> {
+        let first = |leaf: u32| self.arms.values().partition_point(|arm| arm.leaf.0 < leaf);
+        first(leaves.start)..first(leaves.end)
+    }
+}
+
+impl Code {
+    /// The bodies of the functions that run content models.
+    pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Body> {
+        self.functions.values_mut().iter_mut().filter_map(|function| match function {
+            Function::Elements(body) => Some(body),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! Merges equal checks, attribute sets and functions.
+//!
+//! Types keep their identities, since a frame names its type and not its function. For the same reason an
+//! arm calls a type, so one round finds all that is equal.
+
+use std::hash::Hash;
+
+use hashbrown::HashMap;
+
+use crate::automaton::State;
+use crate::code::{Action, Arm, Check, CheckId, Code, Function, Read};
+use crate::ids::{Id, IdVec};
+use crate::tables::Tables;
+
+pub(super) fn run(tables: &Tables, code: &mut Code) {
+    let check_keys = code.checks.values().iter().map(|Check { datatype, fixed, scanner }| {
+        let is_any_text = fixed.is_none() && tables.datatypes.accepts_all(*datatype);
+        ((!is_any_text).then_some(datatype), fixed, scanner)
+    });
+    let checks = classes(check_keys);
+    keep_firsts(&mut code.checks, &checks);
+
+    for member in code.attributes.values_mut().iter_mut().flat_map(|set| &mut set.members) {
+        member.check = checks[member.check];
+    }
+    let sets = classes(code.attributes.values().iter());
+    keep_firsts(&mut code.attributes, &sets);
+
+    for function in code.functions.values_mut() {
+        match function {
+            Function::Value(check) => *check = checks[*check],
+            Function::Elements(body) => {
+                for arm in body.arms.values_mut() {
+                    if let Action::Inline { attributes, value, .. } = &mut arm.action {
+                        (*attributes, *value) = (sets[*attributes], value.map(|check| checks[check]));
+                    }
+                }
+            }
+            Function::Empty | Function::Runtime => {}
+        }
+    }
+    let functions = classes(code.functions.values().iter().map(|function| shape(tables, function)));
+    keep_firsts(&mut code.functions, &functions);
+
+    for entry in code.entries.values_mut() {
+        entry.attributes = entry.attributes.map(|set| sets[set]);
+        entry.function = functions[entry.function];
+    }
+}
+
+/// All that decides what a function does.
+#[derive(PartialEq, Eq, Hash)]
+enum Shape<'a> {
+    Empty,
+    Value(CheckId),
+    Elements {
+        mixed: bool,
+        arms: &'a [Arm],
+        blocks: &'a [Read],
+        states: &'a [State],
+        required: Option<&'a [u64]>,
+    },
+    Runtime,
+}
+
+fn shape<'a>(tables: &'a Tables, function: &'a Function) -> Shape<'a> {
+    match function {
+        Function::Empty => Shape::Empty,
+        Function::Value(check) => Shape::Value(*check),
+        Function::Elements(body) => {
+            let automaton = tables.automaton(body.model);
+            Shape::Elements {
+                mixed: body.mixed,
+                arms: body.arms.values(),
+                blocks: body.blocks.values(),
+                states: automaton.states.values(),
+                required: automaton.required.as_deref(),
+            }
+        }
+        Function::Runtime => Shape::Runtime,
+    }
+}
+
+/// Numbers the distinct keys in the order in which they first come.
+fn classes<I: Id, K: Eq + Hash>(keys: impl Iterator<Item = K>) -> IdVec<I, I> {
+    let mut known = HashMap::new();
+    keys.map(|key| {
+        let next = I::from_index(known.len());
+        *known.entry(key).or_insert(next)
+    })
+    .collect()
+}
+
+fn keep_firsts<I: Id, T>(items: &mut IdVec<I, T>, classes: &IdVec<I, I>) {
+    for (item, class) in std::mem::take(items).into_values().into_iter().zip(classes.values()) {
+        if class.index() == items.len() {
+            items.push(item);
+        }
+    }
+}
