@@ -2,6 +2,20 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
+mod diagnostic;
+pub mod engine;
+mod general;
+mod identity;
+mod program;
 pub mod scan;
+mod session;
 pub mod simd;
+mod state;
+mod stats;
 pub mod xml;
+
+pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};
+pub use engine::{Engine, Interpreter};
+pub use program::Program;
+pub use session::{Options, Session};
+pub use stats::{Exit, Stats};

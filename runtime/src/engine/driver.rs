@@ -1,0 +1,135 @@
+//! Runs an engine and the routines in turn, until neither can take the next token.
+
+use xsdjit_ir::ids::Id;
+use xsdjit_ir::tables::Content;
+
+use super::cursor::Cursor;
+use super::{Engine, Frame, Function, Registers};
+use crate::simd::Vector;
+use crate::state::{Input, State};
+use crate::stats::Exit;
+use crate::with_vector;
+
+/// Reads on from the window's cursor, which is between tokens. Returns the index at which it stopped, and why.
+#[inline]
+pub(crate) fn run(input: &Input<'_>, state: &mut State, engine: &dyn Engine) -> (usize, Exit) {
+    let window = input.window;
+    assert!(window.text().is_char_boundary(window.cursor()));
+    // A tag that the DTD changes looks like any other, so only routines, which ask, may read tags then.
+    let functions = if input.dtd.affects_tags() { &[] } else { engine.functions() };
+    let mut driver = Driver { input, state, functions, cases: engine.cases() };
+    with_vector!(input.program.isa(), V => {
+        // SAFETY: an `Isa` vouches for the CPU, and the cursor is a boundary in the window's text.
+        let at = unsafe { Cursor::<V>::new(window.as_ptr().add(window.cursor())) };
+        let (at, exit) = at.outlined(
+            #[inline(always)]
+            || driver.run(at),
+        );
+        (at.pointer().addr() - window.as_ptr().addr(), exit)
+    })
+}
+
+pub(super) struct Driver<'a> {
+    pub input: &'a Input<'a>,
+    pub state: &'a mut State,
+    functions: &'a [Option<Function>],
+    cases: &'a [u16],
+}
+
+impl Driver<'_> {
+    #[inline(always)]
+    fn run<'w, V: Vector>(&mut self, mut at: Cursor<'w, V>) -> (Cursor<'w, V>, Exit) {
+        let program = self.input.program;
+        let mut may_enter = true;
+        while self.state.report.stop.is_none() {
+            let frame = self.state.stack.top();
+            if frame.has(Frame::BROKEN | Frame::TEXT_REPORTED) {
+                return (at, Exit::Recovery);
+            }
+            let tag = match program.tables.types[frame.type_id].content {
+                _ if self.state.stack.depth() == 0 => at.skip_ignorable(),
+                _ if frame.has(Frame::NIL) => at,
+                Content::Simple(_) if frame.has(Frame::HAS_TEXT) => return (at, Exit::Value),
+                Content::Simple(datatype) if self.state.needs_text(&program.tables, datatype) => {
+                    let Some(after) = self.simple_content(datatype, at) else { return (at, Exit::Value) };
+                    (at, may_enter) = (after, true);
+                    continue;
+                }
+                Content::Simple(_) => at.skip_text(),
+                _ if frame.has(Frame::TRACKED | Frame::VALUED) => return (at, Exit::ContentModel),
+                Content::Empty => at,
+                Content::Elements { mixed, .. } => {
+                    if may_enter && let Some(function) = self.function() {
+                        (at, may_enter) = (self.enter(function, at), false);
+                        continue;
+                    }
+                    let tag = if mixed { at.skip_text() } else { at.skip_ignorable() };
+                    if tag != at && !may_enter {
+                        (at, may_enter) = (tag, true);
+                        continue;
+                    }
+                    tag
+                }
+            };
+            let after = match (tag.byte(), tag.peek(1)) {
+                (b'<', b'/') => self.close_tag(tag).ok_or(Exit::EndTag),
+                (b'<', b'!' | b'?') => Err(Exit::Markup),
+                (b'<', _) => self.open_tag(tag).ok_or(Exit::StartTag),
+                _ => Err(Exit::Text),
+            };
+            match after {
+                Ok(after) => (at, may_enter) = (after, true),
+                Err(exit) => return (tag, exit),
+            }
+        }
+        (at, Exit::Recovery)
+    }
+
+    /// The engine's function for the top frame, which holds elements, if it could do any good.
+    #[inline(always)]
+    fn function(&self) -> Option<Function> {
+        let entry = self.input.program.linked.entries.get(self.state.stack.top().type_id)?;
+        let has_room = self.state.stack.depth() < self.input.options.max_depth;
+        *self.functions.get(entry.function.index()).filter(|_| entry.is_worth_entering && has_room)?
+    }
+
+    #[inline(always)]
+    fn enter<'w, V: Vector>(&mut self, function: Function, at: Cursor<'w, V>) -> Cursor<'w, V> {
+        let State { stack, namespaces, identity, checked, decoded, .. } = &mut *self.state;
+        // A pushed frame's inlined children are one level deeper still.
+        let room = self.input.options.max_depth - stack.depth() - 1;
+        let lent = stack.lend(room).as_mut_ptr_range();
+        let top = lent.start.wrapping_add(1);
+        let mut registers = Registers {
+            at: at.pointer(),
+            frame: top,
+            limit: lent.end.wrapping_sub(1),
+            slots: namespaces.slots().as_ptr(),
+            pending: Default::default(),
+            linked: &self.input.program.linked,
+            functions: self.functions,
+            cases: self.cases,
+            input: self.input,
+            bindings: &namespaces.bindings,
+            watcher: &mut identity.watcher,
+            checked,
+            decoded,
+        };
+        // SAFETY: the engine was made for this program, the function is the one for the top frame's type, and
+        // `run` has ruled out the flags that change its meaning. Either way it stops at a token boundary.
+        unsafe {
+            let end_tag = function(&mut registers, top, at.pointer());
+            if !end_tag.is_null() {
+                return Cursor::new(end_tag);
+            }
+            stack.grow(registers.frame.offset_from_unsigned(top));
+            Cursor::new(registers.at)
+        }
+    }
+
+    /// Where a byte of the window stands in the document.
+    #[inline(always)]
+    pub fn offset(&self, at: *const u8) -> u64 {
+        self.input.window.offset() + (at.addr() - self.input.window.as_ptr().addr()) as u64
+    }
+}

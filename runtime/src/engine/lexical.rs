@@ -1,0 +1,246 @@
+//! XML's own rules, for routines: text, references, comments, names and attribute values.
+//!
+//! Nothing here rejects. It stops, or returns `None`, at what is malformed, unusual or cut by the window's end.
+
+use xsdjit_ir::chars::is_ncname;
+
+use super::cursor::Cursor;
+use crate::simd::{Vector, WIDTH, is_char};
+
+/// The longest name that routines read. Engines stay off if the limit on names is lower.
+pub(crate) const LONGEST_QNAME: usize = 256;
+
+/// A QName of the document.
+#[derive(Clone, Copy)]
+pub(super) struct QName<'w> {
+    pub raw: &'w str,
+    pub prefix: &'w str,
+    pub local: &'w str,
+}
+
+/// What lies between an attribute's quotes.
+pub(super) enum Literal {
+    /// It reads as it is written.
+    Plain,
+    /// It was appended to the buffer.
+    Decoded,
+}
+
+impl<'w, V: Vector> Cursor<'w, V> {
+    /// Moves past white space, comments and processing instructions.
+    #[inline(always)]
+    pub fn skip_ignorable(self) -> Self {
+        let mut at = self.skip_space();
+        while at.is_at_markup() {
+            let Some(after) = at.comment_or_instruction() else { break };
+            at = after.skip_space();
+        }
+        at
+    }
+
+    #[inline(always)]
+    pub fn is_at_markup(self) -> bool {
+        self.byte() == b'<' && matches!(self.peek(1), b'!' | b'?')
+    }
+
+    /// Moves past all that is not a tag. It never stops inside what could be `]]>`.
+    #[inline(always)]
+    pub fn skip_text(self) -> Self {
+        let mut at = self;
+        loop {
+            let start = at;
+            at = at.find(
+                #[inline(always)]
+                |here, vector| {
+                    vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']').and(here.vector(2).is(b'>')))
+                },
+            );
+            let after = match at.byte() {
+                b'<' if !at.is_at_markup() => return at,
+                b'<' => match at.cdata() {
+                    Some((_, after)) => Some(after),
+                    None => at.comment_or_instruction(),
+                },
+                b'&' => at.reference().map(|(_, after)| after),
+                b']' => at.next().filter(|next| next.byte() != b']'),
+                _ => return at.before_brackets(start),
+            };
+            let Some(after) = after else { return at };
+            at = after;
+        }
+    }
+
+    /// Reads simple content up to the next tag. Its text is returned, or else is in `buffer`.
+    #[inline(always)]
+    pub fn content(self, buffer: &mut String) -> Option<(Option<&'w str>, Self)> {
+        buffer.clear();
+        let mut start = self;
+        loop {
+            let at = start.find(
+                #[inline(always)]
+                |_, vector| vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r')),
+            );
+            let is_end = at.byte() == b'<' && !at.is_at_markup();
+            if is_end && start == self {
+                return Some((Some(self.until(at)), at));
+            }
+            buffer.push_str(start.until(at));
+            start = match at.byte() {
+                _ if is_end => return Some((None, at)),
+                b'<' => match at.cdata() {
+                    Some((text, after)) => {
+                        push_lines(buffer, text);
+                        after
+                    }
+                    None => at.comment_or_instruction()?,
+                },
+                b'&' => at.decode_reference(buffer)?,
+                b']' if at.eat(b"]]>").is_none() => at.replace(']', buffer)?,
+                b'\r' => at.replace('\n', buffer)?,
+                _ => return None,
+            };
+        }
+    }
+
+    /// Reads an attribute's value up to its closing quote, normalized as CDATA.
+    #[inline(always)]
+    pub fn literal(self, quote: u8, buffer: &mut String) -> Option<(Literal, Self)> {
+        let mut start = self;
+        loop {
+            let at = start.find(
+                #[inline(always)]
+                |_, vector| {
+                    vector.is(quote).or(vector.is(b'<')).or(vector.is(b'&')).or(vector.at_most(b'\r'))
+                },
+            );
+            if at.byte() == quote && start == self {
+                return Some((Literal::Plain, at));
+            }
+            buffer.push_str(start.until(at));
+            start = match at.byte() {
+                byte if byte == quote => return Some((Literal::Decoded, at)),
+                b'&' => at.decode_reference(buffer)?,
+                b'\t' | b'\n' | b'\r' => at.replace(' ', buffer)?,
+                _ => return None,
+            };
+        }
+    }
+
+    /// Moves past the `=` after an attribute's name and its opening quote, and returns that quote.
+    #[inline(always)]
+    pub fn open_quote(self) -> Option<(u8, Self)> {
+        if let Some(value) = self.eat(b"=\"") {
+            return Some((b'"', value));
+        }
+        let at = self.skip_space().eat(b"=")?.skip_space();
+        Some((at.byte(), at.eat(b"'").or(at.eat(b"\""))?))
+    }
+
+    /// Reads a well-formed QName.
+    #[inline(always)]
+    pub fn qname(self) -> Option<(QName<'w>, Self)> {
+        let (local, end) = self.split_name();
+        let raw = self.until(end);
+        let colon = self.distance(local);
+        let name = QName { raw, prefix: raw.get(..colon.saturating_sub(1))?, local: local.until(end) };
+        if raw.len() < WIDTH {
+            let vector = self.vector(0);
+            let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
+            let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
+            let (all, first) = ((1u32 << raw.len()) - 1, 1 | 1 << colon);
+            if (starts | others | 1 << colon >> 1) & all == all && starts & all & first == first {
+                return Some((name, end));
+            }
+        }
+        let is_qname =
+            raw.len() <= LONGEST_QNAME && is_ncname(name.local) && (colon == 0 || is_ncname(name.prefix));
+        is_qname.then_some((name, end))
+    }
+
+    /// Moves past one ASCII character or a CRLF, and puts `with` into the buffer for it.
+    #[inline(always)]
+    fn replace(self, with: char, buffer: &mut String) -> Option<Self> {
+        buffer.push(with);
+        self.eat(b"\r\n").or(self.next())
+    }
+
+    #[inline(always)]
+    fn decode_reference(self, buffer: &mut String) -> Option<Self> {
+        let (character, after) = self.reference()?;
+        buffer.push(character);
+        Some(after)
+    }
+
+    /// Reads a predefined or character reference.
+    #[inline(always)]
+    fn reference(self) -> Option<(char, Self)> {
+        match self.peek(1) {
+            b'l' => Some(('<', self.eat(b"&lt;")?)),
+            b'g' => Some(('>', self.eat(b"&gt;")?)),
+            b'q' => Some(('"', self.eat(b"&quot;")?)),
+            b'a' if self.peek(2) == b'm' => Some(('&', self.eat(b"&amp;")?)),
+            b'a' => Some(('\'', self.eat(b"&apos;")?)),
+            _ => self.character_reference(),
+        }
+    }
+
+    fn character_reference(self) -> Option<(char, Self)> {
+        let digits = self.eat(b"&#")?;
+        let (radix, mut at) = digits.eat(b"x").map_or((10, digits), |hex| (16, hex));
+        let mut code = 0u32;
+        while let Some(digit) = char::from(at.byte()).to_digit(radix) {
+            code = code.checked_mul(radix)?.checked_add(digit)?;
+            at = at.next()?;
+        }
+        Some((char::from_u32(code).filter(|&character| is_char(character))?, at.eat(b";")?))
+    }
+
+    #[inline(always)]
+    fn cdata(self) -> Option<(&'w str, Self)> {
+        let start = self.eat(b"<![CDATA[")?;
+        let end = start.find(
+            #[inline(always)]
+            |here, vector| vector.is(b']').and(here.vector(1).is(b']')).and(here.vector(2).is(b'>')),
+        );
+        Some((start.until(end), end.eat(b"]]>")?))
+    }
+
+    #[inline(always)]
+    fn comment_or_instruction(self) -> Option<Self> {
+        self.outlined(
+            #[inline(always)]
+            move || {
+                if let Some(body) = self.eat(b"<!--") {
+                    return body.find_pair(b'-', b'-').eat(b"-->");
+                }
+                let start = self.eat(b"<?")?;
+                let body = start.find(
+                    #[inline(always)]
+                    |_, vector| vector.at_most(b' ').or(vector.is(b'?')),
+                );
+                let (target, end) = (start.until(body), body.find_pair(b'?', b'>'));
+                let is_target =
+                    target.len() <= LONGEST_QNAME && is_ncname(target) && !target.eq_ignore_ascii_case("xml");
+                if is_target && (body == end || body.byte() != b'?') { end.eat(b"?>") } else { None }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn find_pair(self, first: u8, second: u8) -> Self {
+        self.find(
+            #[inline(always)]
+            |here, vector| vector.is(first).and(here.vector(1).is(second)),
+        )
+    }
+}
+
+/// Appends `text` with its line ends normalized.
+fn push_lines(buffer: &mut String, text: &str) {
+    let mut pieces = text.split('\r');
+    buffer.extend(pieces.next());
+    for piece in pieces {
+        buffer.push('\n');
+        buffer.push_str(piece.strip_prefix('\n').unwrap_or(piece));
+    }
+}

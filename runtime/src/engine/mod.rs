@@ -1,0 +1,114 @@
+//! The fast side: engines, and the routines that they share. None of it ever rejects.
+//!
+//! The `driver` enters an engine's function for the top frame. The function runs until that element's end tag,
+//! or until a guard fails. Then the driver tries a routine made for such tokens (`open`, `close`), and enters
+//! the engine again; only if the routine declines too does the token go to the general path.
+//!
+//! `unsafe` here is vector scanning of the window, and the boundary to compiled code.
+#![allow(unsafe_code)]
+
+mod close;
+mod cursor;
+mod driver;
+mod interpreter;
+mod lexical;
+mod linked;
+mod open;
+mod operations;
+mod routines;
+
+use std::sync::Arc;
+
+use xsdjit_ir::automaton::SLOTS;
+use xsdjit_ir::datatype::Checked;
+
+pub(crate) use driver::run;
+pub use interpreter::Interpreter;
+pub(crate) use lexical::LONGEST_QNAME;
+pub(crate) use linked::Scan;
+pub use linked::{Linked, may_be_empty};
+pub use routines::Routines;
+
+use crate::identity::Watcher;
+use crate::program::Program;
+use crate::state::Input;
+pub use crate::state::{Frame, Slot};
+use crate::xml::Bindings;
+
+/// Reads the content of the element whose frame is given, from `at` and from the frame's state.
+///
+/// It returns a pointer to the `</` that follows complete content, with [`Registers::at`] at the last commit.
+/// Otherwise it returns null, with [`Registers::at`] and [`Registers::frame`] set to where it stopped.
+///
+/// # Safety
+/// The frame is the top one of those lent through `registers`, has the type that the function is for, and has
+/// no flags that change what its content means. `at` is a token boundary in the window.
+pub type Function =
+    unsafe extern "C" fn(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8;
+
+/// Something that runs a program's code.
+///
+/// # Safety
+/// Its functions keep the contract of [`Function`] for [`Engine::program`], while the engine lives.
+pub unsafe trait Engine: Send + Sync {
+    fn program(&self) -> &Arc<Program>;
+
+    /// By `FunctionId`: one for each function that runs a content model or that an arm calls.
+    fn functions(&self) -> &[Option<Function>];
+
+    /// By [`Linked::arm_index`]: what [`Routines::dispatch`] returns for the arm, or zero if it is to take the
+    /// arm itself. May be empty.
+    fn cases(&self) -> &[u16] {
+        &[]
+    }
+}
+
+/// What an engine's functions share while they run. Compiled code uses the public fields.
+#[repr(C)]
+pub struct Registers<'a> {
+    /// The start of the first token that has not been committed.
+    pub at: *const u8,
+    /// The top frame, once a function has returned null.
+    pub frame: *mut Frame,
+    /// The last frame that may be pushed.
+    pub limit: *mut Frame,
+    /// By [`Slot::index`].
+    pub slots: *const Slot,
+    /// What the frame's slots become if the token at hand commits.
+    pub pending: [u64; SLOTS],
+    linked: &'a Linked,
+    functions: &'a [Option<Function>],
+    cases: &'a [u16],
+    input: &'a Input<'a>,
+    bindings: &'a Bindings,
+    watcher: &'a mut Watcher,
+    checked: &'a mut Checked,
+    decoded: &'a mut String,
+}
+
+/// Declares a function that returns `$generic`, compiled for an instruction set, with the C calling convention.
+macro_rules! per_isa {
+    ($name:ident = $generic:ident($($argument:ident: $type:ty),*) -> $result:ty) => {
+        fn $name(isa: $crate::simd::Isa) -> unsafe extern "C" fn($($type),*) -> $result {
+            use $crate::simd::{self, Level, Vector};
+            unsafe extern "C" fn plain<V: Vector>($($argument: $type),*) -> $result {
+                // SAFETY: the caller keeps the generic function's contract, and the `Isa` vouches for the CPU.
+                unsafe { $generic::<V>($($argument),*) }
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            unsafe extern "C" fn avx2($($argument: $type),*) -> $result {
+                // SAFETY: likewise.
+                unsafe { $generic::<simd::Avx2>($($argument),*) }
+            }
+            match isa.level() {
+                Level::Portable => plain::<simd::Portable>,
+                #[cfg(target_arch = "x86_64")]
+                Level::Sse2 => plain::<simd::Sse2>,
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx2 => avx2,
+            }
+        }
+    };
+}
+use per_isa;

@@ -1,0 +1,335 @@
+//! The routine for start tags that code leaves out: the root, namespace declarations, `xsi:type` and `xsi:nil`,
+//! wildcards, IDs, and elements that identity constraints look at.
+//!
+//! It reads the window's bytes itself, and takes a tag only if all of it is valid.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use xsdjit_ir::ids::{DatatypeId, ElementId, NamespaceId, StateId, TypeId};
+use xsdjit_ir::tables::{Content, Process};
+
+use super::cursor::Cursor;
+use super::driver::Driver;
+use super::lexical::{Literal, QName};
+use crate::identity::{Started, Value};
+use crate::program::{Allowed, Matched, Name};
+use crate::simd::Vector;
+use crate::state::{Assessment, Frame, Scope};
+use crate::xml::{Bindings, split_name};
+
+/// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
+const MOST_IN_TAG: usize = 96;
+
+struct Attribute<'w, V> {
+    name: QName<'w>,
+    /// `None` for a namespace declaration.
+    namespace: Option<NamespaceId>,
+    quote: u8,
+    /// Its value as written.
+    start: Cursor<'w, V>,
+    end: Cursor<'w, V>,
+    /// Where its value is among the decoded ones, if it does not read as it is written.
+    decoded: Option<Range<usize>>,
+    /// Its datatype, if that can hold IDs.
+    ids: Option<DatatypeId>,
+}
+
+impl<'w, V: Vector> Attribute<'w, V> {
+    #[inline(always)]
+    fn value<'a>(&self, decoded: &'a str) -> &'a str
+    where
+        'w: 'a,
+    {
+        self.decoded.clone().map_or(self.start.until(self.end), |range| &decoded[range])
+    }
+}
+
+struct Tag<'w, 'a, V> {
+    start: Cursor<'w, V>,
+    name: QName<'w>,
+    attributes: &'a mut [Attribute<'w, V>],
+    decoded: &'a str,
+    is_empty: bool,
+}
+
+impl Driver<'_> {
+    /// Takes the start tag at `start`.
+    #[inline(always)]
+    pub(super) fn open_tag<'w, V: Vector>(&mut self, start: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
+        start.outlined(
+            #[inline(always)]
+            move || {
+                let mark = self.state.namespaces.bindings.len();
+                let mut decoded = std::mem::take(&mut self.state.decoded);
+                let after = self.read_tag(start, &mut decoded, mark);
+                self.state.decoded = decoded;
+                if after.is_none() {
+                    self.state.namespaces.bindings.truncate(mark);
+                }
+                after
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn read_tag<'w, V: Vector>(
+        &mut self,
+        start: Cursor<'w, V>,
+        decoded: &mut String,
+        mark: usize,
+    ) -> Option<Cursor<'w, V>> {
+        let (name, mut at) = start.eat(b"<")?.qname()?;
+        let dtd = self.input.dtd;
+        if self.state.stack.depth() >= self.input.options.max_depth
+            || (dtd.affects_tags() && dtd.affects(name.raw))
+        {
+            return None;
+        }
+        decoded.clear();
+        let mut attributes = ArrayVec::<Attribute<'w, V>, MOST_IN_TAG>::new();
+        let (is_empty, after) = loop {
+            let next = at.skip_blank();
+            if let Some(after) = next.eat(b">") {
+                break (false, after);
+            }
+            if let Some(after) = next.eat(b"/>") {
+                break (true, after);
+            }
+            let (name, name_end) = next.qname().filter(|_| next != at)?;
+            let (quote, start) = name_end.open_quote()?;
+            let before = decoded.len();
+            let (literal, end) = start.literal(quote, decoded)?;
+            let range = matches!(literal, Literal::Decoded).then_some(before..decoded.len());
+            let mut attribute =
+                Attribute { name, namespace: None, quote, start, end, decoded: range, ids: None };
+            match (name.prefix, name.local) {
+                ("", "xmlns") => self.declare("", attribute.value(decoded))?,
+                ("xmlns", prefix) => self.declare(prefix, attribute.value(decoded))?,
+                _ => attribute.namespace = Some(NamespaceId::NONE),
+            }
+            attributes.try_push(attribute).ok()?;
+            at = end.next()?;
+        };
+        self.resolve(&mut attributes)?;
+        self.take_tag(Tag { start, name, attributes: &mut attributes, decoded, is_empty }, mark)?;
+        Some(after)
+    }
+
+    #[inline(always)]
+    fn declare(&mut self, prefix: &str, uri: &str) -> Option<()> {
+        let namespace = self.input.program.tables.names.find_namespace(uri);
+        Bindings::is_allowed(prefix, uri).then(|| self.state.namespaces.bindings.push(prefix, uri, namespace))
+    }
+
+    /// Finds the attributes' namespaces, and sees that none is repeated. Two foreign namespaces count as one.
+    #[inline(always)]
+    fn resolve<V>(&self, attributes: &mut [Attribute<'_, V>]) -> Option<()> {
+        for index in 0..attributes.len() {
+            let (earlier, [attribute, ..]) = attributes.split_at_mut(index) else { break };
+            if attribute.namespace.is_some() && !attribute.name.prefix.is_empty() {
+                attribute.namespace = Some(self.state.namespaces.bindings.namespace(attribute.name.prefix)?);
+            }
+            let (namespace, local) = (attribute.namespace, attribute.name.local);
+            if earlier.iter().any(|other| other.namespace == namespace && is_same(other.name.local, local)) {
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn take_tag<V: Vector>(&mut self, mut tag: Tag<'_, '_, V>, mark: usize) -> Option<()> {
+        let (input, program) = (*self.input, self.input.program);
+        let (tables, parent) = (&program.tables, self.state.stack.top());
+        let namespace = self.state.namespaces.bindings.namespace(tag.name.prefix)?;
+        let (is_root, watch) = (self.state.stack.depth() == 0, parent.watch);
+        if is_root && self.state.has_root {
+            return None;
+        }
+        let is_skipped = parent.has(Frame::SKIP) || input.options.well_formed_only;
+        let name =
+            if is_skipped { Name { namespace, id: None } } else { program.name(namespace, tag.name.local) };
+        let (step, matched) = match tables.types[parent.type_id].content {
+            _ if is_skipped => (None, Matched::Wildcard(Process::Skip)),
+            _ if is_root => (None, Matched::Wildcard(Process::Strict)),
+            Content::Elements { model, .. } if !parent.has(Frame::NIL) => {
+                let step = program.first_move(model, parent.state, &parent.slots, name)?;
+                (Some((tables.automaton(model), step)), step.matched)
+            }
+            _ => return None,
+        };
+        let (element, is_strict) = match matched {
+            Matched::Element(element) => (Some(element), true),
+            Matched::Wildcard(Process::Skip) => (None, false),
+            Matched::Wildcard(process) => (program.global_element(name), process == Process::Strict),
+        };
+        let assessment = match matched {
+            Matched::Wildcard(Process::Skip) => Assessment::SKIP,
+            _ => self.assess(&mut tag, element, is_strict)?,
+        };
+
+        if let Some((automaton, step)) = step {
+            let parent = self.state.stack.top_mut();
+            automaton.step(step.edge, step.leaf, &mut parent.slots);
+            parent.state = automaton.leaves[step.leaf].next;
+        }
+        self.state.open(input, tag.name.raw, assessment, mark);
+        let offset = self.offset(tag.start.pointer());
+        if assessment.flags & Frame::SKIP == 0 {
+            self.note_attributes(&tag, assessment.type_id);
+            self.state.namespaces.adopt(tag.name.prefix, namespace, false);
+            let own = tag.attributes.iter().filter(|attribute| attribute.namespace.is_some());
+            let attributes = own.map(|attribute| (attribute.name.raw, attribute.value(tag.decoded)));
+            self.state.watch_start(input, Started { offset, watch, name, element, attributes });
+        }
+        match tables.types[assessment.type_id].content {
+            _ if !tag.is_empty => {}
+            Content::Simple(datatype) if assessment.flags & Frame::NIL == 0 => {
+                let is_closed = self.close_with(datatype, "", tag.start.pointer());
+                debug_assert!(is_closed, "`assess` checked the empty value");
+            }
+            _ => self.state.close(input, offset, Value::None),
+        }
+        Some(())
+    }
+
+    /// Settles the element's type, if the whole tag is valid for that.
+    #[inline(always)]
+    fn assess<V: Vector>(
+        &mut self,
+        tag: &mut Tag<'_, '_, V>,
+        element: Option<ElementId>,
+        is_strict: bool,
+    ) -> Option<Assessment> {
+        let tables = &self.input.program.tables;
+        let declaration = element.map(|element| &tables.elements[element]);
+        let (mut type_id, mut is_nil) = (declaration.map(|declaration| declaration.type_id), false);
+        for attribute in
+            tag.attributes.iter().filter(|attribute| attribute.namespace == Some(NamespaceId::XSI))
+        {
+            let value = attribute.value(tag.decoded);
+            match (attribute.name.local, declaration) {
+                ("type", _) => type_id = Some(self.local_type(element, value)?),
+                ("nil", Some(declaration)) => {
+                    is_nil = matches!(value.trim_ascii(), "true" | "1");
+                    let is_fixed = declaration.value.as_ref().is_some_and(|value| value.fixed);
+                    if !declaration.nillable || (is_nil && is_fixed) {
+                        return None;
+                    }
+                }
+                _ => {}
+            }
+        }
+        let type_id = type_id.or((!is_strict).then_some(TypeId::ANY))?;
+        if tables.types[type_id].is_abstract || declaration.is_some_and(|declaration| declaration.is_abstract)
+        {
+            return None;
+        }
+        self.check_attributes(tag, type_id)?;
+        let assessment = Assessment::new(tables, element, type_id, is_nil);
+        (!tag.is_empty || self.may_be_empty(assessment)).then_some(assessment)
+    }
+
+    fn local_type(&self, element: Option<ElementId>, value: &str) -> Option<TypeId> {
+        let (program, (prefix, local)) = (self.input.program, split_name(value.trim_ascii()));
+        let name = program.name(self.state.namespaces.bindings.namespace(prefix)?, local);
+        let type_id = *program.tables.global_types.get(&name.id?)?;
+        // The attribute's own check sees that it is a QName.
+        element.is_none_or(|element| program.tables.may_have_type(element, type_id)).then_some(type_id)
+    }
+
+    #[inline(always)]
+    fn check_attributes<V: Vector>(&mut self, tag: &mut Tag<'_, '_, V>, type_id: TypeId) -> Option<()> {
+        let (program, bindings) = (self.input.program, &self.state.namespaces.bindings);
+        let tables = &program.tables;
+        let (mut required, mut ids) = (0, 0);
+        for attribute in tag.attributes.iter_mut() {
+            let Some(namespace) = attribute.namespace else { continue };
+            let (declaration, constraint) =
+                match program.allowed(type_id, program.name(namespace, attribute.name.local)) {
+                    Allowed::Unchecked => continue,
+                    Allowed::Undeclared | Allowed::No => return None,
+                    Allowed::Instance(declaration) => (&tables.attributes[declaration], None),
+                    Allowed::Use(used) => {
+                        required += usize::from(used.required);
+                        (&tables.attributes[used.attribute], used.value.as_deref())
+                    }
+                    Allowed::Global(declaration) => {
+                        let declaration = &tables.attributes[declaration];
+                        if tables.datatypes.is_id(declaration.datatype) {
+                            ids += 1;
+                            if ids > 1 || program.attribute_index(type_id).has_id {
+                                return None;
+                            }
+                        }
+                        (declaration, declaration.value.as_ref())
+                    }
+                };
+            let (datatype, fixed) = (declaration.datatype, constraint.filter(|value| value.fixed));
+            attribute.ids = tables.datatypes.has_ids(datatype).then_some(datatype);
+            if fixed.is_none()
+                && program.scan(datatype).run(bindings, attribute.start, attribute.quote).is_some()
+            {
+                continue;
+            }
+            let scope = Scope::new(*self.input, bindings);
+            scope
+                .accepts(datatype, fixed, attribute.value(tag.decoded), &mut self.state.checked)
+                .then_some(())?;
+        }
+        (required == program.attribute_index(type_id).required).then_some(())
+    }
+
+    fn may_be_empty(&mut self, Assessment { element, type_id, flags }: Assessment) -> bool {
+        let tables = &self.input.program.tables;
+        let element = element.filter(|_| flags & Frame::VALUED != 0);
+        match tables.types[type_id].content {
+            _ if flags & Frame::NIL != 0 => true,
+            Content::Simple(datatype) => {
+                let scope = Scope::new(*self.input, &self.state.namespaces.bindings);
+                scope.check_content((type_id, datatype), element, "", &mut self.state.checked).is_ok()
+            }
+            _ if element.is_some() => false,
+            Content::Empty => true,
+            Content::Elements { model, .. } => tables.automaton(model).states[StateId::START].end.is_some(),
+        }
+    }
+
+    /// Once the tag is committed, records its IDs and IDREFs, and which prefixes it used.
+    #[inline(always)]
+    fn note_attributes<V: Vector>(&mut self, tag: &Tag<'_, '_, V>, type_id: TypeId) {
+        let (input, tables) = (*self.input, &self.input.program.tables);
+        for attribute in tag.attributes.iter() {
+            let Some(namespace) = attribute.namespace else { continue };
+            self.state.namespaces.adopt(attribute.name.prefix, namespace, true);
+            let Some(datatype) = attribute.ids else { continue };
+            let scope = Scope::new(input, &self.state.namespaces.bindings);
+            if scope.accepts(datatype, None, attribute.value(tag.decoded), &mut self.state.checked) {
+                self.state.note_ids(
+                    input,
+                    self.offset(attribute.name.raw.as_ptr()),
+                    Some(attribute.name.raw),
+                );
+            }
+        }
+        if !input.program.attribute_index(type_id).has_default_ids {
+            return;
+        }
+        for used in &tables.types[type_id].attributes {
+            let declaration = &tables.attributes[used.attribute];
+            let name = (Some(tables.names.namespace(declaration.name)), tables.names.local(declaration.name));
+            if let Some(default) = &used.value
+                && tag.attributes.iter().all(|attribute| (attribute.namespace, attribute.name.local) != name)
+            {
+                self.state.note_default_ids(input, self.offset(tag.start.pointer()), declaration, default);
+            }
+        }
+    }
+}
+
+/// Equality that mostly spares the call to compare memory.
+#[inline(always)]
+fn is_same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.as_bytes().first() == b.as_bytes().first() && a == b
+}

@@ -1,0 +1,54 @@
+//! `cvc-id`: IDs are unique in the document, and each IDREF names one.
+
+use xsdjit_ir::datatype::IdKind;
+use xsdjit_ir::suggest::quoted;
+
+use super::tables::{Keys, Origin, References};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::state::Place;
+
+#[derive(Default)]
+pub(crate) struct Ids {
+    ids: Keys,
+    references: References,
+}
+
+impl Ids {
+    #[inline]
+    pub fn reset(&mut self) {
+        self.ids.clear();
+        self.references.clear();
+    }
+
+    pub fn add(&mut self, kind: IdKind, name: &str, place: Place<'_>, report: &mut Report) {
+        match kind {
+            IdKind::Id => {
+                if let Some(Origin::Own(line)) =
+                    self.ids.add(name.as_bytes(), Origin::Own(place.position().line))
+                {
+                    let message = format!("the ID {} is already in use on line {line}", quoted(name));
+                    report.push(place.locate(Diagnostic::invalid("cvc-id.2", message).found(name)));
+                }
+            }
+            IdKind::Idref if self.ids.find(name.as_bytes()).is_some() => {}
+            IdKind::Idref => self.references.push(&[], name, place, place.position()),
+        }
+    }
+
+    /// Reports the references that are still open at the root's end.
+    #[inline]
+    pub fn finish(&self, report: &mut Report) {
+        for reference in self.references.iter().filter(|open| self.ids.find(open.text.as_bytes()).is_none()) {
+            if report.stop.is_some() {
+                return;
+            }
+            let message = format!("the IDREF {} matches no ID in the document", quoted(reference.text));
+            let error = Diagnostic::invalid("cvc-id.1", message).found(reference.text);
+            report.push(Diagnostic {
+                position: reference.position,
+                path: reference.path.to_owned(),
+                ..error
+            });
+        }
+    }
+}

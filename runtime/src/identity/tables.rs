@@ -1,0 +1,129 @@
+//! Sets of keys, and lists of references that wait for theirs. Both keep their memory when cleared.
+
+use std::hash::BuildHasher;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::state::Place;
+use crate::xml::Position;
+
+/// How a key came into a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// The scope's own selector found it, on this line.
+    Own(u64),
+    /// One scope further in has it.
+    Inherited,
+    /// Several scopes further in have it, so it identifies nothing here (Part 1, 3.11.5).
+    Conflict,
+}
+
+struct Key {
+    start: usize,
+    end: usize,
+    origin: Origin,
+}
+
+#[derive(Default)]
+pub(super) struct Keys {
+    bytes: Vec<u8>,
+    table: HashTable<Key>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Keys {
+    #[inline]
+    pub fn clear(&mut self) {
+        if self.table.is_empty() {
+            return;
+        }
+        // Clearing takes time in the capacity, which one large scope must not set for many small ones.
+        if self.table.capacity() > (1 << 14).max(16 * self.table.len()) {
+            self.table = HashTable::new();
+        }
+        self.table.clear();
+        self.bytes.clear();
+    }
+
+    pub fn find(&self, key: &[u8]) -> Option<Origin> {
+        let found =
+            self.table.find(self.hasher.hash_one(key), |known| self.bytes[known.start..known.end] == *key);
+        found.map(|known| known.origin)
+    }
+
+    /// Adds a key. If it is there already, returns its origin for the caller to settle.
+    pub fn add(&mut self, key: &[u8], origin: Origin) -> Option<&mut Origin> {
+        let Self { bytes, table, hasher } = self;
+        let of = |known: &Key| &bytes[known.start..known.end];
+        match table.entry(hasher.hash_one(key), |known| of(known) == key, |known| hasher.hash_one(of(known)))
+        {
+            Entry::Occupied(known) => Some(&mut known.into_mut().origin),
+            Entry::Vacant(place) => {
+                place.insert(Key { start: bytes.len(), end: bytes.len() + key.len(), origin });
+                bytes.extend_from_slice(key);
+                None
+            }
+        }
+    }
+
+    /// Takes in the keys of a scope further in.
+    pub fn inherit(&mut self, inner: &Self) {
+        for key in inner.table.iter().filter(|key| key.origin != Origin::Conflict) {
+            if let Some(origin @ Origin::Inherited) =
+                self.add(&inner.bytes[key.start..key.end], Origin::Inherited)
+            {
+                *origin = Origin::Conflict;
+            }
+        }
+    }
+}
+
+/// A reference whose key had not come when it was read. A stream cannot be read again, so it keeps its place.
+pub(super) struct Reference<'a> {
+    pub key: &'a [u8],
+    /// The value as the document spells it.
+    pub text: &'a str,
+    pub path: &'a str,
+    pub position: Position,
+}
+
+#[derive(Default)]
+pub(super) struct References {
+    keys: Vec<u8>,
+    /// Each reference's text, then its path.
+    strings: String,
+    /// Where its key, text and path end.
+    items: Vec<([usize; 3], Position)>,
+}
+
+impl References {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.keys.clear();
+        self.strings.clear();
+        self.items.clear();
+    }
+
+    pub fn push(&mut self, key: &[u8], text: &str, place: Place<'_>, position: Position) {
+        self.keys.extend_from_slice(key);
+        self.strings.push_str(text);
+        let text_end = self.strings.len();
+        place.write_path(&mut self.strings);
+        self.items.push(([self.keys.len(), text_end, self.strings.len()], position));
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = Reference<'_>> {
+        self.items.iter().scan((0, 0), |(key, text), &([key_end, text_end, path_end], position)| {
+            let reference = Reference {
+                key: &self.keys[*key..key_end],
+                text: &self.strings[*text..text_end],
+                path: &self.strings[text_end..path_end],
+                position,
+            };
+            (*key, *text) = (key_end, path_end);
+            Some(reference)
+        })
+    }
+}

@@ -1,0 +1,250 @@
+//! One automaton for all selectors and fields of a schema, built as documents walk it.
+//!
+//! A state says which paths are under way below an element, but not for which scope or target: the number
+//! of steps tells that when a path ends. So states do not multiply with depth, and an element that no path
+//! ends at costs one look-up, however many constraints there are.
+
+use std::hash::Hash;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use xsdjit_ir::ids::{ConstraintId, ElementId, IdVec, NameId};
+use xsdjit_ir::tables::{NameTest, Path, Tables};
+
+use crate::program::{Name, Program};
+
+/// One path of a selector or field.
+pub(super) struct Route {
+    pub constraint: ConstraintId,
+    /// `None` for the selector.
+    pub field: Option<usize>,
+    pub path: Path,
+}
+
+impl Route {
+    /// Whether the path, which ends at `depth`, can have started at `context`.
+    #[inline]
+    pub fn starts_at(&self, context: usize, depth: usize) -> bool {
+        let end = context + self.path.steps.len();
+        end == depth || (self.path.descendant && end < depth)
+    }
+}
+
+/// Every path of a schema.
+pub(crate) struct Routes {
+    pub(super) all: Vec<Route>,
+    selectors: IdVec<ConstraintId, Range<u32>>,
+    fields: IdVec<ConstraintId, Range<u32>>,
+}
+
+impl Routes {
+    pub fn new(tables: &Tables) -> Self {
+        let mut routes = Self { all: Vec::new(), selectors: IdVec::default(), fields: IdVec::default() };
+        for (constraint, definition) in tables.constraints.iter() {
+            let route = |field, path: &Path| Route { constraint, field, path: path.clone() };
+            let start = routes.all.len() as u32;
+            routes.all.extend(definition.selector.paths.iter().map(|path| route(None, path)));
+            let middle = routes.all.len() as u32;
+            for (index, field) in definition.fields.iter().enumerate() {
+                routes.all.extend(field.paths.iter().map(|path| route(Some(index), path)));
+            }
+            routes.selectors.push(start..middle);
+            routes.fields.push(middle..routes.all.len() as u32);
+        }
+        routes
+    }
+}
+
+#[inline]
+pub(super) fn passes(test: NameTest, name: Name) -> bool {
+    match test {
+        NameTest::Any => true,
+        NameTest::Namespace(namespace) => namespace == name.namespace,
+        NameTest::Name(id) => Some(id) == name.id,
+    }
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Watch {
+    /// The set of `.//` routes, which may start at any element below.
+    floating: u32,
+    /// Routes, and how many of their steps have matched.
+    partial: Vec<(u32, u32)>,
+}
+
+/// What an element does to a state.
+pub(super) struct Transition {
+    pub next: u32,
+    /// The routes that end at the element or at its attributes; ascending, so by constraint and field.
+    pub selectors: Vec<u32>,
+    pub fields: Vec<u32>,
+}
+
+/// Numbers distinct values. Zero is the default one.
+struct Numbered<T> {
+    values: Vec<T>,
+    numbers: HashMap<T, u32>,
+}
+
+impl<T: Clone + Default + Eq + Hash> Numbered<T> {
+    fn new() -> Self {
+        let mut numbered = Self { values: Vec::new(), numbers: HashMap::new() };
+        numbered.number(T::default());
+        numbered
+    }
+
+    fn number(&mut self, value: T) -> u32 {
+        *self.numbers.entry(value).or_insert_with_key(|value| {
+            self.values.push(value.clone());
+            self.values.len() as u32 - 1
+        })
+    }
+}
+
+/// The most transitions or states that are kept from one document to the next.
+const KEPT: usize = 1 << 16;
+const RECENT_BITS: u32 = 11;
+
+pub(crate) struct Watcher {
+    floating: Numbered<Vec<u32>>,
+    states: Numbered<Watch>,
+    /// The element is part of the key only if it has constraints.
+    transitions: HashMap<(u32, Name, Option<ElementId>), Transition>,
+    /// A direct-mapped cache of the transitions at which no path ends: state and name, then the next state.
+    recent: Vec<(u64, u32)>,
+}
+
+impl Watcher {
+    pub(super) fn new() -> Self {
+        Self {
+            floating: Numbered::new(),
+            states: Numbered::new(),
+            transitions: HashMap::new(),
+            recent: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn reset(&mut self) {
+        if self.states.values.len() > KEPT {
+            *self = Self::new();
+        }
+    }
+
+    /// The state below a child with no constraints of its own, unless a path ends at that child.
+    #[inline]
+    pub fn pass(&mut self, program: &Program, state: u32, name: NameId) -> Option<u32> {
+        let key = u64::from(state) << 32 | u64::from(name.0);
+        let index = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize;
+        match self.recent.get(index) {
+            Some(&(known, next)) if known == key && state != 0 => Some(next),
+            _ => self.pass_slowly(program, state, name, (index, key)),
+        }
+    }
+
+    #[inline(never)]
+    fn pass_slowly(
+        &mut self,
+        program: &Program,
+        state: u32,
+        id: NameId,
+        (index, key): (usize, u64),
+    ) -> Option<u32> {
+        let name = Name { namespace: program.tables.names.namespace(id), id: Some(id) };
+        let Transition { next, selectors, fields } = self.step(program, state, name, None);
+        let next = (selectors.is_empty() && fields.is_empty()).then_some(*next)?;
+        self.recent.resize(1 << RECENT_BITS, (0, 0));
+        self.recent[index] = (key, next);
+        Some(next)
+    }
+
+    /// `scope` is the child's declaration, if that has constraints.
+    pub(super) fn step(
+        &mut self,
+        program: &Program,
+        state: u32,
+        name: Name,
+        scope: Option<ElementId>,
+    ) -> &Transition {
+        if self.transitions.len() > KEPT {
+            self.transitions.clear();
+        }
+        let Self { floating, states, transitions, .. } = self;
+        transitions.entry((state, name, scope)).or_insert_with(|| {
+            let mut builder = Builder::new(&program.routes);
+            let from = &states.values[state as usize];
+            let inherited = &floating.values[from.floating as usize];
+            for (route, done) in inherited.iter().map(|&route| (route, 0)).chain(from.partial.iter().copied())
+            {
+                builder.advance(route, done, name);
+            }
+            for &constraint in scope.iter().flat_map(|&element| &program.tables.elements[element].constraints)
+            {
+                program.routes.selectors[constraint].clone().for_each(|route| builder.start(route));
+            }
+            for route in builder.selectors.clone() {
+                let constraint = program.routes.all[route as usize].constraint;
+                program.routes.fields[constraint].clone().for_each(|route| builder.start(route));
+            }
+            let Builder { floating: mut added, partial, selectors, fields, .. } = builder;
+            let floating = if added.is_empty() {
+                from.floating
+            } else {
+                added.extend(inherited);
+                floating.number(sorted(added))
+            };
+            let next = states.number(Watch { floating, partial: sorted(partial) });
+            Transition { next, selectors: sorted(selectors), fields: sorted(fields) }
+        })
+    }
+}
+
+fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// Gathers one transition.
+struct Builder<'a> {
+    routes: &'a Routes,
+    floating: Vec<u32>,
+    partial: Vec<(u32, u32)>,
+    selectors: Vec<u32>,
+    fields: Vec<u32>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(routes: &'a Routes) -> Self {
+        Self { routes, floating: Vec::new(), partial: Vec::new(), selectors: Vec::new(), fields: Vec::new() }
+    }
+
+    /// Starts a route with the element as its context.
+    fn start(&mut self, route: u32) {
+        let path = &self.routes.all[route as usize].path;
+        if path.descendant {
+            self.floating.push(route);
+        }
+        if !path.descendant || path.steps.is_empty() {
+            self.reach(route, 0);
+        }
+    }
+
+    fn advance(&mut self, route: u32, done: u32, name: Name) {
+        match self.routes.all[route as usize].path.steps.get(done as usize) {
+            // `.//.` ends at every element.
+            None => self.reach(route, done),
+            Some(&test) if passes(test, name) => self.reach(route, done + 1),
+            Some(_) => {}
+        }
+    }
+
+    fn reach(&mut self, route: u32, done: u32) {
+        let Route { field, path, .. } = &self.routes.all[route as usize];
+        match field {
+            _ if (done as usize) < path.steps.len() => self.partial.push((route, done)),
+            None => self.selectors.push(route),
+            Some(_) => self.fields.push(route),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The validation of one document at a time: moves the window, and passes tokens between the two sides.
+
+use std::sync::Arc;
+
+use xsdjit_ir::code::MOST_ATTRIBUTES;
+
+use crate::diagnostic::{Diagnostic, Stop};
+use crate::engine::{self, Engine, LONGEST_QNAME};
+use crate::general;
+use crate::program::Program;
+use crate::state::{Input, State};
+use crate::stats::{Exit, Stats};
+use crate::xml::{Reader, Window, XmlOptions};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub xml: XmlOptions,
+    pub max_errors: usize,
+    pub max_depth: usize,
+    /// In bytes, for a value that has to be checked.
+    pub max_value_length: usize,
+    pub well_formed_only: bool,
+    /// The window's usual size in bytes.
+    pub window: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            xml: XmlOptions::default(),
+            max_errors: 100,
+            max_depth: 1_000_000,
+            max_value_length: 1 << 30,
+            well_formed_only: false,
+            window: 16 * 1024,
+        }
+    }
+}
+
+/// Up to this size the window grows to hold a value or a tag whole for the engine.
+const LARGEST_WINDOW: usize = 1 << 20;
+
+pub struct Session {
+    program: Arc<Program>,
+    engine: Option<Arc<dyn Engine>>,
+    options: Options,
+    /// Engines measure no tag or value, so they read only a window in which none can pass a limit.
+    longest_window: usize,
+    window: Window,
+    reader: Reader,
+    state: State,
+    stats: Stats,
+}
+
+impl Session {
+    /// `engine` was made from `program`. With none, the general path reads everything.
+    pub fn new(program: Arc<Program>, engine: Option<Arc<dyn Engine>>, options: &Options) -> Self {
+        assert!(engine.as_ref().is_none_or(|engine| Arc::ptr_eq(engine.program(), &program)));
+        let limits = options.xml.limits;
+        let longest_window = limits.tag_length.min(options.max_value_length);
+        let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
+        Self {
+            // Nor do they count attributes or measure names, beyond their own bounds.
+            engine: engine
+                .filter(|_| limits.name_length >= LONGEST_QNAME && limits.attributes >= MOST_ATTRIBUTES),
+            longest_window,
+            window: Window::new(options.window, program.isa()),
+            reader: Reader::new(options.xml.clone(), program.isa()),
+            state: State::new(&program, &options),
+            stats: Stats::default(),
+            options,
+            program,
+        }
+    }
+
+    /// Prepares for the next document, and keeps the memory.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.window.reset();
+        self.reader.reset();
+        self.state.reset();
+        self.stats = Stats::default();
+    }
+
+    /// Sets the base for the document's external entities.
+    pub fn set_location(&mut self, location: Option<&str>) {
+        self.reader.set_location(location);
+    }
+
+    /// Reads as much as can be decided. `last` says that the document ends with this piece.
+    pub fn feed(&mut self, mut piece: &[u8], last: bool) {
+        let mut needs_input = true;
+        while self.state.report.stop.is_none() {
+            if needs_input {
+                self.state.stack.save_names(&self.window);
+                piece = &piece[self.window.fill(piece, last)..];
+            }
+            let exit = self.run_engine();
+            if self.state.report.stop.is_some() {
+                break;
+            }
+            needs_input = exit.is_some() && !piece.is_empty() && self.may_be_cut();
+            if needs_input {
+                continue;
+            }
+            let before = self.window.cursor();
+            needs_input = !general::step(
+                &self.program,
+                &self.options,
+                &mut self.window,
+                &mut self.reader,
+                &mut self.state,
+            );
+            if let Some(exit) = exit.filter(|_| before < self.window.text().len()) {
+                self.stats.exits[if needs_input { Exit::InputEnd } else { exit } as usize] += 1;
+            }
+            if needs_input && piece.is_empty() && !last {
+                break;
+            }
+        }
+    }
+
+    /// Lets the engine read what it can, and returns why it stopped; `None` if it may not run here.
+    #[inline]
+    fn run_engine(&mut self) -> Option<Exit> {
+        let Self { program, options, window, reader, state, .. } = self;
+        let engine = self.engine.as_deref()?;
+        if !reader.at_boundary() || window.text().len() > self.longest_window {
+            return None;
+        }
+        let (at, exit) = engine::run(&Input { program, options, window, dtd: reader.dtd() }, state, engine);
+        self.stats.fast_bytes += (at - window.cursor()) as u64;
+        window.set_cursor(at);
+        if state.has_root {
+            reader.root_started();
+        }
+        Some(exit)
+    }
+
+    /// Whether the engine may have stopped only because the window ends inside the token.
+    #[inline]
+    fn may_be_cut(&self) -> bool {
+        let rest = &self.window.text().as_bytes()[self.window.cursor()..];
+        let may_grow = 2 * rest.len() <= LARGEST_WINDOW.min(self.longest_window);
+        rest.len() <= self.options.window / 2 || (may_grow && memchr::memchr(b'<', &rest[1..]).is_none())
+    }
+
+    /// Why it reads no more, once that is so.
+    #[inline]
+    pub fn stop(&self) -> Option<Stop> {
+        self.state.report.stop
+    }
+
+    /// In the order in which they were found.
+    #[inline]
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.state.report.diagnostics
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats { bytes: self.window.offset() + self.window.cursor() as u64, ..self.stats }
+    }
+}

@@ -1,0 +1,103 @@
+//! Content models whose counts are ambiguous, such as `(a{3,4}){1,2}`, or do not fit a frame.
+//!
+//! Each open element of such a model has a set of *configurations*: a state and its slots, for each way
+//! in which the children so far can be counted. One that can do nothing more than another is dropped.
+
+use xsdjit_ir::automaton::Automaton;
+use xsdjit_ir::ids::{ModelId, StateId};
+use xsdjit_ir::tables::UNBOUNDED;
+
+use super::Pool;
+use crate::program::{Matched, Name, Program};
+
+/// The most configurations of one element.
+pub(crate) const MOST_CONFIGURATIONS: usize = 10_000;
+/// How many kept configurations a new one is held against. More would prune better, in quadratic time.
+const COMPARED: usize = 32;
+
+#[derive(Default)]
+pub(crate) struct Counts {
+    /// Each configuration is its state, then its slots.
+    open: Pool<Vec<u64>>,
+    next: Vec<u64>,
+    order: Vec<usize>,
+    /// For each slot, the count from which its particle may be left, if the state at hand tells.
+    enough: Vec<u64>,
+}
+
+impl Counts {
+    pub fn reset(&mut self) {
+        self.open.truncate(0);
+    }
+
+    pub fn push(&mut self, automaton: &Automaton) {
+        let start = self.open.push();
+        start.clear();
+        start.resize(1 + automaton.slots, 0);
+    }
+
+    pub fn pop(&mut self) {
+        self.open.truncate(self.open.len() - 1);
+    }
+
+    /// Those of the innermost tracked element.
+    pub fn configurations(&self, automaton: &Automaton) -> impl ExactSizeIterator<Item = (StateId, &[u64])> {
+        let words = self.open.last().map_or(&[][..], Vec::as_slice);
+        words.chunks_exact(1 + automaton.slots).map(|words| (StateId(words[0] as u32), &words[1..]))
+    }
+
+    /// Takes every move on `name`. If there is none, nothing changes.
+    pub fn step(&mut self, program: &Program, model: ModelId, name: Name) -> Option<Matched> {
+        let automaton = program.tables.automaton(model);
+        let mut next = std::mem::take(&mut self.next);
+        next.clear();
+        let mut matched = None;
+        for (state, slots) in self.configurations(automaton) {
+            for step in program.moves(model, state, slots, name) {
+                matched = matched.or(Some(step.matched));
+                next.push(u64::from(automaton.leaves[step.leaf].next.0));
+                let start = next.len();
+                next.extend_from_slice(slots);
+                automaton.step(step.edge, step.leaf, &mut next[start..]);
+                if let Some(counter) = step.edge.repeat.filter(|counter| counter.max == UNBOUNDED) {
+                    let count = &mut next[start + counter.slot as usize];
+                    *count = (*count).min(counter.min - 1);
+                }
+            }
+        }
+        self.next = next;
+        if matched.is_some() {
+            self.keep_best(automaton);
+        }
+        matched
+    }
+
+    /// Moves `next` to the top. A lower count is as good as a higher one once it is enough to leave by.
+    fn keep_best(&mut self, automaton: &Automaton) {
+        let Self { open, next, order, enough } = self;
+        let Some(kept) = open.last_mut() else { return };
+        let width = 1 + automaton.slots;
+        let configuration = |index: usize| &next[index * width..][..width];
+        order.clear();
+        order.extend(0..next.len() / width);
+        order.sort_unstable_by_key(|&index| configuration(index));
+        kept.clear();
+        for new in order.iter().map(|&index| configuration(index)) {
+            if kept.rchunks_exact(width).next().is_none_or(|last| last[0] != new[0]) {
+                let state = &automaton.states[StateId(new[0] as u32)];
+                enough.clear();
+                enough.resize(width, u64::MAX);
+                let counters = state.edges.iter().flat_map(|edge| edge.leave.iter().chain(&edge.repeat));
+                for counter in counters.chain(state.end.iter().flatten()) {
+                    enough[1 + counter.slot as usize] = counter.min - 1;
+                }
+            }
+            let dominates = |old: &[u64]| {
+                (0..width).all(|i| old[i] == new[i] || (enough[i] <= old[i] && old[i] < new[i]))
+            };
+            if !kept.rchunks_exact(width).take(COMPARED).any(dominates) {
+                kept.extend_from_slice(new);
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The bindings in scope, and the prefix slots through which engines match names as bytes.
+//!
+//! Invariant: a slot is vacant, or holds a prefix that is bound to its namespace right now. Which of
+//! several such prefixes it holds, if any, changes only speed.
+
+use xsdjit_ir::ids::NamespaceId;
+
+use crate::xml::Bindings;
+
+/// How a document now spells one namespace, for elements or for attributes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, align(16))]
+pub struct Slot {
+    /// The prefix and its colon, or nothing for the default namespace; zero-padded, little-endian.
+    pub bytes: u128,
+    /// Ones in the bytes that count.
+    pub mask: u128,
+    pub len: usize,
+}
+
+impl Slot {
+    /// UTF-8 never has these bytes, so it matches nothing. Only the slot of an empty prefix has no length.
+    const VACANT: Self = Self { bytes: u128::MAX, mask: u128::MAX, len: 16 };
+    const UNPREFIXED: Self = Self { bytes: 0, mask: 0, len: 0 };
+
+    /// The index of a namespace's slot. Attributes have their own, as they never take the default.
+    #[inline]
+    pub fn index(namespace: NamespaceId, is_attribute: bool) -> usize {
+        2 * namespace.0 as usize + usize::from(is_attribute)
+    }
+
+    /// `None` if the prefix is too long.
+    #[inline]
+    fn new(prefix: &str) -> Option<Self> {
+        match prefix.len() {
+            0 => Some(Self::UNPREFIXED),
+            1..16 => Some(Self {
+                bytes: prefix.bytes().rfold(u128::from(b':'), |bytes, byte| bytes << 8 | u128::from(byte)),
+                mask: u128::MAX >> (120 - 8 * prefix.len()),
+                len: prefix.len() + 1,
+            }),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) struct Namespaces {
+    pub bindings: Bindings,
+    slots: Vec<Slot>,
+    /// The slots that are not vacant, less those that never change.
+    filled: Vec<usize>,
+    /// For each open element that binds, the number of bindings before it.
+    marks: Vec<usize>,
+}
+
+impl Namespaces {
+    pub fn new(count: usize) -> Self {
+        let mut slots = vec![Slot::VACANT; 2 * count];
+        slots[Slot::index(NamespaceId::NONE, true)] = Slot::UNPREFIXED;
+        for is_attribute in [false, true] {
+            slots[Slot::index(NamespaceId::XML, is_attribute)] = Slot::new("xml").unwrap_or(Slot::VACANT);
+        }
+        let mut namespaces = Self { bindings: Bindings::new(), slots, filled: Vec::new(), marks: Vec::new() };
+        namespaces.reset();
+        namespaces
+    }
+
+    #[inline]
+    pub fn reset(&mut self) {
+        self.bindings.clear();
+        self.marks.clear();
+        for index in self.filled.drain(..) {
+            self.slots[index] = Slot::VACANT;
+        }
+        self.fill(Slot::index(NamespaceId::NONE, false), Slot::UNPREFIXED);
+    }
+
+    #[inline]
+    pub fn slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
+    /// The namespace of an element's prefix, which is bound.
+    #[inline]
+    pub fn element_namespace(&self, prefix: &str) -> NamespaceId {
+        self.bindings.namespace(prefix).unwrap_or(NamespaceId::FOREIGN)
+    }
+
+    /// The namespace of an attribute's prefix, which is bound.
+    #[inline]
+    pub fn attribute_namespace(&self, prefix: &str) -> NamespaceId {
+        if prefix.is_empty() { NamespaceId::NONE } else { self.element_namespace(prefix) }
+    }
+
+    /// Puts the bindings from `mark` on into force, for the element that is being opened.
+    pub fn enter(&mut self, mark: usize) {
+        self.marks.push(mark);
+        for index in mark..self.bindings.len() {
+            let binding = self.bindings.get(index);
+            if let Some(spelling) = Slot::new(binding.prefix) {
+                self.rebind(spelling, Some(binding.namespace));
+            }
+        }
+    }
+
+    /// Ends the bindings of the innermost element that has any.
+    pub fn leave(&mut self) {
+        let mark = self.marks.pop().unwrap_or(0);
+        if mark == 0 {
+            return self.reset();
+        }
+        for index in (mark..self.bindings.len()).rev() {
+            let spelling = Slot::new(self.bindings.get(index).prefix);
+            self.bindings.truncate(index);
+            if let Some(spelling) = spelling {
+                let bytes = spelling.bytes.to_le_bytes();
+                let prefix = str::from_utf8(&bytes[..spelling.len.saturating_sub(1)]).ok();
+                let uncovered = prefix.and_then(|prefix| self.bindings.namespace(prefix));
+                self.rebind(spelling, uncovered);
+            }
+        }
+    }
+
+    /// Notes that the document has just used this prefix for this namespace, so that it is expected next.
+    #[inline]
+    pub fn adopt(&mut self, prefix: &str, namespace: NamespaceId, is_attribute: bool) {
+        if is_changeable(namespace)
+            && !(is_attribute && prefix.is_empty())
+            && let Some(spelling) = Slot::new(prefix)
+        {
+            self.fill(Slot::index(namespace, is_attribute), spelling);
+        }
+    }
+
+    /// Takes a prefix from the slots that hold it, and offers it to the namespace that it now stands for.
+    #[inline]
+    fn rebind(&mut self, spelling: Slot, namespace: Option<NamespaceId>) {
+        self.filled.retain(|&index| {
+            let is_stale = self.slots[index].bytes == spelling.bytes;
+            if is_stale {
+                self.slots[index] = Slot::VACANT;
+            }
+            !is_stale
+        });
+        let Some(namespace) = namespace.filter(|&namespace| is_changeable(namespace)) else { return };
+        let element = Slot::index(namespace, false);
+        // Of a default and a prefix for one namespace, elements mostly take the default.
+        if spelling.len == 0 || self.slots[element].len != 0 {
+            self.fill(element, spelling);
+        }
+        if spelling.len > 0 {
+            self.fill(Slot::index(namespace, true), spelling);
+        }
+    }
+
+    #[inline]
+    fn fill(&mut self, index: usize, spelling: Slot) {
+        if self.slots[index].bytes == Slot::VACANT.bytes {
+            self.filled.push(index);
+        }
+        self.slots[index] = spelling;
+    }
+}
+
+#[inline]
+fn is_changeable(namespace: NamespaceId) -> bool {
+    namespace != NamespaceId::FOREIGN && namespace != NamespaceId::XML
+}
