@@ -1,1 +1,72 @@
 //! An XML Schema validator that compiles schemas to machine code.
+//!
+//! Load a [`Schema`] once, share it between threads, and validate documents with it:
+//!
+//! ```
+//! # #[cfg(feature = "frontend")] {
+//! let schema = xsdjit::Schema::open("examples/order.xsd")?;
+//! schema.validate(&std::fs::read("examples/order.xml")?)?;
+//!
+//! let error = schema.validate(&std::fs::read("examples/order-invalid.xml")?).unwrap_err();
+//! for diagnostic in error.diagnostics() {
+//!     println!("line {}: {}", diagnostic.line(), diagnostic.message());
+//! }
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Validator`] takes a document in pieces. Nothing ever opens a network connection.
+//!
+//! # Features
+//!
+//! All are on by default.
+//!
+//! - `frontend` loads schemas from their XSD documents.
+//! - `jit` compiles them to machine code. Without it, the interpreter runs.
+//! - `cli` is the `xsdjit` command. A library user can leave it out.
+
+#![warn(missing_docs, missing_debug_implementations)]
+// Only the frontend makes schemas, so much is out of reach without it.
+#![cfg_attr(not(feature = "frontend"), allow(dead_code))]
+
+#[cfg(feature = "frontend")]
+mod builder;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod diagnostic;
+mod engine;
+mod error;
+#[cfg(feature = "frontend")]
+mod hints;
+mod pool;
+#[cfg(feature = "frontend")]
+mod resolver;
+mod schema;
+mod stats;
+mod validator;
+
+#[cfg(feature = "frontend")]
+pub use builder::SchemaBuilder;
+pub use diagnostic::{Diagnostic, DiagnosticKind};
+pub use engine::Engine;
+pub use error::{Error, ErrorKind};
+#[cfg(feature = "frontend")]
+pub use resolver::{ResolveRequest, Resolved};
+pub use schema::Schema;
+pub use stats::Stats;
+pub use validator::Validator;
+
+/// For xsdjit's own tests and benchmarks. Any release may change it.
+#[doc(hidden)]
+pub mod unstable {
+    pub use xsdjit_ir::passes::Pass;
+    pub use xsdjit_runtime::simd::Isa;
+
+    #[cfg(feature = "frontend")]
+    pub use crate::hints::{DocumentHints, HintedSchemas};
+}
+
+#[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

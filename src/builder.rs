@@ -1,0 +1,177 @@
+//! The sources and options of a schema. Nothing is read before [`SchemaBuilder::build`].
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use xsdjit_frontend::{self as frontend, Catalogs, SchemaDiagnostic, Source};
+use xsdjit_ir::passes::Pass;
+use xsdjit_ir::tables::Tables;
+use xsdjit_runtime::simd::Isa;
+use xsdjit_runtime::xml::XmlOptions;
+
+use crate::engine::{CompileOptions, Compiled};
+use crate::hints::DocumentHints;
+use crate::resolver::Callback;
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, ResolveRequest, Resolved, Schema};
+
+/// The sources and options of a [`Schema`]. All the sources together form one schema.
+#[derive(Clone, Debug, Default)]
+#[must_use = "a builder does nothing until `build` is called"]
+pub struct SchemaBuilder {
+    sources: Vec<Source>,
+    hinting_documents: Vec<PathBuf>,
+    load: frontend::Options,
+    pub(crate) compile: CompileOptions,
+    run: xsdjit_runtime::Options,
+}
+
+impl SchemaBuilder {
+    /// Adds a schema document in a file.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        self.sources.push(Source::File(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds a schema document in memory. Other documents reach it by `location`, a path or a URL, which
+    /// is also the base of its own references.
+    pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
+        self
+    }
+
+    /// Adds the local files that the document at `path` names in `xsi:schemaLocation` and
+    /// `xsi:noNamespaceSchemaLocation`, for the namespaces that the other sources leave out.
+    ///
+    /// This lets a document choose its own rules, so it is not for documents from strangers.
+    pub fn hints_from(mut self, path: impl AsRef<Path>) -> Self {
+        self.hinting_documents.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds an OASIS XML catalog, which maps URLs and namespaces to local files. The first match counts.
+    pub fn catalog(mut self, path: impl AsRef<Path>) -> Self {
+        self.load.catalogs.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds the catalogs that the environment variable `XML_CATALOG_FILES` names now.
+    pub fn catalogs_from_env(mut self) -> Self {
+        self.load.catalogs.extend(frontend::environment_catalogs());
+        self
+    }
+
+    /// Asks `resolver` first for each schema document that another refers to. `Ok(None)` leaves the
+    /// request to catalogs and files, and an error fails the load.
+    pub fn resolver(
+        mut self,
+        resolver: impl Fn(&ResolveRequest<'_>) -> io::Result<Option<Resolved>> + Send + Sync + 'static,
+    ) -> Self {
+        self.load.resolver = Some(Arc::new(Callback(resolver)));
+        self
+    }
+
+    /// Chooses the engine. [`Schema::engine`] tells which one runs.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.compile.engine = engine;
+        self
+    }
+
+    /// Whether external DTDs and entities are read, from local files and through the catalogs, for
+    /// documents and schema documents alike. Off by default.
+    ///
+    /// This lets a document read any local file, so it is not for documents from strangers.
+    pub fn load_dtd(mut self, yes: bool) -> Self {
+        self.load.load_dtd = yes;
+        self
+    }
+
+    /// Stops reading a document at this many errors: 100 by default, and at least 1.
+    pub fn max_errors(mut self, count: usize) -> Self {
+        self.run.max_errors = count.max(1);
+        self
+    }
+
+    /// Whether documents are only checked to be well-formed XML with namespaces. That needs no sources.
+    pub fn well_formed_only(mut self, yes: bool) -> Self {
+        self.run.well_formed_only = yes;
+        self
+    }
+
+    /// Reads, checks and compiles the schema. The error lists all its independent faults.
+    pub fn build(&self) -> Result<Schema, Error> {
+        if self.sources.is_empty() && self.hinting_documents.is_empty() && !self.run.well_formed_only {
+            let message = "no schema document was given".to_owned();
+            return Err(Error::new(
+                vec![Diagnostic::new(DiagnosticKind::Schema, None, "no-schema", message)],
+                false,
+            ));
+        }
+        let xml = self.xml_options()?;
+        let mut hints = Vec::new();
+        for path in &self.hinting_documents {
+            let found =
+                File::open(path).and_then(|mut file| DocumentHints::read(&mut file, path, false, &xml));
+            let unreadable =
+                |error| Error::new(vec![Diagnostic::unreadable(&path.to_string_lossy(), &error)], false);
+            hints.extend(found.map_err(unreadable)?.into_sources());
+        }
+        self.build_with(hints, xml)
+    }
+
+    pub(crate) fn build_with(&self, hints: Vec<Source>, xml: XmlOptions) -> Result<Schema, Error> {
+        let (tables, warnings) = self.load(hints)?;
+        let run = xsdjit_runtime::Options { xml, ..self.run.clone() };
+        Ok(Schema::new(Compiled::new(tables, &self.compile), run, warnings))
+    }
+
+    /// The checked tables, and the warnings.
+    pub(crate) fn load(&self, mut hints: Vec<Source>) -> Result<(Tables, Vec<Diagnostic>), Error> {
+        let sources = if hints.is_empty() {
+            &self.sources
+        } else {
+            hints.splice(..0, self.sources.iter().cloned());
+            &hints
+        };
+        let loaded = frontend::load(sources, &self.load).map_err(load_error)?;
+        Ok((loaded.tables, loaded.warnings.into_iter().map(Diagnostic::of_schema).collect()))
+    }
+
+    /// How documents are read.
+    pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
+        let mut xml = self.run.xml.clone();
+        if self.load.load_dtd {
+            xml.external = Some(Arc::new(Catalogs::load(&self.load.catalogs).map_err(load_error)?));
+        }
+        Ok(xml)
+    }
+}
+
+/// For xsdjit's own tests and benchmarks. Any release may change these.
+#[doc(hidden)]
+impl SchemaBuilder {
+    pub fn unstable_isa(mut self, isa: Isa) -> Self {
+        self.compile.isa = isa;
+        self
+    }
+
+    pub fn unstable_window(mut self, bytes: usize) -> Self {
+        self.run.window = bytes;
+        self
+    }
+
+    pub fn unstable_without_pass(mut self, pass: Pass) -> Self {
+        self.compile.without.push(pass);
+        self
+    }
+
+    pub fn unstable_perf_map(mut self, yes: bool) -> Self {
+        self.compile.perf_map = yes;
+        self
+    }
+}
+
+fn load_error(diagnostics: Vec<SchemaDiagnostic>) -> Error {
+    Error::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
+}

@@ -1,0 +1,188 @@
+//! The commands and their flags. The doc comments are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use xsdjit_ir::passes::Pass;
+
+use crate::Engine;
+
+const EXIT_STATUS: &str = "\
+Exit status (the highest that applies):
+  0  all is valid
+  1  a document is invalid or not well-formed
+  2  wrong usage, or an I/O error
+  3  the schema does not load
+  4  a limit was passed";
+
+/// Validates XML documents against XML Schemas, which it compiles to machine code
+#[derive(Parser)]
+#[command(name = "xsdjit", version, after_help = EXIT_STATUS)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Validate documents
+    #[command(after_help = EXIT_STATUS)]
+    Validate(Validate),
+    /// Check a schema, and report all its faults
+    Check(Check),
+    /// Show what a schema compiles to
+    Explain(Explain),
+    /// Time each engine on your own schema and documents
+    Bench(Bench),
+}
+
+#[derive(Args)]
+pub(super) struct Validate {
+    /// Files (plain or gzip), folders, or - for standard input
+    #[arg(required = true, value_name = "FILE|DIR|-")]
+    pub documents: Vec<PathBuf>,
+    /// A schema file; several form one schema. With none, each document's hints are followed
+    #[arg(short, long = "schema", value_name = "FILE")]
+    pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
+    /// Also follow xsi:schemaLocation hints to local files
+    #[arg(long)]
+    pub hints: bool,
+    /// Check only that the documents are well-formed XML
+    #[arg(long, conflicts_with_all = ["schemas", "hints"])]
+    pub well_formed: bool,
+    /// What reads the documents [default: jit]
+    #[arg(long, value_parser = engine())]
+    pub engine: Option<Engine>,
+    /// Validate this many files at once [default: the number of cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Stop reading a document at this many errors [default: 100]
+    #[arg(long, value_name = "N")]
+    pub max_errors: Option<NonZeroUsize>,
+    /// In a folder, take the files with this extension; may be repeated
+    #[arg(long = "extension", value_name = "EXT", default_value = "xml")]
+    pub extensions: Vec<String>,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Print nothing about valid documents, and no summary
+    #[arg(short, long, conflicts_with = "stats")]
+    pub quiet: bool,
+    /// Show how much the engine read, and why it gave up the rest
+    #[arg(long)]
+    pub stats: bool,
+    /// Name the machine code for perf, in /tmp/perf-PID.map
+    #[arg(long)]
+    pub perf_map: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// The files that form the schema
+    #[arg(required = true, value_name = "SCHEMA")]
+    pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// The files that form the schema
+    #[arg(required = true, value_name = "SCHEMA")]
+    pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
+    /// The stage of compiling to show
+    #[arg(long, value_enum, default_value_t)]
+    pub stage: Stage,
+    /// Show only this type, or the type of this element: a local name, or {uri}local
+    #[arg(long = "type", value_name = "NAME")]
+    pub type_name: Option<String>,
+    /// Leave an optimization pass out; may be repeated
+    #[arg(long = "without-pass", value_name = "NAME", value_parser = pass())]
+    pub without: Vec<Pass>,
+}
+
+#[derive(Args)]
+pub(super) struct Bench {
+    /// Valid documents (plain or gzip), which are validated in turn
+    #[arg(required = true, value_name = "DOCUMENT")]
+    pub documents: Vec<PathBuf>,
+    /// A schema file; several form one schema
+    #[arg(short, long = "schema", value_name = "FILE", required = true)]
+    pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
+    /// Time only this engine; may be repeated
+    #[arg(long = "engine", value_name = "ENGINE", value_parser = engine())]
+    #[arg(default_values = ["jit", "interpreter", "general"])]
+    pub engines: Vec<Engine>,
+    /// How long to time each engine
+    #[arg(long, value_name = "SECONDS", default_value = "0.5", value_parser = seconds)]
+    pub seconds: Duration,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Leave an optimization pass out; may be repeated
+    #[arg(long = "without-pass", value_name = "NAME", value_parser = pass())]
+    pub without: Vec<Pass>,
+    /// Name the machine code for perf, in /tmp/perf-PID.map
+    #[arg(long)]
+    pub perf_map: bool,
+    /// Set in the process that is started for one engine
+    #[arg(long, hide = true, value_parser = engine())]
+    pub child: Option<Engine>,
+}
+
+// How files that refer to each other are read.
+#[derive(Args)]
+pub(super) struct Loading {
+    /// An OASIS XML catalog that maps URLs to local files, before those in XML_CATALOG_FILES
+    #[arg(long = "catalog", value_name = "FILE")]
+    pub catalogs: Vec<PathBuf>,
+    /// Read external DTDs and entities, from local files only
+    #[arg(long)]
+    pub load_dtd: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum Stage {
+    Lowered,
+    #[default]
+    Optimized,
+    Clif,
+    Asm,
+}
+
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    by_name([Engine::Jit, Engine::Interpreter, Engine::General, Engine::Auto], Engine::name)
+}
+
+fn pass() -> impl TypedValueParser<Value = Pass> {
+    by_name(Pass::ALL, |pass| pass.name())
+}
+
+fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
+    values: [T; N],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.map(name))
+        .try_map(move |text| values.into_iter().find(|&value| name(value) == text).ok_or("unknown name"))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, such as 0.5")
+}

@@ -1,0 +1,81 @@
+//! The lines of `--format json`. Fields may be added, but never changed or removed.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::{Diagnostic, Engine, Stats};
+
+#[derive(Serialize)]
+pub(super) struct Document<'a> {
+    pub file: &'a str,
+    pub valid: bool,
+    pub errors: Vec<Finding<'a>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub truncated: bool,
+    #[serde(flatten)]
+    pub stats: Option<Figures<'a>>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Finding<'a> {
+    /// Only if it is not the document.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+    line: u64,
+    column: u64,
+    path: &'a str,
+    code: &'a str,
+    message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    found: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    expected: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<&'a str>,
+}
+
+impl<'a> Finding<'a> {
+    pub fn new(diagnostic: &'a Diagnostic, document: &str) -> Self {
+        Self {
+            file: diagnostic.file().filter(|&file| file != document),
+            line: diagnostic.line(),
+            column: diagnostic.column(),
+            path: diagnostic.path(),
+            code: diagnostic.code(),
+            message: diagnostic.message(),
+            found: diagnostic.found(),
+            expected: diagnostic.expected().collect(),
+            hint: diagnostic.hint(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Figures<'a> {
+    engine: &'static str,
+    bytes: u64,
+    fast_bytes: u64,
+    exits: BTreeMap<&'a str, u64>,
+}
+
+impl<'a> Figures<'a> {
+    pub fn new(engine: Engine, stats: &'a Stats) -> Self {
+        let exits = stats.exits().collect();
+        Self { engine: engine.name(), bytes: stats.bytes(), fast_bytes: stats.fast_bytes(), exits }
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Timing {
+    pub engine: &'static str,
+    pub load_ms: f64,
+    pub mb_per_s: f64,
+}
+
+pub(super) fn write_line(line: &impl Serialize) -> io::Result<()> {
+    let mut text = serde_json::to_vec(line)?;
+    text.push(b'\n');
+    io::stdout().write_all(&text)
+}

@@ -1,0 +1,61 @@
+//! `xsdjit validate`: any thread turns a document into a report, and the first prints them in order.
+
+mod document;
+mod report;
+
+use std::thread;
+
+use self::document::Job;
+use self::report::Printer;
+use super::arguments::Validate;
+use super::{Failure, Status, builder, input, ordered, render};
+use crate::hints::HintedSchemas;
+use crate::{DiagnosticKind, Engine};
+
+pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
+    let mut builder = builder(&options.schemas, &options.loading)?
+        .engine(options.engine.unwrap_or_default())
+        .well_formed_only(options.well_formed)
+        .unstable_perf_map(options.perf_map);
+    if let Some(count) = options.max_errors {
+        builder = builder.max_errors(count.get());
+    }
+    let follows_hints = options.hints || (options.schemas.is_empty() && !options.well_formed);
+    let schemas = HintedSchemas::new(builder).map_err(Failure::Schema)?;
+    let mut printer = Printer::new(options);
+    match schemas.unhinted() {
+        Ok(schema) => {
+            if let (Some(Engine::Jit), Some(reason)) = (options.engine, schema.fallback_reason()) {
+                render::warning(&format!("the interpreter runs in place of the JIT: {reason}"));
+            }
+            if !follows_hints {
+                printer.print_warnings(schema.warnings());
+            }
+        }
+        // A document's hints may supply a namespace that is imported with no location.
+        Err(error) if options.hints && error.diagnostics().iter().all(may_yield_to_hints) => {}
+        Err(error) => return Err(Failure::Schema(error.clone())),
+    }
+
+    let inputs = input::expand(&options.documents, &options.extensions);
+    let threads = match options.threads {
+        _ if inputs.len() == 1 => 1,
+        Some(threads) => threads.get(),
+        None => thread::available_parallelism().map_or(1, usize::from),
+    };
+    let job = Job { options, schemas: &schemas, follows_hints };
+    ordered::for_each(
+        &inputs,
+        threads,
+        |worker, input| job.run(worker, input),
+        |report| printer.print(&report),
+    )
+    .and_then(|()| printer.print_summary())
+    .map_err(|error| Failure::Output(error, printer.status))?;
+    Ok(printer.status)
+}
+
+fn may_yield_to_hints(diagnostic: &crate::Diagnostic) -> bool {
+    diagnostic.kind() == DiagnosticKind::Warning
+        || ["src-resolve", "schema_reference"].iter().any(|rule| diagnostic.code().starts_with(rule))
+}

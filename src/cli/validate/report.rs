@@ -1,0 +1,144 @@
+//! What `validate` prints about each document, and about them all.
+
+use std::collections::{BTreeMap, HashSet};
+use std::io::{self, Write};
+
+use crate::cli::arguments::{Format, Validate};
+use crate::cli::{Status, count, json, render};
+use crate::diagnostic::Escaped;
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Stats};
+
+/// In the order of the summary.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    Valid,
+    Invalid,
+    Malformed,
+    Unreadable,
+    NoSchema,
+    OverLimit,
+}
+
+impl Verdict {
+    pub fn of(error: &Error) -> Self {
+        match error.kind() {
+            ErrorKind::Invalid => Self::Invalid,
+            ErrorKind::Malformed => Self::Malformed,
+            ErrorKind::Io => Self::Unreadable,
+            ErrorKind::Schema => Self::NoSchema,
+            ErrorKind::Limit => Self::OverLimit,
+        }
+    }
+}
+
+pub(super) struct Report {
+    pub file: String,
+    pub verdict: Verdict,
+    pub status: Status,
+    pub error: Option<Error>,
+    /// The error's diagnostics, if the format is text.
+    pub rendered: String,
+    /// Those of a schema that was loaded for the document's hints.
+    pub warnings: Vec<Diagnostic>,
+    pub engine: Engine,
+    pub stats: Stats,
+}
+
+pub(super) struct Printer<'a> {
+    options: &'a Validate,
+    pub status: Status,
+    verdicts: BTreeMap<Verdict, usize>,
+    stats: Stats,
+    /// What has been said about schemas, which many documents may share.
+    said: HashSet<String>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(options: &'a Validate) -> Self {
+        let (verdicts, stats, said) = Default::default();
+        Self { options, status: Status::Success, verdicts, stats, said }
+    }
+
+    pub fn print_warnings(&mut self, warnings: &[Diagnostic]) {
+        let new: Vec<_> =
+            warnings.iter().filter(|warning| self.said.insert(warning.to_string())).cloned().collect();
+        render::print(&render::from_files(&new));
+    }
+
+    pub fn print(&mut self, report: &Report) -> io::Result<()> {
+        self.status = self.status.max(report.status);
+        *self.verdicts.entry(report.verdict).or_default() += 1;
+        self.stats += &report.stats;
+        self.print_warnings(&report.warnings);
+        match self.options.format {
+            _ if self.options.quiet && report.verdict == Verdict::Valid => Ok(()),
+            Format::Text => self.print_text(report),
+            Format::Json => json::write_line(&json::Document {
+                file: &report.file,
+                valid: report.error.is_none(),
+                errors: errors(report).map(|error| json::Finding::new(error, &report.file)).collect(),
+                truncated: report.error.as_ref().is_some_and(Error::is_truncated),
+                stats: self.options.stats.then(|| json::Figures::new(report.engine, &report.stats)),
+            }),
+        }
+    }
+
+    fn print_text(&mut self, report: &Report) -> io::Result<()> {
+        if report.verdict != Verdict::NoSchema || self.said.insert(report.rendered.clone()) {
+            render::print(&report.rendered);
+        }
+        let mut line = format!("{}: {}", Escaped(&report.file), self.words(report.verdict));
+        if let (Verdict::Invalid, Some(error)) = (report.verdict, &report.error) {
+            let errors = count(error.diagnostics().len(), "error");
+            line += &if error.is_truncated() {
+                format!(" (stopped at {errors}; --max-errors allows more)")
+            } else {
+                format!(" ({errors})")
+            };
+        }
+        if self.options.stats {
+            line += &format!("\n  engine: {}\n{}", report.engine, figures(&report.stats));
+        }
+        writeln!(io::stdout(), "{line}")
+    }
+
+    pub fn print_summary(&self) -> io::Result<()> {
+        let documents: usize = self.verdicts.values().sum();
+        if documents < 2 || self.options.quiet || self.options.format == Format::Json {
+            return Ok(());
+        }
+        if self.options.stats {
+            writeln!(io::stdout(), "total:\n{}", figures(&self.stats))?;
+        }
+        let part = |(&verdict, number)| format!("{number} {}", self.words(verdict));
+        let parts: Vec<_> = self.verdicts.iter().map(part).collect();
+        writeln!(io::stdout(), "{documents} documents: {}", parts.join(", "))
+    }
+
+    fn words(&self, verdict: Verdict) -> &'static str {
+        match verdict {
+            Verdict::Valid if self.options.well_formed => "well-formed",
+            Verdict::Valid => "valid",
+            Verdict::Invalid => "invalid",
+            Verdict::Malformed => "not well-formed",
+            Verdict::Unreadable => "unreadable",
+            Verdict::NoSchema => "without a usable schema",
+            Verdict::OverLimit => "over a limit",
+        }
+    }
+}
+
+fn errors(report: &Report) -> impl Iterator<Item = &Diagnostic> {
+    report.error.iter().flat_map(Error::diagnostics).filter(|found| found.kind() != DiagnosticKind::Warning)
+}
+
+/// The fast share, and the engine's exits with the commonest first.
+fn figures(stats: &Stats) -> String {
+    let (bytes, fast) = (stats.bytes(), stats.fast_bytes());
+    let share = 100.0 * fast as f64 / bytes.max(1) as f64;
+    let mut exits: Vec<_> = stats.exits().collect();
+    exits.sort_by_key(|&(_, number)| std::cmp::Reverse(number));
+    let exits: Vec<_> = exits.iter().map(|(reason, number)| format!("{reason} {number}")).collect();
+    let exits = if exits.is_empty() { "none".to_owned() } else { exits.join(", ") };
+    format!("  fast share: {share:.1}% ({fast} of {bytes} bytes)\n  exits: {exits}")
+}

@@ -1,0 +1,177 @@
+//! One finding about a document or a schema.
+
+use std::fmt::{self, Write};
+
+use xsdjit_runtime as runtime;
+
+/// What a [`Diagnostic`] reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// The document breaks a rule of the schema.
+    Invalid,
+    /// The document is not well-formed XML.
+    Malformed,
+    /// The schema has a fault.
+    Schema,
+    /// A limit on time or memory was passed.
+    Limit,
+    /// Something could not be read.
+    Io,
+    /// Something is amiss, but changes no outcome.
+    Warning,
+}
+
+/// One finding about a document or a schema: its place, the rule, and what is wrong.
+///
+/// It displays as one line. The wording of messages and hints may change between releases; match on
+/// [`kind`](Self::kind) and [`code`](Self::code).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub(crate) kind: DiagnosticKind,
+    pub(crate) file: Option<String>,
+    line: u64,
+    column: u64,
+    path: String,
+    code: &'static str,
+    message: String,
+    found: Option<String>,
+    expected: Vec<String>,
+    pub(crate) hint: Option<String>,
+}
+
+impl Diagnostic {
+    /// What it reports.
+    pub fn kind(&self) -> DiagnosticKind {
+        self.kind
+    }
+
+    /// The schema document that it is about, or the [location](crate::Validator::set_location) of the
+    /// validated one.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// The line, from 1. It is 0 if the file as a whole is meant.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The column in characters, from 1. It is 0 if the file as a whole is meant.
+    pub fn column(&self) -> u64 {
+        self.column
+    }
+
+    /// The element or attribute, such as `/order/item/@sku`, with the document's own prefixes. It is
+    /// empty outside the root element, and for schemas.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The specification's rule, such as `cvc-complex-type.2.4`, or our own name where it has none.
+    pub fn code(&self) -> &str {
+        self.code
+    }
+
+    /// What is wrong, with what was found and what was expected.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The name or value that was found.
+    pub fn found(&self) -> Option<&str> {
+        self.found.as_deref()
+    }
+
+    /// The names or values that could have stood there.
+    pub fn expected(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.expected.iter().map(String::as_str)
+    }
+
+    /// A likely cause or remedy.
+    pub fn hint(&self) -> Option<&str> {
+        self.hint.as_deref()
+    }
+
+    /// One that has no place within a file.
+    pub(crate) fn new(kind: DiagnosticKind, file: Option<&str>, code: &'static str, message: String) -> Self {
+        let (file, path, expected) = (file.map(str::to_owned), String::new(), Vec::new());
+        Self { kind, file, line: 0, column: 0, path, code, message, found: None, expected, hint: None }
+    }
+
+    pub(crate) fn unreadable(file: &str, error: &std::io::Error) -> Self {
+        let cause = match error.kind() {
+            _ if error.raw_os_error().is_none() => error.to_string(),
+            std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+            kind => kind.to_string(),
+        };
+        Self::new(DiagnosticKind::Io, Some(file), "io", format!("cannot read the file: {cause}"))
+    }
+
+    pub(crate) fn of_document(diagnostic: &runtime::Diagnostic, file: Option<&str>) -> Self {
+        Self {
+            kind: match diagnostic.kind {
+                runtime::DiagnosticKind::Invalid => DiagnosticKind::Invalid,
+                runtime::DiagnosticKind::Malformed => DiagnosticKind::Malformed,
+                runtime::DiagnosticKind::Limit => DiagnosticKind::Limit,
+                runtime::DiagnosticKind::Io => DiagnosticKind::Io,
+            },
+            file: file.map(str::to_owned),
+            line: diagnostic.position.line,
+            column: diagnostic.position.column,
+            path: diagnostic.path.clone(),
+            code: diagnostic.code,
+            message: diagnostic.message.clone(),
+            found: diagnostic.found.clone(),
+            expected: diagnostic.expected.clone(),
+            hint: diagnostic.hint.clone(),
+        }
+    }
+
+    #[cfg(feature = "frontend")]
+    pub(crate) fn of_schema(diagnostic: xsdjit_frontend::SchemaDiagnostic) -> Self {
+        use xsdjit_frontend::{SchemaDiagnostic, SchemaDiagnosticKind};
+
+        let SchemaDiagnostic { kind, file, line, column, code, message, hint, .. } = diagnostic;
+        let kind = match kind {
+            SchemaDiagnosticKind::Error => DiagnosticKind::Schema,
+            SchemaDiagnosticKind::Warning => DiagnosticKind::Warning,
+            SchemaDiagnosticKind::Limit => DiagnosticKind::Limit,
+            SchemaDiagnosticKind::Io => DiagnosticKind::Io,
+        };
+        Self { line, column, hint, ..Self::new(kind, Some(&file), code, message) }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.file().map(Escaped), self.line, self.column) {
+            (None, 0, _) => {}
+            (None, line, column) => write!(f, "{line}:{column}: ")?,
+            (Some(file), 0, _) => write!(f, "{file}: ")?,
+            (Some(file), line, column) => write!(f, "{file}:{line}:{column}: ")?,
+        }
+        let level = if self.kind == DiagnosticKind::Warning { "warning" } else { "error" };
+        write!(f, "{level}[{}]: ", self.code)?;
+        if !self.path.is_empty() {
+            write!(f, "{}: ", Escaped(&self.path))?;
+        }
+        Escaped(&self.message).fmt(f)?;
+        self.hint().map_or(Ok(()), |hint| write!(f, " ({})", Escaped(hint)))
+    }
+}
+
+/// Displays a stranger's text so that it cannot steer a terminal, forge a log line or reorder one.
+pub(crate) struct Escaped<'a>(pub &'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| {
+            if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+                c.escape_default().fmt(f)
+            } else {
+                f.write_char(c)
+            }
+        })
+    }
+}

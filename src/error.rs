@@ -1,0 +1,82 @@
+//! Why a schema did not load, or a document did not pass.
+
+use std::fmt;
+
+use crate::{Diagnostic, DiagnosticKind};
+
+/// The outcome that an [`Error`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The document breaks rules of the schema.
+    Invalid,
+    /// The document is not well-formed XML.
+    Malformed,
+    /// The schema has faults.
+    Schema,
+    /// Something could not be read, so there is no verdict.
+    Io,
+    /// A limit on time or memory was passed, so there is no verdict.
+    Limit,
+}
+
+/// Why a schema did not load, or a document did not pass. It displays its diagnostics, one to a line.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    diagnostics: Vec<Diagnostic>,
+    is_truncated: bool,
+}
+
+impl Error {
+    /// At least one of the diagnostics is not a warning.
+    pub(crate) fn new(diagnostics: Vec<Diagnostic>, is_truncated: bool) -> Self {
+        Self(Box::new(Details { diagnostics, is_truncated }))
+    }
+
+    /// The outcome. Where several apply, it is the last of them in the order of [`ErrorKind`]'s variants.
+    pub fn kind(&self) -> ErrorKind {
+        let gravest_first = [
+            (DiagnosticKind::Limit, ErrorKind::Limit),
+            (DiagnosticKind::Io, ErrorKind::Io),
+            (DiagnosticKind::Schema, ErrorKind::Schema),
+            (DiagnosticKind::Malformed, ErrorKind::Malformed),
+        ];
+        let found = gravest_first.iter().find(|(kind, _)| self.diagnostics().iter().any(|d| d.kind == *kind));
+        found.map_or(ErrorKind::Invalid, |&(_, kind)| kind)
+    }
+
+    /// All that was found, in order; never empty. For a schema, its warnings are among them.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0.diagnostics
+    }
+
+    /// Whether validation stopped at the most errors allowed, so that the document may have more.
+    pub fn is_truncated(&self) -> bool {
+        self.0.is_truncated
+    }
+
+    pub(crate) fn diagnostics_mut(&mut self) -> &mut [Diagnostic] {
+        &mut self.0.diagnostics
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, diagnostic) in self.diagnostics().iter().enumerate() {
+            write!(f, "{}{diagnostic}", if index == 0 { "" } else { "\n" })?;
+        }
+        if self.is_truncated() { f.write_str("\nthe rest of the document was not checked") } else { Ok(()) }
+    }
+}
+
+/// Readable, because `unwrap` and a failing `main` print this form.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,97 @@
+//! A loaded schema, immutable and shared between threads.
+
+use std::fmt;
+use std::sync::Arc;
+
+use xsdjit_runtime::{Options, Session};
+
+use crate::engine::Compiled;
+use crate::pool::Pool;
+use crate::validator::verdict;
+use crate::{Diagnostic, Engine, Error, Validator};
+
+/// The scratch memory of a longer document is freed. It may have grown large, and setting it up again
+/// costs nothing beside such a document.
+const POOLED_DOCUMENT_BYTES: usize = 16 << 20;
+
+/// A checked and compiled schema.
+///
+/// Clones are cheap and share everything. The machine code is freed with the last clone or [`Validator`].
+#[derive(Clone)]
+pub struct Schema(Arc<Shared>);
+
+struct Shared {
+    compiled: Compiled,
+    options: Options,
+    warnings: Vec<Diagnostic>,
+    sessions: Pool<Session>,
+}
+
+impl Schema {
+    pub(crate) fn new(compiled: Compiled, options: Options, warnings: Vec<Diagnostic>) -> Self {
+        Self(Arc::new(Shared { compiled, options, warnings, sessions: Pool::new() }))
+    }
+
+    /// Loads a schema from a file and from the local files that it includes and imports.
+    #[cfg(feature = "frontend")]
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        Self::builder().file(path).build()
+    }
+
+    /// Starts a schema with several sources, or with options.
+    #[cfg(feature = "frontend")]
+    pub fn builder() -> crate::SchemaBuilder {
+        crate::SchemaBuilder::default()
+    }
+
+    /// Validates a whole document, in any encoding that it declares.
+    ///
+    /// It is as quick as a warm [`Validator`], from any number of threads.
+    pub fn validate(&self, document: &[u8]) -> Result<(), Error> {
+        let keep = document.len() <= POOLED_DOCUMENT_BYTES;
+        let validate = |session: &mut Session| {
+            session.reset();
+            session.feed(document, true);
+            verdict(session, None)
+        };
+        self.0.sessions.with(keep, || self.session(), validate)
+    }
+
+    /// Makes a validator, which takes documents in pieces.
+    pub fn validator(&self) -> Validator {
+        Validator::new(self.session())
+    }
+
+    /// The engine that runs, which is never [`Engine::Auto`].
+    pub fn engine(&self) -> Engine {
+        self.0.compiled.engine
+    }
+
+    /// Why the interpreter runs although machine code was wanted.
+    pub fn fallback_reason(&self) -> Option<&str> {
+        self.0.compiled.fallback_reason.as_deref()
+    }
+
+    /// What was amiss in loading, such as an import that could not be read and that nothing needed.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    pub(crate) fn tables(&self) -> &xsdjit_ir::tables::Tables {
+        self.0.compiled.program.tables()
+    }
+
+    fn session(&self) -> Session {
+        self.0.compiled.session(&self.0.options)
+    }
+}
+
+/// A panic can leave nothing half changed: all is immutable but the pool, which drops what was in use.
+impl std::panic::UnwindSafe for Schema {}
+impl std::panic::RefUnwindSafe for Schema {}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("engine", &self.engine()).finish_non_exhaustive()
+    }
+}

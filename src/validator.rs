@@ -1,0 +1,130 @@
+//! Validation of one document after another, each whole or in pieces.
+//!
+//! The session is reset when the next document begins, so that the last one's errors and statistics
+//! stay readable.
+
+use std::fmt;
+
+use xsdjit_runtime::{Session, Stop};
+
+use crate::{Diagnostic, Error, Stats};
+
+/// Validates one document after another, each whole or in pieces that are cut anywhere.
+///
+/// A document ends with [`finish`](Self::finish), with a [`feed`](Self::feed) that fails, or with
+/// [`reset`](Self::reset); the next piece begins a new one. Memory is kept between documents.
+pub struct Validator {
+    session: Session,
+    location: Option<String>,
+    /// The session's diagnostics in their public form.
+    errors: Vec<Diagnostic>,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Between,
+    Reading,
+    /// A `feed` failed. `finish` repeats that failure.
+    Failed,
+}
+
+impl Validator {
+    pub(crate) fn new(session: Session) -> Self {
+        Self { session, location: None, errors: Vec::new(), stage: Stage::Between }
+    }
+
+    /// Reads the next piece of the document.
+    ///
+    /// It fails when there is no point in reading on: the input is malformed, a limit is passed, or the
+    /// document has the most errors allowed. That error is the verdict, so feed no more of the document.
+    /// Validity errors short of that wait in [`errors`](Self::errors).
+    pub fn feed(&mut self, piece: &[u8]) -> Result<(), Error> {
+        if self.stage != Stage::Reading {
+            self.reset();
+            self.stage = Stage::Reading;
+        }
+        self.read(piece, false);
+        if self.session.stop().is_none() {
+            return Ok(());
+        }
+        self.stage = Stage::Failed;
+        self.verdict()
+    }
+
+    /// Ends the document and gives the verdict, with every error.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        if self.stage == Stage::Between {
+            self.reset();
+        }
+        self.stage = Stage::Between;
+        self.read(&[], true);
+        self.verdict()
+    }
+
+    /// Validates a whole document. Any unfinished one is abandoned.
+    pub fn validate(&mut self, document: &[u8]) -> Result<(), Error> {
+        self.reset();
+        self.read(document, true);
+        self.verdict()
+    }
+
+    /// Abandons an unfinished document, as when its connection broke.
+    pub fn reset(&mut self) {
+        self.session.reset();
+        if self.location.is_some() {
+            self.session.set_location(self.location.as_deref());
+        }
+        self.errors.clear();
+        self.stage = Stage::Between;
+    }
+
+    /// Names the documents that follow. Diagnostics carry the name, and a relative reference to an
+    /// external DTD or entity is resolved against it.
+    pub fn set_location(&mut self, location: Option<&str>) {
+        self.location = location.map(str::to_owned);
+        self.session.set_location(location);
+    }
+
+    /// The errors so far in the current document, or those of the one that has just ended.
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.errors
+    }
+
+    /// The figures of the current document, or of the one that has just ended.
+    pub fn stats(&self) -> Stats {
+        Stats::new(&self.session.stats())
+    }
+
+    fn read(&mut self, piece: &[u8], last: bool) {
+        self.session.feed(piece, last);
+        for diagnostic in self.session.diagnostics().iter().skip(self.errors.len()) {
+            self.errors.push(Diagnostic::of_document(diagnostic, self.location.as_deref()));
+        }
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        verdict(&self.session, self.location.as_deref())
+    }
+}
+
+/// The verdict of a session that has stopped.
+#[inline]
+pub(crate) fn verdict(session: &Session, location: Option<&str>) -> Result<(), Error> {
+    #[cold]
+    fn failure(session: &Session, location: Option<&str>) -> Error {
+        let diagnostics = session.diagnostics().iter().map(|found| Diagnostic::of_document(found, location));
+        Error::new(diagnostics.collect(), matches!(session.stop(), Some(Stop::TooManyErrors)))
+    }
+
+    if session.diagnostics().is_empty() { Ok(()) } else { Err(failure(session, location)) }
+}
+
+impl fmt::Debug for Validator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Validator")
+            .field("location", &self.location)
+            .field("errors", &self.errors)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests of the library and the command as users meet them. They are one binary, which links Cranelift once.
+
+mod allocation;
+mod commands;
+#[cfg(target_os = "linux")]
+mod denied_memory;
+mod files;
+mod fixture;
+mod library;
+mod messages;
+mod schema_sets;
