@@ -18,3 +18,4 @@ pub mod pattern;
 pub mod scanner;
 pub mod suggest;
 pub mod tables;
+pub mod text;
