@@ -15,7 +15,7 @@ use crate::diagnostic::Escaped;
 
 /// The most characters shown before a position, and from it on.
 const BEFORE: u64 = 60;
-const AFTER: u64 = 60;
+const AFTER: u64 = 100;
 const PIECE_BYTES: usize = 64 << 10;
 
 /// Part of a line, split at a position.
@@ -28,11 +28,11 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
-    /// The text to show, and the part of it to mark: `found` if that is what stands there, or else a word.
+    /// The text to show, and the part of it to mark: `found` if that is what stands there, or else a token.
     pub fn marked(&self, found: Option<&str>) -> (String, Range<usize>) {
         let length = match found {
             Some(found) if !found.is_empty() && self.after.starts_with(found) => found.len(),
-            _ => word_length(&self.after),
+            _ => attribute_length(&self.after).unwrap_or_else(|| word_length(&self.after)),
         };
         let show = |text: &str| Escaped(&text.replace('\t', "    ")).to_string();
         let dots = |is_clipped| if is_clipped { "..." } else { "" };
@@ -41,6 +41,13 @@ impl Excerpt {
         let span = before.len()..before.len() + marked.len();
         (before + &marked + &show(rest) + dots(self.is_clipped_after), span)
     }
+}
+
+/// The length of the `name="value"` that `text` starts with.
+fn attribute_length(text: &str) -> Option<usize> {
+    let quoted = text.strip_prefix(is_name_char)?.trim_start_matches(is_name_char).strip_prefix('=')?;
+    let quote = quoted.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    Some(text.len() - quoted[1..].split_once(quote)?.1.len())
 }
 
 /// The length of the name, tag opening or reference that `text` starts with, or else of one character.

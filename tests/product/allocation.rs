@@ -5,7 +5,9 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use crate::fixture::{ENGINES, VALID, edited, order};
+use xsdjit::Schema;
+
+use crate::fixture::{ENGINES, VALID, XSD, edited, order};
 
 thread_local! {
     /// This thread's allocations, and the bytes that it has not freed.
@@ -79,8 +81,11 @@ fn warm_validation_allocates_nothing() {
 
 #[test]
 fn a_schema_frees_its_pooled_memory() {
+    // Each thread keeps a bounded cache for patterns, which outlives schemas.
+    let xsd: String = XSD.lines().filter(|line| !line.contains("xs:pattern")).collect();
     let live_through = |engine| {
-        order().engine(engine).build().unwrap().validate(VALID.as_bytes()).unwrap();
+        let schema = Schema::builder().bytes("order.xsd", xsd.as_str()).engine(engine).build();
+        schema.unwrap().validate(VALID.as_bytes()).unwrap();
         COUNTS.get().1
     };
     for engine in ENGINES {

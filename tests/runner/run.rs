@@ -97,7 +97,9 @@ impl<'a> Group<'a> {
                 Ok(found) => found,
                 Err(fault) => return Outcome { fault: Some(format!("{engine}: {fault}")), ..outcome },
             };
-            outcome.stats.push((engine, stats));
+            if engine != Engine::Jit || *HAS_JIT {
+                outcome.stats.push((engine, stats));
+            }
             if index == 0 {
                 outcome.answer = answer;
             } else if outcome.fault.is_none() {
