@@ -19,3 +19,4 @@ pub mod scanner;
 pub mod suggest;
 pub mod tables;
 pub mod text;
+pub mod verify;

@@ -43,9 +43,18 @@ impl Pass {
     }
 }
 
-/// Runs every pass but those in `without`.
+/// Runs every pass but those in `without`. Debug builds verify the code before the first and after each.
 pub fn optimize(tables: &Tables, code: &mut Code, without: &[Pass]) {
+    let assert_valid = |code: &Code, after: &str| {
+        if cfg!(debug_assertions)
+            && let Err(error) = crate::verify::verify(tables, code)
+        {
+            panic!("the code is faulty after {after}: {error}");
+        }
+    };
+    assert_valid(code, "lowering");
     for pass in Pass::ALL.into_iter().filter(|pass| !without.contains(pass)) {
         pass.run(tables, code);
+        assert_valid(code, pass.name());
     }
 }

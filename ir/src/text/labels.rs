@@ -35,7 +35,7 @@ pub(crate) fn name(tables: &Tables, id: NameId) -> impl Display {
     })
 }
 
-pub(super) fn datatype(id: DatatypeId) -> impl Display {
+pub(crate) fn datatype(id: DatatypeId) -> impl Display {
     fmt::from_fn(move |f| match Builtin::ALL.get(id.index()) {
         Some(builtin) => write!(f, "xs:{}", builtin.name()),
         None => id.fmt(f),

@@ -5,9 +5,12 @@
 //! once, under the first type that uses it, so the text is linear in the code.
 
 mod guards;
-mod labels;
+pub(crate) mod labels;
+mod parse;
 mod print;
+mod words;
 
+pub use parse::{ParseError, parse};
 pub use print::{print, print_all};
 
 use crate::ids::{NameId, TypeId};
