@@ -1,6 +1,9 @@
 //! Tests of lowering, the passes, the text form and the verifier, which need schemas to work on.
 
 mod cases;
+mod parser;
+mod reference;
+mod verifier;
 
 use std::path::{Path, PathBuf};
 
