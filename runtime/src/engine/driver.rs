@@ -17,7 +17,7 @@ pub(crate) fn run(input: &Input<'_>, state: &mut State, engine: &dyn Engine) -> 
     assert!(window.text().is_char_boundary(window.cursor()));
     // A tag that the DTD changes looks like any other, so only routines, which ask, may read tags then.
     let functions = if input.dtd.affects_tags() { &[] } else { engine.functions() };
-    let mut driver = Driver { input, state, functions, cases: engine.cases() };
+    let mut driver = Driver { input, state, functions };
     with_vector!(input.program.isa(), V => {
         // SAFETY: an `Isa` vouches for the CPU, and the cursor is a boundary in the window's text.
         let at = unsafe { Cursor::<V>::new(window.as_ptr().add(window.cursor())) };
@@ -33,7 +33,6 @@ pub(super) struct Driver<'a> {
     pub input: &'a Input<'a>,
     pub state: &'a mut State,
     functions: &'a [Option<Function>],
-    cases: &'a [u16],
 }
 
 impl Driver<'_> {
@@ -108,7 +107,6 @@ impl Driver<'_> {
             pending: Default::default(),
             linked: &self.input.program.linked,
             functions: self.functions,
-            cases: self.cases,
             input: self.input,
             bindings: &namespaces.bindings,
             watcher: &mut identity.watcher,

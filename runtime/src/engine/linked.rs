@@ -3,9 +3,7 @@
 
 use std::ops::Range;
 
-use xsdjit_ir::code::{
-    self, Action, ArmId, AttributesId, CheckId, Code, Function, FunctionId, LONGEST_NAME, Read,
-};
+use xsdjit_ir::code::{self, Action, AttributesId, CheckId, Code, Function, FunctionId, LONGEST_NAME, Read};
 use xsdjit_ir::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Tables, ValueConstraint};
@@ -28,7 +26,6 @@ pub struct Linked {
     pub(super) members: Vec<Member>,
     pub(super) attributes: IdVec<AttributesId, Attributes>,
     pub(super) checks: IdVec<CheckId, Check>,
-    first_arms: IdVec<FunctionId, u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -183,16 +180,6 @@ impl Linked {
         linked
     }
 
-    /// The number of arms in all functions.
-    pub fn arm_count(&self) -> usize {
-        self.arms.len()
-    }
-
-    /// An arm's index among those of all functions.
-    pub fn arm_index(&self, function: FunctionId, arm: ArmId) -> usize {
-        (self.first_arms[function] + arm.0) as usize
-    }
-
     /// A check's scanner, which stays where it is for as long as the program lives, and the routine for it.
     pub fn scanner(&self, check: CheckId) -> (&Scanner, Routine) {
         let Scan { scanner, routine } = &self.checks[check].scan;
@@ -253,7 +240,6 @@ impl Linker<'_> {
 
     fn function(&mut self, id: FunctionId) -> Entry {
         let (block, first) = (self.linked.blocks.len() as u32, self.linked.arms.len() as u32);
-        self.linked.first_arms.push(first);
         let mut entry = Entry { function: id, block, is_worth_entering: false };
         let mut common = Block {
             op: Op::Empty,

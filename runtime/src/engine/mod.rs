@@ -55,12 +55,6 @@ pub unsafe trait Engine: Send + Sync {
 
     /// By `FunctionId`: one for each function that runs a content model or that an arm calls.
     fn functions(&self) -> &[Option<Function>];
-
-    /// By [`Linked::arm_index`]: what [`Routines::dispatch`] returns for the arm, or zero if it is to take the
-    /// arm itself. May be empty.
-    fn cases(&self) -> &[u16] {
-        &[]
-    }
 }
 
 /// What an engine's functions share while they run. Compiled code uses the public fields.
@@ -75,10 +69,9 @@ pub struct Registers<'a> {
     /// By [`Slot::index`].
     pub slots: *const Slot,
     /// What the frame's slots become if the token at hand commits.
-    pub pending: [u64; SLOTS],
+    pending: [u64; SLOTS],
     linked: &'a Linked,
     functions: &'a [Option<Function>],
-    cases: &'a [u16],
     input: &'a Input<'a>,
     bindings: &'a Bindings,
     watcher: &'a mut Watcher,

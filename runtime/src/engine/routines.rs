@@ -7,13 +7,13 @@ use xsdjit_ir::ids::NameId;
 
 use super::cursor::Cursor;
 use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
-use super::{Frame, Registers, per_isa};
+use super::{Frame, Function, Registers, per_isa};
 use crate::simd::{Isa, Vector};
 
 /// The routines for one instruction set.
 ///
 /// # Safety
-/// Each takes the registers and the top frame of a running [`Function`](super::Function), and a pointer to a
+/// Each takes the registers and the top frame of a running [`Function`], and a pointer to a
 /// character boundary in the window.
 #[derive(Clone, Copy)]
 pub struct Routines {
@@ -28,34 +28,27 @@ pub struct Routines {
     pub value: unsafe extern "C" fn(*mut Registers<'_>, *const u8, u32, u8) -> *const u8,
     /// Given a `NameId` and a [`Frame::watch`], returns the child's, or [`Routines::WATCHED`].
     pub watch: unsafe extern "C" fn(*mut Registers<'_>, u32, u32) -> u32,
-    /// Runs the frame's content model from tables, until it finds an arm that has a case, and returns that.
-    /// [`Registers::at`] is then the arm's tag, and the slots are pending. Or it returns
-    /// [`Routines::LEFT`] or [`Routines::CLOSED`].
-    pub dispatch: unsafe extern "C" fn(*mut Registers<'_>, *mut Frame, *const u8) -> u32,
+    /// Runs a content model that was not compiled, and calls the engine's functions for its children.
+    pub tables: Function,
 }
 
 impl Routines {
     /// A selector or field ends at the child, so it needs the runtime.
     pub const WATCHED: u32 = u32::MAX;
-    /// A guard failed, and the registers say where.
-    pub const LEFT: u32 = 0;
-    /// The content is complete, and [`Registers::at`] is its `</`.
-    pub const CLOSED: u32 = 1;
-    pub const FIRST_CASE: u16 = 2;
 
     pub fn new(isa: Isa) -> Self {
         per_isa!(space_for = space(frame: *mut Frame, at: *const u8) -> *const u8);
         per_isa!(text_for = text(at: *const u8) -> *const u8);
         per_isa!(attributes_for = attributes(r: *mut Registers<'_>, at: *const u8, set: u32, seen: u64) -> *const u8);
         per_isa!(value_for = value(r: *mut Registers<'_>, at: *const u8, check: u32, end: u8) -> *const u8);
-        per_isa!(dispatch_for = dispatch(r: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> u32);
+        per_isa!(tables_for = tables(r: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8);
         Self {
             space: space_for(isa),
             text: text_for(isa),
             attributes: attributes_for(isa),
             value: value_for(isa),
             watch,
-            dispatch: dispatch_for(isa),
+            tables: tables_for(isa),
         }
     }
 }
@@ -97,29 +90,23 @@ unsafe extern "C" fn watch(registers: *mut Registers<'_>, name: u32, state: u32)
 }
 
 #[inline(always)]
-unsafe fn dispatch<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> u32 {
+unsafe fn tables<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8 {
     // SAFETY: as `Routines` demands. `take` pushes only lent frames, the engine's functions keep their contract,
     // and no reference to the registers is kept across a call of one.
     unsafe {
-        let leave = move |frame, at: Cursor<'_, V>| {
-            (*registers).leave(frame, at);
-            Routines::LEFT
-        };
-        let (linked, cases, mut at) = ((*registers).linked, (*registers).cases, Cursor::<V>::new(at));
+        let leave = move |frame, at: Cursor<'_, V>| (*registers).leave(frame, at);
+        let (linked, mut at) = ((*registers).linked, Cursor::<V>::new(at));
         let mut block = &linked.blocks[(linked.entries[(*frame).type_id].block + (*frame).state.0) as usize];
         loop {
             at = if block.is_mixed { skip_mixed(at) } else { skip_indent(frame, at) };
-            (*registers).at = at.pointer();
             if at.eat(b"</").is_some() && (*registers).may_close(block, &*frame) {
-                return Routines::CLOSED;
+                (*registers).at = at.pointer();
+                return at.pointer();
             }
             let Some(name) = at.eat(b"<") else { return leave(frame, at) };
             let Some((index, end)) = (*registers).select(block, &*frame, name) else {
                 return leave(frame, at);
             };
-            if let Some(&case @ 1..) = cases.get(index as usize) {
-                return u32::from(case);
-            }
             let arm = &linked.arms[index as usize];
             at = match (*registers).take((block, frame), arm, (name, end)) {
                 None => return leave(frame, at),
@@ -131,7 +118,7 @@ unsafe fn dispatch<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, 
                     };
                     let tag = function(registers, child, content.pointer());
                     if tag.is_null() {
-                        return Routines::LEFT;
+                        return tag;
                     }
                     match end_tag_of(&*child, Cursor::new(tag)) {
                         Some(after) => after,

@@ -1,0 +1,106 @@
+//! Compiled units in one mapping: written first, then made executable and never writable again.
+//!
+//! One mapping keeps all calls within reach of each other, and is unmapped when the engine is dropped.
+#![allow(unsafe_code)]
+
+use std::fmt::Write as _;
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use memmap2::{Mmap, MmapMut};
+use xsdjit_ir::ids::Id;
+use xsdjit_runtime::engine::{Function, Routines};
+use xsdjit_runtime::{Engine, Program};
+
+use crate::compiler::Compiled;
+use crate::plan::{Plan, Unit};
+use crate::{Options, Unavailable};
+
+/// A cache line, which is more than Cranelift asks for the constants in a function.
+const ALIGNMENT: usize = 64;
+
+/// A program's machine code.
+pub struct Jit {
+    /// The code points into its scanners.
+    program: Arc<Program>,
+    functions: Vec<Option<Function>>,
+    _code: Mmap,
+}
+
+// SAFETY: each function was compiled from the program's code to keep the contract, and lives in `_code`.
+unsafe impl Engine for Jit {
+    fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    fn functions(&self) -> &[Option<Function>] {
+        &self.functions
+    }
+}
+
+fn denied(error: io::Error) -> Unavailable {
+    Unavailable(format!("executable memory is not available: {error}"))
+}
+
+/// Fails if executable memory is denied, before any time goes into compiling.
+pub(crate) fn probe() -> Result<(), Unavailable> {
+    MmapMut::map_anon(1).and_then(MmapMut::make_exec).map(drop).map_err(denied)
+}
+
+impl Jit {
+    pub(crate) fn new(
+        program: Arc<Program>,
+        plan: &Plan,
+        units: &[Compiled],
+        options: &Options,
+    ) -> Result<Self, Unavailable> {
+        let mut end = 0;
+        let place = |unit: &Compiled| {
+            let start = end;
+            end += unit.bytes.len().next_multiple_of(ALIGNMENT);
+            start
+        };
+        let starts: Vec<usize> = units.iter().map(place).collect();
+        let mut image = MmapMut::map_anon(end.max(1)).map_err(denied)?;
+        for (unit, &start) in units.iter().zip(&starts) {
+            image[start..][..unit.bytes.len()].copy_from_slice(&unit.bytes);
+            for call in &unit.calls {
+                let site = start + call.offset;
+                let distance = i32::try_from(starts[call.unit] as i64 + call.addend - site as i64);
+                let distance = distance.map_err(|_| Unavailable("the code is too large".to_owned()))?;
+                image[site..][..4].copy_from_slice(&distance.to_le_bytes());
+            }
+        }
+        let code = image.make_exec().map_err(denied)?;
+
+        let mut functions = vec![None; program.code().functions.len()];
+        let tables = Routines::new(program.isa()).tables;
+        plan.tabled.iter().for_each(|function| functions[function.index()] = Some(tables));
+        for (unit, &start) in plan.units.iter().zip(&starts) {
+            if let Unit::Content(function) = unit {
+                // SAFETY: a content unit starts there, and has this signature.
+                let entry = unsafe { std::mem::transmute::<*const u8, Function>(code[start..].as_ptr()) };
+                functions[function.index()] = Some(entry);
+            }
+        }
+        if options.perf_map {
+            let mut lines = String::new();
+            for ((name, unit), start) in plan.names(&program).iter().zip(units).zip(starts) {
+                _ = writeln!(
+                    lines,
+                    "{:x} {:x} xsdjit {name}",
+                    code.as_ptr().addr() + start,
+                    unit.bytes.len()
+                );
+            }
+            // The names only help a profile, so the code runs without them too.
+            let file = OpenOptions::new()
+                .create(true)
+                .append(true)
+                .open(format!("/tmp/perf-{}.map", std::process::id()));
+            _ = file.and_then(|mut file| file.write_all(lines.as_bytes()));
+        }
+        Ok(Self { program, functions, _code: code })
+    }
+}

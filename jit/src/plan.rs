@@ -1,0 +1,127 @@
+//! What is compiled, and what runs from the runtime's tables.
+//!
+//! Code grows with the arms, and a schema whose types each allow hundreds of children has far more arms than
+//! particles. Such code would take seconds to compile and would not stay in cache. So the widest functions and
+//! attribute sets are left to table-driven routines, which call back into compiled code for their children.
+
+use hashbrown::{HashMap, HashSet};
+use xsdjit_ir::code::{Action, AttributesId, Body, Code, Function, FunctionId, Read};
+use xsdjit_runtime::Program;
+
+/// The most arms in one compiled function, and in all.
+const ARMS: usize = 128;
+const ALL_ARMS: usize = 20_000;
+/// The most states that share one reader: a set of them is one word.
+const SHARED_STATES: usize = 64;
+/// The most members of one compiled attribute set, and of all.
+const MEMBERS: usize = 64;
+const ALL_MEMBERS: usize = 5_000;
+
+/// One machine function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unit {
+    Content(FunctionId),
+    Attributes(AttributesId),
+}
+
+pub(crate) struct Plan {
+    pub units: Vec<Unit>,
+    indices: HashMap<Unit, usize>,
+    /// The content models that run from tables.
+    pub tabled: Vec<FunctionId>,
+    /// Roughly, the work of compiling.
+    pub size: usize,
+}
+
+/// Whether the block finds its arm among all of the function's, in the reader that such blocks share.
+pub(crate) fn is_shared(read: &Read) -> bool {
+    matches!(read, Read::Tag | Read::Dispatch)
+}
+
+fn coded_arms(body: &Body) -> usize {
+    body.arms.values().iter().filter(|arm| arm.action != Action::Open).count()
+}
+
+fn bodies(code: &Code) -> impl Iterator<Item = (FunctionId, &Body)> {
+    code.functions.iter().filter_map(|(id, function)| match function {
+        Function::Elements(body) => Some((id, body)),
+        _ => None,
+    })
+}
+
+/// The smallest items that fit a budget, in their own order, and their total size.
+fn smallest<T: Ord>(mut sized: Vec<(usize, T)>, budget: usize) -> (Vec<T>, usize) {
+    sized.sort_unstable();
+    let mut total = 0;
+    let fits = |&(size, _): &(usize, T)| (total + size <= budget).then(|| total += size).is_some();
+    let mut chosen: Vec<T> = sized.into_iter().take_while(fits).map(|(_, item)| item).collect();
+    chosen.sort_unstable();
+    (chosen, total)
+}
+
+impl Plan {
+    pub fn new(program: &Program) -> Self {
+        let code = program.code();
+        let candidates = bodies(code).filter_map(|(id, body)| {
+            let has_shared = body.blocks.values().iter().any(is_shared);
+            let fits = coded_arms(body) <= ARMS
+                && body.blocks.len() <= if has_shared { SHARED_STATES } else { ARMS + 1 };
+            fits.then(|| (coded_arms(body) + 1, id))
+        });
+        let (mut functions, arms) = smallest(candidates.collect(), ALL_ARMS);
+        let tabled =
+            bodies(code).map(|(id, _)| id).filter(|id| functions.binary_search(id).is_err()).collect();
+
+        let (mut sets, mut simple) = (HashSet::new(), HashSet::new());
+        for (id, body) in bodies(code) {
+            let is_compiled = functions.binary_search(&id).is_ok();
+            for arm in body.arms.values() {
+                let set = match arm.action {
+                    Action::Open => None,
+                    Action::Inline { attributes, .. } => Some(attributes),
+                    Action::Call(type_id) => {
+                        let entry = code.entries[type_id];
+                        if !matches!(code.functions[entry.function], Function::Elements(_)) {
+                            simple.insert(entry.function);
+                        }
+                        entry.attributes
+                    }
+                };
+                sets.extend(set.filter(|_| is_compiled));
+            }
+        }
+        functions.extend(simple);
+        functions.sort_unstable();
+        let sized = sets.into_iter().map(|set| (code.attributes[set].members.len(), set));
+        let (sets, members) =
+            smallest(sized.filter(|(size, _)| (1..=MEMBERS).contains(size)).collect(), ALL_MEMBERS);
+
+        let units: Vec<_> =
+            functions.into_iter().map(Unit::Content).chain(sets.into_iter().map(Unit::Attributes)).collect();
+        Self { indices: units.iter().copied().zip(0..).collect(), units, tabled, size: arms + members }
+    }
+
+    pub fn index(&self, unit: Unit) -> Option<usize> {
+        self.indices.get(&unit).copied()
+    }
+
+    /// A name for each unit: its own, and that of a type or element which uses it.
+    pub fn names(&self, program: &Program) -> Vec<String> {
+        let (tables, code) = (program.tables(), program.code());
+        let mut users = vec![None; self.units.len()];
+        let of_types = tables.types.iter().filter_map(|(id, definition)| Some((id, definition.name?)));
+        let of_elements = tables.elements.values().iter().map(|element| (element.type_id, element.name));
+        for (type_id, name) in of_types.chain(of_elements) {
+            let entry = code.entries[type_id];
+            let units = [Some(Unit::Content(entry.function)), entry.attributes.map(Unit::Attributes)];
+            for index in units.into_iter().flatten().filter_map(|unit| self.index(unit)) {
+                users[index].get_or_insert(tables.names.local(name));
+            }
+        }
+        let name = |(unit, user): (&Unit, Option<&str>)| match unit {
+            Unit::Content(id) => format!("{id} {}", user.unwrap_or_default()),
+            Unit::Attributes(id) => format!("{id} {}", user.unwrap_or_default()),
+        };
+        self.units.iter().zip(users).map(name).collect()
+    }
+}
