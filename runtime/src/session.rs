@@ -37,7 +37,7 @@ impl Default for Options {
     }
 }
 
-/// Up to this size the window grows to hold a value or a tag whole for the engine.
+/// Up to this size the window grows to hold a tag whole for the engine.
 const LARGEST_WINDOW: usize = 1 << 20;
 
 pub struct Session {

@@ -9,7 +9,7 @@ use crate::datatype::{Checked, NoContext, Variety};
 use crate::ids::{DatatypeId, ElementId, IdVec};
 use crate::lower::is_ordinary;
 use crate::scanner::Scanner;
-use crate::tables::Tables;
+use crate::tables::{Content, Tables};
 
 pub(super) fn run(tables: &Tables, code: &mut Code) {
     let mut is_empty_valid = HashMap::new();
@@ -37,7 +37,8 @@ fn inlined(
         Function::Value(check) => check,
         Function::Elements(_) | Function::Runtime => return None,
     };
-    let datatype = code.checks[check].datatype;
+    // A shared check may name another datatype that accepts the same texts, but tells them apart otherwise.
+    let Content::Simple(datatype) = tables.types[element.type_id].content else { return None };
     let may_be_empty = match &element.value {
         // Whether a default names an entity that exists depends on the document.
         Some(_) if tables.datatypes.needs_context(datatype) => return None,

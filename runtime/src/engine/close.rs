@@ -1,12 +1,13 @@
 //! The routines that end an element which code did not open, or could not finish.
 
 use xsdjit_ir::ids::DatatypeId;
+use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::Content;
 
 use super::cursor::Cursor;
 use super::driver::Driver;
 use crate::identity::Value;
-use crate::simd::Vector;
+use crate::simd::{PADDING, Vector};
 use crate::state::{Frame, Scope};
 
 impl Driver<'_> {
@@ -62,6 +63,57 @@ impl Driver<'_> {
         };
         self.state.decoded = decoded;
         after
+    }
+
+    /// For a value that is not whole in the window: keeps its next piece, or takes its end tag.
+    #[inline(always)]
+    pub(super) fn piece_of_content<'w, V: Vector>(
+        &mut self,
+        datatype: DatatypeId,
+        at: Cursor<'w, V>,
+    ) -> Option<Cursor<'w, V>> {
+        let (input, has_text) = (self.input, self.state.stack.top().has(Frame::HAS_TEXT));
+        if let Some(after) = self.end_tag(at) {
+            return (has_text && self.close_kept::<V>(datatype, at.pointer())).then_some(after);
+        }
+        if !has_text {
+            self.state.kept.clear();
+        }
+        if self.state.kept.len() + input.window.text().len() > input.options.max_value_length {
+            return None;
+        }
+        let after = Some(at.characters(&mut self.state.kept)).filter(|&after| after != at)?;
+        if !has_text {
+            self.state.kept_position = input.window.position(self.offset(at.pointer()));
+            self.state.stack.top_mut().flags |= Frame::HAS_TEXT;
+        }
+        Some(after)
+    }
+
+    /// Closes the top element at `tag`, if the text that was kept is valid for it.
+    #[inline(never)]
+    fn close_kept<V: Vector>(&mut self, datatype: DatatypeId, tag: *const u8) -> bool {
+        let (len, mut kept) = (self.state.kept.len(), std::mem::take(&mut self.state.kept));
+        let scan = self.input.program.scan(datatype);
+        // Long values are mostly binary. Text that has no `&` reads the same when it is scanned as if it were raw.
+        let mut is_closed = false;
+        if matches!(scan.scanner, Scanner::Base64(_) | Scanner::Hex(_))
+            && !self.state.stack.top().has(Frame::VALUED | Frame::FIELD)
+            && memchr::memchr2(b'&', b'<', kept.as_bytes()).is_none()
+        {
+            kept.push('<');
+            kept.extend(['\0'; PADDING]);
+            // SAFETY: the text is of XML characters and padded, as a window is, and `V` is the driver's.
+            let start = unsafe { Cursor::<V>::new(kept.as_ptr()) };
+            is_closed = scan.run(&self.state.namespaces.bindings, start, b'<').is_some();
+            kept.truncate(len);
+        }
+        if is_closed {
+            self.state.close(*self.input, self.offset(tag), Value::None);
+        }
+        is_closed = is_closed || self.close_with(datatype, &kept, tag);
+        self.state.kept = kept;
+        is_closed
     }
 
     /// Closes the top element at `tag`, if `text` is valid for it.

@@ -48,9 +48,15 @@ impl Driver<'_> {
             let tag = match program.tables.types[frame.type_id].content {
                 _ if self.state.stack.depth() == 0 => at.skip_ignorable(),
                 _ if frame.has(Frame::NIL) => at,
-                Content::Simple(_) if frame.has(Frame::HAS_TEXT) => return (at, Exit::Value),
+
                 Content::Simple(datatype) if self.state.needs_text(&program.tables, datatype) => {
-                    let Some(after) = self.simple_content(datatype, at) else { return (at, Exit::Value) };
+                    let whole =
+                        if frame.has(Frame::HAS_TEXT) { None } else { self.simple_content(datatype, at) };
+                    let after = match whole {
+                        Some(after) => Some(after),
+                        None => self.piece_of_content(datatype, at),
+                    };
+                    let Some(after) = after else { return (at, Exit::Value) };
                     (at, may_enter) = (after, true);
                     continue;
                 }

@@ -73,33 +73,52 @@ impl<'w, V: Vector> Cursor<'w, V> {
     /// Reads simple content up to the next tag. Its text is returned, or else is in `buffer`.
     #[inline(always)]
     pub fn content(self, buffer: &mut String) -> Option<(Option<&'w str>, Self)> {
+        let mut at = self.find_special();
+        if at.byte() == b'<' && !at.is_at_markup() {
+            return Some((Some(self.until(at)), at));
+        }
         buffer.clear();
-        let mut start = self;
+        buffer.push_str(self.until(at));
         loop {
-            let at = start.find(
-                #[inline(always)]
-                |_, vector| vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r')),
-            );
-            let is_end = at.byte() == b'<' && !at.is_at_markup();
-            if is_end && start == self {
-                return Some((Some(self.until(at)), at));
+            at = at.characters(buffer);
+            if !at.is_at_markup() {
+                return (at.byte() == b'<').then_some((None, at));
             }
-            buffer.push_str(start.until(at));
-            start = match at.byte() {
-                _ if is_end => return Some((None, at)),
-                b'<' => match at.cdata() {
-                    Some((text, after)) => {
-                        push_lines(buffer, text);
-                        after
-                    }
-                    None => at.comment_or_instruction()?,
-                },
-                b'&' => at.decode_reference(buffer)?,
-                b']' if at.eat(b"]]>").is_none() => at.replace(']', buffer)?,
-                b'\r' => at.replace('\n', buffer)?,
-                _ => return None,
+            at = match at.cdata() {
+                Some((text, after)) => {
+                    push_lines(buffer, text);
+                    after
+                }
+                None => at.comment_or_instruction()?,
             };
         }
+    }
+
+    /// Appends characters and references to `buffer`, up to markup or to what the window's end may have cut.
+    #[inline(always)]
+    pub fn characters(mut self, buffer: &mut String) -> Self {
+        loop {
+            let at = self.find_special();
+            buffer.push_str(self.until(at));
+            let after = match (at.byte(), at.peek(1), at.peek(2)) {
+                (b'&', ..) => at.decode_reference(buffer),
+                (b'\r' | b']', 0, _) | (b']', b']', 0 | b'>') => None,
+                (b'\r', ..) => at.replace('\n', buffer),
+                (b']', ..) => at.replace(']', buffer),
+                _ => None,
+            };
+            let Some(after) = after else { return at };
+            self = after;
+        }
+    }
+
+    /// Moves to the first byte of content that may not stand for itself.
+    #[inline(always)]
+    fn find_special(self) -> Self {
+        self.find(
+            #[inline(always)]
+            |_, vector| vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r')),
+        )
     }
 
     /// Reads an attribute's value up to its closing quote, normalized as CDATA.

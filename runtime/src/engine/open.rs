@@ -80,10 +80,8 @@ impl Driver<'_> {
         mark: usize,
     ) -> Option<Cursor<'w, V>> {
         let (name, mut at) = start.eat(b"<")?.qname()?;
-        let dtd = self.input.dtd;
-        if self.state.stack.depth() >= self.input.options.max_depth
-            || (dtd.affects_tags() && dtd.affects(name.raw))
-        {
+
+        if self.state.stack.depth() >= self.input.options.max_depth {
             return None;
         }
         decoded.clear();
@@ -112,6 +110,10 @@ impl Driver<'_> {
             at = end.next()?;
         };
         self.resolve(&mut attributes)?;
+        let written = attributes.iter().map(|attribute| (attribute.name.raw, attribute.value(decoded)));
+        if self.input.dtd.affects_tags() && !self.input.dtd.keeps(name.raw, written) {
+            return None;
+        }
         self.take_tag(Tag { start, name, attributes: &mut attributes, decoded, is_empty }, mark)?;
         Some(after)
     }

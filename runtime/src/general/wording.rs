@@ -80,12 +80,24 @@ impl General<'_> {
 
     /// Gives a diagnostic, whose message ends with "expected ", the alternatives.
     fn expecting(&self, mut error: Diagnostic, next: &Next) -> Diagnostic {
-        let names = next.names.iter().map(|&name| self.element_name(name));
+        // A namespace that has no prefix here is named once, if it is the only one.
+        let table = &self.tables.names;
+        let shared = next.names.first().map(|&name| table.namespace(name)).filter(|&namespace| {
+            let is_only = next.names.iter().all(|&name| table.namespace(name) == namespace);
+            is_only && next.wildcards.is_empty() && self.prefix(namespace, false).is_none()
+        });
+        let names = next.names.iter().map(|&name| match shared {
+            Some(_) => quoted(table.local(name)),
+            None => self.element_name(name),
+        });
         let wildcards =
             next.wildcards.iter().map(|&wildcard| self.wildcard_phrase(&self.tables.wildcards[wildcard]));
         let has_any = !(next.names.is_empty() && next.wildcards.is_empty());
         if has_any || !next.may_end {
             error.message += &alternatives(names.chain(wildcards).collect());
+        }
+        if let Some(namespace) = shared {
+            error.message += &format!(" in {}", namespace_phrase(table.uri(namespace)));
         }
         if next.may_end {
             error.message +=
@@ -98,16 +110,23 @@ impl General<'_> {
         names.take(LISTED).map(|name| self.tables.names.expanded(name).to_string()).collect()
     }
 
-    /// A name as the document could write it here, if a prefix for its namespace is in scope.
+    /// A prefix in scope that stands for the namespace.
+    fn prefix(&self, namespace: NamespaceId, is_attribute: bool) -> Option<&str> {
+        let namespaces = &self.state.namespaces;
+        let newest = (0..namespaces.bindings.len()).rev().take(LISTED);
+        let mut prefixes =
+            ["", "xml"].into_iter().chain(newest.map(|index| namespaces.bindings.get(index).prefix));
+        prefixes.find(|prefix| match is_attribute {
+            true => namespaces.attribute_namespace(prefix) == namespace,
+            false => namespaces.element_namespace(prefix) == namespace,
+        })
+    }
+
+    /// A name as the document could write it here, or else with its namespace.
     fn spelled(&self, name: NameId, is_attribute: bool) -> String {
-        let (names, bindings) = (&self.tables.names, &self.state.namespaces.bindings);
+        let names = &self.tables.names;
         let (namespace, local) = (names.namespace(name), names.local(name));
-        let in_scope = (0..bindings.len()).rev().take(LISTED).map(|index| bindings.get(index).prefix);
-        let prefix = ["", "xml"].into_iter().chain(in_scope).find(|prefix| match is_attribute {
-            true => self.state.namespaces.attribute_namespace(prefix) == namespace,
-            false => self.state.namespaces.element_namespace(prefix) == namespace,
-        });
-        match prefix {
+        match self.prefix(namespace, is_attribute) {
             Some("") => quoted(local),
             Some(prefix) => quoted(&format!("{prefix}:{local}")),
             None => format!("{} in {}", quoted(local), namespace_phrase(names.uri(namespace))),

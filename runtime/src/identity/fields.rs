@@ -61,6 +61,7 @@ impl Target {
 const SEVERAL: (&str, &str) =
     ("cvc-identity-constraint.3", "matches more than one node; expected at most one");
 const COMPLEX: (&str, &str) = ("cvc-identity-constraint.3", "matches an element that has no simple type");
+const UNTYPED: (&str, &str) = ("cvc-identity-constraint.3", "matches an attribute that has no declared type");
 const NILLABLE: (&str, &str) =
     ("cvc-identity-constraint.4.2.3", "matches a nillable element, which a key may not use");
 const MISSING: (&str, &str) =
@@ -171,6 +172,17 @@ impl Targets {
             target.fill(field, value);
             None
         });
+    }
+
+    /// For an attribute that a wildcard let pass with no declaration.
+    pub fn reach_untyped<'a>(
+        &mut self,
+        tables: &Tables,
+        routes: impl Iterator<Item = &'a Route>,
+        place: Place<'_>,
+        report: &mut Report,
+    ) {
+        self.reach(tables, routes, (place, report), |_, _, _| Some(UNTYPED));
     }
 
     /// Gives the value of the element that ends at `depth` to the fields that wait for it.

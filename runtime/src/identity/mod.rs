@@ -10,7 +10,6 @@ mod scopes;
 mod tables;
 mod watcher;
 
-use xsdjit_ir::datatype::Builtin;
 use xsdjit_ir::ids::{ConstraintId, ElementId};
 use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
@@ -139,15 +138,25 @@ impl State {
             if reaching(name).next().is_none() {
                 continue;
             }
+            let place = Place { attribute: Some(raw), ..place };
             let attribute = match program.allowed(type_id, name) {
                 Allowed::Use(used) => Some(used.attribute),
                 Allowed::Instance(attribute) | Allowed::Global(attribute) => Some(attribute),
-                Allowed::Unchecked | Allowed::Undeclared | Allowed::No => None,
+                Allowed::Undeclared | Allowed::No => None,
+                Allowed::Unchecked => {
+                    targets.reach_untyped(tables, reaching(name), place, report);
+                    continue;
+                }
             };
-            let datatype = attribute.map_or(Builtin::AnySimpleType.id(), |id| tables.attributes[id].datatype);
-            let key = scope.accepts(datatype, None, text, checked).then(|| checked.key());
-            let place = Place { attribute: Some(raw), ..place };
-            targets.reach_attribute(tables, reaching(name), key.map(|key| (key, text)), place, report);
+            let is_valid = attribute
+                .is_some_and(|id| scope.accepts(tables.attributes[id].datatype, None, text, checked));
+            targets.reach_attribute(
+                tables,
+                reaching(name),
+                is_valid.then(|| (checked.key(), text)),
+                place,
+                report,
+            );
         }
         for used in &declared.attributes {
             let Some(default) = &used.value else { continue };

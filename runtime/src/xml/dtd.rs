@@ -90,10 +90,18 @@ impl Dtd {
         self.affects_tags
     }
 
-    /// Whether any attribute of this element type has a default, or a type other than CDATA.
-    #[inline]
-    pub fn affects(&self, raw_name: &str) -> bool {
-        self.attribute_list(raw_name).is_some()
+    /// Whether a start tag with these attributes, as names and values normalized as CDATA, stays as it is.
+    pub fn keeps<'a>(&self, raw_name: &str, attributes: impl Iterator<Item = (&'a str, &'a str)>) -> bool {
+        let Some(list) = self.attribute_list(raw_name) else { return true };
+        let mut defaults = 0;
+        for (name, value) in attributes {
+            let Some(definition) = list.definitions.get(name) else { continue };
+            defaults += usize::from(definition.default.is_some());
+            if definition.is_tokenized && value.contains(' ') {
+                return false;
+            }
+        }
+        defaults == list.defaults.len()
     }
 
     /// The element type's attributes, if they can change its tags.
