@@ -4,6 +4,7 @@ mod allocation;
 mod commands;
 #[cfg(target_os = "linux")]
 mod denied_memory;
+mod engines;
 mod files;
 mod fixture;
 mod library;

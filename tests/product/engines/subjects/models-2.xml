@@ -1,0 +1,26 @@
+<m:root xmlns:m="urn:models">
+  <m:counted>
+    <m:two>1</m:two>
+    <m:two>2</m:two>
+    <m:head/>
+    <m:a/>
+    <m:b>1</m:b>
+    <m:c><m:itemt>2000-01-01</m:itemt></m:c>
+    <m:head/>
+    <m:pair/>
+    <m:pair/>
+    <m:many/>
+    <m:many/>
+    <m:many/>
+  </m:counted>
+  <m:counted>
+    <m:two>1</m:two><m:two>2</m:two><m:two>3</m:two><m:two>4</m:two>
+    <m:head/><m:head/><m:d/><m:e/><m:head/><m:e/>
+    <m:pair/><m:pair/><m:pair/>
+    <m:many/><m:many/><m:many/><m:many/>
+  </m:counted>
+  <m:ambiguous>
+    <m:a/><m:a/><m:a/><m:a/><m:a/>
+    <m:b><m:itemt>2000-01-01</m:itemt></m:b>
+  </m:ambiguous>
+</m:root>

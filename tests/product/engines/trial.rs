@@ -1,0 +1,193 @@
+//! Makes mutants, gives each to the whole panel, and shrinks those on which a member differs.
+
+use std::fmt;
+use std::ops::AddAssign;
+
+use fastrand::Rng;
+
+use super::document::{Document, pick};
+use super::faults::{FAULTS, damage_bytes, set_type};
+use super::panel::{Delivery, Panel};
+use super::spellings::SPELLINGS;
+
+const WINDOWS: &[usize] = &[16, 61, 200, 1024, 4099, 16 * 1024];
+const LONGEST_PIECES: &[usize] = &[3, 40, 300, 5000];
+/// One fault tends to show in many mutants.
+const MOST_DIFFERENCES: usize = 3;
+/// How often a valid mutant is mutated again, so that changes pile up.
+const GENERATIONS: usize = 4;
+
+#[derive(Default)]
+pub struct Tally {
+    mutants: u64,
+    valid: u64,
+    /// Of whole documents, by members that have an engine.
+    bytes: u64,
+    fast_bytes: u64,
+    differences: Vec<String>,
+}
+
+impl Tally {
+    pub fn valid_share(&self) -> f64 {
+        self.valid as f64 / self.mutants as f64
+    }
+
+    pub fn fast_share(&self) -> f64 {
+        self.fast_bytes as f64 / self.bytes as f64
+    }
+
+    pub fn assert_no_differences(&self) {
+        assert!(self.differences.is_empty(), "{}", self.differences.join("\n\n"));
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.mutants += other.mutants;
+        self.valid += other.valid;
+        self.bytes += other.bytes;
+        self.fast_bytes += other.fast_bytes;
+        self.differences.extend(other.differences);
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (valid, fast) = (100.0 * self.valid_share(), 100.0 * self.fast_share());
+        let (mutants, differences) = (self.mutants, self.differences.len());
+        write!(f, "{mutants} mutants, {valid:.0}% valid, fast share {fast:.0}%, {differences} differences")
+    }
+}
+
+pub fn run(panel: &mut Panel, originals: &[Document], mutants: u64, rng: &mut Rng) -> Tally {
+    let (mut tally, trace) = (Tally::default(), std::env::var_os("XSDJIT_MUTANT_FILE"));
+    let mut survivor = None;
+    while tally.mutants < mutants && tally.differences.len() < MOST_DIFFERENCES {
+        let (mut mutant, generation) =
+            survivor.take().unwrap_or_else(|| (originals[rng.usize(..originals.len())].clone(), 1));
+        mutate(&mut mutant, &panel.types, rng);
+        let bytes = encode(&mutant, rng);
+        if let Some(path) = &trace {
+            std::fs::write(path, &bytes).unwrap();
+        }
+        let max_depth = (rng.u8(..12) == 0)
+            .then(|| (mutant.depth() + 1).saturating_sub(pick(&[0, 1, 2, 3, 4], rng)).max(1));
+        let expected = panel.reference(&bytes, max_depth);
+        for member in 0..panel.members.len() {
+            let delivery = deliver(max_depth, rng);
+            match panel.members[member].read(&bytes, delivery) {
+                Some((found, stats)) if found == expected => {
+                    if panel.members[member].has_engine() && delivery.cuts.is_none() {
+                        tally.bytes += stats.bytes;
+                        tally.fast_bytes += stats.fast_bytes;
+                    }
+                }
+                _ => {
+                    tally.differences.push(Difference { panel, member, delivery }.report(&mutant, bytes));
+                    break;
+                }
+            }
+        }
+        tally.mutants += 1;
+        tally.valid += u64::from(expected.is_empty());
+        survivor = (expected.is_empty() && generation < GENERATIONS).then_some((mutant, generation + 1));
+    }
+    tally
+}
+
+fn mutate(document: &mut Document, types: &[(String, String)], rng: &mut Rng) {
+    let (faults, spellings) = pick(&[(0, 1), (0, 4), (1, 0), (1, 0), (1, 0), (1, 1), (1, 3), (3, 1)], rng);
+    for _ in 0..faults {
+        let _ =
+            if rng.u8(..20) == 0 { set_type(document, types, rng) } else { pick(FAULTS, rng)(document, rng) };
+    }
+    for _ in 0..spellings {
+        let _ = pick(SPELLINGS, rng)(document, rng);
+    }
+}
+
+fn encode(document: &Document, rng: &mut Rng) -> Vec<u8> {
+    let text = document.to_string();
+    let mut bytes = if rng.u8(..40) == 0 && !document.prolog.contains("encoding") {
+        let units = [0xFEFF].into_iter().chain(text.trim_start_matches('\u{FEFF}').encode_utf16());
+        units.flat_map(u16::to_le_bytes).collect()
+    } else {
+        text.into_bytes()
+    };
+    if rng.u8(..12) == 0 {
+        damage_bytes(&mut bytes, rng);
+    }
+    bytes
+}
+
+fn deliver(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
+    if rng.bool() {
+        return Delivery::whole(max_depth);
+    }
+    let cuts = rng.bool().then(|| (pick(LONGEST_PIECES, rng), rng.u64(..)));
+    Delivery { window: pick(WINDOWS, rng), cuts, max_depth }
+}
+
+struct Difference<'a> {
+    panel: &'a mut Panel,
+    member: usize,
+    delivery: Delivery,
+}
+
+impl Difference<'_> {
+    /// The first diagnostics that differ.
+    fn shown_by(&mut self, bytes: &[u8]) -> Option<String> {
+        let expected = self.panel.reference(bytes, self.delivery.max_depth);
+        let Some((found, _)) = self.panel.members[self.member].read(bytes, self.delivery) else {
+            return Some("it panics".to_owned());
+        };
+        let index =
+            (0..expected.len().max(found.len())).find(|&index| expected.get(index) != found.get(index))?;
+        Some(format!("expected {:?}\n   found {:?}", expected.get(index), found.get(index)))
+    }
+
+    fn report(mut self, mutant: &Document, mut bytes: Vec<u8>) -> String {
+        let delivered = self.delivery;
+        self.delivery = Delivery::whole(delivered.max_depth);
+        if self.shown_by(&bytes).is_none() {
+            self.delivery = delivered;
+        }
+        if self.shown_by(mutant.to_string().as_bytes()).is_some() {
+            bytes = self.without_elements(mutant.clone()).to_string().into_bytes();
+        }
+        let bytes = self.without_bytes(bytes);
+        let shown = self.shown_by(&bytes).unwrap_or("it depends on the document before".to_owned());
+        let name = &self.panel.members[self.member].name;
+        format!("{name}, {:?}\n{}\n{shown}", self.delivery, bytes.escape_ascii())
+    }
+
+    fn without_elements(&mut self, mut document: Document) -> Document {
+        let mut after = 0;
+        loop {
+            let Some(start) = document.starts().find(|&start| start > after) else { return document };
+            let mut smaller = document.clone();
+            smaller.tokens.drain(document.element(start));
+            match self.shown_by(smaller.to_string().as_bytes()) {
+                Some(_) => document = smaller,
+                None => after = start,
+            }
+        }
+    }
+
+    fn without_bytes(&mut self, mut bytes: Vec<u8>) -> Vec<u8> {
+        // Where nothing can go, as when a cut must fall in one place, short runs would take quadratic time.
+        let mut len = bytes.len() / 2;
+        while len > bytes.len() / 2000 {
+            let mut at = 0;
+            while at + len <= bytes.len() {
+                let smaller = [&bytes[..at], &bytes[at + len..]].concat();
+                match self.shown_by(&smaller) {
+                    Some(_) => bytes = smaller,
+                    None => at += len,
+                }
+            }
+            len /= 2;
+        }
+        bytes
+    }
+}
