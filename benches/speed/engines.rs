@@ -1,0 +1,98 @@
+//! Whole documents through the public API, with every check on.
+
+use std::cell::LazyCell;
+use std::hint::black_box;
+
+use criterion::{Criterion, SamplingMode, Throughput};
+use fastrand::Rng;
+use xsdjit::{Engine, Schema};
+
+use crate::orders::{self, Style};
+use crate::shapes;
+
+/// Documents are read in turn, so that the processor cannot learn the branches of one. Together they take this much.
+const ROTATED_BYTES: usize = 2 << 20;
+const SMALL: usize = 1 << 10;
+pub const LARGE: usize = 64 << 10;
+
+pub struct Workload {
+    schema: String,
+    documents: Vec<String>,
+    /// The code of each document's only diagnostic.
+    error: Option<&'static str>,
+}
+
+impl Workload {
+    pub fn new(schema: String, mut document: impl FnMut(&mut Rng) -> String) -> Self {
+        let (mut rng, mut documents, mut bytes) = (Rng::with_seed(1), Vec::new(), 0);
+        while bytes < ROTATED_BYTES || documents.len() < 2 {
+            let next = document(&mut rng);
+            bytes += next.len();
+            documents.push(next);
+        }
+        Self { schema, documents, error: None }
+    }
+
+    fn orders(size: usize, style: Style) -> Self {
+        Self::new(orders::SCHEMA.to_owned(), |rng| orders::order(size, style, rng))
+    }
+
+    fn orders_with_last_error() -> Self {
+        let spoiled = |rng: &mut Rng| {
+            let mut order = orders::order(LARGE, Style::USUAL, rng);
+            order.insert_str(order.rfind("</quantity>").expect("an order has items"), "000");
+            order
+        };
+        Self { error: Some("cvc-maxInclusive-valid"), ..Self::new(orders::SCHEMA.to_owned(), spoiled) }
+    }
+
+    fn check(&self, schema: &Schema, document: &str) {
+        match (schema.validate(black_box(document.as_bytes())), self.error) {
+            (Ok(()), None) => {}
+            (Err(error), Some(code)) if matches!(error.diagnostics(), [only] if only.code() == code) => {}
+            (verdict, expected) => panic!("expected the error {expected:?}, but the verdict is {verdict:?}"),
+        }
+    }
+
+    /// One iteration is one document.
+    fn bench(&self, criterion: &mut Criterion, name: &str, engines: &[Engine]) {
+        let bytes: usize = self.documents.iter().map(String::len).sum();
+        let mut group = criterion.benchmark_group(name);
+        group.sampling_mode(SamplingMode::Flat);
+        group.throughput(Throughput::BytesDecimal((bytes / self.documents.len()) as u64));
+        for &engine in engines {
+            let schema = LazyCell::new(|| {
+                let schema = crate::load(&self.schema, engine);
+                self.documents.iter().for_each(|document| self.check(&schema, document));
+                schema
+            });
+            let mut turns = self.documents.iter().cycle();
+            group.bench_function(engine.name(), |bencher| {
+                let schema = &*schema;
+                bencher.iter(|| turns.next().map(|document| self.check(schema, document)));
+            });
+        }
+    }
+}
+
+pub fn bench(criterion: &mut Criterion) {
+    let engines = [Engine::Jit, Engine::Interpreter, Engine::General];
+    Workload::orders(SMALL, Style::USUAL).bench(criterion, "orders/1k", &engines);
+    Workload::orders(LARGE, Style::USUAL).bench(criterion, "orders/64k", &engines);
+
+    let mut shape =
+        |name: &str, workload: Workload| workload.bench(criterion, &format!("shapes/{name}"), &engines[..2]);
+    for (name, style) in Style::UNUSUAL {
+        shape(name, Workload::orders(LARGE, style));
+    }
+    shape("error-at-end", Workload::orders_with_last_error());
+    shape("base64-unbroken", shapes::base64(""));
+    shape("base64-lines", shapes::base64("\n"));
+    for members in [2, 5, 10, 20, 50] {
+        shape(&format!("all-{members}"), shapes::all(members));
+        shape(&format!("attributes-{members}"), shapes::attributes(members));
+    }
+    for rows in [10_000, 100_000] {
+        shape(&format!("keys-{rows}"), shapes::keys(rows));
+    }
+}
