@@ -29,7 +29,10 @@ pub(crate) struct Document {
     pub file: Rc<File>,
     pub target: NamespaceId,
     pub is_chameleon: bool,
-
+    /// The document whose includes first led to this one, or itself.
+    pub head: usize,
+    /// Whether an import first led to its head.
+    pub is_imported: bool,
     /// Sorted.
     pub imports: Vec<NamespaceId>,
     /// The documents that it includes or redefines.
@@ -61,7 +64,8 @@ impl Document {
             index,
             target,
             is_chameleon: target != NamespaceId::NONE && file.target().is_empty(),
-
+            head: index,
+            is_imported: false,
             imports: Vec::new(),
             parts: Vec::new(),
             redefined: HashMap::new(),

@@ -155,7 +155,7 @@ impl Loader<'_> {
             self.set.gaps.entry(target).or_default();
             return;
         };
-        let is_redefine = file.syntax.form(node) == Form::Redefine;
+        let (fresh, is_redefine) = (self.set.documents.len(), file.syntax.form(node) == Form::Redefine);
         let found = match self.fetch(target, Some(location.trim_ascii()), &file.location, false) {
             Ok(Some(found)) => found,
             Ok(None) => return,
@@ -188,6 +188,10 @@ impl Loader<'_> {
             if is_redefine {
                 document.redefined.insert(node.id().0, part);
             }
+            let origin = (document.head, document.is_imported);
+            if let Some(part) = self.set.documents.get_mut(fresh) {
+                (part.head, part.is_imported) = origin;
+            }
         }
     }
 
@@ -215,7 +219,12 @@ impl Loader<'_> {
     /// `src-import.2` and `src-import.3`.
     fn import(&mut self, file: &File, node: Node<'_>, namespace: NamespaceId, location: Option<&str>) {
         match self.fetch(namespace, location, &file.location, true) {
-            Ok(Some(found)) if found.target() == self.names.uri(namespace) => _ = self.add(found, namespace),
+            Ok(Some(found)) if found.target() == self.names.uri(namespace) => {
+                let fresh = self.set.documents.len();
+                if self.add(found, namespace) == Some(fresh) {
+                    self.set.documents[fresh].is_imported = true;
+                }
+            }
             Ok(Some(found)) => {
                 let code = if namespace == NamespaceId::NONE { "src-import.3.2" } else { "src-import.3.1" };
                 self.report.push(file.error(node, code, self.wrong_namespace(&found, namespace)));

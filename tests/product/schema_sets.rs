@@ -91,3 +91,38 @@ fn parts_for_later_versions_are_left_out() {
     let xsd = schema("xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'", body);
     assert_eq!(Schema::builder().bytes("a.xsd", xsd).build().unwrap().validate(b"<a>1</a>"), Ok(()));
 }
+
+#[test]
+fn the_first_import_wins_a_clash_but_includes_may_not_clash() {
+    let folder = Folder::new();
+    folder.write("old.xsd", part("b", "<xs:include schemaLocation='part.xsd'/>"));
+    folder.write("part.xsd", part("a", ""));
+    folder.write("new.xsd", part("a", "").replace("xs:int", "xs:date"));
+    let imports =
+        ["old", "new"].map(|file| format!("<xs:import namespace='urn:p' schemaLocation='{file}.xsd'/>"));
+    let loaded = Schema::open(folder.write("main.xsd", schema("", &imports.concat()))).unwrap();
+    assert_eq!(loaded.warnings().len(), 1);
+    assert_eq!(loaded.validate(b"<a xmlns='urn:p'>1</a>"), Ok(()));
+
+    folder.write(
+        "old.xsd",
+        part("b", "<xs:include schemaLocation='part.xsd'/><xs:include schemaLocation='new.xsd'/>"),
+    );
+    folder.write("main.xsd", schema("", &imports[0]));
+    folder.run("check main.xsd").exits(3).says("defined already");
+}
+
+#[test]
+fn a_needless_escape_in_a_pattern_is_a_warning() {
+    let with = |pattern: &str| {
+        let body = format!(
+            "<xs:element name='a'><xs:simpleType><xs:restriction base='xs:anyURI'>
+               <xs:pattern value='{pattern}'/></xs:restriction></xs:simpleType></xs:element>"
+        );
+        Schema::builder().bytes("a.xsd", schema("", &body)).build().unwrap()
+    };
+    let loaded = with(r"http\:[\/]{2}");
+    assert_eq!((loaded.warnings().len(), loaded.validate(b"<a>http://</a>")), (1, Ok(())));
+    assert!(loaded.validate(br"<a>http:\/</a>").is_err());
+    assert_eq!(with(r"\\/\.").warnings(), []);
+}

@@ -7,6 +7,8 @@ use xsdjit_ir::tables::{Block, Content, Method, Type};
 
 use super::attributes::AttributeSet;
 use super::{Components, TypeInfo};
+use crate::diagnostic::SchemaDiagnostic;
+use crate::diagnostic::SchemaDiagnosticKind::Warning;
 use crate::document::Item;
 use crate::syntax::Form;
 
@@ -151,7 +153,9 @@ impl<'a> Components<'a> {
     }
 
     pub(super) fn declare_globals(&mut self) {
-        for item in self.set.documents.iter().flat_map(|document| document.root().children()) {
+        let mut documents: Vec<_> = self.set.documents.iter().collect();
+        documents.sort_by_key(|document| document.head);
+        for item in documents.into_iter().flat_map(|document| document.root().children()) {
             let Some(space) = Space::of(item.form()) else { continue };
             let name = self.declared_name(item, item.document.target);
             match self.by_name.get(&(space, name)).map(|&first| self.definitions[first].item) {
@@ -168,6 +172,15 @@ impl<'a> Components<'a> {
                 Some(Some(first)) if item.repeats(first) => {
                     self.definitions[self.by_name[&(space, name)]].copies.push(item.document.index);
                 }
+                // Structures 4.2.3 lets a processor ignore a further import of a namespace, and most do.
+                Some(Some(first))
+                    if item.document.is_imported && first.document.head != item.document.head =>
+                {
+                    let mut warning = self.clash(item, first, space, name).of_kind(Warning);
+                    warning.message += ", so this definition is ignored";
+                    self.report.push(warning);
+                    self.definitions[self.by_name[&(space, name)]].copies.push(item.document.index);
+                }
                 Some(first) => {
                     if let Some(first) = first.filter(|_| item.get("name").is_some()) {
                         self.duplicate(item, first, space, name);
@@ -180,12 +193,16 @@ impl<'a> Components<'a> {
 
     /// `sch-props-correct.2`.
     pub(super) fn duplicate(&mut self, item: Item<'_>, first: Item<'_>, space: Space, name: NameId) {
+        self.report.push(self.clash(item, first, space, name));
+    }
+
+    fn clash(&self, item: Item<'_>, first: Item<'_>, space: Space, name: NameId) -> SchemaDiagnostic {
         let (noun, name, place) = (space.noun(), self.name(name), first.place_from(item));
         let message = format!("the {noun} {name} is defined already, at {place}");
         let hint = (first.document.index != item.document.index).then(|| {
             "if these are two versions of one document, let a catalog map one to the other".to_owned()
         });
-        self.report.push(item.error("sch-props-correct.2", message).with_hint(hint));
+        item.error("sch-props-correct.2", message).with_hint(hint)
     }
 
     pub(super) fn publish_globals(&mut self) {

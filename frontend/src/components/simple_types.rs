@@ -2,10 +2,12 @@
 
 use xsdjit_ir::datatype::{Facet, FacetKind, Fault};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
+use xsdjit_ir::pattern::needless_escape;
 use xsdjit_ir::tables::Content;
 
 use super::Components;
 use super::values::SchemaContext;
+use crate::diagnostic::SchemaDiagnosticKind::Warning;
 use crate::document::Item;
 use crate::syntax::Form;
 use crate::syntax::values::Derivations;
@@ -117,9 +119,19 @@ impl<'a> Components<'a> {
             self.datatype_fault(facet, fault);
         }
         self.make_simple(id, base, datatype);
+        self.warn_of_escapes(item);
         self.spend(item, self.tables.types[base].members.len() as u64).then_some(())?;
         self.tables.types[id].members = self.tables.types[base].members.clone();
         Some(())
+    }
+
+    fn warn_of_escapes(&mut self, restriction: Item<'a>) {
+        for facet in restriction.children().filter(|child| child.node.local() == "pattern") {
+            let Some(mark) = facet.node.attribute("value").and_then(needless_escape) else { continue };
+            let message = format!("'\\{mark}' is not an escape in XML Schema; it is read as '{mark}'");
+            let hint = format!("write '{mark}' without the backslash");
+            self.report.push(facet.error("st-props-correct.1", message).of_kind(Warning).with_hint(hint));
+        }
     }
 
     /// Puts `id` one step below `base`, unless the chain gets too long.

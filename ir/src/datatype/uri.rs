@@ -28,8 +28,8 @@ pub(super) fn check(text: &str) -> Result<(), &'static str> {
         rest = after;
     }
     match rest.strip_prefix("//") {
-        // An authority may be empty only before a path, as in `file:///etc`.
-        Some("") => Err("no host or path follows '//'"),
+        // RFC 2396 lets the authority be empty, as in `http://`. The W3C's tests refuse that with no scheme.
+        Some("") if rest.len() == reference.len() => Err("no host or path follows '//'"),
         Some(after) => authority(after.split(['/', '?']).next().unwrap_or(after)),
         None => Ok(()),
     }

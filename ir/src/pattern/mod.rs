@@ -71,6 +71,14 @@ impl Pattern {
     }
 }
 
+/// The first punctuation mark that has a backslash which production `SingleCharEsc` does not allow, as in `\/`.
+/// It can only mean the mark itself, and libxml2 and Xerces take it so. Many schemas rely on that, so we do too.
+pub fn needless_escape(source: &str) -> Option<char> {
+    let mut chars = source.chars();
+    std::iter::from_fn(|| chars.find(|&c| c == '\\').and_then(|_| chars.next()))
+        .find(|&c| c.is_ascii_punctuation() && !r"\|.?*+(){}-[]^".contains(c))
+}
+
 impl fmt::Debug for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Pattern").field(&self.source).finish()

@@ -252,7 +252,8 @@ impl<'a> Parser<'a> {
             'n' => return Ok(Item::Char('\n')),
             'r' => return Ok(Item::Char('\r')),
             't' => return Ok(Item::Char('\t')),
-            _ if r"\|.?*+(){}-[]^".contains(c) => return Ok(Item::Char(c)),
+            // More than the grammar allows: see `needless_escape`.
+            _ if c.is_ascii_punctuation() => return Ok(Item::Char(c)),
             'p' | 'P' => self.property(start)?,
             _ => classes::multi_character(c.to_ascii_lowercase()).ok_or_else(|| self.bad_escape(c, start))?,
         };
@@ -267,7 +268,6 @@ impl<'a> Parser<'a> {
         let hint = match c {
             'u' | 'x' => Some("write the character itself, or a reference such as '&#xE9;'".into()),
             'A' | 'Z' | 'z' => Some("a pattern always matches the whole value, and needs no anchors".into()),
-            _ if c.is_ascii_punctuation() => Some(format!("write '{c}' without the backslash")),
             _ => None,
         };
         let escape = quoted(&self.source[start..self.at]);

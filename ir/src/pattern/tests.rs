@@ -56,7 +56,6 @@ fn faults_have_a_place_and_a_cause() {
         ("(?:a)", 2, "no '(?...)' groups"),
         ("a{,2}", 2, "must start a count"),
         ("a{3,2}", 2, "above"),
-        (r"\/", 1, "without the backslash"),
         (r"a\", 2, "nothing follows"),
         (r"\p{IsGreec}", 1, "did you mean 'IsGreek'"),
         (r"\p{IsEmoticons}", 1, "XSD 1.1"),
