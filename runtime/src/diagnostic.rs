@@ -2,6 +2,7 @@
 
 use xsdjit_ir::datatype::Fault;
 
+use crate::cascade::Cascades;
 use crate::xml::{Position, XmlError, XmlErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,22 +97,26 @@ pub enum Stop {
 pub(crate) struct Report {
     pub diagnostics: Vec<Diagnostic>,
     pub stop: Option<Stop>,
+    pub cascades: Cascades,
     max_errors: usize,
 }
 
 impl Report {
     pub fn new(max_errors: usize) -> Self {
-        Self { diagnostics: Vec::new(), stop: None, max_errors }
+        Self { diagnostics: Vec::new(), stop: None, cascades: Cascades::default(), max_errors }
     }
 
     pub fn reset(&mut self) {
+        if !self.diagnostics.is_empty() {
+            self.cascades.reset();
+        }
         self.diagnostics.clear();
         self.stop = None;
     }
 
     #[cold]
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.stop.is_some() {
+        if self.stop.is_some() || self.cascades.follows(&diagnostic, &self.diagnostics) {
             return;
         }
         if diagnostic.kind != DiagnosticKind::Invalid {

@@ -2,6 +2,7 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
+mod cascade;
 mod diagnostic;
 pub mod engine;
 mod general;

@@ -9,4 +9,5 @@ mod files;
 mod fixture;
 mod library;
 mod messages;
+mod recovery;
 mod schema_sets;

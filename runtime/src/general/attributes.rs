@@ -61,6 +61,7 @@ impl<'a> General<'a> {
                 Allowed::No => {
                     let (error, meant) = self.not_allowed(type_id, found);
                     misspelt.extend(meant);
+                    self.state.report.cascades.pass_value(attribute.value);
                     Err(Box::new(error))
                 }
             };

@@ -31,6 +31,7 @@ impl<'a> General<'a> {
         let (frame, text) = (*self.state.stack.top(), self.reader.text(self.input.window));
         let content = self.tables.types[frame.type_id].content;
         let (index, code, reason) = match content {
+            _ if frame.is_unread() => return self.state.report.cascades.pass_text(text),
             _ if frame.has(Frame::SKIP | Frame::TEXT_REPORTED) => return,
             _ if frame.has(Frame::NIL) => (0, "cvc-elt.3.2.1", "is nil, so it must be empty"),
             Content::Empty => (0, "cvc-complex-type.2.1", "must be empty"),
@@ -86,6 +87,9 @@ impl<'a> General<'a> {
 
     pub(super) fn end_element(&mut self) {
         let frame = *self.state.stack.top();
+        if frame.is_unread() {
+            self.state.report.cascades.end_text();
+        }
         let kept = std::mem::take(&mut self.state.kept);
         let text = if frame.has(Frame::HAS_TEXT) { &kept } else { "" };
         let value = match self.tables.types[frame.type_id].content {

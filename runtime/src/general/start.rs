@@ -37,7 +37,7 @@ impl<'a> General<'a> {
         let found = Found { raw, local, name };
 
         let mut errors = Errors::new();
-        let assessment = match self.place_child(found, &mut errors) {
+        let mut assessment = match self.place_child(found, &mut errors) {
             Matched::Wildcard(Process::Skip) => Assessment::SKIP,
             Matched::Element(element) => self.assess(Some(element), &mut errors),
             Matched::Wildcard(process) => {
@@ -51,6 +51,14 @@ impl<'a> General<'a> {
                 self.assess(element, &mut errors)
             }
         };
+        if assessment.flags & Frame::SKIP != 0
+            && (self.state.stack.top().has(Frame::BROKEN) || !errors.is_empty())
+        {
+            assessment.flags |= Frame::BROKEN;
+            self.state.report.cascades.end_text();
+            self.own_attributes()
+                .for_each(|attribute| self.state.report.cascades.pass_value(attribute.value));
+        }
         let watch = self.state.stack.top().watch;
         self.state.open(input, raw, assessment, mark);
         for (attribute, error) in errors {

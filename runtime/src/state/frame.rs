@@ -54,6 +54,11 @@ impl Frame {
     pub(crate) fn has(&self, flags: u16) -> bool {
         self.flags & flags != 0
     }
+
+    /// Whether it is skipped because of an error.
+    pub(crate) fn is_unread(&self) -> bool {
+        self.has(Self::SKIP) && self.has(Self::BROKEN)
+    }
 }
 
 pub(crate) struct Stack {

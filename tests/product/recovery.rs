@@ -1,0 +1,47 @@
+//! One mistake is one error, and hides no other.
+
+use xsdjit::Schema;
+
+use crate::fixture::schema;
+
+const SHOP: &str = "<xs:element name='shop'><xs:complexType><xs:choice maxOccurs='unbounded'>
+    <xs:element name='item'><xs:complexType>
+      <xs:sequence><xs:element name='code' type='xs:int'/></xs:sequence>
+      <xs:attribute name='label' type='xs:ID'/><xs:attribute name='shelf' use='required'/>
+    </xs:complexType></xs:element>
+    <xs:element name='sale'><xs:complexType>
+      <xs:attribute name='label' type='xs:IDREF'/><xs:attribute name='code' type='xs:int'/>
+    </xs:complexType></xs:element>
+  </xs:choice></xs:complexType>
+  <xs:key name='codes'><xs:selector xpath='item'/><xs:field xpath='code'/></xs:key>
+  <xs:key name='shelves'><xs:selector xpath='item'/><xs:field xpath='@shelf'/></xs:key>
+  <xs:keyref name='sold' refer='codes'><xs:selector xpath='sale'/><xs:field xpath='@code'/></xs:keyref>
+</xs:element>";
+
+fn codes(content: &str) -> Vec<String> {
+    let schema = Schema::builder().bytes("shop.xsd", schema("", SHOP)).build().unwrap();
+    let error = schema.validate(format!("<shop>{content}</shop>").as_bytes()).unwrap_err();
+    error.diagnostics().iter().map(|diagnostic| diagnostic.code().to_owned()).collect()
+}
+
+#[test]
+fn references_to_what_was_passed_over_are_not_reported() {
+    let (misspelt, sale) = ("<itm label='a' shelf='1'><code>7</code></itm>", "<sale label='a' code='7'/>");
+    assert_eq!(codes(&format!("{sale}{misspelt}")), ["cvc-complex-type.2.4"]);
+    assert_eq!(
+        codes(&format!("<item lable='a' shelf='1'><code>7</code></item>{sale}")),
+        ["cvc-complex-type.3.2.2"]
+    );
+    assert_eq!(
+        codes(&format!("{misspelt}<sale label='b' code='8'/>")),
+        ["cvc-complex-type.2.4", "cvc-identity-constraint.4.3", "cvc-id.1"]
+    );
+}
+
+#[test]
+fn a_missing_field_is_reported_once() {
+    assert_eq!(codes("<item><code>7</code></item>"), ["cvc-complex-type.4"]);
+    assert_eq!(codes("<item shelve='1'><code>7</code></item>"), ["cvc-complex-type.3.2.2"]);
+    assert_eq!(codes("<item shelf='1'/>"), ["cvc-complex-type.2.4"]);
+    assert_eq!(codes("<item shelf='1'><cod>7</cod></item><sale code='7'/>"), ["cvc-complex-type.2.4"]);
+}
