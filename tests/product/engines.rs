@@ -2,13 +2,14 @@
 //!
 //! A run is fixed by its seed. These variables change it:
 //!
-//! - `XSDJIT_MUTANTS`: how many mutants are made for each schema.
+//! - `XSDJIT_MUTANTS`: how many random mutants are made for each schema.
 //! - `XSDJIT_MUTANT_SEED`: the seed.
 //! - `XSDJIT_MUTANT_CASES`: a folder with a `cases.tsv`, whose valid documents are mutated.
 //! - `XSDJIT_MUTANT_FILE`: a file that gets each mutant before it is read, to catch one that crashes.
 
 mod document;
 mod faults;
+mod neighbours;
 mod panel;
 mod spellings;
 #[allow(dead_code, reason = "the case runner uses the rest")]
@@ -48,7 +49,7 @@ fn load(sources: &[Source], options: &Options) -> Tables {
 }
 
 /// Also sees that the mutants test the engines: an invalid or unusual document mostly tests the general path.
-fn examine(schema: Source, documents: &[String], mutants: u64) {
+fn examine(schema: Source, documents: &[String], mutants: u64) -> (Panel, Vec<Document>) {
     let mut panel = Panel::new(&load(&[schema], &Options::default()), &Build::all());
     let parsed = |text: &String| {
         assert_eq!(panel.reference(text.as_bytes(), None), [], "an original is not valid");
@@ -60,14 +61,19 @@ fn examine(schema: Source, documents: &[String], mutants: u64) {
     tally.assert_no_differences();
     assert!((0.3..0.8).contains(&tally.valid_share()), "too few mutants are valid, or invalid: {tally}");
     assert!(tally.fast_share() > 0.8, "the engines read too little: {tally}");
+    (panel, originals)
 }
 
-/// The schema `NAME.xsd` with the documents `NAME-*.xml`.
+/// The schema `NAME.xsd` with the documents `NAME-*.xml`, which are small enough to try all their neighbours too.
 fn examine_files(name: &str, mutants: u64) {
     let folder = project_path("tests/product/engines/subjects");
     let read = |number| std::fs::read_to_string(folder.join(format!("{name}-{number}.xml"))).ok();
     let documents: Vec<_> = (1..).map_while(read).collect();
-    examine(Source::File(folder.join(format!("{name}.xsd"))), &documents, mutants);
+    let schema = Source::File(folder.join(format!("{name}.xsd")));
+    let (mut panel, originals) = examine(schema, &documents, mutants);
+    let tally = trial::sweep(&mut panel, &originals, &mut seeded());
+    println!("neighbours: {tally}");
+    tally.assert_no_differences();
 }
 
 #[test]
@@ -77,7 +83,7 @@ fn content_models_and_names() {
 
 #[test]
 fn simple_values() {
-    examine_files("values", 3000);
+    examine_files("values", 2000);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use super::document::{Document, pick};
 use super::faults::{FAULTS, damage_bytes, set_type};
+use super::neighbours;
 use super::panel::{Delivery, Panel};
 use super::spellings::SPELLINGS;
 
@@ -59,40 +60,66 @@ impl fmt::Display for Tally {
     }
 }
 
+/// Tries random mutants.
 pub fn run(panel: &mut Panel, originals: &[Document], mutants: u64, rng: &mut Rng) -> Tally {
-    let (mut tally, trace) = (Tally::default(), std::env::var_os("XSDJIT_MUTANT_FILE"));
-    let mut survivor = None;
-    while tally.mutants < mutants && tally.differences.len() < MOST_DIFFERENCES {
+    let (mut tally, mut survivor) = (Tally::default(), None);
+    for _ in 0..mutants {
         let (mut mutant, generation) =
             survivor.take().unwrap_or_else(|| (originals[rng.usize(..originals.len())].clone(), 1));
         mutate(&mut mutant, &panel.types, rng);
         let bytes = encode(&mutant, rng);
-        if let Some(path) = &trace {
-            std::fs::write(path, &bytes).unwrap();
-        }
-        let max_depth = (rng.u8(..12) == 0)
-            .then(|| (mutant.depth() + 1).saturating_sub(pick(&[0, 1, 2, 3, 4], rng)).max(1));
-        let expected = panel.reference(&bytes, max_depth);
-        for member in 0..panel.members.len() {
-            let delivery = deliver(max_depth, rng);
-            match panel.members[member].read(&bytes, delivery) {
-                Some((found, stats)) if found == expected => {
-                    if panel.members[member].has_engine() && delivery.cuts.is_none() {
-                        tally.bytes += stats.bytes;
-                        tally.fast_bytes += stats.fast_bytes;
-                    }
-                }
-                _ => {
-                    tally.differences.push(Difference { panel, member, delivery }.report(&mutant, bytes));
-                    break;
-                }
-            }
-        }
-        tally.mutants += 1;
-        tally.valid += u64::from(expected.is_empty());
-        survivor = (expected.is_empty() && generation < GENERATIONS).then_some((mutant, generation + 1));
+        let max_depth =
+            (rng.u8(..12) == 0).then(|| (mutant.depth() + 1).saturating_sub(rng.usize(..5)).max(1));
+        let is_valid = compare(panel, (&mutant, bytes), max_depth, &mut tally, rng);
+        survivor = (is_valid && generation < GENERATIONS).then_some((mutant, generation + 1));
     }
     tally
+}
+
+/// Tries all neighbours of the originals.
+pub fn sweep(panel: &mut Panel, originals: &[Document], rng: &mut Rng) -> Tally {
+    let mut tally = Tally::default();
+    for original in originals {
+        for mutant in neighbours::of_tokens(original) {
+            compare(panel, (&mutant, mutant.to_string().into_bytes()), None, &mut tally, rng);
+        }
+        for bytes in neighbours::of_bytes(original.to_string().as_bytes()) {
+            compare(panel, (original, bytes), None, &mut tally, rng);
+        }
+    }
+    tally
+}
+
+/// Whether `bytes`, which were made from `mutant`, are valid. It does nothing once there are enough differences.
+fn compare(
+    panel: &mut Panel,
+    (mutant, bytes): (&Document, Vec<u8>),
+    max_depth: Option<usize>,
+    tally: &mut Tally,
+    rng: &mut Rng,
+) -> bool {
+    if tally.differences.len() >= MOST_DIFFERENCES {
+        return false;
+    }
+    if let Some(path) = std::env::var_os("XSDJIT_MUTANT_FILE") {
+        std::fs::write(path, &bytes).unwrap();
+    }
+    let expected = panel.reference(&bytes, max_depth);
+    for member in 0..panel.members.len() {
+        let delivery = deliver(max_depth, rng);
+        let outcome = panel.members[member].read(&bytes, delivery);
+        let Some((_, stats)) = outcome.filter(|(found, _)| *found == expected) else {
+            tally.differences.push(Difference { panel, member, delivery }.report(mutant, bytes));
+            break;
+        };
+        if panel.members[member].has_engine() && delivery.cuts.is_none() {
+            tally.bytes += stats.bytes;
+            tally.fast_bytes += stats.fast_bytes;
+        }
+    }
+    tally.mutants += 1;
+    tally.valid += u64::from(expected.is_empty());
+    expected.is_empty()
 }
 
 fn mutate(document: &mut Document, types: &[(String, String)], rng: &mut Rng) {
