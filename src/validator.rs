@@ -11,8 +11,8 @@ use crate::{Diagnostic, Error, Stats};
 
 /// Validates one document after another, each whole or in pieces that are cut anywhere.
 ///
-/// A document ends with [`finish`](Self::finish), with a [`feed`](Self::feed) that fails, or with
-/// [`reset`](Self::reset); the next piece begins a new one. Memory is kept between documents.
+/// A document ends with [`finish`](Self::finish) or [`reset`](Self::reset), and the next piece begins a new one.
+/// Memory is kept between documents.
 pub struct Validator {
     session: Session,
     location: Option<String>,
@@ -25,8 +25,6 @@ pub struct Validator {
 enum Stage {
     Between,
     Reading,
-    /// A `feed` failed. `finish` repeats that failure.
-    Failed,
 }
 
 impl Validator {
@@ -37,19 +35,16 @@ impl Validator {
     /// Reads the next piece of the document.
     ///
     /// It fails when there is no point in reading on: the input is malformed, a limit is passed, or the
-    /// document has the most errors allowed. That error is the verdict, so feed no more of the document.
+    /// document has the most errors allowed. That error is the verdict: every later `feed` and the `finish` of this
+    /// document repeat it, so the rest of a bad document is never taken for a new one.
     /// Validity errors short of that wait in [`errors`](Self::errors).
     pub fn feed(&mut self, piece: &[u8]) -> Result<(), Error> {
-        if self.stage != Stage::Reading {
+        if self.stage == Stage::Between {
             self.reset();
             self.stage = Stage::Reading;
         }
         self.read(piece, false);
-        if self.session.stop().is_none() {
-            return Ok(());
-        }
-        self.stage = Stage::Failed;
-        self.verdict()
+        if self.session.stop().is_none() { Ok(()) } else { self.verdict() }
     }
 
     /// Ends the document and gives the verdict, with every error.

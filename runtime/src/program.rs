@@ -14,7 +14,7 @@ use xsdjit_ir::ids::{
 use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
 
-use crate::engine::{Linked, Scan};
+use crate::engine::{Dictionary, Linked, Scan};
 use crate::identity::Routes;
 use crate::simd::Isa;
 
@@ -24,6 +24,7 @@ pub struct Program {
     pub(crate) linked: Linked,
     pub(crate) routes: Routes,
     isa: Isa,
+    dictionary: OnceLock<Dictionary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
     types: IdVec<TypeId, OnceLock<AttributeIndex>>,
     scans: IdVec<DatatypeId, OnceLock<Scan>>,
@@ -87,6 +88,7 @@ impl Program {
         Self {
             linked: Linked::new(&tables, &code, isa),
             routes: Routes::new(&tables),
+            dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
             types: tables.types.ids().map(|_| OnceLock::new()).collect(),
             scans: tables.datatypes.all().ids().map(|_| OnceLock::new()).collect(),
@@ -122,6 +124,11 @@ impl Program {
     pub(crate) fn name(&self, namespace: NamespaceId, local: &str) -> Name {
         let is_known = namespace != NamespaceId::FOREIGN;
         Name { namespace, id: if is_known { self.tables.names.find(namespace, local) } else { None } }
+    }
+
+    #[inline]
+    pub(crate) fn dictionary(&self) -> &Dictionary {
+        self.dictionary.get_or_init(|| Dictionary::new(&self.tables.names))
     }
 
     #[inline]
@@ -189,13 +196,30 @@ impl Program {
         slots: &[u64],
         name: Name,
     ) -> Option<Move<'_>> {
-        let automaton = self.tables.automaton(model);
-        self.matches(model, name).find_map(|(leaf, matched)| {
-            let mut edges = automaton.states[state].edges.iter();
-            let edge =
-                edges.find(|edge| edge.leaves.contains(&leaf.0) && automaton.admits(edge, leaf, slots))?;
-            Some(Move { edge, leaf, matched })
-        })
+        let (automaton, ModelIndex { children, wildcards }) =
+            (self.tables.automaton(model), self.model_index(model));
+        let edges = &automaton.states[state].edges;
+        let edge_to = |leaf: LeafId| {
+            edges.iter().find(|edge| edge.leaves.contains(&leaf.0) && automaton.admits(edge, leaf, slots))
+        };
+        if let Some(id) = name.id {
+            let first = children.partition_point(|child| child.name < id);
+            for &Child { leaf, element, .. } in children[first..].iter().take_while(|child| child.name == id)
+            {
+                if let Some(edge) = edge_to(leaf) {
+                    return Some(Move { edge, leaf, matched: Matched::Element(element) });
+                }
+            }
+        }
+        for &(leaf, wildcard) in wildcards {
+            let wildcard = &self.tables.wildcards[wildcard];
+            if wildcard.allows(name.namespace)
+                && let Some(edge) = edge_to(leaf)
+            {
+                return Some(Move { edge, leaf, matched: Matched::Wildcard(wildcard.process) });
+            }
+        }
+        None
     }
 
     #[inline]

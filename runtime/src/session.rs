@@ -62,7 +62,7 @@ impl Session {
         Self {
             // Nor do they count attributes or measure names, beyond their own bounds.
             engine: engine
-                .filter(|_| limits.name_length >= LONGEST_QNAME && limits.attributes >= MOST_ATTRIBUTES),
+                .filter(|_| limits.name_length >= LONGEST_QNAME && limits.attributes > MOST_ATTRIBUTES),
             longest_window,
             window: Window::new(options.window, program.isa()),
             reader: Reader::new(options.xml.clone(), program.isa()),

@@ -112,7 +112,11 @@ fn errors_show_before_the_end_and_stay_after_it() {
 fn a_validator_is_reused_however_a_document_ended() {
     let endings: [fn(&mut Validator); 5] = [
         |validator| assert!(validator.validate(INVALID.as_bytes()).is_err()),
-        |validator| assert!(validator.feed(b"<order></wrong>").is_err()),
+        |validator| {
+            let error = validator.feed(b"<order></wrong>").unwrap_err();
+            assert_eq!(validator.feed(VALID.as_bytes()), Err(error));
+            validator.reset();
+        },
         |validator| assert_eq!(validator.feed(b"<order></wrong>"), validator.finish()),
         |validator| assert_eq!(validator.finish().unwrap_err().kind(), ErrorKind::Malformed),
         |validator| {

@@ -26,12 +26,19 @@ impl<V> PartialEq for Cursor<'_, V> {
 
 /// Mixes a name's length and its first, middle and last eight bytes. `word` reads those at an offset.
 #[inline(always)]
-pub(super) fn hash(len: usize, word: impl Fn(usize) -> u64) -> u64 {
+fn hash(len: usize, word: impl Fn(usize) -> u64) -> u64 {
     let last = len.saturating_sub(8);
     let mask = !u64::MAX.unbounded_shl(8 * len.min(8) as u32);
     let mixed =
         (word(0) & mask) ^ (word(last / 2) & mask).rotate_left(21) ^ (word(last) & mask).rotate_left(42);
     (mixed ^ len as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+/// What [`Cursor::hash`] gives for these bytes.
+pub(super) fn hash_of(bytes: &[u8]) -> u64 {
+    hash(bytes.len(), |offset| {
+        bytes[offset..].iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+    })
 }
 
 impl<'w, V: Vector> Cursor<'w, V> {

@@ -5,17 +5,62 @@
 use xsdjit_ir::chars::is_ncname;
 
 use super::cursor::Cursor;
-use crate::simd::{Vector, WIDTH, is_char};
+use crate::simd::{Vector, is_char};
+use crate::xml::Bindings;
 
 /// The longest name that routines read. Engines stay off if the limit on names is lower.
 pub(crate) const LONGEST_QNAME: usize = 256;
 
-/// A QName of the document.
+/// A name of the document, whose characters are not checked yet. Most turn out to be the schema's, and need not be.
 #[derive(Clone, Copy)]
-pub(super) struct QName<'w> {
-    pub raw: &'w str,
-    pub prefix: &'w str,
-    pub local: &'w str,
+pub(super) struct QName<'w, V> {
+    pub start: Cursor<'w, V>,
+    pub local: Cursor<'w, V>,
+    pub end: Cursor<'w, V>,
+}
+
+impl<'w, V: Vector> QName<'w, V> {
+    #[inline(always)]
+    pub fn raw(self) -> &'w str {
+        self.start.until(self.end)
+    }
+
+    /// A name that starts with its colon gets a prefix that is never bound.
+    #[inline(always)]
+    pub fn prefix(self) -> &'w str {
+        let with_colon = self.start.until(self.local);
+        with_colon.strip_suffix(':').filter(|prefix| !prefix.is_empty()).unwrap_or(with_colon)
+    }
+
+    #[inline(always)]
+    pub fn local(self) -> &'w str {
+        self.local.until(self.end)
+    }
+
+    #[inline(always)]
+    pub fn has_prefix(self) -> bool {
+        self.local != self.start
+    }
+
+    /// The prefix that an attribute of this name declares, if it is a declaration.
+    #[inline(always)]
+    pub fn declared_prefix(self) -> Option<&'w str> {
+        let rest = self.start.eat(b"xmlns")?;
+        if rest == self.end {
+            return Some("");
+        }
+        (rest.eat(b":")? == self.local && self.local != self.end).then(|| self.local())
+    }
+
+    /// Whether the local name is an NCName.
+    #[inline(always)]
+    pub fn is_well_formed(self) -> bool {
+        let (vector, len) = (self.local.vector(0), self.local.distance(self.end));
+        let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
+        let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
+        (len > 0 && starts & 1 != 0 && (starts | others).trailing_ones() as usize >= len)
+            || is_ncname(self.local())
+    }
 }
 
 /// What lies between an attribute's quotes.
@@ -155,25 +200,23 @@ impl<'w, V: Vector> Cursor<'w, V> {
         Some((at.byte(), at.eat(b"'").or(at.eat(b"\""))?))
     }
 
-    /// Reads a well-formed QName.
     #[inline(always)]
-    pub fn qname(self) -> Option<(QName<'w>, Self)> {
+    pub fn qname(self) -> Option<QName<'w, V>> {
         let (local, end) = self.split_name();
-        let raw = self.until(end);
-        let colon = self.distance(local);
-        let name = QName { raw, prefix: raw.get(..colon.saturating_sub(1))?, local: local.until(end) };
-        if raw.len() < WIDTH {
-            let vector = self.vector(0);
-            let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
-            let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
-            let (all, first) = ((1u32 << raw.len()) - 1, 1 | 1 << colon);
-            if (starts | others | 1 << colon >> 1) & all == all && starts & all & first == first {
-                return Some((name, end));
-            }
-        }
-        let is_qname =
-            raw.len() <= LONGEST_QNAME && is_ncname(name.local) && (colon == 0 || is_ncname(name.prefix));
-        is_qname.then_some((name, end))
+        (self.distance(end) <= LONGEST_QNAME).then_some(QName { start: self, local, end })
+    }
+
+    /// Moves past a namespace declaration that binds a prefix to what it stands for already.
+    #[inline(always)]
+    pub fn repeated_declaration(self, bindings: &Bindings) -> Option<Self> {
+        let name = self.qname()?;
+        let (quote, uri) = name.end.open_quote()?;
+        let end = uri.find(
+            #[inline(always)]
+            |_, vector| vector.is(quote).or(vector.is(b'<')).or(vector.is(b'&')).or(vector.at_most(b'\r')),
+        );
+        let is_same = bindings.find(name.declared_prefix()?)?.uri == uri.until(end);
+        if is_same && end.byte() == quote { end.next() } else { None }
     }
 
     /// Moves past one ASCII character or a CRLF, and puts `with` into the buffer for it.

@@ -8,7 +8,7 @@ use xsdjit_ir::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId
 use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Tables, ValueConstraint};
 
-use super::cursor::hash;
+use super::cursor::hash_of;
 use crate::scan::{self, Routine};
 use crate::simd::{Isa, WIDTH};
 use crate::state::Slot;
@@ -200,11 +200,9 @@ impl Linker<'_> {
         let (local, names) = (self.tables.names.local(name).as_bytes(), &mut self.linked.names);
         let (start, hash) = *self.spelled[name.0 as usize].get_or_insert_with(|| {
             assert!(local.len() <= LONGEST_NAME && !local.contains(&0), "code matches only short names");
-            let word = |offset: usize| {
-                local[offset..].iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte))
-            };
+
             names.extend_from_slice(local);
-            ((names.len() - local.len()) as u32, hash(local.len(), word))
+            ((names.len() - local.len()) as u32, hash_of(local))
         });
         let slot = Slot::index(self.tables.names.namespace(name), is_attribute) as u32;
         (Spelling { start, len: local.len() as u32, slot }, hash)

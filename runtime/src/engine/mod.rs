@@ -9,6 +9,7 @@
 
 mod close;
 mod cursor;
+mod dictionary;
 mod driver;
 mod interpreter;
 mod lexical;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use xsdjit_ir::automaton::SLOTS;
 use xsdjit_ir::datatype::Checked;
 
+pub(crate) use dictionary::Dictionary;
 pub(crate) use driver::run;
 pub use interpreter::Interpreter;
 pub(crate) use lexical::LONGEST_QNAME;

@@ -3,8 +3,6 @@
 //!
 //! It reads the window's bytes itself, and takes a tag only if all of it is valid.
 
-use std::ops::Range;
-
 use arrayvec::ArrayVec;
 use xsdjit_ir::ids::{DatatypeId, ElementId, NamespaceId, StateId, TypeId};
 use xsdjit_ir::tables::{Content, Process};
@@ -12,28 +10,31 @@ use xsdjit_ir::tables::{Content, Process};
 use super::cursor::Cursor;
 use super::driver::Driver;
 use super::lexical::{Literal, QName};
+use super::operations::{end_tag, skip_mixed};
 use crate::identity::{Started, Value};
 use crate::program::{Allowed, Matched, Name};
 use crate::simd::Vector;
-use crate::state::{Assessment, Frame, Scope};
+use crate::state::{Assessment, Frame, Scope, Slot};
 use crate::xml::{Bindings, split_name};
 
 /// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
-const MOST_IN_TAG: usize = 96;
+const MOST_IN_TAG: usize = 56;
 
 struct Attribute<'w, V> {
-    name: QName<'w>,
-    /// `None` for a namespace declaration.
-    namespace: Option<NamespaceId>,
-    quote: u8,
+    name: QName<'w, V>,
+    /// Its namespace is [`DECLARATION`] for a namespace declaration.
+    resolved: Name,
     /// Its value as written.
     start: Cursor<'w, V>,
     end: Cursor<'w, V>,
-    /// Where its value is among the decoded ones, if it does not read as it is written.
-    decoded: Option<Range<usize>>,
+    /// Where its value starts and ends among the decoded ones, if it does not read as it is written.
+    decoded: (u32, u32),
     /// Its datatype, if that can hold IDs.
     ids: Option<DatatypeId>,
 }
+
+/// No namespace has this id.
+const DECLARATION: NamespaceId = NamespaceId(u32::MAX - 1);
 
 impl<'w, V: Vector> Attribute<'w, V> {
     #[inline(always)]
@@ -41,16 +42,34 @@ impl<'w, V: Vector> Attribute<'w, V> {
     where
         'w: 'a,
     {
-        self.decoded.clone().map_or(self.start.until(self.end), |range| &decoded[range])
+        match self.decoded {
+            (_, 0) => self.start.until(self.end),
+            (start, end) => &decoded[start as usize..end as usize],
+        }
     }
 }
 
 struct Tag<'w, 'a, V> {
-    start: Cursor<'w, V>,
-    name: QName<'w>,
+    name: QName<'w, V>,
     attributes: &'a mut [Attribute<'w, V>],
     decoded: &'a str,
     is_empty: bool,
+    has_ids: bool,
+    after: Cursor<'w, V>,
+}
+
+impl<'w, V: Vector> Tag<'w, '_, V> {
+    /// The attributes that declare no namespace.
+    #[inline(always)]
+    fn own(&self) -> impl Iterator<Item = &Attribute<'w, V>> + Clone {
+        self.attributes.iter().filter(|attribute| attribute.resolved.namespace != DECLARATION)
+    }
+
+    /// Points to its `<`.
+    #[inline(always)]
+    fn start(&self) -> *const u8 {
+        self.name.start.pointer().wrapping_sub(1)
+    }
 }
 
 impl Driver<'_> {
@@ -79,7 +98,8 @@ impl Driver<'_> {
         decoded: &mut String,
         mark: usize,
     ) -> Option<Cursor<'w, V>> {
-        let (name, mut at) = start.eat(b"<")?.qname()?;
+        let name = start.eat(b"<")?.qname()?;
+        let mut at = name.end;
 
         if self.state.stack.depth() >= self.input.options.max_depth {
             return None;
@@ -94,64 +114,91 @@ impl Driver<'_> {
             if let Some(after) = next.eat(b"/>") {
                 break (true, after);
             }
-            let (name, name_end) = next.qname().filter(|_| next != at)?;
-            let (quote, start) = name_end.open_quote()?;
-            let before = decoded.len();
+            let name = next.qname().filter(|_| next != at)?;
+            let (quote, start) = name.end.open_quote()?;
+            let before = decoded.len() as u32;
             let (literal, end) = start.literal(quote, decoded)?;
-            let range = matches!(literal, Literal::Decoded).then_some(before..decoded.len());
-            let mut attribute =
-                Attribute { name, namespace: None, quote, start, end, decoded: range, ids: None };
-            match (name.prefix, name.local) {
-                ("", "xmlns") => self.declare("", attribute.value(decoded))?,
-                ("xmlns", prefix) => self.declare(prefix, attribute.value(decoded))?,
-                _ => attribute.namespace = Some(NamespaceId::NONE),
+            let range = if let Literal::Plain = literal {
+                (0, 0)
+            } else {
+                (before, u32::try_from(decoded.len()).ok()?)
+            };
+            let resolved = Name { namespace: NamespaceId::NONE, id: None };
+            let mut attribute = Attribute { name, resolved, start, end, decoded: range, ids: None };
+            if let Some(prefix) = name.declared_prefix() {
+                attribute.resolved.namespace = DECLARATION;
+                self.declare(prefix, &attribute, decoded)?;
             }
             attributes.try_push(attribute).ok()?;
             at = end.next()?;
         };
         self.resolve(&mut attributes)?;
-        let written = attributes.iter().map(|attribute| (attribute.name.raw, attribute.value(decoded)));
-        if self.input.dtd.affects_tags() && !self.input.dtd.keeps(name.raw, written) {
+        let written = attributes.iter().map(|attribute| (attribute.name.raw(), attribute.value(decoded)));
+        if self.input.dtd.affects_tags() && !self.input.dtd.keeps(name.raw(), written) {
             return None;
         }
-        self.take_tag(Tag { start, name, attributes: &mut attributes, decoded, is_empty }, mark)?;
-        Some(after)
+        self.take_tag(
+            Tag { name, attributes: &mut attributes, decoded, is_empty, has_ids: false, after },
+            mark,
+        )
     }
 
     #[inline(always)]
-    fn declare(&mut self, prefix: &str, uri: &str) -> Option<()> {
-        let namespace = self.input.program.tables.names.find_namespace(uri);
-        Bindings::is_allowed(prefix, uri).then(|| self.state.namespaces.bindings.push(prefix, uri, namespace))
+    fn declare<V: Vector>(
+        &mut self,
+        prefix: &str,
+        attribute: &Attribute<'_, V>,
+        decoded: &str,
+    ) -> Option<()> {
+        let (program, uri) = (self.input.program, attribute.value(decoded));
+        let namespace = match attribute.decoded {
+            (_, 0) => program.dictionary().namespace(attribute.start, attribute.end),
+            _ => program.tables.names.find_namespace(uri),
+        };
+        let is_allowed = attribute.name.is_well_formed() && Bindings::is_allowed(prefix, uri);
+        is_allowed.then(|| self.state.namespaces.bindings.push(prefix, uri, namespace))
     }
 
-    /// Finds the attributes' namespaces, and sees that none is repeated. Two foreign namespaces count as one.
+    /// A name in the schema's terms, if it is well-formed.
     #[inline(always)]
-    fn resolve<V>(&self, attributes: &mut [Attribute<'_, V>]) -> Option<()> {
+    fn resolve_name<V: Vector>(&self, name: QName<'_, V>, is_attribute: bool) -> Option<Name> {
+        let namespace = match is_attribute && !name.has_prefix() {
+            true => NamespaceId::NONE,
+            false => self.state.namespaces.bindings.namespace(name.prefix())?,
+        };
+        let id = self.input.program.dictionary().name(namespace, name.local, name.end);
+        (id.is_some() || name.is_well_formed()).then_some(Name { namespace, id })
+    }
+
+    /// Resolves the attributes' names, and sees that none is repeated. Two foreign namespaces count as one.
+    #[inline(always)]
+    fn resolve<V: Vector>(&self, attributes: &mut [Attribute<'_, V>]) -> Option<()> {
         for index in 0..attributes.len() {
             let (earlier, [attribute, ..]) = attributes.split_at_mut(index) else { break };
-            if attribute.namespace.is_some() && !attribute.name.prefix.is_empty() {
-                attribute.namespace = Some(self.state.namespaces.bindings.namespace(attribute.name.prefix)?);
+            if attribute.resolved.namespace != DECLARATION {
+                attribute.resolved = self.resolve_name(attribute.name, true)?;
             }
-            let (namespace, local) = (attribute.namespace, attribute.name.local);
-            if earlier.iter().any(|other| other.namespace == namespace && is_same(other.name.local, local)) {
-                return None;
+            for other in earlier.iter().filter(|other| other.resolved == attribute.resolved) {
+                if attribute.name.local.eat_copy(other.name.local, other.name.end) == Some(attribute.name.end)
+                {
+                    return None;
+                }
             }
         }
         Some(())
     }
 
     #[inline(always)]
-    fn take_tag<V: Vector>(&mut self, mut tag: Tag<'_, '_, V>, mark: usize) -> Option<()> {
+    fn take_tag<'w, V: Vector>(&mut self, mut tag: Tag<'w, '_, V>, mark: usize) -> Option<Cursor<'w, V>> {
         let (input, program) = (*self.input, self.input.program);
         let (tables, parent) = (&program.tables, self.state.stack.top());
-        let namespace = self.state.namespaces.bindings.namespace(tag.name.prefix)?;
+        let name = self.resolve_name(tag.name, false)?;
         let (is_root, watch) = (self.state.stack.depth() == 0, parent.watch);
         if is_root && self.state.has_root {
             return None;
         }
         let is_skipped = parent.has(Frame::SKIP) || input.options.well_formed_only;
-        let name =
-            if is_skipped { Name { namespace, id: None } } else { program.name(namespace, tag.name.local) };
+
         let (step, matched) = match tables.types[parent.type_id].content {
             _ if is_skipped => (None, Matched::Wildcard(Process::Skip)),
             _ if is_root => (None, Matched::Wildcard(Process::Strict)),
@@ -176,24 +223,42 @@ impl Driver<'_> {
             automaton.step(step.edge, step.leaf, &mut parent.slots);
             parent.state = automaton.leaves[step.leaf].next;
         }
-        self.state.open(input, tag.name.raw, assessment, mark);
-        let offset = self.offset(tag.start.pointer());
-        if assessment.flags & Frame::SKIP == 0 {
-            self.note_attributes(&tag, assessment.type_id);
-            self.state.namespaces.adopt(tag.name.prefix, namespace, false);
-            let own = tag.attributes.iter().filter(|attribute| attribute.namespace.is_some());
-            let attributes = own.map(|attribute| (attribute.name.raw, attribute.value(tag.decoded)));
+        let is_skipped = assessment.flags & Frame::SKIP != 0;
+        let is_unwatched = is_skipped || (watch == 0 && element.is_none() && !tag.has_ids);
+        if is_unwatched
+            && assessment.type_id == TypeId::ANY
+            && !is_root
+            && self.state.namespaces.bindings.len() == mark
+        {
+            // Nothing is to be known of this element, so it needs no frame unless it has children.
+            if tag.is_empty {
+                return Some(tag.after);
+            }
+            if let Some(after) = end_tag(skip_mixed(tag.after), tag.name.start, tag.name.end) {
+                return Some(after);
+            }
+        }
+        self.state.open(input, tag.name.raw(), assessment, mark);
+        let offset = self.offset(tag.start());
+        if !is_skipped {
+            self.adopt_prefixes(&tag, name.namespace);
+            if tag.has_ids || program.attribute_index(assessment.type_id).has_default_ids {
+                self.note_ids(&tag, assessment.type_id);
+            }
+            let attributes = tag
+                .own()
+                .map(|attribute| (attribute.resolved, attribute.name.raw(), attribute.value(tag.decoded)));
             self.state.watch_start(input, Started { offset, watch, name, element, attributes });
         }
         match tables.types[assessment.type_id].content {
             _ if !tag.is_empty => {}
             Content::Simple(datatype) if assessment.flags & Frame::NIL == 0 => {
-                let is_closed = self.close_with(datatype, "", tag.start.pointer());
+                let is_closed = self.close_with(datatype, "", tag.start());
                 debug_assert!(is_closed, "`assess` checked the empty value");
             }
             _ => self.state.close(input, offset, Value::None),
         }
-        Some(())
+        Some(tag.after)
     }
 
     /// Settles the element's type, if the whole tag is valid for that.
@@ -208,10 +273,10 @@ impl Driver<'_> {
         let declaration = element.map(|element| &tables.elements[element]);
         let (mut type_id, mut is_nil) = (declaration.map(|declaration| declaration.type_id), false);
         for attribute in
-            tag.attributes.iter().filter(|attribute| attribute.namespace == Some(NamespaceId::XSI))
+            tag.attributes.iter().filter(|attribute| attribute.resolved.namespace == NamespaceId::XSI)
         {
             let value = attribute.value(tag.decoded);
-            match (attribute.name.local, declaration) {
+            match (attribute.name.local(), declaration) {
                 ("type", _) => type_id = Some(self.local_type(element, value)?),
                 ("nil", Some(declaration)) => {
                     is_nil = matches!(value.trim_ascii(), "true" | "1");
@@ -247,31 +312,33 @@ impl Driver<'_> {
         let tables = &program.tables;
         let (mut required, mut ids) = (0, 0);
         for attribute in tag.attributes.iter_mut() {
-            let Some(namespace) = attribute.namespace else { continue };
-            let (declaration, constraint) =
-                match program.allowed(type_id, program.name(namespace, attribute.name.local)) {
-                    Allowed::Unchecked => continue,
-                    Allowed::Undeclared | Allowed::No => return None,
-                    Allowed::Instance(declaration) => (&tables.attributes[declaration], None),
-                    Allowed::Use(used) => {
-                        required += usize::from(used.required);
-                        (&tables.attributes[used.attribute], used.value.as_deref())
-                    }
-                    Allowed::Global(declaration) => {
-                        let declaration = &tables.attributes[declaration];
-                        if tables.datatypes.is_id(declaration.datatype) {
-                            ids += 1;
-                            if ids > 1 || program.attribute_index(type_id).has_id {
-                                return None;
-                            }
+            if attribute.resolved.namespace == DECLARATION {
+                continue;
+            }
+            let (declaration, constraint) = match program.allowed(type_id, attribute.resolved) {
+                Allowed::Unchecked => continue,
+                Allowed::Undeclared | Allowed::No => return None,
+                Allowed::Instance(declaration) => (&tables.attributes[declaration], None),
+                Allowed::Use(used) => {
+                    required += usize::from(used.required);
+                    (&tables.attributes[used.attribute], used.value.as_deref())
+                }
+                Allowed::Global(declaration) => {
+                    let declaration = &tables.attributes[declaration];
+                    if tables.datatypes.is_id(declaration.datatype) {
+                        ids += 1;
+                        if ids > 1 || program.attribute_index(type_id).has_id {
+                            return None;
                         }
-                        (declaration, declaration.value.as_ref())
                     }
-                };
+                    (declaration, declaration.value.as_ref())
+                }
+            };
             let (datatype, fixed) = (declaration.datatype, constraint.filter(|value| value.fixed));
             attribute.ids = tables.datatypes.has_ids(datatype).then_some(datatype);
+            tag.has_ids |= attribute.ids.is_some();
             if fixed.is_none()
-                && program.scan(datatype).run(bindings, attribute.start, attribute.quote).is_some()
+                && program.scan(datatype).run(bindings, attribute.start, attribute.end.byte()).is_some()
             {
                 continue;
             }
@@ -298,20 +365,33 @@ impl Driver<'_> {
         }
     }
 
-    /// Once the tag is committed, records its IDs and IDREFs, and which prefixes it used.
+    /// Has code expect the prefixes that this tag used, where a namespace has several.
     #[inline(always)]
-    fn note_attributes<V: Vector>(&mut self, tag: &Tag<'_, '_, V>, type_id: TypeId) {
+    fn adopt_prefixes<V: Vector>(&mut self, tag: &Tag<'_, '_, V>, namespace: NamespaceId) {
+        let prefixed = tag.own().filter(|attribute| attribute.name.has_prefix());
+        let attributes = prefixed.map(|attribute| (attribute.name, attribute.resolved.namespace, true));
+        let mut adopt = |(name, namespace, is_attribute): (QName<'_, V>, NamespaceId, bool)| {
+            let slot = self.state.namespaces.slots().get(Slot::index(namespace, is_attribute));
+            if slot.is_some_and(|slot| name.start.eat_prefix(slot) != Some(name.local)) {
+                self.state.namespaces.adopt(name.prefix(), namespace, is_attribute);
+            }
+        };
+        adopt((tag.name, namespace, false));
+        attributes.for_each(adopt);
+    }
+
+    /// Records the IDs and IDREFs of a tag that is committed.
+    #[inline(never)]
+    fn note_ids<V: Vector>(&mut self, tag: &Tag<'_, '_, V>, type_id: TypeId) {
         let (input, tables) = (*self.input, &self.input.program.tables);
-        for attribute in tag.attributes.iter() {
-            let Some(namespace) = attribute.namespace else { continue };
-            self.state.namespaces.adopt(attribute.name.prefix, namespace, true);
+        for attribute in tag.own() {
             let Some(datatype) = attribute.ids else { continue };
             let scope = Scope::new(input, &self.state.namespaces.bindings);
             if scope.accepts(datatype, None, attribute.value(tag.decoded), &mut self.state.checked) {
                 self.state.note_ids(
                     input,
-                    self.offset(attribute.name.raw.as_ptr()),
-                    Some(attribute.name.raw),
+                    self.offset(attribute.name.start.pointer()),
+                    Some(attribute.name.raw()),
                 );
             }
         }
@@ -320,18 +400,12 @@ impl Driver<'_> {
         }
         for used in &tables.types[type_id].attributes {
             let declaration = &tables.attributes[used.attribute];
-            let name = (Some(tables.names.namespace(declaration.name)), tables.names.local(declaration.name));
+
             if let Some(default) = &used.value
-                && tag.attributes.iter().all(|attribute| (attribute.namespace, attribute.name.local) != name)
+                && tag.own().all(|attribute| attribute.resolved.id != Some(declaration.name))
             {
-                self.state.note_default_ids(input, self.offset(tag.start.pointer()), declaration, default);
+                self.state.note_default_ids(input, self.offset(tag.start()), declaration, default);
             }
         }
     }
-}
-
-/// Equality that mostly spares the call to compare memory.
-#[inline(always)]
-fn is_same(a: &str, b: &str) -> bool {
-    a.len() == b.len() && a.as_bytes().first() == b.as_bytes().first() && a == b
 }

@@ -13,6 +13,7 @@ use super::cursor::Cursor;
 use super::lexical::Literal;
 use super::linked::{Arm, Block, Content, Op, Scan, Spelling};
 use super::{Frame, Registers};
+use crate::identity::Watcher;
 use crate::simd::Vector;
 use crate::state::Scope;
 use crate::xml::Bindings;
@@ -41,17 +42,21 @@ impl Scan {
         }
         // SAFETY: it points to an ASCII byte of the text.
         let found = unsafe { Cursor::new(found) };
-        (!matches!(self.scanner, Scanner::QName) || is_bound(bindings, at.until(found))).then_some(found)
+        if !matches!(self.scanner, Scanner::QName) {
+            return Some(found);
+        }
+        let start = at.skip_space();
+        let colon = start.find(
+            #[inline(always)]
+            |_, vector| vector.is(b':').or(vector.is(end)),
+        );
+        (colon == found || is_bound(bindings, start.until(colon))).then_some(found)
     }
 }
 
 #[inline(never)]
-fn is_bound(bindings: &Bindings, qname: &str) -> bool {
-    let qname = qname.trim_ascii_start();
-    qname
-        .bytes()
-        .position(|byte| byte == b':')
-        .is_none_or(|colon| bindings.namespace(&qname[..colon]).is_some())
+fn is_bound(bindings: &Bindings, prefix: &str) -> bool {
+    bindings.namespace(prefix).is_some()
 }
 
 /// Moves past the white space and comments before a tag, guessing that it is as long as the last time before a
@@ -95,7 +100,7 @@ pub(super) fn skip_mixed<V: Vector>(at: Cursor<'_, V>) -> Cursor<'_, V> {
 
 /// Moves past an end tag that repeats the name from `name` to `end`, with no white space in it.
 #[inline(always)]
-fn end_tag<'w, V: Vector>(
+pub(super) fn end_tag<'w, V: Vector>(
     at: Cursor<'w, V>,
     name: Cursor<'w, V>,
     end: Cursor<'w, V>,
@@ -239,7 +244,7 @@ impl Registers<'_> {
     /// The identity automaton's state below a child, unless a selector or field ends at it.
     #[inline(always)]
     pub(super) fn pass(&mut self, watch: u32, name: NameId) -> Option<u32> {
-        self.watcher.pass(self.input.program, watch, name)
+        Some(self.watcher.pass(self.input.program, watch, name)).filter(|&next| next != Watcher::WATCHED)
     }
 
     /// Reads the rest of a start tag's attributes, and moves to its `>` or `/>`. `seen` has the bits of the
@@ -255,7 +260,8 @@ impl Registers<'_> {
         let set = &linked.attributes[set];
         let mut words = [0u64; MOST_ATTRIBUTES / 64];
         words[0] = seen;
-        loop {
+        let mut has_declaration = false;
+        'attributes: loop {
             let name = at.skip_blank();
             if name.byte() == b'>' || name.eat(b"/>").is_some() {
                 return (words[0] & set.required == set.required).then_some(name);
@@ -267,7 +273,16 @@ impl Registers<'_> {
             let mut bucket = set.lookup.first(local.hash(end));
             let (index, member) = loop {
                 let index = linked.buckets[(set.lookup.start + bucket) as usize];
-                let member = linked.members.get(index as usize)?;
+                let Some(member) = linked.members.get(index as usize) else {
+                    // Signed XML repeats declarations on inner elements. Two in a tag might be of one prefix.
+                    (!std::mem::replace(&mut has_declaration, true)).then_some(())?;
+                    let bindings = self.bindings;
+                    at = name.outlined(
+                        #[inline(always)]
+                        move || name.repeated_declaration(bindings),
+                    )?;
+                    continue 'attributes;
+                };
                 if self.eat_spelling(name, member.spelling) == Some(end) {
                     break ((index - set.first) as usize, member);
                 }

@@ -8,6 +8,7 @@ use xsdjit_ir::ids::NameId;
 use super::cursor::Cursor;
 use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
 use super::{Frame, Function, Registers, per_isa};
+use crate::identity::Watcher;
 use crate::simd::{Isa, Vector};
 
 /// The routines for one instruction set.
@@ -34,7 +35,7 @@ pub struct Routines {
 
 impl Routines {
     /// A selector or field ends at the child, so it needs the runtime.
-    pub const WATCHED: u32 = u32::MAX;
+    pub const WATCHED: u32 = Watcher::WATCHED;
 
     pub fn new(isa: Isa) -> Self {
         per_isa!(space_for = space(frame: *mut Frame, at: *const u8) -> *const u8);

@@ -19,7 +19,7 @@ impl<'a> General<'a> {
         self.reader.attributes(self.input.window).filter(is_own)
     }
 
-    fn resolve(&self, raw: &'a str) -> Found<'a> {
+    pub(super) fn resolve(&self, raw: &'a str) -> Found<'a> {
         let (prefix, local) = split_name(raw);
         Found {
             raw,

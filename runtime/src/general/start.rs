@@ -67,7 +67,10 @@ impl<'a> General<'a> {
         }
         if assessment.flags & Frame::SKIP == 0 {
             self.attributes(assessment.type_id);
-            let attributes = self.own_attributes().map(|attribute| (attribute.name, attribute.value));
+            let watched = self.own_attributes().filter(|_| !self.tables.constraints.is_empty());
+            let attributes: Vec<_> =
+                watched.map(|it| (self.resolve(it.name).name, it.name, it.value)).collect();
+            let attributes = attributes.iter().copied();
             let (offset, element) = (reader.offset(), assessment.element);
             self.state.watch_start(input, Started { offset, watch, name, element, attributes });
         }

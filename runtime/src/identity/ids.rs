@@ -23,9 +23,8 @@ impl Ids {
     pub fn add(&mut self, kind: IdKind, name: &str, place: Place<'_>, report: &mut Report) {
         match kind {
             IdKind::Id => {
-                if let Some(Origin::Own(line)) =
-                    self.ids.add(name.as_bytes(), Origin::Own(place.position().line))
-                {
+                let origin = Origin::Found { depth: 0, line: place.position().line };
+                if let Some(Origin::Found { line, .. }) = self.ids.add(name.as_bytes(), origin) {
                     let message = format!("the ID {} is already in use on line {line}", quoted(name));
                     report.push(place.locate(Diagnostic::invalid("cvc-id.2", message).found(name)));
                 }

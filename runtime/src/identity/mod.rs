@@ -22,7 +22,6 @@ use self::scopes::Scopes;
 use self::watcher::{Route, passes};
 use crate::program::{Allowed, Name};
 use crate::state::{Frame, Input, Place, Scope, State};
-use crate::xml::split_name;
 
 /// What an element or attribute turned out to hold.
 #[derive(Clone, Copy)]
@@ -61,7 +60,7 @@ pub(crate) struct Started<A> {
     pub watch: u32,
     pub name: Name,
     pub element: Option<ElementId>,
-    /// Names as written and normalized values, without the namespace declarations.
+    /// Names, resolved and as written, and normalized values, without the namespace declarations.
     pub attributes: A,
 }
 
@@ -71,7 +70,7 @@ impl State {
     pub(crate) fn watch_start<'a>(
         &mut self,
         input: Input<'_>,
-        tag: Started<impl Iterator<Item = (&'a str, &'a str)> + Clone>,
+        tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
     ) {
         let elements = &input.program.tables.elements;
         let scope = tag.element.filter(|&element| !elements[element].constraints.is_empty());
@@ -84,7 +83,7 @@ impl State {
     fn watch_start_within<'a>(
         &mut self,
         input: Input<'_>,
-        tag: Started<impl Iterator<Item = (&'a str, &'a str)> + Clone>,
+        tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
         scope: Option<ElementId>,
     ) {
         let (program, tables) = (input.program, &input.program.tables);
@@ -94,10 +93,7 @@ impl State {
         let transition = watcher.step(program, tag.watch, tag.name, scope);
         let route = |&route: &u32| &program.routes.all[route as usize];
         let fields = transition.fields.iter().map(route);
-        let (on_element, on_attributes) =
-            fields.clone().fold((false, false), |(element, attributes), route| {
-                (element | route.path.attribute.is_none(), attributes | route.path.attribute.is_some())
-            });
+        let (on_element, on_attributes) = (transition.on_element, transition.on_attributes);
         let frame = stack.top_mut();
         let declared = &tables.types[frame.type_id];
         let (type_id, is_simple) = (frame.type_id, matches!(declared.content, Content::Simple(_)));
@@ -128,13 +124,9 @@ impl State {
             let ends_here = move |route: &&Route| route.path.attribute.is_some_and(|test| passes(test, name));
             fields.clone().filter(ends_here)
         };
-        let resolve = |raw: &str| {
-            let (prefix, local) = split_name(raw);
-            program.name(namespaces.attribute_namespace(prefix), local)
-        };
+
         let scope = Scope::new(input, &namespaces.bindings);
-        for (raw, text) in tag.attributes.clone() {
-            let name = resolve(raw);
+        for (name, raw, text) in tag.attributes.clone() {
             if reaching(name).next().is_none() {
                 continue;
             }
@@ -162,7 +154,7 @@ impl State {
             let Some(default) = &used.value else { continue };
             let id = tables.attributes[used.attribute].name;
             let name = Name { namespace: tables.names.namespace(id), id: Some(id) };
-            if reaching(name).next().is_some() && tag.attributes.clone().all(|(raw, _)| resolve(raw) != name)
+            if reaching(name).next().is_some() && tag.attributes.clone().all(|(present, ..)| present != name)
             {
                 targets.reach_attribute(
                     tables,

@@ -92,16 +92,19 @@ impl Scopes {
         (place, position): (Place<'_>, Position),
         report: &mut Report,
     ) {
+        let own = self.open[index].depth;
         if let Some(referred) = self.open[index].key {
-            if !matches!(self.open[referred].keys.find(key), Some(Origin::Own(_))) {
+            if !matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
+            {
                 self.open[index].references.push(key, text, place, position);
             }
             return;
         }
         let Scope { constraint, keys, .. } = &mut self.open[index];
-        match keys.add(key, Origin::Own(position.line)) {
+        let origin = Origin::Found { depth: own, line: position.line };
+        match keys.add(key, origin) {
             None => {}
-            Some(Origin::Own(line)) => {
+            Some(Origin::Found { depth, line }) if *depth == own => {
                 let is_key = tables.constraints[*constraint].kind == ConstraintKind::Key;
                 let code =
                     if is_key { "cvc-identity-constraint.4.2.2" } else { "cvc-identity-constraint.4.1" };
@@ -110,7 +113,7 @@ impl Scopes {
                 let error = Diagnostic::invalid(code, message).found(&text.replace(SEPARATOR, ", "));
                 report.push(Diagnostic { position, ..place.locate(error) });
             }
-            Some(inherited) => *inherited = Origin::Own(position.line),
+            Some(inherited) => *inherited = origin,
         }
     }
 
@@ -120,10 +123,11 @@ impl Scopes {
         for index in first..self.open.len() {
             self.resolve(tables, index, report);
             let (outside, inside) = self.open.split_at_mut(index);
-            let scope = &inside[0];
+            let scope = &mut inside[0];
             self.innermost[scope.constraint] = scope.outer;
             if let Some(outer) = scope.outer.filter(|&outer| outside[outer].is_wanted) {
-                outside[outer].keys.inherit(&scope.keys);
+                let Scope { keys, depth, .. } = &mut outside[outer];
+                keys.inherit(*depth, &mut scope.keys);
             }
         }
         self.open.truncate(first);
@@ -135,9 +139,11 @@ impl Scopes {
         for reference in scope.references.iter() {
             let fault = match referred.keys.find(reference.key) {
                 _ if report.stop.is_some() => return,
-                Some(Origin::Own(_) | Origin::Inherited) => continue,
-                Some(Origin::Conflict) => "is ambiguous: several elements have it for",
-                None => "matches no value of",
+                Some(Origin::Found { .. }) => continue,
+                Some(Origin::Conflict { depth }) if depth == scope.depth => {
+                    "is ambiguous: several elements have it for"
+                }
+                _ => "matches no value of",
             };
             let (keyref, key) = (describe(tables, scope.constraint), describe(tables, referred.constraint));
             let message = format!("the value {} of {keyref} {fault} {key}", show(reference.text));

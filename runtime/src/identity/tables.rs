@@ -8,15 +8,14 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use crate::state::Place;
 use crate::xml::Position;
 
-/// How a key came into a table.
+/// How a key came into a table. A table passes from scope to scope as it is, so each entry names its scope's depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Origin {
-    /// The scope's own selector found it, on this line.
-    Own(u64),
-    /// One scope further in has it.
-    Inherited,
-    /// Several scopes further in have it, so it identifies nothing here (Part 1, 3.11.5).
-    Conflict,
+    /// That scope's selector found it, on this line. Scopes further out inherit it.
+    Found { depth: usize, line: u64 },
+    /// That scope inherited it several times, so it identifies nothing there (Part 1, 3.11.5), and scopes further
+    /// out do not have it.
+    Conflict { depth: usize },
 }
 
 struct Key {
@@ -67,13 +66,20 @@ impl Keys {
         }
     }
 
-    /// Takes in the keys of a scope further in.
-    pub fn inherit(&mut self, inner: &Self) {
-        for key in inner.table.iter().filter(|key| key.origin != Origin::Conflict) {
-            if let Some(origin @ Origin::Inherited) =
-                self.add(&inner.bytes[key.start..key.end], Origin::Inherited)
-            {
-                *origin = Origin::Conflict;
+    /// Takes the keys of a scope further in into those of the scope at `depth`. Only the smaller table is
+    /// copied, so deep nesting stays cheap.
+    pub fn inherit(&mut self, depth: usize, inner: &mut Self) {
+        if inner.table.len() > self.table.len() {
+            std::mem::swap(self, inner);
+        }
+        let is_own = |origin| matches!(origin, Origin::Found { depth: own, .. } if own == depth);
+        let counts =
+            |origin| !matches!(origin, Origin::Conflict { depth: further_in } if further_in != depth);
+        for key in inner.table.iter().filter(|key| counts(key.origin)) {
+            match self.add(&inner.bytes[key.start..key.end], key.origin) {
+                Some(known) if is_own(key.origin) || !counts(*known) => *known = key.origin,
+                Some(known) if !is_own(*known) => *known = Origin::Conflict { depth },
+                _ => {}
             }
         }
     }

@@ -78,6 +78,9 @@ pub(super) struct Transition {
     /// The routes that end at the element or at its attributes; ascending, so by constraint and field.
     pub selectors: Vec<u32>,
     pub fields: Vec<u32>,
+    /// Whether one of the fields is the element, and whether one is an attribute.
+    pub on_element: bool,
+    pub on_attributes: bool,
 }
 
 /// Numbers distinct values. Zero is the default one.
@@ -105,23 +108,32 @@ impl<T: Clone + Default + Eq + Hash> Numbered<T> {
 const KEPT: usize = 1 << 16;
 const RECENT_BITS: u32 = 11;
 
+#[derive(Clone, Copy)]
+struct Recent {
+    /// The state and the name.
+    key: u64,
+    transition: u32,
+    /// The next state, or [`Watcher::WATCHED`].
+    next: u32,
+}
+
 pub(crate) struct Watcher {
     floating: Numbered<Vec<u32>>,
     states: Numbered<Watch>,
+    transitions: Vec<Transition>,
     /// The element is part of the key only if it has constraints.
-    transitions: HashMap<(u32, Name, Option<ElementId>), Transition>,
-    /// A direct-mapped cache of the transitions at which no path ends: state and name, then the next state.
-    recent: Vec<(u64, u32)>,
+    indices: HashMap<(u32, Name, Option<ElementId>), u32>,
+    /// A direct-mapped cache for the schema's names on elements with no constraints.
+    recent: Vec<Recent>,
 }
 
 impl Watcher {
+    /// A selector or field ends at the element.
+    pub const WATCHED: u32 = u32::MAX;
+
     pub(super) fn new() -> Self {
-        Self {
-            floating: Numbered::new(),
-            states: Numbered::new(),
-            transitions: HashMap::new(),
-            recent: Vec::new(),
-        }
+        let (floating, states) = (Numbered::new(), Numbered::new());
+        Self { floating, states, transitions: Vec::new(), indices: HashMap::new(), recent: Vec::new() }
     }
 
     #[inline]
@@ -131,34 +143,14 @@ impl Watcher {
         }
     }
 
-    /// The state below a child with no constraints of its own, unless a path ends at that child.
+    /// The state below a child with no constraints of its own, or [`Self::WATCHED`].
     #[inline]
-    pub fn pass(&mut self, program: &Program, state: u32, name: NameId) -> Option<u32> {
-        let key = u64::from(state) << 32 | u64::from(name.0);
-        let index = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize;
-        match self.recent.get(index) {
-            Some(&(known, next)) if known == key && state != 0 => Some(next),
-            _ => self.pass_slowly(program, state, name, (index, key)),
-        }
-    }
-
-    #[inline(never)]
-    fn pass_slowly(
-        &mut self,
-        program: &Program,
-        state: u32,
-        id: NameId,
-        (index, key): (usize, u64),
-    ) -> Option<u32> {
-        let name = Name { namespace: program.tables.names.namespace(id), id: Some(id) };
-        let Transition { next, selectors, fields } = self.step(program, state, name, None);
-        let next = (selectors.is_empty() && fields.is_empty()).then_some(*next)?;
-        self.recent.resize(1 << RECENT_BITS, (0, 0));
-        self.recent[index] = (key, next);
-        Some(next)
+    pub fn pass(&mut self, program: &Program, state: u32, name: NameId) -> u32 {
+        self.recent(program, state, name).next
     }
 
     /// `scope` is the child's declaration, if that has constraints.
+    #[inline]
     pub(super) fn step(
         &mut self,
         program: &Program,
@@ -166,11 +158,47 @@ impl Watcher {
         name: Name,
         scope: Option<ElementId>,
     ) -> &Transition {
-        if self.transitions.len() > KEPT {
-            self.transitions.clear();
+        let index = match (name.id, scope) {
+            (Some(id), None) => self.recent(program, state, id).transition,
+            _ => self.index(program, state, name, scope),
+        };
+        &self.transitions[index as usize]
+    }
+
+    #[inline]
+    fn recent(&mut self, program: &Program, state: u32, name: NameId) -> Recent {
+        let key = u64::from(state) << 32 | u64::from(name.0);
+        let index = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize;
+        match self.recent.get(index) {
+            Some(&recent) if recent.key == key => recent,
+            _ => self.recall(program, key, index),
         }
-        let Self { floating, states, transitions, .. } = self;
-        transitions.entry((state, name, scope)).or_insert_with(|| {
+    }
+
+    #[cold]
+    fn recall(&mut self, program: &Program, key: u64, index: usize) -> Recent {
+        let (state, id) = ((key >> 32) as u32, NameId(key as u32));
+        let transition = self.index(
+            program,
+            state,
+            Name { namespace: program.tables.names.namespace(id), id: Some(id) },
+            None,
+        );
+        let Transition { next, selectors, fields, .. } = &self.transitions[transition as usize];
+        let next = if selectors.is_empty() && fields.is_empty() { *next } else { Self::WATCHED };
+        self.recent.resize(1 << RECENT_BITS, Recent { key: u64::MAX, transition: 0, next: 0 });
+        self.recent[index] = Recent { key, transition, next };
+        self.recent[index]
+    }
+
+    fn index(&mut self, program: &Program, state: u32, name: Name, scope: Option<ElementId>) -> u32 {
+        let Self { floating, states, transitions, indices, recent } = self;
+        if transitions.len() > KEPT {
+            transitions.clear();
+            indices.clear();
+            recent.clear();
+        }
+        *indices.entry((state, name, scope)).or_insert_with(|| {
             let mut builder = Builder::new(&program.routes);
             let from = &states.values[state as usize];
             let inherited = &floating.values[from.floating as usize];
@@ -194,7 +222,17 @@ impl Watcher {
                 floating.number(sorted(added))
             };
             let next = states.number(Watch { floating, partial: sorted(partial) });
-            Transition { next, selectors: sorted(selectors), fields: sorted(fields) }
+            let is_attribute = |&route: &u32| program.routes.all[route as usize].path.attribute.is_some();
+            let (on_element, on_attributes) =
+                (!fields.iter().all(is_attribute), fields.iter().any(is_attribute));
+            transitions.push(Transition {
+                next,
+                selectors: sorted(selectors),
+                fields: sorted(fields),
+                on_element,
+                on_attributes,
+            });
+            transitions.len() as u32 - 1
         })
     }
 }

@@ -108,9 +108,12 @@ impl Bindings {
     }
 
     /// Binds `prefix`, or the default namespace if it is empty; an empty `uri` undeclares that.
-    /// `namespace` is the caller's id for the URI.
+    /// `namespace` is the caller's id for the URI. A binding that is in scope already is not pushed again.
     #[inline]
     pub fn push(&mut self, prefix: &str, uri: &str, namespace: NamespaceId) {
+        if self.index(prefix).is_some_and(|index| self.get(index).uri == uri) {
+            return;
+        }
         let start = self.strings.len();
         self.strings.push_str(prefix);
         self.strings.push_str(uri);
