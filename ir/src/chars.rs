@@ -58,6 +58,17 @@ pub fn is_name(text: &str) -> bool {
 
 /// A name without a colon.
 pub fn is_ncname(text: &str) -> bool {
+    const IS_ASCII_PART: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 0x80 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    if text.bytes().fold(true, |all, byte| all & IS_ASCII_PART[usize::from(byte)]) {
+        return text.as_bytes().first().is_some_and(|&first| first > b'9');
+    }
     let mut chars = text.chars();
     chars.next().is_some_and(|c| c != ':' && is_name_start(c)) && chars.all(|c| c != ':' && is_name_char(c))
 }

@@ -49,9 +49,9 @@ impl Content<'_> {
         emitter.jump_at(self.readers[arm.next], after);
     }
 
-    /// The child's state of the identity automaton, if the schema has constraints. Leaves if one looks at it.
+    /// The child's state of the identity automaton, if that is needed. Leaves if one looks at it.
     fn watch(&self, emitter: &mut Emitter<'_>, arm: &Arm) -> Option<Value> {
-        if emitter.tables.constraints.is_empty() {
+        if !emitter.compiler.program.watches(arm) {
             return None;
         }
         let known = emitter.block(1);

@@ -1,7 +1,7 @@
 //! The function for one attribute set. It takes the registers and the end of an element's name, and returns the
 //! address of the tag's `>` or `/>`, or null.
 //!
-//! It knows the usual spelling, ` name="value"` with no prefix. At anything else it hands the rest of the tag,
+//! It knows the usual spelling, ` name="value"` with no prefix but `xml`. At anything else it hands the rest of the tag,
 //! with the bits seen so far, to the runtime's routine.
 
 use cranelift_codegen::ir::InstBuilder;
@@ -21,13 +21,15 @@ pub(crate) fn emit(emitter: &mut Emitter<'_>, id: AttributesId) {
     let parameters = emitter.enter(head);
     let (at, seen) = (parameters[0], parameters[1]);
     let name = emitter.expect(at.into(), b" ", end);
-    let plain = set
-        .members
-        .iter()
-        .enumerate()
-        .filter(|(_, member)| names.namespace(member.name) == NamespaceId::NONE);
-    let members: Vec<_> =
-        plain.map(|(bit, member)| (bit, member.check, format!("{}=\"", names.local(member.name)))).collect();
+    let spelled = set.members.iter().enumerate().filter_map(|(bit, member)| {
+        let prefix = match names.namespace(member.name) {
+            NamespaceId::NONE => "",
+            NamespaceId::XML => "xml:",
+            _ => return None,
+        };
+        Some((bit, member.check, format!("{prefix}{}=\"", names.local(member.name))))
+    });
+    let members: Vec<_> = spelled.collect();
     let words: Vec<_> = members.iter().map(|(.., word)| word.as_bytes()).collect();
     emitter.choose(name, (&words, true), blank, |emitter, index, _| {
         let (bit, check, word) = &members[index];

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use xsdjit_ir::automaton::{Edge, LeafTerm};
 use xsdjit_ir::children::Child;
-use xsdjit_ir::code::Code;
+use xsdjit_ir::code::{Arm, Code};
 use xsdjit_ir::ids::{
     AttributeId, DatatypeId, ElementId, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId,
     WildcardId,
@@ -85,9 +85,10 @@ pub(crate) struct AttributeIndex {
 impl Program {
     /// `code` was lowered from `tables`, and is valid.
     pub fn new(tables: Tables, code: Code, isa: Isa) -> Self {
+        let routes = Routes::new(&tables);
         Self {
-            linked: Linked::new(&tables, &code, isa),
-            routes: Routes::new(&tables),
+            linked: Linked::new(&tables, &code, &routes, isa),
+            routes,
             dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
             types: tables.types.ids().map(|_| OnceLock::new()).collect(),
@@ -113,6 +114,11 @@ impl Program {
 
     pub fn linked(&self) -> &Linked {
         &self.linked
+    }
+
+    /// Whether taking the arm means stepping the automaton of identity constraints.
+    pub fn watches(&self, arm: &Arm) -> bool {
+        self.routes.watches(&self.tables, arm)
     }
 
     #[inline]
@@ -188,7 +194,7 @@ impl Program {
     }
 
     /// The first of [`Self::moves`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn first_move(
         &self,
         model: ModelId,

@@ -27,15 +27,16 @@ impl Driver<'_> {
     }
 
     #[inline(always)]
-    fn end_tag<'w, V: Vector>(&self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
+    pub(super) fn end_tag<'w, V: Vector>(&self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
         let depth = Some(self.state.stack.depth()).filter(|&depth| depth > 0)?;
-        let name = tag.eat(b"</")?;
-        let (_, end) = name.split_name();
-        if name.until(end) == self.state.stack.name(self.input.window, depth) {
-            end.skip_space().eat(b">")
+        let (name, open) = (tag.eat(b"</")?, self.state.stack.name(self.input.window, depth));
+        let end = if self.state.stack.is_saved() {
+            Some(name.split_name().1).filter(|&end| name.until(end) == open)?
         } else {
-            None
-        }
+            // SAFETY: the name is text of the window.
+            unsafe { name.eat_bytes(open.as_ptr(), open.len()) }?
+        };
+        end.skip_space().eat(b">")
     }
 
     /// Takes the top element's value and end tag as one token.

@@ -176,7 +176,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
     }
 
     /// # Safety
-    /// `len` bytes at `other` are whole characters and not NUL, and [`WIDTH`] more are readable.
+    /// `len` bytes at `other` are whole characters and not NUL, and all vectors that start within them are readable.
     #[inline(always)]
     pub unsafe fn eat_bytes(self, other: *const u8, len: usize) -> Option<Self> {
         let mut done = 0;

@@ -5,6 +5,7 @@ use xsdjit_ir::tables::Content;
 
 use super::cursor::Cursor;
 use super::{Engine, Frame, Function, Registers};
+use crate::identity::Value;
 use crate::simd::Vector;
 use crate::state::{Input, State};
 use crate::stats::Exit;
@@ -65,7 +66,12 @@ impl Driver<'_> {
                 Content::Empty => at,
                 Content::Elements { mixed, .. } => {
                     if may_enter && let Some(function) = self.function() {
-                        (at, may_enter) = (self.enter(function, at), false);
+                        let (stop, is_complete) = self.enter(function, at);
+                        (at, may_enter) = (stop, false);
+                        if is_complete && let Some(after) = self.end_tag(stop) {
+                            self.state.close(*self.input, self.offset(stop.pointer()), Value::None);
+                            (at, may_enter) = (after, true);
+                        }
                         continue;
                     }
                     let tag = if mixed { at.skip_text() } else { at.skip_ignorable() };
@@ -98,8 +104,9 @@ impl Driver<'_> {
         *self.functions.get(entry.function.index()).filter(|_| entry.is_worth_entering && has_room)?
     }
 
+    /// Returns where the function stopped, and whether that is the end tag after the top frame's complete content.
     #[inline(always)]
-    fn enter<'w, V: Vector>(&mut self, function: Function, at: Cursor<'w, V>) -> Cursor<'w, V> {
+    fn enter<'w, V: Vector>(&mut self, function: Function, at: Cursor<'w, V>) -> (Cursor<'w, V>, bool) {
         let State { stack, namespaces, identity, checked, decoded, .. } = &mut *self.state;
         // A pushed frame's inlined children are one level deeper still.
         let room = self.input.options.max_depth - stack.depth() - 1;
@@ -124,10 +131,10 @@ impl Driver<'_> {
         unsafe {
             let end_tag = function(&mut registers, top, at.pointer());
             if !end_tag.is_null() {
-                return Cursor::new(end_tag);
+                return (Cursor::new(end_tag), true);
             }
             stack.grow(registers.frame.offset_from_unsigned(top));
-            Cursor::new(registers.at)
+            (Cursor::new(registers.at), false)
         }
     }
 

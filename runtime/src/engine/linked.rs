@@ -9,6 +9,7 @@ use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Tables, ValueConstraint};
 
 use super::cursor::hash_of;
+use crate::identity::Routes;
 use crate::scan::{self, Routine};
 use crate::simd::{Isa, WIDTH};
 use crate::state::Slot;
@@ -109,6 +110,7 @@ pub(super) struct Arm {
     /// Whether no attribute is required.
     pub may_be_bare: bool,
     pub may_be_empty: bool,
+    pub watches: bool,
     pub content: Content,
 }
 
@@ -162,9 +164,14 @@ pub fn may_be_empty(tables: &Tables, code: &Code, type_id: TypeId) -> bool {
 }
 
 impl Linked {
-    pub(crate) fn new(tables: &Tables, code: &Code, isa: Isa) -> Self {
-        let mut linker =
-            Linker { tables, code, linked: Self::default(), spelled: vec![None; tables.names.name_count()] };
+    pub(crate) fn new(tables: &Tables, code: &Code, routes: &Routes, isa: Isa) -> Self {
+        let mut linker = Linker {
+            tables,
+            code,
+            routes,
+            linked: Self::default(),
+            spelled: vec![None; tables.names.name_count()],
+        };
         linker.linked.checks = (code.checks.values().iter())
             .map(|code::Check { datatype, fixed, scanner }| Check {
                 scan: Scan::new(isa, scanner.clone()),
@@ -190,6 +197,7 @@ impl Linked {
 struct Linker<'a> {
     tables: &'a Tables,
     code: &'a Code,
+    routes: &'a Routes,
     linked: Linked,
     /// Where each name starts in the pool, and its hash.
     spelled: Vec<Option<(u32, u64)>>,
@@ -317,6 +325,7 @@ impl Linker<'_> {
             attributes: attributes.unwrap_or_default(),
             may_be_bare: attributes.is_some_and(|set| self.code.attributes[set].required == 0),
             may_be_empty,
+            watches: self.routes.watches(self.tables, arm),
             content: if attributes.is_some() { content } else { Content::Open },
         };
         (linked, spelled.map(|(_, hash)| hash))

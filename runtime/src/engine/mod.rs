@@ -14,6 +14,7 @@ mod driver;
 mod interpreter;
 mod lexical;
 mod linked;
+mod memo;
 mod open;
 mod operations;
 mod routines;
@@ -29,6 +30,7 @@ pub use interpreter::Interpreter;
 pub(crate) use lexical::LONGEST_QNAME;
 pub(crate) use linked::Scan;
 pub use linked::{Linked, may_be_empty};
+pub(crate) use memo::Memo;
 pub use routines::Routines;
 
 use crate::identity::Watcher;

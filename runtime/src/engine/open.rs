@@ -10,11 +10,12 @@ use xsdjit_ir::tables::{Content, Process};
 use super::cursor::Cursor;
 use super::driver::Driver;
 use super::lexical::{Literal, QName};
+use super::memo::Meaning;
 use super::operations::{end_tag, skip_mixed};
 use crate::identity::{Started, Value};
 use crate::program::{Allowed, Matched, Name};
 use crate::simd::Vector;
-use crate::state::{Assessment, Frame, Scope, Slot};
+use crate::state::{Assessment, Frame, Scope, Slot, State};
 use crate::xml::{Bindings, split_name};
 
 /// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
@@ -76,12 +77,25 @@ impl Driver<'_> {
     /// Takes the start tag at `start`.
     #[inline(always)]
     pub(super) fn open_tag<'w, V: Vector>(&mut self, start: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
+        let name = start.eat(b"<")?.qname()?;
+        let State { stack, namespaces, memo, .. } = &*self.state;
+        if stack.depth() >= self.input.options.max_depth {
+            return None;
+        }
+        if let Some(after) = name.end.eat(b">")
+            && !self.input.dtd.affects_tags()
+            && stack.depth() > 0
+            && let Some(meaning) = memo.get(stack.top(), name, &namespaces.bindings)
+        {
+            let tag = Tag { name, attributes: &mut [], decoded: "", is_empty: false, has_ids: false, after };
+            return Some(self.commit(&tag, meaning, namespaces.bindings.len()));
+        }
         start.outlined(
             #[inline(always)]
             move || {
                 let mark = self.state.namespaces.bindings.len();
                 let mut decoded = std::mem::take(&mut self.state.decoded);
-                let after = self.read_tag(start, &mut decoded, mark);
+                let after = self.read_tag(name, &mut decoded, mark);
                 self.state.decoded = decoded;
                 if after.is_none() {
                     self.state.namespaces.bindings.truncate(mark);
@@ -94,16 +108,11 @@ impl Driver<'_> {
     #[inline(always)]
     fn read_tag<'w, V: Vector>(
         &mut self,
-        start: Cursor<'w, V>,
+        name: QName<'w, V>,
         decoded: &mut String,
         mark: usize,
     ) -> Option<Cursor<'w, V>> {
-        let name = start.eat(b"<")?.qname()?;
         let mut at = name.end;
-
-        if self.state.stack.depth() >= self.input.options.max_depth {
-            return None;
-        }
         decoded.clear();
         let mut attributes = ArrayVec::<Attribute<'w, V>, MOST_IN_TAG>::new();
         let (is_empty, after) = loop {
@@ -190,10 +199,10 @@ impl Driver<'_> {
 
     #[inline(always)]
     fn take_tag<'w, V: Vector>(&mut self, mut tag: Tag<'w, '_, V>, mark: usize) -> Option<Cursor<'w, V>> {
-        let (input, program) = (*self.input, self.input.program);
+        let (input, program) = (self.input, self.input.program);
         let (tables, parent) = (&program.tables, self.state.stack.top());
         let name = self.resolve_name(tag.name, false)?;
-        let (is_root, watch) = (self.state.stack.depth() == 0, parent.watch);
+        let is_root = self.state.stack.depth() == 0;
         if is_root && self.state.has_root {
             return None;
         }
@@ -218,11 +227,35 @@ impl Driver<'_> {
             _ => self.assess(&mut tag, element, is_strict)?,
         };
 
+        let parent = self.state.stack.top_mut();
+        let mut meaning = Meaning { name, assessment, next: parent.state };
         if let Some((automaton, step)) = step {
-            let parent = self.state.stack.top_mut();
             automaton.step(step.edge, step.leaf, &mut parent.slots);
-            parent.state = automaton.leaves[step.leaf].next;
+            meaning.next = automaton.leaves[step.leaf].next;
         }
+        tag.has_ids |= assessment.flags & Frame::SKIP == 0
+            && program.attribute_index(assessment.type_id).has_default_ids;
+        let is_counted = step.is_some_and(|(automaton, _)| automaton.slots > 0);
+        if tag.attributes.is_empty() && !(tag.is_empty || tag.has_ids || is_counted || is_root) {
+            self.state.memo.put(parent, tag.name, meaning);
+        }
+        Some(self.commit(&tag, meaning, mark))
+    }
+
+    /// Puts a valid tag into effect, but for the parent's slots. Returns where to go on.
+    #[inline(always)]
+    fn commit<'w, V: Vector>(
+        &mut self,
+        tag: &Tag<'w, '_, V>,
+        meaning: Meaning,
+        mark: usize,
+    ) -> Cursor<'w, V> {
+        let (input, tables) = (*self.input, &self.input.program.tables);
+        let Meaning { name, assessment: assessment @ Assessment { element, .. }, next } = meaning;
+        let is_root = self.state.stack.depth() == 0;
+        let parent = self.state.stack.top_mut();
+        let watch = parent.watch;
+        parent.state = next;
         let is_skipped = assessment.flags & Frame::SKIP != 0;
         let is_unwatched = is_skipped || (watch == 0 && element.is_none() && !tag.has_ids);
         if is_unwatched
@@ -232,18 +265,18 @@ impl Driver<'_> {
         {
             // Nothing is to be known of this element, so it needs no frame unless it has children.
             if tag.is_empty {
-                return Some(tag.after);
+                return tag.after;
             }
             if let Some(after) = end_tag(skip_mixed(tag.after), tag.name.start, tag.name.end) {
-                return Some(after);
+                return after;
             }
         }
         self.state.open(input, tag.name.raw(), assessment, mark);
         let offset = self.offset(tag.start());
         if !is_skipped {
-            self.adopt_prefixes(&tag, name.namespace);
-            if tag.has_ids || program.attribute_index(assessment.type_id).has_default_ids {
-                self.note_ids(&tag, assessment.type_id);
+            self.adopt_prefixes(tag, name.namespace);
+            if tag.has_ids {
+                self.note_ids(tag, assessment.type_id);
             }
             let attributes = tag
                 .own()
@@ -258,7 +291,7 @@ impl Driver<'_> {
             }
             _ => self.state.close(input, offset, Value::None),
         }
-        Some(tag.after)
+        tag.after
     }
 
     /// Settles the element's type, if the whole tag is valid for that.

@@ -203,7 +203,7 @@ impl Registers<'_> {
     ) -> Option<Taken<Cursor<'w, V>>> {
         // SAFETY: the caller vouches for the frame, and nothing else refers to it meanwhile.
         let top = unsafe { &mut *frame };
-        let watch = if top.watch == 0 { 0 } else { self.pass(top.watch, arm.name)? };
+        let watch = if !arm.watches || top.watch == 0 { 0 } else { self.pass(top.watch, arm.name)? };
         let taken = 'taken: {
             let content = match end.eat(b">") {
                 Some(content) if arm.may_be_bare => content,

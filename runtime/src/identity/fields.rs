@@ -174,7 +174,8 @@ impl Targets {
         });
     }
 
-    /// For an attribute that a wildcard let pass with no declaration.
+    /// An attribute that a wildcard let pass with no declaration has no value. As in Xerces and libxml2, only a
+    /// key minds that.
     pub fn reach_untyped<'a>(
         &mut self,
         tables: &Tables,
@@ -182,10 +183,13 @@ impl Targets {
         place: Place<'_>,
         report: &mut Report,
     ) {
-        self.reach(tables, routes, (place, report), |_, _, _| Some(UNTYPED));
+        self.reach(tables, routes, (place, report), |_, target, _| {
+            (tables.constraints[target.constraint].kind == ConstraintKind::Key).then_some(UNTYPED)
+        });
     }
 
     /// Gives the value of the element that ends at `depth` to the fields that wait for it.
+    #[inline]
     pub fn fill_element(&mut self, depth: usize, value: Value<'_>, key: &[u8]) {
         while let Some((_, target, field)) = self.waiting.pop_if(|(waits_at, ..)| *waits_at == depth) {
             match value {
@@ -197,7 +201,14 @@ impl Targets {
     }
 
     /// Hands the keys of the top element to its scopes.
+    #[inline]
     pub fn close(&mut self, tables: &Tables, scopes: &mut Scopes, place: Place<'_>, report: &mut Report) {
+        if self.open.last().is_some_and(|target| target.depth == place.stack.depth()) {
+            self.close_here(tables, scopes, place, report);
+        }
+    }
+
+    fn close_here(&mut self, tables: &Tables, scopes: &mut Scopes, place: Place<'_>, report: &mut Report) {
         let Self { open, key, text, .. } = self;
         let first =
             open.iter().rposition(|target| target.depth < place.stack.depth()).map_or(0, |outer| outer + 1);
@@ -210,6 +221,10 @@ impl Targets {
                         ..place.locate(target.spoil(tables, missing, MISSING))
                     });
                 }
+                continue;
+            }
+            if target.fields.len() == 1 {
+                scopes.add(tables, target.scope, (&target.keys, &target.texts), (place, position), report);
                 continue;
             }
             key.clear();

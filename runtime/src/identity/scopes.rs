@@ -118,7 +118,14 @@ impl Scopes {
     }
 
     /// Ends the scopes at `depth`, and reports the references that found no key.
+    #[inline]
     pub fn close(&mut self, tables: &Tables, depth: usize, report: &mut Report) {
+        if self.open.last().is_some_and(|scope| scope.depth == depth) {
+            self.close_here(tables, depth, report);
+        }
+    }
+
+    fn close_here(&mut self, tables: &Tables, depth: usize, report: &mut Report) {
         let first = self.open.iter().rposition(|scope| scope.depth < depth).map_or(0, |outer| outer + 1);
         for index in first..self.open.len() {
             self.resolve(tables, index, report);

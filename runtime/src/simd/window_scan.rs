@@ -90,16 +90,25 @@ pub(super) fn advance(isa: Isa, bytes: &[u8], after_cr: bool) -> (Tally, bool) {
     // SAFETY: an `Isa` proves that the CPU has its instruction set.
     with_vector!(isa, V => unsafe {
         V::outlined(#[inline(always)] move || {
-            let (mut tally, mut breaks, mut after_cr) = (Tally::default(), 0, u32::from(after_cr));
-            each_vector::<V>(bytes, #[inline(always)] |vector, skip| {
-                tally.lines += line_ends(vector, skip, &mut after_cr);
-                let found = vector.is(b'\r').or(vector.is(b'\n')).mask() >> skip;
-                let starts = u64::from(!continuations(vector) >> skip);
-                let kept = if found == 0 { tally.chars } else { 0 };
-                tally.chars = kept + (starts >> (32 - found.leading_zeros())).count_ones() as usize;
-                breaks |= found;
-            });
-            (tally, breaks != 0)
+            let line_end = memchr::memrchr2(b'\n', b'\r', bytes);
+            let (whole, last) = bytes.split_at(line_end.map_or(0, |end| end + 1));
+            let (mut tally, mut after_cr) = (Tally { lines: 0, chars: last.len() }, u32::from(after_cr));
+            let (pairs, rest) = whole.as_chunks::<{ 2 * WIDTH }>();
+            for pair in pairs {
+                let (low, high) = (V::load(pair.as_ptr()), V::load(pair[WIDTH..].as_ptr()));
+                tally.lines += if low.is(b'\r').or(high.is(b'\r')).mask() | after_cr == 0 {
+                    (low.is(b'\n').mask().count_ones() + high.is(b'\n').mask().count_ones()) as usize
+                } else {
+                    line_ends(low, 0, &mut after_cr) + line_ends(high, 0, &mut after_cr)
+                };
+            }
+            each_vector::<V>(rest, #[inline(always)] |vector, skip| tally.lines += line_ends(vector, skip, &mut after_cr));
+            if !last.is_ascii() {
+                each_vector::<V>(last, #[inline(always)] |vector, skip| {
+                    tally.chars -= (continuations(vector) >> skip).count_ones() as usize;
+                });
+            }
+            (tally, line_end.is_some())
         })
     })
 }

@@ -169,6 +169,12 @@ impl Stack {
         }
     }
 
+    /// Whether the top element's name has been copied out of the window.
+    #[inline]
+    pub fn is_saved(&self) -> bool {
+        self.saved == self.depth
+    }
+
     /// The name of the element at `depth`, as its start tag spells it.
     #[inline]
     pub fn name<'a>(&'a self, window: &'a Window, depth: usize) -> &'a str {

@@ -22,6 +22,7 @@ pub(crate) use pool::Pool;
 pub(crate) use values::{Scope, not_fixed};
 
 use crate::diagnostic::{Diagnostic, Report};
+use crate::engine::Memo;
 use crate::identity::{Identity, Ids, Value};
 use crate::program::Program;
 use crate::session::Options;
@@ -50,6 +51,7 @@ pub(crate) struct State {
     pub checked: Checked,
     /// Scratch memory for decoded values.
     pub decoded: String,
+    pub memo: Memo,
     pub report: Report,
 }
 
@@ -65,7 +67,7 @@ impl Assessment {
     pub const SKIP: Self = Self { element: None, type_id: TypeId::ANY, flags: Frame::SKIP };
 
     /// An element with no declaration and no `xsi:type` is assessed laxly, as `xs:anyType` is.
-    #[inline]
+    #[inline(always)]
     pub fn new(tables: &Tables, element: Option<ElementId>, type_id: TypeId, is_nil: bool) -> Self {
         let content = tables.types[type_id].content;
         let value_matters = element.map(|element| &tables.elements[element]).is_some_and(|element| {
@@ -122,6 +124,7 @@ impl State {
             kept_position: Position::START,
             checked: Checked::default(),
             decoded: String::new(),
+            memo: Memo::default(),
             report: Report::new(options.max_errors),
         }
     }
@@ -138,7 +141,7 @@ impl State {
     }
 
     /// Pushes an element whose start tag made the bindings from `mark` on.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, input: Input<'_>, name: &str, assessment: Assessment, mark: usize) {
         let Assessment { element, type_id, mut flags } = assessment;
         if self.namespaces.bindings.len() > mark {
@@ -158,7 +161,7 @@ impl State {
     }
 
     /// Pops the top element, whose end tag is at `offset`. A valid value is in [`State::checked`].
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, input: Input<'_>, offset: u64, value: Value<'_>) {
         let flags = self.stack.top().flags;
         if let Value::Valid(_) = value {
