@@ -20,11 +20,11 @@ use crate::{Diagnostic, DiagnosticKind, Engine, Error, ResolveRequest, Resolved,
 #[derive(Clone, Debug, Default)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct SchemaBuilder {
-    sources: Vec<Source>,
-    hinting_documents: Vec<PathBuf>,
-    load: frontend::Options,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) hinting_documents: Vec<PathBuf>,
+    pub(crate) load: frontend::Options,
     pub(crate) compile: CompileOptions,
-    run: xsdjit_runtime::Options,
+    pub(crate) run: xsdjit_runtime::Options,
 }
 
 impl SchemaBuilder {
