@@ -3,6 +3,7 @@
 use xsdjit_ir::datatype::Fault;
 
 use crate::cascade::Cascades;
+use crate::identity::Journal;
 use crate::xml::{Position, XmlError, XmlErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,12 +99,14 @@ pub(crate) struct Report {
     pub diagnostics: Vec<Diagnostic>,
     pub stop: Option<Stop>,
     pub cascades: Cascades,
+    /// A worker on a later part of the document cannot judge IDs and outer keys, and notes them here.
+    pub journal: Option<Journal>,
     max_errors: usize,
 }
 
 impl Report {
     pub fn new(max_errors: usize) -> Self {
-        Self { diagnostics: Vec::new(), stop: None, cascades: Cascades::default(), max_errors }
+        Self { diagnostics: Vec::new(), stop: None, cascades: Cascades::default(), journal: None, max_errors }
     }
 
     pub fn reset(&mut self) {
@@ -112,6 +115,7 @@ impl Report {
         }
         self.diagnostics.clear();
         self.stop = None;
+        self.journal = None;
     }
 
     #[cold]

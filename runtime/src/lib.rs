@@ -7,6 +7,7 @@ mod diagnostic;
 pub mod engine;
 mod general;
 mod identity;
+mod parallel;
 mod program;
 pub mod scan;
 mod session;
@@ -17,6 +18,7 @@ pub mod xml;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};
 pub use engine::{Engine, Interpreter};
+pub use parallel::{Parallel, Source};
 pub use program::Program;
 pub use session::{Options, Session};
 pub use stats::{Exit, Stats};

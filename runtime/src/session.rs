@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Stop};
 use crate::engine::{self, Engine, LONGEST_QNAME};
 use crate::general;
 use crate::program::Program;
-use crate::state::{Input, State};
+use crate::state::{Input, MOST_CONFIGURATIONS, State};
 use crate::stats::{Exit, Stats};
 use crate::xml::{Reader, Window, XmlOptions};
 
@@ -19,6 +19,12 @@ pub struct Options {
     pub max_depth: usize,
     /// In bytes, for a value that has to be checked.
     pub max_value_length: usize,
+    /// The entries of one table of IDs, keys or references.
+    pub max_keys: usize,
+    /// The elements that selectors have found and that are open at once, counted for each scope.
+    pub max_targets: usize,
+    /// The ways in which an element's children can be counted, where the content model leaves that open.
+    pub max_configurations: usize,
     pub well_formed_only: bool,
     /// The window's usual size in bytes.
     pub window: usize,
@@ -31,9 +37,12 @@ impl Default for Options {
             max_errors: 100,
             max_depth: 1_000_000,
             max_value_length: 1 << 30,
+            max_keys: 100_000_000,
+            max_targets: 10_000,
+            max_configurations: MOST_CONFIGURATIONS,
             well_formed_only: false,
-            window: // Of 16, 32 and 64 KB, the last was 4% faster on orders and 10% on wiki pages: fewer values are cut.
- 64 * 1024,
+            // Of 16, 32 and 64 KB, the last was 4% faster on orders and 10% on wiki pages: fewer values are cut.
+            window: 64 * 1024,
         }
     }
 }
@@ -42,15 +51,15 @@ impl Default for Options {
 const LARGEST_WINDOW: usize = 1 << 20;
 
 pub struct Session {
-    program: Arc<Program>,
-    engine: Option<Arc<dyn Engine>>,
-    options: Options,
+    pub(crate) program: Arc<Program>,
+    pub(crate) engine: Option<Arc<dyn Engine>>,
+    pub(crate) options: Options,
     /// Engines measure no tag or value, so they read only a window in which none can pass a limit.
     longest_window: usize,
-    window: Window,
-    reader: Reader,
-    state: State,
-    stats: Stats,
+    pub(crate) window: Window,
+    pub(crate) reader: Reader,
+    pub(crate) state: State,
+    pub(crate) stats: Stats,
 }
 
 impl Session {
@@ -97,7 +106,7 @@ impl Session {
                 piece = &piece[self.window.fill(piece, last)..];
             }
             let exit = self.run_engine();
-            if self.state.report.stop.is_some() {
+            if self.state.report.stop.is_some() || self.is_paused() {
                 break;
             }
             needs_input = exit.is_some() && !piece.is_empty() && self.may_be_cut();
@@ -118,6 +127,20 @@ impl Session {
             if needs_input && piece.is_empty() && !last {
                 break;
             }
+        }
+    }
+
+    /// Whether a worker is at a tag between the children that it reads, and is to go no further.
+    #[inline]
+    pub(crate) fn is_paused(&self) -> bool {
+        let State { stack, floor, pause_after, .. } = &self.state;
+        if *floor == 0 || stack.depth() != *floor || !self.reader.at_boundary() {
+            return false;
+        }
+        match self.window.text().as_bytes()[self.window.cursor()..] {
+            [b'<', b'/', ..] => true,
+            [b'<', ..] => self.window.offset() + self.window.cursor() as u64 > *pause_after,
+            _ => false,
         }
     }
 

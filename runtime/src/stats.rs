@@ -6,8 +6,18 @@ pub struct Stats {
     pub bytes: u64,
     /// Those that the general path did not read.
     pub fast_bytes: u64,
+    /// Those that other threads read ahead, under a guess that held.
+    pub parallel_bytes: u64,
     /// How often the engine gave a token up, in the order of [`Exit::ALL`].
     pub exits: [u64; Exit::ALL.len()],
+}
+
+impl Stats {
+    /// Counts in the work of another thread.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.fast_bytes += other.fast_bytes;
+        self.exits.iter_mut().zip(other.exits).for_each(|(own, other)| *own += other);
+    }
 }
 
 /// Why an engine gave a token to the general path.

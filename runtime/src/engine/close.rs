@@ -1,13 +1,13 @@
 //! The routines that end an element which code did not open, or could not finish.
 
 use xsdjit_ir::ids::DatatypeId;
-use xsdjit_ir::scanner::Scanner;
+
 use xsdjit_ir::tables::Content;
 
 use super::cursor::Cursor;
 use super::driver::Driver;
 use crate::identity::Value;
-use crate::simd::{PADDING, Vector};
+use crate::simd::Vector;
 use crate::state::{Frame, Scope};
 
 impl Driver<'_> {
@@ -28,7 +28,7 @@ impl Driver<'_> {
 
     #[inline(always)]
     pub(super) fn end_tag<'w, V: Vector>(&self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
-        let depth = Some(self.state.stack.depth()).filter(|&depth| depth > 0)?;
+        let depth = Some(self.state.stack.depth()).filter(|&depth| depth > self.state.floor)?;
         let (name, open) = (tag.eat(b"</")?, self.state.stack.name(self.input.window, depth));
         let end = if self.state.stack.is_saved() {
             Some(name.split_name().1).filter(|&end| name.until(end) == open)?
@@ -73,47 +73,33 @@ impl Driver<'_> {
         datatype: DatatypeId,
         at: Cursor<'w, V>,
     ) -> Option<Cursor<'w, V>> {
-        let (input, has_text) = (self.input, self.state.stack.top().has(Frame::HAS_TEXT));
+        let (input, has_text) = (*self.input, self.state.stack.top().has(Frame::HAS_TEXT));
         if let Some(after) = self.end_tag(at) {
-            return (has_text && self.close_kept::<V>(datatype, at.pointer())).then_some(after);
+            return (has_text && self.close_kept(datatype, at.pointer())).then_some(after);
         }
-        if !has_text {
-            self.state.kept.clear();
+        // A plain piece needs no copy.
+        let (mut decoded, plain) = (std::mem::take(&mut self.state.decoded), at.find_special());
+        decoded.clear();
+        let after = if plain == at { at.characters(&mut decoded) } else { plain };
+        let piece = if plain == at { &decoded } else { at.until(plain) };
+        let limit = input.options.max_value_length;
+        if !has_text && after != at {
+            self.state.start_text(input, self.offset(at.pointer()));
         }
-        if self.state.kept.len() + input.window.text().len() > input.options.max_value_length {
-            return None;
-        }
-        let after = Some(at.characters(&mut self.state.kept)).filter(|&after| after != at)?;
-        if !has_text {
-            self.state.kept_position = input.window.position(self.offset(at.pointer()));
-            self.state.stack.top_mut().flags |= Frame::HAS_TEXT;
-        }
-        Some(after)
+        let is_kept = after != at && self.state.kept.push(piece, limit);
+        self.state.decoded = decoded;
+        is_kept.then_some(after)
     }
 
     /// Closes the top element at `tag`, if the text that was kept is valid for it.
     #[inline(never)]
-    fn close_kept<V: Vector>(&mut self, datatype: DatatypeId, tag: *const u8) -> bool {
-        let (len, mut kept) = (self.state.kept.len(), std::mem::take(&mut self.state.kept));
-        let scan = self.input.program.scan(datatype);
-        // Long values are mostly binary. Text that has no `&` reads the same when it is scanned as if it were raw.
-        let mut is_closed = false;
-        if matches!(scan.scanner, Scanner::Base64(_) | Scanner::Hex(_))
-            && !self.state.stack.top().has(Frame::VALUED | Frame::FIELD)
-            && memchr::memchr2(b'&', b'<', kept.as_bytes()).is_none()
-        {
-            kept.push('<');
-            kept.extend(['\0'; PADDING]);
-            // SAFETY: the text is of XML characters and padded, as a window is, and `V` is the driver's.
-            let start = unsafe { Cursor::<V>::new(kept.as_ptr()) };
-            is_closed = scan.run(&self.state.namespaces.bindings, start, b'<').is_some();
-            kept.truncate(len);
+    fn close_kept(&mut self, datatype: DatatypeId, tag: *const u8) -> bool {
+        if let Some(verdict) = self.state.kept.verdict(&self.input.program.tables.datatypes[datatype]) {
+            return verdict.map(|()| self.state.close(*self.input, self.offset(tag), Value::None)).is_ok();
         }
-        if is_closed {
-            self.state.close(*self.input, self.offset(tag), Value::None);
-        }
-        is_closed = is_closed || self.close_with(datatype, &kept, tag);
-        self.state.kept = kept;
+        let kept = std::mem::take(&mut self.state.kept.text);
+        let is_closed = self.close_with(datatype, &kept, tag);
+        self.state.kept.text = kept;
         is_closed
     }
 

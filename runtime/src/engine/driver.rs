@@ -85,6 +85,7 @@ impl Driver<'_> {
             let after = match (tag.byte(), tag.peek(1)) {
                 (b'<', b'/') => self.close_tag(tag).ok_or(Exit::EndTag),
                 (b'<', b'!' | b'?') => Err(Exit::Markup),
+                (b'<', _) if self.pauses_before(tag.pointer()) => Err(Exit::StartTag),
                 (b'<', _) => self.open_tag(tag).ok_or(Exit::StartTag),
                 _ => Err(Exit::Text),
             };
@@ -100,8 +101,18 @@ impl Driver<'_> {
     #[inline(always)]
     fn function(&self) -> Option<Function> {
         let entry = self.input.program.linked.entries.get(self.state.stack.top().type_id)?;
+        let may_pause = self.pauses_before(self.input.window.text().as_bytes().as_ptr_range().end);
         let has_room = self.state.stack.depth() < self.input.options.max_depth;
-        *self.functions.get(entry.function.index()).filter(|_| entry.is_worth_entering && has_room)?
+        *self
+            .functions
+            .get(entry.function.index())
+            .filter(|_| entry.is_worth_entering && has_room && !may_pause)?
+    }
+
+    /// Whether a worker is to start no further child at this byte.
+    #[inline(always)]
+    fn pauses_before(&self, at: *const u8) -> bool {
+        self.state.stack.depth() == self.state.floor && self.offset(at) > self.state.pause_after
     }
 
     /// Returns where the function stopped, and whether that is the end tag after the top frame's complete content.

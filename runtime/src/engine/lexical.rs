@@ -159,7 +159,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
 
     /// Moves to the first byte of content that may not stand for itself.
     #[inline(always)]
-    fn find_special(self) -> Self {
+    pub fn find_special(self) -> Self {
         self.find(
             #[inline(always)]
             |_, vector| vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r')),

@@ -13,7 +13,9 @@ use crate::simd::{Vector, WIDTH};
 use crate::state::{Assessment, Frame};
 use crate::xml::Bindings;
 
-const BITS: u32 = 8;
+/// There is an entry for each so many bytes of the window, so that a small validator stays small.
+const WINDOW_PER_ENTRY: usize = 256;
+const MOST_ENTRIES: usize = 256;
 
 /// What a start tag means.
 #[derive(Clone, Copy)]
@@ -36,18 +38,27 @@ struct Entry {
 type Parent = (TypeId, StateId, u16);
 
 /// Direct-mapped, and allocated on first use.
-#[derive(Default)]
-pub(crate) struct Memo(Vec<Option<Entry>>);
+pub(crate) struct Memo {
+    entries: Vec<Option<Entry>>,
+    mask: usize,
+}
 
 #[inline(always)]
 fn place<V: Vector>(frame: &Frame, name: QName<'_, V>) -> (Parent, usize) {
     let salt =
         (u64::from(frame.type_id.0) << 8 ^ u64::from(frame.state.0)).wrapping_mul(0xD134_2543_DE82_EF95);
-    let index = (name.local.hash(name.end) ^ salt) >> (64 - BITS);
+    let index = (name.local.hash(name.end) ^ salt) >> 48;
     ((frame.type_id, frame.state, frame.flags & (Frame::SKIP | Frame::NIL)), index as usize)
 }
 
 impl Memo {
+    pub fn new(window: usize) -> Self {
+        Self {
+            entries: Vec::new(),
+            mask: (window / WINDOW_PER_ENTRY).min(MOST_ENTRIES).next_power_of_two() - 1,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn get<V: Vector>(
         &self,
@@ -56,7 +67,7 @@ impl Memo {
         bindings: &Bindings,
     ) -> Option<Meaning> {
         let (parent, index) = place(frame, name);
-        let entry = self.0.get(index)?.as_ref().filter(|entry| entry.parent == parent)?;
+        let entry = self.entries.get(index & self.mask)?.as_ref().filter(|entry| entry.parent == parent)?;
         // SAFETY: it holds a name that is shorter than the one vector which is loaded.
         let end: Cursor<'_, V> = unsafe { name.local.eat_bytes(entry.local.as_ptr(), entry.len) }?;
         (end == name.end && bindings.namespace(name.prefix()) == Some(entry.meaning.name.namespace))
@@ -69,8 +80,8 @@ impl Memo {
         if text.len() < WIDTH {
             local[..text.len()].copy_from_slice(text);
             let (parent, index) = place(frame, name);
-            self.0.resize(1 << BITS, None);
-            self.0[index] = Some(Entry { parent, local, len: text.len(), meaning });
+            self.entries.resize(self.mask + 1, None);
+            self.entries[index & self.mask] = Some(Entry { parent, local, len: text.len(), meaning });
         }
     }
 }

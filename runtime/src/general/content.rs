@@ -58,18 +58,16 @@ impl<'a> General<'a> {
     }
 
     fn keep(&mut self, text: &str) {
-        let frame = self.state.stack.top_mut();
+        let frame = self.state.stack.top();
         if frame.has(Frame::BROKEN | Frame::HAS_CHILD) {
             return;
         }
         if !frame.has(Frame::HAS_TEXT) {
-            frame.flags |= Frame::HAS_TEXT;
-            self.state.kept.clear();
-            self.state.kept_position = self.input.window.position(self.reader.offset());
+            self.state.start_text(self.input, self.reader.offset());
         }
         let limit = self.input.options.max_value_length;
-        if self.state.kept.len() + text.len() <= limit {
-            return self.state.kept.push_str(text);
+        if self.state.kept.push(text, limit) {
+            return;
         }
         let message = format!("a value that must be checked is longer than the limit of {limit} bytes");
         self.value_error(Diagnostic::limit("limit-value-length", message));
@@ -78,9 +76,9 @@ impl<'a> General<'a> {
     /// Reports an error at the start of the top element's text, or at the token if it has none.
     fn value_error(&mut self, error: Diagnostic) {
         let (stack, offset) = (&self.state.stack, self.reader.offset());
-        let mut error = Place { stack, window: self.input.window, offset, attribute: None }.locate(error);
+        let mut error = Place::new(stack, self.input.window, offset).locate(error);
         if stack.top().has(Frame::HAS_TEXT) {
-            error.position = self.state.kept_position;
+            error.position = self.state.kept.position;
         }
         self.state.report.push(error);
     }
@@ -90,11 +88,22 @@ impl<'a> General<'a> {
         if frame.is_unread() {
             self.state.report.cascades.end_text();
         }
-        let kept = std::mem::take(&mut self.state.kept);
+        let content = self.tables.types[frame.type_id].content;
+        let streamed = match content {
+            Content::Simple(id) if frame.has(Frame::HAS_TEXT) => {
+                self.state.kept.verdict(&self.tables.datatypes[id])
+            }
+            _ => None,
+        };
+        let kept = std::mem::take(&mut self.state.kept.text);
         let text = if frame.has(Frame::HAS_TEXT) { &kept } else { "" };
-        let value = match self.tables.types[frame.type_id].content {
+        let value = match content {
             _ if frame.has(Frame::BROKEN) => Value::Invalid,
             _ if frame.has(Frame::SKIP | Frame::NIL) => Value::None,
+            Content::Simple(_) if let Some(verdict) = streamed => {
+                verdict.unwrap_or_else(|error| self.value_error(*error));
+                Value::None
+            }
             Content::Simple(datatype) => self.simple_content(datatype, text),
             content => {
                 self.complex_content(content, text);
@@ -102,7 +111,7 @@ impl<'a> General<'a> {
             }
         };
         self.state.close(self.input, self.reader.offset(), value);
-        self.state.kept = kept;
+        self.state.kept.text = kept;
     }
 
     fn simple_content<'t>(&mut self, datatype: DatatypeId, text: &'t str) -> Value<'t> {

@@ -77,9 +77,32 @@ pub(super) struct Targets {
     nodes: u64,
     key: Vec<u8>,
     text: String,
+    limit: usize,
 }
 
 impl Targets {
+    pub fn new(limit: usize) -> Self {
+        Self { limit, ..Self::default() }
+    }
+
+    /// The constraint and depth of each target down to `depth`.
+    pub fn shapes(&self, depth: usize) -> Vec<(ConstraintId, usize)> {
+        self.open
+            .iter()
+            .take_while(|open| open.depth <= depth)
+            .map(|open| (open.constraint, open.depth))
+            .collect()
+    }
+
+    /// Opens another session's targets. Their fields count as found, so reaching one is an error that ends the guess.
+    pub fn assume(&mut self, tables: &Tables, shapes: &[(ConstraintId, usize)]) {
+        for &(constraint, depth) in shapes {
+            let fields =
+                vec![Field { node: u64::MAX, value: None }; tables.constraints[constraint].fields.len()];
+            *self.open.push() = Target { constraint, depth, fields, ..Target::default() };
+        }
+    }
+
     #[inline]
     pub fn reset(&mut self) {
         self.open.truncate(0);
@@ -87,13 +110,24 @@ impl Targets {
     }
 
     /// Makes the top element a target of a scope, unless another path of the selector has.
-    pub fn open(&mut self, tables: &Tables, constraint: ConstraintId, scope: usize, place: Place<'_>) {
+    pub fn open(
+        &mut self,
+        tables: &Tables,
+        constraint: ConstraintId,
+        scope: usize,
+        (place, report): (Place<'_>, &mut Report),
+    ) {
         let depth = place.stack.depth();
         let mut here =
             self.open.iter().rev().take_while(|open| open.depth == depth && open.constraint == constraint);
         let has_union = tables.constraints[constraint].selector.paths.len() > 1;
         if has_union && here.any(|open| open.scope == scope) {
             return;
+        }
+        if self.open.len() >= self.limit {
+            let message =
+                format!("identity constraints select more open elements than the limit of {}", self.limit);
+            return report.push(place.locate(Diagnostic::limit("limit-targets", message)));
         }
         let target = self.open.push();
         let Position { line, column } = place.position();

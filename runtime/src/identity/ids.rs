@@ -3,17 +3,24 @@
 use xsdjit_ir::datatype::IdKind;
 use xsdjit_ir::suggest::quoted;
 
+use super::journal::Table;
 use super::tables::{Keys, Origin, References};
+use super::too_many_keys;
 use crate::diagnostic::{Diagnostic, Report};
+use crate::session::Options;
 use crate::state::Place;
 
-#[derive(Default)]
 pub(crate) struct Ids {
     ids: Keys,
     references: References,
+    limit: usize,
 }
 
 impl Ids {
+    pub fn new(options: &Options) -> Self {
+        Self { ids: Keys::default(), references: References::default(), limit: options.max_keys }
+    }
+
     #[inline]
     pub fn reset(&mut self) {
         self.ids.clear();
@@ -21,6 +28,9 @@ impl Ids {
     }
 
     pub fn add(&mut self, kind: IdKind, name: &str, place: Place<'_>, report: &mut Report) {
+        if let Some(journal) = &mut report.journal {
+            return journal.push(Table::Ids(kind), (&[], name), place, place.position());
+        }
         match kind {
             IdKind::Id => {
                 let origin = Origin::Found { depth: 0, line: place.position().line };
@@ -31,6 +41,9 @@ impl Ids {
             }
             IdKind::Idref if self.ids.find(name.as_bytes()).is_some() => {}
             IdKind::Idref => self.references.push(&[], name, place, place.position()),
+        }
+        if self.ids.len().max(self.references.len()) > self.limit {
+            report.push(place.locate(too_many_keys("the table of IDs", self.limit)));
         }
     }
 

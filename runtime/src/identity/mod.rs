@@ -6,6 +6,7 @@
 
 mod fields;
 mod ids;
+mod journal;
 mod scopes;
 mod tables;
 mod watcher;
@@ -15,12 +16,16 @@ use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
 
 pub(crate) use ids::Ids;
+pub(crate) use journal::Journal;
+pub(crate) use scopes::Inherited;
 pub(crate) use watcher::{Routes, Watcher};
 
 use self::fields::Targets;
 use self::scopes::Scopes;
 use self::watcher::{Route, passes};
+use crate::diagnostic::Diagnostic;
 use crate::program::{Allowed, Name};
+use crate::session::Options;
 use crate::state::{Frame, Input, Place, Scope, State};
 
 /// What an element or attribute turned out to hold.
@@ -41,8 +46,37 @@ pub(crate) struct Identity {
 }
 
 impl Identity {
-    pub fn new(tables: &Tables) -> Self {
-        Self { watcher: Watcher::new(), scopes: Scopes::new(tables), targets: Targets::default() }
+    pub fn new(tables: &Tables, options: &Options) -> Self {
+        Self {
+            watcher: Watcher::new(),
+            scopes: Scopes::new(tables, options.max_keys),
+            targets: Targets::new(options.max_targets),
+        }
+    }
+
+    /// What surrounds the children of the open element at `depth`, whose frame has this `watch`.
+    pub fn surroundings(&self, depth: usize, watch: u32) -> Surroundings {
+        Surroundings {
+            paths: self.watcher.paths(watch),
+            scopes: self.scopes.shapes(depth),
+            targets: self.targets.shapes(depth),
+        }
+    }
+
+    /// After a reset, takes on another session's surroundings. Returns the `watch` for them.
+    pub fn assume(&mut self, tables: &Tables, surroundings: &Surroundings) -> u32 {
+        self.scopes.assume(&surroundings.scopes);
+        self.targets.assume(tables, &surroundings.targets);
+        self.watcher.number(&surroundings.paths)
+    }
+
+    /// The keys that inner scopes have passed to the assumed ones.
+    pub fn take_inherited(&mut self) -> Inherited {
+        self.scopes.take_inherited()
+    }
+
+    pub fn inherit(&mut self, inherited: Inherited) {
+        self.scopes.inherit(inherited);
     }
 
     #[inline]
@@ -50,6 +84,20 @@ impl Identity {
         self.watcher.reset();
         self.scopes.reset();
         self.targets.reset();
+    }
+}
+
+/// The paths under way, the scopes and the targets around some elements, in a form that is the same in any session.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Surroundings {
+    paths: watcher::Paths,
+    scopes: Vec<scopes::Shape>,
+    targets: Vec<(ConstraintId, usize)>,
+}
+
+impl Surroundings {
+    pub fn is_empty(&self) -> bool {
+        self.scopes.is_empty()
     }
 }
 
@@ -102,13 +150,13 @@ impl State {
             frame.flags |= Frame::WATCHED | if on_element && is_simple { Frame::FIELD } else { 0 };
         }
 
-        let place = Place { stack, window: input.window, offset: tag.offset, attribute: None };
+        let place = Place::new(stack, input.window, tag.offset);
         if let Some(element) = scope {
             scopes.open(tables, &tables.elements[element].constraints, stack.depth());
         }
         for route in transition.selectors.iter().map(route) {
             for scope in scopes.selecting(route, stack.depth()) {
-                targets.open(tables, route.constraint, scope, place);
+                targets.open(tables, route.constraint, scope, (place, report));
             }
         }
         if on_element {
@@ -170,7 +218,7 @@ impl State {
     /// Ends the fields, targets and scopes at the top element.
     pub(crate) fn watch_end(&mut self, input: Input<'_>, offset: u64, value: Value<'_>) {
         let Self { stack, identity: Identity { scopes, targets, .. }, report, checked, .. } = self;
-        let place = Place { stack, window: input.window, offset, attribute: None };
+        let place = Place::new(stack, input.window, offset);
         targets.fill_element(stack.depth(), value, checked.key());
         targets.close(&input.program.tables, scopes, place, report);
         scopes.close(&input.program.tables, stack.depth(), report);
@@ -186,6 +234,11 @@ fn describe(tables: &Tables, constraint: ConstraintId) -> String {
         ConstraintKind::Keyref(_) => "keyref",
     };
     format!("the {kind} {}", quoted(tables.names.local(*name)))
+}
+
+#[cold]
+fn too_many_keys(owner: &str, limit: usize) -> Diagnostic {
+    Diagnostic::limit("limit-keys", format!("{owner} has more values to remember than the limit of {limit}"))
 }
 
 /// Separates the texts of a key's fields. XML has no such character.

@@ -4,18 +4,22 @@
 //! the key too, which selects nothing unless the key is declared there, and a scope that ends passes its keys
 //! outwards only while a keyref is open.
 
+use std::ops::Deref;
+
 use xsdjit_ir::ids::{ConstraintId, IdVec};
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
+use super::journal::Table;
 use super::tables::{Keys, Origin, References};
 use super::watcher::Route;
-use super::{SEPARATOR, describe, show};
+use super::{SEPARATOR, describe, show, too_many_keys};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::state::{Place, Pool};
 use crate::xml::Position;
 
-#[derive(Default)]
-struct Scope {
+/// A scope without its tables.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Shape {
     constraint: ConstraintId,
     depth: usize,
     /// Whether the element declares the constraint.
@@ -26,25 +30,81 @@ struct Scope {
     key: Option<usize>,
     /// For a key, whether a keyref at this element or further out refers to it.
     is_wanted: bool,
+}
+
+#[derive(Default)]
+struct Scope {
+    shape: Shape,
     keys: Keys,
+    /// How many keys its own selector has found.
+    found: usize,
     references: References,
 }
+
+impl Deref for Scope {
+    type Target = Shape;
+
+    fn deref(&self) -> &Shape {
+        &self.shape
+    }
+}
+
+/// The keys that scopes in an island passed outwards, each table with the index of its scope.
+pub(crate) type Inherited = Vec<(usize, Keys)>;
 
 pub(super) struct Scopes {
     /// Outermost first.
     open: Pool<Scope>,
     innermost: IdVec<ConstraintId, Option<usize>>,
+    /// How many of the scopes are another session's.
+    assumed: usize,
+    limit: usize,
 }
 
 impl Scopes {
-    pub fn new(tables: &Tables) -> Self {
-        Self { open: Pool::default(), innermost: tables.constraints.ids().map(|_| None).collect() }
+    pub fn new(tables: &Tables, limit: usize) -> Self {
+        Self {
+            open: Pool::default(),
+            innermost: tables.constraints.ids().map(|_| None).collect(),
+            assumed: 0,
+            limit,
+        }
+    }
+
+    pub fn shapes(&self, depth: usize) -> Vec<Shape> {
+        self.open.iter().map(|scope| scope.shape).take_while(|shape| shape.depth <= depth).collect()
+    }
+
+    pub fn assume(&mut self, shapes: &[Shape]) {
+        shapes.iter().for_each(|&shape| self.push(shape));
+        self.assumed = shapes.len();
+    }
+
+    pub fn take_inherited(&mut self) -> Inherited {
+        let heirs = self.open.iter_mut().enumerate().filter(|(_, scope)| scope.keys.len() > 0);
+        heirs.map(|(index, scope)| (index, std::mem::take(&mut scope.keys))).collect()
+    }
+
+    pub fn inherit(&mut self, inherited: Inherited) {
+        for (index, mut keys) in inherited {
+            let scope = &mut self.open[index];
+            scope.keys.inherit(scope.shape.depth, &mut keys);
+        }
+    }
+
+    fn push(&mut self, shape: Shape) {
+        self.innermost[shape.constraint] = Some(self.open.len());
+        let scope = self.open.push();
+        (scope.shape, scope.found) = (shape, 0);
+        scope.keys.clear();
+        scope.references.clear();
     }
 
     #[inline]
     pub fn reset(&mut self) {
         self.open.iter().for_each(|scope| self.innermost[scope.constraint] = None);
         self.open.truncate(0);
+        self.assumed = 0;
     }
 
     pub fn open(&mut self, tables: &Tables, constraints: &[ConstraintId], depth: usize) {
@@ -53,9 +113,9 @@ impl Scopes {
                 ConstraintKind::Keyref(key) => Some(self.at(key, depth)),
                 ConstraintKind::Unique | ConstraintKind::Key => None,
             };
-            key.inspect(|&key| self.open[key].is_wanted = true);
+            key.inspect(|&key| self.open[key].shape.is_wanted = true);
             let index = self.at(constraint, depth);
-            (self.open[index].selects, self.open[index].key) = (true, key);
+            (self.open[index].shape.selects, self.open[index].shape.key) = (true, key);
         }
     }
 
@@ -66,12 +126,7 @@ impl Scopes {
             return index;
         }
         let is_wanted = outer.is_some_and(|outer| self.open[outer].is_wanted);
-        self.innermost[constraint] = Some(self.open.len());
-        let scope = self.open.push();
-        (scope.constraint, scope.depth, scope.outer) = (constraint, depth, outer);
-        (scope.selects, scope.key, scope.is_wanted) = (false, None, is_wanted);
-        scope.keys.clear();
-        scope.references.clear();
+        self.push(Shape { constraint, depth, selects: false, outer, key: None, is_wanted });
         self.open.len() - 1
     }
 
@@ -92,6 +147,26 @@ impl Scopes {
         (place, position): (Place<'_>, Position),
         report: &mut Report,
     ) {
+        if let Some(journal) = report.journal.as_mut().filter(|_| index < self.assumed) {
+            return journal.push(Table::Scope(index), (key, text), place, position);
+        }
+        self.insert(tables, index, (key, text), (place, position), report);
+        let scope = &self.open[index];
+        if scope.found.max(scope.references.len()) > self.limit {
+            let error = too_many_keys(&describe(tables, scope.constraint), self.limit);
+            report.push(Diagnostic { position, ..place.locate(error) });
+        }
+    }
+
+    #[inline]
+    fn insert(
+        &mut self,
+        tables: &Tables,
+        index: usize,
+        (key, text): (&[u8], &str),
+        (place, position): (Place<'_>, Position),
+        report: &mut Report,
+    ) {
         let own = self.open[index].depth;
         if let Some(referred) = self.open[index].key {
             if !matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
@@ -100,7 +175,8 @@ impl Scopes {
             }
             return;
         }
-        let Scope { constraint, keys, .. } = &mut self.open[index];
+        let Scope { shape: Shape { constraint, .. }, keys, found, .. } = &mut self.open[index];
+        *found += 1;
         let origin = Origin::Found { depth: own, line: position.line };
         match keys.add(key, origin) {
             None => {}
@@ -133,7 +209,7 @@ impl Scopes {
             let scope = &mut inside[0];
             self.innermost[scope.constraint] = scope.outer;
             if let Some(outer) = scope.outer.filter(|&outer| outside[outer].is_wanted) {
-                let Scope { keys, depth, .. } = &mut outside[outer];
+                let Scope { keys, shape: Shape { depth, .. }, .. } = &mut outside[outer];
                 keys.inherit(*depth, &mut scope.keys);
             }
         }

@@ -10,7 +10,7 @@ use crate::xml::Position;
 
 /// How a key came into a table. A table passes from scope to scope as it is, so each entry names its scope's depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(crate) enum Origin {
     /// That scope's selector found it, on this line. Scopes further out inherit it.
     Found { depth: usize, line: u64 },
     /// That scope inherited it several times, so it identifies nothing there (Part 1, 3.11.5), and scopes further
@@ -25,7 +25,7 @@ struct Key {
 }
 
 #[derive(Default)]
-pub(super) struct Keys {
+pub(crate) struct Keys {
     bytes: Vec<u8>,
     table: HashTable<Key>,
     hasher: DefaultHashBuilder,
@@ -43,6 +43,10 @@ impl Keys {
         }
         self.table.clear();
         self.bytes.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.table.len()
     }
 
     pub fn find(&self, key: &[u8]) -> Option<Origin> {
@@ -109,6 +113,10 @@ impl References {
         self.keys.clear();
         self.strings.clear();
         self.items.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.items.len()
     }
 
     pub fn push(&mut self, key: &[u8], text: &str, place: Place<'_>, position: Position) {

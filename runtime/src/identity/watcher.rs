@@ -88,6 +88,9 @@ struct Watch {
     partial: Vec<(u32, u32)>,
 }
 
+/// A state, written out: its floating routes, and its partial ones.
+pub(super) type Paths = (Vec<u32>, Vec<(u32, u32)>);
+
 /// What an element does to a state.
 pub(super) struct Transition {
     pub next: u32,
@@ -157,6 +160,16 @@ impl Watcher {
         if self.states.values.len() > KEPT {
             *self = Self::new();
         }
+    }
+
+    pub(super) fn paths(&self, state: u32) -> Paths {
+        let Watch { floating, partial } = &self.states.values[state as usize];
+        (self.floating.values[*floating as usize].clone(), partial.clone())
+    }
+
+    pub(super) fn number(&mut self, (floating, partial): &Paths) -> u32 {
+        self.states
+            .number(Watch { floating: self.floating.number(floating.clone()), partial: partial.clone() })
     }
 
     /// The state below a child with no constraints of its own, or [`Self::WATCHED`].

@@ -1,7 +1,7 @@
 //! `anyURI`, but for those with brackets, a scheme of a vector's length, or references other than `&amp;`.
 
 use super::span::{Span, below, digits, first, lanes, letters};
-use super::text::starts_with;
+
 use super::{Effort, Kind};
 use crate::simd::{Vector, WIDTH};
 
@@ -19,16 +19,14 @@ impl Kind for Uri {
         if delimiter == WIDTH && span.bytes().iter().find(|byte| b":/?#".contains(byte)) == Some(&b':') {
             return false;
         }
-        let mut path = 0;
         if delimiter < fragment && span.byte(delimiter) == b':' {
             let letters = letters(bytes);
             let scheme = lanes(letters.or(digits(bytes)).or(bytes.is(b'+')).or(bytes.between(b'-', b'.')));
-            path = delimiter + 1;
-            if (below(delimiter) & !scheme) | (!lanes(letters) & 1) != 0 || path == fragment {
+            if (below(delimiter) & !scheme) | (!lanes(letters) & 1) != 0 || delimiter + 1 == fragment {
                 return false;
             }
         }
-        !(fragment == path + 2 && starts_with(span.rest().word(path), b"//"))
+        true
     }
 }
 

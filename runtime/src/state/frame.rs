@@ -70,14 +70,15 @@ pub(crate) struct Stack {
     saved: usize,
 }
 
-/// How many spare frames an engine gets. That bounds the machine stack which compiled code takes.
-const SPARE: usize = 48;
+/// The fewest and the most spare frames that an engine gets. That bounds the machine stack which compiled code takes.
+const FEWEST_SPARE: usize = 4;
+const MOST_SPARE: usize = 48;
 /// The most names that a path shows at each of its ends.
 const PATH_END: usize = 32;
 
 impl Stack {
     pub fn new() -> Self {
-        Self { frames: vec![Frame::default(); 2 * SPARE], depth: 0, names: String::new(), saved: 0 }
+        Self { frames: vec![Frame::default(); 4 * FEWEST_SPARE], depth: 0, names: String::new(), saved: 0 }
     }
 
     #[inline]
@@ -96,6 +97,11 @@ impl Stack {
     #[inline]
     pub fn top(&self) -> &Frame {
         &self.frames[self.depth]
+    }
+
+    #[inline]
+    pub fn at(&self, depth: usize) -> &Frame {
+        &self.frames[depth]
     }
 
     #[inline]
@@ -139,8 +145,8 @@ impl Stack {
 
     #[inline]
     fn reserve(&mut self) {
-        if self.frames.len() <= self.depth + SPARE {
-            self.frames.resize(2 * (self.depth + SPARE), Frame::default());
+        if self.frames.len() <= self.depth + FEWEST_SPARE {
+            self.frames.resize(2 * (self.depth + FEWEST_SPARE), Frame::default());
         }
     }
 
@@ -148,7 +154,8 @@ impl Stack {
     #[inline]
     pub fn lend(&mut self, room: usize) -> &mut [Frame] {
         self.reserve();
-        &mut self.frames[self.depth - 1..=self.depth + room.min(SPARE)]
+        let last = (self.depth + room.min(MOST_SPARE)).min(self.frames.len() - 1);
+        &mut self.frames[self.depth - 1..=last]
     }
 
     /// Takes note of the frames that an engine left open.
@@ -186,13 +193,17 @@ impl Stack {
         }
     }
 
-    /// Appends the names of the open elements, less the middle of a very long list.
-    pub fn write_path(&self, window: &Window, out: &mut String) {
-        let head = if self.depth > 2 * PATH_END { PATH_END } else { self.depth };
-        let tail = if head < self.depth { self.depth - PATH_END } else { self.depth };
-        for depth in (1..=head).chain(tail + 1..=self.depth) {
+    /// Appends the names of the open elements and then those in the path `below`, less the middle of a very long list.
+    pub fn write_path(&self, window: &Window, below: &str, out: &mut String) {
+        let len = self.depth + below.bytes().filter(|&byte| byte == b'/').count();
+        let (head, tail) = if len > 2 * PATH_END { (PATH_END, len - PATH_END) } else { (len, len) };
+        let mut further = (self.depth..).zip(below.split('/'));
+        for depth in (1..=head).chain(tail + 1..=len) {
             out.push_str(if depth == tail + 1 { "/.../" } else { "/" });
-            out.push_str(self.name(window, depth));
+            out.push_str(match depth <= self.depth {
+                true => self.name(window, depth),
+                false => further.find(|&(found, _)| found == depth).map_or("", |(_, name)| name),
+            });
         }
     }
 }

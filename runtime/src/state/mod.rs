@@ -5,6 +5,7 @@
 
 mod counts;
 mod frame;
+mod kept;
 mod namespaces;
 mod pool;
 mod values;
@@ -16,6 +17,7 @@ use xsdjit_ir::tables::{Attribute, Content, Tables, ValueConstraint};
 pub(crate) use counts::{Counts, MOST_CONFIGURATIONS};
 pub use frame::Frame;
 pub(crate) use frame::Stack;
+pub(crate) use kept::Kept;
 pub(crate) use namespaces::Namespaces;
 pub use namespaces::Slot;
 pub(crate) use pool::Pool;
@@ -44,9 +46,12 @@ pub(crate) struct State {
     pub ids: Ids,
     pub identity: Identity,
     pub has_root: bool,
-    /// The text of the top element so far, and where it starts, if the frame [has text](Frame::HAS_TEXT).
-    pub kept: String,
-    pub kept_position: Position,
+    /// For a worker, the depth of the element whose children it reads and which it never closes. Else zero.
+    pub floor: usize,
+    /// For a worker, the offset after which it starts no further child.
+    pub pause_after: u64,
+    /// The text of the top element so far, if the frame [has text](Frame::HAS_TEXT).
+    pub kept: Kept,
     /// What the last check of a value found.
     pub checked: Checked,
     /// Scratch memory for decoded values.
@@ -90,16 +95,26 @@ pub(crate) struct Place<'a> {
     pub window: &'a Window,
     pub offset: u64,
     pub attribute: Option<&'a str>,
+    /// For what a worker found: its path below the top element, as `/a/b@c`, and its position.
+    pub replayed: Option<(&'a str, Position)>,
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    #[inline]
+    pub fn new(stack: &'a Stack, window: &'a Window, offset: u64) -> Self {
+        Self { stack, window, offset, attribute: None, replayed: None }
+    }
+
     pub fn position(&self) -> Position {
-        self.window.position(self.offset)
+        self.replayed.map_or_else(|| self.window.position(self.offset), |(_, position)| position)
     }
 
     pub fn write_path(&self, out: &mut String) {
-        self.stack.write_path(self.window, out);
-        if let Some(attribute) = self.attribute {
+        let below = self.replayed.map_or("", |(path, _)| path);
+        let (below, attribute) =
+            below.split_once('@').map_or((below, self.attribute), |(path, name)| (path, Some(name)));
+        self.stack.write_path(self.window, below, out);
+        if let Some(attribute) = attribute {
             out.push_str("/@");
             out.push_str(attribute);
         }
@@ -117,14 +132,15 @@ impl State {
             stack: Stack::new(),
             namespaces: Namespaces::new(program.tables.names.namespace_count()),
             counts: Counts::default(),
-            ids: Ids::default(),
-            identity: Identity::new(&program.tables),
+            ids: Ids::new(options),
+            identity: Identity::new(&program.tables, options),
             has_root: false,
-            kept: String::new(),
-            kept_position: Position::START,
+            floor: 0,
+            pause_after: u64::MAX,
+            kept: Kept::new(),
             checked: Checked::default(),
             decoded: String::new(),
-            memo: Memo::default(),
+            memo: Memo::new(options.window),
             report: Report::new(options.max_errors),
         }
     }
@@ -136,7 +152,7 @@ impl State {
         self.counts.reset();
         self.ids.reset();
         self.identity.reset();
-        self.has_root = false;
+        (self.has_root, self.floor, self.pause_after) = (false, 0, u64::MAX);
         self.report.reset();
     }
 
@@ -185,7 +201,7 @@ impl State {
     /// Records the IDs and IDREFs that the last check found.
     #[inline]
     pub fn note_ids(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>) {
-        let place = Place { stack: &self.stack, window: input.window, offset, attribute };
+        let place = Place { attribute, ..Place::new(&self.stack, input.window, offset) };
         for (kind, name) in self.checked.ids() {
             self.ids.add(kind, name, place, &mut self.report);
         }
@@ -214,9 +230,20 @@ impl State {
         self.stack.top().has(Frame::VALUED | Frame::FIELD) || !tables.datatypes.accepts_all(datatype)
     }
 
+    /// Begins to keep the top element's text, which starts at `offset`.
+    pub fn start_text(&mut self, input: Input<'_>, offset: u64) {
+        let (tables, frame) = (&input.program.tables, self.stack.top_mut());
+        frame.flags |= Frame::HAS_TEXT;
+        let datatype = match tables.types[frame.type_id].content {
+            Content::Simple(id) if !frame.has(Frame::VALUED | Frame::FIELD) => Some(&tables.datatypes[id]),
+            _ => None,
+        };
+        self.kept.start(input.window.position(offset), datatype);
+    }
+
     #[cold]
     pub fn error(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>, diagnostic: Diagnostic) {
-        let place = Place { stack: &self.stack, window: input.window, offset, attribute };
+        let place = Place { attribute, ..Place::new(&self.stack, input.window, offset) };
         self.report.push(place.locate(diagnostic));
     }
 }

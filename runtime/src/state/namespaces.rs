@@ -92,6 +92,11 @@ impl Namespaces {
         if prefix.is_empty() { NamespaceId::NONE } else { self.element_namespace(prefix) }
     }
 
+    /// The number of bindings, less those of the innermost `elements` that have any.
+    pub fn len_without(&self, elements: usize) -> usize {
+        self.marks.get(self.marks.len() - elements).copied().unwrap_or(self.bindings.len())
+    }
+
     /// Puts the bindings from `mark` on into force, for the element that is being opened.
     pub fn enter(&mut self, mark: usize) {
         self.marks.push(mark);

@@ -58,6 +58,11 @@ impl Decoder {
         (self.stage != Stage::Declaration).then_some(self.encoding)
     }
 
+    /// Whether it is in the body of a document in UTF-8, and between characters.
+    pub fn is_between_utf8(&self) -> bool {
+        (self.stage, self.encoding, self.held_len) == (Stage::Body, Encoding::Utf8, 0)
+    }
+
     #[inline]
     pub fn is_finished(&self) -> bool {
         self.stage == Stage::Finished

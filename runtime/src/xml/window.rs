@@ -28,6 +28,14 @@ pub struct Window {
     fault: Option<Box<XmlError>>,
 }
 
+impl Position {
+    /// This position, if the first one of its text is at `origin`.
+    pub fn after(self, origin: Self) -> Self {
+        let column = if self.line == 1 { origin.column + self.column - 1 } else { self.column };
+        Self { line: origin.line + self.line - 1, column }
+    }
+}
+
 impl Window {
     /// Memory is taken as it is needed.
     pub fn new(capacity: usize, isa: Isa) -> Self {
@@ -72,6 +80,22 @@ impl Window {
             self.fault = Some(fault.at(self.position(self.offset + self.text().len() as u64)));
             input.len()
         })
+    }
+
+    /// Whether all input so far has been consumed, so that [`Window::jump`] loses nothing.
+    pub fn is_drained(&self) -> bool {
+        self.cursor == self.text().len() && self.fault.is_none() && self.decoder.is_between_utf8()
+    }
+
+    pub fn is_utf8(&self) -> bool {
+        self.encoding() == Some(Encoding::Utf8)
+    }
+
+    /// Drops the text, and goes on at another place in the document.
+    pub fn jump(&mut self, offset: u64, position: Position) {
+        self.text.clear();
+        (self.cursor, self.offset, self.start) = (0, offset, position);
+        self.mark.set((0, position));
     }
 
     fn drop_consumed(&mut self) {
