@@ -14,7 +14,7 @@ use xsdjit_runtime::xml::XmlOptions;
 use crate::engine::{CompileOptions, Compiled};
 use crate::hints::DocumentHints;
 use crate::resolver::Callback;
-use crate::{Diagnostic, DiagnosticKind, Engine, Error, ResolveRequest, Resolved, Schema};
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, ResolveRequest, Resolved, Schema};
 
 /// The sources and options of a [`Schema`]. All the sources together form one schema.
 #[derive(Clone, Debug, Default)]
@@ -87,6 +87,12 @@ impl SchemaBuilder {
         self
     }
 
+    /// Sets the limits, for loading the schema and for every document that it validates.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        limits.apply(&mut self.run, &mut self.load.limits);
+        self
+    }
+
     /// Stops reading a document at this many errors: 100 by default, and at least 1.
     pub fn max_errors(mut self, count: usize) -> Self {
         self.run.max_errors = count.max(1);
@@ -142,7 +148,7 @@ impl SchemaBuilder {
     pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
         let mut xml = self.run.xml.clone();
         if self.load.load_dtd {
-            xml.external = Some(Arc::new(Catalogs::load(&self.load.catalogs).map_err(load_error)?));
+            xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(load_error)?));
         }
         Ok(xml)
     }

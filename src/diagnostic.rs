@@ -4,6 +4,8 @@ use std::fmt::{self, Write};
 
 use xsdjit_runtime as runtime;
 
+use crate::limits::with_advice;
+
 /// What a [`Diagnostic`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -96,10 +98,15 @@ impl Diagnostic {
     /// One that has no place within a file.
     pub(crate) fn new(kind: DiagnosticKind, file: Option<&str>, code: &'static str, message: String) -> Self {
         let (file, path, expected) = (file.map(str::to_owned), String::new(), Vec::new());
-        Self { kind, file, line: 0, column: 0, path, code, message, found: None, expected, hint: None }
+        let hint = with_advice(code, None);
+        Self { kind, file, line: 0, column: 0, path, code, message, found: None, expected, hint }
     }
 
     pub(crate) fn unreadable(file: &str, error: &std::io::Error) -> Self {
+        #[cfg(feature = "cli")]
+        if error.get_ref().is_some_and(|cause| cause.is::<crate::cli::OverExpanded>()) {
+            return Self::new(DiagnosticKind::Limit, Some(file), "limit-gzip-expansion", error.to_string());
+        }
         let cause = match error.kind() {
             _ if error.raw_os_error().is_none() => error.to_string(),
             std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
@@ -124,7 +131,7 @@ impl Diagnostic {
             message: diagnostic.message.clone(),
             found: diagnostic.found.clone(),
             expected: diagnostic.expected.clone(),
-            hint: diagnostic.hint.clone(),
+            hint: with_advice(diagnostic.code, diagnostic.hint.clone()),
         }
     }
 
@@ -139,7 +146,7 @@ impl Diagnostic {
             SchemaDiagnosticKind::Limit => DiagnosticKind::Limit,
             SchemaDiagnosticKind::Io => DiagnosticKind::Io,
         };
-        Self { line, column, hint, ..Self::new(kind, Some(&file), code, message) }
+        Self { line, column, hint: with_advice(code, hint), ..Self::new(kind, Some(&file), code, message) }
     }
 }
 

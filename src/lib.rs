@@ -39,6 +39,7 @@ mod engine;
 mod error;
 #[cfg(feature = "frontend")]
 mod hints;
+mod limits;
 mod pool;
 #[cfg(feature = "frontend")]
 mod resolver;
@@ -51,6 +52,9 @@ pub use builder::SchemaBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
+pub use limits::Limit;
+#[cfg(feature = "frontend")]
+pub use limits::Limits;
 #[cfg(feature = "frontend")]
 pub use resolver::{ResolveRequest, Resolved};
 pub use schema::Schema;

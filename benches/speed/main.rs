@@ -6,6 +6,7 @@ mod engines;
 mod intrinsics;
 mod loading;
 mod orders;
+mod scaling;
 mod shapes;
 
 use std::time::Duration;
@@ -35,5 +36,6 @@ fn main() {
     engines::bench(&mut criterion);
     intrinsics::bench(&mut criterion);
     loading::bench(&mut criterion);
+    scaling::bench(&mut criterion);
     criterion.final_summary();
 }

@@ -7,20 +7,22 @@ use std::path::PathBuf;
 
 use hashbrown::HashMap;
 use xsdjit_ir::names::XML_NAMESPACE;
-use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, XmlOptions};
+use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
+use crate::loader::classify_io;
 use crate::location::{Location, cause, percent_decode, read_file, read_regular_file};
+use crate::options::{Options, SchemaLimits};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
-/// The most bytes in a catalog, a DTD or an external entity.
-const FILE_BYTES: u64 = 256 << 20;
 
 /// A list of catalogs, with all that they delegate to.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Catalogs {
     catalogs: Vec<Catalog>,
     roots: Vec<usize>,
+    /// The most bytes in a DTD or an external entity.
+    file_bytes: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -83,19 +85,24 @@ impl Queue {
 }
 
 impl Catalogs {
-    pub fn load(paths: &[PathBuf]) -> Result<Self, Vec<SchemaDiagnostic>> {
+    pub fn load(Options { catalogs: paths, limits, .. }: &Options) -> Result<Self, Vec<SchemaDiagnostic>> {
         let mut queue = Queue::default();
         let roots = paths.iter().map(|path| queue.add(Location::File(path.clone()))).collect();
         let named = queue.locations.len();
         let (mut catalogs, mut faults) = (Vec::new(), Vec::new());
         while let Some(location) = queue.locations.get(catalogs.len()).cloned() {
             let is_named = catalogs.len() < named;
-            catalogs.push(Catalog::read(&location, is_named, &mut queue).unwrap_or_else(|fault| {
-                faults.extend(is_named.then_some(*fault));
+            catalogs.push(Catalog::read(&location, is_named, limits, &mut queue).unwrap_or_else(|fault| {
+                // Leaving out a catalog that is only too large would change what the others mean.
+                faults.extend((is_named || fault.kind == SchemaDiagnosticKind::Limit).then_some(*fault));
                 Catalog::default()
             }));
         }
-        if faults.is_empty() { Ok(Self { catalogs, roots }) } else { Err(faults) }
+        if faults.is_empty() {
+            Ok(Self { catalogs, roots, file_bytes: limits.file_bytes })
+        } else {
+            Err(faults)
+        }
     }
 
     /// Maps a schema location or a namespace name.
@@ -154,16 +161,21 @@ impl Entries {
 }
 
 impl Catalog {
-    fn read(location: &Location, is_named: bool, queue: &mut Queue) -> Result<Self, Box<SchemaDiagnostic>> {
+    fn read(
+        location: &Location,
+        is_named: bool,
+        limits: &SchemaLimits,
+        queue: &mut Queue,
+    ) -> Result<Self, Box<SchemaDiagnostic>> {
         let mut catalog = Self::default();
         let Location::File(path) = location else { return Ok(catalog) };
         let file = location.to_string();
-        let bytes = if is_named { read_file(path, FILE_BYTES) } else { read_regular_file(path, FILE_BYTES) };
-        let bytes = bytes.map_err(|error| {
-            SchemaDiagnostic::new(&file, "io", format!("cannot read the catalog: {}", cause(&error)))
-                .of_kind(SchemaDiagnosticKind::Io)
+        let read = if is_named { read_file } else { read_regular_file };
+        let bytes = read(path, limits.file_bytes).map_err(|error| {
+            let message = format!("cannot read the catalog: {}", cause(&error));
+            classify_io(SchemaDiagnostic::new(&file, "io", message), &error, SchemaDiagnosticKind::Io)
         })?;
-        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions::default())
+        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions { limits: limits.xml, external: None })
             .map_err(|error| SchemaDiagnostic::from_xml(&file, *error))?;
         let root = tree.root();
         if root.namespace() != CATALOG_NAMESPACE || root.local() != "catalog" {
@@ -233,21 +245,25 @@ impl ExternalEntities for Catalogs {
         public_id: Option<&str>,
         system_id: &str,
         base: Option<&str>,
-    ) -> Result<(Vec<u8>, String), String> {
+    ) -> Result<(Vec<u8>, String), Unloaded> {
         let location = self
             .find(Space::System, system_id, false)
             .or_else(|| self.find(Space::Public, public_id?, true))
             .unwrap_or_else(|| self.locate(&Location::parse(base.unwrap_or_default()), system_id));
         let name = location.to_string();
         match &location {
-            Location::File(path) => match read_regular_file(path, FILE_BYTES) {
+            Location::File(path) => match read_regular_file(path, self.file_bytes) {
                 Ok(bytes) => Ok((bytes, name)),
-                Err(error) => Err(format!("cannot read {}: {}", quoted_whole(&name), cause(&error))),
+                Err(error) => Err(Unloaded {
+                    cause: format!("cannot read {}: {}", quoted_whole(&name), cause(&error)),
+                    is_too_large: error.kind() == std::io::ErrorKind::FileTooLarge,
+                }),
             },
             Location::Url(url) => Err(format!(
                 "URLs are never fetched; map it to a local copy in a catalog: {}",
                 mending_entry("system systemId", url)
-            )),
+            )
+            .into()),
         }
     }
 }

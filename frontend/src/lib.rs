@@ -33,7 +33,7 @@ pub struct Loaded {
 ///
 /// With no sources it holds the built-in components alone. The error lists the warnings too.
 pub fn load(sources: &[Source], options: &Options) -> Result<Loaded, Vec<SchemaDiagnostic>> {
-    let catalogs = Catalogs::load(&options.catalogs)?;
+    let catalogs = Catalogs::load(options)?;
     let mut report = diagnostic::Report::default();
     let (set, names) = loader::read(sources, options, catalogs, &mut report);
     let mut components = components::Components::build(&set, names, &options.limits, &mut report);

@@ -34,7 +34,7 @@ pub(crate) fn read(
     let external = options.load_dtd.then(|| catalogs.clone() as _);
     let mut loader = Loader {
         options,
-        xml: XmlOptions { external, ..XmlOptions::default() },
+        xml: XmlOptions { external, limits: options.limits.xml },
         catalogs,
         report,
         checker: Checker::default(),
@@ -384,7 +384,7 @@ impl Loader<'_> {
         let (index, limit) = (self.set.documents.len(), self.options.limits.files);
         if index >= limit {
             if !std::mem::replace(&mut self.is_full, true) {
-                let message = format!("the schema has more than {limit} documents");
+                let message = format!("the schema has more documents than the limit of {limit}");
                 self.report
                     .push(SchemaDiagnostic::new(&file.name, "limit-files", message).of_kind(Kind::Limit));
             }
@@ -402,7 +402,7 @@ fn as_warning(diagnostic: SchemaDiagnostic) -> SchemaDiagnostic {
     SchemaDiagnostic { kind: Kind::Warning, code: "schema_reference.4", ..diagnostic }
 }
 
-fn classify_io(diagnostic: SchemaDiagnostic, error: &io::Error, kind: Kind) -> SchemaDiagnostic {
+pub(crate) fn classify_io(diagnostic: SchemaDiagnostic, error: &io::Error, kind: Kind) -> SchemaDiagnostic {
     match error.kind() {
         io::ErrorKind::FileTooLarge => {
             SchemaDiagnostic { kind: Kind::Limit, code: "limit-file-bytes", ..diagnostic }

@@ -67,7 +67,9 @@ impl fmt::Display for Location {
 
 /// Reads a file that the caller named, which may be a pipe.
 pub(crate) fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, format!("it has over {limit} bytes"));
+    let too_large = || {
+        io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {limit} bytes"))
+    };
     let file = File::open(path)?;
     let size = file.metadata()?.len();
     if size > limit {

@@ -4,6 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use xsdjit_ir::datatype::DatatypeLimits;
+use xsdjit_runtime::xml::XmlLimits;
+
 /// A schema document to start from.
 #[derive(Clone, Debug)]
 pub enum Source {
@@ -60,17 +63,20 @@ pub trait Resolver: Send + Sync {
 pub struct SchemaLimits {
     /// Schema documents. A chameleon counts once for each namespace that it takes.
     pub files: usize,
-    /// Bytes in one schema document.
+    /// Bytes in the file of a schema document, a catalog or an external entity.
     pub file_bytes: u64,
     /// Model groups inside each other, and substitution group heads above each other.
     pub nesting: usize,
-    /// The length of a chain of base types or of attribute groups.
+    /// The length of a chain of base types.
     pub derivation_depth: usize,
     /// Particles in one content model, with its groups expanded.
     pub leaves: u64,
     /// Particles, attribute uses and substitutes after expansion, and comparisons between them, in
-    /// the whole schema.
+    /// the whole schema; and the sizes of its patterns.
     pub expansion: u64,
+    pub datatypes: DatatypeLimits,
+    /// For schema documents and catalogs.
+    pub xml: XmlLimits,
 }
 
 impl Default for SchemaLimits {
@@ -82,6 +88,8 @@ impl Default for SchemaLimits {
             derivation_depth: 1024,
             leaves: 250_000,
             expansion: 20_000_000,
+            datatypes: DatatypeLimits::default(),
+            xml: XmlLimits::default(),
         }
     }
 }

@@ -8,7 +8,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use xsdjit_ir::passes::Pass;
 
-use crate::Engine;
+use super::input::DEFAULT_GZIP_EXPANSION;
+use crate::limits::GZIP_EXPANSION;
+use crate::{Engine, Limit, Limits};
 
 const EXIT_STATUS: &str = "\
 Exit status (the highest that applies):
@@ -58,7 +60,7 @@ pub(super) struct Validate {
     /// What reads the documents [default: jit]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
-    /// Validate this many files at once [default: the number of cores]
+    /// Use this many threads, for many files or for one large one [default: the number of cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
     /// Stop reading a document at this many errors [default: 100]
@@ -139,7 +141,7 @@ pub(super) struct Bench {
     pub child: Option<Engine>,
 }
 
-// How files that refer to each other are read.
+// How files are read, in every command.
 #[derive(Args)]
 pub(super) struct Loading {
     /// An OASIS XML catalog that maps URLs to local files, before those in XML_CATALOG_FILES
@@ -148,6 +150,32 @@ pub(super) struct Loading {
     /// Read external DTDs and entities, from local files only
     #[arg(long)]
     pub load_dtd: bool,
+    /// Raise or lower a limit, such as depth=100; may be repeated
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = setting)]
+    settings: Vec<Setting>,
+}
+
+/// One `--limit`. Of two with the same name, the later counts.
+#[derive(Clone, Copy)]
+enum Setting {
+    Library(Limit, u64),
+    GzipExpansion(u64),
+}
+
+impl Loading {
+    pub fn limits(&self) -> Limits {
+        self.settings.iter().fold(Limits::default(), |limits, setting| match *setting {
+            Setting::Library(limit, value) => limits.with(limit, value),
+            Setting::GzipExpansion(_) => limits,
+        })
+    }
+
+    pub fn gzip_expansion(&self) -> u64 {
+        self.settings.iter().fold(DEFAULT_GZIP_EXPANSION, |ratio, setting| match *setting {
+            Setting::GzipExpansion(ratio) => ratio,
+            Setting::Library(..) => ratio,
+        })
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -180,6 +208,26 @@ fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(values.map(name))
         .try_map(move |text| values.into_iter().find(|&value| name(value) == text).ok_or("unknown name"))
+}
+
+fn setting(text: &str) -> Result<Setting, String> {
+    let (name, value) = text.split_once('=').unwrap_or((text, ""));
+    let limit = Limit::from_name(name);
+    if limit.is_none() && name != GZIP_EXPANSION {
+        let defaults = Limits::default();
+        let known = Limit::ALL.iter().map(|&limit| (limit.name(), defaults.get(limit)));
+        let known = known.chain([(GZIP_EXPANSION, DEFAULT_GZIP_EXPANSION)]);
+        let list: String = known.map(|(name, value)| format!("\n  {name}={value}")).collect();
+        return Err(format!("there is no such limit to set; these are, with their defaults:{list}"));
+    }
+    let value = value.parse().map_err(|_| format!("expected a whole number, as in {name}=100"))?;
+    match limit {
+        Some(limit) if value > limit.highest() => {
+            Err(format!("this limit protects the stack, so it is {} at most", limit.highest()))
+        }
+        Some(limit) => Ok(Setting::Library(limit, value)),
+        None => Ok(Setting::GzipExpansion(value)),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,11 +1,17 @@
 //! Finds the documents that the command line names, and opens them as streams.
 
+use std::fmt;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Take};
 use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 use walkdir::WalkDir;
+
+/// How many times its own size gzip data may unpack to. The format allows about 1,030.
+pub(super) const DEFAULT_GZIP_EXPANSION: u64 = 500;
+/// Less gzip data counts as this much, since a small file does no harm at any ratio.
+const LEAST_PACKED_BYTES: u64 = 128 << 10;
 
 /// Something that the command line names.
 pub(super) enum Input {
@@ -29,9 +35,13 @@ impl Input {
     }
 
     pub fn open(&self) -> io::Result<Box<dyn Read>> {
+        self.open_within(DEFAULT_GZIP_EXPANSION)
+    }
+
+    pub fn open_within(&self, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
         match self {
-            Self::Standard => unpacked(io::stdin().lock()),
-            Self::File(path) => open(path),
+            Self::Standard => unpacked(io::stdin().lock(), gzip_expansion),
+            Self::File(path) => open(path, gzip_expansion),
             Self::Unlisted(_, error) => Err(io::Error::other(error.to_string())),
         }
     }
@@ -86,36 +96,67 @@ pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-pub(super) fn open(path: &Path) -> io::Result<Box<dyn Read>> {
-    unpacked(File::open(path)?)
+pub(super) fn open(path: &Path, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
+    unpacked(File::open(path)?, gzip_expansion)
 }
 
 pub(super) fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    read_within(path, limit, DEFAULT_GZIP_EXPANSION)
+}
+
+/// The first `limit` bytes of a file, unpacked.
+pub(super) fn read_within(path: &Path, limit: u64, gzip_expansion: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open(path)?.take(limit).read_to_end(&mut bytes)?;
+    open(path, gzip_expansion)?.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 /// Unpacks gzip, which is known by its first bytes. No XML document starts with them.
-fn unpacked(mut stream: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+fn unpacked(mut stream: impl Read + 'static, ratio: u64) -> io::Result<Box<dyn Read>> {
     let mut head = Vec::new();
     stream.by_ref().take(2).read_to_end(&mut head)?;
     let is_gzip = head == b"\x1F\x8B";
     let whole = Cursor::new(head).chain(stream);
-    Ok(if is_gzip { Box::new(Gzip(MultiGzDecoder::new(whole))) } else { Box::new(whole) })
+    if !is_gzip {
+        return Ok(Box::new(whole));
+    }
+    Ok(Box::new(Gzip { decoder: MultiGzDecoder::new(whole.take(u64::MAX)), unpacked: 0, ratio }))
 }
 
-/// Says in its errors that they come from unpacking.
-struct Gzip<R>(MultiGzDecoder<R>);
+/// Keeps to the limit on expansion, and says in its errors that they come from unpacking.
+struct Gzip<R> {
+    /// The `Take` only counts.
+    decoder: MultiGzDecoder<Take<R>>,
+    unpacked: u64,
+    ratio: u64,
+}
 
 impl<R: Read> Read for Gzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.raw_os_error() {
+        let length = self.decoder.read(buffer).map_err(|error| match error.raw_os_error() {
             Some(_) => error,
             None => io::Error::new(error.kind(), format!("its gzip data is damaged or cut short ({error})")),
-        })
+        })?;
+        self.unpacked += length as u64;
+        let packed = u64::MAX - self.decoder.get_ref().limit();
+        if self.unpacked > packed.max(LEAST_PACKED_BYTES).saturating_mul(self.ratio) {
+            return Err(io::Error::other(OverExpanded(self.ratio)));
+        }
+        Ok(length)
     }
 }
+
+/// The cause of a read that passed this limit on gzip expansion.
+#[derive(Debug)]
+pub(crate) struct OverExpanded(u64);
+
+impl fmt::Display for OverExpanded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the gzip data unpacks to more than the limit of {} times its size", self.0)
+    }
+}
+
+impl std::error::Error for OverExpanded {}
 
 /// Reads once, and again if a signal interrupts that.
 pub(super) fn read_piece<'a>(stream: &mut dyn Read, buffer: &'a mut [u8]) -> io::Result<&'a [u8]> {

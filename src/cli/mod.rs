@@ -19,8 +19,9 @@ use std::path::{Path, PathBuf};
 use clap::Parser;
 
 use self::arguments::{Arguments, Check, Command, Loading};
+pub(crate) use self::input::OverExpanded;
 use crate::diagnostic::Escaped;
-use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Schema, SchemaBuilder};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Limit, Schema, SchemaBuilder};
 
 /// The exit status. The highest that applies is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -106,23 +107,23 @@ fn check(options: &Check) -> Result<Status, Failure> {
     Ok(Status::Success)
 }
 
-/// A builder with the schema files and catalogs of the command line.
+/// A builder with the schema files, catalogs and limits of the command line.
 fn builder(schemas: &[PathBuf], loading: &Loading) -> Result<SchemaBuilder, Failure> {
     let builder = loading.catalogs.iter().fold(Schema::builder(), SchemaBuilder::catalog);
-    let builder = builder.catalogs_from_env().load_dtd(loading.load_dtd);
-    schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path))
+    let builder = builder.catalogs_from_env().load_dtd(loading.load_dtd).limits(loading.limits());
+    schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path, loading))
 }
 
-fn add_schema(builder: SchemaBuilder, path: &Path) -> Result<SchemaBuilder, Failure> {
+fn add_schema(builder: SchemaBuilder, path: &Path, loading: &Loading) -> Result<SchemaBuilder, Failure> {
     if !input::has_extension(path, "gz") {
         return Ok(builder.file(path));
     }
     let name = path.to_string_lossy();
-    let limit = xsdjit_frontend::SchemaLimits::default().file_bytes;
-    let diagnostic = match input::read_at_most(path, limit + 1) {
+    let limit = loading.limits().get(Limit::FileBytes);
+    let diagnostic = match input::read_within(path, limit.saturating_add(1), loading.gzip_expansion()) {
         Ok(bytes) if bytes.len() as u64 <= limit => return Ok(builder.bytes(name, bytes)),
         Ok(_) => {
-            let message = format!("the schema document unpacks to over {limit} bytes");
+            let message = format!("the schema document unpacks to more than the limit of {limit} bytes");
             Diagnostic::new(DiagnosticKind::Limit, Some(&name), "limit-file-bytes", message)
         }
         Err(error) => Diagnostic::unreadable(&name, &error),

@@ -21,8 +21,9 @@ const RENDERER: Renderer = Renderer::styled().term_width(4096);
 /// Renders diagnostics with the lines of the files that they name, as far as those can be read again.
 pub(super) fn from_files(diagnostics: &[Diagnostic]) -> String {
     let render_file = |diagnostics: &[Diagnostic]| {
+        // No limit applies: only the part that was read before is read again.
         let path = diagnostics[0].file().map(Path::new).filter(|path| path.is_file());
-        from_source(diagnostics, path.and_then(|path| input::open(path).ok()))
+        from_source(diagnostics, path.and_then(|path| input::open(path, u64::MAX).ok()))
     };
     diagnostics.chunk_by(|a, b| a.file() == b.file()).map(render_file).collect()
 }

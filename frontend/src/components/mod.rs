@@ -25,7 +25,7 @@ mod xpath;
 use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
-use xsdjit_ir::datatype::Checked;
+use xsdjit_ir::datatype::{Checked, Datatypes};
 use xsdjit_ir::ids::{
     AttributeId, ConstraintId, ElementId, GroupId, IdVec, ModelId, NameId, TypeId, WildcardId,
 };
@@ -116,7 +116,7 @@ impl<'a> Components<'a> {
         report: &'a mut Report,
     ) -> Self {
         let mut components = Self {
-            tables: Tables { names, ..Tables::default() },
+            tables: Tables { names, datatypes: Datatypes::within(limits.datatypes), ..Tables::default() },
             types: IdVec::default(),
             elements: IdVec::default(),
             groups: IdVec::default(),
@@ -165,7 +165,8 @@ impl<'a> Components<'a> {
         let (before, limit) = (self.spent, self.limits.expansion);
         self.spent = before.saturating_add(work);
         if before <= limit && self.spent > limit {
-            let message = format!("expanding and checking the schema takes more than {limit} steps");
+            let message =
+                format!("expanding and checking the schema takes more steps than the limit of {limit}");
             self.limit(item, "limit-expansion", message);
         }
         self.spent <= limit

@@ -100,6 +100,9 @@ impl<'a> Components<'a> {
     pub(super) fn restrict(&mut self, id: TypeId, base: TypeId, item: Item<'a>) -> Option<()> {
         self.descend(id, base, item)?;
         let base_datatype = self.datatype(base)?;
+        // One more than is allowed, so that using it all up passes the limit.
+        let allowance = self.allowance().saturating_add(1);
+        self.tables.datatypes.pattern_allowance = allowance;
         let (names, notations) = (&self.tables.names, &self.tables.notations);
         let stated = item.children().filter_map(|child| {
             let kind = FacetKind::from_name(child.node.local())?;
@@ -115,6 +118,7 @@ impl<'a> Components<'a> {
         });
         let (datatype, faults) = self.tables.datatypes.restrict(base_datatype, &facets.collect::<Vec<_>>());
         let faults: Vec<_> = faults.into_iter().map(|(index, fault)| (stated[index].0, fault)).collect();
+        self.spend(item, allowance - self.tables.datatypes.pattern_allowance).then_some(())?;
         for (facet, fault) in faults {
             self.datatype_fault(facet, fault);
         }

@@ -36,12 +36,26 @@ pub use ordered::Ordered;
 pub use white_space::WhiteSpace;
 
 use crate::ids::{DatatypeId, IdVec};
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, PatternLimits};
 
 /// The deepest nesting of unions, which a check follows by recursion.
 const MAX_UNION_DEPTH: u32 = 200;
-/// The most member types that checking one value may try. Nesting can make that exponential.
-const MAX_UNION_TRIES: u32 = 100_000;
+
+/// Bounds on the datatypes of one schema.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DatatypeLimits {
+    /// The member types that checking one value may try. Nesting can make that exponential.
+    pub union_members: u64,
+    /// The steps with patterns in one chain of restrictions. Each type lists all of its own.
+    pub pattern_steps: usize,
+    pub pattern: PatternLimits,
+}
+
+impl Default for DatatypeLimits {
+    fn default() -> Self {
+        Self { union_members: 100_000, pattern_steps: 1000, pattern: PatternLimits::default() }
+    }
+}
 
 /// What the meaning of a QName, NOTATION or ENTITY depends on.
 pub trait Context {
@@ -126,7 +140,7 @@ struct Reach {
     /// Whether the type accepts every string, facets aside.
     any_text: bool,
     depth: u32,
-    tries: u32,
+    tries: u64,
 }
 
 impl Datatype {
@@ -187,13 +201,22 @@ pub struct Datatypes {
     types: IdVec<DatatypeId, Datatype>,
     /// By source, since schemas repeat their patterns.
     patterns: HashMap<Box<str>, Arc<Pattern>>,
+    limits: DatatypeLimits,
+    /// How large all further patterns may be together. Whoever builds the schema keeps this up to date.
+    pub pattern_allowance: u64,
 }
 
 impl Default for Datatypes {
     fn default() -> Self {
+        Self::within(DatatypeLimits::default())
+    }
+}
+
+impl Datatypes {
+    pub fn within(limits: DatatypeLimits) -> Self {
         static BUILTINS: LazyLock<IdVec<DatatypeId, Datatype>> =
             LazyLock::new(|| Builtin::ALL.iter().copied().map(Datatype::from_builtin).collect());
-        Self { types: BUILTINS.clone(), patterns: HashMap::new() }
+        Self { types: BUILTINS.clone(), patterns: HashMap::new(), limits, pattern_allowance: u64::MAX }
     }
 }
 
@@ -247,9 +270,10 @@ impl Datatypes {
             let message = format!("unions nest more than {MAX_UNION_DEPTH} levels deep");
             return Err(Fault::limit("limit-union-depth", message));
         }
-        if reach.tries > MAX_UNION_TRIES {
+        let limit = self.limits.union_members;
+        if reach.tries > limit {
             let message =
-                format!("the union has more than {MAX_UNION_TRIES} members, with those of nested unions");
+                format!("the union has more members than the limit of {limit}, with those of nested unions");
             return Err(Fault::limit("limit-union-members", message));
         }
         Ok(self.types.push(Datatype::constructed(

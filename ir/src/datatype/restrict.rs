@@ -22,9 +22,6 @@ use FacetKind::{
     TotalDigits,
 };
 
-/// The most steps with patterns in one chain of restrictions. Each type lists all of its own.
-const MAX_PATTERN_STEPS: usize = 1000;
-
 /// Facets of which the first may not be above the second, whether they may be equal, and the rule.
 const PAIRS: [(FacetKind, FacetKind, bool, &str); 8] = [
     (MinLength, MaxLength, true, "minLength-less-than-equal-to-maxLength"),
@@ -125,23 +122,28 @@ impl Datatypes {
     }
 
     fn pattern(&mut self, base: DatatypeId, source: &str) -> Result<Arc<Pattern>, Fault> {
-        if self[base].facets.patterns.len() == MAX_PATTERN_STEPS {
-            let message = format!("the type inherits patterns from {MAX_PATTERN_STEPS} restrictions already");
+        let limit = self.limits.pattern_steps;
+        if self[base].facets.patterns.len() >= limit {
+            let message = format!("the type has patterns from more restrictions than the limit of {limit}");
             return Err(Fault::limit("limit-pattern-steps", message));
         }
         if let Some(pattern) = self.patterns.get(source) {
             return Ok(pattern.clone());
         }
-        let pattern = Pattern::new(source).map(Arc::new).map_err(|error| {
+        if self.pattern_allowance == 0 {
+            return Err(Fault::limit("limit-expansion", "the schema's patterns are too large together"));
+        }
+        let pattern = Pattern::within(source, self.limits.pattern).map(Arc::new).map_err(|error| {
             let (source, column, cause) = (quoted(source), error.column, error.message);
-            let fault = if error.is_limit {
-                Fault::limit("limit-pattern-size", format!("the pattern {source} is too large: {cause}"))
+            let fault = if let Some(code) = error.limit {
+                Fault::limit(code, format!("the pattern {source} is too large: {cause}"))
             } else {
                 let message = format!("the pattern {source} is malformed at character {column}: {cause}");
                 Fault::new("st-props-correct.1", message)
             };
             Fault { hint: error.hint, ..fault }
         })?;
+        self.pattern_allowance = self.pattern_allowance.saturating_sub(pattern.size());
         self.patterns.insert(source.into(), pattern.clone());
         Ok(pattern)
     }

@@ -11,10 +11,11 @@ use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
 use super::set::CharSet;
 
-/// The most work that a match can have in hand, in words of paths written or compared.
-const MAX_CREDIT: usize = 1 << 24;
-/// The work that each character of the text earns.
-const CREDIT_PER_CHAR: usize = 4096;
+/// A match starts with, and can have in hand, the work that this many characters earn. Work is counted in words of
+/// paths written or compared.
+const CREDIT_CHARS: usize = 4096;
+/// It starts with this much however little they earn, so a short and plain text is always decided.
+const LEAST_CREDIT: usize = 1 << 24;
 
 const ACCEPT: u32 = 0;
 
@@ -145,23 +146,24 @@ impl Counting {
         if min == 0 { self.add(Step::Fork(vec![first, exit]), scope) } else { first }
     }
 
-    /// Whether the whole of `text` matches; `None` if that takes too much work.
-    pub(super) fn decide(&self, text: &str) -> Option<bool> {
+    /// Whether the whole of `text` matches; `None` if that takes too much work. Each character earns `work`.
+    pub(super) fn decide(&self, text: &str, work: usize) -> Option<bool> {
         // A thread that is ending has no scratch memory left.
         SCRATCH
             .try_with(|scratch| {
-                let verdict = self.search(&mut scratch.borrow_mut(), text);
+                let verdict = self.search(&mut scratch.borrow_mut(), text, work);
                 if verdict.is_none() {
                     scratch.take();
                 }
                 verdict
             })
-            .unwrap_or_else(|_| self.search(&mut Scratch::default(), text))
+            .unwrap_or_else(|_| self.search(&mut Scratch::default(), text, work))
     }
 
-    fn search(&self, scratch: &mut Scratch, text: &str) -> Option<bool> {
+    fn search(&self, scratch: &mut Scratch, text: &str, work: usize) -> Option<bool> {
+        let most = work.saturating_mul(CREDIT_CHARS).max(LEAST_CREDIT);
         scratch.pending.push(self.start);
-        let mut credit = self.spread(scratch, MAX_CREDIT)?;
+        let mut credit = self.spread(scratch, most)?;
         for c in text.chars() {
             for &index in &scratch.paths.reached {
                 let node = &self.nodes[index as usize];
@@ -178,7 +180,7 @@ impl Counting {
             if scratch.pending.is_empty() {
                 return Some(false);
             }
-            credit = self.spread(scratch, MAX_CREDIT.min(credit + CREDIT_PER_CHAR))?;
+            credit = self.spread(scratch, most.min(credit.saturating_add(work)))?;
         }
         Some(!scratch.paths.at[ACCEPT as usize].is_empty())
     }

@@ -1,6 +1,6 @@
 //! Chooses how to match a pattern, by its size with counted repeats written out.
 
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Repetition};
 
 use super::counting::Counting;
 use super::lazy::Lazy;
@@ -22,33 +22,41 @@ pub(super) enum Matcher {
 
 impl Matcher {
     pub(super) fn new(hir: &Hir) -> Self {
-        if let HirKind::Repetition(repeat) = hir.kind()
-            && let HirKind::Class(Class::Unicode(class)) = repeat.sub.kind()
-        {
+        if let Some((repeat, class)) = as_run(hir) {
             let max = repeat.max.map_or(usize::MAX, |max| max as usize);
             return Self::Run { set: CharSet::new(class), min: repeat.min as usize, max };
         }
-        if positions(hir) <= MAX_DFA_POSITIONS {
-            Self::Lazy(Box::new(Lazy::new(hir)))
-        } else {
+        if is_rationed(hir) {
             Self::Counting(Counting::new(hir))
+        } else {
+            Self::Lazy(Box::new(Lazy::new(hir)))
         }
     }
 
-    pub(super) fn decide(&self, text: &str) -> Option<bool> {
+    pub(super) fn decide(&self, text: &str, work: usize) -> Option<bool> {
         match self {
             Self::Run { set, min, max } => {
                 let count = text.chars().try_fold(0, |count, c| set.contains(c).then_some(count + 1));
                 Some(count.is_some_and(|count| (*min..=*max).contains(&count)))
             }
             Self::Lazy(lazy) => Some(lazy.matches(text)),
-            Self::Counting(counting) => counting.decide(text),
+            Self::Counting(counting) => counting.decide(text, work),
         }
     }
 }
 
+fn as_run(hir: &Hir) -> Option<(&Repetition, &ClassUnicode)> {
+    let HirKind::Repetition(repeat) = hir.kind() else { return None };
+    let HirKind::Class(Class::Unicode(class)) = repeat.sub.kind() else { return None };
+    Some((repeat, class))
+}
+
+pub(super) fn is_rationed(hir: &Hir) -> bool {
+    as_run(hir).is_none() && positions(hir) > MAX_DFA_POSITIONS
+}
+
 /// The size of `hir` with its repeats written out. A class of very many ranges counts for several.
-pub(super) fn positions(hir: &Hir) -> u64 {
+fn positions(hir: &Hir) -> u64 {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len() as u64,
         HirKind::Class(Class::Unicode(class)) => 1 + class.ranges().len() as u64 / 1024,

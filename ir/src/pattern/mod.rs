@@ -25,7 +25,24 @@ use matcher::Matcher;
 pub struct Pattern {
     source: Box<str>,
     hir: Hir,
+    size: u64,
+    work: usize,
     matcher: OnceLock<Matcher>,
+}
+
+/// Bounds on one pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PatternLimits {
+    /// Its bytes, and the ranges that its escapes stand for; `\p{L}` has some 700.
+    pub size: u64,
+    /// The work that each character of a text earns, where [work is rationed](Pattern::is_rationed).
+    pub work: usize,
+}
+
+impl Default for PatternLimits {
+    fn default() -> Self {
+        Self { size: 1_000_000, work: 4096 }
+    }
 }
 
 /// Why a pattern was refused.
@@ -35,13 +52,23 @@ pub struct PatternError {
     pub column: usize,
     pub message: String,
     pub hint: Option<String>,
-    /// The pattern may be correct, but is too deep or too large.
-    pub is_limit: bool,
+    /// The code of the limit, if the pattern may be correct but is too deep or too large.
+    pub limit: Option<&'static str>,
 }
 
 impl Pattern {
     pub fn new(source: &str) -> Result<Self, PatternError> {
-        Ok(Self { source: source.into(), hir: parser::parse(source)?, matcher: OnceLock::new() })
+        Self::within(source, PatternLimits::default())
+    }
+
+    pub fn within(source: &str, limits: PatternLimits) -> Result<Self, PatternError> {
+        let (hir, size) = parser::parse(source, limits.size)?;
+        Ok(Self { source: source.into(), hir, size, work: limits.work, matcher: OnceLock::new() })
+    }
+
+    /// As [`PatternLimits::size`] counts it.
+    pub fn size(&self) -> u64 {
+        self.size
     }
 
     /// As the schema spells it.
@@ -54,15 +81,16 @@ impl Pattern {
         &self.hir
     }
 
-    /// The size of [`Self::hir`] with its counted repeats written out, in characters and classes, roughly.
-    pub fn positions(&self) -> u64 {
-        matcher::positions(&self.hir)
+    /// Whether [`Self::decide`] can give up on a long text. Then no other matcher may stand in for it, or the
+    /// engines would differ.
+    pub fn is_rationed(&self) -> bool {
+        matcher::is_rationed(&self.hir)
     }
 
     /// Whether the whole of `text` matches. `None` if it can be divided among the repeats of a very large
     /// pattern in too many ways to follow.
     pub fn decide(&self, text: &str) -> Option<bool> {
-        self.matcher.get_or_init(|| Matcher::new(&self.hir)).decide(text)
+        self.matcher.get_or_init(|| Matcher::new(&self.hir)).decide(text, self.work)
     }
 
     /// Whether [`Self::decide`] finds a match.

@@ -1,4 +1,4 @@
-//! From a pattern's source to an [`Hir`], within limits on its depth and its classes.
+//! From a pattern's source to an [`Hir`], within limits on its depth and its size.
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
@@ -7,18 +7,18 @@ use crate::suggest::{nearest, quoted};
 
 /// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
 const MAX_DEPTH: usize = 100;
-/// The most ranges in all the classes of one pattern; `\p{L}` has some 700.
-const MAX_RANGES: usize = 1 << 20;
 
 type Parsed<T> = Result<T, PatternError>;
 
-pub(super) fn parse(source: &str) -> Parsed<Hir> {
-    let mut parser = Parser { source, at: 0, depth: 0, ranges: 0 };
+/// The expression and its size.
+pub(super) fn parse(source: &str, max_size: u64) -> Parsed<(Hir, u64)> {
+    let mut parser = Parser { source, at: 0, depth: 0, size: 0, max_size };
+    parser.grow(source.len())?;
     let hir = parser.branches()?;
     if parser.peek().is_some() {
         return Err(parser.unescaped(')', "closes no group"));
     }
-    Ok(hir)
+    Ok((hir, parser.size))
 }
 
 /// What an escape or a member of a class stands for.
@@ -31,7 +31,8 @@ struct Parser<'a> {
     source: &'a str,
     at: usize,
     depth: usize,
-    ranges: usize,
+    size: u64,
+    max_size: u64,
 }
 
 impl<'a> Parser<'a> {
@@ -55,11 +56,21 @@ impl<'a> Parser<'a> {
 
     fn error_at(&self, at: usize, message: impl Into<String>) -> PatternError {
         let column = self.source[..at].chars().count() + 1;
-        PatternError { column, message: message.into(), hint: None, is_limit: false }
+        PatternError { column, message: message.into(), hint: None, limit: None }
     }
 
-    fn limit(&self, message: String) -> PatternError {
-        PatternError { is_limit: true, ..self.error_at(self.at, message) }
+    fn limit(&self, code: &'static str, message: String) -> PatternError {
+        PatternError { limit: Some(code), ..self.error_at(self.at, message) }
+    }
+
+    fn grow(&mut self, size: usize) -> Parsed<()> {
+        self.size += size as u64;
+        if self.size <= self.max_size {
+            return Ok(());
+        }
+        let message =
+            format!("its bytes and the ranges of its escapes are more than the limit of {}", self.max_size);
+        Err(self.limit("limit-pattern-size", message))
     }
 
     /// The next character, `c`, has a special meaning that makes no sense here.
@@ -72,7 +83,9 @@ impl<'a> Parser<'a> {
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_DEPTH {
-            return Err(self.limit(format!("it nests more than {MAX_DEPTH} levels deep")));
+            return Err(
+                self.limit("limit-pattern-depth", format!("it nests more than {MAX_DEPTH} levels deep"))
+            );
         }
         self.depth += 1;
         let parsed = parse(self);
@@ -172,7 +185,9 @@ impl<'a> Parser<'a> {
         if digits.is_empty() {
             return Ok(None);
         }
-        let count = digits.parse().map_err(|_| self.limit(format!("a count is above {}", u32::MAX)))?;
+        let count = digits
+            .parse()
+            .map_err(|_| self.limit("limit-pattern-count", format!("a count is above {}", u32::MAX)))?;
         self.at += digits.len();
         Ok(Some(count))
     }
@@ -257,10 +272,7 @@ impl<'a> Parser<'a> {
             'p' | 'P' => self.property(start)?,
             _ => classes::multi_character(c.to_ascii_lowercase()).ok_or_else(|| self.bad_escape(c, start))?,
         };
-        self.ranges += class.ranges().len();
-        if self.ranges > MAX_RANGES {
-            return Err(self.limit(format!("its classes hold more than {MAX_RANGES} ranges")));
-        }
+        self.grow(class.ranges().len())?;
         Ok(Item::Class(if c.is_ascii_uppercase() { classes::complement(&class) } else { class }))
     }
 

@@ -61,7 +61,7 @@ fn faults_have_a_place_and_a_cause() {
         (r"\p{IsEmoticons}", 1, "XSD 1.1"),
     ] {
         let error = Pattern::new(source).unwrap_err();
-        assert_eq!((error.column, error.is_limit), (column, false), "{source}");
+        assert_eq!((error.column, error.limit), (column, None), "{source}");
         let text = format!("{} {}", error.message, error.hint.unwrap_or_default());
         assert!(text.contains(words), "{source}: {text}");
     }
@@ -71,7 +71,7 @@ fn faults_have_a_place_and_a_cause() {
 fn limits() {
     for source in ["(".repeat(100_000), "[a-".repeat(100_000), r"\w".repeat(100_000), "a{4294967296}".into()]
     {
-        assert!(Pattern::new(&source).unwrap_err().is_limit);
+        assert!(Pattern::new(&source).unwrap_err().limit.is_some());
     }
     let deepest = format!("{}a{}", "(b|c".repeat(100), ")*".repeat(100));
     assert!(pattern(&deepest).matches(&format!("{}a", "c".repeat(100))));
@@ -173,7 +173,7 @@ proptest! {
         let (lazy, counting) = (Lazy::new(pattern.hir()), Counting::new(pattern.hir()));
         for text in texts {
             let expected = Some(ends(pattern.hir(), &text, [0].into()).contains(&text.len()));
-            let found = [pattern.decide(&text), Some(lazy.matches(&text)), counting.decide(&text)];
+            let found = [pattern.decide(&text), Some(lazy.matches(&text)), counting.decide(&text, pattern.work)];
             prop_assert_eq!(found, [expected; 3], "{}", text);
         }
     }

@@ -80,6 +80,9 @@ pub struct Dfa {
 
 impl Dfa {
     fn new(step: &PatternStep) -> Option<Self> {
+        if step.iter().any(|pattern| pattern.is_rationed()) {
+            return None;
+        }
         let hir = Hir::alternation(step.iter().map(|pattern| ascii(pattern.hir())).collect());
         let config = thompson::Config::new().which_captures(WhichCaptures::None);
         let config = config.nfa_size_limit(Some(MAX_BUILD_BYTES));

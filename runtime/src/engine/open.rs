@@ -141,6 +141,9 @@ impl Driver<'_> {
             attributes.try_push(attribute).ok()?;
             at = end.next()?;
         };
+        if attributes.len() > self.input.options.xml.limits.attributes {
+            return None;
+        }
         self.resolve(&mut attributes)?;
         let written = attributes.iter().map(|attribute| (attribute.name.raw(), attribute.value(decoded)));
         if self.input.dtd.affects_tags() && !self.input.dtd.keeps(name.raw(), written) {
@@ -165,7 +168,9 @@ impl Driver<'_> {
             _ => program.tables.names.find_namespace(uri),
         };
         let is_allowed = attribute.name.is_well_formed() && Bindings::is_allowed(prefix, uri);
-        is_allowed.then(|| self.state.namespaces.bindings.push(prefix, uri, namespace))
+        let bindings = &mut self.state.namespaces.bindings;
+        is_allowed.then(|| bindings.push(prefix, uri, namespace))?;
+        bindings.is_within(&self.input.options.xml.limits, uri).then_some(())
     }
 
     /// A name in the schema's terms, if it is well-formed.

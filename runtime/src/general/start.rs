@@ -10,7 +10,7 @@ use super::wording::Found;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Started;
 use crate::program::Matched;
-use crate::state::{Assessment, Frame, MOST_CONFIGURATIONS};
+use crate::state::{Assessment, Frame};
 use crate::xml::{Attribute, split_name};
 
 /// The errors of a start tag, each with the attribute that it is in. They wait until the element is open,
@@ -117,9 +117,10 @@ impl<'a> General<'a> {
         if was_broken {
         } else if frame.has(Frame::TRACKED) {
             if let Some(matched) = self.state.counts.step(program, model, found.name) {
-                if self.state.counts.configurations(automaton).len() > MOST_CONFIGURATIONS {
+                let limit = self.input.options.max_configurations;
+                if self.state.counts.configurations(automaton).len() > limit {
                     let message =
-                        format!("the children can be counted in more than {MOST_CONFIGURATIONS} ways");
+                        format!("the children can be counted in more ways than the limit of {limit}");
                     let hint = "make the schema's nested minOccurs and maxOccurs smaller".to_owned();
                     errors.push((None, Diagnostic::limit("limit-content-model", message).hint(hint)));
                 }

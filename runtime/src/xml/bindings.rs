@@ -11,7 +11,7 @@ use xsdjit_ir::names::{XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE};
 use xsdjit_ir::suggest::quoted;
 
 use super::repeats::first_repeat;
-use super::{Reader, Window, XmlError};
+use super::{Reader, Window, XmlError, XmlLimits};
 
 const LISTED: usize = 48;
 const KEYED: usize = 7;
@@ -205,6 +205,13 @@ impl Bindings {
             && (prefix.is_empty() || !uri.is_empty())
     }
 
+    /// Whether the limits hold, now that `uri` has been bound. Its length is bounded because it can be compared or
+    /// copied at each use of its prefix.
+    #[inline]
+    pub fn is_within(&self, limits: &XmlLimits, uri: &str) -> bool {
+        self.len() <= limits.bindings && uri.len() <= limits.name_length
+    }
+
     /// Pushes the declarations of the reader's last `Start`, and checks all namespace constraints on that tag.
     #[inline]
     pub fn declare(
@@ -226,6 +233,7 @@ impl Bindings {
         mut intern: impl FnMut(&str) -> NamespaceId,
     ) -> Result<(), Box<XmlError>> {
         self.prefixed.clear();
+        let limits = reader.limits();
         for (index, attribute) in reader.attributes(window).enumerate() {
             match declared_prefix(attribute.name) {
                 Some(prefix) if !Self::is_allowed(prefix, attribute.value) => {
@@ -234,8 +242,14 @@ impl Bindings {
                 Some("xml") => self.push("xml", XML_NAMESPACE, NamespaceId::XML),
                 Some(prefix) if attribute.value.is_empty() => self.push(prefix, "", NamespaceId::NONE),
                 Some(prefix) => self.push(prefix, attribute.value, intern(attribute.value)),
-                None if split_name(attribute.name).0.is_empty() => {}
-                None => self.prefixed.push(index),
+                None if split_name(attribute.name).0.is_empty() => continue,
+                None => {
+                    self.prefixed.push(index);
+                    continue;
+                }
+            }
+            if !self.is_within(limits, attribute.value) {
+                return Err(over_limit(limits, attribute.value).at(window.position(attribute.offset)));
             }
         }
         self.check_bound(reader.name(window)).map_err(|error| error.at(window.position(reader.offset())))?;
@@ -268,6 +282,17 @@ impl Bindings {
         self.order = order;
         Ok(())
     }
+}
+
+#[cold]
+fn over_limit(&XmlLimits { bindings, name_length, .. }: &XmlLimits, uri: &str) -> Box<XmlError> {
+    if uri.len() > name_length {
+        let message = format!("a namespace name is longer than the limit of {name_length} bytes");
+        return XmlError::limit("limit-name-length", message);
+    }
+    let message =
+        format!("an element and those around it have more namespace bindings than the limit of {bindings}");
+    XmlError::limit("limit-namespace-bindings", message)
 }
 
 #[cold]

@@ -26,7 +26,7 @@ pub use bindings::{Binding, Bindings, split_name};
 pub use dtd::Dtd;
 pub use error::{Position, XmlError, XmlErrorKind};
 pub use hints::{Hint, hints};
-pub use options::{ExternalEntities, XmlLimits, XmlOptions};
+pub use options::{ExternalEntities, Unloaded, XmlLimits, XmlOptions};
 pub use reader::{Attribute, Reader, Token};
 pub use tree::{Node, NodeAttribute, NodeId, Tree};
 pub use walker::Walker;

@@ -58,6 +58,11 @@ impl Walker {
         match (token, self.open.last()) {
             (Token::Start { empty }, _) => {
                 let position = self.window.position(self.reader.offset());
+                let limit = self.reader.limits().depth;
+                if self.open.len() >= limit {
+                    let message = format!("elements nest deeper than the limit of {limit}");
+                    return Err(XmlError::limit("limit-depth", message).at(position));
+                }
                 self.open.push(Open { name: self.names.len(), bindings: self.bindings.len(), position });
                 self.names.push_str(self.reader.name(&self.window));
                 self.in_empty_element = empty;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xsdjit_runtime::xml::{ExternalEntities, Tree, XmlErrorKind, XmlOptions};
+use xsdjit_runtime::xml::{ExternalEntities, Tree, Unloaded, XmlErrorKind, XmlOptions};
 
 use crate::{Outcome, read, read_whole, read_with};
 
@@ -16,11 +16,11 @@ impl ExternalEntities for Files {
         public: Option<&str>,
         system: &str,
         base: Option<&str>,
-    ) -> Result<(Vec<u8>, String), String> {
+    ) -> Result<(Vec<u8>, String), Unloaded> {
         let folder = base.and_then(|base| base.rsplit_once('/')).map_or("", |(folder, _)| folder);
         let path = format!("{folder}/{system}");
         let found = self.0.iter().find(|(name, _)| Some(&**name) == public || *name == path);
-        found.map(|(_, bytes)| (bytes.clone(), path)).ok_or_else(|| "no such file".to_owned())
+        found.map(|(_, bytes)| (bytes.clone(), path)).ok_or_else(|| "no such file".to_owned().into())
     }
 }
 

@@ -58,9 +58,15 @@ impl Reader {
         base: Option<Arc<str>>,
     ) -> Result<Option<Replacement>, Box<XmlError>> {
         let Some(external) = &self.options.external else { return Ok(None) };
-        let (bytes, location) = external
-            .load(id.public.as_deref(), &id.system, base.as_deref())
-            .map_err(|cause| XmlError::io(format!("cannot load {}: {cause}", quoted(&id.system))))?;
+        let (bytes, location) =
+            external.load(id.public.as_deref(), &id.system, base.as_deref()).map_err(|unloaded| {
+                let message = format!("cannot load {}: {}", quoted(&id.system), unloaded.cause);
+                if unloaded.is_too_large {
+                    XmlError::limit("limit-file-bytes", message)
+                } else {
+                    XmlError::io(message)
+                }
+            })?;
         let text = self.decode_entity(&bytes).map_err(|mut error| {
             error.message += &format!(", at line {} of {}", error.position.line, location.escape_debug());
             error

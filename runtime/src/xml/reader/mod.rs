@@ -278,6 +278,11 @@ impl Reader {
     }
 
     #[inline]
+    pub(super) fn limits(&self) -> &super::XmlLimits {
+        &self.options.limits
+    }
+
+    #[inline]
     fn source_text<'a>(&'a self, window: &'a Window) -> &'a str {
         self.frames.last().map_or(window.text(), |frame| &frame.replacement.text)
     }
