@@ -178,10 +178,14 @@ impl<'a> Emitter<'a> {
         self.builder.ins().load(kind, ACCESS, base, offset)
     }
 
-    /// Loads a narrow number into a whole register.
-    pub fn load_wide(&mut self, kind: Type, at: At) -> Value {
-        let narrow = self.load(kind, at);
-        self.builder.ins().uextend(I64, narrow)
+    /// Loads a 16-bit or 32-bit number into a whole register.
+    pub fn load_wide(&mut self, kind: Type, At(base, offset): At) -> Value {
+        let instruction = self.builder.ins();
+        if kind == I16 {
+            instruction.uload16(I64, ACCESS, base, offset)
+        } else {
+            instruction.uload32(ACCESS, base, offset)
+        }
     }
 
     pub fn store(&mut self, value: Value, At(base, offset): At) {

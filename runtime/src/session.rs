@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use xsdjit_ir::code::MOST_ATTRIBUTES;
-
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::engine::{self, Engine, LONGEST_QNAME};
 use crate::general;
@@ -71,8 +69,9 @@ impl Session {
         let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
             // Nor do they count attributes or measure names, beyond their own bounds.
-            engine: engine
-                .filter(|_| limits.name_length >= LONGEST_QNAME && limits.attributes > MOST_ATTRIBUTES),
+            engine: engine.filter(|_| {
+                limits.name_length >= LONGEST_QNAME && limits.attributes > program.linked.widest_set
+            }),
             longest_window,
             window: Window::new(options.window, program.isa()),
             reader: Reader::new(options.xml.clone(), program.isa()),

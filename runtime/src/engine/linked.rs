@@ -27,6 +27,8 @@ pub struct Linked {
     pub(super) members: Vec<Member>,
     pub(super) attributes: IdVec<AttributesId, Attributes>,
     pub(super) checks: IdVec<CheckId, Check>,
+    /// The most members of any attribute set.
+    pub(crate) widest_set: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -234,6 +236,7 @@ impl Linker<'_> {
 
     fn attributes(&mut self, set: &code::Attributes) {
         let first = self.linked.members.len() as u32;
+        self.linked.widest_set = self.linked.widest_set.max(set.members.len());
         let mut items = Vec::with_capacity(set.members.len());
         for (member, index) in set.members.iter().zip(first..) {
             let (spelling, hash) = self.spell(member.name, true);

@@ -1,7 +1,7 @@
 //! The fast side: engines, and the routines that they share. None of it ever rejects.
 //!
 //! The `driver` enters an engine's function for the top frame. The function runs until that element's end tag,
-//! or until a guard fails. Then the driver tries a routine made for such tokens (`open`, `close`), and enters
+//! or until a guard fails. Then the driver tries a routine made for such tokens (`tag`, `close`), and enters
 //! the engine again; only if the routine declines too does the token go to the general path.
 //!
 //! `unsafe` here is vector scanning of the window, and the boundary to compiled code.
@@ -17,7 +17,9 @@ mod linked;
 mod memo;
 mod open;
 mod operations;
+mod root;
 mod routines;
+mod tag;
 
 use std::sync::Arc;
 
@@ -31,6 +33,7 @@ pub(crate) use lexical::LONGEST_QNAME;
 pub(crate) use linked::Scan;
 pub use linked::{Linked, may_be_empty};
 pub(crate) use memo::Memo;
+pub(crate) use root::RootDeclarations;
 pub use routines::Routines;
 
 use crate::identity::Watcher;

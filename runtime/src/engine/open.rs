@@ -1,209 +1,27 @@
-//! The routine for start tags that code leaves out: the root, namespace declarations, `xsi:type` and `xsi:nil`,
-//! wildcards, IDs, and elements that identity constraints look at.
-//!
-//! It reads the window's bytes itself, and takes a tag only if all of it is valid.
+//! Judges a start tag that `tag` has read, and commits it if all of it is valid.
 
-use arrayvec::ArrayVec;
-use xsdjit_ir::ids::{DatatypeId, ElementId, NamespaceId, StateId, TypeId};
+use xsdjit_ir::ids::{ElementId, NamespaceId, StateId, TypeId};
 use xsdjit_ir::tables::{Content, Process};
 
 use super::cursor::Cursor;
 use super::driver::Driver;
-use super::lexical::{Literal, QName};
+use super::lexical::QName;
 use super::memo::Meaning;
 use super::operations::{end_tag, skip_mixed};
+use super::tag::{DECLARATION, Tag};
 use crate::identity::{Started, Value};
-use crate::program::{Allowed, Matched, Name};
+use crate::program::{Allowed, Matched};
 use crate::simd::Vector;
-use crate::state::{Assessment, Frame, Scope, Slot, State};
-use crate::xml::{Bindings, split_name};
-
-/// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
-const MOST_IN_TAG: usize = 56;
-
-struct Attribute<'w, V> {
-    name: QName<'w, V>,
-    /// Its namespace is [`DECLARATION`] for a namespace declaration.
-    resolved: Name,
-    /// Its value as written.
-    start: Cursor<'w, V>,
-    end: Cursor<'w, V>,
-    /// Where its value starts and ends among the decoded ones, if it does not read as it is written.
-    decoded: (u32, u32),
-    /// Its datatype, if that can hold IDs.
-    ids: Option<DatatypeId>,
-}
-
-/// No namespace has this id.
-const DECLARATION: NamespaceId = NamespaceId(u32::MAX - 1);
-
-impl<'w, V: Vector> Attribute<'w, V> {
-    #[inline(always)]
-    fn value<'a>(&self, decoded: &'a str) -> &'a str
-    where
-        'w: 'a,
-    {
-        match self.decoded {
-            (_, 0) => self.start.until(self.end),
-            (start, end) => &decoded[start as usize..end as usize],
-        }
-    }
-}
-
-struct Tag<'w, 'a, V> {
-    name: QName<'w, V>,
-    attributes: &'a mut [Attribute<'w, V>],
-    decoded: &'a str,
-    is_empty: bool,
-    has_ids: bool,
-    after: Cursor<'w, V>,
-}
-
-impl<'w, V: Vector> Tag<'w, '_, V> {
-    /// The attributes that declare no namespace.
-    #[inline(always)]
-    fn own(&self) -> impl Iterator<Item = &Attribute<'w, V>> + Clone {
-        self.attributes.iter().filter(|attribute| attribute.resolved.namespace != DECLARATION)
-    }
-
-    /// Points to its `<`.
-    #[inline(always)]
-    fn start(&self) -> *const u8 {
-        self.name.start.pointer().wrapping_sub(1)
-    }
-}
+use crate::state::{Assessment, Frame, Scope, Slot};
+use crate::xml::split_name;
 
 impl Driver<'_> {
-    /// Takes the start tag at `start`.
     #[inline(always)]
-    pub(super) fn open_tag<'w, V: Vector>(&mut self, start: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
-        let name = start.eat(b"<")?.qname()?;
-        let State { stack, namespaces, memo, .. } = &*self.state;
-        if stack.depth() >= self.input.options.max_depth {
-            return None;
-        }
-        if let Some(after) = name.end.eat(b">")
-            && !self.input.dtd.affects_tags()
-            && stack.depth() > 0
-            && let Some(meaning) = memo.get(stack.top(), name, &namespaces.bindings)
-        {
-            let tag = Tag { name, attributes: &mut [], decoded: "", is_empty: false, has_ids: false, after };
-            return Some(self.commit(&tag, meaning, namespaces.bindings.len()));
-        }
-        start.outlined(
-            #[inline(always)]
-            move || {
-                let mark = self.state.namespaces.bindings.len();
-                let mut decoded = std::mem::take(&mut self.state.decoded);
-                let after = self.read_tag(name, &mut decoded, mark);
-                self.state.decoded = decoded;
-                if after.is_none() {
-                    self.state.namespaces.bindings.truncate(mark);
-                }
-                after
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn read_tag<'w, V: Vector>(
+    pub(super) fn take_tag<'w, V: Vector>(
         &mut self,
-        name: QName<'w, V>,
-        decoded: &mut String,
+        mut tag: Tag<'w, '_, V>,
         mark: usize,
     ) -> Option<Cursor<'w, V>> {
-        let mut at = name.end;
-        decoded.clear();
-        let mut attributes = ArrayVec::<Attribute<'w, V>, MOST_IN_TAG>::new();
-        let (is_empty, after) = loop {
-            let next = at.skip_blank();
-            if let Some(after) = next.eat(b">") {
-                break (false, after);
-            }
-            if let Some(after) = next.eat(b"/>") {
-                break (true, after);
-            }
-            let name = next.qname().filter(|_| next != at)?;
-            let (quote, start) = name.end.open_quote()?;
-            let before = decoded.len() as u32;
-            let (literal, end) = start.literal(quote, decoded)?;
-            let range = if let Literal::Plain = literal {
-                (0, 0)
-            } else {
-                (before, u32::try_from(decoded.len()).ok()?)
-            };
-            let resolved = Name { namespace: NamespaceId::NONE, id: None };
-            let mut attribute = Attribute { name, resolved, start, end, decoded: range, ids: None };
-            if let Some(prefix) = name.declared_prefix() {
-                attribute.resolved.namespace = DECLARATION;
-                self.declare(prefix, &attribute, decoded)?;
-            }
-            attributes.try_push(attribute).ok()?;
-            at = end.next()?;
-        };
-        if attributes.len() > self.input.options.xml.limits.attributes {
-            return None;
-        }
-        self.resolve(&mut attributes)?;
-        let written = attributes.iter().map(|attribute| (attribute.name.raw(), attribute.value(decoded)));
-        if self.input.dtd.affects_tags() && !self.input.dtd.keeps(name.raw(), written) {
-            return None;
-        }
-        self.take_tag(
-            Tag { name, attributes: &mut attributes, decoded, is_empty, has_ids: false, after },
-            mark,
-        )
-    }
-
-    #[inline(always)]
-    fn declare<V: Vector>(
-        &mut self,
-        prefix: &str,
-        attribute: &Attribute<'_, V>,
-        decoded: &str,
-    ) -> Option<()> {
-        let (program, uri) = (self.input.program, attribute.value(decoded));
-        let namespace = match attribute.decoded {
-            (_, 0) => program.dictionary().namespace(attribute.start, attribute.end),
-            _ => program.tables.names.find_namespace(uri),
-        };
-        let is_allowed = attribute.name.is_well_formed() && Bindings::is_allowed(prefix, uri);
-        let bindings = &mut self.state.namespaces.bindings;
-        is_allowed.then(|| bindings.push(prefix, uri, namespace))?;
-        bindings.is_within(&self.input.options.xml.limits, uri).then_some(())
-    }
-
-    /// A name in the schema's terms, if it is well-formed.
-    #[inline(always)]
-    fn resolve_name<V: Vector>(&self, name: QName<'_, V>, is_attribute: bool) -> Option<Name> {
-        let namespace = match is_attribute && !name.has_prefix() {
-            true => NamespaceId::NONE,
-            false => self.state.namespaces.bindings.namespace(name.prefix())?,
-        };
-        let id = self.input.program.dictionary().name(namespace, name.local, name.end);
-        (id.is_some() || name.is_well_formed()).then_some(Name { namespace, id })
-    }
-
-    /// Resolves the attributes' names, and sees that none is repeated. Two foreign namespaces count as one.
-    #[inline(always)]
-    fn resolve<V: Vector>(&self, attributes: &mut [Attribute<'_, V>]) -> Option<()> {
-        for index in 0..attributes.len() {
-            let (earlier, [attribute, ..]) = attributes.split_at_mut(index) else { break };
-            if attribute.resolved.namespace != DECLARATION {
-                attribute.resolved = self.resolve_name(attribute.name, true)?;
-            }
-            for other in earlier.iter().filter(|other| other.resolved == attribute.resolved) {
-                if attribute.name.local.eat_copy(other.name.local, other.name.end) == Some(attribute.name.end)
-                {
-                    return None;
-                }
-            }
-        }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn take_tag<'w, V: Vector>(&mut self, mut tag: Tag<'w, '_, V>, mark: usize) -> Option<Cursor<'w, V>> {
         let (input, program) = (self.input, self.input.program);
         let (tables, parent) = (&program.tables, self.state.stack.top());
         let name = self.resolve_name(tag.name, false)?;
@@ -249,7 +67,7 @@ impl Driver<'_> {
 
     /// Puts a valid tag into effect, but for the parent's slots. Returns where to go on.
     #[inline(always)]
-    fn commit<'w, V: Vector>(
+    pub(super) fn commit<'w, V: Vector>(
         &mut self,
         tag: &Tag<'w, '_, V>,
         meaning: Meaning,

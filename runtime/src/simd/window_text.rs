@@ -53,8 +53,9 @@ impl WindowText {
     #[inline]
     pub fn append(&mut self, input: &[u8]) -> usize {
         let (start, input) = (self.len, whole_characters(input));
-        if self.bytes.len() < start + input.len() + PADDING {
-            self.bytes.resize(start + input.len() + PADDING, 0);
+        let needed = start + input.len() + PADDING;
+        if self.bytes.len() < needed {
+            self.grow(needed);
         }
         let after_cr = self.follows_cr(start);
         let (len, tally) = match self.copier.copy(input, &mut self.bytes[start..], after_cr) {
@@ -64,6 +65,14 @@ impl WindowText {
         self.tally += tally;
         self.end_at(start + len);
         len
+    }
+
+    /// Grows by an eighth at least, not by doubling, so that a small window stays small.
+    #[cold]
+    fn grow(&mut self, needed: usize) {
+        let len = needed.max(self.bytes.len() + self.bytes.len() / 8);
+        self.bytes.reserve_exact(len - self.bytes.len());
+        self.bytes.resize(len, 0);
     }
 
     /// The length and counts of what precedes the first fault among bytes that have just been copied.

@@ -18,13 +18,13 @@ pub(crate) use counts::{Counts, MOST_CONFIGURATIONS};
 pub use frame::Frame;
 pub(crate) use frame::Stack;
 pub(crate) use kept::Kept;
-pub(crate) use namespaces::Namespaces;
 pub use namespaces::Slot;
+pub(crate) use namespaces::{Namespaces, Snapshot};
 pub(crate) use pool::Pool;
 pub(crate) use values::{Scope, not_fixed};
 
 use crate::diagnostic::{Diagnostic, Report};
-use crate::engine::Memo;
+use crate::engine::{Memo, RootDeclarations};
 use crate::identity::{Identity, Ids, Value};
 use crate::program::Program;
 use crate::session::Options;
@@ -57,6 +57,7 @@ pub(crate) struct State {
     /// Scratch memory for decoded values.
     pub decoded: String,
     pub memo: Memo,
+    pub root: RootDeclarations,
     pub report: Report,
 }
 
@@ -141,6 +142,7 @@ impl State {
             checked: Checked::default(),
             decoded: String::new(),
             memo: Memo::new(options.window),
+            root: RootDeclarations::default(),
             report: Report::new(options.max_errors),
         }
     }

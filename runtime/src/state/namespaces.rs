@@ -51,6 +51,15 @@ pub(crate) struct Namespaces {
     filled: Vec<usize>,
     /// For each open element that binds, the number of bindings before it.
     marks: Vec<usize>,
+    /// The root's bindings were restored with their slots, and its tag is not committed yet.
+    is_restored: bool,
+}
+
+/// The bindings and slots inside a root element.
+#[derive(Default)]
+pub(crate) struct Snapshot {
+    bindings: Bindings,
+    slots: Vec<(usize, Slot)>,
 }
 
 impl Namespaces {
@@ -60,7 +69,13 @@ impl Namespaces {
         for is_attribute in [false, true] {
             slots[Slot::index(NamespaceId::XML, is_attribute)] = Slot::new("xml").unwrap_or(Slot::VACANT);
         }
-        let mut namespaces = Self { bindings: Bindings::new(), slots, filled: Vec::new(), marks: Vec::new() };
+        let mut namespaces = Self {
+            bindings: Bindings::new(),
+            slots,
+            filled: Vec::new(),
+            marks: Vec::new(),
+            is_restored: false,
+        };
         namespaces.reset();
         namespaces
     }
@@ -69,6 +84,10 @@ impl Namespaces {
     pub fn reset(&mut self) {
         self.bindings.clear();
         self.marks.clear();
+        self.is_restored = false;
+        if self.filled.len() == 1 && self.slots[Slot::index(NamespaceId::NONE, false)].len == 0 {
+            return;
+        }
         for index in self.filled.drain(..) {
             self.slots[index] = Slot::VACANT;
         }
@@ -97,9 +116,32 @@ impl Namespaces {
         self.marks.get(self.marks.len() - elements).copied().unwrap_or(self.bindings.len())
     }
 
+    /// Copies what is in force, if the root alone binds anything.
+    pub fn save(&self, snapshot: &mut Snapshot) -> bool {
+        snapshot.bindings.copy_from(&self.bindings);
+        snapshot.slots.clear();
+        snapshot.slots.extend(self.filled.iter().map(|&index| (index, self.slots[index])));
+        self.marks == [0]
+    }
+
+    /// Makes the bindings of a root that is being read. If its tag is not committed after all, reset.
+    #[inline]
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.bindings.copy_from(&snapshot.bindings);
+        self.filled.drain(..).for_each(|index| self.slots[index] = Slot::VACANT);
+        for &(index, slot) in &snapshot.slots {
+            self.slots[index] = slot;
+            self.filled.push(index);
+        }
+        self.is_restored = true;
+    }
+
     /// Puts the bindings from `mark` on into force, for the element that is being opened.
     pub fn enter(&mut self, mark: usize) {
         self.marks.push(mark);
+        if std::mem::take(&mut self.is_restored) {
+            return;
+        }
         for index in mark..self.bindings.len() {
             let binding = self.bindings.get(index);
             if let Some(spelling) = Slot::new(binding.prefix) {

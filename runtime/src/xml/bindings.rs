@@ -107,6 +107,17 @@ impl Bindings {
         self.truncate(0);
     }
 
+    /// Becomes equal to `other`, in the memory that it has.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.entries.clone_from(&other.entries);
+        self.strings.clone_from(&other.strings);
+        if !(self.newest.is_empty() && other.newest.is_empty()) {
+            self.newest.clone_from(&other.newest);
+            self.hasher.clone_from(&other.hasher);
+        }
+    }
+
     /// Binds `prefix`, or the default namespace if it is empty; an empty `uri` undeclares that.
     /// `namespace` is the caller's id for the URI. A binding that is in scope already is not pushed again.
     #[inline]
