@@ -64,7 +64,7 @@ limits! { |run, schema|
     NamespaceBindings "namespace-bindings" => run.xml.limits.bindings;
     /// The length of a name with its prefix, and of a namespace name.
     NameLength "name-length" => run.xml.limits.name_length;
-    /// The length of a tag with its attributes, and of a declaration in a DTD.
+    /// The length of a tag with its attributes, and of a declaration in a DTD. Less than 16 counts as 16.
     TagLength "tag-length" => run.xml.limits.tag_length;
     /// The length of an element's value, where checking it takes the whole.
     ValueLength "value-length" => run.max_value_length;

@@ -27,16 +27,15 @@ struct Checks<'c, 'a> {
 }
 
 pub(crate) fn run(schema: &mut Components<'_>) {
-    let mut is_checked = vec![false; schema.tables.models.len()];
+    let mut is_due = pay_for_models(schema);
     let mut checks = Checks { schema, normal_groups: HashMap::new(), samples: HashMap::new() };
     for id in checks.schema.tables.types.ids() {
         let (definition, info) = (&checks.schema.tables.types[id], &checks.schema.types[id]);
         let Some(item) = info.item.filter(|_| !definition.is_simple && !info.is_faulty) else { continue };
         let (content, method) = (definition.content, definition.method);
         if let Content::Elements { model, .. } = content
-            && !std::mem::replace(&mut is_checked[model.0 as usize], true)
-            && let Term::Group(group) = checks.schema.tables.models[model].particle.term
-            && checks.schema.spend(item, checks.schema.groups[group].size)
+            && std::mem::take(&mut is_due[model.0 as usize])
+            && checks.schema.spend(item, 0)
         {
             checks.check_model(model, item);
         }
@@ -49,6 +48,22 @@ pub(crate) fn run(schema: &mut Components<'_>) {
     for id in std::mem::take(&mut checks.schema.narrowings) {
         checks.check_narrowing(id);
     }
+}
+
+/// Accounts for all content models before any is expanded, so that too many are refused at once. Returns for each
+/// whether it needs checking.
+fn pay_for_models(schema: &mut Components<'_>) -> Vec<bool> {
+    let mut is_due = vec![false; schema.tables.models.len()];
+    for id in schema.tables.types.ids() {
+        if let Some(item) = schema.types[id].item.filter(|_| !schema.types[id].is_faulty)
+            && let Content::Elements { model, .. } = schema.tables.types[id].content
+            && let Term::Group(group) = schema.tables.models[model].particle.term
+            && !std::mem::replace(&mut is_due[model.0 as usize], true)
+        {
+            schema.spend(item, schema.groups[group].size);
+        }
+    }
+    is_due
 }
 
 impl Checks<'_, '_> {

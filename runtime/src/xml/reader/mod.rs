@@ -144,7 +144,9 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(options: XmlOptions, isa: Isa) -> Self {
+    pub fn new(mut options: XmlOptions, isa: Isa) -> Self {
+        // A token is clipped after it is known by its opening, which must stay whole.
+        options.limits.tag_length = options.limits.tag_length.max(16);
         Self {
             options,
             isa,
