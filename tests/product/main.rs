@@ -8,6 +8,7 @@ mod engines;
 mod files;
 mod fixture;
 mod library;
+mod limits;
 mod messages;
 mod recovery;
 mod schema_sets;
