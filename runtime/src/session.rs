@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Stop};
 use crate::engine::{self, Engine, LONGEST_QNAME};
 use crate::general;
 use crate::program::Program;
-use crate::state::{Input, MOST_CONFIGURATIONS, State};
+use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
 use crate::xml::{Reader, Window, XmlOptions};
 
@@ -37,7 +37,7 @@ impl Default for Options {
             max_value_length: 1 << 30,
             max_keys: 100_000_000,
             max_targets: 10_000,
-            max_configurations: MOST_CONFIGURATIONS,
+            max_configurations: 1000,
             well_formed_only: false,
             // Of 16, 32 and 64 KB, the last was 4% faster on orders and 10% on wiki pages: fewer values are cut.
             window: 64 * 1024,

@@ -2,6 +2,7 @@
 
 use super::span::{Span, below, digits, first, lanes, letters};
 
+use super::text::starts_with;
 use super::{Effort, Kind};
 use crate::simd::{Vector, WIDTH};
 
@@ -26,7 +27,7 @@ impl Kind for Uri {
                 return false;
             }
         }
-        true
+        !(fragment == 2 && starts_with(span.rest().word(0), b"//"))
     }
 }
 

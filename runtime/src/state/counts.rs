@@ -10,8 +10,6 @@ use xsdjit_ir::tables::UNBOUNDED;
 use super::Pool;
 use crate::program::{Matched, Name, Program};
 
-/// The most configurations of one element.
-pub(crate) const MOST_CONFIGURATIONS: usize = 10_000;
 /// How many kept configurations a new one is held against. More would prune better, in quadratic time.
 const COMPARED: usize = 32;
 

@@ -14,7 +14,7 @@ use xsdjit_ir::datatype::Checked;
 use xsdjit_ir::ids::{DatatypeId, ElementId, TypeId};
 use xsdjit_ir::tables::{Attribute, Content, Tables, ValueConstraint};
 
-pub(crate) use counts::{Counts, MOST_CONFIGURATIONS};
+pub(crate) use counts::Counts;
 pub use frame::Frame;
 pub(crate) use frame::Stack;
 pub(crate) use kept::Kept;

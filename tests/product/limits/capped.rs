@@ -101,7 +101,7 @@ fn keys_counts_and_patterns() {
     let references = ids.replace("xs:ID", "xs:IDREF");
     refuses_endless("keys", flags, &references, "<a>", |i| format!("<i>i{i}</i>"));
     refuses_endless("targets", "", &keyed(), "<r>", |i| format!("<a x='{i}'>"));
-    refuses_endless("content-model", "--limit content-model=1000", &ambiguous(), "<a>", |_| "<b/>".into());
+    refuses_endless("content-model", "", &ambiguous(), "<a>", |_| "<b/>".into());
     let value = format!("<a>{}</a>", "a".repeat(150_000));
     refuses_endless("pattern-work", "", &patterned(&["(a|aa){100000}"]), &value, |_| " ".repeat(4096));
 }
