@@ -7,7 +7,7 @@ use xsdjit_ir::code::Code;
 use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::{self as runtime, Interpreter, Program, Session};
+use xsdjit_runtime::{self as runtime, Interpreter, Parallel, Program, Session};
 
 /// What reads documents. All give the same verdicts and diagnostics, and differ only in speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -49,11 +49,18 @@ pub(crate) struct CompileOptions {
     pub isa: Isa,
     pub without: Vec<Pass>,
     pub perf_map: bool,
+    pub parallel: Parallel,
 }
 
 impl Default for CompileOptions {
     fn default() -> Self {
-        Self { engine: Engine::default(), isa: Isa::best(), without: Vec::new(), perf_map: false }
+        Self {
+            engine: Engine::default(),
+            isa: Isa::best(),
+            without: Vec::new(),
+            perf_map: false,
+            parallel: Parallel::new(1),
+        }
     }
 }
 
@@ -81,6 +88,8 @@ pub(crate) struct Compiled {
     /// Never `Auto`.
     pub engine: Engine,
     pub fallback_reason: Option<String>,
+    /// How a long document is shared between threads.
+    pub parallel: Parallel,
 }
 
 impl Compiled {
@@ -95,7 +104,7 @@ impl Compiled {
                 Err(reason) => (Engine::Interpreter, interpreter(), Some(reason)),
             },
         };
-        Self { program, runner, engine, fallback_reason }
+        Self { program, runner, engine, fallback_reason, parallel: options.parallel }
     }
 
     pub fn session(&self, options: &runtime::Options) -> Session {

@@ -15,15 +15,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Validator`] takes a document in pieces. Nothing ever opens a network connection.
+//! A [`Validator`] takes a document in pieces, from a reader or from a file. Nothing ever opens a network connection.
 //!
 //! # Features
 //!
-//! All are on by default.
+//! All but `tokio` are on by default.
 //!
 //! - `frontend` loads schemas from their XSD documents.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
+//! - `tokio` validates from Tokio's `AsyncRead`.
 
 #![warn(missing_docs, missing_debug_implementations)]
 // Only the frontend makes schemas, so much is out of reach without it.
@@ -43,6 +44,8 @@ mod limits;
 mod pool;
 #[cfg(feature = "frontend")]
 mod resolver;
+#[cfg(feature = "frontend")]
+mod resources;
 mod schema;
 mod stats;
 mod validator;
@@ -59,7 +62,7 @@ pub use limits::Limits;
 pub use resolver::{ResolveRequest, Resolved};
 pub use schema::Schema;
 pub use stats::Stats;
-pub use validator::Validator;
+pub use validator::{ValidatingReader, Validator};
 
 /// For xsdjit's own tests and benchmarks. Any release may change it.
 #[doc(hidden)]
@@ -74,3 +77,7 @@ pub mod unstable {
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
+
+#[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/streaming.md")]
+struct StreamingManual;

@@ -7,7 +7,7 @@ use xsdjit_runtime::{Options, Session};
 
 use crate::engine::Compiled;
 use crate::pool::Pool;
-use crate::validator::verdict;
+use crate::validator::{read_whole, verdict};
 use crate::{Diagnostic, Engine, Error, Validator};
 
 /// The scratch memory of a longer document is freed. It may have grown large, and setting it up again
@@ -51,7 +51,7 @@ impl Schema {
         let keep = document.len() <= POOLED_DOCUMENT_BYTES;
         let validate = |session: &mut Session| {
             session.reset();
-            session.feed(document, true);
+            read_whole(session, document, &self.0.compiled.parallel);
             verdict(session, None)
         };
         self.0.sessions.with(keep, || self.session(), validate)
@@ -59,7 +59,7 @@ impl Schema {
 
     /// Makes a validator, which takes documents in pieces.
     pub fn validator(&self) -> Validator {
-        Validator::new(self.session())
+        Validator::new(self.session(), self.0.compiled.parallel, self.0.options.window)
     }
 
     /// The engine that runs, which is never [`Engine::Auto`].

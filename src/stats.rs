@@ -7,12 +7,18 @@ use xsdjit_runtime::Exit;
 pub struct Stats {
     bytes: u64,
     fast_bytes: u64,
+    parallel_bytes: u64,
     exits: [u64; Exit::ALL.len()],
 }
 
 impl Stats {
     pub(crate) fn new(stats: &xsdjit_runtime::Stats) -> Self {
-        Self { bytes: stats.bytes, fast_bytes: stats.fast_bytes, exits: stats.exits }
+        Self {
+            bytes: stats.bytes,
+            fast_bytes: stats.fast_bytes,
+            parallel_bytes: stats.parallel_bytes,
+            exits: stats.exits,
+        }
     }
 
     /// The bytes that were read, counted in UTF-8.
@@ -23,6 +29,11 @@ impl Stats {
     /// Those of the bytes that the engine read.
     pub fn fast_bytes(&self) -> u64 {
         self.fast_bytes
+    }
+
+    /// Those of the bytes that other threads validated ahead, and that did not have to be read again.
+    pub fn parallel_bytes(&self) -> u64 {
+        self.parallel_bytes
     }
 
     /// Each reason for which the engine gave a token up, and how often. The reasons are for people to
@@ -37,6 +48,7 @@ impl std::ops::AddAssign<&Self> for Stats {
     fn add_assign(&mut self, other: &Self) {
         self.bytes += other.bytes;
         self.fast_bytes += other.fast_bytes;
+        self.parallel_bytes += other.parallel_bytes;
         self.exits.iter_mut().zip(other.exits).for_each(|(sum, count)| *sum += count);
     }
 }

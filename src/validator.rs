@@ -3,11 +3,20 @@
 //! The session is reset when the next document begins, so that the last one's errors and statistics
 //! stay readable.
 
+#[cfg(feature = "tokio")]
+mod asynchronous;
+mod file;
+mod streams;
+
 use std::fmt;
 
-use xsdjit_runtime::{Session, Stop};
+use xsdjit_runtime::{Parallel, Session, Stop};
 
+pub use self::streams::ValidatingReader;
 use crate::{Diagnostic, Error, Stats};
+
+/// Longer reads save no time, and push the window out of the cache.
+const LONGEST_READ: usize = 128 << 10;
 
 /// Validates one document after another, each whole or in pieces that are cut anywhere.
 ///
@@ -19,6 +28,10 @@ pub struct Validator {
     /// The session's diagnostics in their public form.
     errors: Vec<Diagnostic>,
     stage: Stage,
+    parallel: Parallel,
+    /// What a reader reads into: empty until one is used, and then `read_length` bytes.
+    buffer: Vec<u8>,
+    read_length: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +41,16 @@ enum Stage {
 }
 
 impl Validator {
-    pub(crate) fn new(session: Session) -> Self {
-        Self { session, location: None, errors: Vec::new(), stage: Stage::Between }
+    pub(crate) fn new(session: Session, parallel: Parallel, window: usize) -> Self {
+        Self {
+            session,
+            location: None,
+            errors: Vec::new(),
+            stage: Stage::Between,
+            parallel,
+            buffer: Vec::new(),
+            read_length: window.min(LONGEST_READ),
+        }
     }
 
     /// Reads the next piece of the document.
@@ -60,7 +81,8 @@ impl Validator {
     /// Validates a whole document. Any unfinished one is abandoned.
     pub fn validate(&mut self, document: &[u8]) -> Result<(), Error> {
         self.reset();
-        self.read(document, true);
+        read_whole(&mut self.session, document, &self.parallel);
+        self.gather_errors();
         self.verdict()
     }
 
@@ -93,6 +115,10 @@ impl Validator {
 
     fn read(&mut self, piece: &[u8], last: bool) {
         self.session.feed(piece, last);
+        self.gather_errors();
+    }
+
+    fn gather_errors(&mut self) {
         for diagnostic in self.session.diagnostics().iter().skip(self.errors.len()) {
             self.errors.push(Diagnostic::of_document(diagnostic, self.location.as_deref()));
         }
@@ -100,6 +126,24 @@ impl Validator {
 
     fn verdict(&self) -> Result<(), Error> {
         verdict(&self.session, self.location.as_deref())
+    }
+}
+
+/// For xsdjit's own tests and benchmarks. Any release may change it.
+#[doc(hidden)]
+impl Validator {
+    pub fn unstable_set_parallel(&mut self, threads: usize, chunk: usize) {
+        self.parallel = Parallel { threads, chunk };
+    }
+}
+
+/// Gives a document to a session that has been reset.
+#[inline]
+pub(crate) fn read_whole(session: &mut Session, document: &[u8], parallel: &Parallel) {
+    if document.len() > parallel.chunk && parallel.threads > 1 {
+        session.read_all(document, *parallel, &mut |_| {}).expect("reading a slice cannot fail");
+    } else {
+        session.feed(document, true);
     }
 }
 

@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, SamplingMode, Throughput};
 use fastrand::Rng;
-use xsdjit::{Engine, Schema};
+use xsdjit::{Engine, Schema, SchemaBuilder};
 
 use crate::orders::{self, Style};
 use crate::shapes;
@@ -14,6 +14,7 @@ use crate::shapes;
 const ROTATED_BYTES: usize = 2 << 20;
 const SMALL: usize = 1 << 10;
 pub const LARGE: usize = 64 << 10;
+const PIECE: usize = 16 << 10;
 
 pub struct Workload {
     schema: String,
@@ -73,12 +74,44 @@ impl Workload {
             });
         }
     }
+
+    /// The same documents, whole and in pieces.
+    fn bench_pieces(&self, criterion: &mut Criterion, name: &str) {
+        let mut group = criterion.benchmark_group(name);
+        group.sampling_mode(SamplingMode::Flat);
+        group.throughput(Throughput::BytesDecimal(self.documents[0].len() as u64));
+        for (name, piece, buffer) in
+            [("whole", None, None), ("16k", Some(PIECE), None), ("16k-small-buffer", Some(PIECE), Some(4096))]
+        {
+            let mut validator = LazyCell::new(|| {
+                let builder = Schema::builder().bytes("bench.xsd", self.schema.as_str());
+                let builder = buffer.into_iter().fold(builder, SchemaBuilder::buffer_size);
+                builder.build().expect("the schema loads").validator()
+            });
+            let mut turns = self.documents.iter().map(String::as_bytes).cycle();
+            group.bench_function(name, |bencher| {
+                let validator = &mut *validator;
+                bencher.iter(|| {
+                    let document = black_box(turns.next().expect("there are documents"));
+                    let verdict = match piece {
+                        None => validator.validate(document),
+                        Some(piece) => {
+                            let fed = document.chunks(piece).try_for_each(|piece| validator.feed(piece));
+                            fed.and(validator.finish())
+                        }
+                    };
+                    verdict.expect("the document is valid");
+                });
+            });
+        }
+    }
 }
 
 pub fn bench(criterion: &mut Criterion) {
     let engines = [Engine::Jit, Engine::Interpreter, Engine::General];
     Workload::orders(SMALL, Style::USUAL).bench(criterion, "orders/1k", &engines);
     Workload::orders(LARGE, Style::USUAL).bench(criterion, "orders/64k", &engines);
+    Workload::orders(1 << 20, Style::USUAL).bench_pieces(criterion, "pieces");
 
     let mut shape =
         |name: &str, workload: Workload| workload.bench(criterion, &format!("shapes/{name}"), &engines[..2]);

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::arguments::{Bench, Format};
 use super::{Failure, Status, builder, input, json, render};
-use crate::{Diagnostic, Engine, Schema, SchemaBuilder, Validator};
+use crate::{Diagnostic, Engine, Error, Schema, SchemaBuilder, Validator};
 
 /// The shortest time that is measured. The best batch counts, since noise only ever slows one down.
 const BATCH: Duration = Duration::from_millis(10);
@@ -99,7 +99,8 @@ fn read_valid(options: &Bench, schema: &Schema) -> Result<Vec<Document>, Status>
     for path in &options.documents {
         let (name, mut validator) = (path.to_string_lossy(), schema.validator());
         validator.set_location(Some(&name));
-        match input::read_at_most(path, u64::MAX).map(|bytes| (validator.validate(&bytes), bytes)) {
+        let bytes = input::read_within(path, u64::MAX, options.loading.gzip_expansion());
+        match bytes.map(|bytes| (validator.validate(&bytes), bytes)) {
             Ok((Ok(()), bytes)) => {
                 documents.push(Document { bytes, validator: options.loading.load_dtd.then_some(validator) });
             }
@@ -108,8 +109,9 @@ fn read_valid(options: &Bench, schema: &Schema) -> Result<Vec<Document>, Status>
                 status = status.max(Status::of_document(&error));
             }
             Err(error) => {
-                render::print(&render::from_files(&[Diagnostic::unreadable(&name, &error)]));
-                status = status.max(Status::UsageOrIo);
+                let error = Error::new(vec![Diagnostic::unreadable(&name, &error)], false);
+                render::print(&render::from_files(error.diagnostics()));
+                status = status.max(Status::of_document(&error));
             }
         }
     }

@@ -57,13 +57,20 @@ pub(super) struct Figures<'a> {
     engine: &'static str,
     bytes: u64,
     fast_bytes: u64,
+    parallel_bytes: u64,
     exits: BTreeMap<&'a str, u64>,
 }
 
 impl<'a> Figures<'a> {
     pub fn new(engine: Engine, stats: &'a Stats) -> Self {
         let exits = stats.exits().collect();
-        Self { engine: engine.name(), bytes: stats.bytes(), fast_bytes: stats.fast_bytes(), exits }
+        Self {
+            engine: engine.name(),
+            bytes: stats.bytes(),
+            fast_bytes: stats.fast_bytes(),
+            parallel_bytes: stats.parallel_bytes(),
+            exits,
+        }
     }
 }
 

@@ -61,6 +61,7 @@ fn examine(schema: Source, documents: &[String], mutants: u64) -> (Panel, Vec<Do
     tally.assert_no_differences();
     assert!((0.3..0.8).contains(&tally.valid_share()), "too few mutants are valid, or invalid: {tally}");
     assert!(tally.fast_share() > 0.8, "the engines read too little: {tally}");
+    assert!(tally.parallel_share() > 0.1, "too little was read ahead: {tally}");
     (panel, originals)
 }
 

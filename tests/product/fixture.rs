@@ -30,6 +30,12 @@ pub fn edited(from: &str, to: &str) -> String {
     VALID.replacen(from, to, 1)
 }
 
+/// The valid order with its items `times` over.
+pub fn long_order(times: usize) -> String {
+    let items = &VALID[VALID.find("<item").unwrap()..VALID.find("</order>").unwrap()];
+    edited(items, &items.repeat(times))
+}
+
 /// `document` with a hint at the order's schema on its root.
 pub fn hinted(document: &str, location: &str) -> String {
     let xsi = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";

@@ -10,5 +10,9 @@ mod fixture;
 mod library;
 mod limits;
 mod messages;
+mod parallel;
+#[cfg(target_os = "linux")]
+mod progress;
 mod recovery;
 mod schema_sets;
+mod streams;

@@ -1,5 +1,7 @@
 //! Runs folders of cases on every engine, and compares diagnostics as well as verdicts.
 //!
+//! Each document is read whole, in pieces, and in parallel with tiny chunks.
+//!
 //! A wrong verdict may be listed in `tests/known-failures.tsv`. A panic or a difference between engines
 //! may not. Time is reported, and fails a case only when it hangs.
 

@@ -13,7 +13,7 @@ usage: cargo test --test runner -- [OPTION]... [PART-OF-ID]...
   --engine NAME   only this engine; may be repeated
   --all-versions  also run the rows for XSD 1.1, whose verdicts are not judged
   --hints         follow the documents' schema hints (always on for w3c-xsd)
-  --piece BYTES   also feed each document in pieces of this size
+  --whole         read each document only whole: not in pieces, and not in parallel
   --threads N     default: the number of cores
   --verbose       print all the diagnostics of each case
   --trace         print each case's id before it runs, to find a crash";
@@ -26,7 +26,7 @@ pub struct Options {
     pub folders: Vec<PathBuf>,
     pub engines: Vec<Engine>,
     pub hints: bool,
-    pub piece: Option<usize>,
+    pub whole_only: bool,
     pub threads: usize,
     pub verbose: bool,
     pub trace: bool,
@@ -57,7 +57,7 @@ impl Options {
                 }
                 "--all-versions" => options.all_versions = true,
                 "--hints" => options.hints = true,
-                "--piece" => options.piece = Some(number(value()?)?),
+                "--whole" => options.whole_only = true,
                 "--threads" | "--test-threads" => options.threads = number(value()?)?,
                 "--verbose" => options.verbose = true,
                 "--trace" => options.trace = true,

@@ -11,6 +11,10 @@ use xsdjit::{Diagnostic, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats}
 use crate::options::Options;
 use crate::table::Case;
 
+const PIECES: [usize; 3] = [1, 7, 4096];
+/// Threads, and the bytes of a chunk.
+const PARALLEL: [(usize, usize); 4] = [(2, 16), (2, 61), (3, 300), (2, 4096)];
+
 thread_local! {
     static PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
 }
@@ -139,7 +143,7 @@ impl<'a> Group<'a> {
             unhinted
         };
         match loaded {
-            Ok(schema) => validate(&schema, case, &document, self.options.piece),
+            Ok(schema) => validate(&schema, case, &document, self.options.whole_only),
             Err(error) => unloaded(error, blame),
         }
     }
@@ -149,7 +153,7 @@ fn validate(
     schema: &Schema,
     case: &Case,
     document: &[u8],
-    piece: Option<usize>,
+    whole_only: bool,
 ) -> Result<(Answer, Stats), String> {
     check_engine(schema)?;
     let (good, bad) =
@@ -157,10 +161,18 @@ fn validate(
     let mut validator = schema.validator();
     let whole = Answer::new(validator.validate(document), good, bad);
     let stats = validator.stats();
-    if let Some(piece) = piece {
+    if whole_only {
+        return Ok((whole, stats));
+    }
+    for piece in PIECES {
         let result = document.chunks(piece).try_for_each(|piece| validator.feed(piece));
-        let cut = Answer::new(result.and_then(|()| validator.finish()), good, bad);
-        whole.difference("whole", &cut, "in pieces").map_or(Ok(()), Err)?;
+        let cut = Answer::new(result.and(validator.finish()), good, bad);
+        whole.difference("whole", &cut, &format!("in pieces of {piece}")).map_or(Ok(()), Err)?;
+    }
+    for (threads, chunk) in PARALLEL {
+        validator.unstable_set_parallel(threads, chunk);
+        let joined = Answer::new(validator.validate(document), good, bad);
+        whole.difference("whole", &joined, &format!("in chunks of {chunk}")).map_or(Ok(()), Err)?;
     }
     Ok((whole, stats))
 }

@@ -1,7 +1,10 @@
 //! Validates one document as a stream, with the schema that it needs.
 
+use std::fs::File;
 use std::io::{self, Cursor, Read};
 
+use super::plan::Task;
+use super::progress::Meter;
 use super::report::{Report, Verdict};
 use crate::cli::arguments::{Format, Validate};
 use crate::cli::input::{Input, Recorder, read_piece};
@@ -31,7 +34,8 @@ pub(super) struct Worker {
 }
 
 impl Job<'_> {
-    pub fn run(&self, worker: &mut Worker, input: &Input) -> Report {
+    pub fn run(&self, worker: &mut Worker, task: &Task<'_>, meter: &Meter<'_>) -> Report {
+        let input = task.input;
         let mut report = Report {
             file: input.path().to_string_lossy().into_owned(),
             verdict: Verdict::Valid,
@@ -51,7 +55,7 @@ impl Job<'_> {
                     false,
                 ))
             }
-            _ => self.validate(worker, input, &mut report, &mut head).unwrap_or_else(|error| {
+            _ => self.validate(worker, task, meter, &mut report, &mut head).unwrap_or_else(|error| {
                 Err(Error::new(vec![Diagnostic::unreadable(&report.file, &error)], false))
             }),
         };
@@ -66,7 +70,9 @@ impl Job<'_> {
                 _ if report.verdict == Verdict::NoSchema => render::from_files(error.diagnostics()),
                 Some(head) => render::from_source(error.diagnostics(), Some(Cursor::new(head))),
                 None => {
-                    let source = input.is_rereadable().then(|| input.open().ok()).flatten();
+                    let gzip_expansion = self.options.loading.gzip_expansion();
+                    let source =
+                        input.is_rereadable().then(|| input.open_within(gzip_expansion).ok()).flatten();
                     render::from_source(error.diagnostics(), source)
                 }
             };
@@ -78,12 +84,13 @@ impl Job<'_> {
     fn validate(
         &self,
         worker: &mut Worker,
-        input: &Input,
+        task: &Task<'_>,
+        meter: &Meter<'_>,
         report: &mut Report,
         head: &mut Option<Vec<u8>>,
     ) -> io::Result<Result<(), Error>> {
-        let is_rereadable = input.is_rereadable();
-        let (stream, hints) = self.open(input, is_rereadable)?;
+        let is_rereadable = task.length.is_some();
+        let (stream, hints) = self.open(task.input, is_rereadable, meter)?;
         let loaded = match &hints {
             Some(hints) => self.schemas.get(hints),
             None => self.schemas.unhinted().map(|schema| (schema.clone(), Vec::new())).map_err(Error::clone),
@@ -101,11 +108,16 @@ impl Job<'_> {
         worker.validator.take_if(|(last, _)| !std::ptr::eq(last.tables(), schema.tables()));
         let (_, validator) = worker.validator.get_or_insert_with(|| (schema.clone(), schema.validator()));
         validator.set_location(Some(&report.file));
-        worker.buffer.resize(PIECE_BYTES, 0);
-        let mut stream = Recorder::new(stream, if is_rereadable { 0 } else { SHOWN_STREAM_BYTES });
-        let outcome = pump(&mut stream, validator, &mut worker.buffer);
+        let outcome = if task.threads > 1 {
+            validator.read_file(&File::open(task.input.path())?, task.threads, &mut |bytes| meter.add(bytes))
+        } else {
+            worker.buffer.resize(PIECE_BYTES, 0);
+            let mut stream = Recorder::new(stream, if is_rereadable { 0 } else { SHOWN_STREAM_BYTES });
+            let outcome = pump(&mut meter.watch(&mut stream), validator, &mut worker.buffer);
+            *head = (!is_rereadable).then_some(stream.head);
+            outcome
+        };
         report.stats = validator.stats();
-        *head = (!is_rereadable).then_some(stream.head);
         Ok(match (outcome?, hints) {
             (Err(error), Some(hints)) if self.options.schemas.is_empty() && is_root_undeclared(&error) => {
                 Err(blame_hints(error, &hints, report))
@@ -115,14 +127,20 @@ impl Job<'_> {
     }
 
     /// The document from its start, and its hints if they are followed.
-    fn open(&self, input: &Input, is_rereadable: bool) -> io::Result<(Box<dyn Read>, Option<DocumentHints>)> {
-        let mut stream = input.open()?;
+    fn open(
+        &self,
+        input: &Input,
+        is_rereadable: bool,
+        meter: &Meter<'_>,
+    ) -> io::Result<(Box<dyn Read>, Option<DocumentHints>)> {
+        let gzip_expansion = self.options.loading.gzip_expansion();
+        let mut stream = input.open_within(gzip_expansion)?;
         if !self.follows_hints {
             return Ok((stream, None));
         }
         if is_rereadable {
-            let hints = self.schemas.read_hints(&mut stream, input.path(), false)?;
-            return Ok((input.open()?, Some(hints)));
+            let hints = self.schemas.read_hints(&mut meter.watch(&mut stream), input.path(), false)?;
+            return Ok((input.open_within(gzip_expansion)?, Some(hints)));
         }
         let mut prolog = Recorder::new(stream.take(PROLOG_BYTES as u64), PROLOG_BYTES);
         let hints = self.schemas.read_hints(&mut prolog, input.path(), true)?;

@@ -1,11 +1,15 @@
 //! `xsdjit validate`: any thread turns a document into a report, and the first prints them in order.
 
 mod document;
+mod plan;
+mod progress;
 mod report;
 
 use std::thread;
 
 use self::document::Job;
+use self::plan::Threads;
+use self::progress::Progress;
 use self::report::Printer;
 use super::arguments::Validate;
 use super::{Failure, Status, builder, input, ordered, render};
@@ -38,20 +42,29 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     }
 
     let inputs = input::expand(&options.documents, &options.extensions);
+    let mut tasks = plan::tasks(&inputs);
     let threads = match options.threads {
-        _ if inputs.len() == 1 => 1,
         Some(threads) => threads.get(),
+        // Asking the system takes longer than a small document does.
+        None if matches!(&tasks[..], [only] if !only.can_split) => 1,
         None => thread::available_parallelism().map_or(1, usize::from),
     };
+    plan::share(&mut tasks, threads);
+    let idle = tasks.iter().any(|task| task.threads > 1).then(|| Threads::new(threads));
+    let progress = Progress::new(&tasks, follows_hints);
     let job = Job { options, schemas: &schemas, follows_hints };
-    ordered::for_each(
-        &inputs,
-        threads,
-        |worker, input| job.run(worker, input),
-        |report| printer.print(&report),
-    )
-    .and_then(|()| printer.print_summary())
-    .map_err(|error| Failure::Output(error, printer.status))?;
+    let work = |worker: &mut _, task: &plan::Task<'_>| {
+        let _held = idle.as_ref().map(|idle| idle.take(task.threads));
+        job.run(worker, task, &progress.meter(task))
+    };
+    let print = |report| {
+        let _hidden = printer.may_show(&report).then(|| progress.hide());
+        printer.print(&report)
+    };
+    progress
+        .show_during(|| ordered::for_each(&tasks, threads, work, print))
+        .and_then(|()| printer.print_summary())
+        .map_err(|error| Failure::Output(error, printer.status))?;
     Ok(printer.status)
 }
 

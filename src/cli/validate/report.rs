@@ -1,7 +1,7 @@
 //! What `validate` prints about each document, and about them all.
 
 use std::collections::{BTreeMap, HashSet};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use crate::cli::arguments::{Format, Validate};
 use crate::cli::{Status, count, json, render};
@@ -51,12 +51,19 @@ pub(super) struct Printer<'a> {
     stats: Stats,
     /// What has been said about schemas, which many documents may share.
     said: HashSet<String>,
+    shows_valid: bool,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(options: &'a Validate) -> Self {
         let (verdicts, stats, said) = Default::default();
-        Self { options, status: Status::Success, verdicts, stats, said }
+        let shows_valid = !options.quiet && io::stdout().is_terminal();
+        Self { options, status: Status::Success, verdicts, stats, said, shows_valid }
+    }
+
+    /// Whether printing `report` may put text on a terminal.
+    pub fn may_show(&self, report: &Report) -> bool {
+        self.shows_valid || report.error.is_some() || !report.warnings.is_empty()
     }
 
     pub fn print_warnings(&mut self, warnings: &[Diagnostic]) {
@@ -132,13 +139,17 @@ fn errors(report: &Report) -> impl Iterator<Item = &Diagnostic> {
     report.error.iter().flat_map(Error::diagnostics).filter(|found| found.kind() != DiagnosticKind::Warning)
 }
 
-/// The fast share, and the engine's exits with the commonest first.
+/// The fast share, the parallel share if there is one, and the engine's exits with the commonest first.
 fn figures(stats: &Stats) -> String {
-    let (bytes, fast) = (stats.bytes(), stats.fast_bytes());
-    let share = 100.0 * fast as f64 / bytes.max(1) as f64;
+    let bytes = stats.bytes();
+    let share = |part| format!("{:.1}% ({part} of {bytes} bytes)", 100.0 * part as f64 / bytes.max(1) as f64);
     let mut exits: Vec<_> = stats.exits().collect();
     exits.sort_by_key(|&(_, number)| std::cmp::Reverse(number));
     let exits: Vec<_> = exits.iter().map(|(reason, number)| format!("{reason} {number}")).collect();
     let exits = if exits.is_empty() { "none".to_owned() } else { exits.join(", ") };
-    format!("  fast share: {share:.1}% ({fast} of {bytes} bytes)\n  exits: {exits}")
+    let mut text = format!("  fast share: {}\n", share(stats.fast_bytes()));
+    if stats.parallel_bytes() > 0 {
+        text += &format!("  parallel share: {}\n", share(stats.parallel_bytes()));
+    }
+    text + "  exits: " + &exits
 }

@@ -11,7 +11,7 @@ use fastrand::Rng;
 use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::{Diagnostic, Engine, Interpreter, Options, Program, Session, Stats};
+use xsdjit_runtime::{Diagnostic, Engine, Interpreter, Options, Parallel, Program, Session, Stats};
 
 #[derive(Clone, Debug)]
 pub struct Build {
@@ -36,12 +36,14 @@ pub struct Delivery {
     pub window: usize,
     /// The longest piece, and the seed of the cuts.
     pub cuts: Option<(usize, u64)>,
+    /// The threads and the bytes of a chunk. It takes the place of the cuts.
+    pub chunks: Option<(usize, usize)>,
     pub max_depth: Option<usize>,
 }
 
 impl Delivery {
     pub fn whole(max_depth: Option<usize>) -> Self {
-        Self { window: Options::default().window, cuts: None, max_depth }
+        Self { window: Options::default().window, cuts: None, chunks: None, max_depth }
     }
 }
 
@@ -64,14 +66,14 @@ impl Member {
 
     /// `None` if it panics.
     pub fn read(&mut self, document: &[u8], delivery: Delivery) -> Option<(Vec<Diagnostic>, Stats)> {
-        let Delivery { window, cuts, max_depth } = delivery;
+        let Delivery { window, max_depth, .. } = delivery;
         let kept = if max_depth.is_none() { self.sessions.remove(&window) } else { None };
         let mut session = kept.unwrap_or_else(|| {
             let usual = Options::default();
             let options = Options { window, max_depth: max_depth.unwrap_or(usual.max_depth), ..usual };
             Session::new(self.program.clone(), self.engine.clone(), &options)
         });
-        catch_unwind(AssertUnwindSafe(|| feed(&mut session, document, cuts))).ok()?;
+        catch_unwind(AssertUnwindSafe(|| feed(&mut session, document, delivery))).ok()?;
         let outcome = (session.diagnostics().to_vec(), session.stats());
         if max_depth.is_none() {
             self.sessions.insert(window, session);
@@ -80,9 +82,12 @@ impl Member {
     }
 }
 
-fn feed(session: &mut Session, mut rest: &[u8], cuts: Option<(usize, u64)>) {
+fn feed(session: &mut Session, mut rest: &[u8], delivery: Delivery) {
     session.reset();
-    if let Some((longest, seed)) = cuts {
+    if let Some((threads, chunk)) = delivery.chunks {
+        return session.read_all(rest, Parallel { threads, chunk }, &mut |_| {}).unwrap();
+    }
+    if let Some((longest, seed)) = delivery.cuts {
         let mut rng = Rng::with_seed(seed);
         while !rest.is_empty() {
             let (piece, after) = rest.split_at(rng.usize(..=longest).min(rest.len()));

@@ -13,6 +13,9 @@ use super::spellings::SPELLINGS;
 
 const WINDOWS: &[usize] = &[16, 61, 200, 1024, 4099, 16 * 1024];
 const LONGEST_PIECES: &[usize] = &[3, 40, 300, 5000];
+const LONGEST_CHUNKS: &[usize] = &[40, 150, 400];
+/// How many members also read each mutant in parallel.
+const PARALLEL_MEMBERS: usize = 2;
 /// One fault tends to show in many mutants.
 const MOST_DIFFERENCES: usize = 3;
 /// How often a valid mutant is mutated again, so that changes pile up.
@@ -25,6 +28,9 @@ pub struct Tally {
     /// Of whole documents, by members that have an engine.
     bytes: u64,
     fast_bytes: u64,
+    /// Of valid documents that members with an engine read in parallel.
+    chunked_bytes: u64,
+    parallel_bytes: u64,
     differences: Vec<String>,
 }
 
@@ -35,6 +41,10 @@ impl Tally {
 
     pub fn fast_share(&self) -> f64 {
         self.fast_bytes as f64 / self.bytes as f64
+    }
+
+    pub fn parallel_share(&self) -> f64 {
+        self.parallel_bytes as f64 / self.chunked_bytes as f64
     }
 
     pub fn assert_no_differences(&self) {
@@ -48,6 +58,8 @@ impl AddAssign for Tally {
         self.valid += other.valid;
         self.bytes += other.bytes;
         self.fast_bytes += other.fast_bytes;
+        self.chunked_bytes += other.chunked_bytes;
+        self.parallel_bytes += other.parallel_bytes;
         self.differences.extend(other.differences);
     }
 }
@@ -56,7 +68,8 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (valid, fast) = (100.0 * self.valid_share(), 100.0 * self.fast_share());
         let (mutants, differences) = (self.mutants, self.differences.len());
-        write!(f, "{mutants} mutants, {valid:.0}% valid, fast share {fast:.0}%, {differences} differences")
+        write!(f, "{mutants} mutants, {valid:.0}% valid, fast share {fast:.0}%, ")?;
+        write!(f, "parallel share {:.0}%, {differences} differences", 100.0 * self.parallel_share())
     }
 }
 
@@ -105,16 +118,25 @@ fn compare(
         std::fs::write(path, &bytes).unwrap();
     }
     let expected = panel.reference(&bytes, max_depth);
-    for member in 0..panel.members.len() {
-        let delivery = deliver(max_depth, rng);
+    let count = panel.members.len();
+    let mut readings: Vec<_> = (0..count).map(|member| (member, deliver(max_depth, rng))).collect();
+    readings.extend((0..PARALLEL_MEMBERS).map(|_| (rng.usize(..count), deliver_in_chunks(max_depth, rng))));
+    for (member, delivery) in readings {
         let outcome = panel.members[member].read(&bytes, delivery);
         let Some((_, stats)) = outcome.filter(|(found, _)| *found == expected) else {
             tally.differences.push(Difference { panel, member, delivery }.report(mutant, bytes));
             break;
         };
-        if panel.members[member].has_engine() && delivery.cuts.is_none() {
-            tally.bytes += stats.bytes;
-            tally.fast_bytes += stats.fast_bytes;
+        match (panel.members[member].has_engine(), delivery.cuts, delivery.chunks) {
+            (true, None, None) => {
+                tally.bytes += stats.bytes;
+                tally.fast_bytes += stats.fast_bytes;
+            }
+            (true, _, Some(_)) if expected.is_empty() => {
+                tally.chunked_bytes += stats.bytes;
+                tally.parallel_bytes += stats.parallel_bytes;
+            }
+            _ => {}
         }
     }
     tally.mutants += 1;
@@ -152,7 +174,13 @@ fn deliver(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
         return Delivery::whole(max_depth);
     }
     let cuts = rng.bool().then(|| (pick(LONGEST_PIECES, rng), rng.u64(..)));
-    Delivery { window: pick(WINDOWS, rng), cuts, max_depth }
+    Delivery { window: pick(WINDOWS, rng), cuts, chunks: None, max_depth }
+}
+
+fn deliver_in_chunks(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
+    let longest = pick(LONGEST_CHUNKS, rng);
+    let chunks = Some((rng.usize(2..=3), rng.usize(16..=longest)));
+    Delivery { cuts: None, chunks, ..deliver(max_depth, rng) }
 }
 
 struct Difference<'a> {

@@ -1,0 +1,36 @@
+//! The builder's options for what validating may use: threads and memory. None changes a result.
+
+use crate::SchemaBuilder;
+
+/// A smaller buffer holds few tags whole, and would only have to grow.
+const SMALLEST_BUFFER: usize = 256;
+
+impl SchemaBuilder {
+    /// Validates one large document on up to this many threads: 1 by default, and at least 1.
+    ///
+    /// It applies to [`Schema::validate`](crate::Schema::validate),
+    /// [`Validator::validate`](crate::Validator::validate) and
+    /// [`Validator::validate_file`](crate::Validator::validate_file). Each call starts its own threads, and
+    /// they have ended when it returns. Small documents and streams stay on the calling thread. The
+    /// diagnostics are the same for any number.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.compile.parallel.threads = count.max(1);
+        self
+    }
+
+    /// Sets how many bytes of a document a validator usually holds: 64 KB by default, and at least 256.
+    ///
+    /// A small buffer suits a server with many open streams, and a large one is a little faster. Pieces may
+    /// be longer than the buffer. It is no limit: the buffer grows to hold a longer tag.
+    pub fn buffer_size(mut self, bytes: usize) -> Self {
+        self.run.window = bytes.max(SMALLEST_BUFFER);
+        self
+    }
+
+    /// For xsdjit's own tests and benchmarks. Any release may change it.
+    #[doc(hidden)]
+    pub fn unstable_chunk(mut self, bytes: usize) -> Self {
+        self.compile.parallel.chunk = bytes;
+        self
+    }
+}
