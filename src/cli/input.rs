@@ -34,10 +34,6 @@ impl Input {
         matches!(self, Self::File(path) if path.is_file())
     }
 
-    pub fn open(&self) -> io::Result<Box<dyn Read>> {
-        self.open_within(DEFAULT_GZIP_EXPANSION)
-    }
-
     pub fn open_within(&self, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
         match self {
             Self::Standard => unpacked(io::stdin().lock(), gzip_expansion),
@@ -98,10 +94,6 @@ pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
 
 pub(super) fn open(path: &Path, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
     unpacked(File::open(path)?, gzip_expansion)
-}
-
-pub(super) fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    read_within(path, limit, DEFAULT_GZIP_EXPANSION)
 }
 
 /// The first `limit` bytes of a file, unpacked.

@@ -77,6 +77,17 @@ fn valid_documents() {
 }
 
 #[test]
+fn a_keyref_sees_the_keys_of_its_own_scope() {
+    let schema = books(UNBOUNDED).build().unwrap();
+    let rows = |xs: &[u8]| xs.iter().map(|x| format!("<row><x>{x}</x><y>a</y></row>")).collect::<String>();
+    for (x, is_valid) in [(1, false), (2, true)] {
+        let inner = format!("<section><use x='{x}' y='a'/>{}</section>", rows(&[2, 3]));
+        let document = format!("<section xmlns='urn:join'>{}{inner}</section>", rows(&[1]));
+        assert_eq!(schema.validate(document.as_bytes()).is_ok(), is_valid, "{document}");
+    }
+}
+
+#[test]
 fn counts_on_both_sides_of_a_bound() {
     for (least, most) in
         [(ENTRIES, ENTRIES), (1, ENTRIES - 1), (1, ENTRIES / 2), (ENTRIES + 1, 1000), (5, 1000)]
