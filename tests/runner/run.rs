@@ -14,6 +14,8 @@ use crate::table::Case;
 const PIECES: [usize; 3] = [1, 7, 4096];
 /// Threads, and the bytes of a chunk.
 const PARALLEL: [(usize, usize); 4] = [(2, 16), (2, 61), (3, 300), (2, 4096)];
+/// Beyond this length chunks grow with the document, since each takes time in the size of the schema.
+const SMALL_DOCUMENT: usize = 32 << 10;
 
 thread_local! {
     static PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
@@ -170,6 +172,7 @@ fn validate(
         whole.difference("whole", &cut, &format!("in pieces of {piece}")).map_or(Ok(()), Err)?;
     }
     for (threads, chunk) in PARALLEL {
+        let chunk = chunk * (1 + document.len() / SMALL_DOCUMENT);
         validator.unstable_set_parallel(threads, chunk);
         let joined = Answer::new(validator.validate(document), good, bad);
         whole.difference("whole", &joined, &format!("in chunks of {chunk}")).map_or(Ok(()), Err)?;
