@@ -127,8 +127,11 @@ fn gzip_expansion() {
     let validate =
         |flags| run(&folder, &format!("validate --well-formed a.xml.gz {flags}"), std::iter::empty());
     assert_names(validate(""), "gzip-expansion");
+    validate("--limit gzip-expansion=2000").exits(0);
     folder.write("s.xsd.gz", [gzip(&schema("", TREE)), spaces].concat());
     assert_names(folder.run("check s.xsd.gz --limit gzip-expansion=10"), "gzip-expansion");
+    folder.write("s.xsd", schema("", TREE));
+    assert_names(folder.run("bench -s s.xsd a.xml.gz"), "gzip-expansion");
 }
 
 #[test]
