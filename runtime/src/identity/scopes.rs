@@ -205,6 +205,8 @@ impl Scopes {
         let first = self.open.iter().rposition(|scope| scope.depth < depth).map_or(0, |outer| outer + 1);
         for index in first..self.open.len() {
             self.resolve(tables, index, report);
+        }
+        for index in first..self.open.len() {
             let (outside, inside) = self.open.split_at_mut(index);
             let scope = &mut inside[0];
             self.innermost[scope.constraint] = scope.outer;
