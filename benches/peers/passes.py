@@ -10,7 +10,7 @@ from speeds import figure, markdown_table
 from workloads import Workload
 
 # Loading is timed once in each process, and a machine's speed drifts. So the variants take turns.
-ROUNDS = 3
+ROUNDS = 10
 
 
 def measure(

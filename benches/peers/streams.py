@@ -5,6 +5,7 @@ import argparse
 import json
 import random
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -101,19 +102,22 @@ def file_memory(command: Command) -> int:
 def compare_threads(options: argparse.Namespace, name: str, schema: Path, document: Path) -> str:
     start = [options.xsdjit, "validate", "--stats", "--format", "json", "--schema", schema, document]
     commands = [[*start, "--threads", str(threads)] for threads in (1, options.threads)]
-    best = [float("inf")] * 2
+    times: list[list[float]] = [[], []]
     for _ in range(options.runs):
         for index, command in enumerate(commands):
             before = time.perf_counter()
             stats = json.loads(output(command))
-            best[index] = min(best[index], time.perf_counter() - before)
-    gain = best[0] / best[1]
+            times[index].append(time.perf_counter() - before)
+    best = [min(series) for series in times]
+    # A shared machine changes its speed from second to second, so neighbouring runs compare best.
+    gain = statistics.median(one / many for one, many in zip(*times, strict=True))
     # Amdahl's law, solved for the part that more threads do not shorten.
     serial = (options.threads / gain - 1) / (options.threads - 1)
     speeds = " | ".join(f"{stats['bytes'] / MB / seconds:.0f}" for seconds in best)
     peaks = " / ".join(f"{file_memory(command) / MB:.0f}" for command in commands)
     share = stats["parallel_bytes"] / stats["bytes"]
-    return f"| {name} | {speeds} | {gain:.2f} | {share:.1%} | {serial:.1%} | {peaks} |"
+    gains = f"{best[0] / best[1]:.2f} | {gain:.2f}"
+    return f"| {name} | {speeds} | {gains} | {share:.1%} | {serial:.1%} | {peaks} |"
 
 
 def main() -> None:
@@ -122,7 +126,7 @@ def main() -> None:
     parser.add_argument("--stream-mb", type=int, default=2000, help="the long stream's size; 0 leaves it out")
     parser.add_argument("--file-mb", type=int, default=256, help="each file's size; 0 leaves them out")
     parser.add_argument("--threads", type=int, default=2, help="what one thread is compared with")
-    parser.add_argument("--runs", type=int, default=7, help="the best of this many counts")
+    parser.add_argument("--runs", type=int, default=7, help="how often each is timed")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the files here, and use them again")
     options = parser.parse_args()
     if options.threads < 2 or options.runs < 1:
@@ -136,8 +140,8 @@ def main() -> None:
     if not options.file_mb:
         return
     print(
-        f"\n| Document | 1 thread, MB/s | {options.threads} threads, MB/s | Gain | Parallel share"
-        f" | Serial time (Amdahl) | Peak memory, MB |\n{'| --- ' * 7}|"
+        f"\n| Document | 1 thread, MB/s | {options.threads} threads, MB/s | Gain, best runs"
+        f" | Gain, median pair | Parallel share | Serial time (Amdahl) | Peak memory, MB |\n{'| --- ' * 8}|"
     )
     with tempfile.TemporaryDirectory() as scratch:
         folder, size = options.keep or Path(scratch), options.file_mb * MB

@@ -10,7 +10,7 @@ use xsdjit_runtime::Program;
 
 /// The most arms in one compiled function, and in all.
 const ARMS: usize = 128;
-const ALL_ARMS: usize = 20_000;
+const ALL_ARMS: usize = 10_000;
 /// The most states that share one reader: a set of them is one word.
 const SHARED_STATES: usize = 64;
 /// The most members of one compiled attribute set, and of all.

@@ -98,15 +98,20 @@ impl Window {
         self.mark.set((0, position));
     }
 
-    fn drop_consumed(&mut self) {
-        let dropped = self.text.total() - self.text.tally(self.cursor..self.text().len());
+    /// The position of an index, in time linear in the text after it and in its own line.
+    fn position_from_end(&self, index: usize) -> Position {
+        let before = self.text.total() - self.text.tally(index..self.text().len());
         // An LF at the very start may be the rest of a CRLF, and then is not among the lines.
-        let column = if dropped.lines == 0 && !self.text().starts_with('\n') {
-            self.start.column + dropped.chars as u64
+        let column = if before.lines == 0 && !self.text().starts_with('\n') {
+            self.start.column + before.chars as u64
         } else {
-            self.column(self.cursor)
+            self.column(index)
         };
-        self.start = Position { line: self.start.line + dropped.lines as u64, column };
+        Position { line: self.start.line + before.lines as u64, column }
+    }
+
+    fn drop_consumed(&mut self) {
+        self.start = self.position_from_end(self.cursor);
         self.mark.set((0, self.start));
         self.text.drop_front(self.cursor);
         self.offset += self.cursor as u64;
@@ -159,7 +164,9 @@ impl Window {
         debug_assert!((self.offset..=self.offset + self.text().len() as u64).contains(&offset));
         let index = (offset.saturating_sub(self.offset) as usize).min(self.text().len());
         let (from, known) = self.mark.get();
-        let position = if from <= index {
+        let position = if 2 * (self.text().len() - index) < index.saturating_sub(from) {
+            self.position_from_end(index)
+        } else if from <= index {
             let (passed, has_break) = self.text.advance(from..index);
             let column = if has_break { 1 } else { known.column } + passed.chars as u64;
             Position { line: known.line + passed.lines as u64, column }
