@@ -38,8 +38,10 @@ pub mod cli;
 mod diagnostic;
 mod engine;
 mod error;
+pub mod events;
 #[cfg(feature = "frontend")]
 mod hints;
+mod json;
 mod limits;
 mod pool;
 #[cfg(feature = "frontend")]
@@ -48,6 +50,7 @@ mod resolver;
 mod resources;
 mod schema;
 mod stats;
+pub mod tree;
 mod validator;
 
 #[cfg(feature = "frontend")]
@@ -73,6 +76,10 @@ pub mod unstable {
     #[cfg(feature = "frontend")]
     pub use crate::hints::{DocumentHints, HintedSchemas};
 }
+
+#[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/events.md")]
+struct EventsManual;
 
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/library.md")]

@@ -3,12 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
+use xsdjit_runtime::events::tree::Nodes;
 use xsdjit_runtime::{Options, Session};
 
 use crate::engine::Compiled;
+use crate::events::{Adapter, Handler, NameId};
 use crate::pool::Pool;
+use crate::tree::Tree;
 use crate::validator::{read_whole, verdict};
-use crate::{Diagnostic, Engine, Error, Validator};
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, Validator};
 
 /// The scratch memory of a longer document is freed. It may have grown large, and setting it up again
 /// costs nothing beside such a document.
@@ -48,13 +51,10 @@ impl Schema {
     ///
     /// It is as quick as a warm [`Validator`], from any number of threads.
     pub fn validate(&self, document: &[u8]) -> Result<(), Error> {
-        let keep = document.len() <= POOLED_DOCUMENT_BYTES;
-        let validate = |session: &mut Session| {
-            session.reset();
+        self.with_session(document, |session| {
             read_whole(session, document, &self.0.compiled.parallel);
             verdict(session, None)
-        };
-        self.0.sessions.with(keep, || self.session(), validate)
+        })
     }
 
     /// Makes a validator, which takes documents in pieces.
@@ -75,6 +75,42 @@ impl Schema {
     /// What was amiss in loading, such as an import that could not be read and that nothing needed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
+    }
+
+    /// Validates a whole document, and gives its events to `handler`.
+    pub fn read(&self, document: &[u8], handler: &mut (impl Handler + ?Sized)) -> Result<(), Error> {
+        self.with_session(document, |session| {
+            session.feed_to(document, true, &mut Adapter(handler));
+            verdict(session, None)
+        })
+    }
+
+    /// Validates a whole document, and builds its tree. A large one is built on the schema's threads.
+    pub fn tree(&self, document: &[u8]) -> Result<Tree, Error> {
+        self.with_session(document, |session| {
+            let nodes = session.read_tree(document, self.0.compiled.parallel).expect("reading a slice cannot fail");
+            if nodes.len() > Nodes::MOST {
+                let message = format!("the tree would have more than {} nodes", Nodes::MOST);
+                return Err(Error::new(vec![Diagnostic::new(DiagnosticKind::Limit, None, "tree-size", message)], false));
+            }
+            verdict(session, None).map(|()| Tree::new(self.clone(), nodes))
+        })
+    }
+
+    /// The id that events give this name, if the schema mentions it. `namespace` is empty for none.
+    pub fn name_id(&self, namespace: &str, local: &str) -> Option<NameId> {
+        let names = &self.tables().names;
+        names.find(names.find_namespace(namespace), local).map(|id| NameId(id.0))
+    }
+
+    /// Lends `work` a session that has been reset.
+    #[inline]
+    fn with_session<R>(&self, document: &[u8], work: impl FnOnce(&mut Session) -> R) -> R {
+        let keep = document.len() <= POOLED_DOCUMENT_BYTES;
+        self.0.sessions.with(keep, || self.session(), |session| {
+            session.reset();
+            work(session)
+        })
     }
 
     pub(crate) fn tables(&self) -> &xsdjit_ir::tables::Tables {

@@ -5,6 +5,7 @@
 
 #[cfg(feature = "tokio")]
 mod asynchronous;
+mod data;
 mod file;
 mod streams;
 
@@ -13,7 +14,7 @@ use std::fmt;
 use xsdjit_runtime::{Parallel, Session, Stop};
 
 pub use self::streams::ValidatingReader;
-use crate::{Diagnostic, Error, Stats};
+use crate::{Diagnostic, DiagnosticKind, Error, Stats};
 
 /// Longer reads save no time, and push the window out of the cache.
 const LONGEST_READ: usize = 128 << 10;
@@ -153,10 +154,12 @@ pub(crate) fn verdict(session: &Session, location: Option<&str>) -> Result<(), E
     #[cold]
     fn failure(session: &Session, location: Option<&str>) -> Error {
         let diagnostics = session.diagnostics().iter().map(|found| Diagnostic::of_document(found, location));
+        let stopped = || Diagnostic::new(DiagnosticKind::Stopped, location, "stopped", "the handler stopped the run".to_owned());
+        let diagnostics = diagnostics.chain((session.stop() == Some(Stop::Handler)).then(stopped));
         Error::new(diagnostics.collect(), matches!(session.stop(), Some(Stop::TooManyErrors)))
     }
 
-    if session.diagnostics().is_empty() { Ok(()) } else { Err(failure(session, location)) }
+    if session.diagnostics().is_empty() && session.stop() != Some(Stop::Handler) { Ok(()) } else { Err(failure(session, location)) }
 }
 
 impl fmt::Debug for Validator {

@@ -3,9 +3,11 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use xsdjit_ir::code::{Action, Arm, AttributesId, Function};
+use xsdjit_ir::code::{Action, Arm, ArmId, AttributesId, Function};
 use xsdjit_ir::ids::TypeId;
 use xsdjit_runtime::engine::{Frame, Registers, Routines, may_be_empty};
+
+use xsdjit_runtime::events::Kind;
 
 use crate::content::Content;
 use crate::emit::{At, Emitter, field};
@@ -13,6 +15,7 @@ use crate::plan::Unit;
 
 /// An arm whose name has matched.
 struct Taking<'a> {
+    id: ArmId,
     arm: &'a Arm,
     tag: Value,
     name_end: At,
@@ -21,10 +24,11 @@ struct Taking<'a> {
 }
 
 impl Content<'_> {
-    pub fn arm(&self, emitter: &mut Emitter<'_>, block: Block, arm: &Arm) {
+    pub fn arm(&self, emitter: &mut Emitter<'_>, block: Block, id: ArmId) {
+        let arm = &self.body.arms[id];
         let parameters = emitter.enter(block);
         let name_end = At::from(parameters[1]).plus(emitter.tables.names.local(arm.name).len());
-        let taking = Taking { arm, tag: parameters[0], name_end, slots: &parameters[2..] };
+        let taking = Taking { id, arm, tag: parameters[0], name_end, slots: &parameters[2..] };
         let (set, may_be_empty) = match arm.action {
             Action::Inline { attributes, may_be_empty, .. } => (Some(attributes), may_be_empty),
             Action::Call(id) => {
@@ -37,15 +41,17 @@ impl Content<'_> {
         let content = self.rest_of_tag(emitter, &taking, set, may_be_empty);
         let after = match arm.action {
             Action::Call(type_id) => self.call(emitter, &taking, (type_id, watch), content),
-            Action::Inline { value: Some(check), .. } => {
-                let tag = emitter.value(check, content, b'<', self.leave);
-                emitter.expect_end_tag(tag, arm.name, self.leave)
+            inline => {
+                let mut tag = content;
+                if let Action::Inline { value: Some(check), .. } = inline {
+                    tag = emitter.value(check, content, b'<', self.leave);
+                }
+                let after = emitter.expect_end_tag(tag, arm.name, self.leave);
+                emitter.record(Kind::Whole, id.0, Some((content, tag)));
+                self.commit(emitter, &taking);
+                after
             }
-            _ => emitter.expect_end_tag(content, arm.name, self.leave),
         };
-        if !matches!(arm.action, Action::Call(_)) {
-            self.commit(emitter, &taking);
-        }
         emitter.jump_at(self.readers[arm.next], after);
     }
 
@@ -100,6 +106,7 @@ impl Content<'_> {
         emitter.jump_at(content, after);
         if may_be_empty {
             emitter.enter(empty);
+            emitter.record(Kind::Whole, taking.id.0, Some((tail.into(), tail.into())));
             self.commit(emitter, taking);
             emitter.jump_at(self.readers[taking.arm.next], At(tail, 2));
         }
@@ -118,6 +125,7 @@ impl Content<'_> {
         let limit = emitter.load(I64, field!(registers, Registers<'_>, limit));
         let has_room = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, self.frame, limit);
         emitter.guard(has_room, self.leave);
+        emitter.record(Kind::Start, taking.id.0, None);
         self.commit(emitter, taking);
 
         let child = At::from(self.frame).plus(size_of::<Frame>());
@@ -141,6 +149,7 @@ impl Content<'_> {
         let tag = emitter.call_unit(Unit::Content(function), &arguments);
         let tag = tag.unwrap_or_else(|| emitter.call(emitter.compiler.routines.tables as _, &arguments));
         emitter.guard(tag, self.unwind);
+        emitter.record(Kind::End, 0, None);
         emitter.expect_end_tag(tag.into(), taking.arm.name, self.leave_child)
     }
 

@@ -7,6 +7,7 @@
 use cranelift_codegen::ir::InstBuilder;
 use xsdjit_ir::code::AttributesId;
 use xsdjit_ir::ids::NamespaceId;
+use xsdjit_runtime::events::Kind;
 
 use crate::emit::{At, Emitter};
 
@@ -37,6 +38,11 @@ pub(crate) fn emit(emitter: &mut Emitter<'_>, id: AttributesId) {
         let is_repeated = emitter.builder.ins().band(seen, bit);
         emitter.branch(is_repeated, unusual, &[]);
         let quote = emitter.value(*check, name.plus(word.len()), b'"', unusual);
+        emitter.record(
+            Kind::Attribute,
+            set.members[members[index].0].name.0,
+            Some((name.plus(word.len()), quote)),
+        );
         let bit = emitter.constant(1 << members[index].0);
         let (next, seen) = (emitter.address(quote.plus(1)), emitter.builder.ins().bor(seen, bit));
         emitter.jump(head, &[next, seen]);

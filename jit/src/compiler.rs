@@ -37,6 +37,8 @@ pub(crate) struct Call {
 pub(crate) struct Compiler<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,
+    /// Whether this is the variant that writes the tape of events.
+    pub events: bool,
     pub routines: Routines,
     pub target: OwnedTargetIsa,
 }
@@ -46,7 +48,7 @@ fn failed(error: impl std::fmt::Debug) -> Unavailable {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(program: &'a Program, plan: &'a Plan) -> Result<Self, Unavailable> {
+    pub fn new(program: &'a Program, plan: &'a Plan, events: bool) -> Result<Self, Unavailable> {
         if !cfg!(target_arch = "x86_64") {
             return Err(Unavailable("the JIT needs an x86-64 CPU".to_owned()));
         }
@@ -60,7 +62,7 @@ impl<'a> Compiler<'a> {
         // A program for a lesser instruction set gets baseline code, as it would on such a CPU.
         let target = cranelift_native::builder_with_options(program.isa() == Isa::best()).map_err(failed)?;
         let target = target.finish(settings::Flags::new(flags)).map_err(failed)?;
-        Ok(Self { program, plan, routines: Routines::new(program.isa()), target })
+        Ok(Self { program, plan, events, routines: Routines::new(program.isa(), events), target })
     }
 
     /// In the order of the plan's units. Where no thread can be started, the caller's does all.

@@ -13,6 +13,7 @@ use xsdjit_ir::automaton::{Automaton, Counter, Edge};
 use xsdjit_ir::code::{Action, ArmId, Body, Function, FunctionId, Read};
 use xsdjit_ir::ids::{IdVec, LeafId, NamespaceId, StateId};
 use xsdjit_runtime::engine::{Frame, Registers};
+use xsdjit_runtime::events::Kind;
 
 use crate::emit::{At, Emitter, field};
 use crate::plan::is_shared;
@@ -47,10 +48,12 @@ pub(crate) fn emit(emitter: &mut Emitter<'_>, function: FunctionId) {
         Function::Elements(body) => elements(emitter, body, leave),
         simple => {
             emitter.store(at, field!(emitter.registers(), Registers<'_>, at));
-            let tag = match simple {
-                Function::Value(check) => emitter.value(*check, at.into(), b'<', leave),
-                _ => at.into(),
-            };
+            emitter.commit_records();
+            let mut tag = at.into();
+            if let Function::Value(check) = simple {
+                tag = emitter.value(*check, tag, b'<', leave);
+                emitter.record(Kind::Value, 0, Some((at.into(), tag)));
+            }
             emitter.expect(tag, b"</", leave);
             let tag = emitter.address(tag);
             emitter.ret(tag);
@@ -98,7 +101,7 @@ fn elements<'a>(emitter: &mut Emitter<'a>, body: &'a Body, leave: Block) {
         content.shared_reader(emitter, shared);
     }
     for (arm, &block) in content.arms.iter() {
-        block.inspect(|&block| content.arm(emitter, block, &body.arms[arm]));
+        block.inspect(|&block| content.arm(emitter, block, arm));
     }
     emitter.enter(content.leave_child);
     let child = emitter.address(At::from(frame).plus(size_of::<Frame>()));
@@ -180,7 +183,9 @@ impl<'a> Content<'a> {
         let is_tag = emitter.compare(IntCC::Equal, first, b'<'.into());
         emitter.branch(is_tag, ready, &[at]);
         let tag = if self.body.mixed {
-            emitter.call(emitter.compiler.routines.text as _, &[at])
+            let tag = emitter.call(emitter.compiler.routines.text as _, &[at]);
+            emitter.record(Kind::Text, 0, Some((at.into(), tag.into())));
+            tag
         } else {
             // The position moves by the guess, not by what was counted, so the processor need not wait for that.
             let len = space_length(emitter, at);
@@ -201,6 +206,7 @@ impl<'a> Content<'a> {
         emitter.jump(ready, &[tag]);
         let tag = emitter.enter(ready)[0];
         emitter.store(tag, field!(emitter.registers(), Registers<'_>, at));
+        emitter.commit_records();
         tag
     }
 

@@ -6,14 +6,14 @@
 use std::fmt::Write as _;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use memmap2::{Mmap, MmapMut};
 use xsdjit_ir::ids::Id;
-use xsdjit_runtime::engine::{Function, Routines};
+use xsdjit_runtime::engine::{Function, Routines, interpreted};
 use xsdjit_runtime::{Engine, Program};
 
-use crate::compiler::Compiled;
+use crate::compiler::{Compiled, Compiler};
 use crate::plan::{Plan, Unit};
 use crate::{Options, Unavailable};
 
@@ -24,18 +24,34 @@ const ALIGNMENT: usize = 64;
 pub struct Jit {
     /// The code points into its scanners.
     program: Arc<Program>,
-    functions: Vec<Option<Function>>,
-    _code: Mmap,
+    options: Options,
+    plain: Image,
+    /// Compiled when events are first asked for.
+    events: OnceLock<Image>,
 }
 
-// SAFETY: each function was compiled from the program's code to keep the contract, and lives in `_code`.
+/// One variant of all functions.
+struct Image {
+    functions: Vec<Option<Function>>,
+    _code: Option<Mmap>,
+}
+
+// SAFETY: each function was compiled from the program's code to keep the contract, and lives in an image.
 unsafe impl Engine for Jit {
     fn program(&self) -> &Arc<Program> {
         &self.program
     }
 
     fn functions(&self) -> &[Option<Function>] {
-        &self.functions
+        &self.plain.functions
+    }
+
+    fn event_functions(&self) -> &[Option<Function>] {
+        let interpreted = |_| Image { functions: interpreted(&self.program, true), _code: None };
+        &self
+            .events
+            .get_or_init(|| Image::new(&self.program, true, &self.options).unwrap_or_else(interpreted))
+            .functions
     }
 }
 
@@ -49,12 +65,20 @@ pub(crate) fn probe() -> Result<(), Unavailable> {
 }
 
 impl Jit {
-    pub(crate) fn new(
-        program: Arc<Program>,
-        plan: &Plan,
-        units: &[Compiled],
-        options: &Options,
-    ) -> Result<Self, Unavailable> {
+    pub(crate) fn new(program: Arc<Program>, options: &Options) -> Result<Self, Unavailable> {
+        Ok(Self {
+            plain: Image::new(&program, false, options)?,
+            events: OnceLock::new(),
+            options: options.clone(),
+            program,
+        })
+    }
+}
+
+impl Image {
+    fn new(program: &Program, events: bool, options: &Options) -> Result<Self, Unavailable> {
+        let plan = Plan::new(program);
+        let units = &Compiler::new(program, &plan, events)?.compile_all()?;
         let mut end = 0;
         let place = |unit: &Compiled| {
             let start = end;
@@ -75,7 +99,7 @@ impl Jit {
         let code = image.make_exec().map_err(denied)?;
 
         let mut functions = vec![None; program.code().functions.len()];
-        let tables = Routines::new(program.isa()).tables;
+        let tables = Routines::new(program.isa(), events).tables;
         plan.tabled.iter().for_each(|function| functions[function.index()] = Some(tables));
         for (unit, &start) in plan.units.iter().zip(&starts) {
             if let Unit::Content(function) = unit {
@@ -86,7 +110,7 @@ impl Jit {
         }
         if options.perf_map {
             let mut lines = String::new();
-            for ((name, unit), start) in plan.names(&program).iter().zip(units).zip(starts) {
+            for ((name, unit), start) in plan.names(program).iter().zip(units).zip(starts) {
                 _ = writeln!(
                     lines,
                     "{:x} {:x} xsdjit {name}",
@@ -101,6 +125,6 @@ impl Jit {
                 .open(format!("/tmp/perf-{}.map", std::process::id()));
             _ = file.and_then(|mut file| file.write_all(lines.as_bytes()));
         }
-        Ok(Self { program, functions, _code: code })
+        Ok(Self { functions, _code: Some(code) })
     }
 }

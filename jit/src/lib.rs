@@ -13,6 +13,7 @@ mod emit;
 mod image;
 mod names;
 mod plan;
+mod tape;
 mod values;
 
 use std::fmt::{self, Write};
@@ -46,9 +47,7 @@ impl std::error::Error for Unavailable {}
 /// Compiles all of a program, on all cores if it is large.
 pub fn compile(program: Arc<Program>, options: &Options) -> Result<Jit, Unavailable> {
     image::probe()?;
-    let plan = Plan::new(&program);
-    let compiled = Compiler::new(&program, &plan)?.compile_all()?;
-    Jit::new(program, &plan, &compiled, options)
+    Jit::new(program, options)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +59,7 @@ pub enum Stage {
 /// What the program, or the part of it for some types, compiles to. It needs no executable memory.
 pub fn explain(program: Arc<Program>, stage: Stage, only: Option<&[TypeId]>) -> Result<String, Unavailable> {
     let plan = Plan::new(&program);
-    let compiler = Compiler::new(&program, &plan)?;
+    let compiler = Compiler::new(&program, &plan, false)?;
     let entries = only.map(|types| types.iter().map(|&id| program.code().entries[id]).collect::<Vec<_>>());
     let is_shown = |unit: Unit| {
         entries.as_ref().is_none_or(|entries| {

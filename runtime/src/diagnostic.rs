@@ -92,6 +92,8 @@ pub enum Stop {
     /// The last diagnostic is not [`DiagnosticKind::Invalid`].
     Fatal,
     TooManyErrors,
+    /// The handler of events asked for it.
+    Handler,
 }
 
 /// The diagnostics of one document. It takes none after it has stopped.

@@ -5,6 +5,7 @@
 mod cascade;
 mod diagnostic;
 pub mod engine;
+pub mod events;
 mod general;
 mod identity;
 mod parallel;

@@ -15,8 +15,10 @@ use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
 
 use crate::engine::{Dictionary, Linked, Scan};
+use crate::events::Opening;
 use crate::identity::Routes;
 use crate::simd::Isa;
+use crate::state::Assessment;
 
 pub struct Program {
     pub(crate) tables: Tables,
@@ -26,6 +28,7 @@ pub struct Program {
     isa: Isa,
     dictionary: OnceLock<Dictionary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
+    openings: IdVec<ModelId, OnceLock<Vec<Opening>>>,
     types: IdVec<TypeId, OnceLock<AttributeIndex>>,
     scans: IdVec<DatatypeId, OnceLock<Scan>>,
 }
@@ -91,6 +94,7 @@ impl Program {
             routes,
             dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
+            openings: tables.models.ids().map(|_| OnceLock::new()).collect(),
             types: tables.types.ids().map(|_| OnceLock::new()).collect(),
             scans: tables.datatypes.all().ids().map(|_| OnceLock::new()).collect(),
             tables,
@@ -159,6 +163,23 @@ impl Program {
                 LeafTerm::Element(_) => None,
             });
             ModelIndex { children, wildcards: wildcards.collect() }
+        })
+    }
+
+    /// What each of the model's arms opens.
+    #[inline]
+    pub(crate) fn openings(&self, model: ModelId) -> &[Opening] {
+        let tables = &self.tables;
+        self.openings[model].get_or_init(|| {
+            let opening = |Child { name, element, .. }| {
+                let assessment = Assessment {
+                    element: Some(element),
+                    type_id: tables.elements[element].type_id,
+                    flags: 0,
+                };
+                Opening::new(tables, Some(name), assessment)
+            };
+            tables.children(model).into_iter().map(opening).collect()
         })
     }
 

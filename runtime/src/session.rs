@@ -1,9 +1,12 @@
 //! The validation of one document at a time: moves the window, and passes tokens between the two sides.
 
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::engine::{self, Engine, LONGEST_QNAME};
+use crate::events::{Handler, Shared};
 use crate::general;
 use crate::program::Program;
 use crate::state::{Input, State};
@@ -65,7 +68,7 @@ impl Session {
     pub fn new(program: Arc<Program>, engine: Option<Arc<dyn Engine>>, options: &Options) -> Self {
         assert!(engine.as_ref().is_none_or(|engine| Arc::ptr_eq(engine.program(), &program)));
         let limits = options.xml.limits;
-        let longest_window = limits.tag_length.min(options.max_value_length);
+        let longest_window = limits.tag_length.min(options.max_value_length).min(i32::MAX as usize);
         let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
             // Nor do they count attributes or measure names, beyond their own bounds.
@@ -91,20 +94,38 @@ impl Session {
         self.stats = Stats::default();
     }
 
-    /// Sets the base for the document's external entities.
+    pub fn program(&self) -> &Arc<Program> { &self.program }
+
+ /// Sets the base for the document's external entities.
     pub fn set_location(&mut self, location: Option<&str>) {
         self.reader.set_location(location);
     }
 
     /// Reads as much as can be decided. `last` says that the document ends with this piece.
-    pub fn feed(&mut self, mut piece: &[u8], last: bool) {
+    #[inline]
+    pub fn feed(&mut self, piece: &[u8], last: bool) {
+        self.read(piece, last, None);
+    }
+
+    /// As [`Self::feed`], with events. They end for good with the first piece that comes without a handler.
+    pub fn feed_to(&mut self, piece: &[u8], last: bool, handler: &mut dyn Handler) {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.read(piece, last, Some(&RefCell::new(handler))))) {
+            // The token at hand is half committed, so this document cannot go on.
+            self.state.report.stop = Some(Stop::Handler);
+            resume_unwind(panic);
+        }
+    }
+
+    fn read(&mut self, mut piece: &[u8], last: bool, handler: Option<&dyn Shared>) {
+        self.state.events.are_off |= handler.is_none();
+ let handler = handler.filter(|_| !self.state.events.are_off);
         let mut needs_input = true;
         while self.state.report.stop.is_none() {
             if needs_input {
                 self.state.stack.save_names(&self.window);
                 piece = &piece[self.window.fill(piece, last)..];
             }
-            let exit = self.run_engine();
+            let exit = self.run_engine(handler);
             if self.state.report.stop.is_some() || self.is_paused() {
                 break;
             }
@@ -119,6 +140,7 @@ impl Session {
                 &mut self.window,
                 &mut self.reader,
                 &mut self.state,
+                handler,
             );
             if let Some(exit) = exit.filter(|_| before < self.window.text().len()) {
                 self.stats.exits[if needs_input { Exit::InputEnd } else { exit } as usize] += 1;
@@ -145,13 +167,14 @@ impl Session {
 
     /// Lets the engine read what it can, and returns why it stopped; `None` if it may not run here.
     #[inline]
-    fn run_engine(&mut self) -> Option<Exit> {
+    fn run_engine(&mut self, handler: Option<&dyn Shared>) -> Option<Exit> {
         let Self { program, options, window, reader, state, .. } = self;
         let engine = self.engine.as_deref()?;
         if !reader.at_boundary() || window.text().len() > self.longest_window {
             return None;
         }
-        let (at, exit) = engine::run(&Input { program, options, window, dtd: reader.dtd() }, state, engine);
+        let (at, exit) =
+            engine::run(&Input { program, options, window, dtd: reader.dtd(), handler }, state, engine);
         self.stats.fast_bytes += (at - window.cursor()) as u64;
         window.set_cursor(at);
         if state.has_root {

@@ -39,6 +39,9 @@ pub(super) enum Command {
     Explain(Explain),
     /// Time each engine on your own schema and documents
     Bench(Bench),
+ /// Validate a document, and write it as JSON that is shaped by the schema
+ #[command(after_help = EXIT_STATUS)]
+ Convert(Convert),
 }
 
 #[derive(Args)]
@@ -81,6 +84,21 @@ pub(super) struct Validate {
     /// Name the machine code for perf, in /tmp/perf-PID.map
     #[arg(long)]
     pub perf_map: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    /// A file (plain or gzip), or - for standard input
+    #[arg(value_name = "DOCUMENT")]
+    pub document: PathBuf,
+    /// A schema file; several form one schema
+    #[arg(short, long = "schema", value_name = "FILE", required = true)]
+    pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub loading: Loading,
+    /// What reads the document [default: jit]
+    #[arg(long, value_parser = engine())]
+    pub engine: Option<Engine>,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod bench;
+mod convert;
 mod excerpt;
 mod explain;
 mod input;
@@ -39,7 +40,7 @@ impl Status {
     fn of_document(error: &Error) -> Self {
         match error.kind() {
             ErrorKind::Invalid | ErrorKind::Malformed => Self::Invalid,
-            ErrorKind::Io => Self::UsageOrIo,
+            ErrorKind::Io | ErrorKind::Stopped => Self::UsageOrIo,
             ErrorKind::Schema => Self::Schema,
             ErrorKind::Limit => Self::Limit,
         }
@@ -72,7 +73,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(Arguments { command: Command::Check(options) }) => check(&options),
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
         Ok(Arguments { command: Command::Bench(options) }) => bench::run(&options, &arguments),
-        Err(error) => {
+        Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
+ Err(error) => {
             let status = if error.use_stderr() { Status::UsageOrIo } else { Status::Success };
             error.print().map(|()| status).map_err(Failure::from)
         }

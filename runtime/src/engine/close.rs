@@ -47,7 +47,7 @@ impl Driver<'_> {
         at: Cursor<'w, V>,
     ) -> Option<Cursor<'w, V>> {
         let program = self.input.program;
-        if !self.state.stack.top().has(Frame::VALUED | Frame::FIELD)
+        if !self.state.has_use_for_text()
             && !program.tables.datatypes.has_ids(datatype)
             && let Some(tag) = program.scan(datatype).run(&self.state.namespaces.bindings, at, b'<')
             && let Some(after) = self.end_tag(tag)

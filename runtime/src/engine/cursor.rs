@@ -223,10 +223,11 @@ impl<'w, V: Vector> Cursor<'w, V> {
         (local, end)
     }
 
-    /// Moves back over up to two `]`, but not before `start`.
+    /// Moves back over a CR or up to two `]`, but not before `start`.
     #[inline(always)]
-    pub fn before_brackets(self, start: Self) -> Self {
+    pub fn before_unfinished(self, start: Self) -> Self {
         let brackets = start.until(self).bytes().rev().take(2).take_while(|&byte| byte == b']').count();
+        let brackets = brackets + usize::from(start.until(self).ends_with('\r'));
         // SAFETY: those are ASCII characters of the text.
         Self(unsafe { self.0.sub(brackets) }, PhantomData)
     }

@@ -4,7 +4,7 @@ use xsdjit_ir::ids::Id;
 use xsdjit_ir::tables::Content;
 
 use super::cursor::Cursor;
-use super::{Engine, Frame, Function, Registers};
+use super::{Engine, Frame, Function, Registers, tape};
 use crate::identity::Value;
 use crate::simd::Vector;
 use crate::state::{Input, State};
@@ -17,7 +17,11 @@ pub(crate) fn run(input: &Input<'_>, state: &mut State, engine: &dyn Engine) -> 
     let window = input.window;
     assert!(window.text().is_char_boundary(window.cursor()));
     // A tag that the DTD changes looks like any other, so only routines, which ask, may read tags then.
-    let functions = if input.dtd.affects_tags() { &[] } else { engine.functions() };
+    let functions = match input.handler {
+        _ if input.dtd.affects_tags() => &[],
+        Some(_) if state.report.diagnostics.is_empty() => engine.event_functions(),
+        _ => engine.functions(),
+    };
     let mut driver = Driver { input, state, functions };
     with_vector!(input.program.isa(), V => {
         // SAFETY: an `Isa` vouches for the CPU, and the cursor is a boundary in the window's text.
@@ -75,6 +79,12 @@ impl Driver<'_> {
                         continue;
                     }
                     let tag = if mixed { at.skip_text() } else { at.skip_ignorable() };
+                    if mixed && self.input.handler.is_some() {
+                        let mut buffer = std::mem::take(&mut self.state.decoded);
+                        let (text, _) = tape::content_text(at, tag, &mut buffer);
+                        self.state.deliver(*self.input, |to| to.text(text));
+                        self.state.decoded = buffer;
+                    }
                     if tag != at && !may_enter {
                         (at, may_enter) = (tag, true);
                         continue;
@@ -118,7 +128,13 @@ impl Driver<'_> {
     /// Returns where the function stopped, and whether that is the end tag after the top frame's complete content.
     #[inline(always)]
     fn enter<'w, V: Vector>(&mut self, function: Function, at: Cursor<'w, V>) -> (Cursor<'w, V>, bool) {
-        let State { stack, namespaces, identity, checked, decoded, .. } = &mut *self.state;
+        let State { stack, namespaces, identity, checked, decoded, events, .. } = &mut *self.state;
+        let mut tape = std::ptr::null_mut();
+        if self.input.handler.is_some() {
+            let rest = self.input.window.text().as_bytes().as_ptr_range().end.addr() - at.pointer().addr();
+            events.tape.reserve(tape::most_records(rest));
+            tape = events.tape.as_mut_ptr();
+        }
         // A pushed frame's inlined children are one level deeper still.
         let room = self.input.options.max_depth - stack.depth() - 1;
         let lent = stack.lend(room).as_mut_ptr_range();
@@ -128,6 +144,8 @@ impl Driver<'_> {
             frame: top,
             limit: lent.end.wrapping_sub(1),
             slots: namespaces.slots().as_ptr(),
+            tape,
+            committed: tape,
             pending: Default::default(),
             linked: &self.input.program.linked,
             functions: self.functions,
@@ -141,12 +159,35 @@ impl Driver<'_> {
         // `run` has ruled out the flags that change its meaning. Either way it stops at a token boundary.
         unsafe {
             let end_tag = function(&mut registers, top, at.pointer());
-            if !end_tag.is_null() {
-                return (Cursor::new(end_tag), true);
+            let is_complete = !end_tag.is_null();
+            let (stop, committed) =
+                (Cursor::new(if is_complete { end_tag } else { registers.at }), registers.committed);
+            if !is_complete {
+                stack.grow(registers.frame.offset_from_unsigned(top));
             }
-            stack.grow(registers.frame.offset_from_unsigned(top));
-            (Cursor::new(registers.at), false)
+            if committed != tape {
+                self.play(committed.offset_from_unsigned(tape), at);
+            }
+            (stop, is_complete)
         }
+    }
+
+    /// # Safety
+    /// An engine that was entered at `origin` has just committed so many records.
+    #[inline(never)]
+    unsafe fn play<V: Vector>(&mut self, count: usize, origin: Cursor<'_, V>) {
+        let (tape, mut buffer) =
+            (std::mem::take(&mut self.state.events.tape), std::mem::take(&mut self.state.decoded));
+        self.state.deliver(*self.input, |to| {
+            // SAFETY: the caller vouches for the records.
+            origin.outlined(
+                #[inline(always)]
+                || unsafe {
+                    tape::play(std::slice::from_raw_parts(tape.as_ptr(), count), origin, to, &mut buffer)
+                },
+            )
+        });
+        (self.state.events.tape, self.state.decoded) = (tape, buffer);
     }
 
     /// Where a byte of the window stands in the document.

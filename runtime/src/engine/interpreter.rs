@@ -6,17 +6,19 @@ use super::cursor::Cursor;
 use super::linked::Op;
 use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
 use super::{Engine, Frame, Function, Registers, per_isa};
+use crate::events::Kind;
 use crate::program::Program;
 use crate::simd::Vector;
 
 pub struct Interpreter {
     program: Arc<Program>,
-    functions: Vec<Option<Function>>,
+    /// Without events, and with them.
+    functions: [Vec<Option<Function>>; 2],
 }
 
 impl Interpreter {
     pub fn new(program: Arc<Program>) -> Self {
-        Self { functions: vec![Some(compiled(program.isa())); program.code().functions.len()], program }
+        Self { functions: [false, true].map(|events| interpreted(&program, events)), program }
     }
 }
 
@@ -27,8 +29,18 @@ unsafe impl Engine for Interpreter {
     }
 
     fn functions(&self) -> &[Option<Function>] {
-        &self.functions
+        &self.functions[0]
     }
+
+    fn event_functions(&self) -> &[Option<Function>] {
+        &self.functions[1]
+    }
+}
+
+/// The interpreter's entry for each function of a program.
+pub fn interpreted(program: &Program, events: bool) -> Vec<Option<Function>> {
+    let function = if events { compiled::<true>(program.isa()) } else { compiled::<false>(program.isa()) };
+    vec![Some(function); program.code().functions.len()]
 }
 
 per_isa!(compiled = interpret(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8);
@@ -36,7 +48,11 @@ per_isa!(compiled = interpret(registers: *mut Registers<'_>, frame: *mut Frame, 
 /// # Safety
 /// As for [`Function`], on a CPU with `V`'s instructions.
 #[inline(always)]
-unsafe fn interpret<V: Vector>(registers: *mut Registers<'_>, entry: *mut Frame, at: *const u8) -> *const u8 {
+unsafe fn interpret<V: Vector, const EVENTS: bool>(
+    registers: *mut Registers<'_>,
+    entry: *mut Frame,
+    at: *const u8,
+) -> *const u8 {
     // SAFETY: the caller vouches for the arguments. `frame` stays between `entry` and the limit, and those above
     // `entry` were pushed here.
     unsafe {
@@ -46,17 +62,17 @@ unsafe fn interpret<V: Vector>(registers: *mut Registers<'_>, entry: *mut Frame,
             |frame: &Frame| &linked.blocks[(linked.entries[frame.type_id].block + frame.state.0) as usize];
         let mut block = resume(&*frame);
         loop {
-            let tag = match block.op {
-                Op::Empty => at,
-                Op::Value(check) => match registers.value(check, at, b'<') {
-                    Some(tag) => tag,
-                    None => return registers.leave(frame, at),
-                },
-                Op::Tag | Op::Steps | Op::Dispatch => {
-                    at = if block.is_mixed { skip_mixed(at) } else { skip_indent(frame, at) };
-                    at
-                }
-            };
+            let start = at;
+            if let Op::Tag | Op::Steps | Op::Dispatch = block.op {
+                at = if block.is_mixed { skip_mixed(at) } else { skip_indent(frame, at) };
+            }
+            registers.reach::<V, EVENTS>(block.is_mixed, start, at);
+            let mut tag = at;
+            if let Op::Value(check) = block.op {
+                let Some(found) = registers.value(check, at, b'<') else { return registers.leave(frame, at) };
+                registers.record::<V, EVENTS>(Kind::Value, 0, at, found);
+                tag = found;
+            }
             if tag.eat(b"</").is_some() {
                 if !registers.may_close(block, &*frame) {
                     return registers.leave(frame, at);
@@ -66,6 +82,7 @@ unsafe fn interpret<V: Vector>(registers: *mut Registers<'_>, entry: *mut Frame,
                     return tag.pointer();
                 }
                 let Some(after) = end_tag_of(&*frame, tag) else { return registers.leave(frame, at) };
+                registers.record::<V, EVENTS>(Kind::End, 0, after, after);
                 (frame, at) = (frame.sub(1), after);
                 block = resume(&*frame);
                 continue;
@@ -75,7 +92,7 @@ unsafe fn interpret<V: Vector>(registers: *mut Registers<'_>, entry: *mut Frame,
                 return registers.leave(frame, at);
             };
             let arm = &linked.arms[index as usize];
-            match registers.take((block, frame), arm, (name, end)) {
+            match registers.take::<V, EVENTS>((block, frame), arm, (name, end)) {
                 Some(Taken::Whole(after)) => (block, at) = (&linked.blocks[arm.next_block as usize], after),
                 Some(Taken::Pushed(type_id, content)) => {
                     (frame, at) = (frame.add(1), content);

@@ -88,7 +88,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
         self.byte() == b'<' && matches!(self.peek(1), b'!' | b'?')
     }
 
-    /// Moves past all that is not a tag. It never stops inside what could be `]]>`.
+    /// Moves past all that is not a tag. It never stops inside what could be `]]>` or CRLF.
     #[inline(always)]
     pub fn skip_text(self) -> Self {
         let mut at = self;
@@ -108,7 +108,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
                 },
                 b'&' => at.reference().map(|(_, after)| after),
                 b']' => at.next().filter(|next| next.byte() != b']'),
-                _ => return at.before_brackets(start),
+                _ => return at.before_unfinished(start),
             };
             let Some(after) = after else { return at };
             at = after;
@@ -129,14 +129,35 @@ impl<'w, V: Vector> Cursor<'w, V> {
             if !at.is_at_markup() {
                 return (at.byte() == b'<').then_some((None, at));
             }
-            at = match at.cdata() {
-                Some((text, after)) => {
-                    push_lines(buffer, text);
-                    after
-                }
-                None => at.comment_or_instruction()?,
-            };
+            at = at.markup_in_text(buffer)?;
         }
+    }
+
+    /// Decodes the content up to `end`, which [`Self::skip_text`] or a check has passed.
+    #[inline(always)]
+    pub fn decode_to(mut self, end: Self, buffer: &mut String) {
+        buffer.clear();
+        while self.pointer() < end.pointer() {
+            let special = self.find_special();
+            let at = if special.pointer() < end.pointer() { special } else { end };
+            buffer.push_str(self.until(at));
+            let after = match at.byte() {
+                _ if at == end => None,
+                b'&' => at.decode_reference(buffer),
+                b'\r' => at.replace('\n', buffer),
+                b']' => at.replace(']', buffer),
+                _ => at.markup_in_text(buffer),
+            };
+            self = after.unwrap_or(end);
+        }
+    }
+
+    /// Moves past a CDATA section, whose text it appends, or past a comment or processing instruction.
+    #[inline(always)]
+    fn markup_in_text(self, buffer: &mut String) -> Option<Self> {
+        let Some((text, after)) = self.cdata() else { return self.comment_or_instruction() };
+        push_lines(buffer, text);
+        Some(after)
     }
 
     /// Appends characters and references to `buffer`, up to markup or to what the window's end may have cut.

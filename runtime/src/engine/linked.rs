@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use xsdjit_ir::code::{self, Action, AttributesId, CheckId, Code, Function, FunctionId, LONGEST_NAME, Read};
+use xsdjit_ir::code::{
+    self, Action, ArmId, AttributesId, CheckId, Code, Function, FunctionId, LONGEST_NAME, Read,
+};
 use xsdjit_ir::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Tables, ValueConstraint};
@@ -105,6 +107,7 @@ pub(super) struct Step {
 pub(super) struct Arm {
     pub spelling: Spelling,
     pub name: NameId,
+    pub id: ArmId,
     pub leaf: LeafId,
     pub next: StateId,
     pub next_block: u32,
@@ -129,6 +132,7 @@ pub(super) enum Content {
 pub(super) struct Member {
     pub spelling: Spelling,
     pub check: CheckId,
+    pub name: NameId,
 }
 
 pub(super) struct Attributes {
@@ -240,7 +244,7 @@ impl Linker<'_> {
         let mut items = Vec::with_capacity(set.members.len());
         for (member, index) in set.members.iter().zip(first..) {
             let (spelling, hash) = self.spell(member.name, true);
-            self.linked.members.push(Member { spelling, check: member.check });
+            self.linked.members.push(Member { spelling, check: member.check, name: member.name });
             items.push((hash, index));
         }
         let lookup = self.table(&items);
@@ -270,7 +274,7 @@ impl Linker<'_> {
 
         let mut items = Vec::new();
         for (arm, index) in body.arms.values().iter().zip(first..) {
-            let (linked, hash) = self.arm(arm, block);
+            let (linked, hash) = self.arm(ArmId(index - first), arm, block);
             items.extend(hash.map(|hash| (hash, index)));
             self.linked.arms.push(linked);
         }
@@ -307,7 +311,7 @@ impl Linker<'_> {
     }
 
     /// The linked arm, and the hash of its name if it can be taken.
-    fn arm(&mut self, arm: &code::Arm, first_block: u32) -> (Arm, Option<u64>) {
+    fn arm(&mut self, id: ArmId, arm: &code::Arm, first_block: u32) -> (Arm, Option<u64>) {
         let (attributes, may_be_empty, content) = match arm.action {
             Action::Open => (None, false, Content::Open),
             Action::Call(type_id) => {
@@ -322,6 +326,7 @@ impl Linker<'_> {
         let linked = Arm {
             spelling: spelled.map(|(spelling, _)| spelling).unwrap_or_default(),
             name: arm.name,
+            id,
             leaf: arm.leaf,
             next: arm.next,
             next_block: first_block + arm.next.0,

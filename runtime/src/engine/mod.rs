@@ -20,6 +20,7 @@ mod operations;
 mod root;
 mod routines;
 mod tag;
+mod tape;
 
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ use xsdjit_ir::datatype::Checked;
 
 pub(crate) use dictionary::Dictionary;
 pub(crate) use driver::run;
-pub use interpreter::Interpreter;
+pub use interpreter::{Interpreter, interpreted};
 pub(crate) use lexical::LONGEST_QNAME;
 pub(crate) use linked::Scan;
 pub use linked::{Linked, may_be_empty};
@@ -36,6 +37,7 @@ pub(crate) use memo::Memo;
 pub(crate) use root::RootDeclarations;
 pub use routines::Routines;
 
+use crate::events::Record;
 use crate::identity::Watcher;
 use crate::program::Program;
 use crate::state::Input;
@@ -62,6 +64,9 @@ pub unsafe trait Engine: Send + Sync {
 
     /// By `FunctionId`: one for each function that runs a content model or that an arm calls.
     fn functions(&self) -> &[Option<Function>];
+
+    /// The same functions in the variant that writes the tape of events.
+    fn event_functions(&self) -> &[Option<Function>];
 }
 
 /// What an engine's functions share while they run. Compiled code uses the public fields.
@@ -75,6 +80,9 @@ pub struct Registers<'a> {
     pub limit: *mut Frame,
     /// By [`Slot::index`].
     pub slots: *const Slot,
+    /// Where the next record goes, and where those end that are committed. Null without events.
+    pub tape: *mut Record,
+    pub committed: *mut Record,
     /// What the frame's slots become if the token at hand commits.
     pending: [u64; SLOTS],
     linked: &'a Linked,
@@ -89,24 +97,24 @@ pub struct Registers<'a> {
 /// Declares a function that returns `$generic`, compiled for an instruction set, with the C calling convention.
 macro_rules! per_isa {
     ($name:ident = $generic:ident($($argument:ident: $type:ty),*) -> $result:ty) => {
-        fn $name(isa: $crate::simd::Isa) -> unsafe extern "C" fn($($type),*) -> $result {
+        fn $name<const EVENTS: bool>(isa: $crate::simd::Isa) -> unsafe extern "C" fn($($type),*) -> $result {
             use $crate::simd::{self, Level, Vector};
-            unsafe extern "C" fn plain<V: Vector>($($argument: $type),*) -> $result {
+            unsafe extern "C" fn plain<V: Vector, const EVENTS: bool>($($argument: $type),*) -> $result {
                 // SAFETY: the caller keeps the generic function's contract, and the `Isa` vouches for the CPU.
-                unsafe { $generic::<V>($($argument),*) }
+                unsafe { $generic::<V, EVENTS>($($argument),*) }
             }
             #[cfg(target_arch = "x86_64")]
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-            unsafe extern "C" fn avx2($($argument: $type),*) -> $result {
+            unsafe extern "C" fn avx2<const EVENTS: bool>($($argument: $type),*) -> $result {
                 // SAFETY: likewise.
-                unsafe { $generic::<simd::Avx2>($($argument),*) }
+                unsafe { $generic::<simd::Avx2, EVENTS>($($argument),*) }
             }
             match isa.level() {
-                Level::Portable => plain::<simd::Portable>,
+                Level::Portable => plain::<simd::Portable, EVENTS>,
                 #[cfg(target_arch = "x86_64")]
-                Level::Sse2 => plain::<simd::Sse2>,
+                Level::Sse2 => plain::<simd::Sse2, EVENTS>,
                 #[cfg(target_arch = "x86_64")]
-                Level::Avx2 => avx2,
+                Level::Avx2 => avx2::<EVENTS>,
             }
         }
     };

@@ -82,6 +82,7 @@ impl Driver<'_> {
         let is_skipped = assessment.flags & Frame::SKIP != 0;
         let is_unwatched = is_skipped || (watch == 0 && element.is_none() && !tag.has_ids);
         if is_unwatched
+            && input.handler.is_none()
             && assessment.type_id == TypeId::ANY
             && !is_root
             && self.state.namespaces.bindings.len() == mark
@@ -106,6 +107,12 @@ impl Driver<'_> {
                 .map(|attribute| (attribute.resolved, attribute.name.raw(), attribute.value(tag.decoded)));
             self.state.watch_start(input, Started { offset, watch, name, element, attributes });
         }
+        self.state.deliver(input, |to| {
+            let attributes = tag
+                .own()
+                .map(|attribute| (attribute.resolved, attribute.name.raw(), attribute.value(tag.decoded)));
+            to.tag((name, tag.name.raw()), assessment, attributes)
+        });
         match tables.types[assessment.type_id].content {
             _ if !tag.is_empty => {}
             Content::Simple(datatype) if assessment.flags & Frame::NIL == 0 => {

@@ -13,6 +13,7 @@ use super::cursor::Cursor;
 use super::lexical::Literal;
 use super::linked::{Arm, Block, Content, Op, Scan, Spelling};
 use super::{Frame, Registers};
+use crate::events::Kind;
 use crate::identity::Watcher;
 use crate::simd::Vector;
 use crate::state::Scope;
@@ -195,7 +196,7 @@ impl Registers<'_> {
     /// # Safety
     /// `frame` is the top one of those lent, and `block` is its state's.
     #[inline(always)]
-    pub(super) unsafe fn take<'w, V: Vector>(
+    pub(super) unsafe fn take<'w, V: Vector, const EVENTS: bool>(
         &mut self,
         (block, frame): (&Block, *mut Frame),
         arm: &Arm,
@@ -211,24 +212,35 @@ impl Registers<'_> {
                     let (set, registers) = (arm.attributes, &mut *self);
                     let tail = end.outlined(
                         #[inline(always)]
-                        move || registers.attributes(set, end, 0),
+                        move || registers.attributes::<V, EVENTS>(set, end, 0),
                     )?;
                     match tail.eat(b">") {
                         Some(content) => content,
-                        None if arm.may_be_empty => break 'taken Taken::Whole(tail.eat(b"/>")?),
+                        None if arm.may_be_empty => {
+                            self.record::<V, EVENTS>(Kind::Whole, arm.id.0, tail, tail);
+                            break 'taken Taken::Whole(tail.eat(b"/>")?);
+                        }
                         None => return None,
                     }
                 }
             };
             match arm.content {
-                Content::Value(check) => Taken::Whole(end_tag(self.value(check, content, b'<')?, name, end)?),
-                Content::Empty => Taken::Whole(end_tag(content, name, end)?),
+                Content::Value(_) | Content::Empty => {
+                    let tag = if let Content::Value(check) = arm.content {
+                        self.value(check, content, b'<')?
+                    } else {
+                        content
+                    };
+                    self.record::<V, EVENTS>(Kind::Whole, arm.id.0, content, tag);
+                    Taken::Whole(end_tag(tag, name, end)?)
+                }
                 Content::Call(type_id) if frame < self.limit => {
                     // SAFETY: frames up to the limit are lent.
                     let child = unsafe { &mut *frame.add(1) };
                     (child.type_id, child.state, child.watch) = (type_id, StateId::START, watch);
                     (child.name, child.name_len) = (name.pointer().addr(), name.distance(end) as u32);
                     child.slots = [0; SLOTS];
+                    self.record::<V, EVENTS>(Kind::Start, arm.id.0, content, content);
                     Taken::Pushed(type_id, content)
                 }
                 Content::Call(_) | Content::Open => return None,
@@ -250,7 +262,7 @@ impl Registers<'_> {
     /// Reads the rest of a start tag's attributes, and moves to its `>` or `/>`. `seen` has the bits of the
     /// members that were read before.
     #[inline(always)]
-    pub(super) fn attributes<'w, V: Vector>(
+    pub(super) fn attributes<'w, V: Vector, const EVENTS: bool>(
         &mut self,
         set: AttributesId,
         mut at: Cursor<'w, V>,
@@ -294,7 +306,9 @@ impl Registers<'_> {
             }
             *word |= bit;
             let (quote, value) = end.open_quote()?;
-            at = self.value(member.check, value, quote)?.next()?;
+            let quote = self.value(member.check, value, quote)?;
+            self.record::<V, EVENTS>(Kind::Attribute, member.name.0, value, quote);
+            at = quote.next()?;
         }
     }
 

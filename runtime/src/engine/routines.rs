@@ -8,6 +8,7 @@ use xsdjit_ir::ids::NameId;
 use super::cursor::Cursor;
 use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
 use super::{Frame, Function, Registers, per_isa};
+use crate::events::Kind;
 use crate::identity::Watcher;
 use crate::simd::{Isa, Vector};
 
@@ -37,37 +38,38 @@ impl Routines {
     /// A selector or field ends at the child, so it needs the runtime.
     pub const WATCHED: u32 = Watcher::WATCHED;
 
-    pub fn new(isa: Isa) -> Self {
+    /// With `events`, they write the tape.
+    pub fn new(isa: Isa, events: bool) -> Self {
         per_isa!(space_for = space(frame: *mut Frame, at: *const u8) -> *const u8);
         per_isa!(text_for = text(at: *const u8) -> *const u8);
         per_isa!(attributes_for = attributes(r: *mut Registers<'_>, at: *const u8, set: u32, seen: u64) -> *const u8);
         per_isa!(value_for = value(r: *mut Registers<'_>, at: *const u8, check: u32, end: u8) -> *const u8);
         per_isa!(tables_for = tables(r: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8);
         Self {
-            space: space_for(isa),
-            text: text_for(isa),
-            attributes: attributes_for(isa),
-            value: value_for(isa),
+            space: space_for::<false>(isa),
+            text: text_for::<false>(isa),
+            attributes: if events { attributes_for::<true>(isa) } else { attributes_for::<false>(isa) },
+            value: value_for::<false>(isa),
             watch,
-            tables: tables_for(isa),
+            tables: if events { tables_for::<true>(isa) } else { tables_for::<false>(isa) },
         }
     }
 }
 
 #[inline(always)]
-unsafe fn space<V: Vector>(frame: *mut Frame, at: *const u8) -> *const u8 {
+unsafe fn space<V: Vector, const EVENTS: bool>(frame: *mut Frame, at: *const u8) -> *const u8 {
     // SAFETY: as `Routines` demands.
     unsafe { skip_indent(frame, Cursor::<V>::new(at)).pointer() }
 }
 
 #[inline(always)]
-unsafe fn text<V: Vector>(at: *const u8) -> *const u8 {
+unsafe fn text<V: Vector, const EVENTS: bool>(at: *const u8) -> *const u8 {
     // SAFETY: as `Routines` demands.
     unsafe { Cursor::<V>::new(at) }.skip_text().pointer()
 }
 
 #[inline(always)]
-unsafe fn attributes<V: Vector>(
+unsafe fn attributes<V: Vector, const EVENTS: bool>(
     registers: *mut Registers<'_>,
     at: *const u8,
     set: u32,
@@ -75,11 +77,16 @@ unsafe fn attributes<V: Vector>(
 ) -> *const u8 {
     // SAFETY: as `Routines` demands.
     let (registers, at) = unsafe { (&mut *registers, Cursor::<V>::new(at)) };
-    registers.attributes(AttributesId(set), at, seen).map_or(ptr::null(), Cursor::pointer)
+    registers.attributes::<V, EVENTS>(AttributesId(set), at, seen).map_or(ptr::null(), Cursor::pointer)
 }
 
 #[inline(always)]
-unsafe fn value<V: Vector>(registers: *mut Registers<'_>, at: *const u8, check: u32, end: u8) -> *const u8 {
+unsafe fn value<V: Vector, const EVENTS: bool>(
+    registers: *mut Registers<'_>,
+    at: *const u8,
+    check: u32,
+    end: u8,
+) -> *const u8 {
     // SAFETY: as `Routines` demands.
     let (registers, at) = unsafe { (&mut *registers, Cursor::<V>::new(at)) };
     registers.value(CheckId(check), at, end).map_or(ptr::null(), Cursor::pointer)
@@ -91,7 +98,11 @@ unsafe extern "C" fn watch(registers: *mut Registers<'_>, name: u32, state: u32)
 }
 
 #[inline(always)]
-unsafe fn tables<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8 {
+unsafe fn tables<V: Vector, const EVENTS: bool>(
+    registers: *mut Registers<'_>,
+    frame: *mut Frame,
+    at: *const u8,
+) -> *const u8 {
     // SAFETY: as `Routines` demands. `take` pushes only lent frames, the engine's functions keep their contract,
     // and no reference to the registers is kept across a call of one.
     unsafe {
@@ -99,7 +110,9 @@ unsafe fn tables<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at
         let (linked, mut at) = ((*registers).linked, Cursor::<V>::new(at));
         let mut block = &linked.blocks[(linked.entries[(*frame).type_id].block + (*frame).state.0) as usize];
         loop {
+            let start = at;
             at = if block.is_mixed { skip_mixed(at) } else { skip_indent(frame, at) };
+            (*registers).reach::<V, EVENTS>(block.is_mixed, start, at);
             if at.eat(b"</").is_some() && (*registers).may_close(block, &*frame) {
                 (*registers).at = at.pointer();
                 return at.pointer();
@@ -109,7 +122,7 @@ unsafe fn tables<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at
                 return leave(frame, at);
             };
             let arm = &linked.arms[index as usize];
-            at = match (*registers).take((block, frame), arm, (name, end)) {
+            at = match (*registers).take::<V, EVENTS>((block, frame), arm, (name, end)) {
                 None => return leave(frame, at),
                 Some(Taken::Whole(after)) => after,
                 Some(Taken::Pushed(type_id, content)) => {
@@ -121,6 +134,7 @@ unsafe fn tables<V: Vector>(registers: *mut Registers<'_>, frame: *mut Frame, at
                     if tag.is_null() {
                         return tag;
                     }
+                    (*registers).record::<V, EVENTS>(Kind::End, 0, content, content);
                     match end_tag_of(&*child, Cursor::new(tag)) {
                         Some(after) => after,
                         None => return leave(child, Cursor::new((*registers).at)),

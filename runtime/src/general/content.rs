@@ -30,6 +30,9 @@ impl<'a> General<'a> {
     pub(super) fn text(&mut self) {
         let (frame, text) = (*self.state.stack.top(), self.reader.text(self.input.window));
         let content = self.tables.types[frame.type_id].content;
+        if matches!(content, Content::Elements { mixed: true, .. }) && !frame.has(Frame::NIL) {
+            self.state.deliver(self.input, |to| to.text(text));
+        }
         let (index, code, reason) = match content {
             _ if frame.is_unread() => return self.state.report.cascades.pass_text(text),
             _ if frame.has(Frame::SKIP | Frame::TEXT_REPORTED) => return,

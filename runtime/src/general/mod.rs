@@ -13,6 +13,7 @@ use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::Tables;
 
 use crate::diagnostic::{Diagnostic, Stop};
+use crate::events::Shared;
 use crate::program::Program;
 use crate::session::Options;
 use crate::state::{Input, State};
@@ -25,9 +26,10 @@ pub(crate) fn step(
     window: &mut Window,
     reader: &mut Reader,
     state: &mut State,
+    handler: Option<&dyn Shared>,
 ) -> bool {
     let token = reader.next(window, state.stack.depth());
-    let input = Input { program, options, window, dtd: reader.dtd() };
+    let input = Input { program, options, window, dtd: reader.dtd(), handler };
     let mut general = General { input, tables: &program.tables, reader, state };
     match token {
         Ok(Token::NeedInput) => return false,

@@ -74,6 +74,11 @@ impl<'a> General<'a> {
             let (offset, element) = (reader.offset(), assessment.element);
             self.state.watch_start(input, Started { offset, watch, name, element, attributes });
         }
+        if input.handler.is_some() {
+            let attributes: Vec<_> =
+                self.own_attributes().map(|it| (self.resolve(it.name).name, it.name, it.value)).collect();
+            self.state.deliver(input, |to| to.tag((name, raw), assessment, attributes.iter().copied()));
+        }
         if empty {
             self.end_element();
         }

@@ -4,9 +4,10 @@ use xsdjit_ir::automaton::SLOTS;
 use xsdjit_ir::ids::{NamespaceId, StateId, TypeId};
 use xsdjit_ir::tables::Content;
 
+use crate::events::Opening;
 use crate::identity::{Journal, Surroundings};
 use crate::session::Session;
-use crate::state::Frame;
+use crate::state::{Assessment, Frame};
 use crate::xml::Position;
 
 /// Contexts are copied and compared, so there are none with more bindings or below this depth.
@@ -92,6 +93,8 @@ impl Session {
         let frame = own.stack.top_mut();
         (frame.state, frame.slots, frame.watch) = (state, slots, watch);
         (own.has_root, own.floor) = (true, context.depth);
+        let assessment = Assessment { element: None, type_id: context.type_id, flags: frame.flags };
+        own.events.assume(Opening::new(&self.program.tables, None, assessment));
         own.report.journal = Some(Journal::new(context.depth));
     }
 }

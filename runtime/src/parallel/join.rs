@@ -6,6 +6,7 @@ use xsdjit_ir::tables::Content;
 
 use super::context::Progress;
 use super::worker::{HEIGHT, Island};
+use crate::events::tree::Nodes;
 use crate::session::Session;
 use crate::state::Input;
 
@@ -14,7 +15,7 @@ const MOST_LEAVES: usize = 512;
 
 impl Session {
     /// The session has been fed all bytes before the island. Returns whether it is now past it.
-    pub(super) fn join(&mut self, island: Island) -> bool {
+    pub(super) fn join(&mut self, island: Island, tree: Option<&mut Nodes>) -> bool {
         let (guess, depth) = (&island.contexts[island.parent], self.state.stack.depth());
         let is_there = self.stop().is_none() && self.reader.at_boundary() && self.window.is_drained();
         let max_depth = self.options.max_depth;
@@ -39,8 +40,16 @@ impl Session {
         let (start, len) = (window.offset() + window.cursor() as u64, island.bytes.end - island.bytes.start);
         let origin = window.position(start);
         window.jump(start + len, island.end.after(origin));
-        state.replay(Input { program, options, window, dtd: reader.dtd() }, &island.journal, origin);
+        state.replay(
+            Input { program, options, window, dtd: reader.dtd(), handler: None },
+            &island.journal,
+            origin,
+        );
         state.identity.inherit(island.inherited);
+        if let Some((tree, nodes)) = tree.zip(island.nodes).filter(|(_, nodes)| !nodes.is_empty()) {
+            tree.append(&nodes);
+            state.events.skip_children();
+        }
         stats.add(&island.stats);
         stats.parallel_bytes += len;
         true

@@ -15,6 +15,7 @@ use std::{io, thread};
 
 use self::schedule::{Schedule, Task, Turn};
 use self::worker::Worker;
+use crate::events::tree::Nodes;
 use crate::session::Session;
 
 /// The most bytes that are asked of a source at once.
@@ -67,6 +68,7 @@ struct Reading<'a, S: ?Sized> {
     buffer: Vec<u8>,
     offset: u64,
     has_ended: bool,
+    tree: Option<&'a mut Nodes>,
     progress: &'a mut dyn FnMut(u64),
 }
 
@@ -78,8 +80,39 @@ impl Session {
         parallel: Parallel,
         progress: &mut dyn FnMut(u64),
     ) -> io::Result<()> {
-        let mut reading =
-            Reading { session: self, source, buffer: Vec::new(), offset: 0, has_ended: false, progress };
+        self.read_source(source, parallel, progress, None)
+    }
+
+    /// As [`Self::read_all`], and builds the document's tree. That is whole only if the document is valid.
+    pub fn read_tree(&mut self, source: &(impl Source + ?Sized), parallel: Parallel) -> io::Result<Nodes> {
+        let mut nodes = Nodes::default();
+        self.read_source(source, parallel, &mut |_| {}, Some(&mut nodes))?;
+        Ok(nodes)
+    }
+
+    fn feed_tree(&mut self, piece: &[u8], last: bool, tree: Option<&mut Nodes>) {
+        match tree {
+            Some(tree) => self.feed_to(piece, last, tree),
+            None => self.feed(piece, last),
+        }
+    }
+
+    fn read_source<'a>(
+        &'a mut self,
+        source: &'a (impl Source + ?Sized),
+        parallel: Parallel,
+        progress: &'a mut dyn FnMut(u64),
+        tree: Option<&'a mut Nodes>,
+    ) -> io::Result<()> {
+        let mut reading = Reading {
+            session: self,
+            tree,
+            source,
+            buffer: Vec::new(),
+            offset: 0,
+            has_ended: false,
+            progress,
+        };
         let chunk = parallel.chunk.max(1) as u64;
         if parallel.threads > 1 && source.len() / chunk >= FEWEST_CHUNKS {
             // The first guesses need some elements to be open.
@@ -89,7 +122,7 @@ impl Session {
             }
         }
         reading.read_to(u64::MAX)?;
-        self.feed(&[], true);
+        reading.session.feed_tree(&[], true, reading.tree);
         Ok(())
     }
 }
@@ -106,7 +139,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
                 (end - self.offset).min(PIECE as u64) as usize,
                 &mut self.buffer,
             )?;
-            self.session.feed(piece, false);
+            self.session.feed_tree(piece, false, self.tree.as_deref_mut());
             self.offset += piece.len() as u64;
             self.has_ended = piece.is_empty();
             (self.progress)(self.offset);
@@ -128,7 +161,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
         thread::scope(|scope| {
             let _workers = schedule.until_dropped();
             for _ in 1..threads {
-                let mut worker = Worker::new(self.session, source);
+                let mut worker = Worker::new(self.session, source, self.tree.is_some());
                 // With fewer threads than were asked for, the result is the same.
                 _ = thread::Builder::new().spawn_scoped(scope, move || {
                     while let Some(task) = schedule.task() {
@@ -136,7 +169,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
                     }
                 });
             }
-            let mut own = Worker::new(self.session, source);
+            let mut own = Worker::new(self.session, source, self.tree.is_some());
             let mut chunk = 0;
             while chunk < chunks && self.goes_on() {
                 let islands = match schedule.turn(speculates) {
@@ -149,7 +182,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
                 for island in islands {
                     let bytes = island.bytes.clone();
                     self.read_to(bytes.start)?;
-                    if self.offset == bytes.start && self.session.join(island) {
+                    if self.offset == bytes.start && self.session.join(island, self.tree.as_deref_mut()) {
                         self.offset = bytes.end;
                         (self.progress)(self.offset);
                     }

@@ -12,6 +12,7 @@ use xsdjit_ir::tables::Content;
 
 use super::context::{Context, Progress};
 use super::{PIECE, Source};
+use crate::events::tree::Nodes;
 use crate::identity::{Inherited, Journal};
 use crate::program::{Matched, Name, Program};
 use crate::session::{Options, Session};
@@ -42,6 +43,8 @@ pub(super) struct Island {
     pub journal: Journal,
     pub inherited: Inherited,
     pub stats: Stats,
+    /// Its elements, if a tree is being built.
+    pub nodes: Option<Nodes>,
 }
 
 pub(super) struct Worker<'a, S: ?Sized> {
@@ -49,14 +52,21 @@ pub(super) struct Worker<'a, S: ?Sized> {
     source: &'a S,
     buffer: Vec<u8>,
     max_depth: usize,
+    nodes: Option<Nodes>,
 }
 
 impl<'a, S: Source + ?Sized> Worker<'a, S> {
     /// A worker with the schema and options of `model`.
-    pub fn new(model: &Session, source: &'a S) -> Self {
+    pub fn new(model: &Session, source: &'a S, builds_tree: bool) -> Self {
         let options = Options { max_errors: 1, ..model.options.clone() };
         let session = Session::new(model.program.clone(), model.engine.clone(), &options);
-        Self { session, source, buffer: Vec::new(), max_depth: options.max_depth }
+        Self {
+            session,
+            source,
+            buffer: Vec::new(),
+            max_depth: options.max_depth,
+            nodes: builds_tree.then(Nodes::default),
+        }
     }
 
     /// Whatever goes wrong here, reading included, only means fewer islands.
@@ -81,6 +91,7 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
                     journal: state.report.journal.take()?,
                     inherited: state.identity.take_inherited(),
                     stats: *stats,
+                    nodes: self.nodes.as_mut().map(std::mem::take),
                 })
             });
             at = self.reached().max(start + 1);
@@ -108,6 +119,7 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
         session.assume(context, progress, start);
         session.options.max_depth = self.max_depth.min(context.depth + HEIGHT);
         session.state.pause_after = enough;
+        self.nodes.iter_mut().for_each(Nodes::clear);
         let (mut at, mut size) = (start, FIRST_PIECE);
         while !session.is_paused() {
             if at == enough {
@@ -115,7 +127,7 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
             }
             let room = if at < enough { enough - at } else { last - at };
             let piece = self.source.read(at, room.min(size as u64) as usize, &mut self.buffer).ok()?;
-            session.feed(piece, false);
+            session.feed_tree(piece, false, self.nodes.as_mut());
             if piece.is_empty() || session.stop().is_some() || session.state.stack.depth() < context.depth {
                 return None;
             }

@@ -25,6 +25,7 @@ pub(crate) use values::{Scope, not_fixed};
 
 use crate::diagnostic::{Diagnostic, Report};
 use crate::engine::{Memo, RootDeclarations};
+use crate::events::{Events, Shared};
 use crate::identity::{Identity, Ids, Value};
 use crate::program::Program;
 use crate::session::Options;
@@ -37,6 +38,7 @@ pub(crate) struct Input<'a> {
     pub options: &'a Options,
     pub window: &'a Window,
     pub dtd: &'a Dtd,
+    pub handler: Option<&'a dyn Shared>,
 }
 
 pub(crate) struct State {
@@ -58,6 +60,9 @@ pub(crate) struct State {
     pub decoded: String,
     pub memo: Memo,
     pub root: RootDeclarations,
+    pub events: Events,
+    /// As `checked`, for events, which must leave that alone.
+    pub event_checked: Checked,
     pub report: Report,
 }
 
@@ -143,6 +148,8 @@ impl State {
             decoded: String::new(),
             memo: Memo::new(options.window),
             root: RootDeclarations::default(),
+            events: Events::default(),
+            event_checked: Checked::default(),
             report: Report::new(options.max_errors),
         }
     }
@@ -155,6 +162,7 @@ impl State {
         self.ids.reset();
         self.identity.reset();
         (self.has_root, self.floor, self.pause_after) = (false, 0, u64::MAX);
+        self.events.reset();
         self.report.reset();
     }
 
@@ -188,6 +196,7 @@ impl State {
         if flags & Frame::WATCHED != 0 {
             self.watch_end(input, offset, value);
         }
+        self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
         if flags & Frame::TRACKED != 0 {
             self.counts.pop();
         }
@@ -229,15 +238,22 @@ impl State {
     /// Whether the top element's simple content must be seen whole.
     #[inline]
     pub fn needs_text(&self, tables: &Tables, datatype: DatatypeId) -> bool {
-        self.stack.top().has(Frame::VALUED | Frame::FIELD) || !tables.datatypes.accepts_all(datatype)
+        self.has_use_for_text() || !tables.datatypes.accepts_all(datatype)
+    }
+
+    /// Whether more is to be done with the top element's value than checking it against its datatype.
+    #[inline]
+    pub fn has_use_for_text(&self) -> bool {
+        self.stack.top().has(Frame::VALUED | Frame::FIELD) || !self.events.are_off
     }
 
     /// Begins to keep the top element's text, which starts at `offset`.
     pub fn start_text(&mut self, input: Input<'_>, offset: u64) {
-        let (tables, frame) = (&input.program.tables, self.stack.top_mut());
+        let (tables, has_use) = (&input.program.tables, self.has_use_for_text());
+        let frame = self.stack.top_mut();
         frame.flags |= Frame::HAS_TEXT;
         let datatype = match tables.types[frame.type_id].content {
-            Content::Simple(id) if !frame.has(Frame::VALUED | Frame::FIELD) => Some(&tables.datatypes[id]),
+            Content::Simple(id) if !has_use => Some(&tables.datatypes[id]),
             _ => None,
         };
         self.kept.start(input.window.position(offset), datatype);

@@ -45,6 +45,12 @@ impl<'a> Scope<'a> {
         Self { input, bindings, constraint: None }
     }
 
+    /// The scope of a value of the schema, if there is one.
+    #[inline]
+    pub fn of_constraint(self, constraint: Option<&'a ValueConstraint>) -> Self {
+        Self { constraint, ..self }
+    }
+
     /// Whether `text` is valid and, if `constraint` is fixed, equal to it.
     #[inline]
     pub fn accepts(

@@ -1,0 +1,327 @@
+//! Turns committed tokens into events: fills in defaults, normalizes values, and remembers the open elements.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use xsdjit_ir::datatype::{Builtin, Checked, WhiteSpace};
+use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
+use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
+
+use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Value, member};
+use crate::diagnostic::Stop;
+use crate::program::{self, Allowed};
+use crate::state::{Assessment, Frame, Input, Scope, State};
+use crate::xml::{Bindings, split_name};
+
+/// What events need to remember, and their scratch memory.
+#[derive(Default)]
+pub(crate) struct Events {
+    /// Whether a piece of the document has come without a handler. It gets no events after that.
+ pub are_off: bool,
+    /// Always empty: engines write to its spare room.
+    pub tape: Vec<Record>,
+    open: Vec<Open>,
+    /// The namespaces and local names of the open elements that the schema does not know.
+    foreign: String,
+    /// Whether the innermost element has had no child or text.
+    is_empty: bool,
+    normalized: String,
+}
+
+/// An element, as far as its start tag tells.
+#[derive(Clone, Copy)]
+pub(crate) struct Opening {
+    pub name: Option<NameId>,
+    pub declaration: Option<ElementId>,
+    pub type_id: TypeId,
+    pub content: Content,
+    pub has_default_attributes: bool,
+    /// Of [`Frame::SKIP`] and [`Frame::NIL`].
+    pub flags: u16,
+}
+
+#[derive(Clone, Copy)]
+struct Open {
+    opening: Opening,
+    /// Where a foreign namespace and local name start.
+    foreign: (usize, usize),
+}
+
+impl Opening {
+    pub fn new(
+        tables: &Tables,
+        name: Option<NameId>,
+        Assessment { element, type_id, flags }: Assessment,
+    ) -> Self {
+        let definition = &tables.types[type_id];
+        let has_default_attributes =
+            definition.attributes.iter().any(|used| used.value.is_some() && !used.required);
+        let flags = flags & (Frame::SKIP | Frame::NIL);
+        Self {
+            name,
+            declaration: element,
+            type_id,
+            content: definition.content,
+            has_default_attributes,
+            flags,
+        }
+    }
+
+    #[inline(always)]
+    fn element<'a>(&self, tables: &'a Tables, foreign: (&'a str, &'a str)) -> Element<'a> {
+        Element {
+            name: Name { id: self.name, foreign, tables },
+            type_id: (self.flags & Frame::SKIP == 0).then_some(self.type_id),
+            is_nil: self.flags & Frame::NIL != 0,
+        }
+    }
+}
+
+impl Events {
+    #[inline]
+    pub fn reset(&mut self) {
+        self.open.clear();
+        self.foreign.clear();
+ self.are_off = false;
+    }
+
+    /// Starts among the children of an element that another session has opened.
+    pub fn assume(&mut self, opening: Opening) {
+ self.are_off = false;
+        self.open.push(Open { opening, foreign: (0, 0) });
+    }
+
+    /// Notes that another session has delivered children of the innermost element.
+    pub fn skip_children(&mut self) {
+        self.is_empty = false;
+    }
+}
+
+/// A handler, and all that it takes to call it.
+pub(crate) struct Delivery<'a> {
+    pub input: Input<'a>,
+    bindings: &'a Bindings,
+    events: &'a mut Events,
+    checked: &'a mut Checked,
+    handler: &'a mut dyn Handler,
+}
+
+impl State {
+    /// Runs `body` if there is a handler and the document is valid so far.
+    #[inline(always)]
+    pub(crate) fn deliver(&mut self, input: Input<'_>, body: impl FnMut(&mut Delivery<'_>) -> Flow) {
+        if input.handler.is_some() {
+            self.deliver_now(input, body);
+        }
+    }
+
+    #[inline(never)]
+    fn deliver_now(&mut self, input: Input<'_>, mut body: impl FnMut(&mut Delivery<'_>) -> Flow) {
+        let Self { namespaces, events, event_checked: checked, report, .. } = self;
+        let Some(handler) = input.handler.filter(|_| report.diagnostics.is_empty() && report.stop.is_none())
+        else {
+            return;
+        };
+        handler.with(&mut |handler| {
+            if body(&mut Delivery { input, bindings: &namespaces.bindings, events, checked, handler })
+                == Break(())
+            {
+                report.stop = Some(Stop::Handler);
+            }
+        });
+    }
+}
+
+impl<'a> Delivery<'a> {
+    #[inline(always)]
+    fn tables(&self) -> &'a Tables {
+        &self.input.program.tables
+    }
+
+    /// The innermost open element.
+    #[inline(always)]
+    pub fn top(&self) -> Option<&Opening> {
+        self.events.open.last().map(|open| &open.opening)
+    }
+
+    fn foreign_uri(&self, raw: &str, is_attribute: bool) -> &'a str {
+        let (prefix, _) = split_name(raw);
+        let binding = self.bindings.find(prefix).filter(|_| !(is_attribute && prefix.is_empty()));
+        binding.map_or("", |binding| binding.uri)
+    }
+
+    /// A start tag that the general path or a routine has read. Its attributes are resolved, as written, and their values.
+    pub fn tag<'t>(
+        &mut self,
+        (name, raw): (program::Name, &str),
+        assessment: Assessment,
+        attributes: impl Iterator<Item = (program::Name, &'t str, &'t str)> + Clone,
+    ) -> Flow {
+        let opening = Opening::new(self.tables(), name.id, assessment);
+        let start = self.events.foreign.len();
+        let mut foreign = ("", "");
+        if name.id.is_none() {
+            foreign = (self.foreign_uri(raw, false), split_name(raw).1);
+            self.events.foreign.extend([foreign.0, foreign.1]);
+        }
+        self.events.open.push(Open { opening, foreign: (start, start + foreign.0.len()) });
+        self.events.is_empty = true;
+        self.handler.start(&opening.element(self.tables(), foreign))?;
+        for (name, raw, text) in attributes.clone() {
+            let declaration = self.declaration(&opening, name);
+            let foreign = (self.foreign_uri(raw, true), split_name(raw).1);
+            self.attribute(
+                Name { id: name.id, foreign, tables: self.tables() },
+                declaration,
+                (text, false),
+                None,
+            )?;
+        }
+        self.defaults(&opening, |id| attributes.clone().any(|(name, ..)| name.id == Some(id)))
+    }
+
+    /// The start of a child that an engine has read. It stays open unless it `is_whole`.
+    #[inline(always)]
+    pub fn start(&mut self, opening: &Opening, is_whole: bool) -> Flow {
+        if !is_whole {
+            let end = self.events.foreign.len();
+            self.events.open.push(Open { opening: *opening, foreign: (end, end) });
+        }
+        self.events.is_empty = !is_whole;
+        self.handler.start(&opening.element(self.tables(), ("", "")))
+    }
+
+    /// An attribute that an engine has read. `is_word` says that the text has no white space.
+    #[inline(always)]
+    pub fn known_attribute(&mut self, owner: &Opening, id: NameId, text: (&str, bool)) -> Flow {
+        let tables = self.tables();
+        let declaration =
+            self.declaration(owner, program::Name { namespace: tables.names.namespace(id), id: Some(id) });
+        self.attribute(Name::known(tables, id), declaration, text, None)
+    }
+
+    #[inline(always)]
+    fn declaration(&self, owner: &Opening, name: program::Name) -> Option<AttributeId> {
+        match self.input.program.allowed(owner.type_id, name) {
+            _ if owner.flags & Frame::SKIP != 0 => None,
+            Allowed::Use(used) => Some(used.attribute),
+            Allowed::Instance(declaration) | Allowed::Global(declaration) => Some(declaration),
+            Allowed::Unchecked | Allowed::Undeclared | Allowed::No => None,
+        }
+    }
+
+    #[inline(always)]
+    fn attribute(
+        &mut self,
+        name: Name<'_>,
+        declaration: Option<AttributeId>,
+        text: (&str, bool),
+        default: Option<&'a ValueConstraint>,
+    ) -> Flow {
+        let declaration = declaration.map(|id| &self.tables().attributes[id]);
+        let (datatype, type_id) =
+            declaration.map_or((Builtin::AnySimpleType.id(), None), |it| (it.datatype, Some(it.type_id)));
+        self.typed(datatype, text, default, |handler, value| {
+            handler.attribute(&Attribute { name, type_id, value })
+        })
+    }
+
+    /// The attributes that have a default or fixed value, and are not written.
+    #[inline(always)]
+    pub fn defaults(&mut self, owner: &Opening, is_written: impl Fn(NameId) -> bool) -> Flow {
+        if !owner.has_default_attributes {
+            return Continue(());
+        }
+        let tables = self.tables();
+        for used in &tables.types[owner.type_id].attributes {
+            let id = tables.attributes[used.attribute].name;
+            if let Some(default) = used.value.as_deref().filter(|_| !is_written(id)) {
+                self.attribute(
+                    Name::known(tables, id),
+                    Some(used.attribute),
+                    (&default.text, false),
+                    Some(default),
+                )?;
+            }
+        }
+        Continue(())
+    }
+
+    /// The simple content of an element, if it has such.
+    #[inline(always)]
+    pub fn value(&mut self, owner: &Opening, text: (&str, bool)) -> Flow {
+        let Content::Simple(datatype) = owner.content else { return Continue(()) };
+        let default = if text.0.is_empty() { self.default(owner) } else { None };
+        let text = default.map_or(text, |default| (&default.text, false));
+        self.typed(datatype, text, default, |handler, value| handler.value(&value))
+    }
+
+    fn default(&self, owner: &Opening) -> Option<&'a ValueConstraint> {
+        self.tables().elements[owner.declaration?].value.as_ref()
+    }
+
+    #[inline(always)]
+    fn typed(
+        &mut self,
+        datatype: DatatypeId,
+        (text, is_word): (&str, bool),
+        default: Option<&'a ValueConstraint>,
+        deliver: impl FnOnce(&mut dyn Handler, Value<'_>) -> Flow,
+    ) -> Flow {
+        let scope = Scope::new(self.input, self.bindings).of_constraint(default);
+        let datatype = member(self.tables(), datatype, text, &scope, self.checked);
+        let text = match self.tables().datatypes[datatype].white_space {
+            mode if is_word || mode == WhiteSpace::Preserve => text,
+            mode => mode.apply(text, &mut self.events.normalized),
+        };
+        deliver(
+            self.handler,
+            Value {
+                text,
+                datatype,
+                is_default: default.is_some(),
+                tables: &self.input.program.tables,
+                prefixes: Prefixes::InScope(&scope),
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: &str) -> Flow {
+        if text.is_empty() {
+            return Continue(());
+        }
+        self.events.is_empty = false;
+        self.handler.text(text)
+    }
+
+    /// The end of a child that [`Self::start`] did not leave open.
+    #[inline(always)]
+    pub fn end_whole(&mut self, opening: &Opening) -> Flow {
+        self.handler.end(&opening.element(self.tables(), ("", "")))
+    }
+
+    /// The end of the innermost element, with its simple content if that is still to be delivered.
+    #[inline(always)]
+    pub fn end(&mut self, value: Option<&str>) -> Flow {
+        let Some(Open { opening, foreign }) = self.events.open.pop() else { return Continue(()) };
+        if let Some(text) = value {
+            self.value(&opening, (text, false))?;
+        }
+        if std::mem::take(&mut self.events.is_empty)
+            && opening.flags == 0
+            && matches!(opening.content, Content::Elements { mixed: true, .. })
+            && let Some(default) = self.default(&opening)
+        {
+            self.text(&default.text)?;
+        }
+        if opening.name.is_some() {
+            return self.end_whole(&opening);
+        }
+        let names = &self.events.foreign;
+        let flow = self
+            .handler
+            .end(&opening.element(self.tables(), (&names[foreign.0..foreign.1], &names[foreign.1..])));
+        self.events.foreign.truncate(foreign.0);
+        flow
+    }
+}

@@ -1,0 +1,63 @@
+//! JSON's strings and numbers.
+
+use std::io::Write;
+
+use crate::events::{Decimal, Value, ValueKind};
+
+/// Appends the inside of a string. Beyond what JSON demands, it escapes what could act on a terminal.
+pub(super) fn escaped(out: &mut Vec<u8>, text: &str) {
+    let is_special = |c: char| matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}') || c.is_control();
+    let mut start = 0;
+    for (index, special) in text.match_indices(is_special) {
+        out.extend_from_slice(&text.as_bytes()[start..index]);
+        start = index + special.len();
+        match special {
+            "\"" | "\\" => out.extend([b'\\', special.as_bytes()[0]]),
+            "\n" => out.extend_from_slice(b"\\n"),
+            "\t" => out.extend_from_slice(b"\\t"),
+            _ => special.chars().for_each(|c| _ = write!(out, "\\u{:04x}", u32::from(c))),
+        }
+    }
+    out.extend_from_slice(&text.as_bytes()[start..]);
+}
+
+fn name(out: &mut Vec<u8>, mark: &[u8], namespace: Option<&str>, local: &str) {
+    out.push(b'"');
+    out.extend_from_slice(mark);
+    if let Some(namespace) = namespace {
+        out.push(b'{');
+        escaped(out, namespace);
+        out.push(b'}');
+    }
+    escaped(out, local);
+    out.push(b'"');
+}
+
+/// Appends a key and its colon.
+pub(super) fn key(out: &mut Vec<u8>, is_attribute: bool, namespace: Option<&str>, local: &str) {
+    name(out, if is_attribute { b"@" } else { b"" }, namespace, local);
+    out.push(b':');
+}
+
+pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>) {
+    let text = value.text();
+    match value.kind() {
+        ValueKind::Boolean => out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" }),
+        ValueKind::Integer | ValueKind::Decimal | ValueKind::Float if !text.ends_with(['F', 'N']) => {
+            let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
+            _ = write!(out, "{}{exponent}", Decimal::of(mantissa));
+        }
+        _ if let Some((namespace, local)) = value.as_qname() => {
+            name(out, b"", Some(namespace).filter(|namespace| !namespace.is_empty()), local);
+        }
+        _ if let Some(items) = value.as_list() => {
+            out.push(b'[');
+            for (index, item) in items.enumerate() {
+                out.extend((index > 0).then_some(b','));
+                self::value(out, item);
+            }
+            out.push(b']');
+        }
+        _ => name(out, b"", None, text),
+    }
+}

@@ -1,0 +1,54 @@
+//! Data out of a stream while it is validated: events, and JSON.
+
+use std::io::{self, Read, Write};
+
+use xsdjit_runtime::events as raw;
+
+use super::{Stage, Validator};
+use crate::Error;
+use crate::events::{Adapter, Handler};
+use crate::json::Converter;
+
+impl Validator {
+    /// As [`feed`](Self::feed), and gives the piece's events to `handler`.
+    ///
+    /// A document's events end for good with the first piece that is fed without a handler.
+    pub fn feed_to(&mut self, piece: &[u8], handler: &mut (impl Handler + ?Sized)) -> Result<(), Error> {
+        self.deliver(piece, false, &mut Adapter(handler))
+    }
+
+    /// As [`finish`](Self::finish), and gives the last events to `handler`.
+    pub fn finish_to(&mut self, handler: &mut (impl Handler + ?Sized)) -> Result<(), Error> {
+        self.deliver(&[], true, &mut Adapter(handler))
+    }
+
+    /// Validates a document, and writes it as JSON that is shaped by the schema.
+    ///
+    /// The outer error is the writer's. Unless both results are `Ok`, what was written is not complete JSON.
+    pub fn convert_to_json(&mut self, mut reader: impl Read, writer: impl Write) -> io::Result<Result<(), Error>> {
+        self.reset();
+        let (program, mut buffer) = (self.session.program().clone(), vec![0; self.read_length]);
+        let mut converter = Converter::new(program.tables(), writer);
+        let verdict = loop {
+            match reader.read(&mut buffer) {
+                Ok(0) => break self.deliver(&[], true, &mut converter),
+                Ok(length) if let Err(error) = self.deliver(&buffer[..length], false, &mut converter) => break Err(error),
+                Ok(_) => {}
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => break Err(self.broken(&error)),
+            }
+        };
+        self.stage = Stage::Between;
+        converter.finish(verdict.is_ok()).map(|()| verdict)
+    }
+
+    fn deliver(&mut self, piece: &[u8], last: bool, handler: &mut dyn raw::Handler) -> Result<(), Error> {
+        if self.stage == Stage::Between {
+            self.reset();
+        }
+        self.stage = if last { Stage::Between } else { Stage::Reading };
+        self.session.feed_to(piece, last, handler);
+        self.gather_errors();
+        if self.session.stop().is_none() { Ok(()) } else { self.verdict() }
+    }
+}
