@@ -18,8 +18,8 @@ pub enum DiagnosticKind {
     Schema,
     /// A limit on time or memory was passed.
     Limit,
- /// A handler of events stopped the run.
- Stopped,
+    /// A handler of events stopped the run.
+    Stopped,
     /// Something could not be read.
     Io,
     /// Something is amiss, but changes no outcome.

@@ -18,8 +18,9 @@ pub enum ErrorKind {
     Io,
     /// A limit on time or memory was passed, so there is no verdict.
     Limit,
- /// A handler of events stopped the run, so there is no verdict.
- Stopped, }
+    /// A handler of events stopped the run, so there is no verdict.
+    Stopped,
+}
 
 /// Why a schema did not load, or a document did not pass. It displays its diagnostics, one to a line.
 #[derive(Clone, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Error {
         let gravest_first = [
             (DiagnosticKind::Limit, ErrorKind::Limit),
             (DiagnosticKind::Io, ErrorKind::Io),
- (DiagnosticKind::Stopped, ErrorKind::Stopped),
+            (DiagnosticKind::Stopped, ErrorKind::Stopped),
             (DiagnosticKind::Schema, ErrorKind::Schema),
             (DiagnosticKind::Malformed, ErrorKind::Malformed),
         ];

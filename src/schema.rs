@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use xsdjit_runtime::events::tree::Nodes;
-use xsdjit_runtime::{Options, Session};
+use xsdjit_runtime::{Options, Parallel, Session};
 
 use crate::engine::Compiled;
 use crate::events::{Adapter, Handler, NameId};
@@ -87,11 +87,24 @@ impl Schema {
 
     /// Validates a whole document, and builds its tree. A large one is built on the schema's threads.
     pub fn tree(&self, document: &[u8]) -> Result<Tree, Error> {
+        self.build_tree(document, self.0.compiled.parallel)
+    }
+
+    /// For xsdjit's own tests. Any release may change it.
+    #[doc(hidden)]
+    pub fn unstable_tree(&self, document: &[u8], threads: usize, chunk: usize) -> Result<Tree, Error> {
+        self.build_tree(document, Parallel { threads, chunk })
+    }
+
+    fn build_tree(&self, document: &[u8], parallel: Parallel) -> Result<Tree, Error> {
         self.with_session(document, |session| {
-            let nodes = session.read_tree(document, self.0.compiled.parallel).expect("reading a slice cannot fail");
+            let nodes = session.read_tree(document, parallel).expect("reading a slice cannot fail");
             if nodes.len() > Nodes::MOST {
                 let message = format!("the tree would have more than {} nodes", Nodes::MOST);
-                return Err(Error::new(vec![Diagnostic::new(DiagnosticKind::Limit, None, "tree-size", message)], false));
+                return Err(Error::new(
+                    vec![Diagnostic::new(DiagnosticKind::Limit, None, "tree-size", message)],
+                    false,
+                ));
             }
             verdict(session, None).map(|()| Tree::new(self.clone(), nodes))
         })
@@ -107,10 +120,14 @@ impl Schema {
     #[inline]
     fn with_session<R>(&self, document: &[u8], work: impl FnOnce(&mut Session) -> R) -> R {
         let keep = document.len() <= POOLED_DOCUMENT_BYTES;
-        self.0.sessions.with(keep, || self.session(), |session| {
-            session.reset();
-            work(session)
-        })
+        self.0.sessions.with(
+            keep,
+            || self.session(),
+            |session| {
+                session.reset();
+                work(session)
+            },
+        )
     }
 
     pub(crate) fn tables(&self) -> &xsdjit_ir::tables::Tables {

@@ -59,7 +59,8 @@ impl<'a> Node<'a> {
     fn parts(&self) -> impl Iterator<Item = (NodeKind, usize)> + use<'a> {
         let (nodes, end) = (&self.tree.nodes, self.tree.nodes.end(self.index));
         let within = move |index: usize| (index < end).then_some(index);
-        std::iter::successors(within(self.index + 1), move |&index| within(nodes.end(index))).map(|index| (nodes.kind(index), index))
+        std::iter::successors(within(self.index + 1), move |&index| within(nodes.end(index)))
+            .map(|index| (nodes.kind(index), index))
     }
 
     /// Its name.
@@ -91,7 +92,9 @@ impl<'a> Node<'a> {
 
     /// The value of the attribute that has this name and no namespace.
     pub fn attribute(&self, local: &str) -> Option<Value<'a>> {
-        let is_it = |attribute: &Attribute<'_>| (attribute.name().namespace(), attribute.name().local()) == ("", local);
+        let is_it = |attribute: &Attribute<'_>| {
+            (attribute.name().namespace(), attribute.name().local()) == ("", local)
+        };
         self.attributes().find(is_it).map(|attribute| attribute.value())
     }
 
@@ -114,7 +117,9 @@ impl<'a> Node<'a> {
     /// Its child elements, in order.
     pub fn children(&self) -> impl Iterator<Item = Self> + use<'a> {
         let tree = self.tree;
-        self.parts().filter(|&(kind, _)| kind == NodeKind::Element).map(move |(_, index)| Node { tree, index })
+        self.parts()
+            .filter(|&(kind, _)| kind == NodeKind::Element)
+            .map(move |(_, index)| Node { tree, index })
     }
 
     /// The first child with this local name, in any namespace.
@@ -126,7 +131,9 @@ impl<'a> Node<'a> {
     pub fn descendants(&self) -> impl Iterator<Item = Self> + use<'a> {
         let tree = self.tree;
         let indices = self.index..tree.nodes.end(self.index);
-        indices.filter(|&index| tree.nodes.kind(index) == NodeKind::Element).map(move |index| Node { tree, index })
+        indices
+            .filter(|&index| tree.nodes.kind(index) == NodeKind::Element)
+            .map(move |index| Node { tree, index })
     }
 }
 

@@ -154,12 +154,23 @@ pub(crate) fn verdict(session: &Session, location: Option<&str>) -> Result<(), E
     #[cold]
     fn failure(session: &Session, location: Option<&str>) -> Error {
         let diagnostics = session.diagnostics().iter().map(|found| Diagnostic::of_document(found, location));
-        let stopped = || Diagnostic::new(DiagnosticKind::Stopped, location, "stopped", "the handler stopped the run".to_owned());
+        let stopped = || {
+            Diagnostic::new(
+                DiagnosticKind::Stopped,
+                location,
+                "stopped",
+                "the handler stopped the run".to_owned(),
+            )
+        };
         let diagnostics = diagnostics.chain((session.stop() == Some(Stop::Handler)).then(stopped));
         Error::new(diagnostics.collect(), matches!(session.stop(), Some(Stop::TooManyErrors)))
     }
 
-    if session.diagnostics().is_empty() && session.stop() != Some(Stop::Handler) { Ok(()) } else { Err(failure(session, location)) }
+    if session.diagnostics().is_empty() && session.stop() != Some(Stop::Handler) {
+        Ok(())
+    } else {
+        Err(failure(session, location))
+    }
 }
 
 impl fmt::Debug for Validator {

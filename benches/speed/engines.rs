@@ -18,7 +18,7 @@ const PIECE: usize = 16 << 10;
 
 pub struct Workload {
     schema: String,
-    documents: Vec<String>,
+    pub documents: Vec<String>,
     /// The code of each document's only diagnostic.
     error: Option<&'static str>,
 }
@@ -34,7 +34,7 @@ impl Workload {
         Self { schema, documents, error: None }
     }
 
-    fn orders(size: usize, style: Style) -> Self {
+    pub fn orders(size: usize, style: Style) -> Self {
         Self::new(orders::SCHEMA.to_owned(), |rng| orders::order(size, style, rng))
     }
 

@@ -2,6 +2,7 @@
 //!
 //! All input is generated from fixed seeds. Each benchmark checks its outcome, so none can time an early failure.
 
+mod data;
 mod engines;
 mod intrinsics;
 mod loading;
@@ -34,6 +35,7 @@ fn main() {
         .nresamples(10_000)
         .configure_from_args();
     engines::bench(&mut criterion);
+    data::bench(&mut criterion);
     intrinsics::bench(&mut criterion);
     loading::bench(&mut criterion);
     scaling::bench(&mut criterion);

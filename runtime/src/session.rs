@@ -94,9 +94,11 @@ impl Session {
         self.stats = Stats::default();
     }
 
-    pub fn program(&self) -> &Arc<Program> { &self.program }
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
 
- /// Sets the base for the document's external entities.
+    /// Sets the base for the document's external entities.
     pub fn set_location(&mut self, location: Option<&str>) {
         self.reader.set_location(location);
     }
@@ -109,7 +111,9 @@ impl Session {
 
     /// As [`Self::feed`], with events. They end for good with the first piece that comes without a handler.
     pub fn feed_to(&mut self, piece: &[u8], last: bool, handler: &mut dyn Handler) {
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.read(piece, last, Some(&RefCell::new(handler))))) {
+        if let Err(panic) =
+            catch_unwind(AssertUnwindSafe(|| self.read(piece, last, Some(&RefCell::new(handler)))))
+        {
             // The token at hand is half committed, so this document cannot go on.
             self.state.report.stop = Some(Stop::Handler);
             resume_unwind(panic);
@@ -118,7 +122,7 @@ impl Session {
 
     fn read(&mut self, mut piece: &[u8], last: bool, handler: Option<&dyn Shared>) {
         self.state.events.are_off |= handler.is_none();
- let handler = handler.filter(|_| !self.state.events.are_off);
+        let handler = handler.filter(|_| !self.state.events.are_off);
         let mut needs_input = true;
         while self.state.report.stop.is_none() {
             if needs_input {

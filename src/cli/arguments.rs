@@ -39,9 +39,9 @@ pub(super) enum Command {
     Explain(Explain),
     /// Time each engine on your own schema and documents
     Bench(Bench),
- /// Validate a document, and write it as JSON that is shaped by the schema
- #[command(after_help = EXIT_STATUS)]
- Convert(Convert),
+    /// Validate a document, and write it as JSON that is shaped by the schema
+    #[command(after_help = EXIT_STATUS)]
+    Convert(Convert),
 }
 
 #[derive(Args)]

@@ -26,7 +26,11 @@ pub(super) fn run(options: &Convert) -> Result<Status, Failure> {
     let builder = builder(&options.schemas, &options.loading)?.engine(options.engine.unwrap_or_default());
     let schema = builder.build().map_err(Failure::Schema)?;
     render::print(&render::from_files(schema.warnings()));
-    let input = if options.document.as_os_str() == "-" { Input::Standard } else { Input::File(options.document.clone()) };
+    let input = if options.document.as_os_str() == "-" {
+        Input::Standard
+    } else {
+        Input::File(options.document.clone())
+    };
     let (name, mut validator) = (input.path().to_string_lossy(), schema.validator());
     validator.set_location(Some(&name));
 
@@ -34,8 +38,11 @@ pub(super) fn run(options: &Convert) -> Result<Status, Failure> {
     let (error, head) = match open() {
         Err(error) => (Error::new(vec![Diagnostic::unreadable(&name, &error)], false), Vec::new()),
         Ok(stream) => {
-            let mut stream = Watched(Recorder::new(stream, if input.is_rereadable() { 0 } else { SHOWN_BYTES }), None);
-            let Err(error) = validator.convert_to_json(&mut stream, io::stdout().lock())? else { return Ok(Status::Success) };
+            let mut stream =
+                Watched(Recorder::new(stream, if input.is_rereadable() { 0 } else { SHOWN_BYTES }), None);
+            let Err(error) = validator.convert_to_json(&mut stream, io::stdout().lock())? else {
+                return Ok(Status::Success);
+            };
             let unreadable = |cause| Error::new(vec![Diagnostic::unreadable(&name, &cause)], false);
             (stream.1.map_or(error, unreadable), stream.0.head)
         }

@@ -74,7 +74,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
         Ok(Arguments { command: Command::Bench(options) }) => bench::run(&options, &arguments),
         Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
- Err(error) => {
+        Err(error) => {
             let status = if error.use_stderr() { Status::UsageOrIo } else { Status::Success };
             error.print().map(|()| status).map_err(Failure::from)
         }

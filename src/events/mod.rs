@@ -198,7 +198,11 @@ impl<'a> Element<'a> {
 impl fmt::Debug for Element<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Element");
-        fields.field("name", &self.name()).field("type", &self.schema_type()).field("is_nil", &self.is_nil()).finish()
+        fields
+            .field("name", &self.name())
+            .field("type", &self.schema_type())
+            .field("is_nil", &self.is_nil())
+            .finish()
     }
 }
 
@@ -229,6 +233,10 @@ impl<'a> Attribute<'a> {
 impl fmt::Debug for Attribute<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Attribute");
-        fields.field("name", &self.name()).field("type", &self.schema_type()).field("value", &self.value()).finish()
+        fields
+            .field("name", &self.name())
+            .field("type", &self.schema_type())
+            .field("value", &self.value())
+            .finish()
     }
 }

@@ -93,9 +93,14 @@ impl<'a> Value<'a> {
         {
             return T::try_from(small.into()).ok();
         }
-        let decimal = self.as_decimal().filter(|decimal| decimal.fraction.bytes().all(|digit| digit == b'0'))?;
+        let decimal =
+            self.as_decimal().filter(|decimal| decimal.fraction.bytes().all(|digit| digit == b'0'))?;
         let magnitude: u128 = decimal.whole.parse().ok()?;
-        let number = if decimal.is_negative { 0_i128.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() };
+        let number = if decimal.is_negative {
+            0_i128.checked_sub_unsigned(magnitude)
+        } else {
+            magnitude.try_into().ok()
+        };
         T::try_from(number?).ok()
     }
 
@@ -122,7 +127,9 @@ impl<'a> Value<'a> {
     pub fn as_bytes(&self) -> Option<Vec<u8>> {
         let text = self.text();
         match self.datatype().primitive {
-            Builtin::HexBinary => (0..text.len() / 2).map(|at| u8::from_str_radix(&text[2 * at..][..2], 16).ok()).collect(),
+            Builtin::HexBinary => {
+                (0..text.len() / 2).map(|at| u8::from_str_radix(&text[2 * at..][..2], 16).ok()).collect()
+            }
             Builtin::Base64Binary => base64::prelude::BASE64_STANDARD.decode(text.replace(' ', "")).ok(),
             _ => None,
         }
@@ -181,7 +188,8 @@ impl<'a> Decimal<'a> {
 
 impl fmt::Display for Decimal<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, point) = (if self.is_negative { "-" } else { "" }, if self.fraction.is_empty() { "" } else { "." });
+        let (sign, point) =
+            (if self.is_negative { "-" } else { "" }, if self.fraction.is_empty() { "" } else { "." });
         [sign, self.whole, point, self.fraction].into_iter().try_for_each(|part| f.write_str(part))
     }
 }

@@ -95,7 +95,16 @@ const CONTENT: &[u8] = b"\"#content\":";
 impl<'a, W: Write> Converter<'a, W> {
     pub fn new(tables: &'a Tables, output: W) -> Self {
         let shapes = tables.types.ids().map(|_| None).collect();
-        Self { tables, output, error: None, shapes, out: Vec::new(), suspended: Vec::new(), open: Vec::new(), key: Vec::new() }
+        Self {
+            tables,
+            output,
+            error: None,
+            shapes,
+            out: Vec::new(),
+            suspended: Vec::new(),
+            open: Vec::new(),
+            key: Vec::new(),
+        }
     }
 
     /// Completes the JSON if the document `is_valid`, and otherwise drops what is not written yet.
@@ -120,7 +129,8 @@ impl<'a, W: Write> Converter<'a, W> {
 
     /// Puts a name's key and its colon into `self.key`, and returns the shape of the type that has the name.
     fn spell(&mut self, owner: TypeId, name: &raw::Name<'_>, is_attribute: bool) -> &Shape {
-        let shape = self.shapes[owner].get_or_insert_with(|| Shape::new(self.tables, &self.tables.types[owner]));
+        let shape =
+            self.shapes[owner].get_or_insert_with(|| Shape::new(self.tables, &self.tables.types[owner]));
         let is_plain = shape.is_plain(is_attribute, (name.id, name.namespace(), name.local()));
         self.key.clear();
         text::key(&mut self.key, is_attribute, (!is_plain).then(|| name.namespace()), name.local());
@@ -182,15 +192,26 @@ impl<W: Write> Handler for Converter<'_, W> {
             self.out.push(b'{');
         }
         let (gathered, indices) = (Vec::new(), HashMap::new());
-        self.open.push(Open { type_id, form, has_members: false, array: None, is_in_text: false, gathered, indices, gathering: None });
+        self.open.push(Open {
+            type_id,
+            form,
+            has_members: false,
+            array: None,
+            is_in_text: false,
+            gathered,
+            indices,
+            gathering: None,
+        });
         Flow::Continue(())
     }
 
     fn attribute(&mut self, raw::Attribute { name, type_id, value }: &raw::Attribute<'_>) -> Flow {
-        let Some(owner) = self.open.last().filter(|open| open.form != Form::Scalar).map(|open| open.type_id) else {
+        let Some(owner) = self.open.last().filter(|open| open.form != Form::Scalar).map(|open| open.type_id)
+        else {
             return Flow::Continue(());
         };
-        if type_id.is_some() && name.id.is_some_and(|id| self.tables.names.namespace(id) == NamespaceId::XSI) {
+        if type_id.is_some() && name.id.is_some_and(|id| self.tables.names.namespace(id) == NamespaceId::XSI)
+        {
             if name.local() == "type" {
                 self.member(b"\"#type\":");
                 text::value(&mut self.out, Value(*value));
@@ -238,8 +259,10 @@ impl<W: Write> Handler for Converter<'_, W> {
         }
         match self.open.last_mut() {
             Some(parent) if parent.form == Form::Mixed => self.out.push(b'}'),
-            Some(parent) if let Some(index) = parent.gathering.take() => {
-                parent.gathered[index] = std::mem::replace(&mut self.out, self.suspended.pop().unwrap_or_default());
+            Some(parent) if let Some(index) = parent.gathering => {
+                parent.gathering = None;
+                parent.gathered[index] =
+                    std::mem::replace(&mut self.out, self.suspended.pop().unwrap_or_default());
             }
             _ => {}
         }

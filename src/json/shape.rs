@@ -38,11 +38,15 @@ impl Shape {
             Content::Elements { model, .. } => occurrences(tables, tables.models[model].particle),
             Content::Empty | Content::Simple(_) => HashMap::new(),
         };
-        let wildcards: Vec<_> = all.iter().filter_map(|(child, &how)| if let Child::Wild(id) = child { Some((*id, how)) } else { None }).collect();
+        let wildcards: Vec<_> = all
+            .iter()
+            .filter_map(|(child, &how)| if let Child::Wild(id) = child { Some((*id, how)) } else { None })
+            .collect();
         let mut children = HashMap::new();
         for (child, how) in all {
             let Child::Named(name) = child else { continue };
-            let is_also_wild = wildcards.iter().any(|&(id, _)| tables.wildcards[id].allows(tables.names.namespace(name)));
+            let is_also_wild =
+                wildcards.iter().any(|&(id, _)| tables.wildcards[id].allows(tables.names.namespace(name)));
             children.insert(name, if is_also_wild { Occurrence::SCATTERED } else { how });
         }
         let wild = match wildcards[..] {
@@ -50,7 +54,12 @@ impl Shape {
             _ => Occurrence::SCATTERED,
         };
         let attributes = definition.attributes.iter().map(|used| tables.attributes[used.attribute].name);
-        Self { element_keys: owners(tables, children.keys().copied()), attribute_keys: owners(tables, attributes), children, wild }
+        Self {
+            element_keys: owners(tables, children.keys().copied()),
+            attribute_keys: owners(tables, attributes),
+            children,
+            wild,
+        }
     }
 
     pub fn occurrence(&self, name: Option<NameId>) -> Occurrence {
@@ -83,7 +92,9 @@ fn occurrences(tables: &Tables, particle: Particle) -> HashMap<Child, Occurrence
         Term::Wildcard(wildcard) => _ = found.insert(Child::Wild(wildcard), once),
         Term::Element(head) => {
             let members = tables.substitution_group(head).into_iter().map(|member| &tables.elements[member]);
-            found.extend(members.filter(|member| !member.is_abstract).map(|member| (Child::Named(member.name), once)));
+            found.extend(
+                members.filter(|member| !member.is_abstract).map(|member| (Child::Named(member.name), once)),
+            );
         }
         Term::Group(group) => {
             let group = &tables.groups[group];

@@ -42,7 +42,9 @@ pub(super) fn key(out: &mut Vec<u8>, is_attribute: bool, namespace: Option<&str>
 pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>) {
     let text = value.text();
     match value.kind() {
-        ValueKind::Boolean => out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" }),
+        ValueKind::Boolean => {
+            out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" })
+        }
         ValueKind::Integer | ValueKind::Decimal | ValueKind::Float if !text.ends_with(['F', 'N']) => {
             let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
             _ = write!(out, "{}{exponent}", Decimal::of(mantissa));

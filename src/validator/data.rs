@@ -25,14 +25,20 @@ impl Validator {
     /// Validates a document, and writes it as JSON that is shaped by the schema.
     ///
     /// The outer error is the writer's. Unless both results are `Ok`, what was written is not complete JSON.
-    pub fn convert_to_json(&mut self, mut reader: impl Read, writer: impl Write) -> io::Result<Result<(), Error>> {
+    pub fn convert_to_json(
+        &mut self,
+        mut reader: impl Read,
+        writer: impl Write,
+    ) -> io::Result<Result<(), Error>> {
         self.reset();
         let (program, mut buffer) = (self.session.program().clone(), vec![0; self.read_length]);
         let mut converter = Converter::new(program.tables(), writer);
         let verdict = loop {
             match reader.read(&mut buffer) {
                 Ok(0) => break self.deliver(&[], true, &mut converter),
-                Ok(length) if let Err(error) = self.deliver(&buffer[..length], false, &mut converter) => break Err(error),
+                Ok(length) if let Err(error) = self.deliver(&buffer[..length], false, &mut converter) => {
+                    break Err(error);
+                }
                 Ok(_) => {}
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => break Err(self.broken(&error)),

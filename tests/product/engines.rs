@@ -1,4 +1,4 @@
-//! Every engine must give the general path's diagnostics, on documents that are mutated from valid ones.
+//! Every engine must give the general path's diagnostics, events and tree, on documents that are mutated from valid ones.
 //!
 //! A run is fixed by its seed. These variables change it:
 //!
@@ -15,6 +15,7 @@ mod spellings;
 #[allow(dead_code, reason = "the case runner uses the rest")]
 #[path = "../runner/table.rs"]
 mod table;
+mod transcript;
 mod trial;
 mod wide;
 

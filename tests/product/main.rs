@@ -5,8 +5,10 @@ mod commands;
 #[cfg(target_os = "linux")]
 mod denied_memory;
 mod engines;
+mod events;
 mod files;
 mod fixture;
+mod json;
 mod library;
 mod limits;
 mod messages;

@@ -1,10 +1,12 @@
 //! Runs folders of cases on every engine, and compares diagnostics as well as verdicts.
 //!
-//! Each document is read whole, in pieces, and in parallel with tiny chunks.
+//! Each document is read whole, in pieces, and in parallel with tiny chunks. So are the events and the tree of a
+//! valid one, which must also agree with roxmltree.
 //!
 //! A wrong verdict may be listed in `tests/known-failures.tsv`. A panic or a difference between engines
 //! may not. Time is reported, and fails a case only when it hangs.
 
+mod data;
 mod options;
 mod run;
 mod table;

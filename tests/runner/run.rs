@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use xsdjit::unstable::HintedSchemas;
 use xsdjit::{Diagnostic, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats};
 
+use crate::data;
 use crate::options::Options;
 use crate::table::Case;
 
@@ -52,20 +53,25 @@ pub struct Outcome {
 pub struct Answer {
     pub verdict: &'static str,
     pub diagnostics: Vec<Diagnostic>,
+    /// A digest of a valid document's events and JSON.
+    data: Option<u64>,
 }
 
 impl Answer {
     fn new(result: Result<(), Error>, good: &'static str, bad: &'static str) -> Self {
-        let Err(error) = result else { return Self { verdict: good, diagnostics: Vec::new() } };
+        let Err(error) = result else { return Self { verdict: good, ..Self::default() } };
         let verdict = match error.kind() {
             ErrorKind::Limit => "over a limit",
             ErrorKind::Io => "unreadable",
             _ => bad,
         };
-        Self { verdict, diagnostics: error.diagnostics().to_vec() }
+        Self { verdict, diagnostics: error.diagnostics().to_vec(), data: None }
     }
 
     fn difference(&self, name: &str, other: &Self, other_name: &str) -> Option<String> {
+        if self.data.zip(other.data).is_some_and(|(own, other)| own != other) {
+            return Some(format!("the events or the JSON differ between {name} and {other_name}"));
+        }
         let index = self.diagnostics.iter().zip(&other.diagnostics).take_while(|(a, b)| a == b).count();
         let side = |answer: &Self| format!("{}, {:?}", answer.verdict, answer.diagnostics.get(index));
         (self != other).then(|| {
@@ -171,13 +177,14 @@ fn validate(
         let cut = Answer::new(result.and(validator.finish()), good, bad);
         whole.difference("whole", &cut, &format!("in pieces of {piece}")).map_or(Ok(()), Err)?;
     }
-    for (threads, chunk) in PARALLEL {
-        let chunk = chunk * (1 + document.len() / SMALL_DOCUMENT);
+    let parallel = PARALLEL.map(|(threads, chunk)| (threads, chunk * (1 + document.len() / SMALL_DOCUMENT)));
+    for (threads, chunk) in parallel {
         validator.unstable_set_parallel(threads, chunk);
         let joined = Answer::new(validator.validate(document), good, bad);
         whole.difference("whole", &joined, &format!("in chunks of {chunk}")).map_or(Ok(()), Err)?;
     }
-    Ok((whole, stats))
+    let data = (whole.verdict == good).then(|| data::check(schema, document, &PIECES[1..], &parallel[1..3]));
+    Ok((Answer { data: data.transpose()?, ..whole }, stats))
 }
 
 /// A silent fallback would leave the JIT untested.

@@ -11,7 +11,7 @@ use super::lexical::Literal;
 use crate::events::{Delivery, Flow, Kind, Opening, Record};
 use crate::simd::{Vector, WIDTH};
 
-/// How many records an engine can write on so many bytes. The densest text is `x<a/>`, with two for five bytes.
+/// How many records an engine can write on so many bytes. The densest text is `x<a>`, with two for four bytes.
 pub(super) fn most_records(bytes: usize) -> usize {
     bytes / 2 + 4
 }

@@ -16,7 +16,7 @@ use crate::xml::{Bindings, split_name};
 #[derive(Default)]
 pub(crate) struct Events {
     /// Whether a piece of the document has come without a handler. It gets no events after that.
- pub are_off: bool,
+    pub are_off: bool,
     /// Always empty: engines write to its spare room.
     pub tape: Vec<Record>,
     open: Vec<Open>,
@@ -81,12 +81,12 @@ impl Events {
     pub fn reset(&mut self) {
         self.open.clear();
         self.foreign.clear();
- self.are_off = false;
+        self.are_off = false;
     }
 
     /// Starts among the children of an element that another session has opened.
     pub fn assume(&mut self, opening: Opening) {
- self.are_off = false;
+        self.are_off = false;
         self.open.push(Open { opening, foreign: (0, 0) });
     }
 

@@ -11,7 +11,11 @@ use fastrand::Rng;
 use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::{Diagnostic, Engine, Interpreter, Options, Parallel, Program, Session, Stats};
+use xsdjit_runtime::{
+    Diagnostic, DiagnosticKind, Engine, Interpreter, Options, Parallel, Program, Session, Stats,
+};
+
+use super::transcript::Transcript;
 
 #[derive(Clone, Debug)]
 pub struct Build {
@@ -30,6 +34,23 @@ impl Build {
     }
 }
 
+/// What is asked for beside the diagnostics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Data {
+    None,
+    /// They cannot come in chunks.
+    Events,
+    /// It cannot be built from cuts.
+    Tree,
+}
+
+pub struct Outcome {
+    pub diagnostics: Vec<Diagnostic>,
+    pub stats: Stats,
+    /// Empty if no data is asked for, and for the tree of an invalid document.
+    pub events: String,
+}
+
 /// How a document reaches an engine.
 #[derive(Clone, Copy, Debug)]
 pub struct Delivery {
@@ -39,11 +60,17 @@ pub struct Delivery {
     /// The threads and the bytes of a chunk. It takes the place of the cuts.
     pub chunks: Option<(usize, usize)>,
     pub max_depth: Option<usize>,
+    pub data: Data,
 }
 
 impl Delivery {
+    /// Whether it gives the events of such a document.
+    pub fn has_events(&self, is_valid: bool) -> bool {
+        self.data == Data::Events || (self.data == Data::Tree && is_valid)
+    }
+
     pub fn whole(max_depth: Option<usize>) -> Self {
-        Self { window: Options::default().window, cuts: None, chunks: None, max_depth }
+        Self { window: Options::default().window, cuts: None, chunks: None, max_depth, data: Data::None }
     }
 }
 
@@ -65,7 +92,7 @@ impl Member {
     }
 
     /// `None` if it panics.
-    pub fn read(&mut self, document: &[u8], delivery: Delivery) -> Option<(Vec<Diagnostic>, Stats)> {
+    pub fn read(&mut self, document: &[u8], delivery: Delivery) -> Option<Outcome> {
         let Delivery { window, max_depth, .. } = delivery;
         let kept = if max_depth.is_none() { self.sessions.remove(&window) } else { None };
         let mut session = kept.unwrap_or_else(|| {
@@ -73,8 +100,14 @@ impl Member {
             let options = Options { window, max_depth: max_depth.unwrap_or(usual.max_depth), ..usual };
             Session::new(self.program.clone(), self.engine.clone(), &options)
         });
-        catch_unwind(AssertUnwindSafe(|| feed(&mut session, document, delivery))).ok()?;
-        let outcome = (session.diagnostics().to_vec(), session.stats());
+        let mut transcript =
+            catch_unwind(AssertUnwindSafe(|| feed(&mut session, document, delivery))).ok()?;
+        let diagnostics = session.diagnostics().to_vec();
+        // How much of a text comes before a fault in it depends on the cuts.
+        if diagnostics.first().is_none_or(|first| first.kind == DiagnosticKind::Invalid) {
+            transcript.end_text();
+        }
+        let outcome = Outcome { diagnostics, stats: session.stats(), events: transcript.lines };
         if max_depth.is_none() {
             self.sessions.insert(window, session);
         }
@@ -82,20 +115,33 @@ impl Member {
     }
 }
 
-fn feed(session: &mut Session, mut rest: &[u8], delivery: Delivery) {
+fn feed(session: &mut Session, mut rest: &[u8], delivery: Delivery) -> Transcript {
     session.reset();
-    if let Some((threads, chunk)) = delivery.chunks {
-        return session.read_all(rest, Parallel { threads, chunk }, &mut |_| {}).unwrap();
+    let mut transcript = Transcript::default();
+    let (threads, chunk) = delivery.chunks.unwrap_or((1, rest.len()));
+    if delivery.data == Data::Tree {
+        let nodes = session.read_tree(rest, Parallel { threads, chunk }).unwrap();
+        let is_valid = session.diagnostics().is_empty();
+        return if is_valid { Transcript::of_tree(&nodes, session.program().tables()) } else { transcript };
     }
+    if delivery.chunks.is_some() {
+        session.read_all(rest, Parallel { threads, chunk }, &mut |_| {}).unwrap();
+        return transcript;
+    }
+    let mut feed = |piece, last| match delivery.data {
+        Data::Events => session.feed_to(piece, last, &mut transcript),
+        _ => session.feed(piece, last),
+    };
     if let Some((longest, seed)) = delivery.cuts {
         let mut rng = Rng::with_seed(seed);
         while !rest.is_empty() {
             let (piece, after) = rest.split_at(rng.usize(..=longest).min(rest.len()));
-            session.feed(piece, false);
+            feed(piece, false);
             rest = after;
         }
     }
-    session.feed(rest, true);
+    feed(rest, true);
+    transcript
 }
 
 pub struct Panel {
@@ -138,7 +184,16 @@ impl Panel {
 
     /// What the general path says of the whole document, with no vector instructions.
     pub fn reference(&mut self, document: &[u8], max_depth: Option<usize>) -> Vec<Diagnostic> {
-        let outcome = self.reference.read(document, Delivery::whole(max_depth));
-        outcome.unwrap_or_else(|| panic!("the general path panics on {}", document.escape_ascii())).0
+        self.read(document, Delivery::whole(max_depth)).diagnostics
+    }
+
+    /// Likewise, its events.
+    pub fn reference_events(&mut self, document: &[u8], max_depth: Option<usize>) -> String {
+        self.read(document, Delivery { data: Data::Events, ..Delivery::whole(max_depth) }).events
+    }
+
+    fn read(&mut self, document: &[u8], delivery: Delivery) -> Outcome {
+        let outcome = self.reference.read(document, delivery);
+        outcome.unwrap_or_else(|| panic!("the general path panics on {}", document.escape_ascii()))
     }
 }

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::document::{Document, pick};
 use super::faults::{FAULTS, damage_bytes, set_type};
 use super::neighbours;
-use super::panel::{Delivery, Panel};
+use super::panel::{Data, Delivery, Outcome, Panel};
 use super::spellings::SPELLINGS;
 
 const WINDOWS: &[usize] = &[16, 61, 200, 1024, 4099, 16 * 1024];
@@ -16,6 +16,8 @@ const LONGEST_PIECES: &[usize] = &[3, 40, 300, 5000];
 const LONGEST_CHUNKS: &[usize] = &[40, 150, 400];
 /// How many members also read each mutant in parallel.
 const PARALLEL_MEMBERS: usize = 2;
+/// How many also give its events. One more builds its tree, in parallel.
+const EVENT_MEMBERS: usize = 4;
 /// One fault tends to show in many mutants.
 const MOST_DIFFERENCES: usize = 3;
 /// How often a valid mutant is mutated again, so that changes pile up.
@@ -121,9 +123,18 @@ fn compare(
     let count = panel.members.len();
     let mut readings: Vec<_> = (0..count).map(|member| (member, deliver(max_depth, rng))).collect();
     readings.extend((0..PARALLEL_MEMBERS).map(|_| (rng.usize(..count), deliver_in_chunks(max_depth, rng))));
+    for _ in 0..EVENT_MEMBERS {
+        readings.push((rng.usize(..count), Delivery { data: Data::Events, ..deliver(max_depth, rng) }));
+    }
+    readings.push((rng.usize(..count), Delivery { data: Data::Tree, ..deliver_in_chunks(max_depth, rng) }));
+    let events = panel.reference_events(&bytes, max_depth);
     for (member, delivery) in readings {
+        let agrees = |found: &Outcome| {
+            found.diagnostics == expected
+                && (!delivery.has_events(expected.is_empty()) || found.events == events)
+        };
         let outcome = panel.members[member].read(&bytes, delivery);
-        let Some((_, stats)) = outcome.filter(|(found, _)| *found == expected) else {
+        let Some(Outcome { stats, .. }) = outcome.filter(agrees) else {
             tally.differences.push(Difference { panel, member, delivery }.report(mutant, bytes));
             break;
         };
@@ -174,7 +185,7 @@ fn deliver(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
         return Delivery::whole(max_depth);
     }
     let cuts = rng.bool().then(|| (pick(LONGEST_PIECES, rng), rng.u64(..)));
-    Delivery { window: pick(WINDOWS, rng), cuts, chunks: None, max_depth }
+    Delivery { window: pick(WINDOWS, rng), cuts, chunks: None, max_depth, data: Data::None }
 }
 
 fn deliver_in_chunks(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
@@ -190,12 +201,20 @@ struct Difference<'a> {
 }
 
 impl Difference<'_> {
-    /// The first diagnostics that differ.
+    /// The first diagnostics or events that differ.
     fn shown_by(&mut self, bytes: &[u8]) -> Option<String> {
         let expected = self.panel.reference(bytes, self.delivery.max_depth);
-        let Some((found, _)) = self.panel.members[self.member].read(bytes, self.delivery) else {
+        let Some(Outcome { diagnostics: found, events, .. }) =
+            self.panel.members[self.member].read(bytes, self.delivery)
+        else {
             return Some("it panics".to_owned());
         };
+        if found == expected && self.delivery.has_events(expected.is_empty()) {
+            let reference = self.panel.reference_events(bytes, self.delivery.max_depth);
+            let mut pairs = reference.split('\n').zip(events.split('\n'));
+            let (expected, found) = pairs.find(|(expected, found)| expected != found)?;
+            return Some(format!("expected the event {expected}\n   found the event {found}"));
+        }
         let index =
             (0..expected.len().max(found.len())).find(|&index| expected.get(index) != found.get(index))?;
         Some(format!("expected {:?}\n   found {:?}", expected.get(index), found.get(index)))
@@ -203,7 +222,7 @@ impl Difference<'_> {
 
     fn report(mut self, mutant: &Document, mut bytes: Vec<u8>) -> String {
         let delivered = self.delivery;
-        self.delivery = Delivery::whole(delivered.max_depth);
+        self.delivery = Delivery { data: delivered.data, ..Delivery::whole(delivered.max_depth) };
         if self.shown_by(&bytes).is_none() {
             self.delivery = delivered;
         }
