@@ -209,7 +209,10 @@ fn a_panic_in_a_handler_reaches_the_caller() {
 #[test]
 fn a_handler_may_use_its_schema() {
     let schema = order().build().unwrap();
-    let mut handler = Each(|_| Flow::Continue(schema.tree(VALID.as_bytes()).map(drop).unwrap()));
+    let mut handler = Each(|_| {
+        assert_eq!(schema.tree(VALID.as_bytes()).unwrap().root().children().count(), 5);
+        Flow::Continue(())
+    });
     schema.read(VALID.as_bytes(), &mut handler).unwrap();
 }
 
@@ -243,6 +246,17 @@ fn a_delivered_value_is_within_the_limit() {
             Schema::builder().bytes("s.xsd", &*source).engine(engine).limits(limits).build().unwrap();
         schema.validate(document.as_bytes()).unwrap();
         assert_eq!(schema.tree(document.as_bytes()).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}
+
+#[test]
+fn a_long_value_comes_whole_and_has_the_usual_diagnostics() {
+    let (valid, invalid) = ("QUJD".repeat(30_000), "QUJD".repeat(30_000) + "?");
+    for schema in on_each_engine("<xs:element name='b' type='xs:base64Binary'/>") {
+        let tree = schema.tree(format!("<b>{valid}</b>").as_bytes()).unwrap();
+        assert_eq!(tree.root().value().unwrap().text(), valid);
+        let document = format!("<b>{invalid}</b>").into_bytes();
+        assert_eq!(schema.tree(&document).unwrap_err(), schema.validate(&document).unwrap_err());
     }
 }
 

@@ -150,13 +150,15 @@ fn check_json(json: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
-/// roxmltree reads only UTF-8, and ignores what a DTD says about attributes.
+/// roxmltree reads only UTF-8, ignores what a DTD says about attributes, and replaces the references in an entity's
+/// value once, where XML 4.5 has it done twice.
 fn compare_with_peer(root: Node<'_>, document: &[u8]) -> Result<(), String> {
     let Ok(text) = std::str::from_utf8(document) else { return Ok(()) };
     let declaration = text.split_once("?>").map_or("", |(start, _)| start).to_ascii_lowercase();
     let is_utf8 = text.is_ascii() || !declaration.contains("encoding") || declaration.contains("utf-8");
     let is_deep = |node| std::iter::successors(Some(node), Node::parent).nth(PEER_DEPTH).is_some();
-    if !is_utf8 || text.contains("<!ATTLIST") || root.descendants().any(is_deep) {
+    let needs_dtd = text.contains("<!ATTLIST") || (text.contains("<!ENTITY") && text.contains("&#38;"));
+    if !is_utf8 || needs_dtd || root.descendants().any(is_deep) {
         return Ok(());
     }
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };

@@ -2,7 +2,8 @@
 //!
 //! Most values are held until their end tag. A long one that only has to be counted is *streamed* in constant
 //! memory: base64, hex or a string, with no facets but lengths. Which happens depends on the value alone, never on
-//! how the input was cut, so the diagnostics do not either.
+//! how the input was cut, so the diagnostics do not either. Nor do they depend on events: a value that is to be delivered
+//! is streamed all the same, and held besides.
 
 use xsdjit_ir::chars::is_space;
 use xsdjit_ir::datatype::{Builtin, Datatype, Variety, WhiteSpace};
@@ -20,6 +21,7 @@ pub(crate) struct Kept {
     pub position: Position,
     kind: Option<Kind>,
     stream: Option<Stream>,
+    is_delivered: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,12 +62,13 @@ struct Stream {
 
 impl Kept {
     pub fn new() -> Self {
-        Self { text: String::new(), position: Position::START, kind: None, stream: None }
+        Self { text: String::new(), position: Position::START, kind: None, stream: None, is_delivered: false }
     }
 
-    /// Begins a value. `datatype` is given if nothing else needs the text.
-    pub fn start(&mut self, position: Position, datatype: Option<&Datatype>) {
+    /// Begins a value. `datatype` is given if no other check needs the text.
+    pub fn start(&mut self, position: Position, datatype: Option<&Datatype>, is_delivered: bool) {
         self.text.clear();
+        self.is_delivered = is_delivered;
         (self.position, self.kind, self.stream) = (position, datatype.and_then(Kind::of), None);
     }
 
@@ -76,22 +79,31 @@ impl Kept {
         let Some(kind) = self.kind.filter(|_| (self.stream.is_some() || len > HELD) && limit >= HELD) else {
             return (len <= limit).then(|| self.text.push_str(piece)).is_some();
         };
+        if self.is_delivered && len > limit {
+            return false;
+        }
         let stream = self.stream.get_or_insert_with(|| {
             let mut stream = Stream::default();
             stream.read(kind, self.text.as_bytes());
-            self.text.push_str(&piece[..piece.floor_char_boundary(HELD - self.text.len())]);
+            if !self.is_delivered {
+                self.text.push_str(&piece[..piece.floor_char_boundary(HELD - self.text.len())]);
+            }
             stream
         });
         stream.read(kind, piece.as_bytes());
+        if self.is_delivered {
+            self.text.push_str(piece);
+        }
         true
     }
 
-    /// The verdict on a value that was streamed; `None` if the text is held.
+    /// The verdict on a value that was streamed; `None` if the text is held, and is to be checked in full.
     pub fn verdict(&self, datatype: &Datatype) -> Option<Result<(), Box<Diagnostic>>> {
         let (kind, stream) = self.kind.zip(self.stream)?;
         let fail = |code, fault: String| {
-            let message = format!("the value that starts with {} {fault}", quoted(&self.text));
-            Some(Err(Box::new(Diagnostic::invalid(code, message).found(&self.text))))
+            let start = &self.text[..self.text.floor_char_boundary(HELD)];
+            let message = format!("the value that starts with {} {fault}", quoted(start));
+            Some(Err(Box::new(Diagnostic::invalid(code, message).found(start))))
         };
         let Some(length) = stream.length(kind) else {
             return fail(
@@ -105,7 +117,7 @@ impl Kept {
             (Some(exact), ..) if length != exact => ("cvc-length-valid", "exactly", exact),
             (_, Some(min), _) if length < min => ("cvc-minLength-valid", "at least", min),
             (.., Some(max)) if length > max => ("cvc-maxLength-valid", "at most", max),
-            _ => return Some(Ok(())),
+            _ => return (!self.is_delivered).then_some(Ok(())),
         };
         fail(code, format!("has {length} {unit}; expected {relation} {bound}"))
     }

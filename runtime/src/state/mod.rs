@@ -249,14 +249,13 @@ impl State {
 
     /// Begins to keep the top element's text, which starts at `offset`.
     pub fn start_text(&mut self, input: Input<'_>, offset: u64) {
-        let (tables, has_use) = (&input.program.tables, self.has_use_for_text());
-        let frame = self.stack.top_mut();
+        let (tables, frame) = (&input.program.tables, self.stack.top_mut());
         frame.flags |= Frame::HAS_TEXT;
         let datatype = match tables.types[frame.type_id].content {
-            Content::Simple(id) if !has_use => Some(&tables.datatypes[id]),
+            Content::Simple(id) if !frame.has(Frame::VALUED | Frame::FIELD) => Some(&tables.datatypes[id]),
             _ => None,
         };
-        self.kept.start(input.window.position(offset), datatype);
+        self.kept.start(input.window.position(offset), datatype, !self.events.are_off);
     }
 
     #[cold]
