@@ -137,6 +137,12 @@ pub struct Type<'a> {
 }
 
 impl<'a> Type<'a> {
+    /// The type of an element or attribute, if it has one.
+    #[inline]
+    fn of(name: &raw::Name<'a>, id: Option<xsdjit_ir::ids::TypeId>) -> Option<Self> {
+        id.map(|id| Self { tables: name.tables, id })
+    }
+
     /// `None` for an anonymous type.
     pub fn name(&self) -> Option<Name<'a>> {
         self.tables.types[self.id].name.map(|id| Name(raw::Name::known(self.tables, id)))
@@ -185,7 +191,7 @@ impl<'a> Element<'a> {
     /// lax wildcard matched, and `None` for what a wildcard skips.
     #[inline]
     pub fn schema_type(&self) -> Option<Type<'a>> {
-        self.0.type_id.map(|id| Type { tables: self.0.name.tables, id })
+        Type::of(&self.0.name, self.0.type_id)
     }
 
     /// Whether `xsi:nil` says that it has no value.
@@ -220,7 +226,7 @@ impl<'a> Attribute<'a> {
     /// The declared type; `None` if a wildcard let it pass unchecked.
     #[inline]
     pub fn schema_type(&self) -> Option<Type<'a>> {
-        self.0.type_id.map(|id| Type { tables: self.0.name.tables, id })
+        Type::of(&self.0.name, self.0.type_id)
     }
 
     /// Its value.

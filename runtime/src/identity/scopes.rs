@@ -150,46 +150,35 @@ impl Scopes {
         if let Some(journal) = report.journal.as_mut().filter(|_| index < self.assumed) {
             return journal.push(Table::Scope(index), (key, text), place, position);
         }
-        self.insert(tables, index, (key, text), (place, position), report);
-        let scope = &self.open[index];
-        if scope.found.max(scope.references.len()) > self.limit {
-            let error = too_many_keys(&describe(tables, scope.constraint), self.limit);
-            report.push(Diagnostic { position, ..place.locate(error) });
-        }
-    }
-
-    #[inline]
-    fn insert(
-        &mut self,
-        tables: &Tables,
-        index: usize,
-        (key, text): (&[u8], &str),
-        (place, position): (Place<'_>, Position),
-        report: &mut Report,
-    ) {
         let own = self.open[index].depth;
         if let Some(referred) = self.open[index].key {
             if !matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
             {
                 self.open[index].references.push(key, text, place, position);
             }
-            return;
-        }
-        let Scope { shape: Shape { constraint, .. }, keys, found, .. } = &mut self.open[index];
-        *found += 1;
-        let origin = Origin::Found { depth: own, line: position.line };
-        match keys.add(key, origin) {
-            None => {}
-            Some(Origin::Found { depth, line }) if *depth == own => {
-                let is_key = tables.constraints[*constraint].kind == ConstraintKind::Key;
-                let code =
-                    if is_key { "cvc-identity-constraint.4.2.2" } else { "cvc-identity-constraint.4.1" };
-                let owner = describe(tables, *constraint);
-                let message = format!("the value {} of {owner} is already in use on line {line}", show(text));
-                let error = Diagnostic::invalid(code, message).found(&text.replace(SEPARATOR, ", "));
-                report.push(Diagnostic { position, ..place.locate(error) });
+        } else {
+            let Scope { shape: Shape { constraint, .. }, keys, found, .. } = &mut self.open[index];
+            *found += 1;
+            let origin = Origin::Found { depth: own, line: position.line };
+            match keys.add(key, origin) {
+                None => {}
+                Some(Origin::Found { depth, line }) if *depth == own => {
+                    let is_key = tables.constraints[*constraint].kind == ConstraintKind::Key;
+                    let code =
+                        if is_key { "cvc-identity-constraint.4.2.2" } else { "cvc-identity-constraint.4.1" };
+                    let owner = describe(tables, *constraint);
+                    let message =
+                        format!("the value {} of {owner} is already in use on line {line}", show(text));
+                    let error = Diagnostic::invalid(code, message).found(&text.replace(SEPARATOR, ", "));
+                    report.push(Diagnostic { position, ..place.locate(error) });
+                }
+                Some(inherited) => *inherited = origin,
             }
-            Some(inherited) => *inherited = origin,
+        }
+        let scope = &self.open[index];
+        if scope.found.max(scope.references.len()) > self.limit {
+            let error = too_many_keys(&describe(tables, scope.constraint), self.limit);
+            report.push(Diagnostic { position, ..place.locate(error) });
         }
     }
 
