@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::code::{Action, Arm, ArmId, AttributesId, Function};
 use xsdjit_ir::ids::TypeId;
-use xsdjit_runtime::engine::{Frame, Registers, Routines, may_be_empty};
+use xsdjit_runtime::engine::{Frame, Recent, Registers, Routines, may_be_empty};
 
 use xsdjit_runtime::events::Kind;
 
@@ -64,8 +64,27 @@ impl Content<'_> {
         let watch = emitter.load_wide(I32, field!(self.frame, Frame, watch));
         let is_dead = emitter.compare(IntCC::Equal, watch, 0);
         emitter.branch(is_dead, known, &[watch]);
-        let name = emitter.constant(arm.name.0.into());
-        let next = emitter.call(emitter.compiler.routines.watch as _, &[emitter.registers(), name, watch]);
+        let (found, missed) = (emitter.block(1), emitter.cold_block(0));
+        let (registers, name) = (emitter.registers(), emitter.constant(arm.name.0.into()));
+        let high = emitter.builder.ins().ishl_imm_u(watch, 32);
+        let (key, multiplier) = (emitter.builder.ins().bor(high, name), emitter.constant(Recent::MULTIPLIER));
+        let product = emitter.builder.ins().imul(key, multiplier);
+        let index = emitter.builder.ins().ushr_imm_u(product, i64::from(64 - Recent::BITS));
+        let mask = emitter.load(I64, field!(registers, Registers<'_>, recent_mask));
+        let index = emitter.builder.ins().band(index, mask);
+        const _: () = assert!(size_of::<Recent>().is_power_of_two());
+        let offset = emitter.builder.ins().ishl_imm_u(index, i64::from(size_of::<Recent>().ilog2()));
+        let cache = emitter.load(I64, field!(registers, Registers<'_>, recent));
+        let entry = emitter.advance(cache.into(), offset);
+        let cached = emitter.load(I64, field!(entry, Recent, key));
+        let is_hit = emitter.builder.ins().icmp(IntCC::Equal, cached, key);
+        emitter.guard(is_hit, missed);
+        let next = emitter.load_wide(I32, field!(entry, Recent, next));
+        emitter.jump(found, &[next]);
+        emitter.enter(missed);
+        let next = emitter.call(emitter.compiler.routines.watch as _, &[registers, name, watch]);
+        emitter.jump(found, &[next]);
+        let next = emitter.enter(found)[0];
         let low = emitter.builder.ins().ireduce(I32, next);
         let is_watched = emitter.compare(IntCC::Equal, low, Routines::WATCHED.into());
         emitter.branch(is_watched, self.leave, &[]);

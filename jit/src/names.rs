@@ -88,6 +88,9 @@ impl Emitter<'_> {
 }
 
 /// A hash of a word's first bytes, as many as the shortest has. So it needs no search for the word's end.
+///
+/// Names that begin alike share a bucket. Hashing whole names instead was a third slower on 20 or 50 such names in
+/// random order, since the mispredicted jump is then resolved later.
 #[derive(Clone, Copy)]
 struct Hash {
     /// Its low bits are zero, so that the bytes further on drop out of the product.

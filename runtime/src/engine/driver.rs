@@ -139,6 +139,7 @@ impl Driver<'_> {
         let room = self.input.options.max_depth - stack.depth() - 1;
         let lent = stack.lend(room).as_mut_ptr_range();
         let top = lent.start.wrapping_add(1);
+        let (recent, recent_mask) = identity.watcher.cache();
         let mut registers = Registers {
             at: at.pointer(),
             frame: top,
@@ -146,6 +147,8 @@ impl Driver<'_> {
             slots: namespaces.slots().as_ptr(),
             tape,
             committed: tape,
+            recent,
+            recent_mask,
             pending: Default::default(),
             linked: &self.input.program.linked,
             functions: self.functions,

@@ -38,6 +38,7 @@ pub(crate) use root::RootDeclarations;
 pub use routines::Routines;
 
 use crate::events::Record;
+pub use crate::identity::Recent;
 use crate::identity::Watcher;
 use crate::program::Program;
 use crate::state::Input;
@@ -83,6 +84,9 @@ pub struct Registers<'a> {
     /// Where the next record goes, and where those end that are committed. Null without events.
     pub tape: *mut Record,
     pub committed: *mut Record,
+    /// The identity automaton's cache, and the mask for indices into it.
+    pub recent: *const Recent,
+    pub recent_mask: usize,
     /// What the frame's slots become if the token at hand commits.
     pending: [u64; SLOTS],
     linked: &'a Linked,

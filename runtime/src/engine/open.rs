@@ -105,7 +105,7 @@ impl Driver<'_> {
             let attributes = tag
                 .own()
                 .map(|attribute| (attribute.resolved, attribute.name.raw(), attribute.value(tag.decoded)));
-            self.state.watch_start(input, Started { offset, watch, name, element, attributes });
+            self.state.watch_start(self.input, Started { offset, watch, name, element, attributes });
         }
         self.state.deliver(input, |to| {
             let attributes = tag
@@ -231,16 +231,18 @@ impl Driver<'_> {
     /// Has code expect the prefixes that this tag used, where a namespace has several.
     #[inline(always)]
     fn adopt_prefixes<V: Vector>(&mut self, tag: &Tag<'_, '_, V>, namespace: NamespaceId) {
-        let prefixed = tag.own().filter(|attribute| attribute.name.has_prefix());
-        let attributes = prefixed.map(|attribute| (attribute.name, attribute.resolved.namespace, true));
-        let mut adopt = |(name, namespace, is_attribute): (QName<'_, V>, NamespaceId, bool)| {
-            let slot = self.state.namespaces.slots().get(Slot::index(namespace, is_attribute));
-            if slot.is_some_and(|slot| name.start.eat_prefix(slot) != Some(name.local)) {
-                self.state.namespaces.adopt(name.prefix(), namespace, is_attribute);
-            }
-        };
-        adopt((tag.name, namespace, false));
-        attributes.for_each(adopt);
+        self.adopt_prefix(tag.name, namespace, false);
+        for attribute in tag.own().filter(|attribute| attribute.name.has_prefix()) {
+            self.adopt_prefix(attribute.name, attribute.resolved.namespace, true);
+        }
+    }
+
+    #[inline(always)]
+    fn adopt_prefix<V: Vector>(&mut self, name: QName<'_, V>, namespace: NamespaceId, is_attribute: bool) {
+        let slot = self.state.namespaces.slots().get(Slot::index(namespace, is_attribute));
+        if slot.is_some_and(|slot| name.start.eat_prefix(slot) != Some(name.local)) {
+            self.state.namespaces.adopt(name.prefix(), namespace, is_attribute);
+        }
     }
 
     /// Records the IDs and IDREFs of a tag that is committed.

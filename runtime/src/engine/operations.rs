@@ -256,7 +256,9 @@ impl Registers<'_> {
     /// The identity automaton's state below a child, unless a selector or field ends at it.
     #[inline(always)]
     pub(super) fn pass(&mut self, watch: u32, name: NameId) -> Option<u32> {
-        Some(self.watcher.pass(self.input.program, watch, name)).filter(|&next| next != Watcher::WATCHED)
+        let next = self.watcher.pass(self.input.program, watch, name);
+        (self.recent, self.recent_mask) = self.watcher.cache();
+        (next != Watcher::WATCHED).then_some(next)
     }
 
     /// Reads the rest of a start tag's attributes, and moves to its `>` or `/>`. `seen` has the bits of the

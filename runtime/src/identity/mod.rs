@@ -18,6 +18,7 @@ use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
 pub(crate) use ids::Ids;
 pub(crate) use journal::Journal;
 pub(crate) use scopes::Inherited;
+pub use watcher::Recent;
 pub(crate) use watcher::{Routes, Watcher};
 
 use self::fields::Targets;
@@ -114,24 +115,24 @@ pub(crate) struct Started<A> {
 
 impl State {
     /// Shows the top element, which is not skipped, to the constraints.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn watch_start<'a>(
         &mut self,
-        input: Input<'_>,
+        input: &Input<'_>,
         tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
     ) {
         let elements = &input.program.tables.elements;
         let scope = tag.element.filter(|&element| !elements[element].constraints.is_empty());
         if tag.watch != 0 || scope.is_some() {
-            self.watch_start_within(input, tag, scope);
+            self.watch_start_within(input, &tag, scope);
         }
     }
 
     #[inline(never)]
     fn watch_start_within<'a>(
         &mut self,
-        input: Input<'_>,
-        tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
+        input: &Input<'_>,
+        tag: &Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
         scope: Option<ElementId>,
     ) {
         let (program, tables) = (input.program, &input.program.tables);
@@ -173,7 +174,7 @@ impl State {
             fields.clone().filter(ends_here)
         };
 
-        let scope = Scope::new(input, &namespaces.bindings);
+        let scope = Scope::new(*input, &namespaces.bindings);
         for (name, raw, text) in tag.attributes.clone() {
             if reaching(name).next().is_none() {
                 continue;
@@ -216,7 +217,7 @@ impl State {
     }
 
     /// Ends the fields, targets and scopes at the top element.
-    pub(crate) fn watch_end(&mut self, input: Input<'_>, offset: u64, value: Value<'_>) {
+    pub(crate) fn watch_end(&mut self, input: &Input<'_>, offset: u64, value: Value<'_>) {
         let Self { stack, identity: Identity { scopes, targets, .. }, report, checked, .. } = self;
         let place = Place::new(stack, input.window, offset);
         targets.fill_element(stack.depth(), value, checked.key());

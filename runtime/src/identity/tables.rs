@@ -18,17 +18,37 @@ pub(crate) enum Origin {
     Conflict { depth: usize },
 }
 
+/// A key's bytes start where those of the one before end.
 struct Key {
-    start: usize,
     end: usize,
     origin: Origin,
+}
+
+/// Small, so that the table of a large scope stays in cache for longer, and grows without reading a key.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Bucket {
+    hash: u32,
+    index: usize,
+}
+
+impl Bucket {
+    /// The table takes its index from the low bits and its tag from the high.
+    fn spread(hash: u32) -> u64 {
+        u64::from(hash) << 32 | u64::from(hash)
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Keys {
     bytes: Vec<u8>,
-    table: HashTable<Key>,
+    keys: Vec<Key>,
+    table: HashTable<Bucket>,
     hasher: DefaultHashBuilder,
+}
+
+fn bytes_of<'a>(bytes: &'a [u8], keys: &[Key], index: usize) -> &'a [u8] {
+    &bytes[index.checked_sub(1).map_or(0, |before| keys[before].end)..keys[index].end]
 }
 
 impl Keys {
@@ -42,6 +62,7 @@ impl Keys {
             self.table = HashTable::new();
         }
         self.table.clear();
+        self.keys.clear();
         self.bytes.clear();
     }
 
@@ -50,21 +71,23 @@ impl Keys {
     }
 
     pub fn find(&self, key: &[u8]) -> Option<Origin> {
-        let found =
-            self.table.find(self.hasher.hash_one(key), |known| self.bytes[known.start..known.end] == *key);
-        found.map(|known| known.origin)
+        let Self { bytes, keys, table, hasher } = self;
+        let hash = hasher.hash_one(key) as u32;
+        let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
+        table.find(Bucket::spread(hash), is_it).map(|known| keys[known.index].origin)
     }
 
     /// Adds a key. If it is there already, returns its origin for the caller to settle.
     pub fn add(&mut self, key: &[u8], origin: Origin) -> Option<&mut Origin> {
-        let Self { bytes, table, hasher } = self;
-        let of = |known: &Key| &bytes[known.start..known.end];
-        match table.entry(hasher.hash_one(key), |known| of(known) == key, |known| hasher.hash_one(of(known)))
-        {
-            Entry::Occupied(known) => Some(&mut known.into_mut().origin),
+        let Self { bytes, keys, table, hasher } = self;
+        let hash = hasher.hash_one(key) as u32;
+        let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
+        match table.entry(Bucket::spread(hash), is_it, |known| Bucket::spread(known.hash)) {
+            Entry::Occupied(known) => Some(&mut keys[known.get().index].origin),
             Entry::Vacant(place) => {
-                place.insert(Key { start: bytes.len(), end: bytes.len() + key.len(), origin });
+                place.insert(Bucket { hash, index: keys.len() });
                 bytes.extend_from_slice(key);
+                keys.push(Key { end: bytes.len(), origin });
                 None
             }
         }
@@ -79,8 +102,8 @@ impl Keys {
         let is_own = |origin| matches!(origin, Origin::Found { depth: own, .. } if own == depth);
         let counts =
             |origin| !matches!(origin, Origin::Conflict { depth: further_in } if further_in != depth);
-        for key in inner.table.iter().filter(|key| counts(key.origin)) {
-            match self.add(&inner.bytes[key.start..key.end], key.origin) {
+        for (index, key) in inner.keys.iter().enumerate().filter(|(_, key)| counts(key.origin)) {
+            match self.add(bytes_of(&inner.bytes, &inner.keys, index), key.origin) {
                 Some(known) if is_own(key.origin) || !counts(*known) => *known = key.origin,
                 Some(known) if !is_own(*known) => *known = Origin::Conflict { depth },
                 _ => {}

@@ -125,15 +125,23 @@ impl<T: Clone + Default + Eq + Hash> Numbered<T> {
 
 /// The most transitions or states that are kept from one document to the next.
 const KEPT: usize = 1 << 16;
-const RECENT_BITS: u32 = 11;
 
+/// An entry of the direct-mapped cache of transitions, which compiled code reads in place.
 #[derive(Clone, Copy)]
-struct Recent {
-    /// The state and the name.
-    key: u64,
+#[repr(C)]
+pub struct Recent {
+    /// The state in the high half, and the name in the low.
+    pub key: u64,
     transition: u32,
-    /// The next state, or [`Watcher::WATCHED`].
-    next: u32,
+    /// The next state, or `Routines::WATCHED`.
+    pub next: u32,
+}
+
+impl Recent {
+    /// A key's index is in the top [`Self::BITS`] of its product with this.
+    pub const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+    pub const BITS: u32 = 11;
+    const VACANT: Self = Self { key: u64::MAX, transition: 0, next: 0 };
 }
 
 pub(crate) struct Watcher {
@@ -172,6 +180,15 @@ impl Watcher {
             .number(Watch { floating: self.floating.number(floating.clone()), partial: partial.clone() })
     }
 
+    /// The cache, and the mask for indices into it. Both hold until the next step.
+    #[inline]
+    pub fn cache(&self) -> (*const Recent, usize) {
+        match self.recent.len() {
+            0 => (&Recent::VACANT, 0),
+            len => (self.recent.as_ptr(), len - 1),
+        }
+    }
+
     /// The state below a child with no constraints of its own, or [`Self::WATCHED`].
     #[inline]
     pub fn pass(&mut self, program: &Program, state: u32, name: NameId) -> u32 {
@@ -197,7 +214,7 @@ impl Watcher {
     #[inline]
     fn recent(&mut self, program: &Program, state: u32, name: NameId) -> Recent {
         let key = u64::from(state) << 32 | u64::from(name.0);
-        let index = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize;
+        let index = (key.wrapping_mul(Recent::MULTIPLIER) >> (64 - Recent::BITS)) as usize;
         match self.recent.get(index) {
             Some(&recent) if recent.key == key => recent,
             _ => self.recall(program, key, index),
@@ -215,7 +232,7 @@ impl Watcher {
         );
         let Transition { next, selectors, fields, .. } = &self.transitions[transition as usize];
         let next = if selectors.is_empty() && fields.is_empty() { *next } else { Self::WATCHED };
-        self.recent.resize(1 << RECENT_BITS, Recent { key: u64::MAX, transition: 0, next: 0 });
+        self.recent.resize(1 << Recent::BITS, Recent::VACANT);
         self.recent[index] = Recent { key, transition, next };
         self.recent[index]
     }

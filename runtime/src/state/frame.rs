@@ -94,7 +94,7 @@ impl Stack {
         self.depth
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn top(&self) -> &Frame {
         &self.frames[self.depth]
     }
@@ -110,10 +110,11 @@ impl Stack {
     }
 
     /// Opens an element at the start of its content, and returns its frame.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, window: &Window, name: &str, type_id: TypeId, flags: u16) -> &mut Frame {
         let mut address = name.as_ptr().addr();
         if !window.text().as_bytes().as_ptr_range().contains(&name.as_ptr()) {
+            std::hint::cold_path();
             self.save_names(window);
             (address, self.saved) = (self.names.len(), self.depth + 1);
             self.names.push_str(name);
@@ -146,6 +147,7 @@ impl Stack {
     #[inline]
     fn reserve(&mut self) {
         if self.frames.len() <= self.depth + FEWEST_SPARE {
+            std::hint::cold_path();
             self.frames.resize(2 * (self.depth + FEWEST_SPARE), Frame::default());
         }
     }
@@ -183,7 +185,7 @@ impl Stack {
     }
 
     /// The name of the element at `depth`, as its start tag spells it.
-    #[inline]
+    #[inline(always)]
     pub fn name<'a>(&'a self, window: &'a Window, depth: usize) -> &'a str {
         let frame = &self.frames[depth];
         if depth <= self.saved {
@@ -208,7 +210,7 @@ impl Stack {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn in_window<'w>(frame: &Frame, window: &'w Window) -> &'w str {
     &window.text()[frame.name - window.as_ptr().addr()..][..frame.name_len as usize]
 }

@@ -194,7 +194,7 @@ impl State {
             self.note_ids(input, offset, None);
         }
         if flags & Frame::WATCHED != 0 {
-            self.watch_end(input, offset, value);
+            self.watch_end(&input, offset, value);
         }
         self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
         if flags & Frame::TRACKED != 0 {
