@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// An index into one table.
 pub trait Id: Copy {
     fn from_index(index: usize) -> Self;
@@ -39,42 +41,52 @@ macro_rules! id {
 
 id!(
     /// A namespace that the schema mentions.
+    #[derive(Serialize, Deserialize)]
     NamespaceId, "ns"
 );
 id!(
     /// A namespace and a local name.
+    #[derive(Serialize, Deserialize)]
     NameId, "name"
 );
 id!(
     /// A simple or complex type definition.
+    #[derive(Serialize, Deserialize)]
     TypeId, "type"
 );
 id!(
     /// The lexical space, value space and facets of a simple type.
+    #[derive(Serialize, Deserialize)]
     DatatypeId, "datatype"
 );
 id!(
     /// An element declaration, global or local.
+    #[derive(Serialize, Deserialize)]
     ElementId, "element"
 );
 id!(
     /// An attribute declaration, global or local.
+    #[derive(Serialize, Deserialize)]
     AttributeId, "attribute"
 );
 id!(
     /// A model group.
+    #[derive(Serialize, Deserialize)]
     GroupId, "group"
 );
 id!(
     /// A wildcard.
+    #[derive(Serialize, Deserialize)]
     WildcardId, "wildcard"
 );
 id!(
     /// A content model.
+    #[derive(Serialize, Deserialize)]
     ModelId, "model"
 );
 id!(
     /// A key, keyref or unique.
+    #[derive(Serialize, Deserialize)]
     ConstraintId, "constraint"
 );
 id!(
@@ -87,7 +99,7 @@ id!(
 );
 
 /// A vector indexed by `I`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct IdVec<I, T>(Vec<T>, PhantomData<I>);
 
 impl<I, T> Default for IdVec<I, T> {

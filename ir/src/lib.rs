@@ -6,6 +6,7 @@
 pub mod ids;
 
 pub mod automaton;
+pub mod binary;
 pub mod chars;
 pub mod children;
 pub mod code;

@@ -49,6 +49,11 @@ impl Default for Names {
 }
 
 impl Names {
+    /// With room for `count` names.
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        Self { by_name: HashTable::with_capacity(count), ..Self::default() }
+    }
+
     pub fn add_namespace(&mut self, uri: &str) -> NamespaceId {
         *self.by_uri.entry_ref(uri).or_insert_with(|| self.namespaces.push(uri.into()))
     }

@@ -2,10 +2,14 @@
 //!
 //! The general path validates from these tables alone. The frontend guarantees that base types,
 //! substitution heads and groups form no cycle, and that groups nest no deeper than its limit.
+//!
+//! The fields and variants here, in their order, are the [binary form](crate::binary): a change needs a
+//! new version of it.
 
 use std::sync::OnceLock;
 
 use hashbrown::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 
 use crate::automaton::Automaton;
 use crate::datatype::Datatypes;
@@ -44,7 +48,7 @@ impl TypeId {
 }
 
 /// A type definition.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Type {
     pub name: Option<NameId>,
     /// `xs:anyType` is its own base.
@@ -65,14 +69,14 @@ pub struct Type {
 }
 
 /// How a type derives from its base.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Method {
     Extension,
     Restriction,
 }
 
 /// The value of a `block` attribute.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Block {
     pub extension: bool,
     pub restriction: bool,
@@ -80,7 +84,7 @@ pub struct Block {
 }
 
 /// What an element of some type may hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Content {
     /// No elements and no characters, not even white space.
     Empty,
@@ -92,7 +96,7 @@ pub enum Content {
 }
 
 /// An element declaration.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Element {
     pub name: NameId,
     pub type_id: TypeId,
@@ -109,7 +113,7 @@ pub struct Element {
 }
 
 /// An attribute declaration.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Attribute {
     pub name: NameId,
     pub type_id: TypeId,
@@ -118,7 +122,7 @@ pub struct Attribute {
 }
 
 /// An attribute as one complex type allows it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AttributeUse {
     pub attribute: AttributeId,
     pub required: bool,
@@ -127,7 +131,7 @@ pub struct AttributeUse {
 }
 
 /// A default or fixed value.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ValueConstraint {
     pub fixed: bool,
     /// As the schema spells it.
@@ -139,9 +143,10 @@ pub struct ValueConstraint {
 }
 
 /// A content model.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
     pub particle: Particle,
+    #[serde(skip)]
     automaton: OnceLock<Automaton>,
 }
 
@@ -152,7 +157,7 @@ impl Model {
 }
 
 /// A term and how often it occurs. Bounds saturate at `u64::MAX`, which no document reaches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Particle {
     pub min: u64,
     /// At least 1, or [`UNBOUNDED`].
@@ -162,7 +167,7 @@ pub struct Particle {
 
 pub const UNBOUNDED: u64 = u64::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Term {
     Element(ElementId),
     Wildcard(WildcardId),
@@ -170,20 +175,20 @@ pub enum Term {
 }
 
 /// A model group. An `all` group is the whole of its content model and holds only elements.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub compositor: Compositor,
     pub particles: Vec<Particle>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Compositor {
     Sequence,
     Choice,
     All,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Wildcard {
     /// Whether `namespaces` lists what is excluded. `##any` excludes nothing; `##other` excludes
     /// the target namespace and [`NamespaceId::NONE`].
@@ -202,7 +207,7 @@ impl Wildcard {
 }
 
 /// A wildcard's `processContents`, weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Process {
     Skip,
     Lax,
@@ -210,7 +215,7 @@ pub enum Process {
 }
 
 /// An identity constraint.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Constraint {
     pub name: NameId,
     pub kind: ConstraintKind,
@@ -218,7 +223,7 @@ pub struct Constraint {
     pub fields: Vec<XPath>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ConstraintKind {
     Unique,
     Key,
@@ -227,14 +232,14 @@ pub enum ConstraintKind {
 }
 
 /// A selector or a field: a union of paths.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct XPath {
     pub source: Box<str>,
     pub paths: Vec<Path>,
 }
 
 /// A location path, with its `.` steps left out.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Path {
     /// Whether it starts with `.//`.
     pub descendant: bool,
@@ -243,7 +248,7 @@ pub struct Path {
     pub attribute: Option<NameTest>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum NameTest {
     Any,
     Namespace(NamespaceId),

@@ -1,12 +1,14 @@
 //! The built-in types of XSD 1.0, declared once.
 
+use serde::{Deserialize, Serialize};
+
 use super::WhiteSpace;
 use crate::ids::DatatypeId;
 
 macro_rules! builtins {
     ($($variant:ident $name:literal $base:ident $form:literal,)*) => {
         /// A built-in simple type.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
         pub enum Builtin {
             $($variant,)*
         }

@@ -213,6 +213,19 @@ impl Enumeration {
         self.indices.get(key).copied()
     }
 
+    /// Each value's spelling and key, in the schema's order.
+    pub(super) fn entries(&self) -> Vec<(&str, &[u8])> {
+        let mut entries: Vec<_> = self.spellings.iter().map(|spelling| (&**spelling, &[][..])).collect();
+        for (key, &index) in &self.indices {
+            entries[index].1 = key;
+        }
+        entries
+    }
+
+    pub(super) fn with_capacity(values: usize) -> Self {
+        Self { spellings: Vec::with_capacity(values), indices: HashMap::with_capacity(values) }
+    }
+
     pub(super) fn insert(&mut self, key: &[u8], spelling: &str) {
         self.indices.entry(key.into()).or_insert_with(|| {
             self.spellings.push(spelling.into());

@@ -14,6 +14,7 @@ mod integer;
 mod key;
 mod ordered;
 mod restrict;
+pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 mod uri;

@@ -121,7 +121,7 @@ impl Datatypes {
         Ok(())
     }
 
-    fn pattern(&mut self, base: DatatypeId, source: &str) -> Result<Arc<Pattern>, Fault> {
+    pub(super) fn pattern(&mut self, base: DatatypeId, source: &str) -> Result<Arc<Pattern>, Fault> {
         let limit = self.limits.pattern_steps;
         if self[base].facets.patterns.len() >= limit {
             let message = format!("the type has patterns from more restrictions than the limit of {limit}");

@@ -1,9 +1,11 @@
 //! The `whiteSpace` facet's normalization, which copies only a text that changes inside.
 
+use serde::{Deserialize, Serialize};
+
 use crate::chars::is_space;
 
 /// A value of the `whiteSpace` facet, weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum WhiteSpace {
     Preserve,
     Replace,

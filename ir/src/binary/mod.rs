@@ -1,0 +1,215 @@
+//! The binary form of [`Tables`], from which a schema is ready without the frontend.
+//!
+//! The form is [`VERSION`] and then these parts, all in [postcard](https://postcard.jamesmunns.com/wire-format):
+//!
+//! 1. the namespaces and the names, in the order of their ids;
+//! 2. the datatypes: each pattern's source, pattern step, bound and enumeration once, and then every
+//!    datatype but the built-in ones, as a list, a union, or an earlier one with other facets;
+//! 3. the types, elements, attributes, groups, wildcards, models and constraints, as `tables` declares them;
+//! 4. the global types, elements and attributes, and the notations, each sorted by name.
+//!
+//! Equal tables give equal bytes, and every id stays what it was. Documentation is left out, and so is all
+//! that follows from the tables: automata, matchers and code.
+
+mod names;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::datatype::DatatypeLimits;
+use crate::datatype::stored::StoredDatatypes;
+use crate::ids::NameId;
+use crate::pattern::PatternLimits;
+use crate::tables::Tables;
+use names::StoredNames;
+
+/// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
+pub const VERSION: u32 = 1;
+
+/// Bounds on the time, memory and stack that decoded tables may take. Tables that the frontend made decode
+/// within the limits of the same names that it had, and the defaults are its defaults.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Model groups inside each other, and substitution group heads above each other.
+    pub nesting: usize,
+    /// The length of a chain of base types.
+    pub derivation_depth: usize,
+    /// Particles in one content model, with its groups expanded.
+    pub leaves: u64,
+    /// Particles and substitutes after expansion, and the sizes of patterns, in the whole schema.
+    pub expansion: u64,
+    /// As in [`DatatypeLimits`].
+    pub union_members: u64,
+    /// As [`PatternLimits::size`].
+    pub pattern_size: u64,
+    /// The stored [`PatternLimits::work`] is brought into this range, so `work..=work` replaces it.
+    pub pattern_work: RangeInclusive<usize>,
+}
+
+impl Limits {
+    /// For bytes that are part of the program, whatever limits their schema was loaded under.
+    pub const NONE: Self = Self {
+        nesting: usize::MAX,
+        derivation_depth: usize::MAX,
+        leaves: u64::MAX,
+        expansion: u64::MAX,
+        union_members: u64::MAX,
+        pattern_size: u64::MAX,
+        pattern_work: 0..=usize::MAX,
+    };
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        let DatatypeLimits { union_members, pattern: PatternLimits { size, work }, .. } = Default::default();
+        Self {
+            nesting: 256,
+            derivation_depth: 1024,
+            leaves: 250_000,
+            expansion: 20_000_000,
+            union_members,
+            pattern_size: size,
+            pattern_work: 0..=work,
+        }
+    }
+}
+
+/// Why bytes were refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Error {
+    /// They have this version, which is not [`VERSION`].
+    Version(u32),
+    /// They end too early, go on too long, or are not the form at all.
+    Malformed { offset: usize, cause: &'static str },
+    /// They describe what no schema can be.
+    Invalid { place: String, cause: String },
+    /// They may be sound, but pass one of the [`Limits`]. `code` is as the frontend reports it.
+    Limit { code: &'static str, place: String, cause: String },
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn invalid(place: impl fmt::Display, cause: impl fmt::Display) -> Self {
+        Self::Invalid { place: place.to_string(), cause: cause.to_string() }
+    }
+
+    #[cold]
+    pub(crate) fn limit(code: &'static str, place: impl fmt::Display, cause: impl fmt::Display) -> Self {
+        Self::Limit { code, place: place.to_string(), cause: cause.to_string() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the compiled schema ")?;
+        match self {
+            Self::Version(version) => write!(f, "has version {version}; expected {VERSION}"),
+            Self::Malformed { offset, cause } => write!(f, "is damaged at byte {offset}: {cause}"),
+            Self::Invalid { place, cause } => write!(f, "is damaged at {place}: {cause}"),
+            Self::Limit { place, cause, .. } => write!(f, "passes a limit at {place}: {cause}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub fn encode(tables: &Tables) -> Vec<u8> {
+    let mut notations: Vec<_> = tables.notations.iter().collect();
+    notations.sort_unstable();
+    let parts = (
+        VERSION,
+        StoredNames::new(&tables.names),
+        StoredDatatypes::new(&tables.datatypes),
+        (&tables.types, &tables.elements, &tables.attributes),
+        (&tables.groups, &tables.wildcards, &tables.models, &tables.constraints),
+        (sorted(&tables.global_types), sorted(&tables.global_elements), sorted(&tables.global_attributes)),
+        notations,
+    );
+    postcard::to_allocvec(&parts).expect("every sequence knows its length")
+}
+
+fn sorted<I: Copy + Ord + Serialize>(globals: &HashMap<NameId, I>) -> Vec<I> {
+    let mut entries: Vec<_> = globals.iter().collect();
+    entries.sort_unstable();
+    entries.into_iter().map(|(_, &id)| id).collect()
+}
+
+/// Decodes within the default [`Limits`].
+pub fn decode(bytes: &[u8]) -> Result<Tables, Error> {
+    decode_within(bytes, &Limits::default())
+}
+
+pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
+    let mut reader = Reader { rest: bytes, length: bytes.len() };
+    match reader.take()? {
+        VERSION => {}
+        other => return Err(Error::Version(other)),
+    }
+    let mut tables = Tables {
+        names: reader.take::<StoredNames<'_>>()?.restore()?,
+        datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(limits)?,
+        types: reader.take()?,
+        elements: reader.take()?,
+        attributes: reader.take()?,
+        groups: reader.take()?,
+        wildcards: reader.take()?,
+        models: reader.take()?,
+        constraints: reader.take()?,
+        ..Tables::default()
+    };
+    tables.global_types = reader.globals(|id| tables.types.get(id)?.name)?;
+    tables.global_elements = reader.globals(|id| Some(tables.elements.get(id)?.name))?;
+    tables.global_attributes = reader.globals(|id| Some(tables.attributes.get(id)?.name))?;
+    tables.notations = reader.take::<Vec<_>>()?.into_iter().collect();
+    if !reader.rest.is_empty() {
+        return Err(reader.malformed(reader.rest, "more follows its end"));
+    }
+    Ok(tables)
+}
+
+struct Reader<'a> {
+    rest: &'a [u8],
+    length: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// A length in the bytes is never taken on trust: postcard withholds one that the rest cannot hold, and
+    /// serde caps what it reserves.
+    fn take<T: Deserialize<'a>>(&mut self) -> Result<T, Error> {
+        let mut deserializer = postcard::Deserializer::from_bytes(self.rest);
+        let part = T::deserialize(&mut deserializer);
+        self.rest = deserializer.finalize().unwrap_or_default();
+        part.map_err(|error| {
+            let cause = match error {
+                postcard::Error::DeserializeUnexpectedEnd => "it ends too early",
+                postcard::Error::DeserializeBadUtf8 => "a text is not UTF-8",
+                postcard::Error::DeserializeBadVarint => "a number is too large",
+                _ => "a flag or a kind has an unknown value",
+            };
+            self.malformed(self.rest, cause)
+        })
+    }
+
+    fn malformed(&self, rest: &[u8], cause: &'static str) -> Error {
+        Error::Malformed { offset: self.length - rest.len(), cause }
+    }
+
+    /// Global components, under their own names.
+    fn globals<I: Copy + fmt::Display + Deserialize<'a>>(
+        &mut self,
+        name: impl Fn(I) -> Option<NameId>,
+    ) -> Result<HashMap<NameId, I>, Error> {
+        let ids: Vec<I> = self.take()?;
+        let mut globals = HashMap::with_capacity(ids.len());
+        for id in ids {
+            let name = name(id).ok_or_else(|| Error::invalid(id, "it is global, but missing or nameless"))?;
+            if let Some(other) = globals.insert(name, id) {
+                return Err(Error::invalid(id, format_args!("it is global under the name of {other}")));
+            }
+        }
+        Ok(globals)
+    }
+}
