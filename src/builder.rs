@@ -1,95 +1,47 @@
-//! The sources and options of a schema. Nothing is read before [`SchemaBuilder::build`].
+//! The options of a schema. Nothing is read before [`SchemaBuilder::build`].
 
-use std::fs::File;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use xsdjit_frontend::{self as frontend, Catalogs, SchemaDiagnostic, Source};
+use xsdjit_ir::binary;
+use xsdjit_ir::limits::SchemaLimits;
 use xsdjit_ir::passes::Pass;
+use xsdjit_ir::pattern::PatternLimits;
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::xml::XmlOptions;
 
 use crate::engine::{CompileOptions, Compiled};
-use crate::hints::DocumentHints;
-use crate::resolver::Callback;
-use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, ResolveRequest, Resolved, Schema};
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, Schema};
 
 /// The sources and options of a [`Schema`]. All the sources together form one schema.
 #[derive(Clone, Debug, Default)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct SchemaBuilder {
-    pub(crate) sources: Vec<Source>,
-    pub(crate) hinting_documents: Vec<PathBuf>,
-    pub(crate) load: frontend::Options,
+    #[cfg(feature = "frontend")]
+    pub(crate) sources: Vec<xsdjit_frontend::Source>,
+    #[cfg(feature = "frontend")]
+    pub(crate) hinting_documents: Vec<std::path::PathBuf>,
+    #[cfg(feature = "frontend")]
+    pub(crate) load: xsdjit_frontend::Options,
+    pub(crate) limits: SchemaLimits,
     pub(crate) compile: CompileOptions,
     pub(crate) run: xsdjit_runtime::Options,
 }
 
 impl SchemaBuilder {
-    /// Adds a schema document in a file.
-    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        self.sources.push(Source::File(path.as_ref().to_owned()));
-        self
-    }
-
-    /// Adds a schema document in memory. Other documents reach it by `location`, a path or a URL, which
-    /// is also the base of its own references.
-    pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
-        self
-    }
-
-    /// Adds the local files that the document at `path` names in `xsi:schemaLocation` and
-    /// `xsi:noNamespaceSchemaLocation`, for the namespaces that the other sources leave out.
-    ///
-    /// This lets a document choose its own rules, so it is not for documents from strangers.
-    pub fn hints_from(mut self, path: impl AsRef<Path>) -> Self {
-        self.hinting_documents.push(path.as_ref().to_owned());
-        self
-    }
-
-    /// Adds an OASIS XML catalog, which maps URLs and namespaces to local files. The first match counts.
-    pub fn catalog(mut self, path: impl AsRef<Path>) -> Self {
-        self.load.catalogs.push(path.as_ref().to_owned());
-        self
-    }
-
-    /// Adds the catalogs that the environment variable `XML_CATALOG_FILES` names now.
-    pub fn catalogs_from_env(mut self) -> Self {
-        self.load.catalogs.extend(frontend::environment_catalogs());
-        self
-    }
-
-    /// Asks `resolver` first for each schema document that another refers to. `Ok(None)` leaves the
-    /// request to catalogs and files, and an error fails the load.
-    pub fn resolver(
-        mut self,
-        resolver: impl Fn(&ResolveRequest<'_>) -> io::Result<Option<Resolved>> + Send + Sync + 'static,
-    ) -> Self {
-        self.load.resolver = Some(Arc::new(Callback(resolver)));
-        self
-    }
-
     /// Chooses the engine. [`Schema::engine`] tells which one runs.
     pub fn engine(mut self, engine: Engine) -> Self {
         self.compile.engine = engine;
         self
     }
 
-    /// Whether external DTDs and entities are read, from local files and through the catalogs, for
-    /// documents and schema documents alike. Off by default.
-    ///
-    /// This lets a document read any local file, so it is not for documents from strangers.
-    pub fn load_dtd(mut self, yes: bool) -> Self {
-        self.load.load_dtd = yes;
-        self
-    }
-
     /// Sets the limits, for loading the schema and for every document that it validates.
     pub fn limits(mut self, limits: Limits) -> Self {
-        limits.apply(&mut self.run, &mut self.load.limits);
+        limits.apply(&mut self.run, &mut self.limits);
+        #[cfg(feature = "frontend")]
+        {
+            self.load.limits = self.limits.clone();
+            // A limit that is lowered to fit one's documents must not refuse their schema.
+            self.load.xml = self.run.xml.limits.at_least_default();
+        }
         self
     }
 
@@ -107,50 +59,41 @@ impl SchemaBuilder {
 
     /// Reads, checks and compiles the schema. The error lists all its independent faults.
     pub fn build(&self) -> Result<Schema, Error> {
-        if self.sources.is_empty() && self.hinting_documents.is_empty() && !self.run.well_formed_only {
-            let message = "no schema document was given".to_owned();
-            return Err(Error::new(
-                vec![Diagnostic::new(DiagnosticKind::Schema, None, "no-schema", message)],
-                false,
-            ));
+        #[cfg(feature = "frontend")]
+        if !self.sources.is_empty() || !self.hinting_documents.is_empty() {
+            return match self.compile.embedded {
+                Some(_) => {
+                    Err(refusal("generated-code", "a schema from generated code takes no further documents"))
+                }
+                None => self.build_from_sources(),
+            };
         }
-        let xml = self.xml_options()?;
-        let mut hints = Vec::new();
-        for path in &self.hinting_documents {
-            let found =
-                File::open(path).and_then(|mut file| DocumentHints::read(&mut file, path, false, &xml));
-            let unreadable =
-                |error| Error::new(vec![Diagnostic::unreadable(&path.to_string_lossy(), &error)], false);
-            hints.extend(found.map_err(unreadable)?.into_sources());
+        match self.compile.embedded {
+            Some(embedded) => Ok(self.finish(self.decode(embedded.tables)?, Vec::new(), self.xml_options()?)),
+            #[cfg(feature = "frontend")]
+            None if self.run.well_formed_only => self.build_from_sources(),
+            None => Err(refusal("no-schema", "no schema document was given")),
         }
-        self.build_with(hints, xml)
     }
 
-    pub(crate) fn build_with(&self, hints: Vec<Source>, xml: XmlOptions) -> Result<Schema, Error> {
-        let (tables, warnings) = self.load(hints)?;
+    /// Tables that are part of the program passed their limits when it was generated.
+    fn decode(&self, bytes: &[u8]) -> Result<Tables, Error> {
+        let work = self.limits.datatypes.pattern.work;
+        let mut limits = binary::Limits::NONE;
+        if work != PatternLimits::default().work {
+            limits.pattern_work = work..=work;
+        }
+        binary::decode_within(bytes, &limits).map_err(|error| refusal("generated-code", &error.to_string()))
+    }
+
+    pub(crate) fn finish(&self, tables: Tables, warnings: Vec<Diagnostic>, xml: XmlOptions) -> Schema {
         let run = xsdjit_runtime::Options { xml, ..self.run.clone() };
-        Ok(Schema::new(Compiled::new(tables, &self.compile), run, warnings))
+        Schema::new(Compiled::new(tables, &self.compile), run, warnings)
     }
 
-    /// The checked tables, and the warnings.
-    pub(crate) fn load(&self, mut hints: Vec<Source>) -> Result<(Tables, Vec<Diagnostic>), Error> {
-        let sources = if hints.is_empty() {
-            &self.sources
-        } else {
-            hints.splice(..0, self.sources.iter().cloned());
-            &hints
-        };
-        let loaded = frontend::load(sources, &self.load).map_err(load_error)?;
-        Ok((loaded.tables, loaded.warnings.into_iter().map(Diagnostic::of_schema).collect()))
-    }
-
-    /// How documents are read.
-    pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
-        let mut xml = self.run.xml.clone();
-        if self.load.load_dtd {
-            xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(load_error)?));
-        }
-        Ok(xml)
+    #[cfg(not(feature = "frontend"))]
+    fn xml_options(&self) -> Result<XmlOptions, Error> {
+        Ok(self.run.xml.clone())
     }
 }
 
@@ -178,6 +121,6 @@ impl SchemaBuilder {
     }
 }
 
-fn load_error(diagnostics: Vec<SchemaDiagnostic>) -> Error {
-    Error::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
+fn refusal(code: &'static str, message: &str) -> Error {
+    Error::new(vec![Diagnostic::new(DiagnosticKind::Schema, None, code, message.to_owned())], false)
 }

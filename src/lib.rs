@@ -27,10 +27,7 @@
 //! - `tokio` validates from Tokio's `AsyncRead`.
 
 #![warn(missing_docs, missing_debug_implementations)]
-// Only the frontend makes schemas, so much is out of reach without it.
-#![cfg_attr(not(feature = "frontend"), allow(dead_code))]
 
-#[cfg(feature = "frontend")]
 mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -39,6 +36,8 @@ mod diagnostic;
 mod engine;
 mod error;
 pub mod events;
+#[doc(hidden)]
+pub mod generated;
 #[cfg(feature = "frontend")]
 mod hints;
 mod json;
@@ -46,21 +45,19 @@ mod limits;
 mod pool;
 #[cfg(feature = "frontend")]
 mod resolver;
-#[cfg(feature = "frontend")]
 mod resources;
 mod schema;
+#[cfg(feature = "frontend")]
+mod sources;
 mod stats;
 pub mod tree;
 mod validator;
 
-#[cfg(feature = "frontend")]
 pub use builder::SchemaBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
-pub use limits::Limit;
-#[cfg(feature = "frontend")]
-pub use limits::Limits;
+pub use limits::{Limit, Limits};
 #[cfg(feature = "frontend")]
 pub use resolver::{ResolveRequest, Resolved};
 pub use schema::Schema;

@@ -30,26 +30,22 @@ macro_rules! limits {
             }
         }
 
-        #[cfg(feature = "frontend")]
         impl Default for Limits {
             fn default() -> Self {
                 let $run = xsdjit_runtime::Options::default();
-                let $schema = xsdjit_frontend::SchemaLimits::default();
+                let $schema = xsdjit_ir::limits::SchemaLimits::default();
                 Self([$($option as u64),*])
             }
         }
 
-        #[cfg(feature = "frontend")]
         impl Limits {
             pub(crate) fn apply(
                 &self,
                 $run: &mut xsdjit_runtime::Options,
-                $schema: &mut xsdjit_frontend::SchemaLimits,
+                $schema: &mut xsdjit_ir::limits::SchemaLimits,
             ) {
                 $($option = self.get(Limit::$variant).min(usize::MAX as u64) as _;)*
                 $run.xml.limits.depth = $run.max_depth;
-                // A limit that is lowered to fit one's documents must not refuse their schema.
-                $schema.xml = $run.xml.limits.at_least_default();
             }
         }
     };
@@ -123,11 +119,9 @@ impl Limit {
 /// assert_eq!(schema.validate(b"<a><b><c/></b></a>").unwrap_err().kind(), ErrorKind::Limit);
 /// # Ok::<(), xsdjit::Error>(())
 /// ```
-#[cfg(feature = "frontend")]
 #[derive(Clone, PartialEq, Eq)]
 pub struct Limits([u64; Limit::ALL.len()]);
 
-#[cfg(feature = "frontend")]
 impl Limits {
     /// Sets the most that is allowed. `u64::MAX` raises a limit as far as it goes.
     #[must_use = "this returns the changed limits"]
@@ -142,7 +136,6 @@ impl Limits {
     }
 }
 
-#[cfg(feature = "frontend")]
 impl std::fmt::Debug for Limits {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_map().entries(Limit::ALL.iter().map(|&limit| (limit, self.get(limit)))).finish()

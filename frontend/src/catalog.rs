@@ -12,7 +12,7 @@ use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
 use crate::loader::classify_io;
 use crate::location::{Location, cause, percent_decode, read_file, read_regular_file};
-use crate::options::{Options, SchemaLimits};
+use crate::options::Options;
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -85,14 +85,16 @@ impl Queue {
 }
 
 impl Catalogs {
-    pub fn load(Options { catalogs: paths, limits, .. }: &Options) -> Result<Self, Vec<SchemaDiagnostic>> {
+    pub fn load(
+        options @ Options { catalogs: paths, limits, .. }: &Options,
+    ) -> Result<Self, Vec<SchemaDiagnostic>> {
         let mut queue = Queue::default();
         let roots = paths.iter().map(|path| queue.add(Location::File(path.clone()))).collect();
         let named = queue.locations.len();
         let (mut catalogs, mut faults) = (Vec::new(), Vec::new());
         while let Some(location) = queue.locations.get(catalogs.len()).cloned() {
             let is_named = catalogs.len() < named;
-            catalogs.push(Catalog::read(&location, is_named, limits, &mut queue).unwrap_or_else(|fault| {
+            catalogs.push(Catalog::read(&location, is_named, options, &mut queue).unwrap_or_else(|fault| {
                 // Leaving out a catalog that is only too large would change what the others mean.
                 faults.extend((is_named || fault.kind == SchemaDiagnosticKind::Limit).then_some(*fault));
                 Catalog::default()
@@ -164,7 +166,7 @@ impl Catalog {
     fn read(
         location: &Location,
         is_named: bool,
-        limits: &SchemaLimits,
+        Options { limits, xml, .. }: &Options,
         queue: &mut Queue,
     ) -> Result<Self, Box<SchemaDiagnostic>> {
         let mut catalog = Self::default();
@@ -175,7 +177,7 @@ impl Catalog {
             let message = format!("cannot read the catalog: {}", cause(&error));
             classify_io(SchemaDiagnostic::new(&file, "io", message), &error, SchemaDiagnosticKind::Io)
         })?;
-        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions { limits: limits.xml, external: None })
+        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions { limits: *xml, external: None })
             .map_err(|error| SchemaDiagnostic::from_xml(&file, *error))?;
         let root = tree.root();
         if root.namespace() != CATALOG_NAMESPACE || root.local() != "catalog" {

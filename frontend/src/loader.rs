@@ -34,7 +34,7 @@ pub(crate) fn read(
     let external = options.load_dtd.then(|| catalogs.clone() as _);
     let mut loader = Loader {
         options,
-        xml: XmlOptions { external, limits: options.limits.xml },
+        xml: XmlOptions { external, limits: options.xml },
         catalogs,
         report,
         checker: Checker::default(),

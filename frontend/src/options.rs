@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use xsdjit_ir::datatype::DatatypeLimits;
+pub use xsdjit_ir::limits::SchemaLimits;
 use xsdjit_runtime::xml::XmlLimits;
 
 /// A schema document to start from.
@@ -33,6 +33,8 @@ pub struct Options {
     /// Whether the external DTDs and entities of schema documents are read, from local files.
     pub load_dtd: bool,
     pub limits: SchemaLimits,
+    /// For schema documents and catalogs.
+    pub xml: XmlLimits,
 }
 
 impl fmt::Debug for Options {
@@ -56,40 +58,4 @@ pub trait Resolver: Send + Sync {
         location: Option<&str>,
         base: &str,
     ) -> io::Result<Option<(String, Vec<u8>)>>;
-}
-
-/// Bounds on the time, memory and stack that a schema may take. The defaults are far above real use.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SchemaLimits {
-    /// Schema documents. A chameleon counts once for each namespace that it takes.
-    pub files: usize,
-    /// Bytes in the file of a schema document, a catalog or an external entity.
-    pub file_bytes: u64,
-    /// Model groups inside each other, and substitution group heads above each other.
-    pub nesting: usize,
-    /// The length of a chain of base types.
-    pub derivation_depth: usize,
-    /// Particles in one content model, with its groups expanded.
-    pub leaves: u64,
-    /// Particles, attribute uses and substitutes after expansion, and comparisons between them, in
-    /// the whole schema; and the sizes of its patterns.
-    pub expansion: u64,
-    pub datatypes: DatatypeLimits,
-    /// For schema documents and catalogs.
-    pub xml: XmlLimits,
-}
-
-impl Default for SchemaLimits {
-    fn default() -> Self {
-        Self {
-            files: 10_000,
-            file_bytes: 256 << 20,
-            nesting: 256,
-            derivation_depth: 1024,
-            leaves: 250_000,
-            expansion: 20_000_000,
-            datatypes: DatatypeLimits::default(),
-            xml: XmlLimits::default(),
-        }
-    }
 }

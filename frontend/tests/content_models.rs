@@ -11,7 +11,7 @@ use xsdjit_ir::passes::{Pass, optimize};
 use xsdjit_ir::tables::Tables;
 use xsdjit_ir::text::print;
 use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::{DiagnosticKind, Engine, Interpreter, Options, Program, Session};
+use xsdjit_runtime::{DiagnosticKind, Engine, Options, Program, Session, Uniform};
 
 /// What the models' elements refer to. Between them they are inlined, called and opened.
 const DECLARATIONS: &str = r#"
@@ -247,7 +247,7 @@ fn sessions(tables: &Tables) -> Vec<Session> {
     let general = Session::new(Arc::new(Program::general(tables.clone(), isa)), None, &options);
     let interpreted = [&[][..], &[Pass::Specialize], &Pass::ALL].map(|without| {
         let program = Arc::new(Program::new(tables.clone(), code_without(tables, without), isa));
-        let engine: Arc<dyn Engine> = Arc::new(Interpreter::new(program.clone()));
+        let engine: Arc<dyn Engine> = Arc::new(Uniform::interpreter(program.clone()));
         Session::new(program, Some(engine), &options)
     });
     std::iter::once(general).chain(interpreted).collect()

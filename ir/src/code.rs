@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use crate::scanner::Scanner;
-use crate::tables::ValueConstraint;
+use crate::tables::{Tables, ValueConstraint};
 
 id!(
     /// The code for one kind of content.
@@ -78,7 +78,7 @@ pub struct Check {
 }
 
 /// Reads an element's content, and returns at its end tag.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Function {
     /// `empty`: returns at once.
     Empty,
@@ -90,7 +90,7 @@ pub enum Function {
     Runtime,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Body {
     /// Its automaton gives the edges, counters and bit set. Types that share the function have equal ones.
     pub model: ModelId,
@@ -179,6 +179,28 @@ impl Body {
 }
 
 impl Code {
+    /// The attributes that an arm reads; `None` if it leaves the tag to the runtime.
+    pub fn attributes_of(&self, action: Action) -> Option<AttributesId> {
+        match action {
+            Action::Open => None,
+            Action::Call(type_id) => self.entries[type_id].attributes,
+            Action::Inline { attributes, .. } => Some(attributes),
+        }
+    }
+
+    /// Whether an empty-element tag is known to be valid for an arm.
+    pub fn may_be_empty(&self, tables: &Tables, action: Action) -> bool {
+        match action {
+            Action::Open => false,
+            Action::Inline { may_be_empty, .. } => may_be_empty,
+            Action::Call(type_id) => match &self.functions[self.entries[type_id].function] {
+                Function::Empty => true,
+                Function::Elements(body) => tables.automaton(body.model).states[StateId::START].end.is_some(),
+                Function::Value(_) | Function::Runtime => false,
+            },
+        }
+    }
+
     /// The bodies of the functions that run content models.
     pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Body> {
         self.functions.values_mut().iter_mut().filter_map(|function| match function {

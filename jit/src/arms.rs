@@ -5,13 +5,13 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::code::{Action, Arm, ArmId, AttributesId, Function};
 use xsdjit_ir::ids::TypeId;
-use xsdjit_runtime::engine::{Frame, Recent, Registers, Routines, may_be_empty};
+use xsdjit_ir::plan::Unit;
+use xsdjit_runtime::engine::{Frame, Recent, Registers, Routines};
 
 use xsdjit_runtime::events::Kind;
 
 use crate::content::Content;
 use crate::emit::{At, Emitter, field};
-use crate::plan::Unit;
 
 /// An arm whose name has matched.
 struct Taking<'a> {
@@ -29,14 +29,8 @@ impl Content<'_> {
         let parameters = emitter.enter(block);
         let name_end = At::from(parameters[1]).plus(emitter.tables.names.local(arm.name).len());
         let taking = Taking { id, arm, tag: parameters[0], name_end, slots: &parameters[2..] };
-        let (set, may_be_empty) = match arm.action {
-            Action::Inline { attributes, may_be_empty, .. } => (Some(attributes), may_be_empty),
-            Action::Call(id) => {
-                (emitter.code.entries[id].attributes, may_be_empty(emitter.tables, emitter.code, id))
-            }
-            Action::Open => (None, false),
-        };
-        let Some(set) = set else { return emitter.jump(self.leave, &[]) };
+        let may_be_empty = emitter.code.may_be_empty(emitter.tables, arm.action);
+        let Some(set) = emitter.code.attributes_of(arm.action) else { return emitter.jump(self.leave, &[]) };
         let watch = self.watch(emitter, arm);
         let content = self.rest_of_tag(emitter, &taking, set, may_be_empty);
         let after = match arm.action {

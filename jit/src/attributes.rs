@@ -6,13 +6,13 @@
 
 use cranelift_codegen::ir::InstBuilder;
 use xsdjit_ir::code::AttributesId;
-use xsdjit_ir::ids::NamespaceId;
+use xsdjit_ir::plan::usual_spellings;
 use xsdjit_runtime::events::Kind;
 
 use crate::emit::{At, Emitter};
 
 pub(crate) fn emit(emitter: &mut Emitter<'_>, id: AttributesId) {
-    let (set, names) = (&emitter.code.attributes[id], &emitter.tables.names);
+    let set = &emitter.code.attributes[id];
     let (head, blank, end, complete) =
         (emitter.block(2), emitter.block(0), emitter.block(0), emitter.block(1));
     let unusual = emitter.cold_block(0);
@@ -22,15 +22,8 @@ pub(crate) fn emit(emitter: &mut Emitter<'_>, id: AttributesId) {
     let parameters = emitter.enter(head);
     let (at, seen) = (parameters[0], parameters[1]);
     let name = emitter.expect(at.into(), b" ", end);
-    let spelled = set.members.iter().enumerate().filter_map(|(bit, member)| {
-        let prefix = match names.namespace(member.name) {
-            NamespaceId::NONE => "",
-            NamespaceId::XML => "xml:",
-            _ => return None,
-        };
-        Some((bit, member.check, format!("{prefix}{}=\"", names.local(member.name))))
-    });
-    let members: Vec<_> = spelled.collect();
+    let spelled = usual_spellings(emitter.tables, set);
+    let members: Vec<_> = spelled.map(|(bit, name)| (bit, set.members[bit].check, name + "=\"")).collect();
     let words: Vec<_> = members.iter().map(|(.., word)| word.as_bytes()).collect();
     emitter.choose(name, (&words, true), blank, |emitter, index, _| {
         let (bit, check, word) = &members[index];

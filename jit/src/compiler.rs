@@ -10,12 +10,12 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use xsdjit_ir::plan::{Plan, Unit};
 use xsdjit_runtime::Program;
 use xsdjit_runtime::engine::Routines;
 use xsdjit_runtime::simd::Isa;
 
 use crate::emit::Emitter;
-use crate::plan::{Plan, Unit};
 use crate::{Stage, Unavailable, attributes, content};
 
 /// The arms and members that are worth a thread of their own.
@@ -62,7 +62,7 @@ impl<'a> Compiler<'a> {
         // A program for a lesser instruction set gets baseline code, as it would on such a CPU.
         let target = cranelift_native::builder_with_options(program.isa() == Isa::best()).map_err(failed)?;
         let target = target.finish(settings::Flags::new(flags)).map_err(failed)?;
-        Ok(Self { program, plan, events, routines: Routines::new(program.isa(), events), target })
+        Ok(Self { program, plan, events, routines: *program.routines(events), target })
     }
 
     /// In the order of the plan's units. Where no thread can be started, the caller's does all.

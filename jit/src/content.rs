@@ -10,13 +10,13 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::automaton::{Automaton, Counter, Edge};
-use xsdjit_ir::code::{Action, ArmId, Body, Function, FunctionId, Read};
+use xsdjit_ir::code::{ArmId, Body, Function, FunctionId, Read};
 use xsdjit_ir::ids::{IdVec, LeafId, NamespaceId, StateId};
+use xsdjit_ir::ways::{self, Way};
 use xsdjit_runtime::engine::{Frame, Registers};
 use xsdjit_runtime::events::Kind;
 
 use crate::emit::{At, Emitter, field};
-use crate::plan::is_shared;
 
 /// What the parts of one function share.
 pub(crate) struct Content<'a> {
@@ -32,13 +32,6 @@ pub(crate) struct Content<'a> {
     pub leave: Block,
     pub leave_child: Block,
     pub unwind: Block,
-}
-
-/// A way that a set of states has in common: an edge, or an end.
-struct Way<T> {
-    /// A bit for each.
-    states: u64,
-    via: T,
 }
 
 pub(crate) fn emit(emitter: &mut Emitter<'_>, function: FunctionId) {
@@ -69,7 +62,7 @@ fn elements<'a>(emitter: &mut Emitter<'a>, body: &'a Body, leave: Block) {
     let (frame, at) = (emitter.parameters[1], emitter.parameters[2]);
     let shared = emitter.block(1);
     let automaton = emitter.tables.automaton(body.model);
-    let reader = |read| if is_shared(read) { shared } else { emitter.block(1) };
+    let reader = |read: &Read| if read.is_shared() { shared } else { emitter.block(1) };
     let mut content = Content {
         body,
         automaton,
@@ -94,10 +87,10 @@ fn elements<'a>(emitter: &mut Emitter<'a>, body: &'a Body, leave: Block) {
         emitter.jump(start, &[at]);
     }
 
-    for (state, read) in body.blocks.iter().filter(|(_, read)| !is_shared(read)) {
+    for (state, read) in body.blocks.iter().filter(|(_, read)| !read.is_shared()) {
         content.own_reader(emitter, state, read);
     }
-    if body.blocks.values().iter().any(is_shared) {
+    if body.blocks.values().iter().any(Read::is_shared) {
         content.shared_reader(emitter, shared);
     }
     for (arm, &block) in content.arms.iter() {
@@ -136,14 +129,7 @@ impl<'a> Content<'a> {
 
     fn shared_reader(&mut self, emitter: &mut Emitter<'a>, block: Block) {
         let (body, automaton) = (self.body, self.automaton);
-        let states = || automaton.states.iter().filter(|&(id, _)| is_shared(&body.blocks[id]));
-        let all = states().fold(0, |all, (id, _)| all | 1 << id.0);
-        let mut ends = Vec::new();
-        for (id, state) in states() {
-            let is_start = id == StateId::START && automaton.required.is_some();
-            state.end.as_ref().inspect(|&leave| add_way(&mut ends, id, (leave, is_start)));
-        }
-
+        let (all, ends) = (ways::shared_states(body), ways::to_end(body, automaton));
         let tag = self.skip(emitter, block, (true, !ends.is_empty()));
         let name = emitter.expect(tag.into(), b"<", self.leave);
         let state = emitter.load_wide(I32, field!(self.frame, Frame, state));
@@ -160,18 +146,7 @@ impl<'a> Content<'a> {
             emitter.enter(start_tag);
         }
 
-        let coded = body.arms.iter().filter(|(_, arm)| arm.action != Action::Open);
-        let arms = coded.map(|(id, arm)| {
-            // Edges that do the same are one way, unless their rank in a state puts another between them.
-            let mut ways = Vec::new();
-            for (state_id, state) in states() {
-                let edges = state.edges.iter().filter(|edge| edge.leaves.contains(&arm.leaf.0));
-                edges.enumerate().for_each(|(rank, edge)| add_way(&mut ways, state_id, Ranked(rank, edge)));
-            }
-            ways.sort_by_key(|way| way.via.0);
-            (id, ways.into_iter().map(|Way { states, via }| Way { states, via: via.1 }).collect::<Vec<_>>())
-        });
-        let arms = arms.filter(|(_, ways)| !ways.is_empty()).collect();
+        let arms = ways::to_arms(body, automaton);
         self.find(emitter, (tag, Some((state, all))), arms, !body.blocks.values().contains(&Read::Tag));
     }
 
@@ -299,22 +274,6 @@ impl<'a> Content<'a> {
             emitter.guard(may_repeat, otherwise);
         }
         slots
-    }
-}
-
-/// An edge, and how many earlier ones of its state reach the same leaf.
-struct Ranked<'a>(usize, &'a Edge);
-
-impl PartialEq for Ranked<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        (self.0, &self.1.leave, self.1.repeat) == (other.0, &other.1.leave, other.1.repeat)
-    }
-}
-
-fn add_way<T: PartialEq>(ways: &mut Vec<Way<T>>, state: StateId, via: T) {
-    match ways.iter_mut().find(|way| way.via == via) {
-        Some(way) => way.states |= 1 << state.0,
-        None => ways.push(Way { states: 1 << state.0, via }),
     }
 }
 

@@ -9,10 +9,10 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::FunctionBuilder;
 use hashbrown::HashMap;
 use xsdjit_ir::code::Code;
+use xsdjit_ir::plan::Unit;
 use xsdjit_ir::tables::Tables;
 
 use crate::compiler::Compiler;
-use crate::plan::Unit;
 
 /// An address: a value and a constant, which loads take for nothing.
 #[derive(Clone, Copy)]

@@ -10,11 +10,11 @@ use std::sync::{Arc, OnceLock};
 
 use memmap2::{Mmap, MmapMut};
 use xsdjit_ir::ids::Id;
-use xsdjit_runtime::engine::{Function, Routines, interpreted};
+use xsdjit_ir::plan::{Plan, Unit};
+use xsdjit_runtime::engine::{Function, interpreted};
 use xsdjit_runtime::{Engine, Program};
 
 use crate::compiler::{Compiled, Compiler};
-use crate::plan::{Plan, Unit};
 use crate::{Options, Unavailable};
 
 /// A cache line, which is more than Cranelift asks for the constants in a function.
@@ -77,7 +77,7 @@ impl Jit {
 
 impl Image {
     fn new(program: &Program, events: bool, options: &Options) -> Result<Self, Unavailable> {
-        let plan = Plan::new(program);
+        let plan = Plan::new(program.code());
         let units = &Compiler::new(program, &plan, events)?.compile_all()?;
         let mut end = 0;
         let place = |unit: &Compiled| {
@@ -99,7 +99,7 @@ impl Image {
         let code = image.make_exec().map_err(denied)?;
 
         let mut functions = vec![None; program.code().functions.len()];
-        let tables = Routines::new(program.isa(), events).tables;
+        let tables = program.routines(events).tables;
         plan.tabled.iter().for_each(|function| functions[function.index()] = Some(tables));
         for (unit, &start) in plan.units.iter().zip(&starts) {
             if let Unit::Content(function) = unit {
@@ -110,7 +110,9 @@ impl Image {
         }
         if options.perf_map {
             let mut lines = String::new();
-            for ((name, unit), start) in plan.names(program).iter().zip(units).zip(starts) {
+            for ((name, unit), start) in
+                plan.names(program.tables(), program.code()).iter().zip(units).zip(starts)
+            {
                 _ = writeln!(
                     lines,
                     "{:x} {:x} xsdjit {name}",

@@ -1,6 +1,6 @@
 //! IR to x86-64 machine code, through Cranelift. No other crate knows Cranelift.
 //!
-//! The `plan` says which *units* there are: a function for each kind of content, and one for each attribute set.
+//! The IR's plan says which *units* there are: a function for each kind of content, and one for each attribute set.
 //! Each is built (`content`, `attributes`) and compiled by itself, on any thread, and the `image` joins them.
 //!
 //! Internal to xsdjit: nothing here is public API.
@@ -12,7 +12,7 @@ mod content;
 mod emit;
 mod image;
 mod names;
-mod plan;
+
 mod tape;
 mod values;
 
@@ -20,11 +20,11 @@ use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use xsdjit_ir::ids::TypeId;
+use xsdjit_ir::plan::{Plan, Unit};
 use xsdjit_runtime::Program;
 
 use compiler::Compiler;
 pub use image::Jit;
-use plan::{Plan, Unit};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -58,7 +58,7 @@ pub enum Stage {
 
 /// What the program, or the part of it for some types, compiles to. It needs no executable memory.
 pub fn explain(program: Arc<Program>, stage: Stage, only: Option<&[TypeId]>) -> Result<String, Unavailable> {
-    let plan = Plan::new(&program);
+    let plan = Plan::new(program.code());
     let compiler = Compiler::new(&program, &plan, false)?;
     let entries = only.map(|types| types.iter().map(|&id| program.code().entries[id]).collect::<Vec<_>>());
     let is_shown = |unit: Unit| {
@@ -68,7 +68,7 @@ pub fn explain(program: Arc<Program>, stage: Stage, only: Option<&[TypeId]>) -> 
             })
         })
     };
-    let (mut out, names) = (String::new(), plan.names(&program));
+    let (mut out, names) = (String::new(), plan.names(program.tables(), program.code()));
     for (index, &unit) in plan.units.iter().enumerate().filter(|&(_, &unit)| is_shown(unit)) {
         _ = writeln!(out, "; u0:{index} is {}\n{}", names[index], compiler.listing(unit, stage)?);
     }

@@ -18,7 +18,7 @@ mod stats;
 pub mod xml;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};
-pub use engine::{Engine, Interpreter};
+pub use engine::{Engine, Uniform};
 pub use parallel::{Parallel, Source};
 pub use program::Program;
 pub use session::{Options, Session};

@@ -13,8 +13,9 @@ use xsdjit_ir::ids::{
 };
 use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
+use xsdjit_ir::watched::Watched;
 
-use crate::engine::{Dictionary, Linked, Scan};
+use crate::engine::{Dictionary, Linked, Routines, Scan};
 use crate::events::Opening;
 use crate::identity::Routes;
 use crate::simd::Isa;
@@ -25,7 +26,10 @@ pub struct Program {
     code: Code,
     pub(crate) linked: Linked,
     pub(crate) routes: Routes,
+    watched: Watched,
     isa: Isa,
+    /// Without events, and with them.
+    routines: [Routines; 2],
     dictionary: OnceLock<Dictionary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
     openings: IdVec<ModelId, OnceLock<Vec<Opening>>>,
@@ -88,10 +92,12 @@ pub(crate) struct AttributeIndex {
 impl Program {
     /// `code` was lowered from `tables`, and is valid.
     pub fn new(tables: Tables, code: Code, isa: Isa) -> Self {
-        let routes = Routes::new(&tables);
+        let watched = Watched::new(&tables);
         Self {
-            linked: Linked::new(&tables, &code, &routes, isa),
-            routes,
+            linked: Linked::new(&tables, &code, &watched, isa),
+            routes: Routes::new(&tables),
+            watched,
+            routines: [false, true].map(|events| Routines::new(isa, events)),
             dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
             openings: tables.models.ids().map(|_| OnceLock::new()).collect(),
@@ -122,7 +128,12 @@ impl Program {
 
     /// Whether taking the arm means stepping the automaton of identity constraints.
     pub fn watches(&self, arm: &Arm) -> bool {
-        self.routes.watches(&self.tables, arm)
+        self.watched.covers(&self.tables, arm)
+    }
+
+    #[inline]
+    pub fn routines(&self, events: bool) -> &Routines {
+        &self.routines[usize::from(events)]
     }
 
     #[inline]

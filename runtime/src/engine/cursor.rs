@@ -104,6 +104,16 @@ impl<'w, V: Vector> Cursor<'w, V> {
         if self.bytes(0) == *ascii { Some(unsafe { self.skip(N) }) } else { None }
     }
 
+    /// Moves past a name, if that comes next. It is meant for constants, whose tests fold away.
+    #[inline(always)]
+    pub fn eat_name(self, name: &str) -> Option<Self> {
+        assert!(name.len() <= PADDING && name.as_bytes().last() != Some(&0));
+        // SAFETY: within the padding at worst.
+        let ahead = unsafe { std::slice::from_raw_parts(self.pointer(), name.len()) };
+        // SAFETY: they are whole characters, and the last is not NUL, so none is.
+        if ahead == name.as_bytes() { Some(unsafe { self.skip(name.len()) }) } else { None }
+    }
+
     /// Moves past the next byte, if it is ASCII and not the end.
     #[inline(always)]
     pub fn next(self) -> Option<Self> {

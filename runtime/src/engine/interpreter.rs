@@ -1,41 +1,12 @@
 //! The engine that needs no executable memory: one loop over the linked code.
 
-use std::sync::Arc;
-
 use super::cursor::Cursor;
 use super::linked::Op;
 use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
-use super::{Engine, Frame, Function, Registers, per_isa};
+use super::{Frame, Function, Registers, per_isa};
 use crate::events::Kind;
 use crate::program::Program;
 use crate::simd::Vector;
-
-pub struct Interpreter {
-    program: Arc<Program>,
-    /// Without events, and with them.
-    functions: [Vec<Option<Function>>; 2],
-}
-
-impl Interpreter {
-    pub fn new(program: Arc<Program>) -> Self {
-        Self { functions: [false, true].map(|events| interpreted(&program, events)), program }
-    }
-}
-
-// SAFETY: `interpret` keeps the contract for the program in its registers, whatever the frame's type.
-unsafe impl Engine for Interpreter {
-    fn program(&self) -> &Arc<Program> {
-        &self.program
-    }
-
-    fn functions(&self) -> &[Option<Function>] {
-        &self.functions[0]
-    }
-
-    fn event_functions(&self) -> &[Option<Function>] {
-        &self.functions[1]
-    }
-}
 
 /// The interpreter's entry for each function of a program.
 pub fn interpreted(program: &Program, events: bool) -> Vec<Option<Function>> {

@@ -9,9 +9,10 @@ use xsdjit_ir::code::{
 use xsdjit_ir::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Tables, ValueConstraint};
+use xsdjit_ir::watched::Watched;
 
 use super::cursor::hash_of;
-use crate::identity::Routes;
+
 use crate::scan::{self, Routine};
 use crate::simd::{Isa, WIDTH};
 use crate::state::Slot;
@@ -160,21 +161,12 @@ impl Scan {
     }
 }
 
-/// Whether an empty-element tag is known to be valid for a type that is called.
-pub fn may_be_empty(tables: &Tables, code: &Code, type_id: TypeId) -> bool {
-    match &code.functions[code.entries[type_id].function] {
-        Function::Empty => true,
-        Function::Elements(body) => tables.automaton(body.model).states[StateId::START].end.is_some(),
-        Function::Value(_) | Function::Runtime => false,
-    }
-}
-
 impl Linked {
-    pub(crate) fn new(tables: &Tables, code: &Code, routes: &Routes, isa: Isa) -> Self {
+    pub(crate) fn new(tables: &Tables, code: &Code, watched: &Watched, isa: Isa) -> Self {
         let mut linker = Linker {
             tables,
             code,
-            routes,
+            watched,
             linked: Self::default(),
             spelled: vec![None; tables.names.name_count()],
         };
@@ -203,7 +195,7 @@ impl Linked {
 struct Linker<'a> {
     tables: &'a Tables,
     code: &'a Code,
-    routes: &'a Routes,
+    watched: &'a Watched,
     linked: Linked,
     /// Where each name starts in the pool, and its hash.
     spelled: Vec<Option<(u32, u64)>>,
@@ -312,16 +304,13 @@ impl Linker<'_> {
 
     /// The linked arm, and the hash of its name if it can be taken.
     fn arm(&mut self, id: ArmId, arm: &code::Arm, first_block: u32) -> (Arm, Option<u64>) {
-        let (attributes, may_be_empty, content) = match arm.action {
-            Action::Open => (None, false, Content::Open),
-            Action::Call(type_id) => {
-                let attributes = self.code.entries[type_id].attributes;
-                (attributes, may_be_empty(self.tables, self.code, type_id), Content::Call(type_id))
-            }
-            Action::Inline { attributes, value, may_be_empty } => {
-                (Some(attributes), may_be_empty, value.map_or(Content::Empty, Content::Value))
-            }
+        let content = match arm.action {
+            Action::Open => Content::Open,
+            Action::Call(type_id) => Content::Call(type_id),
+            Action::Inline { value, .. } => value.map_or(Content::Empty, Content::Value),
         };
+        let (attributes, may_be_empty) =
+            (self.code.attributes_of(arm.action), self.code.may_be_empty(self.tables, arm.action));
         let spelled = attributes.map(|_| self.spell(arm.name, false));
         let linked = Arm {
             spelling: spelled.map(|(spelling, _)| spelling).unwrap_or_default(),
@@ -333,7 +322,7 @@ impl Linker<'_> {
             attributes: attributes.unwrap_or_default(),
             may_be_bare: attributes.is_some_and(|set| self.code.attributes[set].required == 0),
             may_be_empty,
-            watches: self.routes.watches(self.tables, arm),
+            watches: self.watched.covers(self.tables, arm),
             content: if attributes.is_some() { content } else { Content::Open },
         };
         (linked, spelled.map(|(_, hash)| hash))

@@ -11,6 +11,7 @@ mod close;
 mod cursor;
 mod dictionary;
 mod driver;
+pub mod generated;
 mod interpreter;
 mod lexical;
 mod linked;
@@ -21,6 +22,7 @@ mod root;
 mod routines;
 mod tag;
 mod tape;
+mod uniform;
 
 use std::sync::Arc;
 
@@ -29,13 +31,14 @@ use xsdjit_ir::datatype::Checked;
 
 pub(crate) use dictionary::Dictionary;
 pub(crate) use driver::run;
-pub use interpreter::{Interpreter, interpreted};
+pub use interpreter::interpreted;
 pub(crate) use lexical::LONGEST_QNAME;
+pub use linked::Linked;
 pub(crate) use linked::Scan;
-pub use linked::{Linked, may_be_empty};
 pub(crate) use memo::Memo;
 pub(crate) use root::RootDeclarations;
 pub use routines::Routines;
+pub use uniform::Uniform;
 
 use crate::events::Record;
 pub use crate::identity::Recent;

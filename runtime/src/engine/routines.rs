@@ -39,7 +39,7 @@ impl Routines {
     pub const WATCHED: u32 = Watcher::WATCHED;
 
     /// With `events`, they write the tape.
-    pub fn new(isa: Isa, events: bool) -> Self {
+    pub(crate) fn new(isa: Isa, events: bool) -> Self {
         per_isa!(space_for = space(frame: *mut Frame, at: *const u8) -> *const u8);
         per_isa!(text_for = text(at: *const u8) -> *const u8);
         per_isa!(attributes_for = attributes(r: *mut Registers<'_>, at: *const u8, set: u32, seen: u64) -> *const u8);

@@ -7,8 +7,7 @@
 use std::hash::Hash;
 use std::ops::Range;
 
-use hashbrown::{HashMap, HashSet};
-use xsdjit_ir::code::{Action, Arm};
+use hashbrown::HashMap;
 use xsdjit_ir::ids::{ConstraintId, ElementId, IdVec, NameId};
 use xsdjit_ir::tables::{NameTest, Path, Tables};
 
@@ -37,8 +36,6 @@ pub(crate) struct Routes {
     pub(super) all: Vec<Route>,
     selectors: IdVec<ConstraintId, Range<u32>>,
     fields: IdVec<ConstraintId, Range<u32>>,
-    /// The tests of the elements that routes end at.
-    ends: HashSet<NameTest>,
 }
 
 impl Routes {
@@ -55,19 +52,7 @@ impl Routes {
             routes.selectors.push(start..middle);
             routes.fields.push(middle..routes.all.len() as u32);
         }
-        let end = |Route { path, .. }: &Route| {
-            path.steps.last().copied().or(path.descendant.then_some(NameTest::Any))
-        };
-        routes.ends = routes.all.iter().filter_map(end).collect();
         routes
-    }
-
-    /// Whether code must step the automaton for a child: it gets a frame, or a route could end at it.
-    pub fn watches(&self, tables: &Tables, arm: &Arm) -> bool {
-        let tests =
-            [NameTest::Any, NameTest::Namespace(tables.names.namespace(arm.name)), NameTest::Name(arm.name)];
-        !self.all.is_empty()
-            && (matches!(arm.action, Action::Call(_)) || tests.iter().any(|test| self.ends.contains(test)))
     }
 }
 

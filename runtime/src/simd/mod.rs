@@ -16,6 +16,12 @@ pub use window_text::{WindowText, is_char};
 #[cfg(target_arch = "x86_64")]
 pub use x86::{Avx2, Sse2};
 
+/// The vectors that need no detection.
+#[cfg(target_arch = "x86_64")]
+pub type Baseline = Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+pub type Baseline = Portable;
+
 /// The bytes in one [`Vector`].
 pub const WIDTH: usize = 32;
 

@@ -12,7 +12,7 @@ use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::{
-    Diagnostic, DiagnosticKind, Engine, Interpreter, Options, Parallel, Program, Session, Stats,
+    Diagnostic, DiagnosticKind, Engine, Options, Parallel, Program, Session, Stats, Uniform,
 };
 
 use super::transcript::Transcript;
@@ -161,7 +161,7 @@ impl Panel {
             let mut code = xsdjit_ir::lower::lower(tables);
             passes::optimize(tables, &mut code, &build.without);
             let program = Arc::new(Program::new(tables.clone(), code, build.isa));
-            let interpreter = Arc::new(Interpreter::new(program.clone()));
+            let interpreter = Arc::new(Uniform::interpreter(program.clone()));
             members.push(Member::new(format!("interpreter, {build:?}"), &program, Some(interpreter)));
             #[cfg(feature = "jit")]
             match xsdjit_jit::compile(program.clone(), &xsdjit_jit::Options::default()) {

@@ -1,12 +1,14 @@
-//! What is compiled, and what runs from the runtime's tables.
+//! What the JIT and the generator compile, and what runs from the runtime's tables.
 //!
 //! Code grows with the arms, and a schema whose types each allow hundreds of children has far more arms than
 //! particles. Such code would take seconds to compile and would not stay in cache. So the widest functions and
 //! attribute sets are left to table-driven routines, which call back into compiled code for their children.
 
 use hashbrown::{HashMap, HashSet};
-use xsdjit_ir::code::{Action, AttributesId, Body, Code, Function, FunctionId, Read};
-use xsdjit_runtime::Program;
+
+use crate::code::{Action, Attributes, AttributesId, Body, Code, Function, FunctionId, Read};
+use crate::ids::{NameId, NamespaceId};
+use crate::tables::Tables;
 
 /// The most arms in one compiled function, and in all.
 const ARMS: usize = 128;
@@ -17,14 +19,14 @@ const SHARED_STATES: usize = 64;
 const MEMBERS: usize = 64;
 const ALL_MEMBERS: usize = 5_000;
 
-/// One machine function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unit {
+/// One compiled function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Unit {
     Content(FunctionId),
     Attributes(AttributesId),
 }
 
-pub(crate) struct Plan {
+pub struct Plan {
     pub units: Vec<Unit>,
     indices: HashMap<Unit, usize>,
     /// The content models that run from tables.
@@ -33,9 +35,20 @@ pub(crate) struct Plan {
     pub size: usize,
 }
 
-/// Whether the block finds its arm among all of the function's, in the reader that such blocks share.
-pub(crate) fn is_shared(read: &Read) -> bool {
-    matches!(read, Read::Tag | Read::Dispatch)
+/// The members that compiled code finds by itself, each with its bit and its name as written. The others have a prefix
+/// that depends on the document.
+pub fn usual_spellings<'a>(
+    tables: &'a Tables,
+    set: &'a Attributes,
+) -> impl Iterator<Item = (usize, String)> + 'a {
+    set.members.iter().enumerate().filter_map(|(bit, member)| {
+        let prefix = match tables.names.namespace(member.name) {
+            NamespaceId::NONE => "",
+            NamespaceId::XML => "xml:",
+            _ => return None,
+        };
+        Some((bit, format!("{prefix}{}", tables.names.local(member.name))))
+    })
 }
 
 fn coded_arms(body: &Body) -> usize {
@@ -60,10 +73,9 @@ fn smallest<T: Ord>(mut sized: Vec<(usize, T)>, budget: usize) -> (Vec<T>, usize
 }
 
 impl Plan {
-    pub fn new(program: &Program) -> Self {
-        let code = program.code();
+    pub fn new(code: &Code) -> Self {
         let candidates = bodies(code).filter_map(|(id, body)| {
-            let has_shared = body.blocks.values().iter().any(is_shared);
+            let has_shared = body.blocks.values().iter().any(Read::is_shared);
             let fits = coded_arms(body) <= ARMS
                 && body.blocks.len() <= if has_shared { SHARED_STATES } else { ARMS + 1 };
             fits.then(|| (coded_arms(body) + 1, id))
@@ -76,18 +88,13 @@ impl Plan {
         for (id, body) in bodies(code) {
             let is_compiled = functions.binary_search(&id).is_ok();
             for arm in body.arms.values() {
-                let set = match arm.action {
-                    Action::Open => None,
-                    Action::Inline { attributes, .. } => Some(attributes),
-                    Action::Call(type_id) => {
-                        let entry = code.entries[type_id];
-                        if !matches!(code.functions[entry.function], Function::Elements(_)) {
-                            simple.insert(entry.function);
-                        }
-                        entry.attributes
+                if let Action::Call(type_id) = arm.action {
+                    let function = code.entries[type_id].function;
+                    if !matches!(code.functions[function], Function::Elements(_)) {
+                        simple.insert(function);
                     }
-                };
-                sets.extend(set.filter(|_| is_compiled));
+                }
+                sets.extend(code.attributes_of(arm.action).filter(|_| is_compiled));
             }
         }
         functions.extend(simple);
@@ -106,22 +113,34 @@ impl Plan {
     }
 
     /// A name for each unit: its own, and that of a type or element which uses it.
-    pub fn names(&self, program: &Program) -> Vec<String> {
-        let (tables, code) = (program.tables(), program.code());
-        let mut users = vec![None; self.units.len()];
+    pub fn names(&self, tables: &Tables, code: &Code) -> Vec<String> {
+        let users = Unit::users(tables, code);
+        let name = |unit: &Unit| {
+            let user = users.get(unit).map_or("", |&name| tables.names.local(name));
+            match unit {
+                Unit::Content(id) => format!("{id} {user}"),
+                Unit::Attributes(id) => format!("{id} {user}"),
+            }
+        };
+        self.units.iter().map(name).collect()
+    }
+}
+
+impl Unit {
+    /// For each unit, the name of a type or else an element that uses it.
+    pub fn users(tables: &Tables, code: &Code) -> HashMap<Self, NameId> {
+        let mut users = HashMap::new();
         let of_types = tables.types.iter().filter_map(|(id, definition)| Some((id, definition.name?)));
         let of_elements = tables.elements.values().iter().map(|element| (element.type_id, element.name));
         for (type_id, name) in of_types.chain(of_elements) {
             let entry = code.entries[type_id];
-            let units = [Some(Unit::Content(entry.function)), entry.attributes.map(Unit::Attributes)];
-            for index in units.into_iter().flatten().filter_map(|unit| self.index(unit)) {
-                users[index].get_or_insert(tables.names.local(name));
+            for unit in [Some(Self::Content(entry.function)), entry.attributes.map(Self::Attributes)]
+                .into_iter()
+                .flatten()
+            {
+                users.entry(unit).or_insert(name);
             }
         }
-        let name = |(unit, user): (&Unit, Option<&str>)| match unit {
-            Unit::Content(id) => format!("{id} {}", user.unwrap_or_default()),
-            Unit::Attributes(id) => format!("{id} {}", user.unwrap_or_default()),
-        };
-        self.units.iter().zip(users).map(name).collect()
+        users
     }
 }
