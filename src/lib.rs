@@ -23,6 +23,7 @@
 //!
 //! - `frontend` loads schemas from their XSD documents.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
+//! - `codegen` writes them as Rust source, for build scripts.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
 //! - `tokio` validates from Tokio's `AsyncRead`.
 
@@ -38,6 +39,8 @@ mod error;
 pub mod events;
 #[doc(hidden)]
 pub mod generated;
+#[cfg(feature = "codegen")]
+mod generator;
 #[cfg(feature = "frontend")]
 mod hints;
 mod json;
@@ -57,6 +60,8 @@ pub use builder::SchemaBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "codegen")]
+pub use generator::Generator;
 pub use limits::{Limit, Limits};
 #[cfg(feature = "frontend")]
 pub use resolver::{ResolveRequest, Resolved};

@@ -12,7 +12,7 @@ use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
 use crate::loader::classify_io;
 use crate::location::{Location, cause, percent_decode, read_file, read_regular_file};
-use crate::options::Options;
+use crate::options::{FileLog, Options};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -23,6 +23,7 @@ pub struct Catalogs {
     roots: Vec<usize>,
     /// The most bytes in a DTD or an external entity.
     file_bytes: u64,
+    log: Option<FileLog>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -86,7 +87,7 @@ impl Queue {
 
 impl Catalogs {
     pub fn load(
-        options @ Options { catalogs: paths, limits, .. }: &Options,
+        options @ Options { catalogs: paths, limits, log, .. }: &Options,
     ) -> Result<Self, Vec<SchemaDiagnostic>> {
         let mut queue = Queue::default();
         let roots = paths.iter().map(|path| queue.add(Location::File(path.clone()))).collect();
@@ -94,6 +95,11 @@ impl Catalogs {
         let (mut catalogs, mut faults) = (Vec::new(), Vec::new());
         while let Some(location) = queue.locations.get(catalogs.len()).cloned() {
             let is_named = catalogs.len() < named;
+            if let (Location::File(path), Some(_)) = (&location, log)
+                && path.is_file()
+            {
+                FileLog::note(log, path);
+            }
             catalogs.push(Catalog::read(&location, is_named, options, &mut queue).unwrap_or_else(|fault| {
                 // Leaving out a catalog that is only too large would change what the others mean.
                 faults.extend((is_named || fault.kind == SchemaDiagnosticKind::Limit).then_some(*fault));
@@ -101,7 +107,7 @@ impl Catalogs {
             }));
         }
         if faults.is_empty() {
-            Ok(Self { catalogs, roots, file_bytes: limits.file_bytes })
+            Ok(Self { catalogs, roots, file_bytes: limits.file_bytes, log: log.clone() })
         } else {
             Err(faults)
         }
@@ -255,7 +261,10 @@ impl ExternalEntities for Catalogs {
         let name = location.to_string();
         match &location {
             Location::File(path) => match read_regular_file(path, self.file_bytes) {
-                Ok(bytes) => Ok((bytes, name)),
+                Ok(bytes) => {
+                    FileLog::note(&self.log, path);
+                    Ok((bytes, name))
+                }
                 Err(error) => Err(Unloaded {
                     cause: format!("cannot read {}: {}", quoted_whole(&name), cause(&error)),
                     is_too_large: error.kind() == std::io::ErrorKind::FileTooLarge,

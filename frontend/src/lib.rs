@@ -20,7 +20,7 @@ use xsdjit_ir::tables::Tables;
 
 pub use catalog::{Catalogs, environment_catalogs};
 pub use diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
-pub use options::{Options, Resolver, SchemaLimits, Source};
+pub use options::{FileLog, Options, Resolver, SchemaLimits, Source};
 
 /// A schema that meets every constraint.
 #[derive(Debug)]

@@ -21,7 +21,7 @@ use crate::diagnostic::{
 };
 use crate::document::{Document, DocumentSet, File};
 use crate::location::{Location, cause, read_file, read_regular_file};
-use crate::options::{Options, Source};
+use crate::options::{FileLog, Options, Source};
 use crate::syntax::{Checker, Form};
 
 pub(crate) fn read(
@@ -97,6 +97,7 @@ impl Loader<'_> {
                 Source::File(path) => {
                     let limit = self.options.limits.file_bytes;
                     let location = Location::File(path.clone());
+                    FileLog::note(&self.options.log, path);
                     self.open(location.clone(), |_| read_file(path, limit)).unwrap_or_else(|error| {
                         let message = format!("cannot read the schema: {}", cause(&error));
                         let diagnostic = SchemaDiagnostic::new(&location.to_string(), "io", message);
@@ -325,9 +326,11 @@ impl Loader<'_> {
     }
 
     fn open_referred(&mut self, location: Location) -> Result<Rc<File>, Miss> {
-        let limit = self.options.limits.file_bytes;
+        let Options { limits, log, .. } = self.options;
         let opened = self.open(location.clone(), |location| match location {
-            Location::File(path) => read_regular_file(path, limit),
+            Location::File(path) => {
+                read_regular_file(path, limits.file_bytes).inspect(|_| FileLog::note(log, path))
+            }
             Location::Url(_) => Err(io::ErrorKind::Unsupported.into()),
         });
         match (opened, location) {

@@ -1,7 +1,7 @@
 //! What a caller hands to [`crate::load`].
 
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 pub use xsdjit_ir::limits::SchemaLimits;
@@ -30,8 +30,11 @@ pub struct Options {
     /// OASIS XML catalogs, consulted in this order.
     pub catalogs: Vec<PathBuf>,
     pub resolver: Option<Arc<dyn Resolver>>,
+    pub log: Option<FileLog>,
     /// Whether the external DTDs and entities of schema documents are read, from local files.
     pub load_dtd: bool,
+    /// Whether `Tables::documentation` is filled.
+    pub documentation: bool,
     pub limits: SchemaLimits,
     /// For schema documents and catalogs.
     pub xml: XmlLimits,
@@ -44,6 +47,22 @@ impl fmt::Debug for Options {
             .field("load_dtd", &self.load_dtd)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
+    }
+}
+
+/// Collects the paths of the schema documents, catalogs and external entities that are read. Clones share one list.
+#[derive(Clone, Debug, Default)]
+pub struct FileLog(Arc<Mutex<Vec<PathBuf>>>);
+
+impl FileLog {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn note(log: &Option<Self>, path: &Path) {
+        if let Some(log) = log {
+            log.0.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        }
     }
 }
 

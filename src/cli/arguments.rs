@@ -42,6 +42,8 @@ pub(super) enum Command {
     /// Validate a document, and write it as JSON that is shaped by the schema
     #[command(after_help = EXIT_STATUS)]
     Convert(Convert),
+    /// Write a schema as Rust source
+    Generate(Generate),
 }
 
 #[derive(Args)]
@@ -99,6 +101,24 @@ pub(super) struct Convert {
     /// What reads the document [default: jit]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
+}
+
+#[derive(Args)]
+pub(super) struct Generate {
+    /// The files that form the schema
+    #[arg(required = true, value_name = "SCHEMA")]
+    pub schemas: Vec<PathBuf>,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE.rs")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub loading: Loading,
+    /// Also write structs and enums, which are filled while a document is validated
+    #[arg(long)]
+    pub types: bool,
+    /// Make the types implement serde's traits; implies --types
+    #[arg(long)]
+    pub serde: bool,
 }
 
 #[derive(Args)]

@@ -7,6 +7,7 @@ mod bench;
 mod convert;
 mod excerpt;
 mod explain;
+mod generate;
 mod input;
 mod json;
 mod ordered;
@@ -74,6 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
         Ok(Arguments { command: Command::Bench(options) }) => bench::run(&options, &arguments),
         Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
+        Ok(Arguments { command: Command::Generate(options) }) => generate::run(&options),
         Err(error) => {
             let status = if error.use_stderr() { Status::UsageOrIo } else { Status::Success };
             error.print().map(|()| status).map_err(Failure::from)

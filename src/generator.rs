@@ -1,0 +1,203 @@
+//! A schema as Rust source, for build scripts and for `xsdjit generate`.
+//!
+//! An output file is never seen half written, and keeps its time of change unless its text changes.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use xsdjit_frontend::FileLog;
+
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, SchemaBuilder};
+
+/// Writes a schema as Rust source, which needs only this crate without its default features.
+///
+/// ```no_run
+/// // In build.rs:
+/// let out = std::path::Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("order.rs");
+/// xsdjit::Generator::new(xsdjit::Schema::builder().file("order.xsd")).types(true).write(out)?;
+/// # Ok::<(), xsdjit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a generator does nothing until `source` or `write` is called"]
+pub struct Generator {
+    schema: SchemaBuilder,
+    types: bool,
+    serde: bool,
+}
+
+pub(crate) struct Output {
+    pub source: String,
+    pub warnings: Vec<Diagnostic>,
+    /// The files that it was made from.
+    inputs: Vec<PathBuf>,
+}
+
+impl Generator {
+    /// Takes the builder's sources, and its options for loading them.
+    ///
+    /// Its options for validating, such as limits and threads, do not enter the source: set those on the
+    /// generated `builder()`.
+    pub fn new(schema: SchemaBuilder) -> Self {
+        Self { schema, types: false, serde: false }
+    }
+
+    /// Whether there are also structs and enums, which are filled while a document is validated. Off by default.
+    pub fn types(mut self, yes: bool) -> Self {
+        self.types = yes;
+        self
+    }
+
+    /// Whether the types implement serde's traits, which implies [`types`](Self::types). Off by default.
+    pub fn serde(mut self, yes: bool) -> Self {
+        self.serde = yes;
+        self
+    }
+
+    /// Loads the schema, and returns the source. The same schema and options always give the same text.
+    pub fn source(&self) -> Result<String, Error> {
+        self.generate().map(|output| output.source)
+    }
+
+    /// Writes the source to `path`, from a build script. A file that has this text already is left untouched.
+    ///
+    /// On standard output, it gives cargo the schema's warnings, and tells it to run the script again when a
+    /// file changes that was read: a schema document, a catalog or a DTD. What a
+    /// [resolver](SchemaBuilder::resolver) reads is not among them.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let output = self.generate()?;
+        output.save(path.as_ref())?;
+        print!("{}", output.directives());
+        Ok(())
+    }
+
+    pub(crate) fn generate(&self) -> Result<Output, Error> {
+        let (mut builder, log) = (self.schema.clone().engine(Engine::General), FileLog::default());
+        let options = xsdjit_codegen::Options { types: self.types || self.serde, serde: self.serde };
+        builder.load.documentation = options.types;
+        builder.load.log = Some(log.clone());
+        let schema = builder.build()?;
+        let code = builder.compile.optimized_code(schema.tables());
+        let mut inputs = [log.paths(), builder.hinting_documents].concat();
+        inputs.sort();
+        inputs.dedup();
+        let source = xsdjit_codegen::generate(schema.tables(), &code, &options);
+        Ok(Output { source, warnings: schema.warnings().to_vec(), inputs })
+    }
+}
+
+impl Output {
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        // A symbolic link stays one.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let written = if self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|it| it == target)) {
+            Err(io::Error::other("the schema is read from it"))
+        } else {
+            replace(&target, self.source.as_bytes())
+        };
+        written.map_err(|error| {
+            let cause = match error.kind() {
+                _ if error.raw_os_error().is_none() => error.to_string(),
+                io::ErrorKind::NotFound => "there is no such folder".to_owned(),
+                kind => kind.to_string(),
+            };
+            let (file, message) = (path.to_string_lossy(), format!("cannot write the file: {cause}"));
+            Error::new(vec![Diagnostic::new(DiagnosticKind::Io, Some(&file), "io", message)], false)
+        })
+    }
+
+    /// The lines for cargo.
+    fn directives(&self) -> String {
+        let reruns = self.inputs.iter().map(|path| format!("cargo::rerun-if-changed={}\n", watched(path)));
+        // A diagnostic displays as one line.
+        let warnings = self.warnings.iter().map(|warning| format!("cargo::warning={warning}\n"));
+        reruns.chain(warnings).chain(["cargo::rerun-if-env-changed=XML_CATALOG_FILES\n".to_owned()]).collect()
+    }
+}
+
+/// `path`, or else the nearest folder above it that a directive can spell. Cargo watches all that is in a folder.
+///
+/// A directive is one line of UTF-8, which cargo trims.
+fn watched(path: &Path) -> &str {
+    let fits = |text: &&str| !text.is_empty() && !text.contains(char::is_control) && text.trim() == *text;
+    path.ancestors().filter_map(Path::to_str).find(fits).unwrap_or(".")
+}
+
+/// Gives the file these bytes in one step, unless it has them.
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    static DRAFTS: AtomicU32 = AtomicU32::new(0);
+
+    let old = path.metadata().ok();
+    match &old {
+        // A pipe or a device is written to, and never replaced.
+        Some(old) if !old.is_file() => return fs::write(path, bytes),
+        Some(old) if old.len() == bytes.len() as u64 && fs::read(path).is_ok_and(|old| old == bytes) => {
+            return Ok(());
+        }
+        _ => {}
+    }
+    let (draft, mut file) = loop {
+        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
+        let draft = path.with_file_name(format!(".xsdjit-{}-{number}.tmp", std::process::id()));
+        match File::create_new(&draft) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            file => break (draft, file?),
+        }
+    };
+    let written = file
+        .write_all(bytes)
+        .and_then(|()| old.map_or(Ok(()), |old| file.set_permissions(old.permissions())));
+    drop(file);
+    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Schema;
+
+    const OPEN: &str = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema">"#;
+    const CATALOG: &str = r#"<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">"#;
+
+    #[test]
+    fn cargo_hears_of_every_file_that_was_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let includes =
+            r#"<include schemaLocation="urn:part"/><include schemaLocation="gone&#10;cargo::x=y"/>"#;
+        let files = [
+            ("catalog.xml", format!(r#"{CATALOG}<nextCatalog catalog="next.xml"/></catalog>"#)),
+            ("main.xsd", format!("{OPEN}{includes}</schema>")),
+            ("next.xml", format!(r#"{CATALOG}<uri name="urn:part" uri="part.xsd"/></catalog>"#)),
+            ("part.dtd", "<!ENTITY a 'a'>".to_owned()),
+            (
+                "part.xsd",
+                format!(r#"<!DOCTYPE schema SYSTEM "part.dtd">{OPEN}<element name="&a;"/></schema>"#),
+            ),
+        ];
+        let path = |name| folder.path().join(name);
+        files.iter().for_each(|(name, text)| fs::write(path(name), text).unwrap());
+        let builder = Schema::builder().file(path(&"main.xsd")).catalog(path(&"catalog.xml")).load_dtd(true);
+        let directives = Generator::new(builder).generate().unwrap().directives();
+
+        let lines: Vec<_> = directives.lines().collect();
+        let expected =
+            files.each_ref().map(|(name, _)| format!("cargo::rerun-if-changed={}", path(name).display()));
+        assert_eq!(lines[..5], expected);
+        assert!(lines[5].starts_with("cargo::warning=") && lines[5].contains("gone"), "{directives}");
+        assert_eq!(lines[6..], ["cargo::rerun-if-env-changed=XML_CATALOG_FILES"]);
+    }
+
+    #[test]
+    fn a_path_that_no_directive_can_spell_is_watched_through_its_folder() {
+        for (path, expected) in [
+            ("a b/c.xsd", "a b/c.xsd"),
+            ("a/b\ncargo::rustc-cfg=x/c.xsd", "a"),
+            ("a/b.xsd\r", "a"),
+            ("a/b.xsd ", "a"),
+            ("a\n.xsd", "."),
+        ] {
+            assert_eq!(watched(Path::new(path)), expected);
+        }
+    }
+}
