@@ -56,22 +56,27 @@ pub trait Handler {
 pub(crate) struct Adapter<'a, H: ?Sized>(pub &'a mut H);
 
 impl<H: Handler + ?Sized> raw::Handler for Adapter<'_, H> {
+    #[inline(always)]
     fn start(&mut self, element: &raw::Element<'_>) -> Flow {
         self.0.start(Element(*element))
     }
 
+    #[inline(always)]
     fn attribute(&mut self, attribute: &raw::Attribute<'_>) -> Flow {
         self.0.attribute(Attribute(*attribute))
     }
 
+    #[inline(always)]
     fn value(&mut self, value: &raw::Value<'_>) -> Flow {
         self.0.value(Value(*value))
     }
 
+    #[inline(always)]
     fn text(&mut self, text: &str) -> Flow {
         self.0.text(text)
     }
 
+    #[inline(always)]
     fn end(&mut self, element: &raw::Element<'_>) -> Flow {
         self.0.end(Element(*element))
     }

@@ -4,7 +4,7 @@ use xsdjit_ir::ids::Id;
 use xsdjit_ir::tables::Content;
 
 use super::cursor::Cursor;
-use super::{Engine, Frame, Function, Registers, tape};
+use super::{Engine, Frame, Function, Registers, Tape, tape};
 use crate::identity::Value;
 use crate::simd::Vector;
 use crate::state::{Input, State};
@@ -169,7 +169,7 @@ impl Driver<'_> {
                 stack.grow(registers.frame.offset_from_unsigned(top));
             }
             if committed != tape {
-                self.play(committed.offset_from_unsigned(tape), at);
+                self.play(committed.offset_from_unsigned(tape), at.pointer());
             }
             (stop, is_complete)
         }
@@ -178,17 +178,15 @@ impl Driver<'_> {
     /// # Safety
     /// An engine that was entered at `origin` has just committed so many records.
     #[inline(never)]
-    unsafe fn play<V: Vector>(&mut self, count: usize, origin: Cursor<'_, V>) {
+    unsafe fn play(&mut self, count: usize, origin: *const u8) {
         let (tape, mut buffer) =
             (std::mem::take(&mut self.state.events.tape), std::mem::take(&mut self.state.decoded));
         self.state.deliver(*self.input, |to| {
+            let (parts, handler) = to.split();
             // SAFETY: the caller vouches for the records.
-            origin.outlined(
-                #[inline(always)]
-                || unsafe {
-                    tape::play(std::slice::from_raw_parts(tape.as_ptr(), count), origin, to, &mut buffer)
-                },
-            )
+            handler.play(unsafe {
+                Tape::new(std::slice::from_raw_parts(tape.as_ptr(), count), origin, parts, &mut buffer)
+            })
         });
         (self.state.events.tape, self.state.decoded) = (tape, buffer);
     }

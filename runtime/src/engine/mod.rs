@@ -38,6 +38,7 @@ pub(crate) use linked::Scan;
 pub(crate) use memo::Memo;
 pub(crate) use root::RootDeclarations;
 pub use routines::Routines;
+pub use tape::Tape;
 pub use uniform::Uniform;
 
 use crate::events::Record;

@@ -8,8 +8,8 @@ use xsdjit_ir::tables::Content;
 use super::Registers;
 use super::cursor::Cursor;
 use super::lexical::Literal;
-use crate::events::{Delivery, Flow, Kind, Opening, Record};
-use crate::simd::{Vector, WIDTH};
+use crate::events::{Delivery, Flow, Handler, Kind, Opening, Parts, Record};
+use crate::simd::{Baseline, Vector, WIDTH};
 
 /// How many records an engine can write on so many bytes. The densest text is `x<a>`, with two for four bytes.
 pub(super) fn most_records(bytes: usize) -> usize {
@@ -53,25 +53,50 @@ impl Registers<'_> {
     }
 }
 
-/// Delivers what an engine has read from `origin` on.
-///
-/// # Safety
-/// The records are those that it committed.
+/// What an engine has read in one run, ready to be delivered.
+pub struct Tape<'a> {
+    records: &'a [Record],
+    origin: Cursor<'a, Baseline>,
+    parts: Parts<'a>,
+    buffer: &'a mut String,
+}
+
+impl<'a> Tape<'a> {
+    /// # Safety
+    /// The records are those that an engine committed after it was entered at `origin`.
+    pub(super) unsafe fn new(
+        records: &'a [Record],
+        origin: *const u8,
+        parts: Parts<'a>,
+        buffer: &'a mut String,
+    ) -> Self {
+        // SAFETY: an engine is entered at a boundary in the window.
+        Self { records, origin: unsafe { Cursor::new(origin) }, parts, buffer }
+    }
+
+    #[inline]
+    pub fn play<H: Handler + ?Sized>(self, handler: &mut H) -> Flow {
+        play(self.records, self.origin, &mut self.parts.with(handler), self.buffer)
+    }
+}
+
 #[inline(always)]
-pub(super) unsafe fn play<V: Vector>(
+fn play<H: Handler + ?Sized>(
     records: &[Record],
-    origin: Cursor<'_, V>,
-    to: &mut Delivery<'_>,
+    origin: Cursor<'_, Baseline>,
+    to: &mut Delivery<'_, H>,
     buffer: &mut String,
 ) -> Flow {
     let program = to.input.program;
-    let children = |to: &Delivery<'_>| match to.top().map(|parent| parent.content) {
+    let children = |to: &Delivery<'_, H>| match to.top().map(|parent| parent.content) {
         Some(Content::Elements { model, .. }) => program.openings(model),
         _ => &[],
     };
     // SAFETY: a record's addresses are character boundaries in the window, less than 4 GB after `origin`.
     let at = |low: u32| unsafe {
-        Cursor::<V>::new(origin.pointer().add(low.wrapping_sub(origin.pointer().addr() as u32) as usize))
+        Cursor::<Baseline>::new(
+            origin.pointer().add(low.wrapping_sub(origin.pointer().addr() as u32) as usize),
+        )
     };
     let (mut openings, mut first_attribute) = (children(to), 0);
     for (index, record) in records.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use xsdjit_ir::datatype::{Builtin, Checked, WhiteSpace};
+use xsdjit_ir::datatype::{Builtin, Checked, Datatype, Variety, WhiteSpace};
 use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
 
@@ -34,9 +34,27 @@ pub(crate) struct Opening {
     pub declaration: Option<ElementId>,
     pub type_id: TypeId,
     pub content: Content,
+    /// For simple content, what its value takes.
+    reading: Option<Reading>,
     pub has_default_attributes: bool,
     /// Of [`Frame::SKIP`] and [`Frame::NIL`].
     pub flags: u16,
+}
+
+/// How the values of a datatype are delivered.
+#[derive(Clone, Copy)]
+struct Reading {
+    datatype: DatatypeId,
+    /// `None` for a union, where the member that matches decides.
+    white_space: Option<WhiteSpace>,
+}
+
+impl Reading {
+    #[inline(always)]
+    fn new(tables: &Tables, datatype: DatatypeId) -> Self {
+        let Datatype { variety, white_space, .. } = &tables.datatypes[datatype];
+        Self { datatype, white_space: (!matches!(variety, Variety::Union(_))).then_some(*white_space) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +79,10 @@ impl Opening {
             declaration: element,
             type_id,
             content: definition.content,
+            reading: match definition.content {
+                Content::Simple(datatype) => Some(Reading::new(tables, datatype)),
+                _ => None,
+            },
             has_default_attributes,
             flags,
         }
@@ -97,12 +119,30 @@ impl Events {
 }
 
 /// A handler, and all that it takes to call it.
-pub(crate) struct Delivery<'a> {
+pub(crate) struct Delivery<'a, H: ?Sized = dyn Handler + 'a> {
     pub input: Input<'a>,
+    bindings: &'a Bindings,
+    /// That of values which the document holds.
+    scope: Scope<'a>,
+    events: &'a mut Events,
+    checked: &'a mut Checked,
+    handler: &'a mut H,
+}
+
+/// A [`Delivery`] without its handler.
+pub(crate) struct Parts<'a> {
+    input: Input<'a>,
     bindings: &'a Bindings,
     events: &'a mut Events,
     checked: &'a mut Checked,
-    handler: &'a mut dyn Handler,
+}
+
+impl<'a> Parts<'a> {
+    #[inline(always)]
+    pub fn with<H: ?Sized>(self, handler: &'a mut H) -> Delivery<'a, H> {
+        let Self { input, bindings, events, checked } = self;
+        Delivery { input, bindings, scope: Scope::new(input, bindings), events, checked, handler }
+    }
 }
 
 impl State {
@@ -122,7 +162,7 @@ impl State {
             return;
         };
         handler.with(&mut |handler| {
-            if body(&mut Delivery { input, bindings: &namespaces.bindings, events, checked, handler })
+            if body(&mut Parts { input, bindings: &namespaces.bindings, events, checked }.with(handler))
                 == Break(())
             {
                 report.stop = Some(Stop::Handler);
@@ -131,7 +171,15 @@ impl State {
     }
 }
 
-impl<'a> Delivery<'a> {
+impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
+    #[inline]
+    pub fn split(&mut self) -> (Parts<'_>, &mut H) {
+        (
+            Parts { input: self.input, bindings: self.bindings, events: self.events, checked: self.checked },
+            self.handler,
+        )
+    }
+
     #[inline(always)]
     fn tables(&self) -> &'a Tables {
         &self.input.program.tables
@@ -220,17 +268,23 @@ impl<'a> Delivery<'a> {
         let declaration = declaration.map(|id| &self.tables().attributes[id]);
         let (datatype, type_id) =
             declaration.map_or((Builtin::AnySimpleType.id(), None), |it| (it.datatype, Some(it.type_id)));
-        self.typed(datatype, text, default, |handler, value| {
-            handler.attribute(&Attribute { name, type_id, value })
-        })
+        self.typed(
+            Reading::new(self.tables(), datatype),
+            text,
+            default,
+            #[inline(always)]
+            |handler, value| handler.attribute(&Attribute { name, type_id, value }),
+        )
     }
 
     /// The attributes that have a default or fixed value, and are not written.
     #[inline(always)]
     pub fn defaults(&mut self, owner: &Opening, is_written: impl Fn(NameId) -> bool) -> Flow {
-        if !owner.has_default_attributes {
-            return Continue(());
-        }
+        if owner.has_default_attributes { self.absent_attributes(owner, is_written) } else { Continue(()) }
+    }
+
+    #[inline(never)]
+    fn absent_attributes(&mut self, owner: &Opening, is_written: impl Fn(NameId) -> bool) -> Flow {
         let tables = self.tables();
         for used in &tables.types[owner.type_id].attributes {
             let id = tables.attributes[used.attribute].name;
@@ -249,10 +303,24 @@ impl<'a> Delivery<'a> {
     /// The simple content of an element, if it has such.
     #[inline(always)]
     pub fn value(&mut self, owner: &Opening, text: (&str, bool)) -> Flow {
-        let Content::Simple(datatype) = owner.content else { return Continue(()) };
-        let default = if text.0.is_empty() { self.default(owner) } else { None };
-        let text = default.map_or(text, |default| (&default.text, false));
-        self.typed(datatype, text, default, |handler, value| handler.value(&value))
+        let Some(reading) = owner.reading else { return Continue(()) };
+        if text.0.is_empty()
+            && let Some(default) = self.default(owner)
+        {
+            return self.default_value(reading, default);
+        }
+        self.typed(
+            reading,
+            text,
+            None,
+            #[inline(always)]
+            |handler, value| handler.value(&value),
+        )
+    }
+
+    #[inline(never)]
+    fn default_value(&mut self, reading: Reading, default: &'a ValueConstraint) -> Flow {
+        self.typed(reading, (&default.text, false), Some(default), |handler, value| handler.value(&value))
     }
 
     fn default(&self, owner: &Opening) -> Option<&'a ValueConstraint> {
@@ -262,27 +330,21 @@ impl<'a> Delivery<'a> {
     #[inline(always)]
     fn typed(
         &mut self,
-        datatype: DatatypeId,
+        Reading { mut datatype, white_space }: Reading,
         (text, is_word): (&str, bool),
         default: Option<&'a ValueConstraint>,
-        deliver: impl FnOnce(&mut dyn Handler, Value<'_>) -> Flow,
+        deliver: impl FnOnce(&mut H, Value<'_>) -> Flow,
     ) -> Flow {
-        let scope = Scope::new(self.input, self.bindings).of_constraint(default);
-        let datatype = member(self.tables(), datatype, text, &scope, self.checked);
-        let text = match self.tables().datatypes[datatype].white_space {
-            mode if is_word || mode == WhiteSpace::Preserve => text,
-            mode => mode.apply(text, &mut self.events.normalized),
-        };
-        deliver(
-            self.handler,
-            Value {
-                text,
-                datatype,
-                is_default: default.is_some(),
-                tables: &self.input.program.tables,
-                prefixes: Prefixes::InScope(&scope),
-            },
-        )
+        let (tables, of_default) = (self.tables(), default.map(|_| self.scope.of_constraint(default)));
+        let scope = of_default.as_ref().unwrap_or(&self.scope);
+        let white_space = white_space.unwrap_or_else(|| {
+            datatype = member(tables, datatype, text, scope, self.checked);
+            tables.datatypes[datatype].white_space
+        });
+        let is_normal = is_word || white_space == WhiteSpace::Preserve;
+        let text = if is_normal { text } else { white_space.apply(text, &mut self.events.normalized) };
+        let (is_default, prefixes) = (default.is_some(), Prefixes::InScope(scope));
+        deliver(self.handler, Value { text, datatype, is_default, tables, prefixes })
     }
 
     #[inline(always)]

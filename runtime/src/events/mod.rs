@@ -17,7 +17,8 @@ use xsdjit_ir::datatype::{Builtin, Checked, Context, Variety};
 use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 
-pub(crate) use delivery::{Delivery, Events, Opening};
+pub use crate::engine::Tape;
+pub(crate) use delivery::{Delivery, Events, Opening, Parts};
 
 /// What a handler returns: `Break` ends the run.
 pub type Flow = ControlFlow<()>;
@@ -31,6 +32,11 @@ pub trait Handler {
     /// A piece of mixed or unchecked content. Where pieces are cut is not fixed.
     fn text(&mut self, text: &str) -> Flow;
     fn end(&mut self, element: &Element<'_>) -> Flow;
+
+    /// All the events of one run of an engine. It is compiled for each handler, so that their methods can be inlined.
+    fn play(&mut self, tape: Tape<'_>) -> Flow {
+        tape.play(self)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -128,7 +134,6 @@ impl Context for Prefixes<'_> {
 }
 
 /// The datatype that gives a valid text its value: for a union, the first member that accepts it.
-#[inline(always)]
 fn member(
     tables: &Tables,
     mut id: DatatypeId,
