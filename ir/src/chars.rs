@@ -24,6 +24,12 @@ pub const NAME_START: &[(char, char)] = &[
 pub const NAME_REST: &[(char, char)] =
     &[('-', '.'), ('0', '9'), ('\u{B7}', '\u{B7}'), ('\u{300}', '\u{36F}'), ('\u{203F}', '\u{2040}')];
 
+/// Production `Char`.
+#[inline]
+pub const fn is_char(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
 /// Production `S`.
 #[inline]
 pub const fn is_space(byte: u8) -> bool {

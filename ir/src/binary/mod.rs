@@ -10,7 +10,13 @@
 //!
 //! Equal tables give equal bytes, and every id stays what it was. Documentation is left out, and so is all
 //! that follows from the tables: automata, matchers and code.
+//!
+//! The bytes may come from anyone, so decoding checks all that the rest of xsdjit assumes of tables; `names`,
+//! `check` and `datatype::stored` each list their part. It takes time and memory linear in the bytes, and builds
+//! no automaton and no matcher. So it does not tell whether a *schema* could have given these tables: an
+//! ambiguous content model or a default that misses its pattern passes, and is safe to run.
 
+mod check;
 mod names;
 
 use std::fmt;
@@ -19,18 +25,20 @@ use std::ops::RangeInclusive;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::chars::is_char;
 use crate::datatype::DatatypeLimits;
 use crate::datatype::stored::StoredDatatypes;
 use crate::ids::NameId;
 use crate::pattern::PatternLimits;
+use crate::suggest::quoted;
 use crate::tables::Tables;
 use names::StoredNames;
 
 /// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
 pub const VERSION: u32 = 1;
 
-/// Bounds on the time, memory and stack that decoded tables may take. Tables that the frontend made decode
-/// within the limits of the same names that it had, and the defaults are its defaults.
+/// Bounds on the time, memory and stack that decoded tables may take. They mean what the frontend's
+/// limits of the same names do, and have the same defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// Model groups inside each other, and substitution group heads above each other.
@@ -39,10 +47,12 @@ pub struct Limits {
     pub derivation_depth: usize,
     /// Particles in one content model, with its groups expanded.
     pub leaves: u64,
-    /// Particles and substitutes after expansion, and the sizes of patterns, in the whole schema.
+    /// Particles and substitutes in all content models, after expansion; and the sizes of all patterns.
     pub expansion: u64,
     /// As in [`DatatypeLimits`].
     pub union_members: u64,
+    /// As in [`DatatypeLimits`].
+    pub pattern_steps: usize,
     /// As [`PatternLimits::size`].
     pub pattern_size: u64,
     /// The stored [`PatternLimits::work`] is brought into this range, so `work..=work` replaces it.
@@ -57,6 +67,7 @@ impl Limits {
         leaves: u64::MAX,
         expansion: u64::MAX,
         union_members: u64::MAX,
+        pattern_steps: usize::MAX,
         pattern_size: u64::MAX,
         pattern_work: 0..=usize::MAX,
     };
@@ -64,13 +75,15 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        let DatatypeLimits { union_members, pattern: PatternLimits { size, work }, .. } = Default::default();
+        let DatatypeLimits { union_members, pattern_steps, pattern: PatternLimits { size, work } } =
+            Default::default();
         Self {
             nesting: 256,
             derivation_depth: 1024,
             leaves: 250_000,
             expansion: 20_000_000,
             union_members,
+            pattern_steps,
             pattern_size: size,
             pattern_work: 0..=work,
         }
@@ -167,7 +180,19 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     if !reader.rest.is_empty() {
         return Err(reader.malformed(reader.rest, "more follows its end"));
     }
+    check::run(&tables, limits)?;
     Ok(tables)
+}
+
+/// Engines compare a schema's texts with raw input, and count on a NUL or any other forbidden character to
+/// match none of them.
+#[inline]
+pub(crate) fn check_text(place: impl fmt::Display, text: &str) -> Result<(), Error> {
+    let is_plain = text.bytes().fold(true, |all, byte| all & (byte as i8 >= 0x20));
+    if is_plain || text.chars().all(is_char) {
+        return Ok(());
+    }
+    Err(Error::invalid(place, format_args!("{} has a character that XML forbids", quoted(text))))
 }
 
 struct Reader<'a> {

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Error;
+use super::{Error, check_text};
 use crate::chars::is_ncname;
 use crate::ids::{Id, NameId, NamespaceId};
 use crate::names::Names;
@@ -31,6 +31,7 @@ impl<'a> StoredNames<'a> {
         let mut names = Names::with_capacity(self.names.len());
         for uri in self.namespaces {
             let id = NamespaceId::from_index(names.namespace_count());
+            check_text(id, uri)?;
             if names.add_namespace(uri) != id {
                 return Err(Error::invalid(id, format_args!("{} is there twice", quoted(uri))));
             }

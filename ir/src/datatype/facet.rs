@@ -176,6 +176,15 @@ impl Facets {
         }
     }
 
+    /// Whether the count or bound `low` is above `high`, or equal to it where that is not allowed.
+    pub(super) fn are_crossed(&self, low: FacetKind, high: FacetKind, may_be_equal: bool) -> bool {
+        let order = match (self.bound(low), self.bound(high)) {
+            (Some(low), Some(high)) => low.value.compare(&high.value),
+            _ => self.count(low).zip(self.count(high)).map(|(low, high)| low.cmp(&high)),
+        };
+        order.is_some_and(|order| order.is_gt() || (order.is_eq() && !may_be_equal))
+    }
+
     pub fn is_fixed(&self, kind: FacetKind) -> bool {
         self.fixed >> kind as u16 & 1 == 1
     }

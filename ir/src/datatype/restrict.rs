@@ -23,7 +23,7 @@ use FacetKind::{
 };
 
 /// Facets of which the first may not be above the second, whether they may be equal, and the rule.
-const PAIRS: [(FacetKind, FacetKind, bool, &str); 8] = [
+pub(super) const PAIRS: [(FacetKind, FacetKind, bool, &str); 8] = [
     (MinLength, MaxLength, true, "minLength-less-than-equal-to-maxLength"),
     (MinLength, Length, true, "length-minLength-maxLength"),
     (Length, MaxLength, true, "length-minLength-maxLength"),
@@ -203,11 +203,7 @@ impl Step {
     fn check_pairs(&mut self, base: &Facets, faults: &mut Vec<(usize, Fault)>) {
         for (low, high, may_be_equal, rule) in PAIRS {
             let facets = &self.facets;
-            let order = match (facets.bound(low), facets.bound(high)) {
-                (Some(low), Some(high)) => low.value.compare(&high.value),
-                _ => facets.count(low).zip(facets.count(high)).map(|(low, high)| low.cmp(&high)),
-            };
-            if order.is_some_and(|order| order.is_gt() || (order.is_eq() && !may_be_equal)) {
+            if facets.are_crossed(low, high, may_be_equal) {
                 let relation = if may_be_equal { "is greater than" } else { "is not less than" };
                 let message = format!("{} {relation} {}", spell(facets, low), spell(facets, high));
                 let later = if self.stated[low as usize] > self.stated[high as usize] { low } else { high };

@@ -1,7 +1,10 @@
 //! Datatypes in the [binary form](crate::binary).
 //!
 //! What datatypes share is stored once, in the order of first use. Restoring makes lists and unions as the
-//! frontend does, and reads patterns and bounds from their text, so nothing derived is taken on trust.
+//! frontend does, and reads patterns, bounds and most enumerations from their text. It checks that
+//! - a datatype refers only to earlier ones, and each index is in range;
+//! - each facet applies to its type, is a value of it, and keeps within the built-in type's own;
+//! - no minimum is above its maximum, and no text has a character that XML forbids.
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -9,11 +12,12 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
+use super::restrict::PAIRS;
 use super::{
-    Bound, Builtin, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets, Fault, Ordered,
-    PatternStep, Variety, WhiteSpace,
+    Bound, Builtin, Checked, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets, Fault,
+    NoContext, Ordered, PatternStep, Variety, WhiteSpace, key,
 };
-use crate::binary::{Error, Limits};
+use crate::binary::{Error, Limits, check_text};
 use crate::ids::{DatatypeId, Id};
 use crate::pattern::{Pattern, PatternLimits};
 use crate::suggest::quoted;
@@ -35,10 +39,18 @@ pub(crate) struct StoredDatatypes<'a> {
     steps: Vec<Vec<usize>>,
     /// Each with the type under which to read it.
     bounds: Vec<(Builtin, &'a str)>,
-    /// Spellings and keys.
-    enumerations: Vec<Vec<(&'a str, &'a [u8])>>,
+    enumerations: Vec<Values<'a>>,
     /// Those that follow the built-in ones.
     types: Vec<Stored>,
+}
+
+/// An enumeration.
+#[derive(Serialize, Deserialize)]
+enum Values<'a> {
+    /// Spellings whose values follow from this type alone.
+    Plain(Builtin, #[serde(borrow)] Vec<&'a str>),
+    /// Spellings and keys, where finding a value takes the schema document or a member's patterns.
+    Keyed(Vec<(&'a str, &'a [u8])>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -98,7 +110,14 @@ impl<'a> StoredDatatypes<'a> {
                 intern(&mut steps, &mut stored.steps, step.as_ptr(), || indices.collect())
             };
             let enumeration = |values: &'a Arc<Enumeration>| {
-                intern(&mut enumerations, &mut stored.enumerations, Arc::as_ptr(values), || values.entries())
+                intern(&mut enumerations, &mut stored.enumerations, Arc::as_ptr(values), || {
+                    match datatype.plain_builtin() {
+                        Some(builtin) => {
+                            Values::Plain(builtin, values.spellings().iter().map(|text| &**text).collect())
+                        }
+                        None => Values::Keyed(values.entries()),
+                    }
+                })
             };
             stored.types.push(match &datatype.variety {
                 Variety::List(item) if root == id => Stored::List(*item),
@@ -123,7 +142,7 @@ impl<'a> StoredDatatypes<'a> {
         let mut datatypes = Datatypes::within(DatatypeLimits {
             union_members: limits.union_members,
             pattern: PatternLimits { size: limits.pattern_size, work },
-            ..DatatypeLimits::default()
+            pattern_steps: limits.pattern_steps,
         });
         datatypes.pattern_allowance = limits.expansion;
         let pools = Pools {
@@ -133,7 +152,9 @@ impl<'a> StoredDatatypes<'a> {
                 .iter()
                 .map(|bound| restore_bound(&datatypes, bound))
                 .collect::<Result<_, _>>()?,
-            enumerations: self.enumerations.iter().map(|values| restore_enumeration(values)).collect(),
+            enumerations: (self.enumerations.iter().enumerate())
+                .map(|(index, values)| values.restore(index, &datatypes))
+                .collect::<Result<_, _>>()?,
         };
         for stored in &self.types {
             let id = DatatypeId::from_index(datatypes.types.len());
@@ -147,6 +168,11 @@ impl<'a> StoredDatatypes<'a> {
             match stored {
                 Stored::List(item) => datatypes.list(*item).map_err(|fault| refusal(id, fault))?,
                 Stored::Union(members) => datatypes.union(members).map_err(|fault| refusal(id, fault))?,
+                Stored::Restriction(restriction) if restriction.steps.len() > limits.pattern_steps => {
+                    let cause =
+                        format!("it has patterns from more than {} restrictions", limits.pattern_steps);
+                    return Err(Error::limit("limit-pattern-steps", id, cause));
+                }
                 Stored::Restriction(restriction) => {
                     let derived = restriction.restore(&datatypes[restriction.root], &pools);
                     datatypes.types.push(derived.map_err(|cause| Error::invalid(id, cause))?)
@@ -158,9 +184,9 @@ impl<'a> StoredDatatypes<'a> {
 
     fn restore_steps(&self, datatypes: &mut Datatypes) -> Result<Vec<PatternStep>, Error> {
         let patterns = self.patterns.iter().enumerate().map(|(index, source)| {
-            datatypes
-                .pattern(Builtin::String.id(), source)
-                .map_err(|fault| refusal(format!("pattern{index}"), fault))
+            let place = format_args!("pattern {index}");
+            check_text(place, source)?;
+            datatypes.pattern(Builtin::String.id(), source).map_err(|fault| refusal(place, fault))
         });
         let patterns: Vec<Arc<Pattern>> = patterns.collect::<Result<_, _>>()?;
         let steps = self.steps.iter().enumerate().map(|(index, step)| {
@@ -185,7 +211,8 @@ fn refusal(place: impl std::fmt::Display, fault: Fault) -> Error {
 struct Pools {
     steps: Vec<PatternStep>,
     bounds: Vec<(Builtin, Arc<Bound>)>,
-    enumerations: Vec<Arc<Enumeration>>,
+    /// Each with its type, if it is [`Values::Plain`].
+    enumerations: Vec<(Option<Builtin>, Arc<Enumeration>)>,
 }
 
 fn restore_bound(
@@ -203,17 +230,63 @@ fn restore_bound(
     Ok((builtin, Arc::new(Bound { text: text.into(), value: value.into_owned() })))
 }
 
-fn restore_enumeration(entries: &[(&str, &[u8])]) -> Arc<Enumeration> {
-    let mut enumeration = Enumeration::with_capacity(entries.len());
-    for (spelling, key) in entries {
-        enumeration.insert(key, spelling);
+impl Values<'_> {
+    fn restore(
+        &self,
+        index: usize,
+        datatypes: &Datatypes,
+    ) -> Result<(Option<Builtin>, Arc<Enumeration>), Error> {
+        let place = format_args!("enumeration {index}");
+        let (builtin, count) = match self {
+            Self::Plain(builtin, spellings) => (Some(*builtin), spellings.len()),
+            Self::Keyed(entries) => (None, entries.len()),
+        };
+        let (mut enumeration, mut checked) = (Enumeration::with_capacity(count), Checked::default());
+        for index in 0..count {
+            let (spelling, key) = match self {
+                Self::Plain(builtin, spellings) => {
+                    let verdict = datatypes.check(builtin.id(), spellings[index], &NoContext, &mut checked);
+                    verdict.map_err(|fault| refusal(place, fault))?;
+                    (spellings[index], checked.key())
+                }
+                Self::Keyed(entries) => entries[index],
+            };
+            check_text(place, spelling)?;
+            enumeration.insert(key, spelling);
+        }
+        if count == 0 || enumeration.spellings().len() < count {
+            return Err(Error::invalid(place, "it is empty, or has a value twice"));
+        }
+        Ok((builtin, Arc::new(enumeration)))
     }
-    Arc::new(enumeration)
+}
+
+impl Datatype {
+    /// The built-in type that alone gives a normalized text its value, if there is one.
+    fn plain_builtin(&self) -> Option<Builtin> {
+        (self.variety == Variety::Atomic && !self.reach.context).then_some(self.builtin)
+    }
+}
+
+impl Datatypes {
+    /// Whether `key` can be the value of `text`, as far as that shows without facets and context.
+    pub(crate) fn may_have_key(&self, id: DatatypeId, text: &str, key: &[u8], checked: &mut Checked) -> bool {
+        let datatype = &self[id];
+        match (datatype.plain_builtin(), &datatype.variety) {
+            (Some(builtin), _) => {
+                let mut buffer = String::new();
+                let text = datatype.white_space.apply(text, &mut buffer);
+                self.is_valid(builtin.id(), text, &NoContext, checked) && checked.key() == key
+            }
+            (None, Variety::Atomic) => key.first() == Some(&(datatype.primitive as u8)),
+            (None, Variety::List(_)) => key.first() == Some(&key::LIST),
+            (None, Variety::Union(_)) => !key.is_empty(),
+        }
+    }
 }
 
 impl Restriction {
     fn restore(&self, root: &Datatype, pools: &Pools) -> Result<Datatype, String> {
-        let missing = |what: &str| format!("its {what} does not exist");
         let bound = |index: Option<usize>| match index.map(|index| pools.bounds.get(index)) {
             None => Ok(None),
             Some(Some((builtin, bound))) if *builtin == root.builtin => Ok(Some(bound.clone())),
@@ -221,9 +294,11 @@ impl Restriction {
         };
         let [length, min_length, max_length, total_digits, fraction_digits] = self.counts;
         let [min_inclusive, min_exclusive, max_inclusive, max_exclusive] = self.bounds.map(bound);
-        let step = |&index: &usize| pools.steps.get(index).cloned().ok_or_else(|| missing("pattern step"));
-        let enumeration =
-            |index| pools.enumerations.get(index).cloned().ok_or_else(|| missing("enumeration"));
+        let step = |&index: &usize| pools.steps.get(index).cloned().ok_or("a pattern step does not exist");
+        let enumeration = |index: usize| match pools.enumerations.get(index) {
+            Some((builtin, values)) if *builtin == root.plain_builtin() => Ok(values.clone()),
+            _ => Err(format!("its enumeration does not hold values of {}", root.description())),
+        };
         let facets = Facets {
             length,
             min_length,
@@ -238,6 +313,44 @@ impl Restriction {
             enumeration: self.enumeration.map(enumeration).transpose()?,
             fixed: self.fixed,
         };
+        check_facets(root, &facets)?;
+        let is_stricter = self.white_space > root.white_space && root.primitive == Builtin::String;
+        if self.white_space != root.white_space && !is_stricter {
+            return Err(format!(
+                "{} cannot have whiteSpace '{}'",
+                root.description(),
+                self.white_space.name()
+            ));
+        }
         Ok(Datatype { white_space: self.white_space, facets: Arc::new(facets), ..root.clone() })
+    }
+}
+
+fn check_facets(root: &Datatype, facets: &Facets) -> Result<(), String> {
+    for &kind in FacetKind::ALL {
+        let (count, bound) = (facets.count(kind), facets.bound(kind));
+        let is_stated = match kind {
+            FacetKind::Pattern => !facets.patterns.is_empty(),
+            FacetKind::Enumeration => facets.enumeration.is_some(),
+            _ => count.is_some() || bound.is_some(),
+        };
+        if is_stated && !kind.applies_to(root) {
+            return Err(format!("the facet {} does not apply to {}", kind.name(), root.description()));
+        }
+        let order = match (root.facets.count(kind), root.facets.bound(kind)) {
+            (Some(inherent), _) => count.map(|count| count.cmp(&inherent)),
+            (_, Some(inherent)) => bound.and_then(|bound| bound.value.compare(&inherent.value)),
+            (None, None) => continue,
+        };
+        if !kind.admits(order) {
+            return Err(format!("its {} allows more than {} does", kind.name(), root.description()));
+        }
+    }
+    if facets.total_digits == Some(0) {
+        return Err("its totalDigits is 0".into());
+    }
+    match PAIRS.iter().find(|&&(low, high, may_be_equal, _)| facets.are_crossed(low, high, may_be_equal)) {
+        Some((low, high, ..)) => Err(format!("its {} contradicts its {}", low.name(), high.name())),
+        None => Ok(()),
     }
 }
