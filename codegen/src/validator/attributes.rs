@@ -3,10 +3,7 @@
 use xsdjit_ir::code::AttributesId;
 use xsdjit_ir::plan::{Unit, usual_spellings};
 
-use super::Emitter;
-
-/// Up to this many names are compared in turn, with no search for the name's end.
-const CHAIN: usize = 3;
+use super::{Emitter, initial};
 
 impl Emitter<'_> {
     pub(super) fn attributes(&mut self, id: AttributesId, has_code: bool) {
@@ -21,16 +18,10 @@ impl Emitter<'_> {
         if members.is_empty() {
             return self.out.lines(finish + "\n}");
         }
-        let is_chain = members.len() <= CHAIN;
-        self.out.lines(if is_chain {
-            "loop {\ntag = match () {"
-        } else {
-            "loop {\ntag = match tag.next_name() {"
-        });
+        self.out.lines("loop {\ntag = match tag.initial() {");
         for (bit, spelling) in members {
             let member = set.members[bit];
-            let pattern =
-                if is_chain { format!("() if tag.is_next({spelling:?})") } else { format!("{spelling:?}") };
+            let pattern = format!("{} if tag.is_next({spelling:?})", initial(&spelling));
             self.out.lines(format!(
                 "{pattern} => tag.value(Member {{ bit: {bit}, name: {} }}, Check({}))?,",
                 member.name.0, member.check.0

@@ -1,5 +1,6 @@
 //! The function for one kind of content: a loop that finds each tag's arm by the state and the name, and takes it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use xsdjit_ir::automaton::{Automaton, Counter, Edge};
@@ -7,7 +8,7 @@ use xsdjit_ir::code::{Action, ArmId, Body, Function, FunctionId};
 use xsdjit_ir::ids::StateId;
 use xsdjit_ir::ways::{self, Way};
 
-use super::Emitter;
+use super::{Emitter, initial};
 
 impl Emitter<'_> {
     pub(super) fn content(&mut self, id: FunctionId, has_code: bool) {
@@ -71,36 +72,58 @@ impl Emitter<'_> {
                 let (arm, edge) = (&body.arms[step.arm], &automaton.states[state].edges[step.edge as usize]);
                 let (namespace, local) = (self.namespace(names.namespace(arm.name)), names.local(arm.name));
                 let counts = counts(automaton, edge, arm.leaf.0);
-                out += &format!("{} if tag.is({namespace}, {local:?}){counts} => {},\n", state.0, step.arm.0);
+                out += &format!(
+                    "{} if tag.is_in({namespace}) && tag.is({local:?}){counts} => {},\n",
+                    state.0, step.arm.0
+                );
                 taken.insert(step.arm);
             }
         }
-        let (shared, arms) = (ways::shared_states(body), ways::to_arms(body, automaton));
+        let (shared, mut arms) = (ways::shared_states(body), ways::to_arms(body, automaton));
+        // A name is tried before any that begins it.
+        arms.sort_by_key(|&(id, _)| {
+            let (name, local) = (body.arms[id].name, names.local(body.arms[id].name));
+            (names.namespace(name), local.as_bytes()[0], Reverse(local.len()))
+        });
+        let namespace_of = |id: ArmId| names.namespace(body.arms[id].name);
         if arms.is_empty() {
             return out;
         }
-        out += &format!("{} => match tag.local_name() {{\n", pattern(bits(shared)));
-        for (id, ways) in arms {
-            let arm = &body.arms[id];
-            let (namespace, local) = (self.namespace(names.namespace(arm.name)), names.local(arm.name));
-            for Way { states, via } in ways {
-                let counts = counts(automaton, via, arm.leaf.0);
-                let state = match states == shared {
-                    true => String::new(),
-                    false => format!(" && tag.is_among({states:#b})"),
-                };
-                out += &format!("{local:?} if tag.is_in({namespace}){state}{counts} => {},\n", id.0);
+        out += &format!("{} => 'found: {{\n", pattern(bits(shared)));
+        for group in arms.chunk_by(|a, b| namespace_of(a.0) == namespace_of(b.0)) {
+            out += &format!(
+                "if tag.is_in({}) {{\nmatch tag.initial() {{\n",
+                self.namespace(namespace_of(group[0].0))
+            );
+            for (id, ways) in group {
+                let (leaf, local) = (body.arms[*id].leaf, names.local(body.arms[*id].name));
+                for &Way { states, via } in ways {
+                    let state = if states == shared {
+                        String::new()
+                    } else {
+                        format!(" && tag.is_among({states:#x})")
+                    };
+                    let (initial, counts) = (initial(local), counts(automaton, via, leaf.0));
+                    out +=
+                        &format!("{initial} if tag.is({local:?}){state}{counts} => break 'found {},\n", id.0);
+                }
+                taken.insert(*id);
             }
-            taken.insert(id);
+            out += "_ => {}\n}\n}\n";
         }
-        out + "_ => return None,\n},\n"
+        out + "return None;\n}\n"
     }
 
     fn arm(&mut self, body: &Body, id: ArmId) {
         let (tables, code, arm) = (self.tables, self.code, &body.arms[id]);
         let Some((set, attributes)) = self.attributes_of(arm.action) else { return };
         let (bare, empty) = (code.attributes[set].required == 0, code.may_be_empty(tables, arm.action));
-        let facts = format!("Arm {{ id: {}, next: {}, bare: {bare}, empty: {empty} }}", id.0, arm.next.0);
+        let facts = format!(
+            "Arm {{ name: {:?}, id: {}, next: {}, bare: {bare}, empty: {empty} }}",
+            tables.names.local(arm.name),
+            id.0,
+            arm.next.0
+        );
         let take = match arm.action {
             Action::Call(type_id) => {
                 let function = self.content_name(code.entries[type_id].function);
@@ -113,7 +136,7 @@ impl Emitter<'_> {
         };
         let watch =
             if self.watched.covers(tables, arm) { format!(".watch({})?", arm.name.0) } else { String::new() };
-        self.out.lines(format!("{} => tag{watch}.{take}?, // {}", id.0, tables.names.local(arm.name)));
+        self.out.lines(format!("{} => tag{watch}.{take}?,", id.0));
     }
 }
 

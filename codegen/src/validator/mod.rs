@@ -91,6 +91,11 @@ fn snake_case(name: &str) -> String {
     out
 }
 
+/// A pattern for a name's first byte.
+fn initial(name: &str) -> String {
+    format!("b'{}'", name.as_bytes()[0].escape_ascii())
+}
+
 impl Emitter<'_> {
     fn head(&mut self) {
         let version = env!("CARGO_PKG_VERSION");

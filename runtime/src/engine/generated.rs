@@ -13,7 +13,7 @@ use xsdjit_ir::code::CheckId;
 use xsdjit_ir::ids::{NameId, NamespaceId, StateId, TypeId};
 
 use super::cursor::Cursor;
-use super::operations::{end_tag, skip_indent};
+use super::operations::skip_indent;
 use super::{Frame, Function, Registers, Routines, Slot};
 use crate::events::Kind;
 use crate::simd::Baseline;
@@ -67,6 +67,8 @@ pub struct Type(pub u32);
 
 #[derive(Clone, Copy)]
 pub struct Arm {
+    /// The child's local name.
+    pub name: &'static str,
     pub id: u32,
     /// The state after it.
     pub next: u32,
@@ -107,10 +109,9 @@ pub struct Content<'r, const EVENTS: bool> {
 pub struct Tag<'r, const EVENTS: bool, const USED: usize> {
     content: Content<'r, EVENTS>,
     state: u32,
-    /// Where its name starts, has its local part and ends, as far as that is known.
-    name: At<'r>,
+    /// The slot that its prefix was last tested against, and where its local name starts if that matched.
+    prefix: &'r Slot,
     local: At<'r>,
-    end: At<'r>,
     /// What the frame's slots become, and the child's state of the identity automaton.
     slots: [u64; USED],
     watch: u32,
@@ -126,6 +127,44 @@ pub struct Attributes<'r, const EVENTS: bool> {
 }
 
 type ReadAttributes<'r, const EVENTS: bool> = fn(Attributes<'r, EVENTS>) -> Option<TagEnd<'r>>;
+
+/// The place after a start tag, and whether that was an empty-element tag.
+type Opened<'r> = (At<'r>, bool);
+
+/// Reads attributes and the tag's end. `empty` is the arm, if the tag may be an empty-element tag.
+#[inline(never)]
+fn rest_of_tag<'r, const EVENTS: bool>(
+    registers: *mut Registers<'r>,
+    at: At<'r>,
+    attributes: ReadAttributes<'r, EVENTS>,
+    empty: Option<u32>,
+) -> Option<Opened<'r>> {
+    let TagEnd(tail) = attributes(Attributes { registers, at, value: at, seen: 0 })?;
+    if let Some(content) = tail.eat(b">") {
+        return Some((content, false));
+    }
+    let (after, arm) = tail.eat(b"/>").zip(empty)?;
+    // SAFETY: they are those of the caller's `Content`.
+    unsafe { &mut *registers }.record::<_, EVENTS>(Kind::Whole, arm, tail, tail);
+    Some((after, true))
+}
+
+impl<'r> Registers<'r> {
+    /// As [`Self::value`], with as little inline as can be.
+    #[inline]
+    fn check(&mut self, Check(check): Check, at: At<'r>, end: u8) -> Option<At<'r>> {
+        self.linked.checks[CheckId(check)]
+            .scan
+            .run_alone(at, end)
+            .or_else(|| self.check_fully(check, at, end))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn check_fully(&mut self, check: u32, at: At<'r>, end: u8) -> Option<At<'r>> {
+        self.value(CheckId(check), at, end)
+    }
+}
 
 /// Declares methods that are inlined in optimized builds.
 macro_rules! operations {
@@ -159,7 +198,7 @@ impl<'r, const EVENTS: bool> Content<'r, EVENTS> {
             const { assert!(USED <= SLOTS) };
             self.reach(is_mixed, tag);
             let (state, slots) = (self.frame().state.0, std::array::from_fn(|slot| self.frame().slots[slot]));
-            Tag { content: self, state, name: tag, local: tag, end: tag, slots, watch: 0 }
+            Tag { content: self, state, prefix: &Slot::VACANT, local: tag, slots, watch: 0 }
         }
 
         pub fn skip_space<const USED: usize>(self) -> Tag<'r, EVENTS, USED> {
@@ -184,7 +223,7 @@ impl<'r, const EVENTS: bool> Content<'r, EVENTS> {
         pub fn value(mut self, check: Check) -> Option<EndTag<'r>> {
             let start = self.at;
             self.reach(false, start);
-            let tag = self.registers().value(CheckId(check.0), start, b'<')?;
+            let tag = self.registers().check(check, start, b'<')?;
             self.registers().record::<_, EVENTS>(Kind::Value, 0, start, tag);
             tag.eat(b"</").map(|_| EndTag(tag))
         }
@@ -232,30 +271,25 @@ impl<'r, const EVENTS: bool, const USED: usize> Tag<'r, EVENTS, USED> {
             self.is_end().then_some(EndTag(self.content.at))
         }
 
-        fn after_prefix(&mut self, namespace: Namespace) -> Option<At<'r>> {
+        /// Whether it is a start tag with the prefix that stands for the namespace.
+        pub fn is_in(&mut self, namespace: Namespace) -> bool {
             let registers = self.content.registers();
             assert!((namespace.0 as usize) < registers.input.program.tables.names.namespace_count());
-            // SAFETY: each namespace has its slots.
-            let slot = unsafe { &*registers.slots.add(Slot::index(NamespaceId(namespace.0), false)) };
-            self.name = self.content.at.eat(b"<")?;
-            self.name.eat_prefix(slot)
+            // SAFETY: each namespace has its slots, and they do not change while a function runs.
+            self.prefix = unsafe { &*registers.slots.add(Slot::index(NamespaceId(namespace.0), false)) };
+            let local = self.content.at.eat(b"<").and_then(|name| name.eat_prefix(self.prefix));
+            self.local = local.unwrap_or(self.content.at);
+            local.is_some()
         }
 
-        /// Whether it is a start tag whose name begins so. Taking the arm sees that the name ends there.
-        pub fn is(&mut self, namespace: Namespace, local: &str) -> bool {
-            self.after_prefix(namespace).and_then(|at| at.eat_name(local)).map(|end| self.end = end).is_some()
+        /// The first byte after that prefix.
+        pub fn initial(&self) -> u8 {
+            self.local.byte()
         }
 
-        /// Empty if it is no start tag.
-        pub fn local_name(&mut self) -> &'r str {
-            let Some(name) = self.content.at.eat(b"<") else { return "" };
-            (self.local, self.end) = name.split_name();
-            self.local.until(self.end)
-        }
-
-        /// Whether the prefix before [`Self::local_name`] stands for the namespace.
-        pub fn is_in(&mut self, namespace: Namespace) -> bool {
-            self.after_prefix(namespace) == Some(self.local)
+        /// Whether the local name begins so. Taking the arm sees that it ends there.
+        pub fn is(&self, local: &str) -> bool {
+            self.local.eat_name(local).is_some()
         }
 
         /// Takes an edge, if it is open: it leaves some slots, each with its minimum, and repeats one below its maximum.
@@ -285,18 +319,17 @@ impl<'r, const EVENTS: bool, const USED: usize> Tag<'r, EVENTS, USED> {
         }
 
         /// Reads the rest of the start tag. Returns where the content starts, or else ends an empty-element tag.
-        fn open(&mut self, arm: Arm, attributes: ReadAttributes<'r, EVENTS>) -> Option<Result<At<'r>, At<'r>>> {
-            if arm.bare && let Some(content) = self.end.eat(b">") {
-                return Some(Ok(content));
+        fn open(&mut self, arm: Arm, attributes: ReadAttributes<'r, EVENTS>) -> Option<Opened<'r>> {
+            let end = self.local.eat_name(arm.name)?;
+            if arm.bare && let Some(content) = end.eat(b">") {
+                return Some((content, false));
             }
-            let (registers, at) = (self.content.registers, self.end);
-            let TagEnd(tail) = attributes(Attributes { registers, at, value: at, seen: 0 })?;
-            if let Some(content) = tail.eat(b">") {
-                return Some(Ok(content));
-            }
-            let after = tail.eat(b"/>").filter(|_| arm.empty)?;
-            self.content.registers().record::<_, EVENTS>(Kind::Whole, arm.id, tail, tail);
-            Some(Err(after))
+            rest_of_tag(self.content.registers, end, attributes, arm.empty.then_some(arm.id))
+        }
+
+        /// Moves past the child's end tag. No binding has changed since its start tag, so the slot has not.
+        fn close(prefix: &Slot, arm: Arm, tag: At<'r>) -> Option<At<'r>> {
+            tag.eat(b"</")?.eat_prefix(prefix)?.eat_name(arm.name)?.eat(b">")
         }
 
         fn commit(self, arm: Arm, at: At<'r>) -> Content<'r, EVENTS> {
@@ -313,15 +346,15 @@ impl<'r, const EVENTS: bool, const USED: usize> Tag<'r, EVENTS, USED> {
             attributes: ReadAttributes<'r, EVENTS>,
             check: Option<Check>,
         ) -> Option<Content<'r, EVENTS>> {
-            let start = match self.open(arm, attributes)? {
-                Ok(start) => start,
-                Err(after) => return Some(self.commit(arm, after)),
-            };
+            let (start, is_whole) = self.open(arm, attributes)?;
+            if is_whole {
+                return Some(self.commit(arm, start));
+            }
             let tag = match check {
-                Some(check) => self.content.registers().value(CheckId(check.0), start, b'<')?,
+                Some(check) => self.content.registers().check(check, start, b'<')?,
                 None => start,
             };
-            let after = end_tag(tag, self.name, self.end)?;
+            let after = Self::close(self.prefix, arm, tag)?;
             self.content.registers().record::<_, EVENTS>(Kind::Whole, arm.id, start, tag);
             Some(self.commit(arm, after))
         }
@@ -349,24 +382,25 @@ impl<'r, const EVENTS: bool, const USED: usize> Tag<'r, EVENTS, USED> {
             Type(type_id): Type,
             function: fn(Content<'r, EVENTS>) -> Option<EndTag<'r>>,
         ) -> Option<Content<'r, EVENTS>> {
-            let at = match self.open(arm, attributes)? {
-                Ok(start) => start,
-                Err(after) => return Some(self.commit(arm, after)),
-            };
-            let (name, end, watch, frame) = (self.name, self.end, self.watch, self.content.frame);
+            let (at, is_whole) = self.open(arm, attributes)?;
+            if is_whole {
+                return Some(self.commit(arm, at));
+            }
+            let (name, prefix, watch, frame) = (self.content.at.next()?, self.prefix, self.watch, self.content.frame);
+            let len = name.distance(self.local) + arm.name.len();
             (frame < self.content.registers().limit).then_some(())?;
             let mut parent = self.commit(arm, at);
             // SAFETY: frames up to the limit are lent.
             let child = unsafe { &mut *frame.add(1) };
             (child.type_id, child.state, child.watch) = (TypeId(type_id), StateId::START, watch);
-            (child.name, child.name_len) = (name.pointer().addr(), name.distance(end) as u32);
+            (child.name, child.name_len) = (name.pointer().addr(), len as u32);
             child.slots = [0; SLOTS];
             parent.registers().frame = frame.wrapping_add(1);
             parent.registers().record::<_, EVENTS>(Kind::Start, arm.id, at, at);
             let EndTag(tag) = function(Content { registers: parent.registers, frame: frame.wrapping_add(1), at })?;
             // A routine that has run in between leaves the register as it is.
             parent.registers().frame = frame.wrapping_add(1);
-            parent.at = end_tag(tag, name, end)?;
+            parent.at = Self::close(prefix, arm, tag)?;
             parent.registers().frame = frame;
             parent.registers().record::<_, EVENTS>(Kind::End, 0, at, at);
             Some(parent)
@@ -381,24 +415,22 @@ impl<'r, const EVENTS: bool> Attributes<'r, EVENTS> {
             unsafe { &mut *self.registers }
         }
 
+        /// The first byte of the next name, if a blank comes before it.
+        pub fn initial(&self) -> u8 {
+            self.at.peek(1)
+        }
+
         /// Whether a blank, the name and `="` come next.
         pub fn is_next(&mut self, name: &str) -> bool {
             let value = self.at.eat(b" ").and_then(|at| at.eat_name(name)?.eat(b"=\""));
             value.map(|value| self.value = value).is_some()
         }
 
-        /// The name for which [`Self::is_next`] holds, or else nothing.
-        pub fn next_name(&mut self) -> &'r str {
-            let Some(name) = self.at.eat(b" ") else { return "" };
-            let (_, end) = name.split_name();
-            end.eat(b"=\"").map(|value| self.value = value).map_or("", |()| name.until(end))
-        }
-
         /// Takes the attribute whose name has been found.
         pub fn value(mut self, member: Member, check: Check) -> Option<Self> {
             let (start, bit) = (self.value, 1 << member.bit);
             (self.seen & bit == 0).then_some(())?;
-            let quote = self.registers().value(CheckId(check.0), start, b'"')?;
+            let quote = self.registers().check(check, start, b'"')?;
             self.registers().record::<_, EVENTS>(Kind::Attribute, member.name, start, quote);
             let at = quote.next()?;
             Some(Self { at, value: at, seen: self.seen | bit, ..self })

@@ -28,6 +28,20 @@ pub(super) enum Taken<C> {
 }
 
 impl Scan {
+    /// As [`Self::run`], but declines what depends on the bindings.
+    #[inline(always)]
+    pub(super) fn run_alone<'w, V: Vector>(&self, at: Cursor<'w, V>, end: u8) -> Option<Cursor<'w, V>> {
+        if matches!(self.scanner, Scanner::QName) { None } else { self.lexical(at, end) }
+    }
+
+    #[inline(always)]
+    fn lexical<'w, V: Vector>(&self, at: Cursor<'w, V>, end: u8) -> Option<Cursor<'w, V>> {
+        // SAFETY: the routine was chosen for this scanner, and a cursor is what it asks of `at`.
+        let found = unsafe { (self.routine)(&self.scanner, at.pointer(), end) };
+        // SAFETY: it points to an ASCII byte of the text.
+        if found.is_null() { None } else { Some(unsafe { Cursor::new(found) }) }
+    }
+
     /// Checks the value at `at`, which ends with the byte `end`, and moves to that byte.
     #[inline(always)]
     pub(super) fn run<'w, V: Vector>(
@@ -36,13 +50,7 @@ impl Scan {
         at: Cursor<'w, V>,
         end: u8,
     ) -> Option<Cursor<'w, V>> {
-        // SAFETY: the routine was chosen for this scanner, and a cursor is what it asks of `at`.
-        let found = unsafe { (self.routine)(&self.scanner, at.pointer(), end) };
-        if found.is_null() {
-            return None;
-        }
-        // SAFETY: it points to an ASCII byte of the text.
-        let found = unsafe { Cursor::new(found) };
+        let found = self.lexical(at, end)?;
         if !matches!(self.scanner, Scanner::QName) {
             return Some(found);
         }

@@ -20,7 +20,7 @@ pub struct Slot {
 
 impl Slot {
     /// UTF-8 never has these bytes, so it matches nothing. Only the slot of an empty prefix has no length.
-    const VACANT: Self = Self { bytes: u128::MAX, mask: u128::MAX, len: 16 };
+    pub(crate) const VACANT: Self = Self { bytes: u128::MAX, mask: u128::MAX, len: 16 };
     const UNPREFIXED: Self = Self { bytes: 0, mask: 0, len: 0 };
 
     /// The index of a namespace's slot. Attributes have their own, as they never take the default.
