@@ -1,6 +1,7 @@
 //! Tests of the library and the command as users meet them. They are one binary, which links Cranelift once.
 
 mod allocation;
+mod binary;
 mod commands;
 #[cfg(target_os = "linux")]
 mod denied_memory;

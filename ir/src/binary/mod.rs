@@ -26,10 +26,9 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::chars::is_char;
-use crate::datatype::DatatypeLimits;
 use crate::datatype::stored::StoredDatatypes;
 use crate::ids::NameId;
-use crate::pattern::PatternLimits;
+use crate::limits::SchemaLimits;
 use crate::suggest::quoted;
 use crate::tables::Tables;
 use names::StoredNames;
@@ -37,25 +36,18 @@ use names::StoredNames;
 /// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
 pub const VERSION: u32 = 1;
 
-/// Bounds on the time, memory and stack that decoded tables may take. They mean what the frontend's
-/// limits of the same names do, and have the same defaults.
+/// Those of the [`SchemaLimits`] that bound the time, memory and stack of decoded tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Limits {
-    /// Model groups inside each other, and substitution group heads above each other.
     pub nesting: usize,
-    /// The length of a chain of base types.
     pub derivation_depth: usize,
-    /// Particles in one content model, with its groups expanded.
     pub leaves: u64,
-    /// Particles and substitutes in all content models, after expansion; and the sizes of all patterns.
+    /// It bounds the particles and substitutes in all content models, and apart from them the sizes of patterns.
     pub expansion: u64,
-    /// As in [`DatatypeLimits`].
     pub union_members: u64,
-    /// As in [`DatatypeLimits`].
     pub pattern_steps: usize,
-    /// As [`PatternLimits::size`].
     pub pattern_size: u64,
-    /// The stored [`PatternLimits::work`] is brought into this range, so `work..=work` replaces it.
+    /// The stored limit on a pattern's work is brought into this range, so `work..=work` replaces it.
     pub pattern_work: RangeInclusive<usize>,
 }
 
@@ -73,20 +65,25 @@ impl Limits {
     };
 }
 
+impl From<&SchemaLimits> for Limits {
+    fn from(limits: &SchemaLimits) -> Self {
+        let &SchemaLimits { nesting, derivation_depth, leaves, expansion, datatypes, .. } = limits;
+        Self {
+            nesting,
+            derivation_depth,
+            leaves,
+            expansion,
+            union_members: datatypes.union_members,
+            pattern_steps: datatypes.pattern_steps,
+            pattern_size: datatypes.pattern.size,
+            pattern_work: 0..=datatypes.pattern.work,
+        }
+    }
+}
+
 impl Default for Limits {
     fn default() -> Self {
-        let DatatypeLimits { union_members, pattern_steps, pattern: PatternLimits { size, work } } =
-            Default::default();
-        Self {
-            nesting: 256,
-            derivation_depth: 1024,
-            leaves: 250_000,
-            expansion: 20_000_000,
-            union_members,
-            pattern_steps,
-            pattern_size: size,
-            pattern_work: 0..=work,
-        }
+        Self::from(&SchemaLimits::default())
     }
 }
 

@@ -2,10 +2,10 @@
 //!
 //! Nothing here rejects. It stops, or returns `None`, at what is malformed, unusual or cut by the window's end.
 
-use xsdjit_ir::chars::is_ncname;
+use xsdjit_ir::chars::{is_char, is_ncname};
 
 use super::cursor::Cursor;
-use crate::simd::{Vector, is_char};
+use crate::simd::Vector;
 use crate::xml::Bindings;
 
 /// The longest name that routines read. Engines stay off if the limit on names is lower.

@@ -12,7 +12,7 @@ mod x86;
 
 pub use portable::Portable;
 pub use window_scan::{Tally, find_any, short_qname};
-pub use window_text::{WindowText, is_char};
+pub use window_text::WindowText;
 #[cfg(target_arch = "x86_64")]
 pub use x86::{Avx2, Sse2};
 

@@ -84,7 +84,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::simd::is_char;
+    use xsdjit_ir::chars::is_char;
 
     fn check(from: &[u8], after_cr: bool) {
         let expected = str::from_utf8(from).ok().filter(|text| text.chars().all(is_char)).map(|text| {

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use xsdjit_ir::chars::is_char;
+
 use super::window_copy::Copier;
 use super::window_scan::{Tally, advance, tally};
 use super::{Isa, PADDING};
@@ -118,12 +120,6 @@ impl WindowText {
         self.len = len;
         self.bytes[len..len + PADDING].fill(0);
     }
-}
-
-/// XML's production `Char`.
-#[inline]
-pub fn is_char(found: char) -> bool {
-    matches!(found, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
 /// `bytes` without a last UTF-8 sequence that is shorter than its first byte announces.

@@ -4,11 +4,11 @@
 
 use std::ops::Range;
 
-use xsdjit_ir::chars::{is_name_char, is_name_start, is_space};
+use xsdjit_ir::chars::{is_char, is_name_char, is_name_start, is_space};
 use xsdjit_ir::suggest::quoted;
 
 use super::XmlError;
-use crate::simd::{is_char, short_qname};
+use crate::simd::short_qname;
 
 /// Why lexing did not get to the end of a token.
 pub(super) enum Stop {
