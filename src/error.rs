@@ -61,7 +61,7 @@ impl Error {
         self.0.is_truncated
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "frontend")]
     pub(crate) fn diagnostics_mut(&mut self) -> &mut [Diagnostic] {
         &mut self.0.diagnostics
     }
