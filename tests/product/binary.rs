@@ -99,7 +99,7 @@ fn the_sample_runs_after_a_round_trip_and_shares_as_before() {
 fn the_form_is_that_of_its_version() {
     let bytes = encode(&sample());
     let digest = bytes.iter().fold(0u32, |digest, &byte| digest.wrapping_mul(31).wrapping_add(byte.into()));
-    assert_eq!((VERSION, bytes.len(), digest), (1, 0, 0));
+    assert_eq!((VERSION, bytes.len(), digest), (1, 2520, 333_272_713));
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn tables_that_no_schema_gives_are_refused_with_the_cause() {
     let [item, icon, root, price] = ["item", "icon", "root", "price"].map(element);
     let [base, derived, either] = ["item", "picture", "either"].map(|local| named(&sound, local));
     let all = sound.groups.ids().find(|&id| sound.groups[id].compositor == Compositor::All).unwrap();
-    let (last, [key, keyref]) = (sound.groups.ids().next_back().unwrap(), [0, 1].map(ConstraintId));
+    let (plain, [key, keyref]) = (GroupId(1), [0, 1].map(ConstraintId));
     let listing = sound.wildcards.ids().find(|&id| !sound.wildcards[id].negated).unwrap();
     let refused = |cause: &str, damage: &dyn Fn(&mut Tables)| {
         let mut tables = sound.clone();
@@ -195,10 +195,14 @@ fn tables_that_no_schema_gives_are_refused_with_the_cause() {
     refused("two attributes", &|t| t.types[base].attributes.extend_from_within(..1));
     refused("not of its type", &|t| t.elements[price].value.as_mut().unwrap().text = "x".into());
     refused("allows no text", &|t| t.elements[price].type_id = base);
-    refused("not before it", &|t| t.groups[last].particles[0].term = Term::Group(last));
-    refused("an all group", &|t| t.groups[last].particles[0].term = Term::Group(all));
+    refused("not before it", &|t| t.groups[plain].particles[0].term = Term::Group(plain));
+    refused(", an all group", &|t| {
+        let mut group = t.groups[plain].clone();
+        group.particles[0].term = Term::Group(all);
+        t.groups.push(group);
+    });
     refused("single elements", &|t| t.groups[all].particles[0].max = 2);
-    refused("maximum is 0", &|t| t.groups[GroupId(1)].particles[0].max = 0);
+    refused("maximum is 0", &|t| t.groups[plain].particles[0].max = 0);
     refused("do not ascend", &|t| t.wildcards[listing].namespaces.reverse());
     refused("a keyref", &|t| t.constraints[keyref].kind = ConstraintKind::Keyref(keyref));
     refused("number of fields", &|t| t.constraints[key].fields.extend_from_within(..));
@@ -244,12 +248,12 @@ fn each_limit_can_refuse() {
 
 #[test]
 fn groups_that_double_are_refused_before_anything_expands_them() {
-    let mut tables = sample();
+    let (mut tables, mut inner) = (sample(), GroupId(0));
     for _ in 0..100 {
         let mut group = tables.groups[GroupId(0)].clone();
-        group.particles[0].term = Term::Group(tables.groups.ids().next_back().unwrap());
+        group.particles[0].term = Term::Group(inner);
         group.particles.extend_from_within(..);
-        tables.groups.push(group);
+        inner = tables.groups.push(group);
     }
     assert!(matches!(decode(&encode(&tables)), Err(Error::Limit { code: "limit-particles", .. })));
 }
@@ -270,14 +274,14 @@ fn a_schema_loaded_under_a_raised_limit_decodes_under_the_same() {
 
 #[test]
 fn the_pattern_work_limit_is_kept_unless_the_caller_changes_it() {
-    let text = SAMPLE.replace("x+", "(x{1,90}){1,90}y");
+    let text = SAMPLE.replace("x+", "((x{20,40}){20,40}(x{20,40})*|\u{E9}{5000})y");
     let mut limits = SchemaLimits::default();
     limits.datatypes.pattern.work = 0;
     let bytes = encode(&tables_within(&text, limits));
     let code_of = |limits: Limits| {
         let tables = decode_within(&bytes, &limits).unwrap();
         let id = datatype(&tables, "code");
-        tables.datatypes.check(id, &"x".repeat(8000), &NoContext, &mut Checked::default()).unwrap_err().code
+        tables.datatypes.check(id, &"x".repeat(5000), &NoContext, &mut Checked::default()).unwrap_err().code
     };
     assert_eq!(code_of(Limits::default()), "limit-pattern-work");
     assert_eq!(code_of(Limits { pattern_work: 1 << 20..=1 << 20, ..Limits::NONE }), "cvc-pattern-valid");
