@@ -12,6 +12,7 @@ import engines
 import passes
 import peers
 import speeds
+import tradeoffs
 import workloads
 from commands import PROJECT, Failure, note
 from speeds import Row
@@ -30,6 +31,7 @@ def arguments() -> argparse.Namespace:
     add, mode = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     add("names", nargs="*", metavar="WORKLOAD", help="time only these")
     mode("--passes", action="store_true", help="write passes.md instead: what each optimization pass buys")
+    mode("--engines", action="store_true", help="write engines.md instead: JIT, interpreter, generated Rust")
     mode("--from-tsv", type=Path, metavar="FILE", help="time nothing; draw the speeds in this table")
     add(
         "--workloads", type=Path, metavar="FILE", action="append", default=[], help="add a table of workloads"
@@ -81,6 +83,8 @@ def results(options: argparse.Namespace) -> dict[str, str]:
     folder.mkdir(parents=True, exist_ok=True)
     chosen = workloads.select(options.workloads, options.names, folder)
     binary = options.xsdjit.resolve() if options.xsdjit else engines.build(folder)
+    if options.engines:
+        return {"engines.md": tradeoffs.to_markdown(binary, chosen, options.seconds, folder / "generated")}
     if options.passes:
         return {"passes.md": passes.to_markdown(binary, chosen, options.seconds)}
     rows = measure(binary, chosen, options.peer or peers.PEERS, options.seconds, folder)

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from commands import PROJECT, Command, Failure, note, output
 from workloads import Workload
@@ -33,14 +33,20 @@ def passes(binary: Path) -> list[str]:
     raise Failure(f"the help of {binary} lists no passes")
 
 
+def bench(binary: Path, workload: Workload, seconds: float, options: Sequence[str]) -> list[dict[str, Any]]:
+    """The figures of each engine that ran."""
+    common = ["--format=json", f"--seconds={seconds}", f"--schema={workload.schema}"]
+    common += [f"--catalog={workload.catalog}"] if workload.catalog else []
+    lines = output([binary, "bench", *common, *options, *workload.documents]).splitlines()
+    return [json.loads(line) for line in lines]
+
+
 def timing(
     binary: Path, engine: str, workload: Workload, seconds: float, without: Sequence[str] = ()
 ) -> Timing:
-    options = [f"--engine={engine}", f"--seconds={seconds}", f"--schema={workload.schema}"]
-    options += [f"--catalog={workload.catalog}"] if workload.catalog else []
-    options += [f"--without-pass={name}" for name in without]
-    line = output([binary, "bench", "--format=json", *options, *workload.documents])
-    if not line:
+    options = [f"--engine={engine}", *(f"--without-pass={name}" for name in without)]
+    rows = bench(binary, workload, seconds, options)
+    if not rows:
         raise Failure(f"the engine {engine} cannot run here")
-    figures = json.loads(line)
+    figures = rows[0]
     return Timing(figures["mb_per_s"], figures["load_ms"])

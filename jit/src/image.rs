@@ -33,7 +33,7 @@ pub struct Jit {
 /// One variant of all functions.
 struct Image {
     functions: Vec<Option<Function>>,
-    _code: Option<Mmap>,
+    code: Option<Mmap>,
 }
 
 // SAFETY: each function was compiled from the program's code to keep the contract, and lives in an image.
@@ -47,7 +47,7 @@ unsafe impl Engine for Jit {
     }
 
     fn event_functions(&self) -> &[Option<Function>] {
-        let interpreted = |_| Image { functions: interpreted(&self.program, true), _code: None };
+        let interpreted = |_| Image { functions: interpreted(&self.program, true), code: None };
         &self
             .events
             .get_or_init(|| Image::new(&self.program, true, &self.options).unwrap_or_else(interpreted))
@@ -65,6 +65,11 @@ pub(crate) fn probe() -> Result<(), Unavailable> {
 }
 
 impl Jit {
+    /// The size of the machine code, without the variant that delivers events.
+    pub fn code_bytes(&self) -> usize {
+        self.plain.code.as_ref().map_or(0, |code| code.len())
+    }
+
     pub(crate) fn new(program: Arc<Program>, options: &Options) -> Result<Self, Unavailable> {
         Ok(Self {
             plain: Image::new(&program, false, options)?,
@@ -127,6 +132,6 @@ impl Image {
                 .open(format!("/tmp/perf-{}.map", std::process::id()));
             _ = file.and_then(|mut file| file.write_all(lines.as_bytes()));
         }
-        Ok(Self { functions, _code: Some(code) })
+        Ok(Self { functions, code: Some(code) })
     }
 }

@@ -162,6 +162,15 @@ pub(super) struct Bench {
     #[arg(long = "engine", value_name = "ENGINE", value_parser = engine())]
     #[arg(default_values = ["jit", "interpreter", "general"])]
     pub engines: Vec<Engine>,
+    /// Also generate Rust, build it with cargo and time it; adds code sizes and the build time
+    #[arg(long, conflicts_with = "without")]
+    pub codegen: bool,
+    /// The source of this version of xsdjit, for --codegen [default: where this command was built from]
+    #[arg(long, value_name = "DIR", requires = "codegen")]
+    pub checkout: Option<PathBuf>,
+    /// Where --codegen builds [default: xsdjit in your cache folder]
+    #[arg(long, value_name = "DIR", requires = "codegen")]
+    pub build_dir: Option<PathBuf>,
     /// How long to time each engine
     #[arg(long, value_name = "SECONDS", default_value = "0.5", value_parser = seconds)]
     pub seconds: Duration,

@@ -74,11 +74,19 @@ impl<'a> Figures<'a> {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(super) struct Timing {
     pub engine: &'static str,
     pub load_ms: f64,
     pub mb_per_s: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code_bytes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_bytes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub executable_bytes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build_s: Option<f64>,
 }
 
 pub(super) fn write_line(line: &impl Serialize) -> io::Result<()> {

@@ -9,6 +9,7 @@ mod engines;
 mod events;
 mod files;
 mod fixture;
+mod generating;
 mod json;
 mod library;
 mod limits;
