@@ -9,6 +9,7 @@
 
 mod document;
 mod faults;
+mod mutants;
 mod neighbours;
 mod panel;
 mod spellings;

@@ -12,9 +12,9 @@ const PEER_DEPTH: usize = 200;
 
 /// One event to a line, with adjacent text joined.
 #[derive(Default)]
-struct Transcript {
-    lines: Vec<String>,
-    is_in_text: bool,
+pub struct Transcript {
+    pub lines: Vec<String>,
+    pub is_in_text: bool,
 }
 
 fn described(value: Value<'_>) -> String {
@@ -55,7 +55,7 @@ impl Transcript {
         }
     }
 
-    fn compare(&self, other: &Self, how: &str) -> Result<(), String> {
+    pub fn compare(&self, other: &Self, how: &str) -> Result<(), String> {
         let mut indices = 0..self.lines.len().max(other.lines.len());
         let Some(index) = indices.find(|&index| self.lines.get(index) != other.lines.get(index)) else {
             return Ok(());

@@ -15,6 +15,7 @@ use xsdjit_runtime::{
     Diagnostic, DiagnosticKind, Engine, Options, Parallel, Program, Session, Stats, Uniform,
 };
 
+use super::mutants::global_types;
 use super::transcript::Transcript;
 
 #[derive(Clone, Debug)]
@@ -175,11 +176,7 @@ impl Panel {
                 members.push(general(build.isa));
             }
         }
-        let names = &tables.names;
-        let spelled = |&name| (names.uri(names.namespace(name)).to_owned(), names.local(name).to_owned());
-        let mut types: Vec<_> = tables.global_types.keys().map(spelled).collect();
-        types.sort();
-        Self { reference: general(Isa::PORTABLE), members, types }
+        Self { reference: general(Isa::PORTABLE), members, types: global_types(tables) }
     }
 
     /// What the general path says of the whole document, with no vector instructions.

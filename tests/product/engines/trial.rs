@@ -6,10 +6,9 @@ use std::ops::AddAssign;
 use fastrand::Rng;
 
 use super::document::{Document, pick};
-use super::faults::{FAULTS, damage_bytes, set_type};
+use super::mutants::{encode, mutate};
 use super::neighbours;
 use super::panel::{Data, Delivery, Outcome, Panel};
-use super::spellings::SPELLINGS;
 
 const WINDOWS: &[usize] = &[16, 61, 200, 1024, 4099, 16 * 1024];
 const LONGEST_PIECES: &[usize] = &[3, 40, 300, 5000];
@@ -153,31 +152,6 @@ fn compare(
     tally.mutants += 1;
     tally.valid += u64::from(expected.is_empty());
     expected.is_empty()
-}
-
-fn mutate(document: &mut Document, types: &[(String, String)], rng: &mut Rng) {
-    let (faults, spellings) = pick(&[(0, 1), (0, 4), (1, 0), (1, 0), (1, 0), (1, 1), (1, 3), (3, 1)], rng);
-    for _ in 0..faults {
-        let _ =
-            if rng.u8(..20) == 0 { set_type(document, types, rng) } else { pick(FAULTS, rng)(document, rng) };
-    }
-    for _ in 0..spellings {
-        let _ = pick(SPELLINGS, rng)(document, rng);
-    }
-}
-
-fn encode(document: &Document, rng: &mut Rng) -> Vec<u8> {
-    let text = document.to_string();
-    let mut bytes = if rng.u8(..40) == 0 && !document.prolog.contains("encoding") {
-        let units = [0xFEFF].into_iter().chain(text.trim_start_matches('\u{FEFF}').encode_utf16());
-        units.flat_map(u16::to_le_bytes).collect()
-    } else {
-        text.into_bytes()
-    };
-    if rng.u8(..12) == 0 {
-        damage_bytes(&mut bytes, rng);
-    }
-    bytes
 }
 
 fn deliver(max_depth: Option<usize>, rng: &mut Rng) -> Delivery {
