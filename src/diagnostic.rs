@@ -36,7 +36,7 @@ pub struct Diagnostic {
     pub(crate) file: Option<String>,
     line: u64,
     column: u64,
-    path: String,
+    pub(crate) path: String,
     code: &'static str,
     message: String,
     found: Option<String>,

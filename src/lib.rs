@@ -19,12 +19,13 @@
 //!
 //! # Features
 //!
-//! All but `tokio` are on by default.
+//! All but `serde` and `tokio` are on by default.
 //!
 //! - `frontend` loads schemas from their XSD documents.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
 //! - `codegen` writes them as Rust source, for build scripts.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
+//! - `serde` is for generated types that implement serde's traits.
 //! - `tokio` validates from Tokio's `AsyncRead`.
 
 #![warn(missing_docs, missing_debug_implementations)]
@@ -45,6 +46,7 @@ mod generator;
 mod hints;
 mod json;
 mod limits;
+pub mod objects;
 mod pool;
 #[cfg(feature = "frontend")]
 mod resolver;

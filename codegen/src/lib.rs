@@ -6,6 +6,7 @@
 //! Internal to xsdjit: nothing here is public API.
 
 mod source;
+mod types;
 mod validator;
 
 use xsdjit_ir::code::Code;
@@ -21,6 +22,9 @@ pub struct Options {
 
 /// `code` is that of `tables`, after all passes.
 pub fn generate(tables: &Tables, code: &Code, options: &Options) -> String {
-    let _ = options;
-    validator::emit(tables, code)
+    let mut source = validator::emit(tables, code);
+    if options.types {
+        source += &types::emit(tables, options.serde);
+    }
+    source
 }

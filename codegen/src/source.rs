@@ -15,7 +15,7 @@ impl Source {
                 self.text.extend(std::iter::repeat_n("    ", self.depth));
             }
             self.text.extend([line, "\n"]);
-            self.depth += usize::from(line.ends_with('{'));
+            self.depth += usize::from(line.ends_with('{') && !line.starts_with("//"));
         }
     }
 

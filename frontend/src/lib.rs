@@ -38,6 +38,9 @@ pub fn load(sources: &[Source], options: &Options) -> Result<Loaded, Vec<SchemaD
     let (set, names) = loader::read(sources, options, catalogs, &mut report);
     let mut components = components::Components::build(&set, names, &options.limits, &mut report);
     checks::run(&mut components);
+    if options.documentation {
+        components.tables.documentation = components.documentation();
+    }
     let tables = components.tables;
     report.finish().map(|warnings| Loaded { tables, warnings })
 }

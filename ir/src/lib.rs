@@ -12,6 +12,7 @@ pub mod children;
 pub mod code;
 pub mod datatype;
 pub mod derivation;
+pub mod documentation;
 mod fingerprint;
 pub mod limits;
 pub mod lower;

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::automaton::Automaton;
 use crate::datatype::Datatypes;
+use crate::documentation::Documentation;
 use crate::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId, TypeId,
     WildcardId,
@@ -38,6 +39,7 @@ pub struct Tables {
     /// Holds the four `xsi:` attributes too, which are allowed on every element.
     pub global_attributes: HashMap<NameId, AttributeId>,
     pub notations: HashSet<NameId>,
+    pub documentation: Documentation,
 }
 
 impl TypeId {

@@ -5,6 +5,10 @@
 //! code; if not, as between two commits of one version, the interpreter runs and `Schema::fallback_reason` says why.
 #![allow(missing_docs, missing_debug_implementations)]
 
+pub mod objects;
+
+#[cfg(feature = "serde")]
+pub use serde;
 use xsdjit_runtime::engine::generated::{Entries, Generated};
 
 use crate::{Engine, Schema, SchemaBuilder};

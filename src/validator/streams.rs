@@ -62,7 +62,7 @@ impl Validator {
     }
 
     /// Ends a document whose reader has failed.
-    pub(super) fn broken(&mut self, error: &io::Error) -> Error {
+    pub(crate) fn broken(&mut self, error: &io::Error) -> Error {
         let message = format!("cannot read the input: {error}");
         self.end_with(Diagnostic::new(DiagnosticKind::Io, self.location.as_deref(), "io", message))
     }

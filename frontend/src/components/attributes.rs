@@ -39,6 +39,7 @@ impl<'a> Components<'a> {
 
     /// Fills in a declaration. If its type is unknown, that stays `xs:anyType`.
     pub(super) fn attribute(&mut self, id: AttributeId, item: Item<'a>) -> Option<()> {
+        self.attribute_items.push((id, item));
         let name = self.tables.attributes[id].name;
         if self.tables.names.local(name) == "xmlns" {
             self.fault(item, "no-xmlns", "an attribute cannot be named 'xmlns'".to_owned());

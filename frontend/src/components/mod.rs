@@ -11,6 +11,7 @@ pub(crate) mod attributes;
 mod builtins;
 mod complex_types;
 pub(crate) mod definitions;
+mod documentation;
 mod elements;
 mod identity;
 mod particles;
@@ -57,6 +58,7 @@ pub(crate) struct Components<'a> {
     by_name: HashMap<(Space, NameId), DefinitionId>,
     /// The definition being built.
     current: Option<DefinitionId>,
+    attribute_items: Vec<(AttributeId, Item<'a>)>,
     constraints: IdVec<ConstraintId, Item<'a>>,
     constraint_names: HashMap<NameId, ConstraintId>,
     models: HashMap<Particle, ModelId>,
@@ -127,6 +129,7 @@ impl<'a> Components<'a> {
             limits,
             by_name: HashMap::new(),
             current: None,
+            attribute_items: Vec::new(),
             constraints: IdVec::default(),
             constraint_names: HashMap::new(),
             models: HashMap::new(),

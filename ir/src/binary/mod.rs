@@ -159,6 +159,7 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
         other => return Err(Error::Version(other)),
     }
     let mut tables = Tables {
+        documentation: Default::default(),
         names: reader.take::<StoredNames<'_>>()?.restore()?,
         datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(limits)?,
         types: reader.take()?,

@@ -1,0 +1,158 @@
+//! Maps simple types: to Rust's own types where those fit, and to enums for enumerations of text and for unions.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use xsdjit_ir::datatype::{Builtin, Datatype, Variety};
+use xsdjit_ir::documentation::Subject;
+use xsdjit_ir::ids::{DatatypeId, TypeId};
+use xsdjit_ir::tables::{Content, Tables};
+
+use super::complex::{Key, Mapper, Place};
+use super::model::{Item, Kind, Member, Origin};
+
+/// An integer that may have more digits than this is a decimal.
+const DIGITS_OF_I64: u64 = 18;
+
+/// For each datatype, the type that has it and is nearest to the root of its derivation.
+pub(super) fn owners(tables: &Tables) -> HashMap<DatatypeId, TypeId> {
+    let mut owners = HashMap::new();
+    for (id, it) in tables.types.iter() {
+        if let Content::Simple(datatype) = it.content
+            && tables.types[it.base].content != it.content
+        {
+            owners.entry(datatype).or_insert(id);
+        }
+    }
+    owners
+}
+
+fn atom(datatype: &Datatype) -> Item {
+    use Builtin::*;
+    let (path, size) = match datatype.primitive {
+        Boolean => ("bool", 1),
+        Float => ("f32", 4),
+        Double => ("f64", 8),
+        Duration => ("xs::Duration", 16),
+        DateTime | Date | Time | GYearMonth | GYear | GMonthDay | GDay | GMonth => ("xs::DateTime", 40),
+        HexBinary | Base64Binary => ("Vec<u8>", 24),
+        QName | Notation => ("xs::QName", 16),
+        Decimal => match datatype.builtin {
+            Byte => ("i8", 1),
+            Short => ("i16", 2),
+            Int => ("i32", 4),
+            Long => ("i64", 8),
+            UnsignedByte => ("u8", 1),
+            UnsignedShort => ("u16", 2),
+            UnsignedInt => ("u32", 4),
+            UnsignedLong => ("u64", 8),
+            Decimal => ("xs::Decimal", 16),
+            _ if datatype.facets.total_digits.is_some_and(|digits| digits > DIGITS_OF_I64) => {
+                ("xs::Decimal", 16)
+            }
+            NonNegativeInteger | PositiveInteger => ("u64", 8),
+            _ => ("i64", 8),
+        },
+        _ => return Item::STRING,
+    };
+    Item::Given(path, size)
+}
+
+impl Mapper<'_> {
+    pub fn value(&mut self, id: DatatypeId, place: Place<'_>) -> Item {
+        let datatype = &self.tables.datatypes[id];
+        let is_text = matches!(datatype.primitive, Builtin::String | Builtin::AnyUri);
+        match &datatype.variety {
+            Variety::List(item) => Item::List(Box::new(self.value(*item, place))),
+            Variety::Union(_) => self.union(id, place),
+            Variety::Atomic if is_text && datatype.facets.enumeration.is_some() => {
+                self.enumeration(id, place)
+            }
+            Variety::Atomic => atom(datatype),
+        }
+    }
+
+    /// The furthest base that is `alike`. Restrictions share its enum.
+    fn origin(&self, id: DatatypeId, alike: impl Fn(&Datatype) -> bool) -> DatatypeId {
+        let tables = self.tables;
+        let bases = self.owners.get(&id).into_iter().flat_map(|&owner| tables.ancestors(owner));
+        let datatypes = bases.map_while(|base| match tables.types[base].content {
+            Content::Simple(datatype) if alike(&tables.datatypes[datatype]) => Some(datatype),
+            _ => None,
+        });
+        datatypes.last().unwrap_or(id)
+    }
+
+    fn define_value(&mut self, id: DatatypeId, kind: Kind, place: Place<'_>, members: Vec<Member>) -> Item {
+        let owner = self.owners.get(&id).copied().filter(|&owner| self.tables.types[owner].is_simple);
+        let name = owner.and_then(|owner| self.tables.types[owner].name);
+        let comment = self.comment(owner.map(Subject::Type).as_slice(), "type", name);
+        let definition = self.define(kind, name.map(|name| self.local(name)), place, comment);
+        self.known.insert(Key::Value(id), definition);
+        self.model.definitions[definition].members = members;
+        Item::Defined(definition)
+    }
+
+    fn enumeration(&mut self, id: DatatypeId, place: Place<'_>) -> Item {
+        let tables = self.tables;
+        let values = |datatype: &Datatype| datatype.facets.enumeration.as_ref().map(Arc::as_ptr);
+        let id = self.origin(id, |base| values(base) == values(&tables.datatypes[id]));
+        if let Some(&known) = self.known.get(&Key::Value(id)) {
+            return Item::Defined(known);
+        }
+        let owner = self.owners.get(&id).copied();
+        let spellings = tables.datatypes[id].facets.enumeration.iter().flat_map(|it| it.spellings());
+        let variant = |word: &str| {
+            let subject = owner.map(|owner| Subject::Value(owner, word.trim_ascii().into()));
+            let text = subject.and_then(|subject| tables.documentation.of(&subject)).unwrap_or_default();
+            let comment = format!("{text}\n\nThe value \"{word}\".");
+            Member { name: word.to_owned(), comment, shape: None, origin: Origin::Word(word.to_owned()) }
+        };
+        self.define_value(id, Kind::Enumeration, place, spellings.map(|word| variant(word)).collect())
+    }
+
+    /// Members that map to the same type share a variant, and a union with one variant is that type.
+    fn union(&mut self, id: DatatypeId, place: Place<'_>) -> Item {
+        let tables = self.tables;
+        let id = self.origin(id, |base| base.variety == tables.datatypes[id].variety);
+        if let Some(&known) = self.known.get(&Key::Value(id)) {
+            return Item::Defined(known);
+        }
+        let own_name = self.owners.get(&id).and_then(|&owner| tables.types[owner].name);
+        let word = format!("{} value", own_name.map_or(place.word, |name| self.local(name)));
+        let (mut pending, mut seen, mut variants) = (vec![id], HashSet::new(), Vec::<Member>::new());
+        while let Some(member) = pending.pop() {
+            let datatype = &tables.datatypes[member];
+            if !seen.insert(member) {
+                continue;
+            } else if let Variety::Union(inner) = &datatype.variety {
+                pending.extend(inner.iter().rev());
+                continue;
+            }
+            let shape = self.value(member, Place { word: &word, ..place }).once();
+            if let Some(Member { origin: Origin::Datatypes(all), .. }) =
+                variants.iter_mut().find(|variant| variant.shape.as_ref() == Some(&shape))
+            {
+                all.push(member);
+                continue;
+            }
+            let name = self.owners.get(&member).and_then(|&owner| tables.types[owner].name);
+            let word = match (name, &shape.item) {
+                (Some(name), _) => self.local(name),
+                (None, Item::Defined(_)) => "value",
+                (None, Item::List(_)) => "list",
+                (None, Item::Given(..)) => datatype.builtin.name(),
+            };
+            variants.push(Member::new(
+                word,
+                self.comment(&[], "type", name),
+                shape,
+                Origin::Datatypes(vec![member]),
+            ));
+        }
+        match &variants[..] {
+            [Member { shape: Some(only), .. }] => only.item.clone(),
+            _ => self.define_value(id, Kind::Union, place, variants),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What generated business objects call to be read.
+//!
+//! Objects are built from the leaves up. Events go on a short [`Tape`]. When an element with children ends, generated
+//! code walks its part of the tape with a [`Cursor`] and makes its struct, whole. That waits on a [`Stack`] for its
+//! parent, and the part is cut off. So no object is ever half made, and nothing recurses with a document's depth.
+//!
+//! Names, types and datatypes are their numbers in the schema's tables. All input is valid, so a cursor needs only
+//! one name of lookahead, and never counts up to a minimum.
+
+mod cursor;
+mod tape;
+mod values;
+
+pub use self::cursor::{Cursor, Owner, Stack};
+pub(crate) use self::tape::{Recorder, Tape};
+use crate::objects::Reader;
+use crate::{Error, Schema};
+
+/// Stands for the name of text in mixed content.
+pub const TEXT: u32 = WILD - 1;
+/// In a set of names, marks the number of a wildcard.
+pub const WILD: u32 = 1 << 31;
+/// Stands for the type of the root's parent.
+pub const ROOT: u32 = u32::MAX;
+/// No bound on occurrences.
+pub const UNBOUNDED: u64 = u64::MAX;
+
+/// Why objects cannot hold a valid document.
+#[derive(Debug)]
+pub struct Fault(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    node: usize,
+    code: &'static str,
+    message: String,
+}
+
+impl Fault {
+    #[cold]
+    fn new(node: usize, code: &'static str, message: String) -> Self {
+        Self(Box::new(Details { node, code, message }))
+    }
+}
+
+/// The outcome of reading a part.
+pub type Result<T> = std::result::Result<T, Fault>;
+
+/// What can be read at a cursor, which then moves past it. `S` holds the stacks of one schema.
+pub trait Read<S>: Sized {
+    /// Reads one.
+    fn read(cursor: &mut Cursor<'_, S>) -> Result<Self>;
+
+    /// Reads a simple value that is a sequence of them.
+    fn read_list(cursor: &mut Cursor<'_, S>) -> Result<Vec<Self>> {
+        cursor.items()
+    }
+}
+
+/// How a child is kept for its parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Capture {
+    /// As an object.
+    Typed,
+    /// As events, for an `AnyElement`.
+    Raw,
+    /// Both ways, because a declaration and a wildcard each match its name somewhere in the parent.
+    Both,
+}
+
+/// The enum of a schema's global elements.
+pub trait Root: Read<Self::Stacks> {
+    /// A [`Stack`] for each struct with children.
+    type Stacks: Default;
+
+    /// A letter for each type: `b` if it is built when it ends, `c` if also [`capture`](Self::capture) must be
+    /// asked about its children, and `.` if its parent reads it.
+    const TYPES: &'static [u8];
+
+    /// The schema that it was generated from.
+    fn schema() -> &'static Schema;
+
+    /// How an element of the type `parent` keeps a child.
+    fn capture(parent: u32, name: u32) -> Capture;
+
+    /// Builds the element whose children the cursor is at, and gives its place on its stack.
+    fn build(cursor: &mut Cursor<'_, Self::Stacks>, type_id: u32) -> Result<usize>;
+}
+
+/// A reader with the generated schema.
+pub fn own_reader<D: Root>() -> Reader<D> {
+    Reader::new(D::schema())
+}
+
+/// A reader with a schema that the user has built.
+pub fn reader<D: Root>(schema: &Schema) -> std::result::Result<Reader<D>, Error> {
+    Reader::checked(schema)
+}
