@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import chart
+import data
 import engines
 import passes
 import peers
@@ -32,6 +33,7 @@ def arguments() -> argparse.Namespace:
     add("names", nargs="*", metavar="WORKLOAD", help="time only these")
     mode("--passes", action="store_true", help="write passes.md instead: what each optimization pass buys")
     mode("--engines", action="store_true", help="write engines.md instead: JIT, interpreter, generated Rust")
+    mode("--data", action="store_true", help="write data.md instead: events, objects, the tree and JSON")
     mode("--from-tsv", type=Path, metavar="FILE", help="time nothing; draw the speeds in this table")
     add(
         "--workloads", type=Path, metavar="FILE", action="append", default=[], help="add a table of workloads"
@@ -82,6 +84,8 @@ def results(options: argparse.Namespace) -> dict[str, str]:
     folder = options.build.resolve()
     folder.mkdir(parents=True, exist_ok=True)
     chosen = workloads.select(options.workloads, options.names, folder)
+    if options.data:
+        return {"data.md": data.to_markdown(chosen, options.seconds, folder)}
     binary = options.xsdjit.resolve() if options.xsdjit else engines.build(folder)
     if options.engines:
         return {"engines.md": tradeoffs.to_markdown(binary, chosen, options.seconds, folder / "generated")}
