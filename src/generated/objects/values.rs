@@ -2,8 +2,9 @@
 
 use base64::Engine as _;
 use xsdjit_ir::datatype::{Builtin, Checked, NoContext, Variety};
-use xsdjit_ir::ids::DatatypeId;
+use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::tables::Content;
 
 use super::cursor::Walk;
 use super::tape::{Kind, NONE};
@@ -51,6 +52,15 @@ impl<'a> Walk<'a> {
             return node.datatype;
         }
         // `xsi:type` has named a restriction of a member.
+        let bases = (node.type_id != NONE).then(|| self.tables.ancestors(TypeId(node.type_id)));
+        for base in bases.into_iter().flatten() {
+            if let Content::Simple(datatype) = self.tables.types[base].content
+                && members.contains(&datatype.0)
+            {
+                return datatype.0;
+            }
+        }
+        // Simple content can be restricted to a type that is none of its bases.
         let datatypes = &self.tables.datatypes;
         let (own, text) = (DatatypeId(node.datatype), &self.tape.text[node.start..node.end]);
         let form =
