@@ -2,7 +2,7 @@
 //!
 //! A struct is declared when it is first referred to and filled from a queue, so nothing recurses from type to type.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use xsdjit_ir::automaton::LeafTerm;
 use xsdjit_ir::documentation::Subject;
@@ -37,9 +37,10 @@ pub(super) struct Mapper<'a> {
     pub known: HashMap<Key, DefinitionId>,
     /// What each group starts with, and whether it can be empty.
     pub openings: HashMap<GroupId, (Starts, bool)>,
+    pub group_names: HashMap<GroupId, (GroupId, NameId)>,
     /// The type that each datatype was made for.
     pub owners: HashMap<DatatypeId, TypeId>,
-    /// The named complex types whose base each type is.
+    /// The complex types, named or once named, whose base each type is.
     heirs: HashMap<TypeId, Vec<TypeId>>,
     unfilled: VecDeque<(DefinitionId, TypeId)>,
 }
@@ -51,6 +52,7 @@ impl<'a> Mapper<'a> {
             model: Model { type_count: tables.types.len(), ..Model::default() },
             known: HashMap::new(),
             openings: HashMap::new(),
+            group_names: super::particles::group_names(tables),
             owners: super::values::owners(tables),
             heirs: HashMap::new(),
             unfilled: VecDeque::new(),
@@ -62,8 +64,12 @@ impl<'a> Mapper<'a> {
         let mut named: Vec<_> =
             tables.global_types.values().copied().filter(|&id| id != TypeId::ANY).collect();
         named.sort_by_cached_key(|&id| (tables.ancestors(id).count(), id));
-        for &id in named.iter().filter(|&&id| !tables.types[id].is_simple) {
-            mapper.heirs.entry(tables.types[id].base).or_default().push(id);
+        // A type that `xs:redefine` has replaced is not global, but links its base to its heirs.
+        let mut linked = HashSet::from([TypeId::ANY]);
+        for id in named.iter().flat_map(|&id| tables.ancestors(id)) {
+            if !tables.types[id].is_simple && linked.insert(id) {
+                mapper.heirs.entry(tables.types[id].base).or_default().push(id);
+            }
         }
         // A named type is declared even if only a wildcard could bring it in.
         for id in named.into_iter().filter(|&id| !tables.types[id].is_simple && !tables.types[id].is_abstract)
@@ -73,11 +79,11 @@ impl<'a> Mapper<'a> {
         let mut roots: Vec<_> = tables.global_elements.values().copied().collect();
         roots.sort();
         mapper.model.definitions[DefinitionId::DOCUMENT].members = mapper.alternatives(&roots, None);
-        let raw = roots.iter().map(|&id| &tables.elements[id]).filter(|it| it.type_id == TypeId::ANY);
-        mapper
-            .model
-            .captures
-            .insert(None, Captures { raw: raw.map(|it| it.name).collect(), ..Captures::default() });
+        // A root with only an `xsi:type` is not built, so that its name is still there for the error.
+        let mut captures = Captures { has_wildcard: true, ..Captures::default() };
+        let declared = roots.iter().map(|&id| &tables.elements[id]);
+        captures.typed.extend(declared.filter(|it| it.type_id != TypeId::ANY).map(|it| it.name));
+        mapper.model.captures.insert(None, captures);
         while let Some((definition, id)) = mapper.unfilled.pop_front() {
             mapper.model.definitions[definition].members = mapper.fields(definition, id);
         }
@@ -164,7 +170,10 @@ impl<'a> Mapper<'a> {
             family.extend(heirs.filter(|&&heir| !block.forbids(tables.types[heir].method)));
             next += 1;
         }
-        family.retain(|&member| !tables.types[member].is_abstract);
+        let is_global = |member: TypeId| {
+            tables.types[member].name.and_then(|name| tables.global_types.get(&name)) == Some(&member)
+        };
+        family.retain(|&member| !tables.types[member].is_abstract && (member == id || is_global(member)));
         if family == [id] {
             return Item::Defined(self.structure(id, place));
         }

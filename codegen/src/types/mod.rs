@@ -28,6 +28,8 @@ pub(crate) fn emit(tables: &Tables, serde: bool) -> String {
         pub use self::types::Document;
 
         /// The structs and enums that documents are read into, starting from [`Document`].
+        ///
+        /// If the compiler reports an overflow in them, put `#![recursion_limit = \"1024\"]` at the top of the crate.
         #[rustfmt::skip]
         #[allow(dead_code, unreachable_code, unused_imports, rustdoc::bare_urls)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]

@@ -3,9 +3,11 @@
 //! A group with one particle is that particle. A sequence that comes once adds its fields to the struct around it, and
 //! a choice in a choice its variants. Recursion follows the nesting of groups, which the frontend limits.
 
+use std::collections::HashMap;
+
 use xsdjit_ir::documentation::Subject;
-use xsdjit_ir::ids::GroupId;
-use xsdjit_ir::tables::{Compositor, Particle, Term};
+use xsdjit_ir::ids::{GroupId, NameId};
+use xsdjit_ir::tables::{Compositor, Particle, Tables, Term};
 
 use super::complex::{Key, Mapper, Place};
 use super::model::{Count, DefinitionId, Item, Kind, Member, Origin, Shape, Start, Starts};
@@ -14,6 +16,17 @@ pub(super) fn starts(mut all: Vec<Start>) -> Starts {
     all.sort();
     all.dedup();
     all.into()
+}
+
+/// For each named group, and each anonymous one that is all there is in it, the named group and its name.
+pub(super) fn group_names(tables: &Tables) -> HashMap<GroupId, (GroupId, NameId)> {
+    let names = &tables.documentation.group_names;
+    let only_group = |&id: &GroupId| match tables.groups[id].particles[..] {
+        [Particle { term: Term::Group(inner), .. }] if !names.contains_key(&inner) => Some(inner),
+        _ => None,
+    };
+    let chain = |(&id, &name)| std::iter::successors(Some(id), only_group).map(move |it| (it, (id, name)));
+    names.iter().flat_map(chain).collect()
 }
 
 impl<'a> Mapper<'a> {
@@ -149,7 +162,7 @@ impl<'a> Mapper<'a> {
                 ("any", self.comment(&subjects, "element that a wildcard allows", None), Item::ANY.once())
             }
             Term::Group(id) => {
-                let name = self.tables.documentation.group_names.get(&id).copied();
+                let name = self.group_names.get(&id).map(|&(_, name)| name);
                 let word = self.group_word(id);
                 (
                     self.group_name(id).unwrap_or(word),
@@ -163,10 +176,10 @@ impl<'a> Mapper<'a> {
 
     fn group(&mut self, id: GroupId, parent: DefinitionId) -> Shape {
         let definition = self.known.get(&Key::Group(id)).copied().unwrap_or_else(|| {
-            let (word, name) = (self.group_word(id), self.tables.documentation.group_names.get(&id).copied());
+            let (word, (named, name)) = (self.group_word(id), self.group_names.get(&id).copied().unzip());
             let is_choice = self.tables.groups[id].compositor == Compositor::Choice;
             let kind = if is_choice { Kind::Choice } else { Kind::Sequence };
-            let comment = self.comment(&[Subject::Group(id)], word, name);
+            let comment = self.comment(named.map(Subject::Group).as_slice(), word, name);
             let definition =
                 self.define_part(kind, self.group_name(id), Place { word, parent: Some(parent) }, comment);
             self.known.insert(Key::Group(id), definition);
@@ -188,7 +201,7 @@ impl<'a> Mapper<'a> {
     }
 
     fn group_name(&self, id: GroupId) -> Option<&'a str> {
-        self.tables.documentation.group_names.get(&id).map(|&name| self.local(name))
+        self.group_names.get(&id).map(|&(_, name)| self.local(name))
     }
 
     fn group_word(&self, id: GroupId) -> &'static str {
