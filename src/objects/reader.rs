@@ -95,7 +95,7 @@ impl<D: Root> Reader<D> {
     pub fn reset(&mut self) {
         self.validator.iter_mut().for_each(Validator::reset);
         if self.tape.clear() {
-            self.stacks = Box::default();
+            *self.stacks = D::Stacks::default();
         }
     }
 
