@@ -12,13 +12,21 @@ use std::time::{Duration, Instant};
 
 use xsdjit::{Limit, Limits, Schema, Validator};
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() {
+    if let Err(error) = measure() {
+        eprintln!("error: {error}");
+        std::process::exit(1);
+    }
+}
+
+fn measure() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
     let duration = Duration::try_from_secs_f64(arguments.next().ok_or("no time was given")?.parse()?)?;
     let mut limits = Limits::default();
     for setting in arguments {
         let (name, value) = setting.split_once('=').ok_or("a limit has no value")?;
-        limits = limits.with(Limit::from_name(name).ok_or("a limit is unknown")?, value.parse()?);
+        let limit = Limit::ALL.iter().find(|limit| limit.name() == name).ok_or("a limit is unknown")?;
+        limits = limits.with(*limit, value.parse()?);
     }
 
     let start = Instant::now();
