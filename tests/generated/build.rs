@@ -1,4 +1,4 @@
-//! Generates a module for each schema of some folders of cases, and lists them in `validators.rs`.
+//! Generates a module with the validator and the types for each schema of some folders of cases, and lists them in `validators.rs`.
 //!
 //! By default it takes the project's own cases. These variables change that:
 //!
@@ -87,7 +87,8 @@ fn main() {
         // Whether schemas load is for the case runner to judge.
         let loading = chosen.into_iter().filter(|(_, subject)| subject.builder().build().is_ok());
         for (index, subject) in loading.take(sample.map_or(usize::MAX, |count| count as usize)) {
-            let (name, generator) = (format!("schema_{}", rows.len()), Generator::new(subject.builder()));
+            let name = format!("schema_{}", rows.len());
+            let generator = Generator::new(subject.builder()).types(true);
             let file = out.join(format!("{name}.rs"));
             if is_watched {
                 generator.write(&file).unwrap();
@@ -96,7 +97,8 @@ fn main() {
             }
             modules += &format!("// {:?}\nmod {name} {{ include!({file:?}); }}\n", subject.path());
             rows.push(format!(
-                "Validator {{ folder: {folder:?}, subject: {index}, builder: {name}::builder }},\n"
+                "Validator {{ folder: {folder:?}, subject: {index}, builder: {name}::builder, \
+                 objects: |document| {name}::Document::parse(document).map(drop) }},\n"
             ));
         }
     }

@@ -1,4 +1,4 @@
-//! The validators that `build.rs` generated, as one crate in which a warning is an error.
+//! The validators and types that `build.rs` generated, as one crate in which a warning is an error.
 
 #![deny(warnings)]
 #![forbid(unsafe_code)]
@@ -9,6 +9,8 @@ pub struct Validator {
     /// The index among that folder's subjects.
     pub subject: usize,
     pub builder: fn() -> xsdjit::SchemaBuilder,
+    /// Reads a document's objects, and drops them.
+    pub objects: fn(&[u8]) -> Result<(), xsdjit::Error>,
 }
 
 include!(concat!(env!("OUT_DIR"), "/validators.rs"));

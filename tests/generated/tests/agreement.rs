@@ -1,5 +1,6 @@
 //! Generated code must give the diagnostics and events of the general path, which loads the schema from its files.
-//! On valid documents, it must also read as many of the bytes itself as the JIT does.
+//! On valid documents, it must also read as many of the bytes itself as the JIT does. Its types must give the
+//! same verdict, or an `object-*` error for what they cannot hold.
 //!
 //! The valid documents are mutated too. `XSDJIT_MUTANTS` is the number of mutants for each schema, and
 //! `XSDJIT_MUTANT_SEED` their seed.
@@ -25,7 +26,7 @@ use std::path::Path;
 use fastrand::Rng;
 use xsdjit::{Engine, Error, ErrorKind, Schema, SchemaBuilder, Validator};
 use xsdjit_frontend::{Options, Source};
-use xsdjit_generated_tests::VALIDATORS;
+use xsdjit_generated_tests::{VALIDATORS, Validator as Generated};
 
 use data::Transcript;
 use document::Document;
@@ -66,15 +67,18 @@ struct Trio {
     general: Validator,
     jit: Validator,
     generated: Validator,
+    objects: fn(&[u8]) -> Result<(), Error>,
+    /// Why the types could not hold the last document.
+    unheld: Option<Error>,
 }
 
 impl Trio {
-    fn new(files: SchemaBuilder, generated: SchemaBuilder) -> Self {
-        let builders = [files.clone().engine(Engine::General), files.engine(Engine::Jit), generated];
+    fn new(files: SchemaBuilder, code: &Generated) -> Self {
+        let builders = [files.clone().engine(Engine::General), files.engine(Engine::Jit), (code.builder)()];
         let schemas = builders.map(|builder| builder.build().unwrap());
         assert_eq!(schemas[2].engine(), Engine::Generated);
         let [general, jit, generated] = schemas.each_ref().map(Schema::validator);
-        Self { schemas, general, jit, generated }
+        Self { schemas, general, jit, generated, objects: code.objects, unheld: None }
     }
 
     /// Whether the document is valid, or else what differs.
@@ -92,6 +96,13 @@ impl Trio {
             let (result, found) = read(&mut self.generated, document, piece);
             same(result, &format!("with events, {how}"))?;
             events.compare(&found, &format!("generated, {how}"))?;
+        }
+        self.unheld = None;
+        match (self.objects)(document) {
+            Err(error) if error.diagnostics().iter().any(|it| it.code().starts_with("object-")) => {
+                self.unheld = Some(error);
+            }
+            result => same(result, "as objects")?,
         }
         Ok(expected.is_ok())
     }
@@ -121,12 +132,14 @@ struct Tally {
     documents: u64,
     mutants: u64,
     valid_mutants: u64,
+    /// Valid mutants that the types cannot hold.
+    unheld_mutants: u64,
     /// Of valid documents.
     bytes: u64,
     fast_bytes: u64,
 }
 
-fn examine(subject: &Subject, generated: SchemaBuilder, tally: &mut Tally) -> Result<(), String> {
+fn examine(subject: &Subject, generated: &Generated, tally: &mut Tally) -> Result<(), String> {
     let (mut trio, mut originals) = (Trio::new(subject.builder(), generated), Vec::new());
     for (case, path) in subject.0.iter().filter_map(|case| Some((case, case.document.as_ref()?))) {
         let document = std::fs::read(path).unwrap();
@@ -134,6 +147,9 @@ fn examine(subject: &Subject, generated: SchemaBuilder, tally: &mut Tally) -> Re
         tally.documents += 1;
         if trio.compare(&document, &PIECES).map_err(blame)? {
             tally.fast_bytes += trio.compare_valid(&document).map_err(blame)?;
+            if let Some(error) = &trio.unheld {
+                println!("no objects for {}: {}", path.display(), error.diagnostics()[0]);
+            }
             tally.bytes += document.len() as u64;
             let text = str::from_utf8(&document).ok().filter(|text| text.len() <= LONGEST_ORIGINAL);
             originals.extend(text.and_then(Document::parse));
@@ -150,7 +166,9 @@ fn examine(subject: &Subject, generated: SchemaBuilder, tally: &mut Tally) -> Re
         let bytes = mutants::encode(&mutant, &mut rng);
         let piece = if rng.bool() { usize::MAX } else { rng.usize(1..300) };
         let blame = |difference| format!("{difference}\n    mutant: {}", bytes.escape_ascii());
-        tally.valid_mutants += u64::from(trio.compare(&bytes, &[piece]).map_err(blame)?);
+        let is_valid = trio.compare(&bytes, &[piece]).map_err(blame)?;
+        tally.valid_mutants += u64::from(is_valid);
+        tally.unheld_mutants += u64::from(is_valid && trio.unheld.is_some());
         tally.mutants += 1;
     }
     Ok(())
@@ -170,15 +188,16 @@ fn generated_code_agrees_with_the_general_path() {
         let subjects =
             folders.entry(validator.folder).or_insert_with(|| Subject::all(Path::new(validator.folder)));
         let subject = &subjects[validator.subject];
-        let outcome = catch_unwind(AssertUnwindSafe(|| examine(subject, (validator.builder)(), &mut tally)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| examine(subject, validator, &mut tally)));
         if let Err(failure) = outcome.unwrap_or(Err("it panics".to_owned())) {
             failures.push(format!("{}\n    {failure}", subject.path().display()));
         }
     }
-    let Tally { documents, mutants, valid_mutants, bytes, fast_bytes } = tally;
+    let Tally { documents, mutants, valid_mutants, unheld_mutants, bytes, fast_bytes } = tally;
     let (schemas, share) = (VALIDATORS.len(), 100.0 * fast_bytes as f64 / bytes as f64);
     println!(
-        "{schemas} schemas, {documents} documents, {mutants} mutants ({valid_mutants} valid), fast share {share:.1}%"
+        "{schemas} schemas, {documents} documents, {mutants} mutants ({valid_mutants} valid, {unheld_mutants} of them \
+         with no objects), fast share {share:.1}%"
     );
     assert!(failures.is_empty(), "{} schemas fail:\n{}", failures.len(), failures.join("\n"));
     assert!(fast_bytes > 0, "generated code never ran");
