@@ -1,6 +1,7 @@
 """The JIT, the interpreter and generated Rust side by side: speed, start-up time, size and build time."""
 
 import statistics
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from speeds import figure, markdown_table
 from workloads import Workload
 
 LABELS = {"jit": "JIT", "interpreter": "Interpreter", "generated": "Generated"}
+# The machine's speed drifts, so the engines are timed in turns.
+ROUNDS = 5
 
 # By engine, then by the name of the field that `xsdjit bench` prints.
 Figures = dict[str, dict[str, float]]
@@ -33,6 +36,26 @@ SIZE = [
 ]
 
 
+def time_program(program: Path, workload: Workload, seconds: float) -> engines.Timing:
+    """Runs again what `xsdjit bench --codegen` built. `src/cli/bench/driver.rs` describes it."""
+    documents = [path.read_bytes() for path in workload.documents]
+    framed = b"".join(len(document).to_bytes(8, "little") + document for document in documents)
+    done = subprocess.run([program, str(seconds)], input=framed, capture_output=True, check=False)
+    if done.returncode != 0:
+        raise Failure(f"{program} ended with status {done.returncode}")
+    load_ms, mb_per_s = map(float, done.stdout.split())
+    return engines.Timing(mb_per_s, load_ms)
+
+
+def keep_best(found: Figures, binary: Path, program: Path, workload: Workload, seconds: float) -> None:
+    for _ in range(ROUNDS):
+        timings = {engine: engines.timing(binary, engine, workload, seconds) for engine in engines.ENGINES}
+        timings["generated"] = time_program(program, workload, seconds)
+        for engine, timing in timings.items():
+            found[engine]["mb_per_s"] = max(found[engine]["mb_per_s"], timing.mb_per_s)
+            found[engine]["load_ms"] = min(found[engine]["load_ms"], timing.load_ms)
+
+
 def measure(binary: Path, workload: Workload, seconds: float, folder: Path) -> Figures:
     note(f"building and timing {workload.name}")
     options = ["--codegen", f"--checkout={PROJECT}", f"--build-dir={folder}"]
@@ -40,6 +63,7 @@ def measure(binary: Path, workload: Workload, seconds: float, folder: Path) -> F
     found = {row.pop("engine"): row for row in engines.bench(binary, workload, seconds, options)}
     if missing := [engine for engine in LABELS if engine not in found]:
         raise Failure(f"the engine {missing[0]} cannot run here")
+    keep_best(found, binary, folder / "target/release/generated", workload, seconds / ROUNDS)
     return found
 
 
