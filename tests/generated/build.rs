@@ -3,7 +3,8 @@
 //! By default it takes the project's own cases. These variables change that:
 //!
 //! - `XSDJIT_GENERATED_CASES`: a folder with a `cases.tsv`; a relative path starts at the project's root.
-//! - `XSDJIT_GENERATED_FAMILY`: only the schemas in this subfolder of it.
+//! - `XSDJIT_GENERATED_FAMILY`: only the schemas in this subfolder of it, and without types, which for a family of
+//!   large schemas take many minutes to build.
 //! - `XSDJIT_GENERATED_SAMPLE`: only this many schemas, all of which have documents.
 //! - `XSDJIT_GENERATED_SEED`: the seed of the sample.
 
@@ -88,7 +89,7 @@ fn main() {
         let loading = chosen.into_iter().filter(|(_, subject)| subject.builder().build().is_ok());
         for (index, subject) in loading.take(sample.map_or(usize::MAX, |count| count as usize)) {
             let name = format!("schema_{}", rows.len());
-            let generator = Generator::new(subject.builder()).types(true);
+            let generator = Generator::new(subject.builder()).types(family.is_none());
             let file = out.join(format!("{name}.rs"));
             if is_watched {
                 generator.write(&file).unwrap();
@@ -96,9 +97,12 @@ fn main() {
                 fs::write(&file, generator.source().unwrap()).unwrap();
             }
             modules += &format!("// {:?}\nmod {name} {{ include!({file:?}); }}\n", subject.path());
+            let objects = match family {
+                None => format!("Some(|document| {name}::Document::parse(document).map(drop))"),
+                Some(_) => "None".to_owned(),
+            };
             rows.push(format!(
-                "Validator {{ folder: {folder:?}, subject: {index}, builder: {name}::builder, \
-                 objects: |document| {name}::Document::parse(document).map(drop) }},\n"
+                "Validator {{ folder: {folder:?}, subject: {index}, builder: {name}::builder, objects: {objects} }},\n"
             ));
         }
     }

@@ -3,14 +3,17 @@
 #![deny(warnings)]
 #![forbid(unsafe_code)]
 
+/// Reads a document's objects, and drops them.
+pub type ReadObjects = fn(&[u8]) -> Result<(), xsdjit::Error>;
+
 pub struct Validator {
     /// The folder of cases.
     pub folder: &'static str,
     /// The index among that folder's subjects.
     pub subject: usize,
     pub builder: fn() -> xsdjit::SchemaBuilder,
-    /// Reads a document's objects, and drops them.
-    pub objects: fn(&[u8]) -> Result<(), xsdjit::Error>,
+    /// If it has types.
+    pub objects: Option<ReadObjects>,
 }
 
 include!(concat!(env!("OUT_DIR"), "/validators.rs"));

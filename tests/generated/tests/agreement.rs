@@ -26,7 +26,7 @@ use std::path::Path;
 use fastrand::Rng;
 use xsdjit::{Engine, Error, ErrorKind, Schema, SchemaBuilder, Validator};
 use xsdjit_frontend::{Options, Source};
-use xsdjit_generated_tests::{VALIDATORS, Validator as Generated};
+use xsdjit_generated_tests::{ReadObjects, VALIDATORS, Validator as Generated};
 
 use data::Transcript;
 use document::Document;
@@ -67,7 +67,7 @@ struct Trio {
     general: Validator,
     jit: Validator,
     generated: Validator,
-    objects: fn(&[u8]) -> Result<(), Error>,
+    objects: Option<ReadObjects>,
     /// Why the types could not hold the last document.
     unheld: Option<Error>,
 }
@@ -98,11 +98,12 @@ impl Trio {
             events.compare(&found, &format!("generated, {how}"))?;
         }
         self.unheld = None;
-        match (self.objects)(document) {
-            Err(error) if error.diagnostics().iter().any(|it| it.code().starts_with("object-")) => {
+        match self.objects.map(|read| read(document)) {
+            Some(Err(error)) if error.diagnostics().iter().any(|it| it.code().starts_with("object-")) => {
                 self.unheld = Some(error);
             }
-            result => same(result, "as objects")?,
+            Some(result) => same(result, "as objects")?,
+            None => {}
         }
         Ok(expected.is_ok())
     }
