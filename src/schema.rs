@@ -79,8 +79,16 @@ impl Schema {
 
     /// Validates a whole document, and gives its events to `handler`.
     pub fn read(&self, document: &[u8], handler: &mut (impl Handler + ?Sized)) -> Result<(), Error> {
+        self.deliver(document, &mut Adapter(handler))
+    }
+
+    pub(crate) fn deliver(
+        &self,
+        document: &[u8],
+        handler: &mut dyn xsdjit_runtime::events::Handler,
+    ) -> Result<(), Error> {
         self.with_session(document, |session| {
-            session.feed_to(document, true, &mut Adapter(handler));
+            session.feed_to(document, true, handler);
             verdict(session, None)
         })
     }

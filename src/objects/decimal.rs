@@ -51,6 +51,11 @@ impl Decimal {
         Self(Form::Inline { units: if is_negative { -units } else { units }, scale })
     }
 
+    #[inline]
+    pub(crate) fn scaled(units: i64, scale: u8) -> Self {
+        Self(Form::Inline { units, scale })
+    }
+
     #[cold]
     fn long(text: &str) -> Self {
         Self(Form::Long(Box::new(crate::events::Decimal::of(text).to_string().into())))

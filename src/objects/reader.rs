@@ -54,7 +54,8 @@ impl<D: Root> Reader<D> {
     /// Reads a whole document. Any unfinished one is abandoned.
     pub fn read(&mut self, document: &[u8]) -> Result<D, Error> {
         self.reset();
-        let verdict = self.schema.read(document, &mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
+        let verdict =
+            self.schema.deliver(document, &mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
         self.conclude(verdict)
     }
 
@@ -80,14 +81,15 @@ impl<D: Root> Reader<D> {
     /// Reads the next piece of a document. It fails as [`Validator::feed`] does.
     pub fn feed(&mut self, piece: &[u8]) -> Result<(), Error> {
         let validator = self.validator.get_or_insert_with(|| self.schema.validator());
-        let verdict = validator.feed_to(piece, &mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
+        let verdict =
+            validator.deliver(piece, false, &mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
         verdict.map_err(|error| self.explain(error))
     }
 
     /// Ends a document that came in pieces.
     pub fn finish(&mut self) -> Result<D, Error> {
         let validator = self.validator.get_or_insert_with(|| self.schema.validator());
-        let verdict = validator.finish_to(&mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
+        let verdict = validator.deliver(&[], true, &mut Recorder::<D>::new(&mut self.tape, &mut self.stacks));
         self.conclude(verdict)
     }
 

@@ -48,7 +48,12 @@ impl Validator {
         converter.finish(verdict.is_ok()).map(|()| verdict)
     }
 
-    fn deliver(&mut self, piece: &[u8], last: bool, handler: &mut dyn raw::Handler) -> Result<(), Error> {
+    pub(crate) fn deliver(
+        &mut self,
+        piece: &[u8],
+        last: bool,
+        handler: &mut dyn raw::Handler,
+    ) -> Result<(), Error> {
         if self.stage == Stage::Between {
             self.reset();
         }

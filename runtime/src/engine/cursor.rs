@@ -253,6 +253,14 @@ impl<'w, V: Vector> Cursor<'w, V> {
         // SAFETY: both are character boundaries of the window's text.
         unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(self.pointer(), self.distance(end))) }
     }
+
+    /// The next `N` bytes, which may run into the padding, unless they end inside a character.
+    #[inline(always)]
+    pub fn ahead<const N: usize>(self) -> Option<&'w str> {
+        // SAFETY: `peek` makes sure that they are readable. Text and padding are UTF-8, and both ends are boundaries.
+        (self.peek(N) as i8 >= -0x40)
+            .then(|| unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(self.pointer(), N)) })
+    }
 }
 
 #[inline(always)]

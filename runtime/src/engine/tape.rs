@@ -8,7 +8,7 @@ use xsdjit_ir::tables::Content;
 use super::Registers;
 use super::cursor::Cursor;
 use super::lexical::Literal;
-use crate::events::{Delivery, Flow, Handler, Kind, Opening, Parts, Record};
+use crate::events::{Delivery, Flow, Handler, Kind, Opening, Parts, Record, Short};
 use crate::simd::{Baseline, Vector, WIDTH};
 
 /// How many records an engine can write on so many bytes. The densest text is `x<a>`, with two for four bytes.
@@ -103,6 +103,14 @@ fn play<H: Handler + ?Sized>(
         let (start, end) = (record.start, record.end);
         match record.kind {
             Kind::Attribute => continue,
+            Kind::Whole
+                if first_attribute == index
+                    && let opening = &openings[record.id as usize]
+                    && let Some(short) =
+                        opening.leaf.and_then(|highest| short(at(start), at(end), highest)) =>
+            {
+                to.leaf(opening, at(start).until(at(end)), short)?;
+            }
             Kind::Start | Kind::Whole => {
                 let (opening, attributes) = (&openings[record.id as usize], &records[first_attribute..index]);
                 to.start(opening, record.kind == Kind::Whole)?;
@@ -132,6 +140,17 @@ fn play<H: Handler + ?Sized>(
         first_attribute = index + 1;
     }
     Continue(())
+}
+
+/// The text, if it is neither empty nor long, and has no markup and no byte up to `highest`.
+#[inline(always)]
+fn short<'a, V: Vector>(start: Cursor<'a, V>, end: Cursor<'a, V>, highest: u8) -> Option<Short<'a>> {
+    let stops = |offset| {
+        let vector = start.vector(offset);
+        u64::from(vector.at_most(highest).or(vector.is(b'&')).or(vector.is(b'<')).or(vector.is(b'\r')).mask())
+    };
+    let (len, plain) = (start.distance(end), (stops(0) | stops(WIDTH) << WIDTH).trailing_zeros() as usize);
+    Some(Short { run_on: start.ahead::<{ Short::LONGEST }>()?, len }).filter(|_| len.wrapping_sub(1) < plain)
 }
 
 /// Whether the text is short, and has no white space or markup.

@@ -6,7 +6,7 @@ use xsdjit_ir::datatype::{Builtin, Checked, Datatype, Variety, WhiteSpace};
 use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
 
-use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Value, member};
+use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Short, Value, member};
 use crate::diagnostic::Stop;
 use crate::program::{self, Allowed};
 use crate::state::{Assessment, Frame, Input, Scope, State};
@@ -37,6 +37,9 @@ pub(crate) struct Opening {
     /// For simple content, what its value takes.
     reading: Option<Reading>,
     pub has_default_attributes: bool,
+    /// For an element that can be a [leaf](Handler::leaf), the highest byte that its text must not have, to be
+    /// delivered as it is written.
+    pub leaf: Option<u8>,
     /// Of [`Frame::SKIP`] and [`Frame::NIL`].
     pub flags: u16,
 }
@@ -74,15 +77,20 @@ impl Opening {
         let has_default_attributes =
             definition.attributes.iter().any(|used| used.value.is_some() && !used.required);
         let flags = flags & (Frame::SKIP | Frame::NIL);
+        let reading = match definition.content {
+            Content::Simple(datatype) => Some(Reading::new(tables, datatype)),
+            _ => None,
+        };
+        let is_plain =
+            |id| tables.datatypes[id].variety == Variety::Atomic && !tables.datatypes.needs_context(id);
+        let leaf = reading.filter(|it| is_plain(it.datatype) && !has_default_attributes && name.is_some());
         Self {
             name,
             declaration: element,
             type_id,
             content: definition.content,
-            reading: match definition.content {
-                Content::Simple(datatype) => Some(Reading::new(tables, datatype)),
-                _ => None,
-            },
+            reading,
+            leaf: leaf.map(|it| if it.white_space == Some(WhiteSpace::Preserve) { 0 } else { b' ' }),
             has_default_attributes,
             flags,
         }
@@ -236,6 +244,16 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         }
         self.events.is_empty = !is_whole;
         self.handler.start(&opening.element(self.tables(), ("", "")))
+    }
+
+    /// A whole child whose opening has a [`leaf`](Opening::leaf), and whose text needs no processing.
+    #[inline(always)]
+    pub fn leaf(&mut self, opening: &Opening, text: &str, short: Short<'_>) -> Flow {
+        let (tables, prefixes) = (self.tables(), Prefixes::InScope(&self.scope));
+        let datatype = opening.reading.map_or(Builtin::AnySimpleType.id(), |reading| reading.datatype);
+        self.events.is_empty = false;
+        let value = Value { text, datatype, is_default: false, tables, prefixes };
+        self.handler.leaf(&opening.element(tables, ("", "")), &value, short)
     }
 
     /// An attribute that an engine has read. `is_word` says that the text has no white space.

@@ -33,9 +33,35 @@ pub trait Handler {
     fn text(&mut self, text: &str) -> Flow;
     fn end(&mut self, element: &Element<'_>) -> Flow;
 
+    /// The three events of an element that has no attributes and a short, atomic value which needs no context.
+    #[inline(always)]
+    fn leaf(&mut self, element: &Element<'_>, value: &Value<'_>, _: Short<'_>) -> Flow {
+        self.start(element)?;
+        self.value(value)?;
+        self.end(element)
+    }
+
     /// All the events of one run of an engine. It is compiled for each handler, so that their methods can be inlined.
     fn play(&mut self, tape: Tape<'_>) -> Flow {
         tape.play(self)
+    }
+}
+
+/// A text, and what follows it in the window. Copying a fixed length spares a mispredicted jump on the real one.
+#[derive(Clone, Copy)]
+pub struct Short<'a> {
+    pub(crate) run_on: &'a str,
+    pub(crate) len: usize,
+}
+
+impl Short<'_> {
+    pub(crate) const LONGEST: usize = 64;
+
+    #[inline(always)]
+    pub fn append_to(self, text: &mut String) {
+        let end = text.len() + self.len;
+        text.push_str(self.run_on);
+        text.truncate(end);
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 
-use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Value};
+use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Short, Value};
 use crate::xml::split_name;
 
 /// Stands for no name, type or parent.
@@ -195,6 +195,26 @@ impl Nodes {
 }
 
 impl Handler for Nodes {
+    #[inline(always)]
+    fn leaf(&mut self, element: &Element<'_>, value: &Value<'_>, short: Short<'_>) -> Flow {
+        let (index, head) = (self.nodes.len(), (self.text.len() as u64) << 8);
+        let own = Node {
+            head: head | NodeKind::Element as u64,
+            name: element.name.id.map_or(NONE, |id| id.0),
+            type_id: element.type_id.map_or(NONE, |id| id.0),
+            size_or_datatype: 2,
+            parent: self.open.last().map_or(NONE, |parent| (index - parent) as u32),
+        };
+        let head = head | NodeKind::Value as u64;
+        self.nodes.extend([
+            own,
+            Node { head, name: NONE, type_id: NONE, size_or_datatype: value.datatype.0, parent: 1 },
+        ]);
+        short.append_to(&mut self.text);
+        self.is_in_text = false;
+        if index + 1 < Self::MOST { Continue(()) } else { Break(()) }
+    }
+
     fn start(&mut self, element: &Element<'_>) -> Flow {
         self.push((NodeKind::Element, element.is_nil), Some(&element.name), element.type_id, 0)?;
         self.open.push(self.nodes.len() - 1);

@@ -8,9 +8,10 @@ use std::ops::ControlFlow::{Break, Continue};
 use xsdjit_ir::datatype::{Builtin, Variety};
 use xsdjit_ir::ids::NameId;
 use xsdjit_ir::tables::Tables;
+use xsdjit_runtime::events::{self as raw, Attribute, Element, Handler, Name, Short};
 
 use super::{Capture, Cursor, Fault, ROOT, Result, Root, TEXT};
-use crate::events::{Attribute, Element, Flow, Handler, Name, Value};
+use crate::events::{Flow, Value};
 use crate::{Diagnostic, DiagnosticKind};
 
 /// The name of what the schema does not know, and the type of what was not checked.
@@ -192,6 +193,7 @@ impl<'a, D: Root> Recorder<'a, D> {
     #[inline(never)]
     fn build(&mut self, open: Open, tables: &Tables) -> Flow {
         let tape = &mut *self.tape;
+
         let children = tape.content(open.node);
         let place =
             match D::build(&mut Cursor::new(tape, tables, self.stacks, open.node, children), open.type_id) {
@@ -225,16 +227,27 @@ impl Tape {
 
 #[inline(always)]
 fn number(name: Name<'_>) -> u32 {
-    name.id().map_or(NONE, |id| id.0)
+    name.id.map_or(NONE, |id| id.0)
 }
 
 impl<D: Root> Handler for Recorder<'_, D> {
     #[inline(always)]
-    fn start(&mut self, element: Element<'_>) -> Flow {
+    fn leaf(&mut self, element: &Element<'_>, value: &raw::Value<'_>, short: Short<'_>) -> Flow {
         let tape = &mut *self.tape;
-        let (parent, name) = (tape.top, number(element.name()));
-        let type_id = element.schema_type().map_or(NONE, |it| it.index() as u32);
-        let role = D::TYPES.get(type_id as usize).filter(|_| !element.is_nil()).copied().unwrap_or(b'r');
+        let (start, next) = (tape.text.len(), tape.nodes.len() + 1);
+        short.append_to(&mut tape.text);
+        let (name, type_id) = (number(element.name), element.type_id.map_or(NONE, |id| id.0));
+        let (datatype, end) = (value.datatype.0, tape.text.len());
+        tape.nodes.push(Node { kind: Kind::Element, name, type_id, datatype, start, end, next });
+        if tape.open.len() >= tape.max_depth { tape.too_deep() } else { Continue(()) }
+    }
+
+    #[inline(always)]
+    fn start(&mut self, element: &Element<'_>) -> Flow {
+        let tape = &mut *self.tape;
+        let (parent, name) = (tape.top, number(element.name));
+        let type_id = element.type_id.map_or(NONE, |id| id.0);
+        let role = D::TYPES.get(type_id as usize).filter(|_| !element.is_nil).copied().unwrap_or(b'r');
         let mut open = Open { node: tape.nodes.len(), type_id, role, is_kept: parent.is_kept };
         if parent.role != b'b' {
             match if parent.role == b'c' { D::capture(parent.type_id, name) } else { Capture::Raw } {
@@ -245,20 +258,20 @@ impl<D: Root> Handler for Recorder<'_, D> {
         }
         tape.open.push(parent);
         tape.top = open;
-        tape.push(if element.is_nil() { Kind::Nil } else { Kind::Element }, name, type_id, usize::MAX);
+        tape.push(if element.is_nil { Kind::Nil } else { Kind::Element }, name, type_id, usize::MAX);
         if name == NONE {
-            tape.push_name(element.name());
+            tape.push_name(element.name);
         }
         if tape.open.len() > tape.max_depth { tape.too_deep() } else { Continue(()) }
     }
 
-    #[inline]
-    fn attribute(&mut self, attribute: Attribute<'_>) -> Flow {
+    #[inline(always)]
+    fn attribute(&mut self, attribute: &Attribute<'_>) -> Flow {
         let tape = &mut *self.tape;
-        let (index, name, value) = (tape.nodes.len(), number(attribute.name()), attribute.value());
+        let (index, name, value) = (tape.nodes.len(), number(attribute.name), Value(attribute.value));
         tape.push(if value.is_default() { Kind::DefaultAttribute } else { Kind::Attribute }, name, NONE, 0);
         if name == NONE {
-            tape.push_name(attribute.name());
+            tape.push_name(attribute.name);
         }
         tape.set_value(index, value);
         tape.nodes[index].next = tape.nodes.len();
@@ -266,8 +279,8 @@ impl<D: Root> Handler for Recorder<'_, D> {
     }
 
     #[inline(always)]
-    fn value(&mut self, value: Value<'_>) -> Flow {
-        self.tape.set_value(self.tape.top.node, value);
+    fn value(&mut self, value: &raw::Value<'_>) -> Flow {
+        self.tape.set_value(self.tape.top.node, Value(*value));
         Continue(())
     }
 
@@ -287,11 +300,11 @@ impl<D: Root> Handler for Recorder<'_, D> {
     }
 
     #[inline(always)]
-    fn end(&mut self, element: Element<'_>) -> Flow {
+    fn end(&mut self, element: &Element<'_>) -> Flow {
         let tape = &mut *self.tape;
         let open = std::mem::replace(&mut tape.top, tape.open.pop().unwrap_or(DOCUMENT));
         if matches!(open.role, b'b' | b'c') {
-            return self.build(open, element.0.name.tables);
+            return self.build(open, element.name.tables);
         }
         tape.nodes[open.node].next = tape.nodes.len();
         Continue(())

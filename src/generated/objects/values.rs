@@ -46,6 +46,19 @@ impl<'a> Walk<'a> {
         convert(text, self.tables.datatypes[datatype].primitive).ok_or_else(|| misfit(index, text, what))
     }
 
+    /// The next value's digits and how many of them follow the point, if it is a number without a sign in eight bytes.
+    #[inline(always)]
+    fn short_number(&self) -> Option<(u32, u8)> {
+        let node = self.node()?;
+        short_number(self.tape.text.as_bytes().get(..node.end)?.last_chunk()?, node.end - node.start)
+    }
+
+    #[inline(always)]
+    fn integer<T: TryFrom<i128>>(&mut self, what: &str) -> Result<T> {
+        let short = self.short_number().map(|(number, _)| i128::from(number));
+        self.convert(what, |text, _| T::try_from(short.or_else(|| text.parse().ok())?).ok())
+    }
+
     pub fn member(&self, members: &[u32]) -> u32 {
         let Some(node) = self.node() else { return NONE };
         if members.contains(&node.datatype) {
@@ -74,16 +87,20 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Unsigned types allow `-0`, which Rust's own parser refuses.
+/// Reads the last `len` bytes, which are a valid decimal, with no jump that depends on their number.
 #[inline(always)]
-fn integer<T: TryFrom<i128>>(text: &str) -> Option<T> {
-    let number = match text.as_bytes() {
-        digits @ [b'0'..=b'9', ..] if digits.len() <= 19 => {
-            digits.iter().fold(0_u64, |number, digit| 10 * number + u64::from(digit & 0xF)).into()
-        }
-        _ => text.parse().ok()?,
-    };
-    T::try_from(number).ok()
+fn short_number(bytes: &[u8; 8], len: usize) -> Option<(u32, u8)> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    if !(1..=8).contains(&len) || bytes[8 - len] < b'.' {
+        return None;
+    }
+    let (word, own) = (u64::from_le_bytes(*bytes), u64::MAX << (64 - 8 * len));
+    let point = (!word & own) >> 4 & ONES;
+    let (digits, before) = (word & own & (0xF * ONES) & !(0xF * point), point.saturating_sub(1));
+    let digits = (digits & before) << 8 | digits & !before;
+    let pairs = (10 * digits + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((10_000 * fours as u32 + (fours >> 32) as u32, (point.leading_zeros() / 8 % 8) as u8))
 }
 
 fn octets(text: &str, primitive: Builtin) -> Option<Vec<u8>> {
@@ -95,14 +112,15 @@ fn octets(text: &str, primitive: Builtin) -> Option<Vec<u8>> {
 }
 
 macro_rules! values {
-    ($($value:ty, $what:literal, $convert:expr;)*) => {$(
+    ($($value:ty, $read:expr;)*) => {$(
         impl<S> Read<S> for $value {
             #[inline]
             fn read(cursor: &mut Cursor<'_, S>) -> Result<Self> {
                 /// One copy serves all fields of all schemas.
                 #[inline(never)]
                 fn read(walk: &mut Walk<'_>) -> Result<$value> {
-                    walk.convert($what, $convert)
+                    let read: fn(&mut Walk<'_>) -> Result<$value> = $read;
+ read(walk)
                 }
                 read(&mut cursor.walk)
             }
@@ -111,27 +129,32 @@ macro_rules! values {
 }
 
 values! {
-    String, "a string", |text, _| Some(text.to_owned());
-    bool, "a bool", |text, _| Some(matches!(text, "true" | "1"));
-    i8, "an i8", |text, _| integer(text);
-    i16, "an i16", |text, _| integer(text);
-    i32, "an i32", |text, _| integer(text);
-    i64, "an i64", |text, _| integer(text);
-    u16, "a u16", |text, _| integer(text);
-    u32, "a u32", |text, _| integer(text);
-    u64, "a u64", |text, _| integer(text);
-    f32, "an f32", |text, _| text.parse().ok();
-    f64, "an f64", |text, _| text.parse().ok();
-    Decimal, "a decimal", |text, _| Some(Decimal::of(text));
-    Duration, "a duration", |text, _| Some(Duration::of(text));
-    QName, "a name", |text, _| Some(QName::of(text));
-    DateTime, "a year of 64 bits and whole nanoseconds", |text, primitive| DateTime::exactly(primitive, text);
+    String, |walk| walk.value().map(|(text, _)| text.to_owned());
+    bool, |walk| walk.value().map(|(text, _)| matches!(text, "true" | "1"));
+    i8, |walk| walk.integer("an i8");
+    i16, |walk| walk.integer("an i16");
+    i32, |walk| walk.integer("an i32");
+    i64, |walk| walk.integer("an i64");
+    u16, |walk| walk.integer("a u16");
+    u32, |walk| walk.integer("a u32");
+    u64, |walk| walk.integer("a u64");
+    f32, |walk| walk.convert("an f32", |text, _| text.parse().ok());
+    f64, |walk| walk.convert("an f64", |text, _| text.parse().ok());
+    Decimal, |walk| {
+        let short = walk.short_number().map(|(units, scale)| Decimal::scaled(units.into(), scale));
+        walk.value().map(|(text, _)| short.unwrap_or_else(|| Decimal::of(text)))
+    };
+    Duration, |walk| walk.value().map(|(text, _)| Duration::of(text));
+    QName, |walk| walk.value().map(|(text, _)| QName::of(text));
+    DateTime, |walk| {
+        walk.convert("a year of 64 bits and whole nanoseconds", |text, primitive| DateTime::exactly(primitive, text))
+    };
 }
 
 impl<S> Read<S> for u8 {
     #[inline]
     fn read(cursor: &mut Cursor<'_, S>) -> Result<Self> {
-        cursor.walk.convert("a u8", |text, _| integer(text))
+        cursor.walk.integer("a u8")
     }
 
     /// `Vec<u8>` stands for binary values, and for lists of `xs:unsignedByte`.
@@ -170,5 +193,29 @@ impl<S, T: Read<S>> Read<S> for Nillable<T> {
 impl<S> Read<S> for AnyElement {
     fn read(cursor: &mut Cursor<'_, S>) -> Result<Self> {
         cursor.walk.any_element()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_numbers_are_read_as_long_ones_are() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let mut text: String = (0..rng.usize(1..=8)).map(|_| rng.digit(10)).collect();
+            if text.len() < 8 && rng.bool() {
+                text.insert(rng.usize(..=text.len()), '.');
+            }
+            let bytes = [&rng.u64(..).to_le_bytes(), text.as_bytes()].concat();
+            let found = short_number(bytes.last_chunk().unwrap(), text.len());
+            assert_eq!(
+                found.map(|(units, scale)| (units.into(), scale.into())),
+                Decimal::of(&text).to_scaled(),
+                "{text}"
+            );
+        }
+        assert_eq!([b"      -1", b"      +1"].map(|bytes| short_number(bytes, 2)), [None, None]);
     }
 }
