@@ -18,12 +18,29 @@ impl SchemaBuilder {
         self
     }
 
+    /// Whether compiling may start threads. On by default.
+    ///
+    /// Without them, [`Engine::Jit`](crate::Engine::Jit) compiles on the thread that loads the schema.
+    /// [`Engine::Auto`](crate::Engine::Auto) compiles on those that validate, one function for every 256 KB that they
+    /// read, or all at once in [`Schema::wait_until_compiled`](crate::Schema::wait_until_compiled).
+    pub fn background(mut self, yes: bool) -> Self {
+        self.compile.background = yes;
+        self
+    }
+
     /// Sets how many bytes of a document a validator usually holds: 64 KB by default, and at least 256.
     ///
     /// A small buffer suits a server with many open streams, and a large one is a little faster. Pieces may
     /// be longer than the buffer. It is no limit: the buffer grows to hold a longer tag.
     pub fn buffer_size(mut self, bytes: usize) -> Self {
         self.run.window = bytes.max(SMALLEST_BUFFER);
+        self
+    }
+
+    /// For xsdjit's own tests and benchmarks. Any release may change it.
+    #[doc(hidden)]
+    pub fn unstable_pace(mut self, bytes: usize) -> Self {
+        self.compile.pace = bytes;
         self
     }
 

@@ -62,14 +62,31 @@ impl Schema {
         Validator::new(self.session(), self.0.compiled.parallel, self.0.options.window)
     }
 
-    /// The engine that runs, which is never [`Engine::Auto`].
+    /// The engine that runs now. With [`Engine::Auto`] that is the interpreter, and the JIT once it has any code ready.
     pub fn engine(&self) -> Engine {
-        self.0.compiled.engine
+        self.0.compiled.engine()
+    }
+
+    /// Returns when [`Engine::Auto`] has compiled all of the schema, and at once for the other engines.
+    ///
+    /// The calling thread takes the rest of the work, with the other cores unless
+    /// [`background`](crate::SchemaBuilder::background) is off. Validating does not wait meanwhile.
+    pub fn wait_until_compiled(&self) {
+        self.0.compiled.finish();
+    }
+
+    /// The size of the machine code so far.
+    #[cfg(feature = "cli")]
+    pub(crate) fn code_bytes(&self) -> Option<u64> {
+        #[cfg(feature = "jit")]
+        return self.0.compiled.jit.as_ref().map(|jit| jit.code_bytes() as u64);
+        #[cfg(not(feature = "jit"))]
+        None
     }
 
     /// Why the interpreter runs although machine code was wanted.
     pub fn fallback_reason(&self) -> Option<&str> {
-        self.0.compiled.fallback_reason.as_deref()
+        self.0.compiled.fallback_reason()
     }
 
     /// What was amiss in loading, such as an import that could not be read and that nothing needed.

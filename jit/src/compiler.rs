@@ -34,6 +34,15 @@ pub(crate) struct Call {
     pub addend: i64,
 }
 
+/// Cranelift's memory, which one thread reuses from unit to unit.
+pub(crate) struct Scratch(Context, FunctionBuilderContext);
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self(Context::new(), FunctionBuilderContext::new())
+    }
+}
+
 pub(crate) struct Compiler<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,
@@ -47,11 +56,17 @@ fn failed(error: impl std::fmt::Debug) -> Unavailable {
     Unavailable(format!("Cranelift failed: {error:?}"))
 }
 
+pub(crate) fn check_cpu() -> Result<(), Unavailable> {
+    if cfg!(target_arch = "x86_64") {
+        Ok(())
+    } else {
+        Err(Unavailable("the JIT needs an x86-64 CPU".to_owned()))
+    }
+}
+
 impl<'a> Compiler<'a> {
     pub fn new(program: &'a Program, plan: &'a Plan, events: bool) -> Result<Self, Unavailable> {
-        if !cfg!(target_arch = "x86_64") {
-            return Err(Unavailable("the JIT needs an x86-64 CPU".to_owned()));
-        }
+        check_cpu()?;
         let mut flags = settings::builder();
         // The code is built with nothing for the optimizer to find; it would only take time.
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
@@ -65,22 +80,27 @@ impl<'a> Compiler<'a> {
         Ok(Self { program, plan, events, routines: *program.routines(events), target })
     }
 
-    /// In the order of the plan's units. Where no thread can be started, the caller's does all.
-    pub fn compile_all(&self) -> Result<Vec<Compiled>, Unavailable> {
+    /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all.
+    pub fn compile_rest(
+        &self,
+        units: &mut [Option<Compiled>],
+        may_start_threads: bool,
+    ) -> Result<(), Unavailable> {
+        let missing: Vec<_> = (0..units.len()).filter(|&index| units[index].is_none()).collect();
         let next = AtomicUsize::new(0);
         let work = || {
-            let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let units = indices.map_while(|index| Some((index, *self.plan.units.get(index)?)));
-            units
-                .map(|(index, unit)| (index, self.compile(unit, &mut context, &mut scratch)))
+            let mut scratch = Scratch::default();
+            let indices = std::iter::from_fn(|| missing.get(next.fetch_add(1, Ordering::Relaxed)).copied());
+            indices
+                .map(|index| (index, self.compile(self.plan.units[index], &mut scratch)))
                 .collect::<Vec<_>>()
         };
         let threads = match self.plan.size / WORK_PER_THREAD {
+            _ if !may_start_threads => 1,
             0 | 1 => 1,
             useful => thread::available_parallelism().map_or(1, usize::from).min(useful),
         };
-        let mut all = thread::scope(|scope| {
+        let all = thread::scope(|scope| {
             let others: Vec<_> =
                 (1..threads).map_while(|_| thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
             let mut all = work();
@@ -89,8 +109,7 @@ impl<'a> Compiler<'a> {
             }
             all
         });
-        all.sort_unstable_by_key(|&(index, _)| index);
-        all.into_iter().map(|(_, compiled)| compiled).collect()
+        all.into_iter().try_for_each(|(index, compiled)| compiled.map(|unit| units[index] = Some(unit)))
     }
 
     fn build(&self, unit: Unit, context: &mut Context, scratch: &mut FunctionBuilderContext) {
@@ -104,11 +123,10 @@ impl<'a> Compiler<'a> {
         emitter.finish();
     }
 
-    fn compile(
+    pub fn compile(
         &self,
         unit: Unit,
-        context: &mut Context,
-        scratch: &mut FunctionBuilderContext,
+        Scratch(context, scratch): &mut Scratch,
     ) -> Result<Compiled, Unavailable> {
         self.build(unit, context, scratch);
         context.compile(&*self.target, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;

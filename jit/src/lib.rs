@@ -1,20 +1,23 @@
 //! IR to x86-64 machine code, through Cranelift. No other crate knows Cranelift.
 //!
 //! The IR's plan says which *units* there are: a function for each kind of content, and one for each attribute set.
-//! Each is built (`content`, `attributes`) and compiled by itself, on any thread, and the `image` joins them.
+//! Each is built (`content`, `attributes`) and compiled by itself, on any thread, and an `image` joins them.
+//! A `variant` does that in stages, and the `engine` or its `background` thread decides when.
 //!
 //! Internal to xsdjit: nothing here is public API.
 
 mod arms;
 mod attributes;
+mod background;
 mod compiler;
 mod content;
 mod emit;
+mod engine;
 mod image;
 mod names;
-
 mod tape;
 mod values;
+mod variant;
 
 use std::fmt::{self, Write};
 use std::sync::Arc;
@@ -24,10 +27,15 @@ use xsdjit_ir::plan::{Plan, Unit};
 use xsdjit_runtime::Program;
 
 use compiler::Compiler;
-pub use image::Jit;
+pub use engine::Jit;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
+    /// Whether the interpreter answers until machine code is ready. If not, whoever needs the code waits for it.
+    pub gradual: bool,
+    /// Whether threads may be started. If not, gradual compiling takes a step for every `pace` bytes that are read.
+    pub threads: bool,
+    pub pace: usize,
     /// Whether to append the functions' names to `/tmp/perf-PID.map`, where `perf` looks for them.
     pub perf_map: bool,
 }
@@ -36,6 +44,12 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub struct Unavailable(String);
 
+impl Unavailable {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
 impl fmt::Display for Unavailable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
@@ -43,12 +57,6 @@ impl fmt::Display for Unavailable {
 }
 
 impl std::error::Error for Unavailable {}
-
-/// Compiles all of a program, on all cores if it is large.
-pub fn compile(program: Arc<Program>, options: &Options) -> Result<Jit, Unavailable> {
-    image::probe()?;
-    Jit::new(program, options)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {

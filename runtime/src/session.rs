@@ -54,6 +54,8 @@ const LARGEST_WINDOW: usize = 1 << 20;
 pub struct Session {
     pub(crate) program: Arc<Program>,
     pub(crate) engine: Option<Arc<dyn Engine>>,
+    /// What the engine has answered to [`Engine::counts_bytes`].
+    counts_bytes: bool,
     pub(crate) options: Options,
     /// Engines measure no tag or value, so they read only a window in which none can pass a limit.
     longest_window: usize,
@@ -71,6 +73,7 @@ impl Session {
         let longest_window = limits.tag_length.min(options.max_value_length).min(i32::MAX as usize);
         let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
+            counts_bytes: engine.as_ref().is_some_and(|engine| engine.counts_bytes()),
             // Nor do they count attributes or measure names, beyond their own bounds.
             engine: engine.filter(|_| {
                 limits.name_length >= LONGEST_QNAME && limits.attributes > program.linked.widest_set
@@ -180,6 +183,9 @@ impl Session {
         let (at, exit) =
             engine::run(&Input { program, options, window, dtd: reader.dtd(), handler }, state, engine);
         self.stats.fast_bytes += (at - window.cursor()) as u64;
+        if self.counts_bytes {
+            engine.has_read(at - window.cursor());
+        }
         window.set_cursor(at);
         if state.has_root {
             reader.root_started();

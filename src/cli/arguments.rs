@@ -62,7 +62,7 @@ pub(super) struct Validate {
     /// Check only that the documents are well-formed XML
     #[arg(long, conflicts_with_all = ["schemas", "hints"])]
     pub well_formed: bool,
-    /// What reads the documents [default: jit]
+    /// What reads the documents [default: auto]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
     /// Use this many threads, for many files or for one large one [default: the number of cores]
@@ -98,7 +98,7 @@ pub(super) struct Convert {
     pub schemas: Vec<PathBuf>,
     #[command(flatten)]
     pub loading: Loading,
-    /// What reads the document [default: jit]
+    /// What reads the document [default: auto]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
 }
@@ -160,7 +160,7 @@ pub(super) struct Bench {
     pub loading: Loading,
     /// Time only this engine; may be repeated
     #[arg(long = "engine", value_name = "ENGINE", value_parser = engine())]
-    #[arg(default_values = ["jit", "interpreter", "general"])]
+    #[arg(default_values = ["jit", "auto", "interpreter", "general"])]
     pub engines: Vec<Engine>,
     /// Also generate Rust, build it with cargo and time it; adds code sizes and the build time
     #[arg(long, conflicts_with = "without")]

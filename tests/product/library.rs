@@ -65,6 +65,7 @@ fn the_engine_that_runs_is_told() {
         [(Engine::Jit, BEST), (Engine::Auto, BEST), (ENGINES[1], ENGINES[1]), (ENGINES[2], ENGINES[2])]
     {
         let schema = order().engine(asked).build().unwrap();
+        schema.wait_until_compiled();
         assert_eq!(schema.engine(), runs, "{:?}", schema.fallback_reason());
         let mut validator = schema.validator();
         validator.validate(VALID.as_bytes()).unwrap();
@@ -73,7 +74,6 @@ fn the_engine_that_runs_is_told() {
         let expected = if runs == Engine::General { 0..=0 } else { stats.bytes() * 8 / 10..=stats.bytes() };
         assert!(expected.contains(&stats.fast_bytes()), "{runs}: {stats:?}");
     }
-    assert_eq!(order().build().unwrap().engine(), BEST);
 }
 
 #[test]

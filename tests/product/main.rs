@@ -1,6 +1,8 @@
 //! Tests of the library and the command as users meet them. They are one binary, which links Cranelift once.
 
 mod allocation;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+mod auto;
 mod binary;
 mod commands;
 #[cfg(target_os = "linux")]

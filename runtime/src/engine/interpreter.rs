@@ -8,10 +8,14 @@ use crate::events::Kind;
 use crate::program::Program;
 use crate::simd::Vector;
 
-/// The interpreter's entry for each function of a program.
+/// The interpreter's entry, which serves for every function.
+pub fn interpreter(program: &Program, events: bool) -> Function {
+    if events { compiled::<true>(program.isa()) } else { compiled::<false>(program.isa()) }
+}
+
+/// That entry, by `FunctionId`.
 pub fn interpreted(program: &Program, events: bool) -> Vec<Option<Function>> {
-    let function = if events { compiled::<true>(program.isa()) } else { compiled::<false>(program.isa()) };
-    vec![Some(function); program.code().functions.len()]
+    vec![Some(interpreter(program, events)); program.code().functions.len()]
 }
 
 per_isa!(compiled = interpret(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> *const u8);
@@ -31,6 +35,7 @@ unsafe fn interpret<V: Vector, const EVENTS: bool>(
         let linked = registers.linked;
         let resume =
             |frame: &Frame| &linked.blocks[(linked.entries[frame.type_id].block + frame.state.0) as usize];
+        linked.meet((*frame).type_id);
         let mut block = resume(&*frame);
         loop {
             let start = at;
@@ -67,7 +72,7 @@ unsafe fn interpret<V: Vector, const EVENTS: bool>(
                 Some(Taken::Whole(after)) => (block, at) = (&linked.blocks[arm.next_block as usize], after),
                 Some(Taken::Pushed(type_id, content)) => {
                     (frame, at) = (frame.add(1), content);
-                    block = &linked.blocks[linked.entries[type_id].block as usize];
+                    block = &linked.blocks[linked.meet(type_id).block as usize];
                 }
                 None => return registers.leave(frame, at),
             }

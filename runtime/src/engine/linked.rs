@@ -2,6 +2,8 @@
 //! tables of the routines that compiled code calls.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use xsdjit_ir::code::{
     self, Action, ArmId, AttributesId, CheckId, Code, Function, FunctionId, LONGEST_NAME, Read,
@@ -32,15 +34,18 @@ pub struct Linked {
     pub(super) checks: IdVec<CheckId, Check>,
     /// The most members of any attribute set.
     pub(crate) widest_set: usize,
+    /// How often the interpreter has met a type for the first time.
+    heat: AtomicUsize,
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub function: FunctionId,
     /// The block of the function's first state.
     pub block: u32,
     /// Whether the function is a content model with an arm that does more than leave.
     pub is_worth_entering: bool,
+    /// Whether the interpreter has met the type.
+    is_hot: AtomicBool,
 }
 
 /// A name as the document must spell it: the prefix in a slot, then a range of [`Linked::names`].
@@ -180,9 +185,33 @@ impl Linked {
         code.attributes.values().iter().for_each(|set| linker.attributes(set));
         let entries: IdVec<FunctionId, Entry> = code.functions.ids().map(|id| linker.function(id)).collect();
         let mut linked = linker.linked;
-        linked.entries = code.entries.values().iter().map(|entry| entries[entry.function]).collect();
+        let of_type =
+            |entry: &code::Entry| Entry { is_hot: AtomicBool::new(false), ..entries[entry.function] };
+        linked.entries = code.entries.values().iter().map(of_type).collect();
         linked.names.extend([0; WIDTH]);
         linked
+    }
+
+    /// A type's entry. It notes that the type is in use, so that the JIT compiles it early.
+    #[inline(always)]
+    pub(super) fn meet(&self, type_id: TypeId) -> &Entry {
+        let entry = &self.entries[type_id];
+        if !entry.is_hot.load(Relaxed) {
+            std::hint::cold_path();
+            entry.is_hot.store(true, Relaxed);
+            self.heat.fetch_add(1, Release);
+        }
+        entry
+    }
+
+    /// A number that changes when [`Self::hot_functions`] does.
+    pub fn heat(&self) -> usize {
+        self.heat.load(Acquire)
+    }
+
+    /// The functions of the types that the interpreter has met.
+    pub fn hot_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.entries.values().iter().filter(|entry| entry.is_hot.load(Relaxed)).map(|entry| entry.function)
     }
 
     /// A check's scanner, which stays where it is for as long as the program lives, and the routine for it.
@@ -245,7 +274,8 @@ impl Linker<'_> {
 
     fn function(&mut self, id: FunctionId) -> Entry {
         let (block, first) = (self.linked.blocks.len() as u32, self.linked.arms.len() as u32);
-        let mut entry = Entry { function: id, block, is_worth_entering: false };
+        let mut entry =
+            Entry { function: id, block, is_worth_entering: false, is_hot: AtomicBool::new(false) };
         let mut common = Block {
             op: Op::Empty,
             is_mixed: false,

@@ -31,7 +31,7 @@ use xsdjit_ir::datatype::Checked;
 
 pub(crate) use dictionary::Dictionary;
 pub(crate) use driver::run;
-pub use interpreter::interpreted;
+pub use interpreter::{interpreted, interpreter};
 pub(crate) use lexical::LONGEST_QNAME;
 pub use linked::Linked;
 pub(crate) use linked::Scan;
@@ -67,11 +67,20 @@ pub type Function =
 pub unsafe trait Engine: Send + Sync {
     fn program(&self) -> &Arc<Program>;
 
-    /// By `FunctionId`: one for each function that runs a content model or that an arm calls.
+    /// By `FunctionId`: one for each function that runs a content model or that an arm calls. Later calls may give
+    /// faster ones.
     fn functions(&self) -> &[Option<Function>];
 
     /// The same functions in the variant that writes the tape of events.
     fn event_functions(&self) -> &[Option<Function>];
+
+    /// Whether a new session is to call [`has_read`](Self::has_read).
+    fn counts_bytes(&self) -> bool {
+        false
+    }
+
+    /// Tells that so many more bytes were read. No function is running on this thread.
+    fn has_read(&self, _bytes: usize) {}
 }
 
 /// What an engine's functions share while they run. Compiled code uses the public fields.

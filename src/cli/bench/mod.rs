@@ -91,6 +91,7 @@ fn measure(options: &Bench, engine: Engine) -> Result<Status, Failure> {
         return Ok(Status::Success);
     }
 
+    schema.wait_until_compiled();
     let mut documents = match read_valid(options, &schema) {
         Ok(documents) => documents,
         Err(status) => return Ok(status),
@@ -99,22 +100,9 @@ fn measure(options: &Bench, engine: Engine) -> Result<Status, Failure> {
         render::error("a document that was valid at first failed later");
         return Ok(Status::Invalid);
     };
-    let is_sized = options.codegen && schema.engine() == Engine::Jit;
-    let code_bytes = is_sized.then(|| machine_code_bytes(&builder, &schema)).flatten();
+    let code_bytes = schema.code_bytes().filter(|_| options.codegen);
     write_row(options, Timing { engine: engine.name(), load_ms, mb_per_s, code_bytes, ..Timing::default() })?;
     Ok(Status::Success)
-}
-
-/// It compiles the schema again, since a `Schema` does not show what is behind its engine.
-#[cfg(feature = "jit")]
-fn machine_code_bytes(builder: &SchemaBuilder, schema: &Schema) -> Option<u64> {
-    let program = builder.compile.program(schema.tables().clone());
-    Some(xsdjit_jit::compile(program, &xsdjit_jit::Options::default()).ok()?.code_bytes() as u64)
-}
-
-#[cfg(not(feature = "jit"))]
-fn machine_code_bytes(_: &SchemaBuilder, _: &Schema) -> Option<u64> {
-    None
 }
 
 fn write_heading(options: &Bench) -> io::Result<()> {

@@ -13,11 +13,18 @@ use self::progress::Progress;
 use self::report::Printer;
 use super::arguments::Validate;
 use super::{Failure, Status, builder, input, ordered, render};
+use crate::engine::PACE;
 use crate::hints::HintedSchemas;
 use crate::{DiagnosticKind, Engine};
 
 pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
+    let inputs = input::expand(&options.documents, &options.extensions);
+    let mut tasks = plan::tasks(&inputs);
+    // So little is read before any code could be ready, and a thread would only delay the exit.
+    let is_little =
+        tasks.iter().try_fold(0, |sum, task| Some(sum + task.length?)).is_some_and(|sum| sum < PACE as u64);
     let mut builder = builder(&options.schemas, &options.loading)?
+        .background(!is_little || options.engine == Some(Engine::Jit))
         .engine(options.engine.unwrap_or_default())
         .well_formed_only(options.well_formed)
         .unstable_perf_map(options.perf_map);
@@ -41,8 +48,6 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
         Err(error) => return Err(Failure::Schema(error.clone())),
     }
 
-    let inputs = input::expand(&options.documents, &options.extensions);
-    let mut tasks = plan::tasks(&inputs);
     let threads = match options.threads {
         Some(threads) => threads.get(),
         // Asking the system takes longer than a small document does.

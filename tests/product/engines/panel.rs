@@ -165,12 +165,16 @@ impl Panel {
             let interpreter = Arc::new(Uniform::interpreter(program.clone()));
             members.push(Member::new(format!("interpreter, {build:?}"), &program, Some(interpreter)));
             #[cfg(feature = "jit")]
-            match xsdjit_jit::compile(program.clone(), &xsdjit_jit::Options::default()) {
-                Ok(jit) => {
-                    members.push(Member::new(format!("jit, {build:?}"), &program, Some(Arc::new(jit))))
+            for gradual in [false, true] {
+                // The gradual one changes its code in mid-document, over the first few documents.
+                let options = xsdjit_jit::Options { gradual, threads: !gradual, pace: 97, perf_map: false };
+                let name = format!("{}, {build:?}", if gradual { "auto" } else { "jit" });
+                match xsdjit_jit::Jit::new(program.clone(), &options) {
+                    Ok(_) if gradual && !build.without.is_empty() => {}
+                    Ok(jit) => members.push(Member::new(name, &program, Some(jit))),
+                    Err(reason) if cfg!(target_arch = "x86_64") => panic!("no JIT for {build:?}: {reason}"),
+                    Err(_) => {}
                 }
-                Err(reason) if cfg!(target_arch = "x86_64") => panic!("no JIT for {build:?}: {reason}"),
-                Err(_) => {}
             }
             if build.without.is_empty() {
                 members.push(general(build.isa));

@@ -1,0 +1,59 @@
+//! The one thread that compiles for all schemas of a process. It ends when it has nothing to do.
+//!
+//! The queues hold no schema alive, so one that is dropped is never compiled further.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
+use std::{process, thread};
+
+use crate::Jit;
+use crate::variant::Left;
+
+struct Queues {
+    /// Schemas with code that documents are waiting for, and the others.
+    hot: VecDeque<Weak<Jit>>,
+    cold: VecDeque<Weak<Jit>>,
+    /// The process in which the thread runs. A child that was forked has the queues, but not the thread.
+    process: Option<u32>,
+}
+
+static QUEUES: Mutex<Queues> =
+    Mutex::new(Queues { hot: VecDeque::new(), cold: VecDeque::new(), process: None });
+
+fn queues() -> MutexGuard<'static, Queues> {
+    QUEUES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Returns whether there is a thread to do it.
+pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
+    let (mut queues, this) = (queues(), Some(process::id()));
+    if queues.process != this {
+        if thread::Builder::new().name("xsdjit compiler".to_owned()).spawn(run).is_err() {
+            return false;
+        }
+        queues.process = this;
+    }
+    let queue = if urgency == Left::Hot { &mut queues.hot } else { &mut queues.cold };
+    if queue.len() == queue.capacity() {
+        queue.retain(|jit| jit.strong_count() > 0);
+    }
+    queue.push_back(jit);
+    true
+}
+
+fn run() {
+    loop {
+        let mut waiting = queues();
+        let Some(next) = waiting.hot.pop_front().or_else(|| waiting.cold.pop_front()) else {
+            waiting.process = None;
+            return;
+        };
+        drop(waiting);
+        match next.upgrade().map(|jit| jit.step()) {
+            Some(Left::Hot) => queues().hot.push_back(next),
+            // One at a time, so that few schemas hold half-made code.
+            Some(Left::Cold) => queues().cold.push_front(next),
+            Some(Left::Nothing) | None => {}
+        }
+    }
+}

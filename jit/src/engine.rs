@@ -1,0 +1,142 @@
+//! The JIT as an engine, which decides when its two variants are compiled and on which thread.
+#![allow(unsafe_code)]
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Weak};
+
+use xsdjit_runtime::engine::Function;
+use xsdjit_runtime::{Engine, Program};
+
+use crate::variant::{Left, Variant};
+use crate::{Options, Unavailable, background, image};
+
+/// A program's machine code, as far as that is ready.
+pub struct Jit {
+    /// The code points into its scanners.
+    program: Arc<Program>,
+    options: Options,
+    /// Without events, and with them. The second is compiled only if it is asked for.
+    variants: [Variant; 2],
+    wants_events: AtomicBool,
+    this: Weak<Self>,
+    /// Whether those who validate compile too, and how many bytes they have read since the last step.
+    is_paced: AtomicBool,
+    read: AtomicUsize,
+    /// The program's heat when the background thread was last told of it.
+    told: AtomicUsize,
+}
+
+impl Jit {
+    /// It fails if there can be no machine code here.
+    pub fn new(program: Arc<Program>, options: &Options) -> Result<Arc<Self>, Unavailable> {
+        image::probe()?;
+        let jit = Arc::new_cyclic(|this| Self {
+            program,
+            options: options.clone(),
+            variants: [false, true].map(Variant::new),
+            wants_events: AtomicBool::new(false),
+            this: this.clone(),
+            is_paced: AtomicBool::new(options.gradual && !options.threads),
+            read: AtomicUsize::new(0),
+            told: AtomicUsize::new(0),
+        });
+        if options.gradual {
+            jit.ask(Left::Cold);
+        } else {
+            jit.finish();
+        }
+        Ok(jit)
+    }
+
+    /// Compiles all that is still to be compiled.
+    pub fn finish(&self) {
+        self.wanted().for_each(|variant| variant.finish(&self.program, &self.options));
+    }
+
+    /// Whether any machine code runs.
+    pub fn is_running(&self) -> bool {
+        self.variants.iter().any(|variant| variant.image().is_some())
+    }
+
+    /// Why compiling was given up.
+    pub fn failure(&self) -> Option<&Unavailable> {
+        self.variants[0].whole()?.as_ref().err()
+    }
+
+    /// The size of the machine code, without the variant that delivers events.
+    pub fn code_bytes(&self) -> usize {
+        self.variants[0].image().map_or(0, image::Image::len)
+    }
+
+    /// The one with events comes first, as it is known to be used.
+    fn wanted(&self) -> impl Iterator<Item = &Variant> {
+        self.variants.iter().take(1 + usize::from(self.wants_events.load(Relaxed))).rev()
+    }
+
+    /// Compiles one unit. A thread that is at work already will see to the rest.
+    pub(crate) fn step(&self) -> Left {
+        let mut unfinished = self.wanted().filter(|variant| variant.whole().is_none());
+        match unfinished.next().and_then(|variant| variant.step(&self.program, &self.options)) {
+            Some(Left::Nothing) if unfinished.next().is_some() => Left::Cold,
+            left => left.unwrap_or(Left::Nothing),
+        }
+    }
+
+    /// Where no thread can be started, those who validate take over.
+    fn ask(&self, urgency: Left) {
+        if !self.is_paced.load(Relaxed) && !background::ask(self.this.clone(), urgency) {
+            self.is_paced.store(true, Relaxed);
+        }
+    }
+
+    #[inline]
+    fn variant(&self, events: bool) -> &[Option<Function>] {
+        match self.variants[usize::from(events)].whole() {
+            Some(Ok(image)) => image.functions(),
+            _ => self.unfinished(events),
+        }
+    }
+
+    #[cold]
+    fn unfinished(&self, events: bool) -> &[Option<Function>] {
+        let variant = &self.variants[usize::from(events)];
+        let is_new = events && !self.wants_events.load(Relaxed) && !self.wants_events.swap(true, Relaxed);
+        let heat = self.program.linked().heat();
+        if !self.options.gradual {
+            variant.finish(&self.program, &self.options);
+        } else if is_new || (self.told.load(Relaxed) != heat && self.told.swap(heat, Relaxed) != heat) {
+            self.ask(Left::Hot);
+        }
+        variant.functions(&self.program)
+    }
+}
+
+// SAFETY: each function is the interpreter's, or was compiled from the program's code to keep the contract and lives in
+// an image of a variant.
+unsafe impl Engine for Jit {
+    fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    fn functions(&self) -> &[Option<Function>] {
+        self.variant(false)
+    }
+
+    fn event_functions(&self) -> &[Option<Function>] {
+        self.variant(true)
+    }
+
+    fn counts_bytes(&self) -> bool {
+        self.is_paced.load(Relaxed)
+    }
+
+    fn has_read(&self, bytes: usize) {
+        if self.wanted().any(|variant| variant.whole().is_none())
+            && self.read.fetch_add(bytes, Relaxed) + bytes >= self.options.pace
+        {
+            self.read.store(0, Relaxed);
+            self.step();
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! One variant of a program's functions, on its way from the interpreter to machine code.
+//!
+//! Each unit is compiled once. While others are still to come, those that documents have met are joined in a *stage*: an
+//! image of their own, in which a call to any other leads to the interpreter. Every engine leaves the same state, so a
+//! document may meet a new stage whenever an engine is entered. No image is freed before the program, since a thread
+//! may still be in it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use xsdjit_ir::code::Function::Elements;
+use xsdjit_ir::plan::{Plan, Unit};
+use xsdjit_runtime::Program;
+use xsdjit_runtime::engine::{Function, interpreted};
+
+use crate::compiler::{Compiled, Compiler, Scratch};
+use crate::image::Image;
+use crate::{Options, Unavailable};
+
+/// Each stage has at least half as many units again as the one before, so a few are enough.
+const STAGES: usize = 4;
+
+/// The plan's size up to which all is compiled within a few milliseconds, and stages would only cost mappings.
+const SMALL: usize = 64;
+
+#[derive(Default)]
+pub(crate) struct Variant {
+    /// Whether its functions write the tape of events.
+    events: bool,
+    whole: OnceLock<Result<Image, Unavailable>>,
+    stages: [OnceLock<Image>; STAGES],
+    interpreted: OnceLock<Vec<Option<Function>>>,
+    work: Mutex<Option<Work>>,
+}
+
+struct Work {
+    plan: Plan,
+    units: Vec<Option<Compiled>>,
+    scratch: Scratch,
+    /// The units that documents have met or that those cannot do without, and the part that is still to be looked at.
+    is_hot: Vec<bool>,
+    pending: Vec<usize>,
+    /// The program's heat when it was last read.
+    heat: usize,
+    /// How many units the last stage has.
+    staged: usize,
+    /// All units before this one are compiled.
+    next: usize,
+}
+
+/// What is left after a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Left {
+    Hot,
+    Cold,
+    Nothing,
+}
+
+impl Variant {
+    pub fn new(events: bool) -> Self {
+        Self { events, ..Self::default() }
+    }
+
+    /// The finished code, or why there will be none.
+    #[inline]
+    pub fn whole(&self) -> Option<&Result<Image, Unavailable>> {
+        self.whole.get()
+    }
+
+    /// The latest machine code.
+    pub fn image(&self) -> Option<&Image> {
+        let whole = self.whole().and_then(|whole| whole.as_ref().ok());
+        whole.or_else(|| self.stages.iter().rev().find_map(OnceLock::get))
+    }
+
+    pub fn functions(&self, program: &Program) -> &[Option<Function>] {
+        match self.image() {
+            Some(image) => image.functions(),
+            None => self.interpreted.get_or_init(|| interpreted(program, self.events)),
+        }
+    }
+
+    /// Compiles one unit. It gives `None` at once if another thread is at work.
+    pub fn step(&self, program: &Program, options: &Options) -> Option<Left> {
+        let mut work = self.work.try_lock().ok()?;
+        Some(self.advance(&mut work, program, |work| work.step(self, program, options)))
+    }
+
+    /// Compiles all that is left.
+    pub fn finish(&self, program: &Program, options: &Options) {
+        if self.whole().is_none() {
+            let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
+            self.advance(&mut work, program, |work| {
+                Compiler::new(program, &work.plan, self.events)?
+                    .compile_rest(&mut work.units, options.threads)?;
+                work.conclude(self, program, options)
+            });
+        }
+    }
+
+    /// A failure ends the work. So does a panic in Cranelift, since the interpreter can do without it.
+    fn advance(
+        &self,
+        slot: &mut Option<Work>,
+        program: &Program,
+        body: impl FnOnce(&mut Work) -> Result<Left, Unavailable>,
+    ) -> Left {
+        if self.whole().is_some() {
+            return Left::Nothing;
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(|| body(slot.get_or_insert_with(|| Work::new(program)))));
+        let outcome = outcome.unwrap_or_else(|_| Err(Unavailable("compiling ended with a panic".to_owned())));
+        let left = outcome.unwrap_or_else(|reason| {
+            _ = self.whole.set(Err(reason));
+            Left::Nothing
+        });
+        if left == Left::Nothing {
+            *slot = None;
+        }
+        left
+    }
+}
+
+impl Work {
+    fn new(program: &Program) -> Self {
+        let plan = Plan::new(program.code());
+        Self {
+            units: plan.units.iter().map(|_| None).collect(),
+            is_hot: vec![false; plan.units.len()],
+            scratch: Scratch::default(),
+            pending: Vec::new(),
+            heat: 0,
+            staged: 0,
+            next: 0,
+            plan,
+        }
+    }
+
+    fn heat_up(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.is_hot[index], true) {
+            self.pending.push(index);
+        }
+    }
+
+    fn step(&mut self, variant: &Variant, program: &Program, options: &Options) -> Result<Left, Unavailable> {
+        let heat = program.linked().heat();
+        if std::mem::replace(&mut self.heat, heat) != heat {
+            for function in program.linked().hot_functions() {
+                self.plan.index(Unit::Content(function)).into_iter().for_each(|index| self.heat_up(index));
+            }
+        }
+        let hot = self.pending.pop();
+        let index = hot.unwrap_or(self.next);
+        if let Some(unit @ None) = self.units.get_mut(index) {
+            let compiler = Compiler::new(program, &self.plan, variant.events)?;
+            *unit = Some(compiler.compile(self.plan.units[index], &mut self.scratch)?);
+        }
+        if hot.is_some() {
+            // Only a content model can be left to the interpreter.
+            let is_needed = |&callee: &usize| match self.plan.units[callee] {
+                Unit::Content(function) => !matches!(program.code().functions[function], Elements(_)),
+                Unit::Attributes(_) => true,
+            };
+            let callees = self.units[index].iter().flat_map(|unit| &unit.calls).map(|call| call.unit);
+            callees.filter(is_needed).collect::<Vec<_>>().into_iter().for_each(|callee| self.heat_up(callee));
+        }
+        self.next += self.units[self.next..].iter().take_while(|unit| unit.is_some()).count();
+        if self.next == self.units.len() {
+            return self.conclude(variant, program, options);
+        } else if !self.pending.is_empty() {
+            return Ok(Left::Hot);
+        } else if hot.is_some() && self.plan.size > SMALL {
+            self.stage(variant, program, options)?;
+        }
+        Ok(Left::Cold)
+    }
+
+    fn stage(&mut self, variant: &Variant, program: &Program, options: &Options) -> Result<(), Unavailable> {
+        let count = self.is_hot.iter().filter(|&&is_hot| is_hot).count();
+        if let Some(stage) = variant.stages.iter().find(|stage| stage.get().is_none())
+            && 2 * count > 3 * self.staged
+        {
+            let units =
+                self.units.iter().zip(&self.is_hot).map(|(unit, &is_hot)| unit.as_ref().filter(|_| is_hot));
+            _ = stage.set(Image::link(program, &self.plan, &Vec::from_iter(units), variant.events, options)?);
+            self.staged = count;
+        }
+        Ok(())
+    }
+
+    fn conclude(&self, variant: &Variant, program: &Program, options: &Options) -> Result<Left, Unavailable> {
+        let units: Vec<_> = self.units.iter().map(Option::as_ref).collect();
+        _ = variant.whole.set(Ok(Image::link(program, &self.plan, &units, variant.events, options)?));
+        Ok(Left::Nothing)
+    }
+}
