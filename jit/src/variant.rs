@@ -144,7 +144,8 @@ impl Work {
 
     fn step(&mut self, variant: &Variant, program: &Program, options: &Options) -> Result<Left, Unavailable> {
         let heat = program.linked().heat();
-        if std::mem::replace(&mut self.heat, heat) != heat {
+        // What has become hot meanwhile waits its turn, or a stage might never come.
+        if self.pending.is_empty() && std::mem::replace(&mut self.heat, heat) != heat {
             for function in program.linked().hot_functions() {
                 self.plan.index(Unit::Content(function)).into_iter().for_each(|index| self.heat_up(index));
             }

@@ -52,7 +52,8 @@ fn validate(tables: Tables, document: &[u8], with_jit: bool) -> Vec<Vec<Diagnost
 
 #[cfg(feature = "jit")]
 fn machine_code(program: &Arc<Program>) -> Option<Arc<dyn Engine>> {
-    Some(Arc::new(xsdjit_jit::compile(program.clone(), &xsdjit_jit::Options { perf_map: false }).ok()?))
+    let options = xsdjit_jit::Options { gradual: false, threads: true, pace: 0, perf_map: false };
+    Some(xsdjit_jit::Jit::new(program.clone(), &options).ok()?)
 }
 
 #[cfg(not(feature = "jit"))]

@@ -65,8 +65,10 @@ fn stats_name_the_engine() {
         folder.run(&format!("validate -s order.xsd --stats --format json {flags} valid.xml")).exits(0)
     };
     for (flags, engine) in [
-        ("", BEST),
-        ("--engine auto", BEST),
+        ("--engine jit", BEST),
+        // A small file is read before any machine code could be ready.
+        ("", ENGINES[1]),
+        ("--engine auto", ENGINES[1]),
         ("--engine interpreter", ENGINES[1]),
         ("--engine general", ENGINES[2]),
     ] {
@@ -198,8 +200,8 @@ fn bench_has_a_row_for_each_engine_and_refuses_invalid_documents() {
     let folder = Folder::new();
     let bench = |flags| folder.run(&format!("bench --schema order.xsd --seconds 0 {flags}"));
     let rows = bench("--format json --without-pass share valid.xml valid.xml").exits(0).json();
-    let engines: Vec<_> =
-        ENGINES.iter().skip_while(|&&engine| engine != BEST).map(|engine| engine.name()).collect();
+    let engines =
+        &["jit", "auto", "interpreter", "general"][if BEST == xsdjit::Engine::Jit { 0 } else { 2 }..];
     assert_eq!(rows.iter().map(|row| &row["engine"]).collect::<Vec<_>>(), engines);
     assert!(
         rows.iter().all(|row| row["load_ms"].as_f64() > Some(0.0) && row["mb_per_s"].as_f64() > Some(0.0))

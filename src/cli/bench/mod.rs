@@ -86,8 +86,11 @@ fn measure(options: &Bench, engine: Engine) -> Result<Status, Failure> {
     if options.engines.first() == Some(&engine) {
         render::print(&render::from_files(schema.warnings()));
     }
-    if let (Engine::Jit, Some(reason)) = (engine, schema.fallback_reason()) {
-        render::warning(&format!("the JIT is not timed: {reason}"));
+    if let (Engine::Jit | Engine::Auto, Some(reason)) = (engine, schema.fallback_reason()) {
+        render::warning(&format!(
+            "{} is not timed: {reason}",
+            if engine == Engine::Jit { "the JIT" } else { "auto" }
+        ));
         return Ok(Status::Success);
     }
 

@@ -20,12 +20,13 @@ use crate::{DiagnosticKind, Engine};
 pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     let inputs = input::expand(&options.documents, &options.extensions);
     let mut tasks = plan::tasks(&inputs);
+    let engine = options.engine.unwrap_or(if options.perf_map { Engine::Jit } else { Engine::Auto });
     // So little is read before any code could be ready, and a thread would only delay the exit.
     let is_little =
         tasks.iter().try_fold(0, |sum, task| Some(sum + task.length?)).is_some_and(|sum| sum < PACE as u64);
     let mut builder = builder(&options.schemas, &options.loading)?
-        .background(!is_little || options.engine == Some(Engine::Jit))
-        .engine(options.engine.unwrap_or_default())
+        .background(!is_little || engine == Engine::Jit)
+        .engine(engine)
         .well_formed_only(options.well_formed)
         .unstable_perf_map(options.perf_map);
     if let Some(count) = options.max_errors {
