@@ -8,6 +8,7 @@ use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::xml::XmlOptions;
 
+use crate::compiled::{Loaded, Origin, Source};
 use crate::engine::{CompileOptions, Compiled};
 use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, Schema};
 
@@ -15,8 +16,7 @@ use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, Schema};
 #[derive(Clone, Debug, Default)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct SchemaBuilder {
-    #[cfg(feature = "frontend")]
-    pub(crate) sources: Vec<xsdjit_frontend::Source>,
+    pub(crate) sources: Vec<Source>,
     #[cfg(feature = "frontend")]
     pub(crate) hinting_documents: Vec<std::path::PathBuf>,
     #[cfg(feature = "frontend")]
@@ -60,7 +60,10 @@ impl SchemaBuilder {
     /// Reads, checks and compiles the schema. The error lists all its independent faults.
     pub fn build(&self) -> Result<Schema, Error> {
         #[cfg(feature = "frontend")]
-        if !self.sources.is_empty() || !self.hinting_documents.is_empty() {
+        let has_hints = !self.hinting_documents.is_empty();
+        #[cfg(not(feature = "frontend"))]
+        let has_hints = false;
+        if !self.sources.is_empty() || has_hints {
             return match self.compile.embedded {
                 Some(_) => {
                     Err(refusal("generated-code", "a schema from generated code takes no further documents"))
@@ -69,7 +72,14 @@ impl SchemaBuilder {
             };
         }
         match self.compile.embedded {
-            Some(embedded) => Ok(self.finish(self.decode(embedded.tables)?, Vec::new(), self.xml_options()?)),
+            Some(embedded) => {
+                let loaded = Loaded {
+                    tables: self.decode(embedded.tables)?,
+                    warnings: Vec::new(),
+                    origin: Origin::Generated,
+                };
+                Ok(self.finish(loaded, self.xml_options()?))
+            }
             #[cfg(feature = "frontend")]
             None if self.run.well_formed_only => self.build_from_sources(),
             None => Err(refusal("no-schema", "no schema document was given")),
@@ -86,9 +96,9 @@ impl SchemaBuilder {
         binary::decode_within(bytes, &limits).map_err(|error| refusal("generated-code", &error.to_string()))
     }
 
-    pub(crate) fn finish(&self, tables: Tables, warnings: Vec<Diagnostic>, xml: XmlOptions) -> Schema {
+    pub(crate) fn finish(&self, Loaded { tables, warnings, origin }: Loaded, xml: XmlOptions) -> Schema {
         let run = xsdjit_runtime::Options { xml, ..self.run.clone() };
-        Schema::new(Compiled::new(tables, &self.compile), run, warnings)
+        Schema::new(Compiled::new(tables, &self.compile), run, warnings, origin)
     }
 
     #[cfg(not(feature = "frontend"))]

@@ -109,12 +109,7 @@ impl Diagnostic {
         if error.get_ref().is_some_and(|cause| cause.is::<crate::cli::OverExpanded>()) {
             return Self::new(DiagnosticKind::Limit, Some(file), "limit-gzip-expansion", error.to_string());
         }
-        let cause = match error.kind() {
-            _ if error.raw_os_error().is_none() => error.to_string(),
-            std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            kind => kind.to_string(),
-        };
-        Self::new(DiagnosticKind::Io, Some(file), "io", format!("cannot read the file: {cause}"))
+        Self::new(DiagnosticKind::Io, Some(file), "io", format!("cannot read the file: {}", cause(error)))
     }
 
     pub(crate) fn of_document(diagnostic: &runtime::Diagnostic, file: Option<&str>) -> Self {
@@ -167,6 +162,15 @@ impl fmt::Display for Diagnostic {
         }
         Escaped(&self.message).fmt(f)?;
         self.hint().map_or(Ok(()), |hint| write!(f, " ({})", Escaped(hint)))
+    }
+}
+
+/// The cause of an I/O error, in the style of our messages.
+pub(crate) fn cause(error: &std::io::Error) -> String {
+    match error.kind() {
+        _ if error.raw_os_error().is_none() => error.to_string(),
+        std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        kind => kind.to_string(),
     }
 }
 

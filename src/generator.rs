@@ -2,14 +2,11 @@
 //!
 //! An output file is never seen half written, and keeps its time of change unless its text changes.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use xsdjit_frontend::FileLog;
 
-use crate::{Diagnostic, DiagnosticKind, Engine, Error, SchemaBuilder};
+use crate::{Diagnostic, Engine, Error, SchemaBuilder, output};
 
 /// Writes a schema as Rust source, which needs only this crate without its default features.
 ///
@@ -89,22 +86,7 @@ impl Generator {
 
 impl Output {
     pub fn save(&self, path: &Path) -> Result<(), Error> {
-        // A symbolic link stays one.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let written = if self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|it| it == target)) {
-            Err(io::Error::other("the schema is read from it"))
-        } else {
-            replace(&target, self.source.as_bytes())
-        };
-        written.map_err(|error| {
-            let cause = match error.kind() {
-                _ if error.raw_os_error().is_none() => error.to_string(),
-                io::ErrorKind::NotFound => "there is no such folder".to_owned(),
-                kind => kind.to_string(),
-            };
-            let (file, message) = (path.to_string_lossy(), format!("cannot write the file: {cause}"));
-            Error::new(vec![Diagnostic::new(DiagnosticKind::Io, Some(&file), "io", message)], false)
-        })
+        output::save(path, self.source.as_bytes(), &self.inputs)
     }
 
     /// The lines for cargo.
@@ -124,36 +106,10 @@ fn watched(path: &Path) -> &str {
     path.ancestors().filter_map(Path::to_str).find(fits).unwrap_or(".")
 }
 
-/// Gives the file these bytes in one step, unless it has them.
-pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    static DRAFTS: AtomicU32 = AtomicU32::new(0);
-
-    let old = path.metadata().ok();
-    match &old {
-        // A pipe or a device is written to, and never replaced.
-        Some(old) if !old.is_file() => return fs::write(path, bytes),
-        Some(old) if old.len() == bytes.len() as u64 && fs::read(path).is_ok_and(|old| old == bytes) => {
-            return Ok(());
-        }
-        _ => {}
-    }
-    let (draft, mut file) = loop {
-        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        let draft = path.with_file_name(format!(".xsdjit-{}-{number}.tmp", std::process::id()));
-        match File::create_new(&draft) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-            file => break (draft, file?),
-        }
-    };
-    let written = file
-        .write_all(bytes)
-        .and_then(|()| old.map_or(Ok(()), |old| file.set_permissions(old.permissions())));
-    drop(file);
-    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
     use crate::Schema;
 

@@ -21,7 +21,7 @@
 //!
 //! All but `serde` and `tokio` are on by default.
 //!
-//! - `frontend` loads schemas from their XSD documents.
+//! - `frontend` loads schemas from their XSD documents. [Compiled ones](Schema::to_compiled) load without it.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
 //! - `codegen` writes them as Rust source, for build scripts.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
@@ -34,6 +34,7 @@ mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod compiled;
 mod diagnostic;
 mod engine;
 mod error;
@@ -47,6 +48,7 @@ mod hints;
 mod json;
 mod limits;
 pub mod objects;
+mod output;
 mod pool;
 #[cfg(feature = "frontend")]
 mod resolver;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use xsdjit_runtime::events::tree::Nodes;
 use xsdjit_runtime::{Options, Parallel, Session};
 
+use crate::compiled::Origin;
 use crate::engine::Compiled;
 use crate::events::{Adapter, Handler, NameId};
 use crate::pool::Pool;
@@ -27,22 +28,27 @@ struct Shared {
     compiled: Compiled,
     options: Options,
     warnings: Vec<Diagnostic>,
+    origin: Origin,
     sessions: Pool<Session>,
 }
 
 impl Schema {
-    pub(crate) fn new(compiled: Compiled, options: Options, warnings: Vec<Diagnostic>) -> Self {
-        Self(Arc::new(Shared { compiled, options, warnings, sessions: Pool::new() }))
+    pub(crate) fn new(
+        compiled: Compiled,
+        options: Options,
+        warnings: Vec<Diagnostic>,
+        origin: Origin,
+    ) -> Self {
+        Self(Arc::new(Shared { compiled, options, warnings, origin, sessions: Pool::new() }))
     }
 
-    /// Loads a schema from a file and from the local files that it includes and imports.
-    #[cfg(feature = "frontend")]
+    /// Loads a schema from a file and from the local files that it includes and imports, or from a
+    /// [compiled file](Self::to_compiled).
     pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
         Self::builder().file(path).build()
     }
 
     /// Starts a schema with several sources, or with options.
-    #[cfg(feature = "frontend")]
     pub fn builder() -> crate::SchemaBuilder {
         crate::SchemaBuilder::default()
     }
@@ -157,6 +163,10 @@ impl Schema {
 
     pub(crate) fn tables(&self) -> &xsdjit_ir::tables::Tables {
         self.0.compiled.program.tables()
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.0.origin
     }
 
     fn session(&self) -> Session {

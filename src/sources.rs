@@ -5,28 +5,17 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use xsdjit_frontend::{self as frontend, Catalogs, SchemaDiagnostic, Source};
+use xsdjit_frontend::{self as frontend, Catalogs, FileLog, SchemaDiagnostic, Source};
+use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::xml::XmlOptions;
 
+use crate::compiled::{Input, Loaded, Origin, fault};
 use crate::hints::DocumentHints;
 use crate::resolver::Callback;
-use crate::{Diagnostic, Error, ResolveRequest, Resolved, Schema, SchemaBuilder};
+use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder};
 
 impl SchemaBuilder {
-    /// Adds a schema document in a file.
-    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        self.sources.push(Source::File(path.as_ref().to_owned()));
-        self
-    }
-
-    /// Adds a schema document in memory. Other documents reach it by `location`, a path or a URL, which
-    /// is also the base of its own references.
-    pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
-        self
-    }
-
     /// Adds the local files that the document at `path` names in `xsi:schemaLocation` and
     /// `xsi:noNamespaceSchemaLocation`, for the namespaces that the other sources leave out.
     ///
@@ -81,20 +70,27 @@ impl SchemaBuilder {
     }
 
     pub(crate) fn build_with(&self, hints: Vec<Source>, xml: XmlOptions) -> Result<Schema, Error> {
-        let (tables, warnings) = self.load(hints)?;
-        Ok(self.finish(tables, warnings, xml))
+        Ok(self.finish(self.load(hints)?, xml))
     }
 
-    /// The checked tables, and the warnings.
-    pub(crate) fn load(&self, mut hints: Vec<Source>) -> Result<(Tables, Vec<Diagnostic>), Error> {
-        let sources = if hints.is_empty() {
-            &self.sources
-        } else {
-            hints.splice(..0, self.sources.iter().cloned());
-            &hints
+    pub(crate) fn load(&self, hints: Vec<Source>) -> Result<Loaded, Error> {
+        let mut sources = match self.input()? {
+            Input::Documents(sources) => sources,
+            Input::Compiled { location, bytes } => {
+                if let [Source::File(path)] = &self.sources[..] {
+                    FileLog::note(&self.load.log, path);
+                }
+                let loaded = self.load_compiled(&location, bytes)?;
+                return refuse_additions(&loaded.tables, &location, &hints).map(|()| loaded);
+            }
         };
-        let loaded = frontend::load(sources, &self.load).map_err(load_error)?;
-        Ok((loaded.tables, loaded.warnings.into_iter().map(Diagnostic::of_schema).collect()))
+        if !hints.is_empty() {
+            sources.to_mut().extend(hints);
+        }
+        let frontend::Loaded { tables, warnings, archive } =
+            frontend::load(&sources, &self.load).map_err(load_error)?;
+        let warnings = warnings.into_iter().map(Diagnostic::of_schema).collect();
+        Ok(Loaded { tables, warnings, origin: Origin::Documents(archive) })
     }
 
     /// How documents are read.
@@ -107,6 +103,23 @@ impl SchemaBuilder {
     }
 }
 
-fn load_error(diagnostics: Vec<SchemaDiagnostic>) -> Error {
+/// A hint for a namespace that the compiled schema has changes nothing. Any other would add to it.
+fn refuse_additions(tables: &Tables, compiled: &str, hints: &[Source]) -> Result<(), Error> {
+    for hint in hints {
+        let Source::Hint { namespace, location, .. } = hint else { continue };
+        let names = tables.global_elements.keys().chain(tables.global_types.keys());
+        let mut names = names.chain(tables.global_attributes.keys());
+        if !names.any(|&name| tables.names.uri(tables.names.namespace(name)) == namespace) {
+            let message = format!(
+                "a hint would add {} to the schema, but a compiled one takes no further documents",
+                quoted(location)
+            );
+            return Err(fault(DiagnosticKind::Schema, Some(compiled), "xsdc-combined", message));
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn load_error(diagnostics: Vec<SchemaDiagnostic>) -> Error {
     Error::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
 }

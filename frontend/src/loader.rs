@@ -3,7 +3,9 @@
 //! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file
 //! system. Each file is parsed once, however it is reached. Failing to find a document is no error
 //! by itself: it leaves a warning and a *gap*, which is blamed if a reference stays unresolved.
+//! What is read goes into an [`Archive`], which can later answer the same requests.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::io;
@@ -11,10 +13,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use xsdjit_ir::binary::magic::is_compiled;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
 use xsdjit_runtime::xml::{Node, NodeId, Tree, XmlOptions};
 
+use crate::archive::{Archive, EntityRecorder, Replay, Request};
 use crate::catalog::{Catalogs, mending_entry};
 use crate::diagnostic::{
     Report, SchemaDiagnostic, SchemaDiagnosticKind as Kind, namespace_phrase, quoted_whole,
@@ -29,28 +33,41 @@ pub(crate) fn read(
     options: &Options,
     catalogs: Catalogs,
     report: &mut Report,
-) -> (DocumentSet, Names) {
-    let catalogs = Arc::new(catalogs);
-    let external = options.load_dtd.then(|| catalogs.clone() as _);
-    let mut loader = Loader {
-        options,
-        xml: XmlOptions { external, limits: options.xml },
-        catalogs,
-        report,
-        checker: Checker::default(),
-        names: Names::default(),
-        set: DocumentSet::default(),
-        files: HashMap::new(),
-        digests: HashMap::new(),
-        hasher: DefaultHashBuilder::default(),
-        known: HashMap::new(),
-        loaded: HashSet::new(),
-        scanned: 0,
-        unlocated: VecDeque::new(),
-        wants_xml_attributes: false,
-        is_full: false,
-    };
+) -> (DocumentSet, Names, Archive) {
+    let mut loader = Loader::new(options, catalogs, report);
+    if options.load_dtd {
+        let recorder = Arc::new(EntityRecorder::new(loader.catalogs.clone()));
+        loader.xml.external = Some(recorder.clone());
+        loader.entities = Some(recorder);
+        loader.archive.load_dtd = true;
+    }
     loader.run(sources);
+    (loader.set, loader.names, loader.archive)
+}
+
+/// Does what [`read`] did, with the answers that it got.
+pub(crate) fn replay(
+    replay: Replay,
+    options: &Options,
+    catalogs: Catalogs,
+    report: &mut Report,
+) -> (DocumentSet, Names) {
+    let (mut loader, replay) = (Loader::new(options, catalogs, report), Arc::new(replay));
+    loader.xml.external = replay.archive.load_dtd.then(|| replay.clone() as _);
+    loader.replay = Some(replay.clone());
+    for &root in &replay.archive.roots {
+        let file = loader.restore(&replay, root);
+        loader.start_from(file);
+    }
+    loader.follow_references();
+    for (namespace, text) in &replay.archive.hints {
+        let fetch = |loader: &mut Loader<'_>, _| match *text {
+            Some(text) => loader.restore(&replay, text).map(Some).ok_or(Miss::Reported),
+            None => Err(Miss::Absent(namespace.clone())),
+        };
+        loader.follow_hint(namespace, &replay.location, fetch);
+    }
+    loader.finish();
     (loader.set, loader.names)
 }
 
@@ -76,10 +93,19 @@ struct Loader<'a> {
     unlocated: VecDeque<(Rc<File>, NodeId, NamespaceId)>,
     wants_xml_attributes: bool,
     is_full: bool,
+    /// What has been read. In a replay, it is of no use.
+    archive: Archive,
+    entities: Option<Arc<EntityRecorder>>,
+    /// Each file's index among the texts of the archive, or of the one that is replayed.
+    texts: HashMap<*const File, usize>,
+    replay: Option<Arc<Replay>>,
 }
 
 /// `None` is a file whose fault has been reported.
 type Parsed = Option<Rc<File>>;
+
+/// `Ok(None)` says that there is no location and that nothing knows the namespace.
+type Fetched = Result<Option<Rc<File>>, Miss>;
 
 /// Why a request brought no document.
 enum Miss {
@@ -88,9 +114,36 @@ enum Miss {
     Unmapped(String),
     Unreadable(Location, io::Error),
     Refused(io::Error),
+    /// The archive that is replayed has nothing for it.
+    Absent(String),
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(options: &'a Options, catalogs: Catalogs, report: &'a mut Report) -> Self {
+        Self {
+            options,
+            xml: XmlOptions { external: None, limits: options.xml },
+            catalogs: Arc::new(catalogs),
+            report,
+            checker: Checker::default(),
+            names: Names::default(),
+            set: DocumentSet::default(),
+            files: HashMap::new(),
+            digests: HashMap::new(),
+            hasher: DefaultHashBuilder::default(),
+            known: HashMap::new(),
+            loaded: HashSet::new(),
+            scanned: 0,
+            unlocated: VecDeque::new(),
+            wants_xml_attributes: false,
+            is_full: false,
+            archive: Archive::default(),
+            entities: None,
+            texts: HashMap::new(),
+            replay: None,
+        }
+    }
+
     fn run(&mut self, sources: &[Source]) {
         for source in sources {
             let file = match source {
@@ -105,32 +158,45 @@ impl Loader<'_> {
                         None
                     })
                 }
-                Source::Memory { location, bytes } => self.adopt(location, bytes),
+                Source::Memory { location, bytes } => self.adopt(location, bytes.into()),
                 Source::Hint { .. } => continue,
             };
-            self.set.is_incomplete |= file.is_none();
-            if let Some(file) = file {
-                let target = self.names.add_namespace(file.target());
-                self.add(file, target);
-            }
+            self.start_from(file);
         }
         self.follow_references();
         for source in sources {
             if let Source::Hint { namespace, location, base } = source {
-                self.follow_hint(namespace, location, &Location::File(base.clone()));
-                self.follow_references();
+                let base = Location::File(base.clone());
+                let fetch = |loader: &mut Self, id| loader.find(id, Some(location), &base, true);
+                self.follow_hint(namespace, &base.to_string(), fetch);
             }
         }
+        self.finish();
+    }
+
+    fn start_from(&mut self, file: Parsed) {
+        self.set.is_incomplete |= file.is_none();
+        if let Some(file) = file {
+            self.archive.roots.push(self.text_of(&file));
+            let target = self.names.add_namespace(file.target());
+            self.add(file, target);
+        }
+    }
+
+    fn finish(&mut self) {
         while let Some((file, node, namespace)) = self.unlocated.pop_front() {
             if !self.loaded.contains(&namespace) {
                 self.import(&file, file.syntax.tree.node(node), namespace, None);
                 self.follow_references();
             }
         }
-        if self.wants_xml_attributes
-            && let Some(file) = self.adopt("built-in:xml.xsd", include_bytes!("xml.xsd"))
-        {
-            self.add(file, NamespaceId::XML);
+        if self.wants_xml_attributes {
+            // It belongs to the release, so it stays out of the archive.
+            let texts = self.archive.texts.len();
+            if let Some(file) = self.adopt("built-in:xml.xsd", include_bytes!("xml.xsd").into()) {
+                self.add(file, NamespaceId::XML);
+            }
+            self.archive.texts.truncate(texts);
         }
     }
 
@@ -157,7 +223,7 @@ impl Loader<'_> {
             return;
         };
         let (fresh, is_redefine) = (self.set.documents.len(), file.syntax.form(node) == Form::Redefine);
-        let found = match self.fetch(target, Some(location.trim_ascii()), &file.location, false) {
+        let found = match self.fetch(target, Some(location.trim_ascii()), file, false) {
             Ok(Some(found)) => found,
             Ok(None) => return,
             Err(miss) => {
@@ -219,7 +285,7 @@ impl Loader<'_> {
 
     /// `src-import.2` and `src-import.3`.
     fn import(&mut self, file: &File, node: Node<'_>, namespace: NamespaceId, location: Option<&str>) {
-        match self.fetch(namespace, location, &file.location, true) {
+        match self.fetch(namespace, location, file, true) {
             Ok(Some(found)) if found.target() == self.names.uri(namespace) => {
                 let fresh = self.set.documents.len();
                 if self.add(found, namespace) == Some(fresh) {
@@ -240,22 +306,29 @@ impl Loader<'_> {
         }
     }
 
-    fn follow_hint(&mut self, uri: &str, location: &str, base: &Location) {
+    fn follow_hint(&mut self, uri: &str, base: &str, fetch: impl FnOnce(&mut Self, NamespaceId) -> Fetched) {
         let namespace = self.names.add_namespace(uri);
         if self.loaded.contains(&namespace) {
             return;
         }
-        let place = as_warning(SchemaDiagnostic::new(&base.to_string(), "", String::new()));
-        match self.fetch(namespace, Some(location), base, true) {
-            Ok(Some(found)) if found.target() == uri => _ = self.add(found, namespace),
+        let place = as_warning(SchemaDiagnostic::new(base, "", String::new()));
+        match fetch(self, namespace) {
+            Ok(Some(found)) if found.target() == uri => {
+                self.archive.hints.push((uri.to_owned(), Some(self.text_of(&found))));
+                self.add(found, namespace);
+            }
             Ok(Some(found)) => {
                 let message = self.wrong_namespace(&found, namespace);
                 self.report.push(SchemaDiagnostic { message, ..place });
             }
             Ok(None) => {}
-            Err(Miss::Unmapped(_)) if namespace == NamespaceId::XML => self.wants_xml_attributes = true,
+            Err(Miss::Unmapped(_) | Miss::Absent(_)) if namespace == NamespaceId::XML => {
+                self.archive.hints.push((uri.to_owned(), None));
+                self.wants_xml_attributes = true;
+            }
             Err(miss) => self.miss(miss, namespace, place),
         }
+        self.follow_references();
     }
 
     fn wrong_namespace(&self, found: &File, expected: NamespaceId) -> String {
@@ -288,6 +361,10 @@ impl Loader<'_> {
                 let kind = place.kind;
                 classify_io(SchemaDiagnostic { message, ..place }, &error, kind)
             }
+            Miss::Absent(location) => {
+                let message = format!("{} was missing when the schema was compiled", quoted_whole(&location));
+                SchemaDiagnostic { message, ..place }
+            }
             Miss::Refused(error) => {
                 let message = format!("the resolver failed: {}", cause(&error));
                 SchemaDiagnostic { message, code: "io", kind: Kind::Io, ..place }
@@ -297,14 +374,37 @@ impl Loader<'_> {
         self.report.push(diagnostic);
     }
 
-    /// `Ok(None)` says that there is no location and that nothing knows the namespace.
+    /// The document that `file` refers to.
     fn fetch(
+        &mut self,
+        namespace: NamespaceId,
+        reference: Option<&str>,
+        file: &File,
+        is_import: bool,
+    ) -> Fetched {
+        let (asking, uri) = (self.text_of(file), self.names.uri(namespace).to_owned());
+        let request = Request { is_import, namespace: uri, location: reference.map(str::to_owned) };
+        let Some(replay) = self.replay.clone() else {
+            let found = self.find(namespace, reference, &file.location, is_import)?;
+            if let Some(text) = found.as_deref().map(|found| self.text_of(found)) {
+                self.archive.texts[asking].documents.entry(request).or_insert(text);
+            }
+            return Ok(found);
+        };
+        match replay.archive.texts[asking].documents.get(&request) {
+            _ if self.is_full => Err(Miss::Reported),
+            Some(&text) => self.restore(&replay, text).map(Some).ok_or(Miss::Reported),
+            None => request.location.map_or(Ok(None), |location| Err(Miss::Absent(location))),
+        }
+    }
+
+    fn find(
         &mut self,
         namespace: NamespaceId,
         reference: Option<&str>,
         base: &Location,
         by_namespace: bool,
-    ) -> Result<Option<Rc<File>>, Miss> {
+    ) -> Fetched {
         if self.is_full {
             return Err(Miss::Reported);
         }
@@ -312,7 +412,7 @@ impl Loader<'_> {
             let uri = Some(self.names.uri(namespace)).filter(|uri| !uri.is_empty());
             let answer = resolver.resolve(uri, reference, &base.to_string()).map_err(Miss::Refused)?;
             if let Some((location, bytes)) = answer {
-                return self.adopt(&location, &bytes).map(Some).ok_or(Miss::Reported);
+                return self.adopt(&location, bytes.into()).map(Some).ok_or(Miss::Reported);
             }
         }
         let direct = reference.map(|reference| self.open_referred(self.catalogs.locate(base, reference)));
@@ -341,20 +441,20 @@ impl Loader<'_> {
     }
 
     /// Takes a document from memory.
-    fn adopt(&mut self, location: &str, bytes: &[u8]) -> Parsed {
+    fn adopt(&mut self, location: &str, bytes: Cow<'_, [u8]>) -> Parsed {
         let location = Location::parse(location);
         // Two sources may share a location, such as the empty one, without being the same.
-        let digest = self.hasher.hash_one(bytes);
+        let digest = self.hasher.hash_one(&bytes);
         if *self.digests.entry(location.clone()).or_insert(digest) != digest {
-            return self.parse(location, bytes);
+            return self.keep(location, bytes.into_owned());
         }
-        self.open(location, |_| Ok(bytes)).ok().flatten()
+        self.open(location, |_| Ok(bytes.into_owned())).ok().flatten()
     }
 
-    fn open<B: AsRef<[u8]>>(
+    fn open(
         &mut self,
         location: Location,
-        read: impl FnOnce(&Location) -> io::Result<B>,
+        read: impl FnOnce(&Location) -> io::Result<Vec<u8>>,
     ) -> io::Result<Parsed> {
         if let Some(parsed) = self.files.get(&location) {
             return Ok(parsed.clone());
@@ -362,20 +462,54 @@ impl Loader<'_> {
         let identity = location.identity();
         let parsed = match self.files.get(&identity) {
             Some(parsed) => parsed.clone(),
-            None => self.parse(location.clone(), read(&location)?.as_ref()),
+            None => self.keep(location.clone(), read(&location)?),
         };
         self.files.insert(identity, parsed.clone());
         self.files.insert(location, parsed.clone());
         Ok(parsed)
     }
 
-    fn parse(&mut self, location: Location, bytes: &[u8]) -> Parsed {
+    /// Parses a document, and moves its bytes to the archive.
+    fn keep(&mut self, location: Location, bytes: Vec<u8>) -> Parsed {
         let name = location.to_string();
+        let parsed = self.parse(location, self.archive.texts.len(), &bytes);
+        let text = self.archive.add(&name, bytes);
+        if let Some(entities) = &self.entities {
+            entities.drain(&mut self.archive, text, &name);
+        }
+        parsed
+    }
+
+    /// Takes a document from the archive that is replayed.
+    fn restore(&mut self, replay: &Replay, text: usize) -> Parsed {
+        let location = Location::Url(replay.location_of(text));
+        if let Some(parsed) = self.files.get(&location) {
+            return parsed.clone();
+        }
+        let parsed = self.parse(location.clone(), text, &replay.archive.texts[text].bytes);
+        self.files.insert(location, parsed.clone());
+        parsed
+    }
+
+    fn parse(&mut self, location: Location, text: usize, bytes: &[u8]) -> Parsed {
+        let name = location.to_string();
+        if is_compiled(bytes) {
+            let message = "a compiled schema cannot be a part of another schema".to_owned();
+            let hint = "give it as the only source, or compile all the documents together".to_owned();
+            self.report.push(SchemaDiagnostic::new(&name, "xsdc-combined", message).with_hint(hint));
+            return None;
+        }
         let tree = Tree::parse(bytes, Some(&name), &self.xml)
             .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
             .ok()?;
         let syntax = self.checker.check(tree, &name, self.report)?;
-        Some(Rc::new(File { location, name, syntax }))
+        let file = Rc::new(File { location, name, syntax });
+        self.texts.insert(Rc::as_ptr(&file), text);
+        Some(file)
+    }
+
+    fn text_of(&self, file: &File) -> usize {
+        self.texts[&std::ptr::from_ref(file)]
     }
 
     /// The index of the file's document for this namespace.

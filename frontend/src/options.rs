@@ -59,7 +59,7 @@ impl FileLog {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub(crate) fn note(log: &Option<Self>, path: &Path) {
+    pub fn note(log: &Option<Self>, path: &Path) {
         if let Some(log) = log {
             log.0.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
         }

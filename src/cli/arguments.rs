@@ -42,6 +42,8 @@ pub(super) enum Command {
     /// Validate a document, and write it as JSON that is shaped by the schema
     #[command(after_help = EXIT_STATUS)]
     Convert(Convert),
+    /// Write a schema as one file that loads at once, and serves wherever a schema does
+    Compile(Compile),
     /// Write a schema as Rust source
     Generate(Generate),
 }
@@ -101,6 +103,18 @@ pub(super) struct Convert {
     /// What reads the document [default: auto]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
+}
+
+#[derive(Args)]
+pub(super) struct Compile {
+    /// The files that form the schema
+    #[arg(required = true, value_name = "SCHEMA")]
+    pub schemas: Vec<PathBuf>,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE.xsdc")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub loading: Loading,
 }
 
 #[derive(Args)]

@@ -10,12 +10,13 @@ use xsdjit_ir::{lower, text};
 use super::arguments::{Explain, Stage};
 use super::{Failure, Status, builder, render};
 use crate::SchemaBuilder;
+use crate::compiled::Loaded;
 use crate::engine::CompileOptions;
 
 pub(super) fn run(options: &Explain) -> Result<Status, Failure> {
     let builder = builder(&options.schemas, &options.loading)?;
     let builder = options.without.iter().copied().fold(builder, SchemaBuilder::unstable_without_pass);
-    let (tables, warnings) = builder.load(Vec::new()).map_err(Failure::Schema)?;
+    let Loaded { tables, warnings, .. } = builder.load(Vec::new()).map_err(Failure::Schema)?;
     render::print(&render::from_files(&warnings));
     let only = options.type_name.as_deref().map(|name| find_types(&tables, name)).transpose()?;
     let only = only.as_deref();

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod bench;
+mod compile;
 mod convert;
 mod excerpt;
 mod explain;
@@ -75,6 +76,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
         Ok(Arguments { command: Command::Bench(options) }) => bench::run(&options, &arguments),
         Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
+        Ok(Arguments { command: Command::Compile(options) }) => compile::run(&options),
         Ok(Arguments { command: Command::Generate(options) }) => generate::run(&options),
         Err(error) => {
             let status = if error.use_stderr() { Status::UsageOrIo } else { Status::Success };
@@ -103,9 +105,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn check(options: &Check) -> Result<Status, Failure> {
-    let (_, warnings) =
-        builder(&options.schemas, &options.loading)?.load(Vec::new()).map_err(Failure::Schema)?;
-    render::print(&render::from_files(&warnings));
+    let loaded = builder(&options.schemas, &options.loading)?.load(Vec::new()).map_err(Failure::Schema)?;
+    render::print(&render::from_files(&loaded.warnings));
     let names: Vec<_> = options.schemas.iter().map(|path| path.to_string_lossy()).collect();
     writeln!(io::stdout(), "{}: valid schema", Escaped(&names.join(", ")))?;
     Ok(Status::Success)

@@ -5,6 +5,7 @@ mod allocation;
 mod auto;
 mod binary;
 mod commands;
+mod compiled;
 #[cfg(target_os = "linux")]
 mod denied_memory;
 mod engines;

@@ -6,6 +6,7 @@
 //! A wrong verdict may be listed in `tests/known-failures.tsv`. A panic or a difference between engines
 //! may not. Time is reported, and fails a case only when it hangs.
 
+mod compiled;
 mod data;
 mod options;
 mod run;

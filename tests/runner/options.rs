@@ -13,6 +13,8 @@ usage: cargo test --test runner -- [OPTION]... [PART-OF-ID]...
   --engine NAME   only this engine; may be repeated
   --all-versions  also run the rows for XSD 1.1, whose verdicts are not judged
   --hints         follow the documents' schema hints (always on for w3c-xsd)
+  --compiled      also save each schema, and load it from its tables and from its sources, on the last
+                  engine (always on without --folder)
   --whole         read each document only whole: not in pieces, and not in parallel
   --threads N     default: the number of cores
   --verbose       print all the diagnostics of each case
@@ -26,6 +28,7 @@ pub struct Options {
     pub folders: Vec<PathBuf>,
     pub engines: Vec<Engine>,
     pub hints: bool,
+    pub compiled: bool,
     pub whole_only: bool,
     pub threads: usize,
     pub verbose: bool,
@@ -57,6 +60,7 @@ impl Options {
                 }
                 "--all-versions" => options.all_versions = true,
                 "--hints" => options.hints = true,
+                "--compiled" => options.compiled = true,
                 "--whole" => options.whole_only = true,
                 "--threads" | "--test-threads" => options.threads = number(value()?)?,
                 "--verbose" => options.verbose = true,
@@ -77,6 +81,7 @@ impl Options {
             println!("cases: test");
         }
         if options.folders.is_empty() {
+            options.compiled = true;
             options.folders.push(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"));
         }
         if options.engines.is_empty() {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use xsdjit::unstable::HintedSchemas;
 use xsdjit::{Diagnostic, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats};
 
+use crate::compiled::Reloaded;
 use crate::data;
 use crate::options::Options;
 use crate::table::Case;
@@ -74,7 +75,7 @@ impl Answer {
         }
         let index = self.diagnostics.iter().zip(&other.diagnostics).take_while(|(a, b)| a == b).count();
         let side = |answer: &Self| format!("{}, {:?}", answer.verdict, answer.diagnostics.get(index));
-        (self != other).then(|| {
+        (self.verdict != other.verdict || self.diagnostics != other.diagnostics).then(|| {
             format!(
                 "diagnostic {index} differs\n    {name}: {}\n    {other_name}: {}",
                 side(self),
@@ -90,11 +91,18 @@ pub struct Group<'a> {
     follows_hints: bool,
     /// For each engine, loaded by the first case.
     schemas: Vec<Option<Result<HintedSchemas, Error>>>,
+    /// The last schema that was saved, as it loads again.
+    reloaded: Option<Reloaded>,
 }
 
 impl<'a> Group<'a> {
     pub fn new(options: &'a Options, follows_hints: bool) -> Self {
-        Self { options, follows_hints, schemas: options.engines.iter().map(|_| None).collect() }
+        Self {
+            options,
+            follows_hints,
+            schemas: options.engines.iter().map(|_| None).collect(),
+            reloaded: None,
+        }
     }
 
     pub fn run(&mut self, case: &Case) -> Outcome {
@@ -134,9 +142,15 @@ impl<'a> Group<'a> {
             Ok(schemas) => schemas,
             Err(error) => return unloaded(error.clone(), "schema-invalid"),
         };
+        let saves = self.options.compiled && index + 1 == self.options.engines.len();
+        let builder =
+            Schema::builder().engine(self.options.engines[index]).well_formed_only(case.checks_xml_alone());
         let unhinted = schemas.unhinted().cloned().map_err(Error::clone);
         let Some(path) = &case.document else {
             unhinted.iter().try_for_each(check_engine)?;
+            if let (Ok(schema), true) = (&unhinted, saves) {
+                drop(Reloaded::of(schema, &builder, &mut self.reloaded)?);
+            }
             return Ok((Answer::new(unhinted.map(drop), "schema-valid", "schema-invalid"), Stats::default()));
         };
 
@@ -150,10 +164,18 @@ impl<'a> Group<'a> {
         } else {
             unhinted
         };
-        match loaded {
-            Ok(schema) => validate(&schema, case, &document, self.options.whole_only),
-            Err(error) => unloaded(error, blame),
+        let schema = match loaded {
+            Ok(schema) => schema,
+            Err(error) => return unloaded(error, blame),
+        };
+        let (answer, stats) = validate(&schema, case, &document, self.options.whole_only)?;
+        if saves {
+            for (way, reloaded) in Reloaded::of(&schema, &builder, &mut self.reloaded)? {
+                let (other, _) = validate(reloaded, case, &document, true)?;
+                answer.difference("the documents", &other, way).map_or(Ok(()), Err)?;
+            }
         }
+        Ok((answer, stats))
     }
 }
 

@@ -17,6 +17,7 @@
 //! ambiguous content model or a default that misses its pattern passes, and is safe to run.
 
 mod check;
+pub mod magic;
 mod names;
 
 use std::fmt;

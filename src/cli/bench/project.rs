@@ -14,7 +14,7 @@ use std::time::Instant;
 use super::timing::Document;
 use crate::cli::arguments::Bench;
 use crate::cli::json::Timing;
-use crate::generator::replace;
+use crate::output::replace;
 use crate::{Engine, Limit, Limits};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

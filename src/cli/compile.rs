@@ -1,0 +1,31 @@
+//! `xsdjit compile`: a schema as a compiled file.
+
+use std::io::{self, Write};
+
+use xsdjit_frontend::FileLog;
+
+use super::arguments::Compile;
+use super::{Failure, Status, builder, render};
+use crate::compiled::Origin;
+use crate::output;
+
+pub(super) fn run(options: &Compile) -> Result<Status, Failure> {
+    let (mut builder, log) = (builder(&options.schemas, &options.loading)?, FileLog::default());
+    builder.load.log = Some(log.clone());
+    let loaded = builder.load(Vec::new()).map_err(Failure::Schema)?;
+    render::print(&render::from_files(&loaded.warnings));
+    let bytes = loaded.origin.to_compiled(&loaded.tables).map_err(Failure::Schema)?;
+    let inputs = match loaded.origin {
+        // It may be brought up to date in place, since that loses nothing.
+        Origin::File(_) => Vec::new(),
+        _ => [log.paths(), options.schemas.clone()].concat(),
+    };
+    if options.output.as_os_str() == "-" {
+        let mut stdout = io::stdout();
+        stdout.write_all(&bytes).and_then(|()| stdout.flush())?;
+    } else if let Err(error) = output::save(&options.output, &bytes, &inputs) {
+        render::print(&render::from_source(error.diagnostics(), None::<io::Empty>));
+        return Ok(Status::UsageOrIo);
+    }
+    Ok(Status::Success)
+}

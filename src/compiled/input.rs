@@ -1,0 +1,107 @@
+//! A builder's sources, and telling a compiled file from schema documents by its first bytes.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+#[cfg(feature = "frontend")]
+pub(crate) use xsdjit_frontend::Source;
+use xsdjit_ir::binary::magic::{MAGIC, is_compiled};
+
+use super::{Flaw, fault};
+use crate::{DiagnosticKind, Error, SchemaBuilder, diagnostic};
+
+#[cfg(not(feature = "frontend"))]
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    File(std::path::PathBuf),
+    Memory { location: String, bytes: Vec<u8> },
+}
+
+pub(crate) enum Input<'a> {
+    Compiled {
+        location: Cow<'a, str>,
+        bytes: Cow<'a, [u8]>,
+    },
+    /// A compiled file among several sources is here too, and is refused when its turn comes.
+    Documents(#[cfg_attr(not(feature = "frontend"), expect(dead_code))] Cow<'a, [Source]>),
+}
+
+impl SchemaBuilder {
+    /// Adds a file: a schema document, or a [compiled schema](crate::Schema::to_compiled), which must be the only
+    /// source. Without the feature `frontend`, only the latter loads.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        self.sources.push(Source::File(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds what [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a URL,
+    /// which is also the base of its own references.
+    pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
+        self
+    }
+
+    pub(crate) fn input(&self) -> Result<Input<'_>, Error> {
+        match &self.sources[..] {
+            [Source::Memory { location, bytes }] if is_compiled(bytes) => {
+                return Ok(Input::Compiled { location: location.into(), bytes: bytes.into() });
+            }
+            [Source::File(path)] => {
+                let location = path.to_string_lossy();
+                match read_once(path, self.limits.file_bytes)
+                    .map_err(|error| unreadable(&location, &error))?
+                {
+                    Some(bytes) if is_compiled(&bytes) => {
+                        return Ok(Input::Compiled { location, bytes: bytes.into() });
+                    }
+                    Some(bytes) => {
+                        let source = Source::Memory { location: location.into(), bytes };
+                        return Ok(Input::Documents(vec![source].into()));
+                    }
+                    None => {}
+                }
+            }
+            _ => {}
+        }
+        Ok(Input::Documents(Cow::Borrowed(&self.sources)))
+    }
+
+    #[cfg(not(feature = "frontend"))]
+    pub(crate) fn build_from_sources(&self) -> Result<crate::Schema, Error> {
+        let Input::Compiled { location, bytes } = self.input()? else {
+            let message = "without the feature `frontend`, the source must be one compiled schema".to_owned();
+            return Err(fault(DiagnosticKind::Schema, None, "no-frontend", message));
+        };
+        Ok(self.finish(self.load_compiled(&location, bytes)?, self.run.xml.clone()))
+    }
+}
+
+/// The bytes of a compiled file, or of a pipe, which cannot be read a second time. `None` is any other file.
+fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    let mut bytes = Vec::with_capacity(MAGIC.len());
+    (&file).take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    if metadata.is_file() && !is_compiled(&bytes) {
+        return Ok(None);
+    }
+    if metadata.len() <= limit {
+        bytes.try_reserve_exact(usize::try_from(metadata.len()).unwrap_or(usize::MAX))?;
+        file.take(limit).read_to_end(&mut bytes)?;
+    }
+    if metadata.len().max(bytes.len() as u64) > limit {
+        let cause = format!("it is larger than the limit of {limit} bytes");
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
+    }
+    Ok(Some(bytes))
+}
+
+fn unreadable(location: &str, error: &io::Error) -> Error {
+    let message = format!("cannot read the schema: {}", diagnostic::cause(error));
+    match error.kind() {
+        io::ErrorKind::FileTooLarge => Flaw::TooLarge(message).at(location),
+        _ => fault(DiagnosticKind::Io, Some(location), "io", message),
+    }
+}
