@@ -84,6 +84,10 @@ pub mod unstable {
 }
 
 #[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/compiled.md")]
+struct CompiledManual;
+
+#[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/events.md")]
 struct EventsManual;
 
