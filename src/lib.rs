@@ -51,6 +51,8 @@ pub mod objects;
 mod output;
 mod pool;
 #[cfg(feature = "frontend")]
+mod registry;
+#[cfg(feature = "frontend")]
 mod resolver;
 mod resources;
 mod schema;
@@ -67,6 +69,8 @@ pub use error::{Error, ErrorKind};
 #[cfg(feature = "codegen")]
 pub use generator::Generator;
 pub use limits::{Limit, Limits};
+#[cfg(feature = "frontend")]
+pub use registry::{FolderReport, Picker, Registry};
 #[cfg(feature = "frontend")]
 pub use resolver::{ResolveRequest, Resolved};
 pub use schema::Schema;
@@ -98,3 +102,7 @@ struct LibraryManual;
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/streaming.md")]
 struct StreamingManual;
+
+#[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/servers.md")]
+struct ServersManual;

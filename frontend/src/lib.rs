@@ -15,6 +15,7 @@ mod document;
 mod loader;
 mod location;
 mod options;
+mod parts;
 mod syntax;
 
 use xsdjit_ir::tables::Tables;
@@ -23,6 +24,7 @@ pub use archive::{Archive, Request, Text};
 pub use catalog::{Catalogs, environment_catalogs};
 pub use diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
 pub use options::{FileLog, Options, Resolver, SchemaLimits, Source};
+pub use parts::included_files;
 
 /// A schema that meets every constraint.
 #[derive(Debug)]

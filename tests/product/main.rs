@@ -21,5 +21,6 @@ mod parallel;
 #[cfg(target_os = "linux")]
 mod progress;
 mod recovery;
+mod registry;
 mod schema_sets;
 mod streams;
