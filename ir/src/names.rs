@@ -51,7 +51,9 @@ impl Default for Names {
 impl Names {
     /// With room for `count` names.
     pub(crate) fn with_capacity(count: usize) -> Self {
-        Self { by_name: HashTable::with_capacity(count), ..Self::default() }
+        let mut names = Self { by_name: HashTable::with_capacity(count), ..Self::default() };
+        names.names.reserve(count);
+        names
     }
 
     pub fn add_namespace(&mut self, uri: &str) -> NamespaceId {
@@ -59,14 +61,11 @@ impl Names {
     }
 
     pub fn add(&mut self, namespace: NamespaceId, local: &str) -> NameId {
-        if let Some(id) = self.find(namespace, local) {
-            return id;
-        }
-        let id = self.names.push((namespace, local.into()));
         let Self { names, by_name, hasher, .. } = self;
+        let same = |&id: &NameId| names[id].0 == namespace && &*names[id].1 == local;
         let hash = |&id: &NameId| hasher.hash_one((names[id].0, &*names[id].1));
-        by_name.insert_unique(hash(&id), id, hash);
-        id
+        let entry = by_name.entry(hasher.hash_one((namespace, local)), same, hash);
+        *entry.or_insert_with(|| names.push((namespace, local.into()))).get()
     }
 
     /// The namespace with this URI, or [`NamespaceId::FOREIGN`].

@@ -170,7 +170,10 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
         wildcards: reader.take()?,
         models: reader.take()?,
         constraints: reader.take()?,
-        ..Tables::default()
+        global_types: HashMap::new(),
+        global_elements: HashMap::new(),
+        global_attributes: HashMap::new(),
+        notations: Default::default(),
     };
     tables.global_types = reader.globals(|id| tables.types.get(id)?.name)?;
     tables.global_elements = reader.globals(|id| Some(tables.elements.get(id)?.name))?;

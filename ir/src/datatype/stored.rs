@@ -145,6 +145,7 @@ impl<'a> StoredDatatypes<'a> {
             pattern_steps: limits.pattern_steps,
         });
         datatypes.pattern_allowance = limits.expansion;
+        datatypes.types.reserve(self.types.len());
         let pools = Pools {
             steps: self.restore_steps(&mut datatypes)?,
             bounds: self
