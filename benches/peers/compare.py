@@ -13,6 +13,7 @@ import engines
 import passes
 import peers
 import speeds
+import startup
 import tradeoffs
 import workloads
 from commands import PROJECT, Failure, note
@@ -34,6 +35,7 @@ def arguments() -> argparse.Namespace:
     mode("--passes", action="store_true", help="write passes.md instead: what each optimization pass buys")
     mode("--engines", action="store_true", help="write engines.md instead: JIT, interpreter, generated Rust")
     mode("--data", action="store_true", help="write data.md instead: events, objects, the tree and JSON")
+    mode("--start-up", action="store_true", help="write start-up.md instead: load times, and whole commands")
     mode("--from-tsv", type=Path, metavar="FILE", help="time nothing; draw the speeds in this table")
     add(
         "--workloads", type=Path, metavar="FILE", action="append", default=[], help="add a table of workloads"
@@ -89,6 +91,9 @@ def results(options: argparse.Namespace) -> dict[str, str]:
     binary = options.xsdjit.resolve() if options.xsdjit else engines.build(folder)
     if options.engines:
         return {"engines.md": tradeoffs.to_markdown(binary, chosen, options.seconds, folder / "generated")}
+    if options.start_up:
+        names = options.peer or peers.PEERS
+        return {"start-up.md": startup.to_markdown(binary, chosen, names, options.seconds, folder)}
     if options.passes:
         return {"passes.md": passes.to_markdown(binary, chosen, options.seconds)}
     rows = measure(binary, chosen, options.peer or peers.PEERS, options.seconds, folder)

@@ -7,6 +7,7 @@ It prints a verdict, its load time in ms and its speed in MB/s, with tabs betwee
 import os
 import shlex
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote, urljoin
 from xml.etree import ElementTree
 
@@ -30,6 +31,11 @@ CATALOG_ENTRIES = {
     "rewriteSystem": ("systemIdStartString", "rewritePrefix"),
     "rewriteURI": ("uriStartString", "rewritePrefix"),
 }
+
+
+class Figures(NamedTuple):
+    load_ms: float | None
+    mb_per_s: float
 
 
 def build_native(peer: str, folder: Path) -> Command:
@@ -81,16 +87,21 @@ def flatten(catalog: Path) -> str:
     return "".join(f"{prefix}\t{pairs[prefix]}\n" for prefix in sorted(pairs, key=len, reverse=True))
 
 
-def speed(peer: str, driver: Command, workload: Workload, seconds: float, folder: Path) -> float | None:
-    """In MB/s. A peer that does not accept the workload has none."""
+def figures(peer: str, driver: Command, workload: Workload, seconds: float, folder: Path) -> Figures | None:
+    """A peer that does not accept the workload has none."""
     table = folder / "catalog.tsv"
     table.write_text(flatten(workload.catalog) if workload.catalog else "", encoding="utf-8")
     command: Command = [*driver, str(seconds), workload.schema, table, *workload.documents]
     try:
-        verdict, _, figure = output(command, MALLOC, timeout=120 + 10 * seconds).split()
+        verdict, load, figure = output(command, MALLOC, timeout=120 + 10 * seconds).split()
     except Failure as failure:
-        verdict, figure = str(failure), "-"
+        verdict, load, figure = str(failure), "-", "-"
     if figure == "-":
         note(f"{peer} is not timed on {workload.name}: {verdict}")
         return None
-    return float(figure)
+    return Figures(None if load == "-" else float(load), float(figure))
+
+
+def speed(peer: str, driver: Command, workload: Workload, seconds: float, folder: Path) -> float | None:
+    found = figures(peer, driver, workload, seconds, folder)
+    return found.mb_per_s if found else None
