@@ -282,7 +282,7 @@ impl Builder<'_> {
         prepend(&mut start, self.nodes[root].first.clone(), None);
 
         let mut states = IdVec::default();
-        let mut known = HashMap::new();
+        let mut known = HashMap::with_capacity(follows.len() + 1);
         let mut intern = |state: State| *known.entry(state).or_insert_with_key(|s| states.push(s.clone()));
         intern(start);
         let leaves = self.terms.iter().zip(follows).map(|(&term, state)| Leaf { term, next: intern(state) });

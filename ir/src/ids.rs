@@ -119,6 +119,10 @@ impl<I: Id, T> IdVec<I, T> {
     }
 
     #[inline]
+    pub fn reserve(&mut self, more: usize) {
+        self.0.reserve(more);
+    }
+
     pub fn get(&self, id: I) -> Option<&T> {
         self.0.get(id.index())
     }

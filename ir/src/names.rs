@@ -38,7 +38,8 @@ impl Default for Names {
             namespaces: IdVec::default(),
             by_uri: HashMap::new(),
             names: IdVec::default(),
-            by_name: HashTable::new(),
+            // The built-in components and a small schema fit.
+            by_name: HashTable::with_capacity(200),
             hasher: DefaultHashBuilder::default(),
         };
         for uri in ["", XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE] {

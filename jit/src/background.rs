@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
 use std::{process, thread};
 
 use crate::Jit;
@@ -42,6 +43,8 @@ pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
 }
 
 fn run() {
+    // A new thread is often put on its parent's core and run first. That made a load of 0.8 ms take 3.
+    thread::sleep(Duration::from_millis(1));
     loop {
         let mut waiting = queues();
         let Some(next) = waiting.hot.pop_front().or_else(|| waiting.cold.pop_front()) else {

@@ -30,7 +30,7 @@ pub(crate) struct Variant {
     whole: OnceLock<Result<Image, Unavailable>>,
     stages: [OnceLock<Image>; STAGES],
     interpreted: OnceLock<Vec<Option<Function>>>,
-    work: Mutex<Option<Work>>,
+    work: Mutex<Option<Box<Work>>>,
 }
 
 struct Work {
@@ -101,14 +101,15 @@ impl Variant {
     /// A failure ends the work. So does a panic in Cranelift, since the interpreter can do without it.
     fn advance(
         &self,
-        slot: &mut Option<Work>,
+        slot: &mut Option<Box<Work>>,
         program: &Program,
         body: impl FnOnce(&mut Work) -> Result<Left, Unavailable>,
     ) -> Left {
         if self.whole().is_some() {
             return Left::Nothing;
         }
-        let outcome = catch_unwind(AssertUnwindSafe(|| body(slot.get_or_insert_with(|| Work::new(program)))));
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| body(slot.get_or_insert_with(|| Box::new(Work::new(program))))));
         let outcome = outcome.unwrap_or_else(|_| Err(Unavailable("compiling ended with a panic".to_owned())));
         let left = outcome.unwrap_or_else(|reason| {
             _ = self.whole.set(Err(reason));

@@ -83,7 +83,7 @@ fn shape<'a>(tables: &'a Tables, function: &'a Function) -> Shape<'a> {
 
 /// Numbers the distinct keys in the order in which they first come.
 fn classes<I: Id, K: Eq + Hash>(keys: impl Iterator<Item = K>) -> IdVec<I, I> {
-    let mut known = HashMap::new();
+    let mut known = HashMap::with_capacity(keys.size_hint().0);
     keys.map(|key| {
         let next = I::from_index(known.len());
         *known.entry(key).or_insert(next)

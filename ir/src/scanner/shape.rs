@@ -105,6 +105,8 @@ impl Outline {
     }
 
     fn add_class(&mut self, ranges: &[(u8, u8)]) -> Option<()> {
+        // Past the last place, it only matters that there is a byte.
+        let most = if self.is_full() { 1 } else { usize::MAX };
         let is_kept = |&byte: &u8| {
             byte.is_ascii()
                 && is_literal(byte)
@@ -112,7 +114,7 @@ impl Outline {
                 && (byte != b' ' || self.keeps_spaces)
         };
         let mut class: Vec<(u8, u8)> = Vec::new();
-        for byte in ranges.iter().flat_map(|&(low, high)| low..=high).filter(is_kept) {
+        for byte in ranges.iter().flat_map(|&(low, high)| low..=high.min(0x7F)).filter(is_kept).take(most) {
             match class.last_mut() {
                 Some((_, high)) if *high + 1 == byte => *high = byte,
                 _ => class.push((byte, byte)),

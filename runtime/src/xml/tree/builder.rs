@@ -35,8 +35,9 @@ pub(super) fn build(
     let mut walker = Walker::new(options, location, Walker::CAPACITY, Isa::best());
     let mut builder = Builder::default();
     builder.tree.strings.reserve(bytes.len());
-    // About what schemas have, so that the array seldom moves.
+    // About what schemas have, so that the arrays seldom move.
     builder.tree.attributes.reserve(bytes.len() / 64);
+    builder.tree.elements.reserve(bytes.len() / 64);
     builder.intern("");
     let xml = builder.intern(XML_NAMESPACE);
     builder.bind("xml", xml);
