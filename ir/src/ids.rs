@@ -109,10 +109,6 @@ impl<I, T> Default for IdVec<I, T> {
 }
 
 impl<I: Id, T> IdVec<I, T> {
-    pub(crate) fn reserve(&mut self, more: usize) {
-        self.0.reserve_exact(more);
-    }
-
     pub fn push(&mut self, item: T) -> I {
         self.0.push(item);
         I::from_index(self.0.len() - 1)
