@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
 
 use hashbrown::HashMap;
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -15,15 +16,34 @@ use regex_syntax::hir::Hir;
 
 use super::alphabet::Alphabet;
 
-/// The most bytes of states that a thread keeps, over all patterns. It drops them all beyond that,
-/// which also rids it of those of patterns that are gone.
+/// The most bytes of states that a thread keeps, over all patterns. It drops them all beyond that.
 const MAX_KEPT: usize = 32 << 20;
 
 #[derive(Default)]
 struct Caches {
-    /// By [`Lazy::id`], each with the most bytes that it has had.
-    by_pattern: HashMap<u64, (Cache, usize)>,
+    /// By [`Lazy::id`].
+    by_pattern: HashMap<u64, Kept>,
     bytes: usize,
+    /// How many patterns there may be before the next sweep.
+    room: usize,
+}
+
+struct Kept {
+    cache: Cache,
+    /// The most bytes that it has had.
+    most: usize,
+    life: Weak<()>,
+}
+
+impl Caches {
+    /// Drops the states of patterns that are gone, which a server that replaces its schemas would pile up.
+    /// The next sweep waits until the rest have doubled, so each new pattern costs constant time.
+    #[cold]
+    fn sweep(&mut self) {
+        self.by_pattern.retain(|_, kept| kept.life.strong_count() > 0);
+        self.bytes = self.by_pattern.values().map(|kept| kept.most).sum();
+        self.room = 2 * self.by_pattern.len();
+    }
 }
 
 thread_local! {
@@ -33,6 +53,8 @@ thread_local! {
 pub(super) struct Lazy {
     /// Never reused in the process.
     id: u64,
+    /// Tells the threads that keep its states whether it still exists.
+    life: Arc<()>,
     alphabet: Alphabet,
     dfa: DFA,
 }
@@ -50,7 +72,7 @@ impl Lazy {
             .configure(DFA::config().match_kind(MatchKind::All).skip_cache_capacity_check(true))
             .build_from_nfa(nfa)
             .expect("patterns have no word boundaries, and the cache grows to fit");
-        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), alphabet, dfa }
+        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), life: Arc::new(()), alphabet, dfa }
     }
 
     pub(super) fn matches(&self, text: &str) -> bool {
@@ -62,11 +84,15 @@ impl Lazy {
     }
 
     fn search_kept(&self, caches: &mut Caches, text: &str) -> Option<bool> {
-        let (cache, most) = caches.by_pattern.entry(self.id).or_insert_with(|| (self.dfa.create_cache(), 0));
+        let fresh = || Kept { cache: self.dfa.create_cache(), most: 0, life: Arc::downgrade(&self.life) };
+        let Kept { cache, most, .. } = caches.by_pattern.entry(self.id).or_insert_with(fresh);
         let verdict = self.search(cache, text);
         let growth = (size_of::<Cache>() + cache.memory_usage()).saturating_sub(*most);
         *most += growth;
         caches.bytes += growth;
+        if caches.by_pattern.len() > caches.room {
+            caches.sweep();
+        }
         if caches.bytes > MAX_KEPT {
             *caches = Caches::default();
         }
@@ -88,5 +114,24 @@ impl Lazy {
             }
         }
         Some(self.dfa.next_eoi_state(cache, state).ok()?.is_match())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thread_forgets_patterns_that_are_gone() {
+        let hir = regex_syntax::parse("[a-z]+").unwrap();
+        let lasting = Lazy::new(&hir);
+        assert!(lasting.matches("kept"));
+        for _ in 0..100 {
+            assert!(Lazy::new(&hir).matches("gone"));
+        }
+        CACHES.with_borrow(|caches| {
+            assert!(caches.by_pattern.len() <= 4 && caches.by_pattern.contains_key(&lasting.id));
+            assert_eq!(caches.bytes, caches.by_pattern.values().map(|kept| kept.most).sum::<usize>());
+        });
     }
 }
