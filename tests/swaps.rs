@@ -87,6 +87,10 @@ impl Lane {
         let schema = schema.unwrap();
         registry.insert(&self.name, schema.clone());
         self.published.store(version, Ordering::SeqCst);
+        // Some versions get their machine code while they are read, and others go while they wait for it.
+        if version.is_multiple_of(3) {
+            schema.wait_until_compiled();
+        }
     }
 
     /// Gets the schema by name or by root, and checks that it is one recent version from first to last.
@@ -190,6 +194,7 @@ fn load_many(count: usize) {
             let (name, schema) = registry.pick(valid.as_bytes()).unwrap();
             assert_eq!(name, index.to_string());
             schema.validate(valid.as_bytes()).unwrap();
+            schema.wait_until_compiled();
             schema.validate(invalid.as_bytes()).unwrap_err();
         }
         let used = Footprint::now();

@@ -61,6 +61,8 @@ impl Registry {
     /// - files whose names start with `_` or `.`;
     /// - files that another schema of the folder includes or redefines. An imported file stays a schema.
     ///
+    /// If the template has turned [`background`](crate::SchemaBuilder::background) off, no thread is started.
+    ///
     /// A name whose file does not load, or that has two files, keeps the schema that it had. A name that came from
     /// this folder and has no file any more is removed. The report lists both. An error means that the folder or
     /// the template's catalogs could not be read, and that nothing has changed.
@@ -168,7 +170,10 @@ impl Registry {
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             indices.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
         };
-        let threads = thread::available_parallelism().map_or(1, usize::from);
+        let threads = match self.0.template.compile.background {
+            true => thread::available_parallelism().map_or(1, usize::from),
+            false => 1,
+        };
         let mut results = thread::scope(|scope| {
             let start = |_| thread::Builder::new().name("xsdjit-load".into()).spawn_scoped(scope, share).ok();
             let helpers: Vec<_> = (1..threads.min(items.len())).map_while(start).collect();

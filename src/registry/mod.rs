@@ -49,7 +49,8 @@ struct Shared {
 
 impl Registry {
     /// Makes an empty registry, which loads each file with the options of `template`: its engine, limits, catalogs
-    /// and so on. Any sources that the template has become part of every schema.
+    /// and so on. Any sources that the template has become part of every schema, which
+    /// compiled files do not allow.
     pub fn new(template: SchemaBuilder) -> Self {
         Self(Arc::new(Shared { template, ..Shared::default() }))
     }

@@ -126,6 +126,18 @@ fn folders_do_not_disturb_each_other_and_a_missing_one_changes_nothing() {
 }
 
 #[test]
+fn compiled_files_are_schemas_and_a_cut_one_keeps_the_old() {
+    let (folder, registry) = (Folder::new(), Registry::default());
+    let compiled = built(&declaring("n", "int")).to_compiled().unwrap();
+    folder.write("n.xsdc", &compiled);
+    assert_eq!(load(&registry, &folder), ["n order", "", "", ""]);
+    folder.write("n.xsdc", &compiled[..compiled.len() / 2]);
+    assert_eq!(load(&registry, &folder), ["order", "n", "n", ""]);
+    assert_eq!(pick(&registry, "<n/>").unwrap(), "n");
+    assert!(accepts(&registry, "n", "<n>7</n>") && !accepts(&registry, "n", "<n>x</n>"));
+}
+
+#[test]
 fn two_files_of_one_name_are_a_fault() {
     let (folder, registry) = (Folder::new(), Registry::default());
     folder.write("order.xsdc", "");
