@@ -40,6 +40,11 @@ impl Resolved {
     pub fn new(location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { location: location.into(), bytes: bytes.into() }
     }
+
+    /// As [`new`](Self::new), for a document that is decoded already, whatever its XML declaration says.
+    pub fn text(location: impl Into<String>, text: &str) -> Self {
+        Self::new(location, xsdjit_runtime::xml::without_encoding(text))
+    }
 }
 
 pub(crate) struct Callback<F>(pub F);

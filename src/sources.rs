@@ -16,6 +16,20 @@ use crate::resolver::Callback;
 use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder};
 
 impl SchemaBuilder {
+    /// As [`bytes`](Self::bytes), for a document that is decoded already, whatever its XML declaration says.
+    pub fn text(self, location: impl Into<String>, text: &str) -> Self {
+        self.bytes(location, xsdjit_runtime::xml::without_encoding(text))
+    }
+
+    /// Whether what a schema document refers to may be read from a file. On by default.
+    ///
+    /// Turn it off for schemas from strangers. Includes and imports then reach only the builder's own sources and its
+    /// [resolver](Self::resolver), and [`load_dtd`](Self::load_dtd) has no effect.
+    pub fn read_files(mut self, yes: bool) -> Self {
+        self.load.is_confined = !yes;
+        self
+    }
+
     /// Adds the local files that the document at `path` names in `xsi:schemaLocation` and
     /// `xsi:noNamespaceSchemaLocation`, for the namespaces that the other sources leave out.
     ///
@@ -96,7 +110,7 @@ impl SchemaBuilder {
     /// How documents are read.
     pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
         let mut xml = self.run.xml.clone();
-        if self.load.load_dtd {
+        if self.load.reads_dtd() {
             xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(load_error)?));
         }
         Ok(xml)

@@ -104,6 +104,12 @@ impl Validator {
         self.session.set_location(location);
     }
 
+    /// Says that the documents that follow are text which has been decoded already, such as a `str` or a database's
+    /// text. They are read as UTF-8, whatever encoding their XML declaration names. Off at first.
+    pub fn set_decoded(&mut self, yes: bool) {
+        self.session.set_decoded(yes);
+    }
+
     /// The errors so far in the current document, or those of the one that has just ended.
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors

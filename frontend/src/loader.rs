@@ -35,7 +35,7 @@ pub(crate) fn read(
     report: &mut Report,
 ) -> (DocumentSet, Names, Archive) {
     let mut loader = Loader::new(options, catalogs, report);
-    if options.load_dtd {
+    if options.reads_dtd() {
         let recorder = Arc::new(EntityRecorder::new(loader.catalogs.clone()));
         loader.xml.external = Some(recorder.clone());
         loader.entities = Some(recorder);
@@ -427,6 +427,16 @@ impl<'a> Loader<'a> {
 
     fn open_referred(&mut self, location: Location) -> Result<Rc<File>, Miss> {
         let Options { limits, log, .. } = self.options;
+        if self.options.is_confined {
+            // Not even a path's identity is asked for, since that would tell whether it exists.
+            return match self.files.get(&location).or_else(|| self.files.get(&location.normalized())) {
+                Some(parsed) => parsed.clone().ok_or(Miss::Reported),
+                None => Err(Miss::Unreadable(
+                    location,
+                    io::Error::other("it is none of the given documents, and files are not read"),
+                )),
+            };
+        }
         let opened = self.open(location.clone(), |location| match location {
             Location::File(path) => {
                 read_regular_file(path, limits.file_bytes).inspect(|_| FileLog::note(log, path))
@@ -459,7 +469,7 @@ impl<'a> Loader<'a> {
         if let Some(parsed) = self.files.get(&location) {
             return Ok(parsed.clone());
         }
-        let identity = location.identity();
+        let identity = if self.options.is_confined { location.normalized() } else { location.identity() };
         let parsed = match self.files.get(&identity) {
             Some(parsed) => parsed.clone(),
             None => self.keep(location.clone(), read(&location)?),

@@ -44,6 +44,14 @@ impl Location {
         }
     }
 
+    /// The same for every spelling of one path, without asking the file system.
+    pub fn normalized(&self) -> Self {
+        match self {
+            Self::File(path) => Self::File(normalize(path)),
+            Self::Url(_) => self.clone(),
+        }
+    }
+
     /// The absolute URI, unescaped, as catalogs are matched against it.
     pub fn uri(&self) -> String {
         match self {

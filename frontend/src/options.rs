@@ -33,11 +33,19 @@ pub struct Options {
     pub log: Option<FileLog>,
     /// Whether the external DTDs and entities of schema documents are read, from local files.
     pub load_dtd: bool,
+    /// Whether no reference may lead to a file that is not among the sources.
+    pub is_confined: bool,
     /// Whether `Tables::documentation` is filled.
     pub documentation: bool,
     pub limits: SchemaLimits,
     /// For schema documents and catalogs.
     pub xml: XmlLimits,
+}
+
+impl Options {
+    pub fn reads_dtd(&self) -> bool {
+        self.load_dtd && !self.is_confined
+    }
 }
 
 impl fmt::Debug for Options {

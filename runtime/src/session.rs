@@ -106,6 +106,11 @@ impl Session {
         self.reader.set_location(location);
     }
 
+    /// Sets whether documents are UTF-8, whatever they declare.
+    pub fn set_decoded(&mut self, yes: bool) {
+        self.window.set_decoded(yes);
+    }
+
     /// Reads as much as can be decided. `last` says that the document ends with this piece.
     #[inline]
     pub fn feed(&mut self, piece: &[u8], last: bool) {

@@ -8,6 +8,7 @@ mod commands;
 mod compiled;
 #[cfg(target_os = "linux")]
 mod denied_memory;
+mod embedding;
 mod engines;
 mod events;
 mod files;

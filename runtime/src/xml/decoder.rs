@@ -22,6 +22,8 @@ enum Stage {
 }
 
 pub(super) struct Decoder {
+    /// Whether the input is UTF-8, whatever it declares. It outlasts a reset.
+    pub is_decoded: bool,
     stage: Stage,
     encoding: Encoding,
     /// Present when the encoding is [`Encoding::Other`].
@@ -38,6 +40,7 @@ type Taken = Result<usize, Box<XmlError>>;
 impl Decoder {
     pub fn new() -> Self {
         Self {
+            is_decoded: false,
             stage: Stage::Signature,
             encoding: Encoding::Utf8,
             transcoder: None,
@@ -100,6 +103,14 @@ impl Decoder {
         let Some(signature) = Signature::of(&head[..len], last) else { return Ok(taken) };
         self.held_len = 0;
         let mark_len = match signature {
+            Signature::Known(Encoding::Utf8, mark_len) => {
+                self.start_body(Encoding::Utf8);
+                mark_len
+            }
+            _ if self.is_decoded => {
+                self.start_body(Encoding::Utf8);
+                0
+            }
             Signature::Known(encoding, mark_len) => {
                 self.start_body(encoding);
                 mark_len

@@ -31,3 +31,4 @@ pub use reader::{Attribute, Reader, Token};
 pub use tree::{Node, NodeAttribute, NodeId, Tree};
 pub use walker::Walker;
 pub use window::Window;
+pub use xml_declaration::without_encoding;

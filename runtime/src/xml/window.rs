@@ -190,6 +190,15 @@ impl Window {
         column + self.text.tally(from..index).chars as u64
     }
 
+    /// Makes all that follows a reset count as UTF-8, whatever it declares.
+    pub fn set_decoded(&mut self, yes: bool) {
+        self.decoder.is_decoded = yes;
+    }
+
+    pub(super) fn is_decoded(&self) -> bool {
+        self.decoder.is_decoded
+    }
+
     /// `None` while the declaration that may name it is still coming in.
     #[inline]
     pub(super) fn encoding(&self) -> Option<Encoding> {

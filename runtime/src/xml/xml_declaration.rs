@@ -3,8 +3,9 @@
 use xsdjit_ir::chars::is_space;
 use xsdjit_ir::suggest::quoted;
 
+use super::Window;
 use super::XmlError;
-use super::encoding::{Encoding, check_label};
+use super::encoding::check_label;
 use super::scanner::{Lexed, Scanner, Stop};
 
 /// Recognizes at a glance the declarations of UTF-8 that most documents have. Returns the length, and
@@ -38,15 +39,34 @@ pub(super) fn label(text: &str) -> Option<&str> {
     Some(pseudo_attribute(&mut scanner, "encoding").ok()??.1)
 }
 
+/// A decoded text as bytes that are read as UTF-8: spaces stand in the place of the encoding that it declares.
+pub fn without_encoding(text: &str) -> Vec<u8> {
+    let declared = || {
+        let mut scanner = Scanner::new(text, 0, 0);
+        scanner.eat("\u{FEFF}").ok()?;
+        scanner.eat("<?xml").ok()?.then_some(())?;
+        pseudo_attribute(&mut scanner, "version").ok()??;
+        let start = scanner.at;
+        let (_, label) = pseudo_attribute(&mut scanner, "encoding").ok()??;
+        is_label(label).then_some(start..scanner.at)
+    };
+    let mut bytes = text.as_bytes().to_vec();
+    bytes[declared().unwrap_or_default()]
+        .iter_mut()
+        .filter(|byte| !is_space(**byte))
+        .for_each(|byte| *byte = b' ');
+    bytes
+}
+
 /// Whether a declaration comes next, and not a processing instruction such as `<?xml-stylesheet`.
 pub(super) fn is_next(scanner: &Scanner<'_>) -> Lexed<bool> {
     let mut ahead = *scanner;
     Ok(ahead.eat("<?xml")? && (is_space(ahead.peek()?) || ahead.peek()? == b'?'))
 }
 
-/// Consumes the declaration of a document, or else of an external entity, that is read in `encoding`.
+/// Consumes the declaration of a document, or else of an external entity, that is read through `window`.
 /// Returns whether it says that the document is standalone.
-pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, encoding: Option<Encoding>) -> Lexed<bool> {
+pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, window: &Window) -> Lexed<bool> {
     let wrong = |at, found, expected| {
         Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))))
     };
@@ -61,7 +81,8 @@ pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, encoding: Opti
     }
     match pseudo_attribute(scanner, "encoding")? {
         Some((at, label)) if !is_label(label) => return Err(wrong(at, label, "the name of an encoding")),
-        Some((at, label)) => check_label(label, encoding).map_err(|error| Stop::Fault(at, error))?,
+        Some(_) if window.is_decoded() => {}
+        Some((at, label)) => check_label(label, window.encoding()).map_err(|error| Stop::Fault(at, error))?,
         None if is_document => {}
         None => return Err(scanner.expected("an encoding in the text declaration")),
     }
