@@ -1,6 +1,6 @@
 //! What generated business objects call to be read.
 //!
-//! Objects are built from the leaves up. Events go on a short [`Tape`]. When an element with children ends, generated
+//! Objects are built from the leaves up. Events go on a short `Tape`. When an element with children ends, generated
 //! code walks its part of the tape with a [`Cursor`] and makes its struct, whole. That waits on a [`Stack`] for its
 //! parent, and the part is cut off. So no object is ever half made, and nothing recurses with a document's depth.
 //!
