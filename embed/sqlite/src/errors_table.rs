@@ -1,0 +1,254 @@
+//! `xsd_errors`, a table-valued function: a virtual table whose hidden columns are its arguments.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::rc::Rc;
+use std::{mem, ptr, slice};
+
+use rusqlite::ffi;
+use xsdjit::{Diagnostic, Error};
+
+use crate::cache::Cache;
+use crate::database::Database;
+use crate::failure::{Failure, guarded};
+use crate::value::{Arguments, set_text};
+use crate::{document, release, share, shared};
+
+/// The hidden columns have a prefix, or they would make a `doc` of the joined table ambiguous.
+const DECLARATION: &CStr =
+    c"CREATE TABLE x(line INTEGER, \"column\" INTEGER, path TEXT, code TEXT, message TEXT, \
+    xsd_schema HIDDEN, xsd_doc HIDDEN)";
+const FIRST_ARGUMENT: c_int = 5;
+
+/// Without `xCreate`, the table exists under the module's name and cannot be created under another.
+static MODULE: ffi::sqlite3_module = ffi::sqlite3_module {
+    iVersion: 1,
+    xConnect: Some(connect),
+    xBestIndex: Some(best_index),
+    xDisconnect: Some(disconnect),
+    xOpen: Some(open),
+    xClose: Some(close),
+    xFilter: Some(filter),
+    xNext: Some(next),
+    xEof: Some(eof),
+    xColumn: Some(column),
+    xRowid: Some(rowid),
+    // SAFETY: the other fields are optional functions.
+    ..unsafe { mem::zeroed() }
+};
+
+#[repr(C)]
+struct Table {
+    base: ffi::sqlite3_vtab,
+    db: Database,
+    cache: Rc<Cache>,
+}
+
+#[repr(C)]
+struct Cursor {
+    base: ffi::sqlite3_vtab_cursor,
+    rows: Option<Rows>,
+    index: usize,
+}
+
+struct Rows {
+    error: Error,
+    /// The hidden columns. They are copied only for a document with errors.
+    arguments: [Copied; 2],
+}
+
+struct Copied(*mut ffi::sqlite3_value);
+
+impl Copied {
+    fn new(arguments: Arguments<'_>, index: usize) -> Result<Self, Failure> {
+        // SAFETY: the argument lives for the call.
+        let copy = unsafe { ffi::sqlite3_value_dup(arguments.raw(index)) };
+        if copy.is_null() { Err(Failure::Code(ffi::SQLITE_NOMEM)) } else { Ok(Self(copy)) }
+    }
+}
+
+impl Drop for Copied {
+    fn drop(&mut self) {
+        // SAFETY: the value is from `sqlite3_value_dup`, and has no other owner.
+        unsafe { ffi::sqlite3_value_free(self.0) }
+    }
+}
+
+impl Table {
+    fn rows(&self, arguments: Arguments<'_>) -> Result<Option<Rows>, Failure> {
+        let (Some(schema), Some(document)) = (arguments.get(0)?, arguments.get(1)?) else { return Ok(None) };
+        let Some(error) = document::validate(self.db, &*self.cache.get(schema)?, document)? else {
+            return Ok(None);
+        };
+        Ok(Some(Rows { error, arguments: [Copied::new(arguments, 0)?, Copied::new(arguments, 1)?] }))
+    }
+}
+
+impl Cursor {
+    fn row(&self) -> Option<(&Diagnostic, &[Copied; 2])> {
+        let rows = self.rows.as_ref()?;
+        Some((rows.error.diagnostics().get(self.index)?, &rows.arguments))
+    }
+}
+
+/// # Safety
+///
+/// `db` is open, and this thread holds it.
+pub unsafe fn register(db: *mut ffi::sqlite3, cache: &Rc<Cache>) -> Result<(), Failure> {
+    // SAFETY: `connect` takes the data for a cache. SQLite releases it, even if this fails.
+    Failure::check(unsafe {
+        ffi::sqlite3_create_module_v2(
+            db,
+            c"xsd_errors".as_ptr(),
+            &MODULE,
+            share(cache),
+            Some(release::<Cache>),
+        )
+    })
+}
+
+/// Runs a method that can fail, and leaves its message with the table.
+///
+/// # Safety
+///
+/// `table` is from [`connect`], and SQLite is calling one of its methods.
+unsafe fn method(table: *mut ffi::sqlite3_vtab, work: impl FnOnce() -> Result<(), Failure>) -> c_int {
+    let Err(failure) = guarded(work) else { return ffi::SQLITE_OK };
+    // SAFETY: the message is null or from SQLite's allocator.
+    unsafe {
+        ffi::sqlite3_free(mem::take(&mut (*table).zErrMsg).cast());
+        failure.store(&raw mut (*table).zErrMsg, "xsd_errors")
+    }
+}
+
+unsafe extern "C" fn connect(
+    db: *mut ffi::sqlite3,
+    cache: *mut c_void,
+    _: c_int,
+    _: *const *const c_char,
+    table: *mut *mut ffi::sqlite3_vtab,
+    _: *mut *mut c_char,
+) -> c_int {
+    // SAFETY: SQLite passes the data of `register`, calls the table only from `db`, and fills in its zeroed base.
+    unsafe {
+        let mut code = ffi::sqlite3_declare_vtab(db, DECLARATION.as_ptr());
+        if code == ffi::SQLITE_OK {
+            code = ffi::sqlite3_vtab_config(db, ffi::SQLITE_VTAB_INNOCUOUS);
+        }
+        if code == ffi::SQLITE_OK {
+            let new = Table { base: mem::zeroed(), db: Database::new(db), cache: shared(cache) };
+            *table = Box::into_raw(Box::new(new)).cast();
+        }
+        code
+    }
+}
+
+unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
+    _ = guarded(|| {
+        // SAFETY: the table is from `connect`, and SQLite is done with it.
+        drop(unsafe { Box::from_raw(table.cast::<Table>()) });
+        Ok(())
+    });
+    ffi::SQLITE_OK
+}
+
+/// The only plan is one in which both arguments are known.
+unsafe extern "C" fn best_index(table: *mut ffi::sqlite3_vtab, plan: *mut ffi::sqlite3_index_info) -> c_int {
+    // SAFETY: the plan is ours for the call, and both of its arrays have `nConstraint` elements.
+    unsafe {
+        method(table, || {
+            let plan = &mut *plan;
+            let count = plan.nConstraint as usize;
+            let constraints = if count == 0 { &[] } else { slice::from_raw_parts(plan.aConstraint, count) };
+            let equals = |argument| {
+                constraints.iter().enumerate().filter(move |(_, constraint)| {
+                    constraint.iColumn == FIRST_ARGUMENT + argument
+                        && c_int::from(constraint.op) == ffi::SQLITE_INDEX_CONSTRAINT_EQ
+                })
+            };
+            if (0..2).any(|argument| equals(argument).next().is_none()) {
+                return Err("it takes two arguments, a schema and a document".to_owned().into());
+            }
+            for argument in 0..2 {
+                let usable = equals(argument).find(|(_, constraint)| constraint.usable != 0);
+                let (index, _) = usable.ok_or(Failure::Code(ffi::SQLITE_CONSTRAINT))?;
+                let usage = &mut *plan.aConstraintUsage.add(index);
+                (usage.argvIndex, usage.omit) = (argument + 1, 1);
+            }
+            (plan.estimatedCost, plan.estimatedRows) = (100.0, 2);
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn open(_: *mut ffi::sqlite3_vtab, cursor: *mut *mut ffi::sqlite3_vtab_cursor) -> c_int {
+    let new = Cursor { base: ffi::sqlite3_vtab_cursor { pVtab: ptr::null_mut() }, rows: None, index: 0 };
+    // SAFETY: `cursor` is where SQLite expects it.
+    unsafe { *cursor = Box::into_raw(Box::new(new)).cast() };
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn close(cursor: *mut ffi::sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: the cursor is from `open`, and SQLite is done with it.
+    drop(unsafe { Box::from_raw(cursor.cast::<Cursor>()) });
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn filter(
+    cursor: *mut ffi::sqlite3_vtab_cursor,
+    _: c_int,
+    _: *const c_char,
+    count: c_int,
+    values: *mut *mut ffi::sqlite3_value,
+) -> c_int {
+    // SAFETY: the cursor is from `open` and its table from `connect`. The values live for the call.
+    unsafe {
+        let cursor = &mut *cursor.cast::<Cursor>();
+        let table = cursor.base.pVtab;
+        (cursor.rows, cursor.index) = (None, 0);
+        method(table, || {
+            cursor.rows = (*table.cast::<Table>()).rows(Arguments::new(count, values))?;
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn next(cursor: *mut ffi::sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: the cursor is from `open`.
+    unsafe { (*cursor.cast::<Cursor>()).index += 1 };
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn eof(cursor: *mut ffi::sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: the cursor is from `open`.
+    unsafe { &*cursor.cast::<Cursor>() }.row().is_none().into()
+}
+
+unsafe extern "C" fn rowid(cursor: *mut ffi::sqlite3_vtab_cursor, rowid: *mut i64) -> c_int {
+    // SAFETY: the cursor is from `open`, and `rowid` is where SQLite expects it.
+    unsafe { *rowid = (*cursor.cast::<Cursor>()).index as i64 + 1 };
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn column(
+    cursor: *mut ffi::sqlite3_vtab_cursor,
+    context: *mut ffi::sqlite3_context,
+    index: c_int,
+) -> c_int {
+    // SAFETY: the cursor is from `open`, and `context` is that of this call.
+    unsafe {
+        let cursor = &*cursor.cast::<Cursor>();
+        let Some((diagnostic, arguments)) = cursor.row() else { return ffi::SQLITE_OK };
+        method(cursor.base.pVtab, || {
+            match (index, diagnostic.hint()) {
+                (0, _) => ffi::sqlite3_result_int64(context, diagnostic.line() as i64),
+                (1, _) => ffi::sqlite3_result_int64(context, diagnostic.column() as i64),
+                (2, _) => set_text(context, diagnostic.path().as_bytes()),
+                (3, _) => set_text(context, diagnostic.code().as_bytes()),
+                (4, None) => set_text(context, diagnostic.message().as_bytes()),
+                (4, Some(hint)) => set_text(context, format!("{} ({hint})", diagnostic.message()).as_bytes()),
+                _ => ffi::sqlite3_result_value(context, arguments[(index - FIRST_ARGUMENT) as usize].0),
+            }
+            Ok(())
+        })
+    }
+}

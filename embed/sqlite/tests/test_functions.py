@@ -1,0 +1,182 @@
+"""What the functions give for each kind of argument."""
+
+import json
+import sqlite3
+
+from sqlite_support import NUMBER, NUMBERS, PROJECT, Case, element, load, quoted, schema
+
+
+class Verdicts(Case):
+    def test_each_form_of_schema_and_document(self) -> None:
+        compiled = self.one("SELECT xsd_compile(?)", self.write("n.xsd", NUMBER))
+        documents = {"<n>1</n>": 1, "<n>x</n>": 0, "<m/>": 0, "<n>1": 0, "": 0}
+        for source in [NUMBER, NUMBER.encode(), NUMBER.encode("utf-16"), compiled]:
+            for document, verdict in documents.items():
+                self.assertEqual(self.valid(source, document), verdict)
+                self.assertEqual(self.valid(source, document.encode()), verdict)
+
+    def test_the_compiled_file_of_the_first_release(self) -> None:
+        compiled = (PROJECT / "tests/compiled/version-1.xsdc").read_bytes()
+        self.assertEqual(
+            self.rows("SELECT code FROM xsd_errors(?, '<unknown/>')", compiled), [("cvc-elt.1",)]
+        )
+
+    def test_null(self) -> None:
+        for arguments in [(NUMBER, None), (None, "<n>1</n>"), (None, None)]:
+            self.assertIsNone(self.valid(*arguments))
+            self.assertIsNone(self.one("SELECT xsd_to_json(?, ?)", *arguments))
+            self.assertEqual(self.rows("SELECT * FROM xsd_errors(?, ?)", *arguments), [])
+
+    def test_numbers(self) -> None:
+        for number in [42, 1.5]:
+            self.assertEqual(self.valid(NUMBER, number), 0)
+            self.all_fail("not a number", number, "<n>1</n>")
+
+    def test_a_faulty_schema_is_an_error(self) -> None:
+        compiled = self.one("SELECT xsd_compile(?)", self.write("n.xsd", NUMBER))
+        self.all_fail(r"schema:1:\d+: error\[src-resolve", element("n", "nothing"), "<n>1</n>")
+        self.all_fail("xsdc-damaged", compiled[:-1], "<n>1</n>")
+        for source in ["", b"", "order.xsd", "<n/>", NUMBER + "\0"]:
+            self.all_fail(r"error\[", source, "<n>1</n>")
+        self.fails("not valid UTF-8 at byte 0", "SELECT xsd_valid(CAST(? AS TEXT), '<n/>')", compiled)
+
+    def test_a_limit_is_an_error(self) -> None:
+        self.all_fail("limit-name-length", NUMBER, f"<{'n' * 70_000}/>")
+        self.assertEqual(self.valid(NUMBER, "<n>1</n>"), 1)
+
+    def test_long_documents(self) -> None:
+        items = "<n>1</n>\n" * 50_000
+        for start, end, verdict in [("", "", 1), ("", "<n/>", 0), ("<", "", 0), ("<n/>" * 200, "", 0)] * 2:
+            self.assertEqual(self.valid(NUMBERS, f"<list>{start}{items}{end}</list>"), verdict)
+        self.assertEqual(
+            self.one("SELECT line FROM xsd_errors(?, ?)", NUMBERS, f"<list>{items}<n/></list>"), 50_001
+        )
+
+    def test_in_definitions_of_an_untrusted_database(self) -> None:
+        path, source = self.folder / "test.db", quoted(NUMBER)
+        load(self.connect(path)).executescript(f"""
+            CREATE TABLE t(doc CHECK (xsd_valid({source}, doc)), data AS (xsd_to_json({source}, doc)));
+            CREATE INDEX i ON t(xsd_to_json({source}, doc));
+            CREATE TABLE inbox(doc);
+            CREATE TABLE log(code);
+            CREATE TRIGGER logging AFTER INSERT ON inbox BEGIN
+                INSERT INTO log SELECT code FROM xsd_errors({source}, NEW.doc);
+            END;
+            CREATE VIEW v AS SELECT line FROM inbox, xsd_errors({source}, doc);
+        """)
+        self.db = load(self.connect(path))
+        self.db.executescript("""
+            PRAGMA trusted_schema = OFF;
+            INSERT INTO t VALUES ('<n>7</n>'), (NULL);
+            INSERT INTO inbox VALUES ('<m/>'), ('<n>7</n>');
+        """)
+        self.assertEqual(self.rows("SELECT data FROM t"), [('{"n":7}',), (None,)])
+        self.assertEqual(self.rows("SELECT * FROM log, v"), [("cvc-elt.1", 1)])
+        self.assertEqual(self.one("PRAGMA integrity_check"), "ok")
+
+    def test_a_check_constraint(self) -> None:
+        self.db.execute(f"CREATE TABLE t(doc CHECK (xsd_valid({quoted(NUMBER)}, doc)))")
+        self.db.execute("INSERT INTO t VALUES ('<n>1</n>'), (NULL)")
+        self.fails("CHECK constraint failed", "INSERT INTO t VALUES ('<n>2</n>'), ('<n>x</n>')")
+        self.fails("CHECK constraint failed", "UPDATE t SET doc = 5")
+        self.assertEqual(self.rows("SELECT * FROM t"), [("<n>1</n>",), (None,)])
+
+
+class Encodings(Case):
+    def test_text_is_decoded_and_a_blob_is_not(self) -> None:
+        for database in ["UTF-8", "UTF-16le", "UTF-16be"]:
+            self.db = load(self.connect())
+            self.db.executescript(f"PRAGMA encoding = '{database}'; CREATE TABLE t(source, doc)")
+            self.assertEqual(self.one("PRAGMA encoding"), database)
+            for declared in ["UTF-8", "ISO-8859-1", "UTF-16"]:
+                head = f'<?xml version="1.0" encoding="{declared}"?>'
+                source, document = head + element("é", "string"), head + "<é>ü&#x1F375;</é>"
+                for pair in [(source, document.encode(declared)), (source.encode(declared), document)]:
+                    self.db.execute("INSERT INTO t VALUES (?, ?)", pair)
+            found = self.rows("SELECT xsd_valid(source, doc), xsd_to_json(source, doc) ->> '$.é' FROM t")
+            self.assertEqual(found, [(1, "ü🍵")] * 6)
+            self.assertEqual(self.one("SELECT path FROM xsd_errors(?, '<é>x</é>')", element("é")), "/é")
+            self.fails("/é", "SELECT xsd_to_json(?, '<é>x</é>')", element("é"))
+            self.assertEqual(
+                self.one("SELECT xsd_valid(xsd_compile(?), '<n>1</n>')", self.write("é.xsd", NUMBER)), 1
+            )
+
+    def test_text_is_read_past_a_nul(self) -> None:
+        for document in ["<n>1</n>\0", "<n>1</n>\0<n>", "<n>1\0</n>"]:
+            self.assertEqual(self.valid(NUMBER, document), 0)
+
+    def test_text_that_is_not_utf_8_is_malformed(self) -> None:
+        source, latin = element("s", "string"), '<?xml version="1.0" encoding="ISO-8859-1"?><s>é</s>'
+        for document in [latin.encode("latin-1"), "<s/>".encode("utf-16")]:
+            self.assertEqual(self.valid(source, document), 1)
+            self.assertEqual(self.one("SELECT xsd_valid(?, CAST(? AS TEXT))", source, document), 0)
+
+    def test_text_with_a_byte_order_mark(self) -> None:
+        self.assertEqual(self.valid("\ufeff" + NUMBER, "\ufeff<n>1</n>"), 1)
+
+
+class Errors(Case):
+    def test_columns(self) -> None:
+        cursor = self.db.execute("SELECT * FROM xsd_errors(?, ?)", (NUMBERS, "<list>\n <n>1</n><m/></list>"))
+        self.assertEqual(
+            [column[0] for column in cursor.description], ["line", "column", "path", "code", "message"]
+        )
+        ((line, column, path, code, message),) = cursor
+        self.assertEqual((line, column, path), (2, 10, "/list/m"))
+        self.assertTrue(code.startswith("cvc-complex-type.2.4"), code)
+        self.assertIn("expected", message)
+
+    def test_joins_in_either_order(self) -> None:
+        self.db.execute("CREATE TABLE t(id, schema, doc)")
+        documents = ["<list><n/><n/></list>", "<list><n>1</n></list>", None, "<list"]
+        self.db.executemany(
+            "INSERT INTO t VALUES (?, ?, ?)", [(i, NUMBERS, d) for i, d in enumerate(documents)]
+        )
+        for tables in ["t, xsd_errors(schema, doc)", "xsd_errors(schema, doc), t"]:
+            self.assertEqual(self.rows(f"SELECT id FROM {tables} ORDER BY id"), [(0,), (0,), (3,)])
+        counts = self.rows("SELECT count(code) FROM t LEFT JOIN xsd_errors(schema, doc) GROUP BY id")
+        self.assertEqual(counts, [(2,), (0,), (0,), (1,)])
+
+    def test_hidden_columns_are_the_arguments(self) -> None:
+        found = self.rows("SELECT xsd_schema, xsd_doc FROM xsd_errors(?, ?)", NUMBER, b"<m/>")
+        self.assertEqual(found, [(NUMBER, b"<m/>")])
+
+    def test_at_most_a_hundred(self) -> None:
+        self.assertEqual(
+            self.one("SELECT count(*) FROM xsd_errors(?, ?)", NUMBERS, f"<list>{'<n/>' * 150}</list>"), 100
+        )
+
+    def test_missing_arguments(self) -> None:
+        self.fails("takes two arguments", "SELECT * FROM xsd_errors")
+        self.fails("takes two arguments", "SELECT * FROM xsd_errors(?)", NUMBER)
+
+
+class Json(Case):
+    def test_sqlite_takes_it_as_json(self) -> None:
+        self.assertEqual(self.one("SELECT json_array(xsd_to_json(?, '<n>+07</n>'))", NUMBER), '[{"n":7}]')
+        values = [
+            ("decimal", "-.50", -0.5),
+            ("decimal", "5.", 5),
+            ("double", "+01.E3", 1000),
+            ("float", "NaN", "NaN"),
+        ]
+        for kind, text, value in [*values, ("string", '"\\&#9;&#10;🍵', '"\\\t\n🍵')]:
+            found = self.one("SELECT xsd_to_json(?, ?) ->> 'v'", element("v", kind), f"<v>{text}</v>")
+            self.assertEqual(found, value)
+
+    def test_a_long_document(self) -> None:
+        document = "<list>" + "".join(f"<n>{n}</n>" for n in range(50_000)) + "</list>"
+        found = json.loads(self.one("SELECT xsd_to_json(?, ?)", NUMBERS, document))
+        self.assertEqual(found, {"list": {"n": list(range(50_000))}})
+
+    def test_a_bad_document_is_an_error(self) -> None:
+        self.fails(r"xsd_to_json: 1:\d+: error\[cvc-", "SELECT xsd_to_json(?, '<n>x</n>')", NUMBER)
+        self.fails(r"xsd_to_json: 1:\d+: error\[", "SELECT xsd_to_json(?, '<n>1')", NUMBER)
+
+    def test_longer_than_sqlite_allows(self) -> None:
+        source = schema(
+            f'<xs:element name="s" type="xs:string" default="{"x" * 400}"/><xs:element name="any"/>'
+        )
+        self.db.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, 10_000)
+        self.fails("too big", "SELECT xsd_to_json(?, ?)", source, f"<any>{'<s/>' * 1000}</any>")
+        self.assertIn("xxx", self.one("SELECT xsd_to_json(?, '<s/>')", source))
