@@ -36,7 +36,11 @@ def loads(binary: Path, one: Workload, drivers: dict[str, Command], folder: Path
     output([binary, "compile", *catalog_flags(one), one.schema, "-o", compiled.schema])
     times: dict[str, list[float]] = {}
     for _ in range(TURNS):
-        for name, engine, workload in [("auto", "auto", one), ("xsdc", "auto", compiled), ("jit", "jit", one)]:
+        for name, engine, workload in [
+            ("auto", "auto", one),
+            ("xsdc", "auto", compiled),
+            ("jit", "jit", one),
+        ]:
             times.setdefault(name, []).append(engines.timing(binary, engine, workload, 0).load_ms)
         for peer, driver in list(drivers.items()):
             start, found = time.monotonic(), peers.figures(peer, driver, one, 0.001, folder)
@@ -66,7 +70,9 @@ def processes(binary: Path, one: Workload) -> list[float | None]:
 
 
 def warm_ratio(binary: Path, workload: Workload, seconds: float) -> float:
-    turns = [[engines.timing(binary, name, workload, seconds) for name in ["auto", "jit"]] for _ in range(TURNS)]
+    turns = [
+        [engines.timing(binary, name, workload, seconds) for name in ["auto", "jit"]] for _ in range(TURNS)
+    ]
     return statistics.median(auto.mb_per_s / jit.mb_per_s for auto, jit in turns)
 
 
