@@ -1,5 +1,5 @@
 //! The `xsdjit` command.
 
 fn main() -> std::process::ExitCode {
-    xsdjit::cli::run(std::env::args_os()).into()
+    xsdjit::cli::run(std::env::args_os(), &[]).into()
 }

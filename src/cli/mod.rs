@@ -68,13 +68,16 @@ impl From<io::Error> for Failure {
 }
 
 /// Runs the command whose name and arguments are given, and returns its exit status.
-pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+/// `itself` is the program and the first arguments that start it again; empty if that is the current executable.
+pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
     let outcome = match Arguments::try_parse_from(&arguments) {
         Ok(Arguments { command: Command::Validate(options) }) => validate::run(&options),
         Ok(Arguments { command: Command::Check(options) }) => check(&options),
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
-        Ok(Arguments { command: Command::Bench(options) }) => bench::run(&options, &arguments),
+        Ok(Arguments { command: Command::Bench(options) }) => {
+            bench::run(&options, &bench::Invocation { itself, arguments: &arguments })
+        }
         Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
         Ok(Arguments { command: Command::Compile(options) }) => compile::run(&options),
         Ok(Arguments { command: Command::Generate(options) }) => generate::run(&options),

@@ -22,6 +22,7 @@ const BATCH: usize = 64 << 10;
 pub(crate) struct Converter<'a, W> {
     tables: &'a Tables,
     output: W,
+    is_tagged: bool,
     error: Option<io::Error>,
     shapes: IdVec<TypeId, Option<Shape>>,
     /// What comes next is appended here: the output, or the array that an open element is gathered in.
@@ -93,11 +94,12 @@ impl Open {
 const CONTENT: &[u8] = b"\"#content\":";
 
 impl<'a, W: Write> Converter<'a, W> {
-    pub fn new(tables: &'a Tables, output: W) -> Self {
+    pub fn new(tables: &'a Tables, output: W, is_tagged: bool) -> Self {
         let shapes = tables.types.ids().map(|_| None).collect();
         Self {
             tables,
             output,
+            is_tagged,
             error: None,
             shapes,
             out: Vec::new(),
@@ -214,7 +216,7 @@ impl<W: Write> Handler for Converter<'_, W> {
         {
             if name.local() == "type" {
                 self.member(b"\"#type\":");
-                text::value(&mut self.out, Value(*value));
+                text::value(&mut self.out, Value(*value), self.is_tagged);
             }
             return Flow::Continue(());
         }
@@ -222,13 +224,13 @@ impl<W: Write> Handler for Converter<'_, W> {
         let key = std::mem::take(&mut self.key);
         self.member(&key);
         self.key = key;
-        text::value(&mut self.out, Value(*value));
+        text::value(&mut self.out, Value(*value), self.is_tagged);
         Flow::Continue(())
     }
 
     fn value(&mut self, value: &raw::Value<'_>) -> Flow {
         self.member(b"\"#value\":");
-        text::value(&mut self.out, Value(*value));
+        text::value(&mut self.out, Value(*value), self.is_tagged);
         Flow::Continue(())
     }
 

@@ -39,9 +39,15 @@ pub(super) fn key(out: &mut Vec<u8>, is_attribute: bool, namespace: Option<&str>
     out.push(b':');
 }
 
-pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>) {
+/// With `is_tagged`, a value whose type JSON would lose is an object with one key: `#` and its primitive type's name.
+pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
     let text = value.text();
     match value.kind() {
+        ValueKind::Decimal | ValueKind::Float | ValueKind::DateTime | ValueKind::Binary if is_tagged => {
+            _ = write!(out, "{{\"#{}\":", value.0.tables.datatypes[value.0.datatype].primitive.name());
+            name(out, b"", None, text);
+            out.push(b'}');
+        }
         ValueKind::Boolean => {
             out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" })
         }
@@ -56,7 +62,7 @@ pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>) {
             out.push(b'[');
             for (index, item) in items.enumerate() {
                 out.extend((index > 0).then_some(b','));
-                self::value(out, item);
+                self::value(out, item, is_tagged);
             }
             out.push(b']');
         }

@@ -27,12 +27,31 @@ impl Validator {
     /// The outer error is the writer's. Unless both results are `Ok`, what was written is not complete JSON.
     pub fn convert_to_json(
         &mut self,
+        reader: impl Read,
+        writer: impl Write,
+    ) -> io::Result<Result<(), Error>> {
+        self.convert(reader, writer, false)
+    }
+
+    /// For xsdjit's own Python package, which needs the types of values. Any release may change it.
+    #[doc(hidden)]
+    pub fn unstable_convert_to_tagged_json(
+        &mut self,
+        reader: impl Read,
+        writer: impl Write,
+    ) -> io::Result<Result<(), Error>> {
+        self.convert(reader, writer, true)
+    }
+
+    fn convert(
+        &mut self,
         mut reader: impl Read,
         writer: impl Write,
+        is_tagged: bool,
     ) -> io::Result<Result<(), Error>> {
         self.reset();
         let (program, mut buffer) = (self.session.program().clone(), vec![0; self.read_length]);
-        let mut converter = Converter::new(program.tables(), writer);
+        let mut converter = Converter::new(program.tables(), writer, is_tagged);
         let verdict = loop {
             match reader.read(&mut buffer) {
                 Ok(0) => break self.deliver(&[], true, &mut converter),

@@ -17,23 +17,29 @@ use super::json::Timing;
 use super::{Failure, Status, builder, input, json, render};
 use crate::{Diagnostic, Engine, Error, Generator, Schema, SchemaBuilder};
 
-/// `arguments` are those that `options` was parsed from.
-pub(super) fn run(options: &Bench, arguments: &[OsString]) -> Result<Status, Failure> {
+/// How the command was started.
+pub(super) struct Invocation<'a> {
+    pub itself: &'a [OsString],
+    /// Those that the options were parsed from.
+    pub arguments: &'a [OsString],
+}
+
+pub(super) fn run(options: &Bench, invocation: &Invocation<'_>) -> Result<Status, Failure> {
     if let Some(engine) = options.child {
         return measure(options, engine);
     }
     if options.codegen {
-        return run_with_generated(options, arguments);
+        return run_with_generated(options, invocation);
     }
     write_heading(options)?;
     match options.engines[..] {
         [engine] => measure(options, engine),
-        _ => measure_in_children(options, arguments),
+        _ => measure_in_children(options, invocation),
     }
 }
 
 /// All that is quick to check comes before the build, and all timing after it, so that the rows are close in time.
-fn run_with_generated(options: &Bench, arguments: &[OsString]) -> Result<Status, Failure> {
+fn run_with_generated(options: &Bench, invocation: &Invocation<'_>) -> Result<Status, Failure> {
     let builder = configured(options)?.engine(Engine::Interpreter);
     let documents = match read_valid(options, &builder.build().map_err(Failure::Schema)?) {
         Ok(documents) => documents,
@@ -45,20 +51,23 @@ fn run_with_generated(options: &Bench, arguments: &[OsString]) -> Result<Status,
     let built = project.build(&source(builder)?, &empty).map_err(Failure::Usage)?;
 
     write_heading(options)?;
-    let status = measure_in_children(options, arguments)?;
+    let status = measure_in_children(options, invocation)?;
     if status == Status::Success {
         write_row(options, built.measure(options, &documents).map_err(Failure::Usage)?)?;
     }
     Ok(status)
 }
 
-fn measure_in_children(options: &Bench, arguments: &[OsString]) -> Result<Status, Failure> {
+fn measure_in_children(options: &Bench, invocation: &Invocation<'_>) -> Result<Status, Failure> {
     for engine in &options.engines {
-        let child = std::env::current_exe().and_then(|program| {
+        let program =
+            invocation.itself.first().map_or_else(std::env::current_exe, |program| Ok(program.into()));
+        let child = program.and_then(|program| {
             let mut command = Command::new(program);
             command
+                .args(invocation.itself.iter().skip(1))
                 .args(["bench", "--child", engine.name()])
-                .args(&arguments[2..])
+                .args(&invocation.arguments[2..])
                 .stdin(Stdio::null())
                 .status()
         });
