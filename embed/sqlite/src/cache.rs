@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use xsdjit::{Schema, Validator};
+use xsdjit::{Limit, Limits, Schema, Validator};
 
 use crate::database::log_warnings;
 use crate::failure::Failure;
@@ -61,7 +61,9 @@ impl Cache {
 
 impl Entry {
     fn load(source: Value<'_>) -> Result<Self, Failure> {
-        let builder = Schema::builder().background(false).read_files(false);
+        // One reference can spend all that the bytes before it have earned, and cannot be interrupted.
+        let limits = Limits::default().with(Limit::EntityAmplification, 1);
+        let builder = Schema::builder().background(false).read_files(false).limits(limits);
         let builder = match source.kind {
             Kind::Text => builder.text(LOCATION, source.to_str("schema")?),
             Kind::Blob => builder.bytes(LOCATION, source.bytes),

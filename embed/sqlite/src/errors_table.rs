@@ -151,7 +151,7 @@ unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
     ffi::SQLITE_OK
 }
 
-/// The only plan is one in which both arguments are known.
+/// The only plan that can run is one in which both arguments are known.
 unsafe extern "C" fn best_index(table: *mut ffi::sqlite3_vtab, plan: *mut ffi::sqlite3_index_info) -> c_int {
     // SAFETY: the plan is ours for the call, and both of its arrays have `nConstraint` elements.
     unsafe {
@@ -166,7 +166,9 @@ unsafe extern "C" fn best_index(table: *mut ffi::sqlite3_vtab, plan: *mut ffi::s
                 })
             };
             if (0..2).any(|argument| equals(argument).next().is_none()) {
-                return Err("it takes two arguments, a schema and a document".to_owned().into());
+                // SQLite also asks about each side of an OR by itself, so this is an error only if it is run.
+                plan.estimatedCost = 1e99;
+                return Ok(());
             }
             for argument in 0..2 {
                 let usable = equals(argument).find(|(_, constraint)| constraint.usable != 0);
@@ -206,6 +208,9 @@ unsafe extern "C" fn filter(
         let table = cursor.base.pVtab;
         (cursor.rows, cursor.index) = (None, 0);
         method(table, || {
+            if count != 2 {
+                return Err("it takes two arguments, a schema and a document".to_owned().into());
+            }
             cursor.rows = (*table.cast::<Table>()).rows(Arguments::new(count, values))?;
             Ok(())
         })

@@ -146,6 +146,12 @@ class Errors(Case):
             self.one("SELECT count(*) FROM xsd_errors(?, ?)", NUMBERS, f"<list>{'<n/>' * 150}</list>"), 100
         )
 
+    def test_conditions_with_or(self) -> None:
+        for condition in ["code = 'a' OR line = 1", "line = 1 OR line = 5", "line < 3 OR path = '/x'"]:
+            self.assertEqual(
+                self.one(f"SELECT path FROM xsd_errors(?, '<n/>') WHERE {condition}", NUMBER), "/n"
+            )
+
     def test_missing_arguments(self) -> None:
         self.fails("takes two arguments", "SELECT * FROM xsd_errors")
         self.fails("takes two arguments", "SELECT * FROM xsd_errors(?)", NUMBER)
