@@ -1,0 +1,152 @@
+//! The functions that take a schema's name and a document.
+
+use std::io::{self, Read, Write};
+
+use pgrx::PgSqlErrorCode as Code;
+use pgrx::pg_sys::Datum;
+use xsdjit::{Diagnostic, DiagnosticKind, Error, Validator};
+
+use crate::call::{Call, LONGEST_VALUE, check_interrupts, value_of};
+use crate::registry::Sight;
+use crate::report::{Report, quoted};
+use crate::{cache, encoding};
+
+/// How much is read between two looks for an interrupt.
+const PIECE: usize = 32 << 10;
+/// A validator keeps the memory that a document took, so it is dropped after a longer one.
+const LONGEST_KEPT: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// `text` or `xml`, in the database's encoding.
+    Text,
+    /// `bytea`, in the encoding that it declares.
+    Bytes,
+}
+
+pub fn valid(call: &Call, form: Form) -> Result<Datum, Report> {
+    Ok(with_document(call, form, Sight::Statement, until_first_error)?.is_empty().into())
+}
+
+pub fn assert(call: &Call, form: Form, sight: Sight) -> Result<Datum, Report> {
+    match with_document(call, form, sight, until_first_error)?.first() {
+        None => Ok(true.into()),
+        Some(first) => Err(rejection(call, first)),
+    }
+}
+
+pub fn errors(call: &Call, form: Form) -> Result<Datum, Report> {
+    let found = with_document(call, form, Sight::Statement, |validator, document| {
+        let fed = pieces(document).try_for_each(|piece| validator.feed(piece));
+        diagnostics(fed.and_then(|()| validator.finish()))
+    })?;
+    let text = |text: &str| value_of(&encoding::from_utf8(text));
+    Ok(call.rows(found.iter().map(|found| {
+        let (line, column) = (found.line().into(), found.column().into());
+        let hint = found.hint().map_or(String::new(), |hint| format!(" ({hint})"));
+        [line, column, text(found.path()), text(found.code()), text(&format!("{}{hint}", found.message()))]
+    })))
+}
+
+pub fn to_json(call: &Call, form: Form) -> Result<Datum, Report> {
+    let (mut json, mut is_too_long) = (Output(Vec::new()), false);
+    let found = with_document(call, form, Sight::Statement, |validator, document| {
+        let verdict = validator.convert_to_json(Input(document), &mut json);
+        is_too_long = verdict.is_err();
+        verdict.map(diagnostics).unwrap_or_default()
+    })?;
+    match found.first() {
+        Some(first) => Err(rejection(call, first)),
+        None if is_too_long => {
+            Err(Report::new(Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the JSON would be longer than 1 GB"))
+        }
+        None => {
+            Ok(value_of(&encoding::from_utf8(str::from_utf8(&json.0).expect("JSON is UTF-8").trim_end())))
+        }
+    }
+}
+
+/// What `read` finds in the call's document. If the first finding is no verdict, as with a limit, that is an error.
+fn with_document(
+    call: &Call,
+    form: Form,
+    sight: Sight,
+    read: impl FnOnce(&mut Validator, &[u8]) -> Vec<Diagnostic>,
+) -> Result<Vec<Diagnostic>, Report> {
+    let schema = cache::get(call, call.bytes(0), sight)?;
+    let document = match form {
+        Form::Text => encoding::to_utf8(call.bytes(1)),
+        Form::Bytes => call.bytes(1).into(),
+    };
+    let mut validator = schema.take_validator();
+    validator.set_decoded(form == Form::Text);
+    let found = read(&mut validator, &document);
+    if document.len() <= LONGEST_KEPT {
+        if !found.is_empty() {
+            validator.reset();
+        }
+        schema.keep_validator(validator);
+    }
+    match found.first() {
+        Some(first) if !matches!(first.kind(), DiagnosticKind::Invalid | DiagnosticKind::Malformed) => {
+            Err(rejection(call, first))
+        }
+        _ => Ok(found),
+    }
+}
+
+fn until_first_error(validator: &mut Validator, document: &[u8]) -> Vec<Diagnostic> {
+    if document.len() <= PIECE {
+        return diagnostics(validator.validate(document));
+    }
+    for piece in pieces(document) {
+        if validator.feed(piece).is_err() || !validator.errors().is_empty() {
+            return validator.errors().to_vec();
+        }
+    }
+    diagnostics(validator.finish())
+}
+
+fn pieces(document: &[u8]) -> impl Iterator<Item = &[u8]> {
+    document.chunks(PIECE).inspect(|_| check_interrupts())
+}
+
+fn diagnostics(verdict: Result<(), Error>) -> Vec<Diagnostic> {
+    verdict.map_or_else(|error| error.diagnostics().to_vec(), |()| Vec::new())
+}
+
+fn rejection(call: &Call, first: &Diagnostic) -> Report {
+    let (code, outcome) = match first.kind() {
+        DiagnosticKind::Invalid => (Code::ERRCODE_CHECK_VIOLATION, "is not valid"),
+        DiagnosticKind::Malformed => (Code::ERRCODE_INVALID_XML_DOCUMENT, "is not well-formed"),
+        DiagnosticKind::Limit => (Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "passes a limit"),
+        _ => (Code::ERRCODE_FEATURE_NOT_SUPPORTED, "cannot be checked"),
+    };
+    Report::of(code, &format!("document for XML schema {} {outcome}", quoted(call.bytes(0))), [first])
+}
+
+/// A document that can be interrupted. No compiled frame is on the stack while it is read, so it may unwind.
+struct Input<'a>(&'a [u8]);
+
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        check_interrupts();
+        (&mut self.0).take(PIECE as u64).read(buffer)
+    }
+}
+
+/// Takes no more than a value can hold.
+struct Output(Vec<u8>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > LONGEST_VALUE {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

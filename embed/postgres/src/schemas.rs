@@ -1,0 +1,137 @@
+//! From schema documents to the `.xsdc` bytes that are stored, and from those to a schema. No file is read.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, Mutex};
+
+use pgrx::pg_sys::{self, Datum};
+use pgrx::{PgLogLevel, PgSqlErrorCode as Code};
+use xsdjit::{
+    DiagnosticKind, Engine, Error, ErrorKind, Limit, Limits, ResolveRequest, Resolved, Schema, SchemaBuilder,
+};
+
+use crate::call::{Call, check_interrupts, value_of};
+use crate::report::{Report, quoted};
+use crate::{encoding, registry};
+
+#[derive(Clone)]
+enum Document {
+    Text(String),
+    Bytes(Vec<u8>),
+}
+
+fn builder() -> SchemaBuilder {
+    // SAFETY: it only raises an error, where less stack is left than the server keeps in reserve.
+    unsafe { pg_sys::check_stack_depth() };
+    // One reference can spend all that the bytes before it have earned, and cannot be interrupted.
+    let limits = Limits::default().with(Limit::EntityAmplification, 1);
+    Schema::builder().read_files(false).background(false).limits(limits)
+}
+
+pub fn load(name: &[u8], compiled: Vec<u8>) -> Result<Schema, Report> {
+    let built = builder().bytes("schema", compiled).build();
+    built.map_err(|error| fault(&format!("XML schema {} cannot be loaded", quoted(name)), &error))
+}
+
+/// `xsdjit_compile(locations, documents)`. The first document is the schema, and the others answer references.
+pub fn compile(call: &Call) -> Result<Datum, Report> {
+    // Compiling cannot be interrupted, so it is not for everybody.
+    registry::check_may_register(call)?;
+    let (main, documents) = arguments(call)?;
+    let builder = match documents[&main].clone() {
+        Document::Text(text) => builder().text(&main, &text),
+        Document::Bytes(bytes) => builder().bytes(&main, bytes),
+    };
+    let unused: BTreeSet<_> = documents.keys().filter(|&location| *location != main).cloned().collect();
+    let unused = Arc::new(Mutex::new(unused));
+    let resolver = {
+        let unused = unused.clone();
+        move |request: &ResolveRequest<'_>| {
+            let found = names(request).find_map(|name| documents.get_key_value(&name));
+            Ok(found.map(|(location, document)| {
+                unused.lock().expect("there is one thread").remove(location);
+                match document {
+                    Document::Text(text) => Resolved::text(location, text),
+                    Document::Bytes(bytes) => Resolved::new(location, bytes.clone()),
+                }
+            }))
+        }
+    };
+    let faulty = |error| fault("XML schema is faulty", &error);
+    let schema = builder.resolver(resolver).engine(Engine::General).build().map_err(faulty)?;
+    check_interrupts();
+
+    if !schema.warnings().is_empty() {
+        Report::of(Code::ERRCODE_WARNING, "XML schema", schema.warnings()).send(PgLogLevel::WARNING);
+    }
+    let unused = unused.lock().expect("there is one thread");
+    if let Some(first) = unused.first() {
+        let others = if unused.len() > 1 { format!(" and {} more", unused.len() - 1) } else { String::new() };
+        let message = format!("XML schema leaves out {first:?}{others}, which {main:?} does not lead to");
+        Report::new(Code::ERRCODE_WARNING, message).send(PgLogLevel::WARNING);
+    }
+    Ok(value_of(&schema.to_compiled().map_err(faulty)?))
+}
+
+/// The first location, and all documents by location.
+fn arguments(call: &Call) -> Result<(String, HashMap<String, Document>), Report> {
+    let refusal = |message: &str| Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message);
+    let text = |bytes| {
+        String::from_utf8(encoding::to_utf8(bytes).into_owned()).map_err(|_| {
+            Report::new(Code::ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, "the schema's text is not UTF-8")
+        })
+    };
+    let ((_, locations), (item_type, items)) = (call.array(0), call.array(1));
+    if locations.len() != items.len() {
+        return Err(refusal("there must be as many locations as schema documents"));
+    }
+    let (mut main, mut documents) = (None, HashMap::new());
+    for pair in locations.into_iter().zip(items) {
+        let (Some(location), Some(item)) = pair else {
+            let message = "a schema document and its location must not be null";
+            return Err(Report::new(Code::ERRCODE_NULL_VALUE_NOT_ALLOWED, message));
+        };
+        let location = normalize(&text(location)?);
+        let document = if item_type == pg_sys::TEXTOID {
+            Document::Text(text(item)?)
+        } else {
+            Document::Bytes(item.to_vec())
+        };
+        if documents.insert(location.clone(), document).is_some() {
+            return Err(refusal(&format!("the location {location:?} is given twice")));
+        }
+        main.get_or_insert(location);
+    }
+    Ok((main.ok_or_else(|| refusal("no schema document was given"))?, documents))
+}
+
+/// The locations that can answer a request, best first: where it points from its document, what it says, and its
+/// namespace.
+fn names(request: &ResolveRequest<'_>) -> impl Iterator<Item = String> {
+    let folder = request.base().rfind('/').map_or("", |slash| &request.base()[..=slash]);
+    let relative = request.location().map(|location| format!("{folder}{}", location.replace('\\', "/")));
+    let plain = [request.location(), request.namespace()].map(|name| name.map(str::to_owned));
+    relative.into_iter().chain(plain.into_iter().flatten()).map(|name| normalize(&name))
+}
+
+/// Removes `.` and `..`.
+fn normalize(location: &str) -> String {
+    let mut segments = Vec::new();
+    for segment in location.split('/') {
+        match segment {
+            "." => {}
+            ".." if segments.last().is_some_and(|&last| last != "..") => drop(segments.pop()),
+            _ => segments.push(segment),
+        }
+    }
+    segments.join("/")
+}
+
+fn fault(subject: &str, error: &Error) -> Report {
+    let code = match error.kind() {
+        ErrorKind::Limit => Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+        _ => Code::ERRCODE_INVALID_OBJECT_DEFINITION,
+    };
+    let mut found: Vec<_> = error.diagnostics().iter().collect();
+    found.sort_by_key(|found| found.kind() == DiagnosticKind::Warning);
+    Report::of(code, subject, found)
+}
