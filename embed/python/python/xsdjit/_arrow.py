@@ -1,0 +1,76 @@
+"""Validation of Arrow arrays. The native half sees only their buffers."""
+
+from typing import Any
+
+try:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+except ImportError as error:
+    raise ImportError("validating Arrow arrays needs pyarrow: pip install 'xsdjit[arrow]'") from error
+
+from ._native import Schema
+
+DIAGNOSTIC = pa.struct(
+    [
+        ("kind", pa.string()),
+        ("line", pa.int64()),
+        ("column", pa.int64()),
+        ("path", pa.string()),
+        ("code", pa.string()),
+        ("message", pa.string()),
+    ]
+)
+RESULT = pa.struct([("valid", pa.bool_()), ("errors", pa.list_(DIAGNOSTIC))])
+_TEXTS = {pa.string(), pa.large_string(), pa.string_view()}
+_BINARIES = {pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()}
+_WIDTH = 8
+
+
+def _is_text(kind: Any) -> bool:
+    if pa.types.is_dictionary(kind):
+        return _is_text(kind.value_type)
+    if kind not in _TEXTS | _BINARIES:
+        raise TypeError(f"documents are strings or binaries, not {kind}")
+    return kind in _TEXTS
+
+
+def _column(kind: Any, count: int, buffers: list[bytes]) -> Any:
+    return pa.Array.from_buffers(kind, count, [None, *map(pa.py_buffer, buffers)])
+
+
+def _validate_chunk(schema: Schema, chunk: Any) -> Any:
+    is_text, count = _is_text(chunk.type), len(chunk)
+    if count == 0:
+        return pa.array([], RESULT)
+    if pa.types.is_dictionary(chunk.type):
+        chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
+    # For the usual layouts this widens the offsets, and leaves the data where it is.
+    chunk = chunk.cast(pa.large_binary())
+    _, offsets, data = chunk.buffers()
+    offsets = offsets.slice(_WIDTH * chunk.offset, _WIDTH * (count + 1))
+    present = chunk.is_valid().cast(pa.uint8()).buffers()[1].to_pybytes()[:count]
+    buffers = schema._validate_buffers(data or b"", offsets, present, is_text)
+
+    starts, nulls = _column(pa.int64(), count + 1, buffers["starts"]), chunk.is_null()
+    fields = [
+        _column(
+            pa.large_string() if field.type == pa.string() else field.type,
+            starts[-1].as_py(),
+            buffers[field.name],
+        ).cast(field.type)
+        for field in DIAGNOSTIC
+    ]
+    diagnostics = pa.StructArray.from_arrays(fields, fields=list(DIAGNOSTIC))
+    errors = pa.ListArray.from_arrays(starts.cast(pa.int32()), diagnostics, mask=nulls)
+    valid = pc.equal(errors.value_lengths(), 0)
+    return pa.StructArray.from_arrays([valid, errors], fields=list(RESULT), mask=nulls)
+
+
+def validate(schema: Schema, documents: Any) -> Any:
+    if hasattr(documents, "__arrow_c_array__"):
+        return _validate_chunk(schema, documents if isinstance(documents, pa.Array) else pa.array(documents))
+    if not hasattr(documents, "__arrow_c_stream__"):
+        raise TypeError(f"expected an Arrow array or chunked array, not {type(documents).__name__}")
+    chunked = documents if isinstance(documents, pa.ChunkedArray) else pa.chunked_array(documents)
+    _is_text(chunked.type)
+    return pa.chunked_array([_validate_chunk(schema, chunk) for chunk in chunked.chunks], RESULT)

@@ -1,0 +1,81 @@
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, Protocol, TypeAlias, final
+from xml.etree.ElementTree import Element, ElementTree
+
+from typing_extensions import Buffer
+
+from ._errors import Diagnostic
+
+class _File(Protocol):
+    def read(self, size: int, /) -> bytes | str: ...
+
+class _LxmlElement(Protocol):
+    def getroottree(self) -> Any: ...
+
+class _LxmlTree(Protocol):
+    def getroot(self) -> Any: ...
+
+_Path: TypeAlias = str | PathLike[str]
+_Engine: TypeAlias = Literal["auto", "jit", "interpreter", "general"]
+_Document: TypeAlias = Buffer | str | PathLike[str] | _File | Element | ElementTree | _LxmlElement | _LxmlTree
+
+__all__ = ["VERSION", "Schema", "Validator", "run"]
+
+VERSION: str
+
+@final
+class Schema:
+    def __new__(
+        cls,
+        *paths: _Path | Sequence[_Path],
+        catalog: _Path | Sequence[_Path] | None = None,
+        engine: _Engine = "auto",
+        limits: Mapping[str, int] | None = None,
+        max_errors: int = 100,
+    ) -> Schema: ...
+    @staticmethod
+    def from_text(
+        text: str,
+        *,
+        location: _Path | None = None,
+        catalog: _Path | Sequence[_Path] | None = None,
+        engine: _Engine = "auto",
+        limits: Mapping[str, int] | None = None,
+        max_errors: int = 100,
+    ) -> Schema: ...
+    @staticmethod
+    def from_bytes(
+        data: Buffer,
+        *,
+        location: _Path | None = None,
+        catalog: _Path | Sequence[_Path] | None = None,
+        engine: _Engine = "auto",
+        limits: Mapping[str, int] | None = None,
+        max_errors: int = 100,
+    ) -> Schema: ...
+    def to_bytes(self) -> bytes: ...
+    def is_valid(self, document: _Document) -> bool: ...
+    def validate(self, document: _Document) -> None: ...
+    def errors(self, document: _Document) -> list[Diagnostic]: ...
+    def to_dict(self, document: _Document) -> dict[str, Any]: ...
+    def validate_arrow(self, documents: Any) -> Any: ...
+    def _validate_buffers(
+        self, data: Buffer, offsets: Buffer, present: bytes, is_text: bool
+    ) -> dict[str, list[bytes]]: ...
+    def validator(self) -> Validator: ...
+    def wait_until_compiled(self) -> None: ...
+    @property
+    def engine(self) -> str: ...
+    @property
+    def warnings(self) -> list[Diagnostic]: ...
+
+@final
+class Validator:
+    def feed(self, piece: Buffer | str) -> None: ...
+    def finish(self) -> None: ...
+    def reset(self) -> None: ...
+    @property
+    def errors(self) -> list[Diagnostic]: ...
+
+def run(arguments: Sequence[str], itself: Sequence[str]) -> int: ...

@@ -1,0 +1,96 @@
+"""Validation of a Spark DataFrame's documents. It needs the extra: `pip install 'xsdjit[spark]'`."""
+
+import hashlib
+import pickle
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+try:
+    import pyarrow as pa
+    from pyspark.sql import Column, DataFrame
+    from pyspark.sql.functions import arrow_udf, col
+    from pyspark.sql.types import BinaryType, StringType
+except ImportError as error:
+    raise ImportError("xsdjit.spark needs PySpark 4.1 or later: pip install 'xsdjit[spark]'") from error
+
+from ._native import Schema
+
+__all__ = ["validate"]
+
+_DIAGNOSTIC = "kind string, line long, column long, path string, code string, message string"
+_RESULT = f"valid boolean, errors array<struct<{_DIAGNOSTIC}>>"
+_KEPT_SCHEMAS = 8
+
+# In a worker: the schemas that it has loaded, by the digest of their pickles. The last is the latest used.
+_loaded: OrderedDict[str, Schema] = OrderedDict()
+
+
+def _schema(digest: str, fetch: Callable[[], bytes]) -> Schema:
+    if digest not in _loaded:
+        _loaded[digest] = pickle.loads(fetch())
+        if len(_loaded) > _KEPT_SCHEMAS:
+            _loaded.popitem(last=False)
+    _loaded.move_to_end(digest)
+    return _loaded[digest]
+
+
+def _ship(frame: DataFrame, pickled: bytes) -> Callable[[], bytes]:
+    """A broadcast reaches each executor once. Spark Connect has none, so there it goes with the function."""
+    if type(frame).__module__.startswith("pyspark.sql.connect"):
+        return lambda: pickled
+    broadcast = frame.sparkSession.sparkContext.broadcast(pickled)
+    return lambda: bytes(broadcast.value)
+
+
+def _documents(frame: DataFrame, column: str | Column | None) -> Column:
+    if column is None:
+        usual = [name for name in ("content", "value") if name in frame.columns]
+        if len(usual) != 1:
+            raise ValueError(f"say which column holds the documents; there are {', '.join(frame.columns)}")
+        column = usual[0]
+    documents = col(column) if isinstance(column, str) else column
+    kind = frame.select(documents).schema[0].dataType
+    if not isinstance(kind, StringType | BinaryType):
+        raise TypeError(f"documents are strings or binaries, not {kind.simpleString()}")
+    return documents
+
+
+def validate(
+    frame: DataFrame,
+    schema: Schema,
+    column: str | Column | None = None,
+    *,
+    valid: str = "valid",
+    errors: str = "errors",
+) -> DataFrame:
+    """Adds the columns `valid` and `errors` for the documents in `column`.
+
+    That is `content` or `value` unless it is named, as the `binaryFile` and `text` sources call theirs.
+    """
+    if not isinstance(schema, Schema):
+        raise TypeError(f"expected an xsdjit.Schema, not {type(schema).__name__}")
+    taken = [name.lower() for name in frame.columns]
+    for name in (valid, errors):
+        if name.lower() in taken:
+            raise ValueError(
+                f"there is a column {name!r} already; choose other names with valid= and errors="
+            )
+        taken.append(name.lower())
+    documents, pickled = _documents(frame, column), pickle.dumps(schema)
+    digest, fetch = hashlib.sha256(pickled).hexdigest(), _ship(frame, pickled)
+    # A string may be faulty UTF-8, which Arrow could refuse. As bytes, it is only a malformed document.
+    is_text = isinstance(frame.select(documents).schema[0].dataType, StringType)
+
+    def check(batches: Iterator[pa.Array]) -> Iterator[pa.Array]:
+        loaded = _schema(digest, fetch)
+        for batch in batches:
+            yield loaded.validate_arrow(_as_text(batch) if is_text else batch)
+
+    function: Any = arrow_udf(check, _RESULT)  # type: ignore[call-overload, unused-ignore]
+    result = function(documents.cast("binary"))
+    return frame.withColumns({valid: result["valid"], errors: result["errors"]})
+
+
+def _as_text(batch: Any) -> Any:
+    return batch.view(pa.large_string() if batch.type == pa.large_binary() else pa.string())

@@ -1,0 +1,96 @@
+"""On real Spark, with executors in processes of their own."""
+
+import gzip
+import pickle
+import subprocess
+import sys
+from unittest import mock
+
+import pytest
+import xsdjit
+from cluster import running
+from conftest import INVALID, ROOT, VALID, XS, run_examples, schema_of
+from pyspark.sql.functions import col
+from xsdjit.spark import validate
+
+SOURCE = f'<xs:schema {XS}><xs:element name="once"/></xs:schema>'
+
+
+def test_a_job_finds_exactly_the_invalid_orders_though_it_loses_an_executor():
+    job = [sys.executable, ROOT / "embed/python/benches/spark_job.py", "--megabytes=100", "--rounds=0"]
+    assert "losing an executor" in subprocess.check_output(job, text=True)
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    with running(str(tmp_path_factory.mktemp("spark"))) as spark:
+        yield spark
+
+
+def verdicts(frame, key):
+    return [
+        (row.valid, row.errors and [error.kind for error in row.errors])
+        for row in frame.orderBy(key).collect()
+    ]
+
+
+@pytest.mark.parametrize("kind", ["binary", "string"])
+def test_no_row_fails_the_job(spark, order, kind):
+    rows = [VALID, None, INVALID, b"", b"<!--\xff\x00-->", b"<" + b"a" * 70_000 + b"/>"]
+    frame = spark.createDataFrame(enumerate(rows), "id int, doc binary").withColumn(
+        "doc", col("doc").cast(kind)
+    )
+    checked = validate(frame, order, "doc").drop("doc")
+    malformed = (False, ["malformed"])
+    expected = [(True, []), (None, None), (False, ["invalid"]), malformed, malformed, (False, ["limit"])]
+    assert verdicts(checked, "id") == expected
+    [found], [error] = checked.where("id = 2").first().errors, order.errors(INVALID)
+    assert found.asDict() == {name: getattr(error, name) for name in found.asDict()}
+
+
+def test_a_string_is_decoded_already(spark):
+    text = '<?xml version="1.0" encoding="ISO-8859-1"?><é/>'
+    frame, schema = spark.createDataFrame([(text,)], "value string"), schema_of('<xs:element name="é"/>')
+    assert validate(frame, schema).first().valid
+    assert not validate(frame, schema, col("value").cast("binary")).first().valid
+
+
+def test_whole_files(spark, order, tmp_path):
+    for name, content in [("a", VALID), ("b", INVALID), ("c", gzip.compress(VALID))]:
+        (tmp_path / name).write_bytes(content)
+    checked = validate(spark.read.format("binaryFile").load(str(tmp_path)), order)
+    assert verdicts(checked, "path") == [(True, []), (False, ["invalid"]), (False, ["malformed"])]
+
+
+def test_a_worker_loads_a_schema_once(spark, tmp_path):
+    """The schema is shipped as a pickle that also notes who loads it."""
+
+    class Noted:
+        def __reduce__(self):
+            return eval, (
+                f"print(__import__('os').getpid(), file=open({str(tmp_path / 'loads')!r}, 'a')) or {load}",
+            )
+
+    load = f"__import__('xsdjit').Schema.from_text({SOURCE!r})"
+    frame = spark.range(0, 40, 1, 20).selectExpr("'<once/>' value")
+    with mock.patch("xsdjit.spark.pickle", dumps=lambda _: pickle.dumps(Noted())):
+        checked = validate(frame, xsdjit.Schema.from_text(SOURCE))
+    assert checked.where("valid").count() == 40
+    workers = (tmp_path / "loads").read_text().split()
+    assert 0 < len(workers) == len(set(workers)) < 20
+
+
+def test_mistakes_are_refused_on_the_driver(spark, order):
+    frame = spark.createDataFrame([(1, "<a/>", True)], "id int, doc string, valid boolean")
+    with pytest.raises(ValueError, match="'valid' already"):
+        validate(frame, order, "doc")
+    with pytest.raises(ValueError, match="which column"):
+        validate(frame, order, valid="ok")
+    with pytest.raises(TypeError, match="not int"):
+        validate(frame, order, "id", valid="ok")
+    assert validate(frame, order, "doc", valid="ok").columns == ["id", "doc", "valid", "ok", "errors"]
+
+
+def test_the_page_runs(spark, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    run_examples("docs/spark.md")

@@ -1,0 +1,75 @@
+import pickle
+
+import pytest
+import xsdjit
+from conftest import EXAMPLES, INVALID, ROOT, VALID, XS, schema_of
+
+
+@pytest.mark.parametrize("engine", ["auto", "jit", "interpreter", "general"])
+def test_every_engine_gives_the_same_errors(order, engine):
+    schema = xsdjit.Schema(str(EXAMPLES / "order.xsd"), engine=engine)
+    schema.wait_until_compiled()
+    assert schema.engine == engine.replace("auto", "jit")
+    assert schema.errors(INVALID) == order.errors(INVALID) != []
+
+
+def test_several_paths_and_a_catalog_form_one_schema(tmp_path):
+    include = '<xs:include schemaLocation="http://example.org/c.xsd"/>'
+    for name, head in [("a", include), ("b", ""), ("c", "")]:
+        (tmp_path / f"{name}.xsd").write_text(
+            f'<xs:schema {XS}>{head}<xs:element name="{name}"/></xs:schema>'
+        )
+    catalog = tmp_path / "catalog.xml"
+    entry = '<uri name="http://example.org/c.xsd" uri="c.xsd"/>'
+    catalog.write_text(f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>')
+    paths = [tmp_path / "a.xsd", tmp_path / "b.xsd"]
+    for schema in [xsdjit.Schema(*paths, catalog=catalog), xsdjit.Schema(paths, catalog=[catalog])]:
+        assert [schema.is_valid(f"<{name}/>") for name in "abcd"] == [True, True, True, False]
+    assert [warning.kind for warning in xsdjit.Schema(*paths).warnings] == ["warning"]
+
+
+def test_text_reads_files_only_from_a_location(tmp_path):
+    (tmp_path / "part.xsd").write_text(f'<xs:schema {XS}><xs:element name="a"/></xs:schema>')
+    body = f'<xs:include schemaLocation="{tmp_path}/part.xsd"/>'
+    assert not schema_of(body).is_valid("<a/>")
+    assert schema_of('<xs:include schemaLocation="part.xsd"/>', location=tmp_path / "main.xsd").is_valid(
+        "<a/>"
+    )
+
+
+def test_faults_in_loading_are_told_apart(order, tmp_path):
+    with pytest.raises(xsdjit.SchemaError) as caught:
+        schema_of('<xs:element name="a" type="xs:strin"/>')
+    assert (caught.value.errors[0].code, caught.value.errors[0].line) == ("src-resolve", 1)
+    with pytest.raises(OSError, match="no such file"):
+        xsdjit.Schema(tmp_path / "absent.xsd")
+    with pytest.raises(ValueError, match="from_text"):
+        xsdjit.Schema(f"<xs:schema {XS}/>")
+    with pytest.raises(ValueError, match="there is no engine"):
+        schema_of("", engine="fast")
+    with pytest.raises(ValueError, match="tag_length"):
+        schema_of("", limits={"height": 1})
+    with pytest.raises(xsdjit.SchemaError):
+        xsdjit.Schema.from_bytes(order.to_bytes()[:-1])
+    with pytest.raises(TypeError):
+        xsdjit.Schema()
+
+
+def test_a_pickle_keeps_the_schema_and_its_options():
+    schema = xsdjit.Schema(EXAMPLES / "order.xsd", engine="general", limits={"depth": 3}, max_errors=1)
+    pickled = pickle.dumps(schema)
+    assert schema.to_bytes() in pickled
+    copy = pickle.loads(pickled)
+    assert copy.engine == "general"
+    assert len(copy.errors(INVALID.replace(b'number="', b'number="x'))) == 1
+    assert xsdjit.Schema.from_bytes(copy.to_bytes()).is_valid(VALID)
+    with pytest.raises(xsdjit.LimitError):
+        pickle.loads(pickle.dumps(schema_of('<xs:element name="a"/>', limits={"depth": 1}))).is_valid(
+            "<a><a/></a>"
+        )
+
+
+def test_the_first_compiled_format_opens():
+    assert not xsdjit.Schema.from_bytes((ROOT / "tests/compiled/version-1.xsdc").read_bytes()).is_valid(
+        "<x/>"
+    )
