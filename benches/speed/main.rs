@@ -2,7 +2,6 @@
 //!
 //! All input is generated from fixed seeds. Each benchmark checks its outcome, so none can time an early failure.
 
-mod data;
 mod engines;
 mod intrinsics;
 mod loading;
@@ -35,7 +34,6 @@ fn main() {
         .nresamples(10_000)
         .configure_from_args();
     engines::bench(&mut criterion);
-    data::bench(&mut criterion);
     intrinsics::bench(&mut criterion);
     loading::bench(&mut criterion);
     scaling::bench(&mut criterion);
