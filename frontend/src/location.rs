@@ -52,12 +52,13 @@ impl Location {
         }
     }
 
-    /// The absolute URI, unescaped, as catalogs are matched against it.
+    /// The absolute URI, as catalogs are matched against it.
     pub fn uri(&self) -> String {
         match self {
             Self::File(path) => {
                 let absolute = normalize(&std::path::absolute(path).unwrap_or_else(|_| path.clone()));
-                format!("file://{}", absolute.display())
+                let path = absolute.to_string_lossy();
+                format!("file://{}", path.replace('%', "%25").replace('#', "%23").replace('?', "%3F"))
             }
             Self::Url(url) => url.clone(),
         }
@@ -105,19 +106,22 @@ pub(crate) fn cause(error: &io::Error) -> String {
     }
 }
 
-/// Decodes `%XX`, and leaves any other percent sign alone.
-pub(crate) fn percent_decode(text: &str) -> String {
+/// Decodes `%XX`, and takes any other percent sign for itself. The bytes in `kept` stay escaped, in upper case.
+pub(crate) fn percent_decode_except(text: &str, kept: &[u8]) -> String {
     let mut bytes = Vec::with_capacity(text.len());
     let mut rest = text.as_bytes();
     while let [first, tail @ ..] = rest {
         let digit = |index: usize| tail.get(index).and_then(|&byte| char::from(byte).to_digit(16));
-        if let (b'%', Some(high), Some(low)) = (first, digit(0), digit(1)) {
-            bytes.push((high * 16 + low) as u8);
-            rest = &tail[2..];
+        let (byte, length) = match (first, digit(0), digit(1)) {
+            (b'%', Some(high), Some(low)) => ((high * 16 + low) as u8, 3),
+            _ => (*first, 1),
+        };
+        if *first == b'%' && kept.contains(&byte) {
+            bytes.extend(format!("%{byte:02X}").bytes());
         } else {
-            bytes.push(*first);
-            rest = tail;
+            bytes.push(byte);
         }
+        rest = &rest[length..];
     }
     String::from_utf8(bytes).unwrap_or_else(|_| text.to_owned())
 }
@@ -146,17 +150,24 @@ fn join_path(base: &Path, reference: &str) -> PathBuf {
     let is_directory = base.as_os_str().as_encoded_bytes().ends_with(b"/");
     let directory = if is_directory { base } else { base.parent().unwrap_or(base) };
     let slashed = reference.replace('\\', "/");
-    let decoded = percent_decode(slashed.split('#').next().unwrap_or_default());
-    let mut usual = normalize(&directory.join(&decoded));
-    if slashed.ends_with('/') && !usual.as_os_str().is_empty() {
-        usual.push("");
-    }
+    let decoded = percent_decode_except(slashed.split('#').next().unwrap_or_default(), b"");
+    let finish = |mut path: PathBuf| {
+        if names_folder(&decoded) && !path.as_os_str().is_empty() {
+            path.push("");
+        }
+        path
+    };
+    let usual = finish(normalize(&directory.join(&decoded)));
     if (decoded == reference && !reference.contains("..")) || usual.exists() {
         return usual;
     }
     // Unnormalized, `..` leads out of the directory that a symbolic link points to.
     let others = [decoded.as_str(), &slashed, reference].map(|path| directory.join(path));
-    others.into_iter().find(|path| path.exists()).unwrap_or(usual)
+    others.into_iter().find(|path| path.exists()).map_or(usual, finish)
+}
+
+pub(crate) fn names_folder(reference: &str) -> bool {
+    reference.ends_with('/') || matches!(reference.rsplit('/').next(), Some("." | ".."))
 }
 
 /// Removes `.` and `..` without asking the file system.
@@ -176,11 +187,16 @@ fn normalize(path: &Path) -> PathBuf {
 
 /// RFC 3986, section 5.2, for a reference without a scheme.
 fn join_url(base: &str, reference: &str) -> String {
+    let (reference, query) = reference.split_at(reference.find(['?', '#']).unwrap_or(reference.len()));
+    if reference.is_empty() {
+        let ends: &[char] = if query.starts_with('?') { &['?', '#'] } else { &['#'] };
+        return format!("{}{query}", base.split(ends).next().unwrap_or(base));
+    }
     let reference = reference.replace('\\', "/");
     let base = base.split(['?', '#']).next().unwrap_or(base);
     let after_scheme = base.find(':').map_or(0, |colon| colon + 1);
     if reference.starts_with("//") {
-        return format!("{}{reference}", &base[..after_scheme]);
+        return format!("{}{reference}{query}", &base[..after_scheme]);
     }
     let authority = base[after_scheme..].strip_prefix("//");
     let (origin, path) =
@@ -201,7 +217,10 @@ fn join_url(base: &str, reference: &str) -> String {
             _ => segments.push(segment),
         }
     }
-    format!("{origin}{}", segments.join("/"))
+    if names_folder(&reference) && !reference.ends_with('/') {
+        segments.push("");
+    }
+    format!("{origin}{}{query}", segments.join("/"))
 }
 
 #[cfg(test)]
@@ -225,6 +244,11 @@ mod tests {
             ("http://h/a/b.xsd", "/c.xsd", "http://h/c.xsd"),
             ("http://h/a/b.xsd", "//g/c.xsd", "http://g/c.xsd"),
             ("mem:b.xsd", "./c.xsd", "mem:c.xsd"),
+            ("a/d/b.xsd", ".", "a/d/"),
+            ("a/d/b.xsd", "..", "a/"),
+            ("http://h/a/d/b.xsd", "..", "http://h/a/"),
+            ("http://h/service?xsd=1", "?xsd=2", "http://h/service?xsd=2"),
+            ("http://h/a/b?v=1", "c?path=x/../y", "http://h/a/c?path=x/../y"),
         ] {
             assert_eq!(Location::parse(base).join(reference).to_string(), expected);
         }

@@ -3,15 +3,18 @@
 //! Tools disagree on whether a schema location is a URI or a system identifier, so both kinds of
 //! entry serve both. A catalog that another names is ignored if it cannot be read (section 8).
 
+mod search;
+
 use std::path::PathBuf;
 
 use hashbrown::HashMap;
 use xsdjit_ir::names::XML_NAMESPACE;
 use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 
+use self::search::normalize;
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
 use crate::loader::classify_io;
-use crate::location::{Location, cause, percent_decode, read_file, read_regular_file};
+use crate::location::{Location, cause, names_folder, read_file, read_regular_file};
 use crate::options::{FileLog, Options};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
@@ -43,10 +46,17 @@ enum Space {
 
 #[derive(Clone, Debug, Default)]
 struct Entries {
-    exact: HashMap<String, Target>,
+    exact: HashMap<String, Vec<Target>>,
     rewrites: Vec<(String, Target)>,
     suffixes: Vec<(String, Target)>,
-    delegates: Vec<(String, usize)>,
+    delegates: Vec<Delegate>,
+}
+
+#[derive(Clone, Debug)]
+struct Delegate {
+    start: String,
+    catalog: usize,
+    yields_to_system: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -115,7 +125,7 @@ impl Catalogs {
 
     /// Maps a schema location or a namespace name.
     pub(crate) fn map_uri(&self, uri: &str) -> Option<Location> {
-        self.find(Space::Uri, uri, false).or_else(|| self.find(Space::System, uri, false))
+        self.find(&[Space::Uri, Space::System], uri, None)
     }
 
     /// Where a reference in the document at `base` leads, whether an entry maps it or not.
@@ -125,46 +135,6 @@ impl Catalogs {
             return joined;
         }
         self.map_uri(reference).or_else(|| self.map_uri(&joined.uri())).unwrap_or(joined)
-    }
-
-    fn find(&self, space: Space, key: &str, has_system_id: bool) -> Option<Location> {
-        let key = normalize(space, key);
-        let mut seen = vec![false; self.catalogs.len()];
-        let mut stack: Vec<usize> = self.roots.iter().rev().copied().collect();
-        while let Some(index) = stack.pop() {
-            if std::mem::replace(&mut seen[index], true) {
-                continue;
-            }
-            let catalog = &self.catalogs[index];
-            let entries = &catalog.entries[space as usize];
-            if let Some(found) = entries.find(&key, has_system_id) {
-                return Some(found);
-            }
-            let mut delegates: Vec<_> = entries.delegates.iter().filter(|d| key.starts_with(&d.0)).collect();
-            if delegates.is_empty() {
-                stack.extend(catalog.next.iter().rev());
-            } else {
-                // Delegation replaces the list of catalogs, longest match first.
-                delegates.sort_by_key(|delegate| std::cmp::Reverse(delegate.0.len()));
-                stack = delegates.iter().rev().map(|delegate| delegate.1).collect();
-            }
-        }
-        None
-    }
-}
-
-impl Entries {
-    fn find(&self, key: &str, has_system_id: bool) -> Option<Location> {
-        if let Some(target) = self.exact.get(key).filter(|t| !(has_system_id && t.yields_to_system)) {
-            return Some(target.base.join(&target.reference));
-        }
-        let rewrites = self.rewrites.iter().rev().filter(|entry| key.starts_with(&entry.0));
-        if let Some((start, target)) = rewrites.max_by_key(|entry| entry.0.len()) {
-            let rest = key[start.len()..].replace('%', "%25");
-            return Some(target.base.join(&format!("{}{rest}", target.reference)));
-        }
-        let suffixes = self.suffixes.iter().rev().filter(|entry| key.ends_with(&entry.0));
-        suffixes.max_by_key(|entry| entry.0.len()).map(|(_, target)| target.base.join(&target.reference))
     }
 }
 
@@ -227,23 +197,24 @@ impl Catalog {
             _ => return None,
         };
         let matched = normalize(space, node.attribute(key)?);
-        let target = Target { base, reference: node.attribute(value)?.to_owned(), yields_to_system: yields };
+        let mut target =
+            Target { base, reference: node.attribute(value)?.to_owned(), yields_to_system: yields };
         let entries = &mut self.entries[space as usize];
         match value {
-            "catalog" => entries.delegates.push((matched, queue.add(target.base.join(&target.reference)))),
-            "rewritePrefix" => entries.rewrites.push((matched, target)),
+            "catalog" => {
+                let catalog = queue.add(target.base.join(&target.reference));
+                entries.delegates.push(Delegate { start: matched, catalog, yields_to_system: yields });
+            }
+            "rewritePrefix" => {
+                if names_folder(&target.reference) && !target.reference.ends_with('/') {
+                    target.reference.push('/');
+                }
+                entries.rewrites.push((matched, target));
+            }
             _ if key.ends_with("Suffix") => entries.suffixes.push((matched, target)),
-            _ => drop(entries.exact.entry(matched).or_insert(target)),
+            _ => entries.exact.entry(matched).or_default().push(target),
         }
         Some(())
-    }
-}
-
-/// Sections 6.2 and 6.3.
-fn normalize(space: Space, key: &str) -> String {
-    match space {
-        Space::Public => key.split_ascii_whitespace().collect::<Vec<_>>().join(" "),
-        Space::Uri | Space::System => percent_decode(key.trim_ascii()),
     }
 }
 
@@ -254,10 +225,12 @@ impl ExternalEntities for Catalogs {
         system_id: &str,
         base: Option<&str>,
     ) -> Result<(Vec<u8>, String), Unloaded> {
+        // URI entries serve too, though the specification has no use for them here.
+        let joined = Location::parse(base.unwrap_or_default()).join(system_id);
         let location = self
-            .find(Space::System, system_id, false)
-            .or_else(|| self.find(Space::Public, public_id?, true))
-            .unwrap_or_else(|| self.locate(&Location::parse(base.unwrap_or_default()), system_id));
+            .find(&[Space::System, Space::Uri], system_id, public_id)
+            .or_else(|| self.map_uri(&joined.uri()))
+            .unwrap_or(joined);
         let name = location.to_string();
         match &location {
             Location::File(path) => match read_regular_file(path, self.file_bytes) {
