@@ -3,7 +3,7 @@
 //! Invariant: every character before the first fault reaches the text, and a fault's message depends only
 //! on the byte or character at which the text ends.
 
-use encoding_rs::DecoderResult;
+use encoding_rs::{DecoderResult, ISO_2022_JP};
 
 use super::encoding::{Encoding, Signature, UTF_8_MARK};
 use super::{XmlError, xml_declaration};
@@ -26,8 +26,10 @@ pub(super) struct Decoder {
     pub is_decoded: bool,
     stage: Stage,
     encoding: Encoding,
-    /// Present when the encoding is [`Encoding::Other`].
+    /// Present when the encoding is [`Encoding::Other`] or [`Encoding::Amended`].
     transcoder: Option<encoding_rs::Decoder>,
+    /// For the latter, the characters to replace.
+    changes: Vec<(char, char)>,
     /// An unfinished signature or UTF-8 sequence.
     held: [u8; Signature::MAX_LEN],
     held_len: usize,
@@ -44,6 +46,7 @@ impl Decoder {
             stage: Stage::Signature,
             encoding: Encoding::Utf8,
             transcoder: None,
+            changes: Vec::new(),
             held: [0; _],
             held_len: 0,
             transcoded: Vec::new(),
@@ -146,9 +149,14 @@ impl Decoder {
 
     fn start_body(&mut self, encoding: Encoding) {
         (self.stage, self.encoding) = (Stage::Body, encoding);
-        if let Encoding::Other(encoding) = encoding {
-            self.transcoder = Some(encoding.new_decoder_without_bom_handling());
-        }
+        self.transcoder = match encoding {
+            Encoding::Other(encoding) => Some(encoding.new_decoder_without_bom_handling()),
+            Encoding::Amended(amended) => {
+                self.changes = amended.changes();
+                Some(amended.base.new_decoder_without_bom_handling())
+            }
+            _ => None,
+        };
     }
 
     #[inline]
@@ -202,8 +210,15 @@ impl Decoder {
             Some(transcoder) => transcoder.decode_to_utf8_without_replacement(input, out, last),
             None => decode_single_bytes(self.encoding, input, out),
         };
-        append_whole(&out[..written], text)?;
+        if let Encoding::Amended(_) = self.encoding {
+            append_changed(&out[..written], &self.changes, text)?;
+        } else {
+            append_whole(&out[..written], text)?;
+        }
         match result {
+            // Two escape sequences in a row, which only browsers refuse. The second has taken effect.
+            DecoderResult::Malformed(3, 3)
+                if self.transcoder.as_ref().is_some_and(|it| it.encoding() == ISO_2022_JP) => {}
             DecoderResult::Malformed(..) => {
                 let message = format!("found bytes that are not valid in {}", self.encoding.name());
                 let hint = "the document may be damaged, or in another encoding than it declares";
@@ -249,6 +264,19 @@ fn decode_single_bytes(encoding: Encoding, input: &[u8], out: &mut [u8]) -> (Dec
 fn append_whole(utf8: &[u8], text: &mut WindowText) -> Result<(), Box<XmlError>> {
     let appended = text.append(utf8);
     if appended < utf8.len() { check_unfinished(&utf8[appended..]) } else { Ok(()) }
+}
+
+/// Likewise, with some characters replaced.
+fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) -> Result<(), Box<XmlError>> {
+    let mut start = 0;
+    for (at, given) in String::from_utf8_lossy(utf8).char_indices().filter(|(_, given)| !given.is_ascii()) {
+        if let Some((_, right)) = changes.iter().find(|change| change.0 == given) {
+            append_whole(&utf8[start..at], text)?;
+            append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
+            start = at + given.len_utf8();
+        }
+    }
+    append_whole(&utf8[start..], text)
 }
 
 /// `rest` starts with what the text refused. That is a fault, unless it is a sequence that was cut.

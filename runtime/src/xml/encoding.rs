@@ -1,8 +1,9 @@
 //! Which encoding a document has: from its first bytes (appendix F of XML) and from its label.
 
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, X_USER_DEFINED};
 
 use super::XmlError;
+use super::amendments::Amended;
 
 pub(super) const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -14,6 +15,7 @@ pub(super) enum Encoding {
     /// Apart for the same reason.
     Latin1,
     Other(&'static encoding_rs::Encoding),
+    Amended(&'static Amended),
 }
 
 impl Encoding {
@@ -23,6 +25,7 @@ impl Encoding {
             Self::Ascii => "US-ASCII",
             Self::Latin1 => "ISO-8859-1",
             Self::Other(encoding) => encoding.name(),
+            Self::Amended(amended) => amended.name,
         }
     }
 
@@ -72,7 +75,11 @@ impl Encoding {
         let find = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let code_page = || ["windows", "win", "ms"].iter().find_map(|vendor| bare.strip_prefix(vendor));
         let found = find(known).or_else(|| find(bare)).or_else(|| find(&format!("cp{}", code_page()?)))?;
-        Some(if found == UTF_8 { Self::Utf8 } else { Self::Other(found) })
+        match Amended::of(found, bare) {
+            Some(amended) => Some(Self::Amended(amended)),
+            None if found == UTF_8 => Some(Self::Utf8),
+            None => (found != X_USER_DEFINED).then_some(Self::Other(found)),
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 //! Invariant: how the input is cut, and how large the window is, changes only where text, comments and
 //! processing instructions are split into pieces. Tags, errors and positions are always the same.
 
+mod amendments;
 mod bindings;
 mod decoder;
 mod dtd;

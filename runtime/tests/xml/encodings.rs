@@ -58,6 +58,30 @@ fn usual_spellings_of_labels() {
 }
 
 #[test]
+fn a_standard_is_not_read_as_a_vendors_superset() {
+    let cases: [(&str, &[u8], &str); 14] = [
+        ("Shift_JIS", b"\x81\x60x\x81\x7C", "\u{301C}x\u{2212}"),
+        ("windows-31j", b"\x81\x60x\x81\x7C", "\u{FF5E}x\u{FF0D}"),
+        ("EUC-JP", b"\xA1\xC1\xA1\xF1", "\u{301C}¢"),
+        ("ISO-2022-JP", b"\x1B$B!A\x1B(B\x1B$BF|\x1B(B", "\u{301C}日"),
+        ("GB2312", b"\xA1\xA4", "\u{30FB}"),
+        ("GBK", b"\xA1\xA4", "·"),
+        ("GB18030", b"\xA1\xA4", "·"),
+        ("KOI8-U", b"\xAE\xA4", "╝є"),
+        ("KOI8-RU", b"\xAE\xA4", "ўє"),
+        ("ISO-8859-9", b"\x80\x9F\xFD", "\u{80}\u{9F}ı"),
+        ("windows-1254", b"\x80\xFD", "€ı"),
+        ("ISO-8859-11", b"\x85\xA1", "\u{85}ก"),
+        ("TIS-620", b"\xA1", "ก"),
+        ("windows-874", b"\x85\xA1", "…ก"),
+    ];
+    for (label, bytes, text) in cases {
+        read(declared(label, bytes)).is(&format!("<a>{text}</>"));
+    }
+    read(declared("x-user-defined", b"")).fails("1:31 xml-encoding", "not supported");
+}
+
+#[test]
 fn every_encoding_of_the_library_that_extends_ascii() {
     let numbered = [2, 3, 4, 5, 6, 7, 8, 10, 13, 14, 15, 16].map(|part| format!("ISO-8859-{part}"));
     let pages = (1250..=1258).chain([874]).map(|page| format!("windows-{page}"));
