@@ -125,7 +125,7 @@ impl Counting {
 
     fn repeat(&mut self, repeat: &Repetition, exit: u32, scope: usize) -> u32 {
         // Empty rounds can make up any least count.
-        let min = if repeat.sub.properties().minimum_len() == Some(0) { 0 } else { repeat.min };
+        let min = if matches_empty(&repeat.sub) { 0 } else { repeat.min };
         let first = match repeat.max {
             Some(1) => self.compile(&repeat.sub, exit, scope),
             None if min <= 1 => {
@@ -241,4 +241,15 @@ fn admit(known: &mut Vec<u32>, path: &[u32], scope: &[Counts]) -> bool {
     known.truncate(kept);
     known.extend_from_slice(path);
     true
+}
+
+/// `minimum_len` cannot tell, since it gives up on any expression with an empty class in it.
+fn matches_empty(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Empty => true,
+        HirKind::Repetition(repeat) => repeat.min == 0 || matches_empty(&repeat.sub),
+        HirKind::Concat(parts) => parts.iter().all(matches_empty),
+        HirKind::Alternation(parts) => parts.iter().any(matches_empty),
+        _ => false,
+    }
 }

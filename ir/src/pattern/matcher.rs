@@ -1,6 +1,6 @@
 //! Chooses how to match a pattern, by its size with counted repeats written out.
 
-use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Repetition};
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
 
 use super::counting::Counting;
 use super::lazy::Lazy;
@@ -8,6 +8,10 @@ use super::set::CharSet;
 
 /// The most positions for a lazy DFA. Making one of its states can take a step for each.
 const MAX_DFA_POSITIONS: u64 = 4096;
+/// Building one takes a step for each class and each range of any class.
+const MAX_DFA_CELLS: usize = 1 << 22;
+/// It also takes over a kilobyte of stack for each level of the expression.
+const MAX_DFA_DEPTH: usize = 48;
 
 pub(super) enum Matcher {
     /// One repeated class, such as `[A-Z]{2,3}`.
@@ -52,7 +56,27 @@ fn as_run(hir: &Hir) -> Option<(&Repetition, &ClassUnicode)> {
 }
 
 pub(super) fn is_rationed(hir: &Hir) -> bool {
-    as_run(hir).is_none() && positions(hir) > MAX_DFA_POSITIONS
+    as_run(hir).is_none()
+        && (positions(hir) > MAX_DFA_POSITIONS || depth(hir) > MAX_DFA_DEPTH || has_too_many_cells(hir))
+}
+
+fn depth(hir: &Hir) -> usize {
+    1 + hir.kind().subs().iter().map(depth).max().unwrap_or(0)
+}
+
+fn has_too_many_cells(hir: &Hir) -> bool {
+    fn gather<'a>(hir: &'a Hir, classes: &mut Vec<&'a [ClassUnicodeRange]>) {
+        match hir.kind() {
+            HirKind::Class(Class::Unicode(class)) => classes.push(class.ranges()),
+            kind => kind.subs().iter().for_each(|sub| gather(sub, classes)),
+        }
+    }
+    let mut classes = Vec::new();
+    gather(hir, &mut classes);
+    let count = classes.len();
+    classes.sort_unstable();
+    classes.dedup();
+    count.saturating_mul(classes.iter().map(|ranges| ranges.len()).sum()) > MAX_DFA_CELLS
 }
 
 /// The size of `hir` with its repeats written out. A class of very many ranges counts for several.

@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
             }
             branches.push(Hir::concat(pieces));
             if !self.eat("|") {
-                return Ok(Hir::alternation(branches));
+                return Ok(alternation(branches));
             }
         }
     }
@@ -304,4 +304,13 @@ impl<'a> Parser<'a> {
             PatternError { hint, ..self.error_at(start, message) }
         })
     }
+}
+
+/// `regex-syntax` merges branches that are classes one by one, and sorts each time. Halving keeps that from being quadratic.
+fn alternation(mut branches: Vec<Hir>) -> Hir {
+    if branches.len() > 64 {
+        let second = branches.split_off(branches.len() / 2);
+        branches = vec![alternation(branches), alternation(second)];
+    }
+    Hir::alternation(branches)
 }

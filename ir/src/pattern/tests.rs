@@ -186,3 +186,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_empty_class_does_not_hide_that_a_round_can_be_empty() {
+    assert_eq!(Pattern::new("([a-[a]]|b?){5000}").unwrap().decide("b"), Some(true));
+}
+
+#[test]
+fn very_many_ranges_are_not_multiplied() {
+    let apart = || ('\u{10000}'..).step_by(2).take(40_000);
+    let branches: Vec<_> = apart().map(|c| format!("a[x{c}]")).collect();
+    let pattern = Pattern::new(&branches.join("|")).unwrap();
+    assert!(pattern.matches("a\u{10002}") && !pattern.matches("a\u{10001}"));
+
+    let pattern = Pattern::new(&format!("[{}]{}", apart().collect::<String>(), ".".repeat(400))).unwrap();
+    assert!(pattern.is_rationed() && pattern.matches(&format!("\u{10002}{}", "é".repeat(400))));
+    assert!(!Pattern::new(&"\\w".repeat(400)).unwrap().is_rationed());
+}

@@ -5,11 +5,13 @@ use xsdjit::{ErrorKind, Limit, Limits};
 use super::{TREE, chain, complex, keyed, load, nest, patterned, repeat};
 use crate::fixture::ENGINES;
 
-/// The size that `docs/limits.md` promises.
-const STACK_BYTES: usize = 1 << 20;
+/// The sizes that `docs/limits.md` promises: for all but deeply nested simple types, and for all. The first is a
+/// little less, or glibc would hand out a stack of the second size again.
+const SMALL: usize = 240 << 10;
+const ENOUGH: usize = 1 << 20;
 
 /// Every limit is as high as it goes. Wording the errors of `invalid` walks the schema too.
-fn assert_fits(body: &str, valid: &str, invalid: &str) {
+fn assert_fits_in(stack: usize, body: &str, valid: &str, invalid: &str) {
     let limits = Limit::ALL.iter().fold(Limits::default(), |limits, &limit| limits.with(limit, u64::MAX));
     let work = || {
         for engine in ENGINES {
@@ -18,12 +20,16 @@ fn assert_fits(body: &str, valid: &str, invalid: &str) {
             assert_eq!(schema.validate(invalid.as_bytes()).unwrap_err().kind(), ErrorKind::Invalid);
         }
     };
-    on_small_stack(work);
+    on_stack(stack, work);
 }
 
-fn on_small_stack(work: impl FnOnce() + Send) {
+fn assert_fits(body: &str, valid: &str, invalid: &str) {
+    assert_fits_in(SMALL, body, valid, invalid);
+}
+
+fn on_stack(bytes: usize, work: impl FnOnce() + Send) {
     let name = std::thread::current().name().unwrap_or_default().to_owned();
-    let thread = std::thread::Builder::new().name(name).stack_size(STACK_BYTES);
+    let thread = std::thread::Builder::new().name(name).stack_size(bytes);
     std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap());
 }
 
@@ -56,7 +62,7 @@ fn model_groups() {
 #[test]
 fn a_fault_at_the_bottom_of_a_restriction() {
     let body = deepest_restriction("<xs:element name='other'/>");
-    on_small_stack(|| {
+    on_stack(SMALL, || {
         assert_eq!(load(&body, Limits::default(), ENGINES[0]).unwrap_err().kind(), ErrorKind::Schema)
     });
 }
@@ -98,15 +104,21 @@ fn patterns_inside_unions_inside_anonymous_types() {
             "<xs:simpleType><xs:restriction base='xs:string'><xs:pattern value='{pattern}'/></xs:restriction>
              </xs:simpleType>"
         );
+        let restricted = |inner: &str, depth| {
+            nest("<xs:simpleType><xs:restriction>", inner, "</xs:restriction></xs:simpleType>", depth)
+        };
         let unions = nest("<xs:simpleType><xs:union>", &restriction, "</xs:union></xs:simpleType>", 200);
-        let types = nest(
-            "<xs:simpleType><xs:restriction>",
-            &unions,
-            "</xs:restriction></xs:simpleType>",
-            deepest() - 201,
+        let (types, valid) = (restricted(&unions, deepest() - 201), format!("<a>{}a</a>", "c".repeat(100)));
+        assert_fits_in(ENOUGH, &format!("<xs:element name='a'>{types}</xs:element>"), &valid, "<a>x</a>");
+
+        let named = repeat(199, |i| {
+            format!("<xs:simpleType name='U{i}'><xs:union memberTypes='U{}'/></xs:simpleType>", i + 1)
+        });
+        let last = format!(
+            "<xs:simpleType name='U199'><xs:union>{}</xs:union></xs:simpleType>",
+            restricted(&restriction, 62)
         );
-        let valid = format!("<a>{}a</a>", "c".repeat(100));
-        assert_fits(&format!("<xs:element name='a'>{types}</xs:element>"), &valid, "<a>x</a>");
+        assert_fits(&format!("<xs:element name='a' type='U0'/>{named}{last}"), &valid, "<a>x</a>");
     }
     assert_fits(&patterned(&[nest("[a-z-", "[b]", "]", 100)]), "<a>b</a>", "<a>1</a>");
 }
