@@ -174,6 +174,10 @@ impl<'a> Components<'a> {
                         format!("{} {is} mixed, so its extension {must} be mixed", self.type_phrase(base));
                     self.fault(body, "cos-ct-extends.1.4.3.2.2.1", message);
                 }
+                // Mixed content with no particle counts as an empty sequence (clause 2.1.4 of the mapping).
+                if own.is_none() && mixed && self.is_all(self.tables.models[model].particle.term) {
+                    self.extends_all(body, base);
+                }
                 let Some(own) = own else { return Some(inherited) };
                 self.append(id, self.tables.models[model].particle, own)?
             }
@@ -181,16 +185,20 @@ impl<'a> Components<'a> {
         Some(Content::Elements { model: self.add_model(particle), mixed })
     }
 
+    fn extends_all(&mut self, place: Item<'a>, base: TypeId) {
+        let message = format!(
+            "an <all> must be the whole content of a type, but this is appended to the content of {}",
+            self.type_phrase(base)
+        );
+        self.fault_with_hint(place, "cos-all-limited.1.2", message, "only XSD 1.1 can extend an <all>");
+    }
+
     /// The base's particle followed by the extension's own.
     fn append(&mut self, id: TypeId, inherited: Particle, own: Particle) -> Option<Particle> {
         let (base, body, place) =
             (self.tables.types[id].base, self.types[id].item?, self.types[id].particle?);
         if self.is_all(inherited.term) || self.is_all(own.term) {
-            let message = format!(
-                "an <all> must be the whole content of a type, but this is appended to the content of {}",
-                self.type_phrase(base)
-            );
-            self.fault_with_hint(place, "cos-all-limited.1.2", message, "only XSD 1.1 can extend an <all>");
+            self.extends_all(place, base);
             return None;
         }
         let (mut particles, mut places) = (vec![inherited], vec![body]);
