@@ -3,6 +3,7 @@
 //! The queues hold no schema alive, so one that is dropped is never compiled further.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 use std::{process, thread};
@@ -25,9 +26,21 @@ fn queues() -> MutexGuard<'static, Queues> {
     QUEUES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A child may have been forked while the thread held the lock, which nobody will then release.
+fn queues_unless_lost() -> Option<MutexGuard<'static, Queues>> {
+    /// The process whose threads may hold the lock.
+    static OWNER: AtomicU32 = AtomicU32::new(0);
+    match OWNER.compare_exchange(0, process::id(), SeqCst, SeqCst) {
+        Err(owner) if owner != process::id() => {
+            QUEUES.try_lock().ok().inspect(|_| OWNER.store(process::id(), SeqCst))
+        }
+        _ => Some(queues()),
+    }
+}
+
 /// Returns whether there is a thread to do it.
 pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
-    let (mut queues, this) = (queues(), Some(process::id()));
+    let (Some(mut queues), this) = (queues_unless_lost(), Some(process::id())) else { return false };
     if queues.process != this {
         if thread::Builder::new().name("xsdjit compiler".to_owned()).spawn(run).is_err() {
             return false;

@@ -15,6 +15,7 @@ mod session;
 pub mod simd;
 mod state;
 mod stats;
+pub mod tight;
 pub mod xml;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};

@@ -8,6 +8,8 @@
 
 mod compiled;
 mod data;
+#[cfg(target_os = "linux")]
+mod fence;
 mod options;
 mod run;
 mod table;
@@ -33,7 +35,15 @@ fn main() -> ExitCode {
     let result = Options::parse(std::env::args().skip(1)).and_then(|options| {
         let Some(options) = options else { return Ok(()) };
         run::catch_panics();
+        #[cfg(target_os = "linux")]
+        if options.guard_pages {
+            fence::enable();
+        }
         options.folders.iter().try_for_each(|folder| run_folder(folder, &options, &mut tally))?;
+        #[cfg(target_os = "linux")]
+        if options.guard_pages && fence::count() == 0 && options.has_all_cases() {
+            return Err("no buffer had a guard page: this build has no debug assertions".to_owned());
+        }
         println!("{tally}");
         Ok(())
     });

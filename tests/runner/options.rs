@@ -16,6 +16,8 @@ usage: cargo test --test runner -- [OPTION]... [PART-OF-ID]...
   --compiled      also save each schema, and load it from its tables and from its sources, on the last
                   engine (always on without --folder)
   --whole         read each document only whole: not in pieces, and not in parallel
+  --guard-pages   put an inaccessible page right behind the window, the frames and the tape (Linux; not
+                  with --release; always on there without --folder)
   --threads N     default: the number of cores
   --verbose       print all the diagnostics of each case
   --trace         print each case's id before it runs, to find a crash";
@@ -30,6 +32,7 @@ pub struct Options {
     pub hints: bool,
     pub compiled: bool,
     pub whole_only: bool,
+    pub guard_pages: bool,
     pub threads: usize,
     pub verbose: bool,
     pub trace: bool,
@@ -62,6 +65,7 @@ impl Options {
                 "--hints" => options.hints = true,
                 "--compiled" => options.compiled = true,
                 "--whole" => options.whole_only = true,
+                "--guard-pages" => options.guard_pages = true,
                 "--threads" | "--test-threads" => options.threads = number(value()?)?,
                 "--verbose" => options.verbose = true,
                 "--trace" => options.trace = true,
@@ -81,6 +85,7 @@ impl Options {
             println!("cases: test");
         }
         if options.folders.is_empty() {
+            options.guard_pages |= cfg!(all(target_os = "linux", debug_assertions));
             options.compiled = true;
             options.folders.push(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"));
         }
@@ -88,6 +93,10 @@ impl Options {
             options.engines.extend(ENGINES);
         }
         Ok((!lists && !ignored).then_some(options))
+    }
+
+    pub fn has_all_cases(&self) -> bool {
+        self.filters.is_empty()
     }
 
     pub fn selects(&self, case: &Case) -> bool {

@@ -25,7 +25,11 @@ thread_local! {
 
 static HAS_JIT: LazyLock<bool> = LazyLock::new(|| {
     let schema = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"/></schema>"#;
-    Schema::builder().bytes("probe.xsd", schema).build().is_ok_and(|schema| schema.engine() == Engine::Jit)
+    Schema::builder()
+        .engine(Engine::Jit)
+        .bytes("probe.xsd", schema)
+        .build()
+        .is_ok_and(|schema| schema.engine() == Engine::Jit)
 });
 
 /// Keeps the message of a panic in a case for that case's report.

@@ -33,8 +33,8 @@ impl Driver<'_> {
         let end = if self.state.stack.is_saved() {
             Some(name.split_name().1).filter(|&end| name.until(end) == open)?
         } else {
-            // SAFETY: the name is text of the window.
-            unsafe { name.eat_bytes(open.as_ptr(), open.len()) }?
+            // SAFETY: the name is text of the window, and the pointer is derived from one to all of that.
+            unsafe { name.eat_bytes(name.pointer().with_addr(open.as_ptr().addr()), open.len()) }?
         };
         end.skip_space().eat(b">")
     }

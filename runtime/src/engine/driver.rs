@@ -133,6 +133,7 @@ impl Driver<'_> {
         if self.input.handler.is_some() {
             let rest = self.input.window.text().as_bytes().as_ptr_range().end.addr() - at.pointer().addr();
             events.tape.reserve(tape::most_records(rest));
+            crate::tight::fit(&mut events.tape, tape::most_records(rest));
             tape = events.tape.as_mut_ptr();
         }
         // A pushed frame's inlined children are one level deeper still.
@@ -147,6 +148,7 @@ impl Driver<'_> {
             slots: namespaces.slots().as_ptr(),
             tape,
             committed: tape,
+            tape_end: tape.wrapping_add(events.tape.capacity()),
             recent,
             recent_mask,
             pending: Default::default(),

@@ -100,6 +100,8 @@ pub struct Registers<'a> {
     /// The identity automaton's cache, and the mask for indices into it.
     pub recent: *const Recent,
     pub recent_mask: usize,
+    /// The end of the tape's room.
+    tape_end: *mut Record,
     /// What the frame's slots become if the token at hand commits.
     pending: [u64; SLOTS],
     linked: &'a Linked,

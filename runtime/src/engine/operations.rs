@@ -264,7 +264,8 @@ impl Registers<'_> {
     /// The identity automaton's state below a child, unless a selector or field ends at it.
     #[inline(always)]
     pub(super) fn pass(&mut self, watch: u32, name: NameId) -> Option<u32> {
-        let next = self.watcher.pass(self.input.program, watch, name);
+        let pass = AssertUnwindSafe(|| self.watcher.pass(self.input.program, watch, name));
+        let next = catch_unwind(pass).unwrap_or(Watcher::WATCHED);
         (self.recent, self.recent_mask) = self.watcher.cache();
         (next != Watcher::WATCHED).then_some(next)
     }

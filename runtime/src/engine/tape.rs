@@ -28,7 +28,9 @@ impl Registers<'_> {
         if EVENTS {
             let record =
                 Record { kind, id, start: start.pointer().addr() as u32, end: end.pointer().addr() as u32 };
-            // SAFETY: the tape has room for all that the rest of the window can make.
+            // There is room for all that the text can make, but generated code is safe Rust and could ask for more.
+            assert!(self.tape < self.tape_end);
+            // SAFETY: it is within the tape.
             unsafe {
                 self.tape.write(record);
                 self.tape = self.tape.add(1);

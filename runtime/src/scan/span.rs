@@ -4,6 +4,7 @@
 //! It also proves that the CPU has `V`'s instructions. Lanes past the end of a view hold whatever follows.
 
 use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::simd::{PADDING, Vector, WIDTH};
 
@@ -209,7 +210,8 @@ impl<'t, V: Vector> Span<'t, V> {
     /// Whether the span is UTF-8 that passes `test`. For rare cases, as it reads the bytes twice.
     #[inline(always)]
     pub fn passes(self, test: impl FnOnce(&str) -> bool) -> bool {
-        str::from_utf8(self.bytes()).is_ok_and(test)
+        // No panic may cross compiled frames. The general path would meet it again, and can unwind.
+        catch_unwind(AssertUnwindSafe(|| str::from_utf8(self.bytes()).is_ok_and(test))).unwrap_or(false)
     }
 
     #[inline(always)]
@@ -224,6 +226,10 @@ impl<'t, V: Vector> Span<'t, V> {
         while let [..=b' ', others @ ..] | [others @ .., ..=b' '] = bytes {
             bytes = others;
         }
-        Self { rest: Rest { at: bytes.as_ptr(), marker: PhantomData }, length: bytes.len() }
+        // A pointer from the slice would not be good for what follows it.
+        Self {
+            rest: Rest { at: self.rest.at.with_addr(bytes.as_ptr().addr()), marker: PhantomData },
+            length: bytes.len(),
+        }
     }
 }

@@ -119,6 +119,7 @@ impl WindowText {
     fn end_at(&mut self, len: usize) {
         self.len = len;
         self.bytes[len..len + PADDING].fill(0);
+        crate::tight::fit(&mut self.bytes, len + PADDING);
     }
 }
 

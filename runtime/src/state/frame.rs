@@ -157,6 +157,7 @@ impl Stack {
     pub fn lend(&mut self, room: usize) -> &mut [Frame] {
         self.reserve();
         let last = (self.depth + room.min(MOST_SPARE)).min(self.frames.len() - 1);
+        crate::tight::fit(&mut self.frames, last + 1);
         &mut self.frames[self.depth - 1..=last]
     }
 
