@@ -12,7 +12,7 @@ use super::input::DEFAULT_GZIP_EXPANSION;
 use crate::limits::GZIP_EXPANSION;
 use crate::{Engine, Limit, Limits};
 
-const EXIT_STATUS: &str = "\
+pub(super) const EXIT_STATUS: &str = "\
 Exit status (the highest that applies):
   0  all is valid
   1  a document is invalid or not well-formed
@@ -46,6 +46,10 @@ pub(super) enum Command {
     Compile(Compile),
     /// Write a schema as Rust source
     Generate(Generate),
+    /// Print the script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, for man
+    Man,
 }
 
 #[derive(Args)]

@@ -11,6 +11,7 @@ mod explain;
 mod generate;
 mod input;
 mod json;
+mod manual;
 mod ordered;
 mod render;
 mod validate;
@@ -81,6 +82,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -
         Ok(Arguments { command: Command::Convert(options) }) => convert::run(&options),
         Ok(Arguments { command: Command::Compile(options) }) => compile::run(&options),
         Ok(Arguments { command: Command::Generate(options) }) => generate::run(&options),
+        Ok(Arguments { command: Command::Completions { shell } }) => manual::completions(shell),
+        Ok(Arguments { command: Command::Man }) => manual::page(),
         Err(error) => {
             let status = if error.use_stderr() { Status::UsageOrIo } else { Status::Success };
             error.print().map(|()| status).map_err(Failure::from)

@@ -222,3 +222,20 @@ fn a_perf_map_names_the_types() {
     std::fs::remove_file(path).unwrap();
     assert!(map.contains("Item"), "{map}");
 }
+
+#[test]
+fn the_manual_page_and_the_completions_have_every_command_and_flag() {
+    let folder = Folder::new();
+    let page = folder.run("man").exits(0).stdout.replace("\\-", "-");
+    for shell in ["bash", "zsh", "fish"] {
+        let script = folder.run(&format!("completions {shell}")).exits(0).stdout;
+        for word in ["validate", "generate", "max-errors", "load-dtd", "serde"] {
+            assert!(script.contains(word) && page.contains(word), "{word} in {shell}");
+        }
+    }
+    assert!(
+        page.contains(".SH \"XSDJIT VALIDATE\"")
+            && page.contains("a limit was passed")
+            && !page.contains("--child")
+    );
+}
