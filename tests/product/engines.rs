@@ -12,6 +12,7 @@ mod faults;
 mod mutants;
 mod neighbours;
 mod panel;
+mod random;
 mod spellings;
 #[allow(dead_code, reason = "the case runner uses the rest")]
 #[path = "../runner/table.rs"]
@@ -40,6 +41,12 @@ fn setting(name: &str, default: u64) -> u64 {
 
 fn seeded() -> Rng {
     Rng::with_seed(setting("XSDJIT_MUTANT_SEED", 1))
+}
+
+/// Any build but the usual one, for schemas that there is no time to compile in every way.
+fn spare_build(rng: &mut Rng) -> Build {
+    let mut builds = Build::all();
+    builds.swap_remove(rng.usize(1..builds.len()))
 }
 
 fn project_path(path: &str) -> PathBuf {
@@ -119,10 +126,7 @@ fn valid_documents_of_a_case_folder() {
         let options = Options { catalogs: catalog.into_iter().collect(), ..Options::default() };
         // Whether schemas load is for the case runner to judge.
         let Ok(loaded) = xsdjit_frontend::load(&sources, &options) else { continue };
-        // Real schemas take too long to compile in every way.
-        let builds = Build::all();
-        let mut panel =
-            Panel::new(&loaded.tables, &[builds[0].clone(), builds[rng.usize(1..builds.len())].clone()]);
+        let mut panel = Panel::new(&loaded.tables, &[Build::all()[0].clone(), spare_build(&mut rng)]);
         let tally = trial::run(&mut panel, &originals, setting("XSDJIT_MUTANTS", 100), &mut rng);
         println!("{}: {tally}", schemas[0].display());
         total += tally;

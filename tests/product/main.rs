@@ -4,6 +4,7 @@ mod allocation;
 #[cfg(all(feature = "jit", target_arch = "x86_64"))]
 mod auto;
 mod binary;
+mod catalogs;
 mod commands;
 mod compiled;
 #[cfg(target_os = "linux")]
@@ -11,6 +12,7 @@ mod denied_memory;
 mod embedding;
 mod engines;
 mod events;
+mod faults;
 mod files;
 mod fixture;
 mod generating;

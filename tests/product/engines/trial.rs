@@ -48,6 +48,12 @@ impl Tally {
         self.parallel_bytes as f64 / self.chunked_bytes as f64
     }
 
+    /// Says where its differences are.
+    pub fn about(mut self, subject: &str) -> Self {
+        self.differences.iter_mut().for_each(|difference| difference.insert_str(0, &format!("{subject}: ")));
+        self
+    }
+
     pub fn assert_no_differences(&self) {
         assert!(self.differences.is_empty(), "{}", self.differences.join("\n\n"));
     }
@@ -86,6 +92,15 @@ pub fn run(panel: &mut Panel, originals: &[Document], mutants: u64, rng: &mut Rn
             (rng.u8(..12) == 0).then(|| (mutant.depth() + 1).saturating_sub(rng.usize(..5)).max(1));
         let is_valid = compare(panel, (&mutant, bytes), max_depth, &mut tally, rng);
         survivor = (is_valid && generation < GENERATIONS).then_some((mutant, generation + 1));
+    }
+    tally
+}
+
+/// Tries the originals themselves.
+pub fn unchanged(panel: &mut Panel, originals: &[Document], rng: &mut Rng) -> Tally {
+    let mut tally = Tally::default();
+    for original in originals {
+        compare(panel, (original, original.to_string().into_bytes()), None, &mut tally, rng);
     }
     tally
 }

@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Holds the verdicts in a folder's cases.tsv against Xerces-J and libxml2, and lists where they differ.
+
+It fails if both peers are against a verdict. Each has faults of its own, so one alone is only counted.
+"""
+
+import argparse
+import csv
+import os
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+
+Case = dict[str, str]
+
+
+class Verdict(NamedTuple):
+    """`None` if the peer gives none, as for a document whose schema it refuses."""
+
+    is_valid: bool | None
+    reason: str = ""
+
+
+def xerces(folder: Path, cases: list[Case]) -> Iterator[Verdict]:
+    lines = (
+        f"\t{folder / it['document']}\n" if it["document"] else f"{folder / it['schema']}\n" for it in cases
+    )
+    (folder / "xerces.txt").write_text("".join(lines))
+    jar, source = (
+        os.environ.get("XERCES_JAR", "/usr/share/java/xercesImpl.jar"),
+        Path(__file__).with_name("Verdicts.java"),
+    )
+    printed = subprocess.check_output(
+        ["java", "-Xmx2g", "-cp", jar, source, folder / "xerces.txt"], text=True
+    )
+    for line in printed.splitlines():
+        word, reason = line.split("\t")
+        yield Verdict({"valid": True, "invalid": False, "none": None}[word], reason)
+
+
+def libxml2(folder: Path, cases: list[Case]) -> Iterator[Verdict]:
+    schema, parser = (
+        None,
+        etree.XMLParser(resolve_entities="internal", attribute_defaults=True, no_network=True),
+    )
+    for case in cases:
+        try:
+            if not case["document"]:
+                schema = None
+                schema = etree.XMLSchema(file=folder / case["schema"])
+            elif schema is not None:
+                schema.assertValid(etree.fromstring((folder / case["document"]).read_bytes(), parser))
+            yield Verdict(None if schema is None else True)
+        except etree.XMLSchemaValidateError:
+            yield Verdict(None)
+        except etree.LxmlError as error:
+            yield Verdict(False, ascii(str(error))[1:])
+
+
+def gist(reason: str) -> str:
+    """What reasons of one kind have in common."""
+    return re.sub(r"\\?'[^']*'|\d\d+|\([^)]*\)", "", reason)[:70] if reason else "it accepts"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "folder", type=Path, help="each schema's row must come right before those of its documents"
+    )
+    folder = parser.parse_args().folder
+    cases = list(csv.DictReader((folder / "cases.tsv").read_text().splitlines(), delimiter="\t"))
+    kinds: dict[str, list[str]] = defaultdict(list)
+    for case, *verdicts in zip(cases, xerces(folder, cases), libxml2(folder, cases), strict=True):
+        ours = not case["expected"].endswith("invalid")
+        named = zip(["Xerces-J", "libxml2"], verdicts, strict=True)
+        against = [f"{name}: {gist(it.reason)}" for name, it in named if it.is_valid == (not ours)]
+        if against:
+            kind = f"{'BOTH' if len(against) == 2 else 'one'}, {case['expected']}. {'; '.join(against)}"
+            kinds[kind].append(case["id"])
+    for kind, ids in sorted(kinds.items()):
+        print(f"{len(ids):6} {kind}  [{' '.join(ids[:6])}]")
+    print(f"{len(cases)} cases, {sum(map(len, kinds.values()))} with a disagreement")
+    return int(any(kind.startswith("BOTH") for kind in kinds))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
