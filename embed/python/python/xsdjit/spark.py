@@ -87,7 +87,7 @@ def validate(
         for batch in batches:
             yield loaded.validate_arrow(_as_text(batch) if is_text else batch)
 
-    function: Any = arrow_udf(check, _RESULT)  # type: ignore[call-overload, unused-ignore]
+    function: Any = arrow_udf(check, _RESULT)
     result = function(documents.cast("binary"))
     return frame.withColumns({valid: result["valid"], errors: result["errors"]})
 
