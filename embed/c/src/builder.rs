@@ -3,7 +3,7 @@
 //! A build works on a snapshot, so neither a resolver nor another thread can change the builder under it.
 
 use std::ffi::{c_char, c_void};
-use std::ptr;
+
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use xsdjit::{Engine, Limit, Limits, Schema, SchemaBuilder};
@@ -259,11 +259,9 @@ pub unsafe extern "C" fn xsdjit_builder_build(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
-            let schema = arguments::out(schema, "schema")?.write(ptr::null_mut());
+        xsdjit_schema::load(schema, report, || {
             let settings = handle::get(builder)?.lock()?.clone();
-            *schema = xsdjit_schema::give(settings.builder.build()?);
-            Ok(())
+            Ok(settings.builder.build()?)
         })
     }
 }

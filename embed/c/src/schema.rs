@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use xsdjit::Schema;
 
 use crate::builder::{self, ENGINES, xsdjit_engine};
+use crate::guard::Outcome;
 use crate::handle::{self, Opaque};
 use crate::report::xsdjit_report;
 use crate::status::xsdjit_status;
@@ -26,7 +27,23 @@ impl Opaque for xsdjit_schema {
 }
 
 impl xsdjit_schema {
-    pub(crate) fn give(schema: Schema) -> *mut Self {
+    /// Puts what `load` gives into `*place`, or NULL and the report.
+    pub(crate) unsafe fn load(
+        place: *mut *mut Self,
+        report: *mut *mut xsdjit_report,
+        load: impl FnOnce() -> Outcome<Schema>,
+    ) -> xsdjit_status {
+        // SAFETY: the contract.
+        unsafe {
+            guard::report(report, || {
+                let place = arguments::out(place, "schema")?.write(ptr::null_mut());
+                *place = Self::give(load()?);
+                Ok(())
+            })
+        }
+    }
+
+    fn give(schema: Schema) -> *mut Self {
         handle::give(Self { schema, fallback_reason: OnceLock::new() })
     }
 }
@@ -41,11 +58,7 @@ pub unsafe extern "C" fn xsdjit_schema_open(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
-            let schema = arguments::out(schema, "schema")?.write(ptr::null_mut());
-            *schema = xsdjit_schema::give(builder::plain().file(arguments::path(path)?).build()?);
-            Ok(())
-        })
+        xsdjit_schema::load(schema, report, || Ok(builder::plain().file(arguments::path(path)?).build()?))
     }
 }
 
