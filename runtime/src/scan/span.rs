@@ -211,7 +211,12 @@ impl<'t, V: Vector> Span<'t, V> {
     #[inline(always)]
     pub fn passes(self, test: impl FnOnce(&str) -> bool) -> bool {
         // No panic may cross compiled frames. The general path would meet it again, and can unwind.
-        catch_unwind(AssertUnwindSafe(|| str::from_utf8(self.bytes()).is_ok_and(test))).unwrap_or(false)
+        // Inlined into the scanners, the barrier made GPX 11% slower.
+        #[inline(never)]
+        fn guarded(bytes: &[u8], test: impl FnOnce(&str) -> bool) -> bool {
+            catch_unwind(AssertUnwindSafe(|| str::from_utf8(bytes).is_ok_and(test))).unwrap_or(false)
+        }
+        guarded(self.bytes(), test)
     }
 
     #[inline(always)]
