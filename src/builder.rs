@@ -9,7 +9,7 @@ use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::xml::XmlOptions;
 
 use crate::compiled::{Loaded, Origin, Source};
-use crate::engine::{CompileOptions, Compiled};
+use crate::engine::{CompileOptions, Runner};
 use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, Schema};
 
 /// The sources and options of a [`Schema`]. All the sources together form one schema.
@@ -51,7 +51,8 @@ impl SchemaBuilder {
         self
     }
 
-    /// Whether documents are only checked to be well-formed XML with namespaces. That needs no sources.
+    /// Whether documents are only checked to be well-formed XML with namespaces. That needs no sources, but
+    /// without them it needs the feature `frontend`.
     pub fn well_formed_only(mut self, yes: bool) -> Self {
         self.run.well_formed_only = yes;
         self
@@ -98,7 +99,7 @@ impl SchemaBuilder {
 
     pub(crate) fn finish(&self, Loaded { tables, warnings, origin }: Loaded, xml: XmlOptions) -> Schema {
         let run = xsdjit_runtime::Options { xml, ..self.run.clone() };
-        Schema::new(Compiled::new(tables, &self.compile), run, warnings, origin)
+        Schema::new(Runner::new(tables, &self.compile), run, warnings, origin)
     }
 
     #[cfg(not(feature = "frontend"))]

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use xsdjit_ir::wording::cause;
 use xsdjit_runtime as runtime;
 
 use crate::limits::with_advice;
@@ -20,10 +21,25 @@ pub enum DiagnosticKind {
     Limit,
     /// A handler of events stopped the run.
     Stopped,
-    /// Something could not be read.
+    /// Something could not be read or written.
     Io,
     /// Something is amiss, but changes no outcome.
     Warning,
+}
+
+impl DiagnosticKind {
+    /// Its name in lower case, such as `invalid`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Invalid => "invalid",
+            Self::Malformed => "malformed",
+            Self::Schema => "schema",
+            Self::Limit => "limit",
+            Self::Stopped => "stopped",
+            Self::Io => "io",
+            Self::Warning => "warning",
+        }
+    }
 }
 
 /// One finding about a document or a schema: its place, the rule, and what is wrong.
@@ -82,12 +98,13 @@ impl Diagnostic {
         &self.message
     }
 
-    /// The name or value that was found.
+    /// The name or value that was found, as it is written. A long one is cut.
     pub fn found(&self) -> Option<&str> {
         self.found.as_deref()
     }
 
-    /// The names or values that could have stood there.
+    /// The names or values that could have stood there: the first 100, and no wildcards. A name in a namespace is
+    /// `{namespace}local`.
     pub fn expected(&self) -> impl ExactSizeIterator<Item = &str> {
         self.expected.iter().map(String::as_str)
     }
@@ -107,7 +124,12 @@ impl Diagnostic {
     pub(crate) fn unreadable(file: &str, error: &std::io::Error) -> Self {
         #[cfg(feature = "cli")]
         if error.get_ref().is_some_and(|cause| cause.is::<crate::cli::OverExpanded>()) {
-            return Self::new(DiagnosticKind::Limit, Some(file), "limit-gzip-expansion", error.to_string());
+            return Self::new(
+                DiagnosticKind::Limit,
+                Some(file),
+                "limit-gzip-amplification",
+                error.to_string(),
+            );
         }
         Self::new(DiagnosticKind::Io, Some(file), "io", format!("cannot read the file: {}", cause(error)))
     }
@@ -162,15 +184,6 @@ impl fmt::Display for Diagnostic {
         }
         Escaped(&self.message).fmt(f)?;
         self.hint().map_or(Ok(()), |hint| write!(f, " ({})", Escaped(hint)))
-    }
-}
-
-/// The cause of an I/O error, in the style of our messages.
-pub(crate) fn cause(error: &std::io::Error) -> String {
-    match error.kind() {
-        _ if error.raw_os_error().is_none() => error.to_string(),
-        std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        kind => kind.to_string(),
     }
 }
 

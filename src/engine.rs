@@ -98,7 +98,7 @@ impl CompileOptions {
 }
 
 /// A program, and the engine that was made from it.
-pub(crate) struct Compiled {
+pub(crate) struct Runner {
     pub program: Arc<Program>,
     runner: Option<Arc<dyn runtime::Engine>>,
     /// What runs without machine code.
@@ -110,7 +110,7 @@ pub(crate) struct Compiled {
     pub parallel: Parallel,
 }
 
-impl Compiled {
+impl Runner {
     pub fn new(tables: Tables, options: &CompileOptions) -> Self {
         let program = options.program(tables);
         let mut compiled = Self {
@@ -149,7 +149,7 @@ impl Compiled {
 }
 
 #[cfg(feature = "jit")]
-impl Compiled {
+impl Runner {
     fn start_jit(&mut self, options: &CompileOptions) -> Result<(), String> {
         let &CompileOptions { engine, background: threads, pace, perf_map, .. } = options;
         let options = xsdjit_jit::Options { gradual: engine == Engine::Auto, threads, pace, perf_map };
@@ -174,7 +174,7 @@ impl Compiled {
 }
 
 #[cfg(not(feature = "jit"))]
-impl Compiled {
+impl Runner {
     fn start_jit(&mut self, options: &CompileOptions) -> Result<(), String> {
         let _ = (options.perf_map, options.background, options.pace);
         Err(NO_JIT.to_owned())

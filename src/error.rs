@@ -10,13 +10,13 @@ use crate::{Diagnostic, DiagnosticKind};
 pub enum ErrorKind {
     /// The document breaks rules of the schema.
     Invalid,
-    /// The document is not well-formed XML.
+    /// The document is not well-formed XML, or needs an external entity that may not be read.
     Malformed,
     /// The schema has faults.
     Schema,
-    /// Something could not be read, so there is no verdict.
+    /// Something could not be read or written, so there is no verdict.
     Io,
-    /// A limit on time or memory was passed, so there is no verdict.
+    /// A limit on time, on memory or on what [objects](crate::objects) hold was passed, so there is no verdict.
     Limit,
     /// A handler of events stopped the run, so there is no verdict.
     Stopped,
@@ -38,7 +38,7 @@ impl Error {
         Self(Box::new(Details { diagnostics, is_truncated }))
     }
 
-    /// The outcome. Where several apply, it is the last of them in the order of [`ErrorKind`]'s variants.
+    /// The outcome. Where several apply, it is the first of `Limit`, `Io`, `Stopped`, `Schema` and `Malformed`.
     pub fn kind(&self) -> ErrorKind {
         let gravest_first = [
             (DiagnosticKind::Limit, ErrorKind::Limit),

@@ -29,6 +29,7 @@
 //! - `tokio` validates from Tokio's `AsyncRead`.
 
 #![warn(missing_docs, missing_debug_implementations)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod builder;
 #[cfg(feature = "cli")]
@@ -98,6 +99,10 @@ struct EventsManual;
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
+
+#[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/limits.md")]
+struct LimitsManual;
 
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/streaming.md")]

@@ -6,7 +6,7 @@
 /// The highest [`Limit::Nesting`]. Loading follows nesting by recursion.
 const DEEPEST_NESTING: u64 = 256;
 /// The name of the command's own limit. The library unpacks nothing.
-pub(crate) const GZIP_EXPANSION: &str = "gzip-expansion";
+pub(crate) const GZIP_AMPLIFICATION: &str = "gzip-amplification";
 
 /// Declares each limit once: its variant, its name, and the option that enforces it.
 macro_rules! limits {
@@ -88,17 +88,18 @@ limits! { |run, schema|
     /// Particles in one content model, with its groups expanded.
     Particles "particles" => schema.leaves;
     /// Steps in expanding and checking a whole schema.
-    Expansion "expansion" => schema.expansion;
+    SchemaExpansion "schema-expansion" => schema.expansion;
     /// Members of a union, with those of nested unions.
     UnionMembers "union-members" => schema.datatypes.union_members;
     /// The size of one pattern: its bytes, and the ranges of characters that escapes such as `\w` stand for.
     PatternSize "pattern-size" => schema.datatypes.pattern.size;
     /// Restrictions with patterns in a type's chain of bases.
-    PatternSteps "pattern-steps" => schema.datatypes.pattern_steps;
+    PatternRestrictions "pattern-restrictions" => schema.datatypes.pattern_restrictions;
 }
 
 impl Limit {
-    pub(crate) fn from_name(name: &str) -> Option<Self> {
+    /// The limit that has this [`name`](Self::name).
+    pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|limit| limit.name() == name)
     }
 
@@ -154,7 +155,7 @@ pub(crate) fn with_advice(code: &str, hint: Option<String>) -> Option<String> {
                 highest => format!("{ways}; it protects the stack, so it is {highest} at most"),
             }
         }
-        (GZIP_EXPANSION, _) => flag,
+        (GZIP_AMPLIFICATION, _) => flag,
         ("union-depth" | "pattern-depth", _) => "the limit protects the stack, so it cannot be raised".into(),
         _ => "the limit is that of a 32-bit number, so it cannot be raised".into(),
     };

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use crate::{Diagnostic, DiagnosticKind, Error, diagnostic};
+use crate::{Diagnostic, DiagnosticKind, Error};
 
 /// Writes what was made from the files `inputs`, unless `path` is one of them.
 pub(crate) fn save(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), Error> {
@@ -20,7 +20,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), 
     written.map_err(|error| {
         let cause = match error.kind() {
             io::ErrorKind::NotFound => "there is no such folder".to_owned(),
-            _ => diagnostic::cause(&error),
+            _ => xsdjit_ir::wording::cause(&error),
         };
         let (file, message) = (path.to_string_lossy(), format!("cannot write the file: {cause}"));
         Error::new(vec![Diagnostic::new(DiagnosticKind::Io, Some(&file), "io", message)], false)

@@ -18,10 +18,10 @@ impl SchemaBuilder {
         self
     }
 
-    /// Whether compiling may start threads. On by default.
+    /// Whether compiling, and a registry that loads a folder, may start threads. On by default.
     ///
     /// Without them, [`Engine::Jit`](crate::Engine::Jit) compiles on the thread that loads the schema.
-    /// [`Engine::Auto`](crate::Engine::Auto) compiles on those that validate, one function for every 256 KB that they
+    /// [`Engine::Auto`](crate::Engine::Auto) compiles on those that validate, bit by bit as they
     /// read, or all at once in [`Schema::wait_until_compiled`](crate::Schema::wait_until_compiled).
     pub fn background(mut self, yes: bool) -> Self {
         self.compile.background = yes;

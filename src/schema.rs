@@ -7,7 +7,7 @@ use xsdjit_runtime::events::tree::Nodes;
 use xsdjit_runtime::{Options, Parallel, Session};
 
 use crate::compiled::Origin;
-use crate::engine::Compiled;
+use crate::engine::Runner;
 use crate::events::{Adapter, Handler, NameId};
 use crate::pool::Pool;
 use crate::tree::Tree;
@@ -25,7 +25,7 @@ const POOLED_DOCUMENT_BYTES: usize = 16 << 20;
 pub struct Schema(Arc<Shared>);
 
 struct Shared {
-    compiled: Compiled,
+    runner: Runner,
     options: Options,
     warnings: Vec<Diagnostic>,
     origin: Origin,
@@ -33,13 +33,8 @@ struct Shared {
 }
 
 impl Schema {
-    pub(crate) fn new(
-        compiled: Compiled,
-        options: Options,
-        warnings: Vec<Diagnostic>,
-        origin: Origin,
-    ) -> Self {
-        Self(Arc::new(Shared { compiled, options, warnings, origin, sessions: Pool::new() }))
+    pub(crate) fn new(runner: Runner, options: Options, warnings: Vec<Diagnostic>, origin: Origin) -> Self {
+        Self(Arc::new(Shared { runner, options, warnings, origin, sessions: Pool::new() }))
     }
 
     /// Loads a schema from a file and from the local files that it includes and imports, or from a
@@ -58,19 +53,19 @@ impl Schema {
     /// It is as quick as a warm [`Validator`], from any number of threads.
     pub fn validate(&self, document: &[u8]) -> Result<(), Error> {
         self.with_session(document, |session| {
-            read_whole(session, document, &self.0.compiled.parallel);
+            read_whole(session, document, &self.0.runner.parallel);
             verdict(session, None)
         })
     }
 
     /// Makes a validator, which takes documents in pieces.
     pub fn validator(&self) -> Validator {
-        Validator::new(self.session(), self.0.compiled.parallel, self.0.options.window)
+        Validator::new(self.session(), self.0.runner.parallel, self.0.options.window)
     }
 
     /// The engine that runs now. With [`Engine::Auto`] that is the interpreter, and the JIT once it has any code ready.
     pub fn engine(&self) -> Engine {
-        self.0.compiled.engine()
+        self.0.runner.engine()
     }
 
     /// Returns when [`Engine::Auto`] has compiled all of the schema, and at once for the other engines.
@@ -78,21 +73,21 @@ impl Schema {
     /// The calling thread takes the rest of the work, with the other cores unless
     /// [`background`](crate::SchemaBuilder::background) is off. Validating does not wait meanwhile.
     pub fn wait_until_compiled(&self) {
-        self.0.compiled.finish();
+        self.0.runner.finish();
     }
 
     /// The size of the machine code so far.
     #[cfg(feature = "cli")]
     pub(crate) fn code_bytes(&self) -> Option<u64> {
         #[cfg(feature = "jit")]
-        return self.0.compiled.jit.as_ref().map(|jit| jit.code_bytes() as u64);
+        return self.0.runner.jit.as_ref().map(|jit| jit.code_bytes() as u64);
         #[cfg(not(feature = "jit"))]
         None
     }
 
     /// Why the interpreter runs although machine code was wanted.
     pub fn fallback_reason(&self) -> Option<&str> {
-        self.0.compiled.fallback_reason()
+        self.0.runner.fallback_reason()
     }
 
     /// What was amiss in loading, such as an import that could not be read and that nothing needed.
@@ -118,7 +113,7 @@ impl Schema {
 
     /// Validates a whole document, and builds its tree. A large one is built on the schema's threads.
     pub fn tree(&self, document: &[u8]) -> Result<Tree, Error> {
-        self.build_tree(document, self.0.compiled.parallel)
+        self.build_tree(document, self.0.runner.parallel)
     }
 
     /// For xsdjit's own tests. Any release may change it.
@@ -133,7 +128,7 @@ impl Schema {
             if nodes.len() > Nodes::MOST {
                 let message = format!("the tree would have more than {} nodes", Nodes::MOST);
                 return Err(Error::new(
-                    vec![Diagnostic::new(DiagnosticKind::Limit, None, "tree-size", message)],
+                    vec![Diagnostic::new(DiagnosticKind::Limit, None, "limit-tree-size", message)],
                     false,
                 ));
             }
@@ -162,7 +157,7 @@ impl Schema {
     }
 
     pub(crate) fn tables(&self) -> &xsdjit_ir::tables::Tables {
-        self.0.compiled.program.tables()
+        self.0.runner.program.tables()
     }
 
     pub(crate) fn origin(&self) -> &Origin {
@@ -170,7 +165,7 @@ impl Schema {
     }
 
     fn session(&self) -> Session {
-        self.0.compiled.session(&self.0.options)
+        self.0.runner.session(&self.0.options)
     }
 }
 

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use xsdjit_frontend::{self as frontend, Catalogs, FileLog, SchemaDiagnostic, Source};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::Tables;
+use xsdjit_ir::wording::quoted;
 use xsdjit_runtime::xml::XmlOptions;
 
 use crate::compiled::{Input, Loaded, Origin, fault};

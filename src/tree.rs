@@ -9,7 +9,7 @@ use xsdjit_runtime::events::tree::{NodeKind, Nodes};
 use crate::Schema;
 use crate::events::{Attribute, Element, Name, Type, Value};
 
-/// A valid document. It takes 24 bytes for each element, attribute, value and text, and their characters.
+/// A valid document. It takes about 24 bytes for each element, attribute, value and text, and their characters.
 pub struct Tree {
     schema: Schema,
     nodes: Nodes,

@@ -7,6 +7,7 @@ import os
 import sys
 from pathlib import Path
 
+import bench_command
 import chart
 import data
 import engines
@@ -14,7 +15,6 @@ import passes
 import peers
 import speeds
 import startup
-import tradeoffs
 import workloads
 from commands import PROJECT, Failure, note
 from speeds import Row
@@ -66,7 +66,10 @@ def measure(
     drivers, rows = {peer: peers.build(peer, folder) for peer in names}, []
     for workload in chosen:
         note(f"timing {workload.name}")
-        found = {name: engines.timing(binary, name, workload, seconds).mb_per_s for name in engines.ENGINES}
+        found = {
+            name: bench_command.timing(binary, name, workload, seconds).mb_per_s
+            for name in bench_command.ENGINES
+        }
         for peer, driver in drivers.items():
             if (speed := peers.speed(peer, driver, workload, seconds, folder)) is not None:
                 found[peer] = speed
@@ -88,9 +91,9 @@ def results(options: argparse.Namespace) -> dict[str, str]:
     chosen = workloads.select(options.workloads, options.names, folder)
     if options.data:
         return {"data.md": data.to_markdown(chosen, options.seconds, folder)}
-    binary = options.xsdjit.resolve() if options.xsdjit else engines.build(folder)
+    binary = options.xsdjit.resolve() if options.xsdjit else bench_command.build(folder)
     if options.engines:
-        return {"engines.md": tradeoffs.to_markdown(binary, chosen, options.seconds, folder / "generated")}
+        return {"engines.md": engines.to_markdown(binary, chosen, options.seconds, folder / "generated")}
     if options.start_up:
         names = options.peer or peers.PEERS
         return {"start-up.md": startup.to_markdown(binary, chosen, names, options.seconds, folder)}

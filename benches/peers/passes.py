@@ -3,9 +3,9 @@
 import statistics
 from pathlib import Path
 
-import engines
+import bench_command
+from bench_command import Timing
 from commands import note
-from engines import Timing
 from speeds import figure, markdown_table
 from workloads import Workload
 
@@ -19,7 +19,7 @@ def measure(
     """The best speed and load time of each variant, which is a list of passes to leave out."""
     note(f"timing the passes of {engine} on {workload.name}")
     rounds = [
-        [engines.timing(binary, engine, workload, seconds / ROUNDS, without) for without in variants]
+        [bench_command.timing(binary, engine, workload, seconds / ROUNDS, without) for without in variants]
         for _ in range(ROUNDS)
     ]
     return [
@@ -46,11 +46,11 @@ def table(names: list[str], labels: list[str], figures: list[list[float]], unit:
 
 
 def to_markdown(binary: Path, workloads: list[Workload], seconds: float) -> str:
-    passes, names = engines.passes(binary), [workload.name for workload in workloads]
+    passes, names = bench_command.passes(binary), [workload.name for workload in workloads]
     variants = [[], *([name] for name in passes), passes]
     labels = [*(f"No `{name}`" for name in passes), "No passes"]
     sections = []
-    for engine in engines.ENGINES:
+    for engine in bench_command.ENGINES:
         timings = [measure(binary, engine, workload, variants, seconds) for workload in workloads]
         sections += [
             f"Speed of the `{engine}` engine, and how it changes without a pass:\n",

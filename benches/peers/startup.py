@@ -4,7 +4,7 @@ import statistics
 import time
 from pathlib import Path
 
-import engines
+import bench_command
 import peers
 from commands import Command, Failure, note, output
 from speeds import LABELS, VALIDATORS, figure
@@ -41,7 +41,7 @@ def loads(binary: Path, one: Workload, drivers: dict[str, Command], folder: Path
             ("xsdc", "auto", compiled),
             ("jit", "jit", one),
         ]:
-            times.setdefault(name, []).append(engines.timing(binary, engine, workload, 0).load_ms)
+            times.setdefault(name, []).append(bench_command.timing(binary, engine, workload, 0).load_ms)
         for peer, driver in list(drivers.items()):
             start, found = time.monotonic(), peers.figures(peer, driver, one, 0.001, folder)
             if found and found.load_ms is not None:
@@ -71,7 +71,8 @@ def processes(binary: Path, one: Workload) -> list[float | None]:
 
 def warm_ratio(binary: Path, workload: Workload, seconds: float) -> float:
     turns = [
-        [engines.timing(binary, name, workload, seconds) for name in ["auto", "jit"]] for _ in range(TURNS)
+        [bench_command.timing(binary, name, workload, seconds) for name in ["auto", "jit"]]
+        for _ in range(TURNS)
     ]
     return statistics.median(auto.mb_per_s / jit.mb_per_s for auto, jit in turns)
 

@@ -44,11 +44,12 @@ def sides(padding: int) -> dict[str, str]:
         PLAIN: TABLE.format(""),
         "CHECK constraint": TABLE.format(f" CHECK (xsd_valid({quoted(SCHEMA)}, doc))"),
         "trigger": trigger(SCHEMA, validating),
+        "trigger, only fetching": trigger(SCHEMA, "{} IS NULL"),
     }
     if padding:
         large = f"{SCHEMA}<!--{' ' * (padding << 10)}-->"
         found["trigger, large schema"] = trigger(large, validating)
-        found["trigger that only fetches it"] = trigger(large, "{} IS NULL")
+        found["large schema, only fetching"] = trigger(large, "{} IS NULL")
     return found
 
 

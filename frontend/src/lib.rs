@@ -12,6 +12,7 @@ mod checks;
 mod components;
 mod diagnostic;
 mod document;
+mod files;
 mod loader;
 mod location;
 mod options;
@@ -47,6 +48,8 @@ pub fn load(sources: &[Source], options: &Options) -> Result<Loaded, Vec<SchemaD
 /// Builds a schema again from its archive alone, which the file at `location` held.
 ///
 /// The options for finding documents are not used. The warnings were given the first time, and are dropped.
+///
+/// What one release compiled must load in every later one, so a check that is added later may only warn here.
 pub fn reload(archive: Archive, location: &str, options: &Options) -> Result<Tables, Vec<SchemaDiagnostic>> {
     let catalogs = Catalogs::load(&Options::default())?;
     let mut report = diagnostic::Report::default();

@@ -4,8 +4,7 @@
 //! reference is percent-decoded first, and taken literally if only that names a file.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read};
+
 use std::path::{Component, Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -71,38 +70,6 @@ impl fmt::Display for Location {
             Self::File(path) => path.display().fmt(f),
             Self::Url(url) => f.write_str(url),
         }
-    }
-}
-
-/// Reads a file that the caller named, which may be a pipe.
-pub(crate) fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {limit} bytes"))
-    };
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    if size > limit {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Reads a file that a document named. A pipe or a device could block for ever.
-pub(crate) fn read_regular_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    if !path.metadata()?.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    read_file(path, limit)
-}
-
-/// The cause of an I/O error, in the style of our messages.
-pub(crate) fn cause(error: &io::Error) -> String {
-    match error.kind() {
-        _ if error.raw_os_error().is_none() => error.to_string(),
-        io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        kind => kind.to_string(),
     }
 }
 

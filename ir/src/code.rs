@@ -4,8 +4,6 @@
 //! which resumes from the table state that each block is named after. So a pass may leave a case out,
 //! but never add one.
 
-use std::ops::Range;
-
 use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use crate::scanner::Scanner;
 use crate::tables::{Tables, ValueConstraint};
@@ -167,14 +165,6 @@ impl Read {
             Self::Few(steps) => steps,
             Self::Tag | Self::Close | Self::Dispatch => &[],
         }
-    }
-}
-
-impl Body {
-    /// The indices of the arms of a range of leaves.
-    pub fn arms_of(&self, leaves: &Range<u32>) -> Range<usize> {
-        let first = |leaf: u32| self.arms.values().partition_point(|arm| arm.leaf.0 < leaf);
-        first(leaves.start)..first(leaves.end)
     }
 }
 

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::code::{Action, Arm, ArmId, AttributesId, Function};
 use xsdjit_ir::ids::TypeId;
 use xsdjit_ir::plan::Unit;
-use xsdjit_runtime::engine::{Frame, Recent, Registers, Routines};
+use xsdjit_runtime::engine::{Callbacks, Frame, Recent, Registers};
 
 use xsdjit_runtime::events::Kind;
 
@@ -76,11 +76,11 @@ impl Content<'_> {
         let next = emitter.load_wide(I32, field!(entry, Recent, next));
         emitter.jump(found, &[next]);
         emitter.enter(missed);
-        let next = emitter.call(emitter.compiler.routines.watch as _, &[registers, name, watch]);
+        let next = emitter.call(emitter.compiler.callbacks.watch as _, &[registers, name, watch]);
         emitter.jump(found, &[next]);
         let next = emitter.enter(found)[0];
         let low = emitter.builder.ins().ireduce(I32, next);
-        let is_watched = emitter.compare(IntCC::Equal, low, Routines::WATCHED.into());
+        let is_watched = emitter.compare(IntCC::Equal, low, Callbacks::WATCHED.into());
         emitter.branch(is_watched, self.leave, &[]);
         emitter.jump(known, &[next]);
         let next = emitter.enter(known)[0];
@@ -111,7 +111,7 @@ impl Content<'_> {
         let (registers, at) = (emitter.registers(), emitter.address(taking.name_end));
         let tail = emitter.call_unit(Unit::Attributes(set), &[registers, at]).unwrap_or_else(|| {
             let (set, seen) = (emitter.constant(set.0.into()), emitter.constant(0));
-            emitter.call(emitter.compiler.routines.attributes as _, &[registers, at, set, seen])
+            emitter.call(emitter.compiler.callbacks.attributes as _, &[registers, at, set, seen])
         });
         emitter.guard(tail, self.leave);
         let empty = if may_be_empty { emitter.sequel() } else { self.leave };
@@ -160,7 +160,7 @@ impl Content<'_> {
 
         let arguments = [registers, emitter.address(child), emitter.address(content)];
         let tag = emitter.call_unit(Unit::Content(function), &arguments);
-        let tag = tag.unwrap_or_else(|| emitter.call(emitter.compiler.routines.tables as _, &arguments));
+        let tag = tag.unwrap_or_else(|| emitter.call(emitter.compiler.callbacks.tables as _, &arguments));
         emitter.guard(tag, self.unwind);
         emitter.record(Kind::End, 0, None);
         emitter.expect_end_tag(tag.into(), taking.arm.name, self.leave_child)

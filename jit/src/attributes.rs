@@ -2,7 +2,7 @@
 //! address of the tag's `>` or `/>`, or null.
 //!
 //! It knows the usual spelling, ` name="value"` with no prefix but `xml`. At anything else it hands the rest of the tag,
-//! with the bits seen so far, to the runtime's routine.
+//! with the bits seen so far, to the runtime's callback.
 
 use cranelift_codegen::ir::InstBuilder;
 use xsdjit_ir::code::AttributesId;
@@ -63,6 +63,6 @@ pub(crate) fn emit(emitter: &mut Emitter<'_>, id: AttributesId) {
 
     emitter.enter(unusual);
     let id = emitter.constant(id.0.into());
-    let tail = emitter.call(emitter.compiler.routines.attributes as _, &[emitter.registers(), at, id, seen]);
+    let tail = emitter.call(emitter.compiler.callbacks.attributes as _, &[emitter.registers(), at, id, seen]);
     emitter.ret(tail);
 }

@@ -56,7 +56,7 @@ pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
 }
 
 fn run() {
-    // A new thread is often put on its parent's core and run first. That made a load of 0.8 ms take 3.
+    // A new thread is often put on its parent's core and run first, which would delay the load.
     thread::sleep(Duration::from_millis(1));
     loop {
         let mut waiting = queues();

@@ -12,7 +12,7 @@ use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use xsdjit_ir::plan::{Plan, Unit};
 use xsdjit_runtime::Program;
-use xsdjit_runtime::engine::Routines;
+use xsdjit_runtime::engine::Callbacks;
 use xsdjit_runtime::simd::Isa;
 
 use crate::emit::Emitter;
@@ -48,7 +48,7 @@ pub(crate) struct Compiler<'a> {
     pub plan: &'a Plan,
     /// Whether this is the variant that writes the tape of events.
     pub events: bool,
-    pub routines: Routines,
+    pub callbacks: Callbacks,
     pub target: OwnedTargetIsa,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Compiler<'a> {
         // A program for a lesser instruction set gets baseline code, as it would on such a CPU.
         let target = cranelift_native::builder_with_options(program.isa() == Isa::best()).map_err(failed)?;
         let target = target.finish(settings::Flags::new(flags)).map_err(failed)?;
-        Ok(Self { program, plan, events, routines: *program.routines(events), target })
+        Ok(Self { program, plan, events, callbacks: *program.callbacks(events), target })
     }
 
     /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all.

@@ -158,7 +158,7 @@ impl<'a> Content<'a> {
         let is_tag = emitter.compare(IntCC::Equal, first, b'<'.into());
         emitter.branch(is_tag, ready, &[at]);
         let tag = if self.body.mixed {
-            let tag = emitter.call(emitter.compiler.routines.text as _, &[at]);
+            let tag = emitter.call(emitter.compiler.callbacks.text as _, &[at]);
             emitter.record(Kind::Text, 0, Some((at.into(), tag.into())));
             tag
         } else {
@@ -176,7 +176,7 @@ impl<'a> Content<'a> {
             let missed = emitter.cold_block(0);
             emitter.jump(missed, &[]);
             emitter.enter(missed);
-            emitter.call(emitter.compiler.routines.space as _, &[self.frame, at])
+            emitter.call(emitter.compiler.callbacks.space as _, &[self.frame, at])
         };
         emitter.jump(ready, &[tag]);
         let tag = emitter.enter(ready)[0];

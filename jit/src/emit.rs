@@ -52,7 +52,7 @@ pub(crate) struct Emitter<'a> {
     callees: HashMap<usize, FuncRef>,
 }
 
-/// All parameters and results are whole registers. A routine reads only as much of one as its type has.
+/// All parameters and results are whole registers. A callback reads only as much of one as its type has.
 fn signature(compiler: &Compiler<'_>, parameters: usize) -> Signature {
     let call_conv = compiler.target.default_call_conv();
     Signature { params: vec![AbiParam::new(I64); parameters], returns: vec![AbiParam::new(I64)], call_conv }
@@ -242,10 +242,10 @@ impl<'a> Emitter<'a> {
     }
 
     /// Calls the runtime.
-    pub fn call(&mut self, routine: *const (), values: &[Value]) -> Value {
-        let (signature, routine) =
-            (self.signature(values.len()), self.constant(routine.expose_provenance() as u64));
-        let call = self.builder.ins().call_indirect(signature, routine, values);
+    pub fn call(&mut self, callback: *const (), values: &[Value]) -> Value {
+        let (signature, callback) =
+            (self.signature(values.len()), self.constant(callback.expose_provenance() as u64));
+        let call = self.builder.ins().call_indirect(signature, callback, values);
         self.builder.inst_results(call)[0]
     }
 

@@ -80,7 +80,7 @@ impl Image {
         let code = image.make_exec().map_err(denied)?;
 
         let mut functions = interpreted(program, events);
-        let tables = program.routines(events).tables;
+        let tables = program.callbacks(events).tables;
         plan.tabled.iter().for_each(|function| functions[function.index()] = Some(tables));
         for (index, _, start) in placed() {
             if let Unit::Content(function) = plan.units[index] {

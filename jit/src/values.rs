@@ -58,14 +58,14 @@ impl Emitter<'_> {
     }
 
     fn scan(&mut self, check: CheckId, at: At, end: u8, otherwise: Block) -> Value {
-        let (scanner, routine) = self.compiler.program.linked().scanner(check);
+        let (scanner, callback) = self.compiler.program.linked().scanner(check);
         let (at, end) = (self.address(at), self.constant(end.into()));
         let found = if matches!(scanner, Scanner::General | Scanner::QName) {
             let check = self.constant(check.0.into());
-            self.call(self.compiler.routines.value as _, &[self.registers(), at, check, end])
+            self.call(self.compiler.callbacks.value as _, &[self.registers(), at, check, end])
         } else {
             let scanner = self.constant(std::ptr::from_ref(scanner).expose_provenance() as u64);
-            self.call(routine as _, &[scanner, at, end])
+            self.call(callback as _, &[scanner, at, end])
         };
         self.guard(found, otherwise);
         found

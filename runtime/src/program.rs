@@ -15,7 +15,7 @@ use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
 use xsdjit_ir::watched::Watched;
 
-use crate::engine::{Dictionary, Linked, Routines, Scan};
+use crate::engine::{Callbacks, Dictionary, Linked, Scan};
 use crate::events::Opening;
 use crate::identity::Routes;
 use crate::simd::Isa;
@@ -29,7 +29,7 @@ pub struct Program {
     watched: Watched,
     isa: Isa,
     /// Without events, and with them.
-    routines: [Routines; 2],
+    callbacks: [Callbacks; 2],
     dictionary: OnceLock<Dictionary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
     openings: IdVec<ModelId, OnceLock<Vec<Opening>>>,
@@ -97,7 +97,7 @@ impl Program {
             linked: Linked::new(&tables, &code, &watched, isa),
             routes: Routes::new(&tables),
             watched,
-            routines: [false, true].map(|events| Routines::new(isa, events)),
+            callbacks: [false, true].map(|events| Callbacks::new(isa, events)),
             dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
             openings: tables.models.ids().map(|_| OnceLock::new()).collect(),
@@ -132,8 +132,8 @@ impl Program {
     }
 
     #[inline]
-    pub fn routines(&self, events: bool) -> &Routines {
-        &self.routines[usize::from(events)]
+    pub fn callbacks(&self, events: bool) -> &Callbacks {
+        &self.callbacks[usize::from(events)]
     }
 
     #[inline]

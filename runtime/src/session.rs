@@ -42,7 +42,7 @@ impl Default for Options {
             max_targets: 10_000,
             max_configurations: 1000,
             well_formed_only: false,
-            // Of 16, 32 and 64 KB, the last was 4% faster on orders and 10% on wiki pages: fewer values are cut.
+            // A smaller window cuts more values, which is slower.
             window: 64 * 1024,
         }
     }

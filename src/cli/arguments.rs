@@ -8,8 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use xsdjit_ir::passes::Pass;
 
-use super::input::DEFAULT_GZIP_EXPANSION;
-use crate::limits::GZIP_EXPANSION;
+use super::input::DEFAULT_GZIP_AMPLIFICATION;
+use crate::limits::GZIP_AMPLIFICATION;
 use crate::{Engine, Limit, Limits};
 
 pub(super) const EXIT_STATUS: &str = "\
@@ -235,8 +235,8 @@ impl Loading {
         })
     }
 
-    pub fn gzip_expansion(&self) -> u64 {
-        self.settings.iter().fold(DEFAULT_GZIP_EXPANSION, |ratio, setting| match *setting {
+    pub fn gzip_amplification(&self) -> u64 {
+        self.settings.iter().fold(DEFAULT_GZIP_AMPLIFICATION, |ratio, setting| match *setting {
             Setting::GzipExpansion(ratio) => ratio,
             Setting::Library(..) => ratio,
         })
@@ -278,10 +278,10 @@ fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
 fn setting(text: &str) -> Result<Setting, String> {
     let (name, value) = text.split_once('=').unwrap_or((text, ""));
     let limit = Limit::from_name(name);
-    if limit.is_none() && name != GZIP_EXPANSION {
+    if limit.is_none() && name != GZIP_AMPLIFICATION {
         let defaults = Limits::default();
         let known = Limit::ALL.iter().map(|&limit| (limit.name(), defaults.get(limit)));
-        let known = known.chain([(GZIP_EXPANSION, DEFAULT_GZIP_EXPANSION)]);
+        let known = known.chain([(GZIP_AMPLIFICATION, DEFAULT_GZIP_AMPLIFICATION)]);
         let list: String = known.map(|(name, value)| format!("\n  {name}={value}")).collect();
         return Err(format!("there is no such limit to set; these are, with their defaults:{list}"));
     }

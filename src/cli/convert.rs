@@ -34,7 +34,7 @@ pub(super) fn run(options: &Convert) -> Result<Status, Failure> {
     let (name, mut validator) = (input.path().to_string_lossy(), schema.validator());
     validator.set_location(Some(&name));
 
-    let open = || input.open_within(options.loading.gzip_expansion());
+    let open = || input.open_within(options.loading.gzip_amplification());
     let (error, head) = match open() {
         Err(error) => (Error::new(vec![Diagnostic::unreadable(&name, &error)], false), Vec::new()),
         Ok(stream) => {

@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use walkdir::WalkDir;
 
 /// How many times its own size gzip data may unpack to. The format allows about 1,030.
-pub(super) const DEFAULT_GZIP_EXPANSION: u64 = 500;
+pub(super) const DEFAULT_GZIP_AMPLIFICATION: u64 = 500;
 /// Less gzip data counts as this much, since a small file does no harm at any ratio.
 const LEAST_PACKED_BYTES: u64 = 128 << 10;
 
@@ -34,10 +34,10 @@ impl Input {
         matches!(self, Self::File(path) if path.is_file())
     }
 
-    pub fn open_within(&self, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
+    pub fn open_within(&self, gzip_amplification: u64) -> io::Result<Box<dyn Read>> {
         match self {
-            Self::Standard => unpacked(io::stdin().lock(), gzip_expansion),
-            Self::File(path) => open(path, gzip_expansion),
+            Self::Standard => unpacked(io::stdin().lock(), gzip_amplification),
+            Self::File(path) => open(path, gzip_amplification),
             Self::Unlisted(_, error) => Err(io::Error::other(error.to_string())),
         }
     }
@@ -92,14 +92,14 @@ pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-pub(super) fn open(path: &Path, gzip_expansion: u64) -> io::Result<Box<dyn Read>> {
-    unpacked(File::open(path)?, gzip_expansion)
+pub(super) fn open(path: &Path, gzip_amplification: u64) -> io::Result<Box<dyn Read>> {
+    unpacked(File::open(path)?, gzip_amplification)
 }
 
 /// The first `limit` bytes of a file, unpacked.
-pub(super) fn read_within(path: &Path, limit: u64, gzip_expansion: u64) -> io::Result<Vec<u8>> {
+pub(super) fn read_within(path: &Path, limit: u64, gzip_amplification: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open(path, gzip_expansion)?.take(limit).read_to_end(&mut bytes)?;
+    open(path, gzip_amplification)?.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -138,7 +138,7 @@ impl<R: Read> Read for Gzip<R> {
     }
 }
 
-/// The cause of a read that passed this limit on gzip expansion.
+/// The cause of a read that passed this limit on gzip amplification.
 #[derive(Debug)]
 pub(crate) struct OverExpanded(u64);
 

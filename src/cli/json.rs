@@ -23,6 +23,7 @@ pub(super) struct Finding<'a> {
     /// Only if it is not the document.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<&'a str>,
+    kind: &'a str,
     line: u64,
     column: u64,
     path: &'a str,
@@ -40,6 +41,7 @@ impl<'a> Finding<'a> {
     pub fn new(diagnostic: &'a Diagnostic, document: &str) -> Self {
         Self {
             file: diagnostic.file().filter(|&file| file != document),
+            kind: diagnostic.kind().name(),
             line: diagnostic.line(),
             column: diagnostic.column(),
             path: diagnostic.path(),

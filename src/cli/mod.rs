@@ -4,6 +4,7 @@
 
 mod arguments;
 mod bench;
+mod check;
 mod compile;
 mod convert;
 mod excerpt;
@@ -11,21 +12,21 @@ mod explain;
 mod generate;
 mod input;
 mod json;
+mod loading;
 mod manual;
 mod ordered;
 mod render;
 mod validate;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Check, Command, Loading};
+use self::arguments::{Arguments, Command};
 pub(crate) use self::input::OverExpanded;
-use crate::diagnostic::Escaped;
-use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Limit, Schema, SchemaBuilder};
+use self::loading::builder;
+use crate::{DiagnosticKind, Error, ErrorKind};
 
 /// The exit status. The highest that applies is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -
     let arguments: Vec<_> = arguments.into_iter().collect();
     let outcome = match Arguments::try_parse_from(&arguments) {
         Ok(Arguments { command: Command::Validate(options) }) => validate::run(&options),
-        Ok(Arguments { command: Command::Check(options) }) => check(&options),
+        Ok(Arguments { command: Command::Check(options) }) => check::run(&options),
         Ok(Arguments { command: Command::Explain(options) }) => explain::run(&options),
         Ok(Arguments { command: Command::Bench(options) }) => {
             bench::run(&options, &bench::Invocation { itself, arguments: &arguments })
@@ -108,38 +109,6 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -
             status.max(Status::UsageOrIo)
         }
     }) as u8
-}
-
-fn check(options: &Check) -> Result<Status, Failure> {
-    let loaded = builder(&options.schemas, &options.loading)?.load(Vec::new()).map_err(Failure::Schema)?;
-    render::print(&render::from_files(&loaded.warnings));
-    let names: Vec<_> = options.schemas.iter().map(|path| path.to_string_lossy()).collect();
-    writeln!(io::stdout(), "{}: valid schema", Escaped(&names.join(", ")))?;
-    Ok(Status::Success)
-}
-
-/// A builder with the schema files, catalogs and limits of the command line.
-fn builder(schemas: &[PathBuf], loading: &Loading) -> Result<SchemaBuilder, Failure> {
-    let builder = loading.catalogs.iter().fold(Schema::builder(), SchemaBuilder::catalog);
-    let builder = builder.catalogs_from_env().load_dtd(loading.load_dtd).limits(loading.limits());
-    schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path, loading))
-}
-
-fn add_schema(builder: SchemaBuilder, path: &Path, loading: &Loading) -> Result<SchemaBuilder, Failure> {
-    if !input::has_extension(path, "gz") {
-        return Ok(builder.file(path));
-    }
-    let name = path.to_string_lossy();
-    let limit = loading.limits().get(Limit::FileBytes);
-    let diagnostic = match input::read_within(path, limit.saturating_add(1), loading.gzip_expansion()) {
-        Ok(bytes) if bytes.len() as u64 <= limit => return Ok(builder.bytes(name, bytes)),
-        Ok(_) => {
-            let message = format!("the schema document unpacks to more than the limit of {limit} bytes");
-            Diagnostic::new(DiagnosticKind::Limit, Some(&name), "limit-file-bytes", message)
-        }
-        Err(error) => Diagnostic::unreadable(&name, &error),
-    };
-    Err(Failure::Schema(Error::new(vec![diagnostic], false)))
 }
 
 /// "1 error", "2 errors".

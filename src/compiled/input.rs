@@ -10,7 +10,7 @@ pub(crate) use xsdjit_frontend::Source;
 use xsdjit_ir::binary::magic::{MAGIC, is_compiled};
 
 use super::{Flaw, fault};
-use crate::{DiagnosticKind, Error, SchemaBuilder, diagnostic};
+use crate::{DiagnosticKind, Error, SchemaBuilder};
 
 #[cfg(not(feature = "frontend"))]
 #[derive(Clone, Debug)]
@@ -99,7 +99,7 @@ fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
 }
 
 fn unreadable(location: &str, error: &io::Error) -> Error {
-    let message = format!("cannot read the schema: {}", diagnostic::cause(error));
+    let message = format!("cannot read the schema: {}", xsdjit_ir::wording::cause(error));
     match error.kind() {
         io::ErrorKind::FileTooLarge => Flaw::TooLarge(message).at(location),
         _ => fault(DiagnosticKind::Io, Some(location), "io", message),

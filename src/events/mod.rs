@@ -7,6 +7,7 @@ mod moment;
 mod value;
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
 
 use xsdjit_ir::tables::Tables;
@@ -157,11 +158,6 @@ impl<'a> Type<'a> {
     pub fn base(&self) -> Option<Self> {
         self.tables.ancestors(self.id).nth(1).map(|id| Self { id, ..*self })
     }
-
-    /// Its number in its schema, from zero.
-    pub fn index(&self) -> usize {
-        self.id.0 as usize
-    }
 }
 
 impl PartialEq for Type<'_> {
@@ -172,11 +168,17 @@ impl PartialEq for Type<'_> {
 
 impl Eq for Type<'_> {}
 
+impl Hash for Type<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}
+
 impl fmt::Debug for Type<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name() {
             Some(name) => write!(f, "{name}"),
-            None => write!(f, "anonymous type {}", self.index()),
+            None => write!(f, "anonymous type {}", self.id.0),
         }
     }
 }

@@ -5,10 +5,11 @@ use xsdjit_ir::datatype::Builtin;
 /// A value of one of the eight date and time types. A field that its type does not have is `None`.
 ///
 /// Nothing is moved to another time zone, and the end of a day stays hour 24. XSD 1.0 has no year zero: -1 is 1 BCE.
+/// Two are equal if their fields are, and not if they are the same instant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct DateTime {
-    /// Never zero.
+    /// Not zero, under XSD 1.0.
     pub year: Option<i64>,
     /// From 1.
     pub month: Option<u8>,

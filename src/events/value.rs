@@ -9,7 +9,7 @@ use xsdjit_runtime::xml::split_name;
 
 use super::DateTime;
 
-/// What a value is, which tells the accessor to call. For a union it is that of the member that matched.
+/// What a value is, which tells the accessors that apply. For a union it is that of the member that matched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ValueKind {
@@ -124,7 +124,7 @@ impl<'a> Value<'a> {
     }
 
     /// The octets of a binary value.
-    pub fn as_bytes(&self) -> Option<Vec<u8>> {
+    pub fn as_binary(&self) -> Option<Vec<u8>> {
         let text = self.text();
         match self.datatype().primitive {
             Builtin::HexBinary => {

@@ -69,6 +69,7 @@ pub struct AnyElement {
 /// A part of an [`AnyElement`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum AnyContent {
     /// All the text up to the next tag.
     Text(String),

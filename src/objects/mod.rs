@@ -19,6 +19,8 @@ pub use self::calendar::Duration;
 pub use self::decimal::Decimal;
 pub use self::reader::Reader;
 pub use crate::events::DateTime;
+#[doc(inline)]
+pub use crate::generated::objects::Root;
 
 /// A text is not a value of the type that was to be parsed from it.
 #[derive(Clone, Debug, PartialEq, Eq)]

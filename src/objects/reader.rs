@@ -15,7 +15,7 @@ const READ_LENGTH: usize = 64 << 10;
 /// Validates one document after another, and gives the objects of each. `D` is a generated `Document`, and
 /// `Document::reader` makes one.
 ///
-/// A valid document that the objects cannot hold, such as one with an integer beyond 64 bits, fails with
+/// A document that the objects cannot hold, such as one with an integer beyond 64 bits, fails with
 /// [`ErrorKind::Limit`](crate::ErrorKind::Limit).
 pub struct Reader<D: Root> {
     schema: Schema,

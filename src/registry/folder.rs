@@ -127,7 +127,7 @@ impl Registry {
             // Either may be stale, and to choose one would hide a change to the other.
             _ => {
                 let message = format!("{} has the same name, '{name}'; keep only one", paths[0].display());
-                Err(failure(DiagnosticKind::Schema, &paths[1], "duplicate-name", message))
+                Err(failure(DiagnosticKind::Schema, &paths[1], "duplicate-file", message))
             }
         }
     }

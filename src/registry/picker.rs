@@ -5,7 +5,7 @@
 use std::fmt;
 
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::xml::{Position, Token, Walker, XmlError, XmlErrorKind};
 use xsdjit_runtime::{self as runtime, DiagnosticKind as Kind};

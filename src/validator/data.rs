@@ -24,7 +24,8 @@ impl Validator {
 
     /// Validates a document, and writes it as JSON that is shaped by the schema.
     ///
-    /// The outer error is the writer's. Unless both results are `Ok`, what was written is not complete JSON.
+    /// The outer error is the writer's, and the inner result is the verdict, so `is_ok` alone does not tell that the
+    /// document is valid. Unless both results are `Ok`, what was written is not complete JSON.
     pub fn convert_to_json(
         &mut self,
         reader: impl Read,

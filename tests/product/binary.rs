@@ -237,9 +237,9 @@ fn each_limit_can_refuse() {
         ("limit-nesting", Limits { nesting: 1, ..Limits::NONE }),
         ("limit-derivation-depth", Limits { derivation_depth: 1, ..Limits::NONE }),
         ("limit-particles", Limits { leaves: 3, ..Limits::NONE }),
-        ("limit-expansion", Limits { expansion: 5, ..Limits::NONE }),
+        ("limit-schema-expansion", Limits { expansion: 5, ..Limits::NONE }),
         ("limit-union-members", Limits { union_members: 2, ..Limits::NONE }),
-        ("limit-pattern-steps", Limits { pattern_steps: 1, ..Limits::NONE }),
+        ("limit-pattern-restrictions", Limits { pattern_restrictions: 1, ..Limits::NONE }),
         ("limit-pattern-size", Limits { pattern_size: 5, ..Limits::NONE }),
     ] {
         let error = decode_within(&bytes, &limits).unwrap_err();

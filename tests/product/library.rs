@@ -12,9 +12,23 @@ use crate::fixture::{BEST, ENGINES, Folder, INVALID, VALID, XSD, edited, faults,
 #[test]
 fn types_cross_threads() {
     fn shared<T: Clone + Send + Sync + 'static>() {}
+    fn lent<T: Send + Sync>() {}
     fn sent<T: Send + 'static>() {}
     let _ =
         (shared::<Schema>, shared::<SchemaBuilder>, shared::<Error>, shared::<Diagnostic>, sent::<Validator>);
+    let _ = (
+        shared::<xsdjit::Registry>,
+        shared::<xsdjit::Limits>,
+        shared::<xsdjit::Stats>,
+        sent::<xsdjit::Picker>,
+    );
+    let _ = (
+        lent::<xsdjit::Generator>,
+        lent::<xsdjit::FolderReport>,
+        lent::<xsdjit::tree::Tree>,
+        lent::<xsdjit::tree::Node<'_>>,
+    );
+    let _ = sent::<xsdjit::ValidatingReader<std::fs::File>>;
 
     let schema = order().build().unwrap();
     let expected = schema.validate(INVALID.as_bytes());

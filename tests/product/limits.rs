@@ -164,7 +164,7 @@ fn limits_on_schemas_hold_to_the_unit() {
     assert_needs(Limit::PatternSize, 7, &patterned(&["1|22|33"]), value);
     let steps =
         chain(9, |next| format!("<xs:restriction base='{next}'><xs:pattern value='1'/></xs:restriction>"));
-    assert_needs(Limit::PatternSteps, 9, &steps, value);
+    assert_needs(Limit::PatternRestrictions, 9, &steps, value);
 }
 
 #[test]
@@ -258,7 +258,7 @@ fn engines_run_under_strict_limits() {
 fn the_flag_explains_its_mistakes() {
     let folder = Folder::new();
     let check = |setting: &str| folder.run(&format!("check order.xsd --limit {setting}")).exits(2);
-    check("deep=3").says("depth=1000000").says("gzip-expansion=");
+    check("deep=3").says("depth=1000000").says("gzip-amplification=");
     check("depth").says("depth=100");
     check("depth=-1").says("whole number");
     check("nesting=257").says("stack");

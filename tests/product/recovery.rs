@@ -45,3 +45,16 @@ fn a_missing_field_is_reported_once() {
     assert_eq!(codes("<item shelf='1'/>"), ["cvc-complex-type.2.4"]);
     assert_eq!(codes("<item shelf='1'><cod>7</cod></item><sale code='7'/>"), ["cvc-complex-type.2.4"]);
 }
+
+/// A long value is checked as it streams past, and a short one whole.
+#[test]
+fn a_fault_has_one_code_however_long_its_value_is() {
+    for kind in ["base64Binary", "hexBinary"] {
+        let source = schema("", &format!("<xs:element name='a' type='xs:{kind}'/>"));
+        let schema = Schema::builder().bytes("a.xsd", source).build().unwrap();
+        for length in [4, 400_000] {
+            let error = schema.validate(format!("<a>{}!</a>", "A".repeat(length)).as_bytes()).unwrap_err();
+            assert_eq!(error.diagnostics()[0].code(), "cvc-datatype-valid.1", "{kind} of {length}");
+        }
+    }
+}

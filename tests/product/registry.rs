@@ -143,7 +143,7 @@ fn two_files_of_one_name_are_a_fault() {
     folder.write("order.xsdc", "");
     let report = registry.load_folder(folder.path("")).unwrap();
     let (name, error) = report.failed().next().unwrap();
-    assert_eq!((name, error.diagnostics()[0].code()), ("order", "duplicate-name"));
+    assert_eq!((name, error.diagnostics()[0].code()), ("order", "duplicate-file"));
 }
 
 #[cfg(unix)]

@@ -1,6 +1,7 @@
 //! Puts a box wherever a type would contain itself, or would make the one around it large.
 //!
 //! Without the second rule sizes multiply, as optional parts nest, until moving an object overflows the stack.
+//! Users' code depends on where the boxes are, so these bounds and the sizes in `values` must stay as they are.
 
 use super::model::{Count, DefinitionId, Item, Model, Shape};
 

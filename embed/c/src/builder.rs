@@ -240,8 +240,8 @@ pub unsafe extern "C" fn xsdjit_builder_set_limit(
     guard::status(|| {
         // SAFETY: the contract.
         let (builder, name) = unsafe { (handle::get(builder)?, arguments::string(name, "name")?) };
-        let limit = Limit::ALL.iter().find(|limit| limit.name() == name);
-        let &limit = limit.ok_or_else(|| Failure::Misuse(format!("there is no limit {name:?} to set")))?;
+        let limit = Limit::from_name(name)
+            .ok_or_else(|| Failure::Misuse(format!("there is no limit {name:?} to set")))?;
         builder.edit(|settings| {
             settings.limits = settings.limits.clone().with(limit, value);
             settings.builder = std::mem::take(&mut settings.builder).limits(settings.limits.clone());

@@ -175,7 +175,7 @@ pub unsafe extern "C" fn xsdjit_value_bytes(
     guard::status(|| {
         // SAFETY: the contract.
         let (value, mut output) = unsafe { (handle::get(value)?, Output::new(writer, context)?) };
-        output.write_all(&value.0.as_bytes().ok_or(Failure::NoValue)?).map_err(Output::failure)
+        output.write_all(&value.0.as_binary().ok_or(Failure::NoValue)?).map_err(Output::failure)
     })
 }
 

@@ -1,6 +1,7 @@
 """Bound columns, and how they and the schemas outlive the server."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 from conftest import NUMBER, element, raises
@@ -127,6 +128,18 @@ def check(db):
         assert db.rows(f"SELECT count(*), sum(xsd_valid('n', doc)::int) FROM {table}") == [(3000, 127)]
         with raises("23514"):
             db.run(f"INSERT INTO {table} VALUES ('<n>128</n>')")
+
+
+def test_a_dump_of_the_first_release_is_restored(create, server):
+    copy = create()
+    server.client(
+        "psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", Path(__file__).with_name("release-0.1.sql"), copy.name
+    )
+    assert copy.one("SELECT count(*) FROM xsd_bindings") == 2
+    for table in ["plain", "parts"]:
+        assert copy.rows(f"SELECT count(*), sum(xsd_valid('n', doc)::int) FROM {table}") == [(4, 2)]
+        with raises("23514"):
+            copy.run(f"INSERT INTO {table} VALUES ('<n>128</n>')")
 
 
 def test_a_restart(db, server, connect):

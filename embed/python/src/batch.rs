@@ -6,7 +6,6 @@ use pyo3::types::{PyBytes, PyDict};
 use xsdjit::{Diagnostic, Validator};
 
 use crate::document::{PIECE, attached};
-use crate::errors::kind_name;
 
 pub(crate) struct Rows<'a> {
     pub data: &'a [u8],
@@ -49,7 +48,7 @@ impl Results {
             self.columns.push(diagnostic.column());
             let hint = diagnostic.hint().map_or(String::new(), |hint| format!(" ({hint})"));
             let message = format!("{}{hint}", diagnostic.message());
-            let fields = [kind_name(diagnostic.kind()), diagnostic.path(), diagnostic.code(), &message];
+            let fields = [diagnostic.kind().name(), diagnostic.path(), diagnostic.code(), &message];
             for ((offsets, data), field) in self.texts.iter_mut().zip(fields) {
                 data.extend_from_slice(field.as_bytes());
                 offsets.push(data.len() as u64);

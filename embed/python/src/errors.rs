@@ -2,42 +2,29 @@
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::PyTuple;
-use xsdjit::{Diagnostic, DiagnosticKind, Error, ErrorKind};
+use pyo3::types::{PyDict, PyTuple};
+use xsdjit::{Diagnostic, Error, ErrorKind};
 
 fn module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     Ok(MODULE.get_or_try_init(py, || py.import("xsdjit._errors").map(Bound::unbind))?.bind(py))
 }
 
-pub(crate) fn kind_name(kind: DiagnosticKind) -> &'static str {
-    match kind {
-        DiagnosticKind::Invalid => "invalid",
-        DiagnosticKind::Malformed => "malformed",
-        DiagnosticKind::Schema => "schema",
-        DiagnosticKind::Warning => "warning",
-        DiagnosticKind::Limit => "limit",
-        _ => "io",
-    }
-}
-
 pub(crate) fn diagnostics<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let convert = |it: &Diagnostic| {
-        let expected = PyTuple::new(py, it.expected())?;
-        let (kind, code) = (kind_name(it.kind()), it.code());
-        let fields = (
-            kind,
-            it.file(),
-            it.line(),
-            it.column(),
-            it.path(),
-            code,
-            it.message(),
-            it.found(),
-            expected,
-            it.hint(),
-        );
-        module(py)?.call_method1("Diagnostic", fields)
+        let fields = PyDict::new(py);
+        for (name, text) in
+            [("kind", it.kind().name()), ("path", it.path()), ("code", it.code()), ("message", it.message())]
+        {
+            fields.set_item(name, text)?;
+        }
+        for (name, text) in [("file", it.file()), ("found", it.found()), ("hint", it.hint())] {
+            fields.set_item(name, text)?;
+        }
+        fields.set_item("line", it.line())?;
+        fields.set_item("column", it.column())?;
+        fields.set_item("expected", PyTuple::new(py, it.expected())?)?;
+        module(py)?.call_method("Diagnostic", (), Some(&fields))
     };
     all.iter().map(convert).collect()
 }

@@ -32,9 +32,12 @@ impl Options {
         let engine = ENGINES.into_iter().find(|engine| engine.name() == self.engine);
         let engine =
             engine.ok_or_else(|| unknown("engine", &self.engine, ENGINES.map(Engine::name).into_iter()))?;
+        if self.max_errors == 0 {
+            return Err(PyValueError::new_err("max_errors must be at least 1"));
+        }
         let mut limits = Limits::default();
         for (name, &value) in &self.limits {
-            let limit = Limit::ALL.iter().copied().find(|limit| limit.name() == name.replace('_', "-"));
+            let limit = Limit::from_name(&name.replace('_', "-"));
             let limit =
                 limit.ok_or_else(|| unknown("limit", name, Limit::ALL.iter().map(|limit| limit.name())))?;
             limits = limits.with(limit, value);

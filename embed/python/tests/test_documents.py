@@ -53,7 +53,7 @@ def test_an_error_has_its_place_and_survives_pickling(order, tmp_path):
     assert order.errors(INVALID)[0].file is None
 
 
-@pytest.mark.parametrize("document", [b"", "", "hello", VALID[:-9], b"\xff\x00"])
+@pytest.mark.parametrize("document", [b"", "", "hello", "N/A", "see example.com", VALID[:-9], b"\xff\x00"])
 def test_malformed_input_is_a_verdict(order, document):
     assert not order.is_valid(document)
     with pytest.raises(xsdjit.MalformedError):
@@ -62,7 +62,7 @@ def test_malformed_input_is_a_verdict(order, document):
 
 @pytest.mark.parametrize("name", ["order.xml", "/no/such/file", r"C:\orders\1", "my orders.xml.gz"])
 def test_a_file_name_in_a_str_is_pointed_out(order, name):
-    with pytest.raises(ValueError, match=r"looks like a file name.*pathlib.Path"):
+    with pytest.raises(xsdjit.MalformedError, match=r"looks like a file name.*pathlib.Path"):
         order.is_valid(name)
 
 

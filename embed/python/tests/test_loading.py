@@ -47,6 +47,8 @@ def test_faults_in_loading_are_told_apart(order, tmp_path):
         xsdjit.Schema(f"<xs:schema {XS}/>")
     with pytest.raises(ValueError, match="there is no engine"):
         schema_of("", engine="fast")
+    with pytest.raises(ValueError, match="at least 1"):
+        schema_of("", max_errors=0)
     with pytest.raises(ValueError, match="tag_length"):
         schema_of("", limits={"height": 1})
     with pytest.raises(xsdjit.SchemaError):
@@ -67,6 +69,15 @@ def test_a_pickle_keeps_the_schema_and_its_options():
         pickle.loads(pickle.dumps(schema_of('<xs:element name="a"/>', limits={"depth": 1}))).is_valid(
             "<a><a/></a>"
         )
+
+
+def test_a_pickle_of_the_first_release_opens():
+    schema = pickle.loads((ROOT / "embed/python/tests/release-0.1.pickle").read_bytes())
+    assert schema.engine == "general"
+    assert schema.is_valid(VALID)
+    assert len(schema.errors(EXAMPLES / "order-invalid.xml")) == 2
+    with pytest.raises(xsdjit.LimitError):
+        schema.is_valid(VALID.replace(b"<shipTo", b"<" + b"n" * 101, 1))
 
 
 def test_the_first_compiled_format_opens():

@@ -156,15 +156,16 @@ fn answer(schema: Option<&str>, outcome: Result<(), Failure>) -> Response {
 
 fn finding(diagnostic: &Diagnostic) -> Value {
     json!({
-        "line": diagnostic.line(),
-        "column": diagnostic.column(),
-        "path": diagnostic.path(),
-        "code": diagnostic.code(),
-        "message": diagnostic.message(),
-        "found": diagnostic.found(),
-        "expected": diagnostic.expected().collect::<Vec<_>>(),
-        "hint": diagnostic.hint(),
-    })
+           "kind": diagnostic.kind().name(),
+    "line": diagnostic.line(),
+           "column": diagnostic.column(),
+           "path": diagnostic.path(),
+           "code": diagnostic.code(),
+           "message": diagnostic.message(),
+           "found": diagnostic.found(),
+           "expected": diagnostic.expected().collect::<Vec<_>>(),
+           "hint": diagnostic.hint(),
+       })
 }
 
 fn refusal(status: StatusCode, reason: &str) -> Response {

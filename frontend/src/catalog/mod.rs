@@ -9,12 +9,13 @@ use std::path::PathBuf;
 
 use hashbrown::HashMap;
 use xsdjit_ir::names::XML_NAMESPACE;
+use xsdjit_ir::wording::cause;
 use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 
 use self::search::normalize;
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
-use crate::loader::classify_io;
-use crate::location::{Location, cause, names_folder, read_file, read_regular_file};
+use crate::files::{classify_io, read_file, read_regular_file};
+use crate::location::{Location, names_folder};
 use crate::options::{FileLog, Options};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";

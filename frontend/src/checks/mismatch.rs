@@ -2,8 +2,8 @@
 //! they are put into words last.
 
 use xsdjit_ir::ids::ElementId;
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Block, Compositor, UNBOUNDED};
+use xsdjit_ir::wording::quoted;
 
 use super::normal::{Normal, NormalTerm, Occurs};
 use crate::components::Components;

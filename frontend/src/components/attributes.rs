@@ -3,8 +3,8 @@
 use hashbrown::HashMap;
 use xsdjit_ir::datatype::Builtin;
 use xsdjit_ir::ids::{AttributeId, NameId, NamespaceId, TypeId};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Attribute, AttributeUse, Wildcard};
+use xsdjit_ir::wording::quoted;
 
 use super::definitions::{Component, Space};
 use super::values::value_noun;

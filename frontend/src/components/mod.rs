@@ -170,7 +170,7 @@ impl<'a> Components<'a> {
         if before <= limit && self.spent > limit {
             let message =
                 format!("expanding and checking the schema takes more steps than the limit of {limit}");
-            self.limit(item, "limit-expansion", message);
+            self.limit(item, "limit-schema-expansion", message);
         }
         self.spent <= limit
     }

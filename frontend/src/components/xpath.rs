@@ -3,8 +3,8 @@
 use xsdjit_ir::chars::{is_name_char, is_name_start};
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{NameTest, Path};
+use xsdjit_ir::wording::quoted;
 use xsdjit_runtime::xml::Node;
 
 /// The paths of `source`, whose prefixes are those in scope at `node`; or the cause of its refusal.

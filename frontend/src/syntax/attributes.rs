@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use xsdjit_ir::chars::is_ncname;
 use xsdjit_ir::datatype::{Builtin, NoContext};
 use xsdjit_ir::names::{XML_NAMESPACE, XSD_NAMESPACE};
-use xsdjit_ir::suggest::{nearest, quoted};
+use xsdjit_ir::wording::{nearest, quoted};
 use xsdjit_runtime::xml::Node;
 
 use super::values::{self, Derivations, Value};

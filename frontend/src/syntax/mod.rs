@@ -11,7 +11,7 @@ pub(crate) mod versioning;
 use hashbrown::HashMap;
 use xsdjit_ir::datatype::{Checked, Datatypes};
 use xsdjit_ir::names::XSD_NAMESPACE;
-use xsdjit_ir::suggest::nearest;
+use xsdjit_ir::wording::nearest;
 use xsdjit_runtime::xml::{Node, Tree};
 
 use crate::diagnostic::{

@@ -119,7 +119,7 @@ fn the_limit_on_work_is_reported_once() {
         format!("<complexType name='T{i}'><group ref='t:G' maxOccurs='1{i}'/></complexType>")
     });
     let body = format!("<group name='G'><choice>{members}</choice></group>{types}");
-    assert_eq!(codes(&load_within(1000, &body)), ["limit-expansion"]);
+    assert_eq!(codes(&load_within(1000, &body)), ["limit-schema-expansion"]);
 }
 
 #[test]
@@ -129,5 +129,5 @@ fn faults_that_groups_multiply_count_as_work() {
     let both = "<attributeGroup ref='t:G0'/><attributeGroup ref='t:G1'/>";
     let types = repeat(100, |i| format!("<complexType name='T{i}'>{both}</complexType>"));
     let found = codes(&load_within(100_000, &(groups + &types)));
-    assert!(found.len() < 2000 && found.contains(&"limit-expansion"));
+    assert!(found.len() < 2000 && found.contains(&"limit-schema-expansion"));
 }

@@ -329,7 +329,7 @@ impl Checker<'_> {
             total = total.saturating_add(extent.particles).saturating_add(extent.substitutes);
             if total > expansion.saturating_add(1) {
                 let cause = format!("the models expand to more than {expansion} particles and substitutes");
-                return Err(Error::limit("limit-expansion", id, cause));
+                return Err(Error::limit("limit-schema-expansion", id, cause));
             }
         }
         Ok(())

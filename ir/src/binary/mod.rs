@@ -30,8 +30,8 @@ use crate::chars::is_char;
 use crate::datatype::stored::StoredDatatypes;
 use crate::ids::NameId;
 use crate::limits::SchemaLimits;
-use crate::suggest::quoted;
 use crate::tables::Tables;
+use crate::wording::quoted;
 use names::StoredNames;
 
 /// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
@@ -46,7 +46,7 @@ pub struct Limits {
     /// It bounds the particles and substitutes in all content models, and apart from them the sizes of patterns.
     pub expansion: u64,
     pub union_members: u64,
-    pub pattern_steps: usize,
+    pub pattern_restrictions: usize,
     pub pattern_size: u64,
     /// The stored limit on a pattern's work is brought into this range, so `work..=work` replaces it.
     pub pattern_work: RangeInclusive<usize>,
@@ -60,7 +60,7 @@ impl Limits {
         leaves: u64::MAX,
         expansion: u64::MAX,
         union_members: u64::MAX,
-        pattern_steps: usize::MAX,
+        pattern_restrictions: usize::MAX,
         pattern_size: u64::MAX,
         pattern_work: 0..=usize::MAX,
     };
@@ -75,7 +75,7 @@ impl From<&SchemaLimits> for Limits {
             leaves,
             expansion,
             union_members: datatypes.union_members,
-            pattern_steps: datatypes.pattern_steps,
+            pattern_restrictions: datatypes.pattern_restrictions,
             pattern_size: datatypes.pattern.size,
             pattern_work: 0..=datatypes.pattern.work,
         }

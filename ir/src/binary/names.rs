@@ -7,7 +7,7 @@ use super::{Error, check_text};
 use crate::chars::is_ncname;
 use crate::ids::{Id, NameId, NamespaceId};
 use crate::names::Names;
-use crate::suggest::quoted;
+use crate::wording::quoted;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredNames<'a> {

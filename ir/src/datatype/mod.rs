@@ -48,13 +48,13 @@ pub struct DatatypeLimits {
     /// The member types that checking one value may try. Nesting can make that exponential.
     pub union_members: u64,
     /// The steps with patterns in one chain of restrictions. Each type lists all of its own.
-    pub pattern_steps: usize,
+    pub pattern_restrictions: usize,
     pub pattern: PatternLimits,
 }
 
 impl Default for DatatypeLimits {
     fn default() -> Self {
-        Self { union_members: 100_000, pattern_steps: 1000, pattern: PatternLimits::default() }
+        Self { union_members: 100_000, pattern_restrictions: 1000, pattern: PatternLimits::default() }
     }
 }
 

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::ids::DatatypeId;
 use crate::pattern::Pattern;
-use crate::suggest::quoted;
+use crate::wording::quoted;
 
 use FacetKind::{
     FractionDigits, Length, MaxExclusive, MaxInclusive, MaxLength, MinExclusive, MinInclusive, MinLength,
@@ -122,16 +122,19 @@ impl Datatypes {
     }
 
     pub(super) fn pattern(&mut self, base: DatatypeId, source: &str) -> Result<Arc<Pattern>, Fault> {
-        let limit = self.limits.pattern_steps;
+        let limit = self.limits.pattern_restrictions;
         if self[base].facets.patterns.len() >= limit {
             let message = format!("the type has patterns from more restrictions than the limit of {limit}");
-            return Err(Fault::limit("limit-pattern-steps", message));
+            return Err(Fault::limit("limit-pattern-restrictions", message));
         }
         if let Some(pattern) = self.patterns.get(source) {
             return Ok(pattern.clone());
         }
         if self.pattern_allowance == 0 {
-            return Err(Fault::limit("limit-expansion", "the schema's patterns are too large together"));
+            return Err(Fault::limit(
+                "limit-schema-expansion",
+                "the schema's patterns are too large together",
+            ));
         }
         let pattern = Pattern::within(source, self.limits.pattern).map(Arc::new).map_err(|error| {
             let (source, column, cause) = (quoted(source), error.column, error.message);

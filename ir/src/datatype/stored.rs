@@ -20,7 +20,7 @@ use super::{
 use crate::binary::{Error, Limits, check_text};
 use crate::ids::{DatatypeId, Id};
 use crate::pattern::{Pattern, PatternLimits};
-use crate::suggest::quoted;
+use crate::wording::quoted;
 
 const COUNTS: [FacetKind; 5] = [
     FacetKind::Length,
@@ -142,7 +142,7 @@ impl<'a> StoredDatatypes<'a> {
         let mut datatypes = Datatypes::within(DatatypeLimits {
             union_members: limits.union_members,
             pattern: PatternLimits { size: limits.pattern_size, work },
-            pattern_steps: limits.pattern_steps,
+            pattern_restrictions: limits.pattern_restrictions,
         });
         datatypes.pattern_allowance = limits.expansion;
         datatypes.types.reserve(self.types.len());
@@ -169,10 +169,12 @@ impl<'a> StoredDatatypes<'a> {
             match stored {
                 Stored::List(item) => datatypes.list(*item).map_err(|fault| refusal(id, fault))?,
                 Stored::Union(members) => datatypes.union(members).map_err(|fault| refusal(id, fault))?,
-                Stored::Restriction(restriction) if restriction.steps.len() > limits.pattern_steps => {
-                    let cause =
-                        format!("it has patterns from more than {} restrictions", limits.pattern_steps);
-                    return Err(Error::limit("limit-pattern-steps", id, cause));
+                Stored::Restriction(restriction) if restriction.steps.len() > limits.pattern_restrictions => {
+                    let cause = format!(
+                        "it has patterns from more than {} restrictions",
+                        limits.pattern_restrictions
+                    );
+                    return Err(Error::limit("limit-pattern-restrictions", id, cause));
                 }
                 Stored::Restriction(restriction) => {
                     let derived = restriction.restore(&datatypes[restriction.root], &pools);

@@ -6,7 +6,7 @@ use super::{
     WhiteSpace,
 };
 use crate::ids::DatatypeId;
-use crate::suggest::{nearest, quoted};
+use crate::wording::{nearest, quoted};
 
 /// The most alternatives that a message lists.
 const LISTED: usize = 8;

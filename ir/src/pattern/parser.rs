@@ -3,7 +3,7 @@
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
 use super::{PatternError, classes};
-use crate::suggest::{nearest, quoted};
+use crate::wording::{nearest, quoted};
 
 /// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
 const MAX_DEPTH: usize = 100;

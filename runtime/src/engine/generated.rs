@@ -14,7 +14,7 @@ use xsdjit_ir::ids::{NameId, NamespaceId, StateId, TypeId};
 
 use super::cursor::Cursor;
 use super::operations::skip_indent;
-use super::{Frame, Function, Registers, Routines, Slot};
+use super::{Callbacks, Frame, Function, Registers, Slot};
 use crate::events::Kind;
 use crate::simd::Baseline;
 
@@ -183,8 +183,8 @@ impl<'r, const EVENTS: bool> Content<'r, EVENTS> {
             unsafe { &*self.frame }
         }
 
-        fn routines(&mut self) -> &'r Routines {
-            self.registers().input.program.routines(EVENTS)
+        fn callbacks(&mut self) -> &'r Callbacks {
+            self.registers().input.program.callbacks(EVENTS)
         }
 
         /// Commits all up to `tag`.
@@ -209,7 +209,7 @@ impl<'r, const EVENTS: bool> Content<'r, EVENTS> {
 
         pub fn skip_text<const USED: usize>(mut self) -> Tag<'r, EVENTS, USED> {
             // SAFETY: the routine takes a boundary in the window, and returns one.
-            let tag = unsafe { Cursor::new((self.routines().text)(self.at.pointer())) };
+            let tag = unsafe { Cursor::new((self.callbacks().text)(self.at.pointer())) };
             self.tag(true, tag)
         }
 
@@ -231,7 +231,7 @@ impl<'r, const EVENTS: bool> Content<'r, EVENTS> {
         /// The whole of a content model that has no code.
         pub fn by_tables(mut self) -> Option<EndTag<'r>> {
             // SAFETY: the routine is a `Function` for any frame that holds elements.
-            let tag = unsafe { (self.routines().tables)(self.registers, self.frame, self.at.pointer()) };
+            let tag = unsafe { (self.callbacks().tables)(self.registers, self.frame, self.at.pointer()) };
             // SAFETY: it returns null or a boundary.
             (!tag.is_null()).then(|| EndTag(unsafe { Cursor::new(tag) }))
         }
@@ -442,7 +442,7 @@ impl<'r, const EVENTS: bool> Attributes<'r, EVENTS> {
             if (tail.byte() == b'>' || tail.eat(b"/>").is_some()) && self.seen & set.required == set.required {
                 return Some(TagEnd(tail));
             }
-            let routine = self.registers().input.program.routines(EVENTS).attributes;
+            let routine = self.registers().input.program.callbacks(EVENTS).attributes;
             // SAFETY: these are the registers of a running function, and a boundary.
             let tail = unsafe { routine(self.registers, self.at.pointer(), set.id, self.seen) };
             // SAFETY: it returns null or a boundary.

@@ -1,5 +1,5 @@
 //! The IR's code laid out flat, with every reference resolved. It is the interpreter's bytecode, and the
-//! tables of the routines that compiled code calls.
+//! tables of the operations that compiled code calls.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};

@@ -7,6 +7,7 @@
 //! `unsafe` here is vector scanning of the window, and the boundary to compiled code.
 #![allow(unsafe_code)]
 
+mod callbacks;
 mod close;
 mod cursor;
 mod dictionary;
@@ -19,7 +20,6 @@ mod memo;
 mod open;
 mod operations;
 mod root;
-mod routines;
 mod tag;
 mod tape;
 mod uniform;
@@ -29,6 +29,7 @@ use std::sync::Arc;
 use xsdjit_ir::automaton::SLOTS;
 use xsdjit_ir::datatype::Checked;
 
+pub use callbacks::Callbacks;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use driver::run;
 pub use interpreter::{interpreted, interpreter};
@@ -37,7 +38,6 @@ pub use linked::Linked;
 pub(crate) use linked::Scan;
 pub(crate) use memo::Memo;
 pub(crate) use root::RootDeclarations;
-pub use routines::Routines;
 pub use tape::Tape;
 pub use uniform::Uniform;
 

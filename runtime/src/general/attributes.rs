@@ -1,8 +1,8 @@
 //! The attributes of a start tag: `cvc-complex-type.3` to `.5`, and `cvc-attribute`.
 
 use xsdjit_ir::ids::{AttributeId, NameId, TypeId};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{AttributeUse, ValueConstraint};
+use xsdjit_ir::wording::quoted;
 
 use super::General;
 use super::wording::Found;

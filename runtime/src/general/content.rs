@@ -2,8 +2,8 @@
 
 use xsdjit_ir::chars::is_space;
 use xsdjit_ir::ids::{DatatypeId, ModelId, StateId};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Content, ValueConstraint};
+use xsdjit_ir::wording::quoted;
 
 use super::General;
 use crate::diagnostic::Diagnostic;

@@ -9,8 +9,8 @@ mod content;
 mod start;
 mod wording;
 
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::Tables;
+use xsdjit_ir::wording::quoted;
 
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::events::Shared;

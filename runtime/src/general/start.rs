@@ -2,8 +2,8 @@
 
 use xsdjit_ir::chars::{is_ncname, is_space};
 use xsdjit_ir::ids::{ElementId, ModelId, NamespaceId, TypeId};
-use xsdjit_ir::suggest::{nearest, quoted};
 use xsdjit_ir::tables::{Content, Process};
+use xsdjit_ir::wording::{nearest, quoted};
 
 use super::General;
 use super::wording::Found;

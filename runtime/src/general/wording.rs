@@ -2,8 +2,8 @@
 
 use hashbrown::HashSet;
 use xsdjit_ir::ids::{ElementId, LeafId, ModelId, NameId, NamespaceId, TypeId, WildcardId};
-use xsdjit_ir::suggest::{nearest, quoted};
 use xsdjit_ir::tables::{Block, Wildcard};
+use xsdjit_ir::wording::{nearest, quoted};
 
 use super::General;
 use crate::diagnostic::Diagnostic;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use xsdjit_ir::ids::ConstraintId;
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{ConstraintKind, Tables};
+use xsdjit_ir::wording::quoted;
 
 use super::scopes::Scopes;
 use super::watcher::Route;

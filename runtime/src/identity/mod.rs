@@ -12,8 +12,8 @@ mod tables;
 mod watcher;
 
 use xsdjit_ir::ids::{ConstraintId, ElementId};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
+use xsdjit_ir::wording::quoted;
 
 pub(crate) use ids::Ids;
 pub(crate) use journal::Journal;

@@ -118,7 +118,7 @@ pub struct Recent {
     /// The state in the high half, and the name in the low.
     pub key: u64,
     transition: u32,
-    /// The next state, or `Routines::WATCHED`.
+    /// The next state, or `Callbacks::WATCHED`.
     pub next: u32,
 }
 

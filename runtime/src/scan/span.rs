@@ -211,7 +211,7 @@ impl<'t, V: Vector> Span<'t, V> {
     #[inline(always)]
     pub fn passes(self, test: impl FnOnce(&str) -> bool) -> bool {
         // No panic may cross compiled frames. The general path would meet it again, and can unwind.
-        // Inlined into the scanners, the barrier made GPX 11% slower.
+        // The barrier is out of line, since it slows the scanners that it is inlined into.
         #[inline(never)]
         fn guarded(bytes: &[u8], test: impl FnOnce(&str) -> bool) -> bool {
             catch_unwind(AssertUnwindSafe(|| str::from_utf8(bytes).is_ok_and(test))).unwrap_or(false)

@@ -3,9 +3,6 @@
 //! UTF-8 is checked by table look-ups on nibbles, after Keiser and Lemire's "Validating UTF-8 In Less Than
 //! One Instruction Per Byte". It is done here, and not by `simdutf8`, so that the same pass can refuse U+FFFE
 //! and U+FFFF and count characters. Nothing outside the input is read.
-//!
-//! On Zen 4, with input in the second-level cache, AVX-512 does 35 GB/s on ASCII and 13 GB/s on Russian or
-//! Chinese, where `memcpy` does 49. Aligning the stores gained nothing.
 
 use std::arch::x86_64::*;
 use std::hint::black_box;

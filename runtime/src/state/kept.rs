@@ -7,7 +7,7 @@
 
 use xsdjit_ir::chars::is_space;
 use xsdjit_ir::datatype::{Builtin, Datatype, Variety, WhiteSpace};
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use crate::diagnostic::Diagnostic;
 use crate::xml::Position;
@@ -106,10 +106,7 @@ impl Kept {
             Some(Err(Box::new(Diagnostic::invalid(code, message).found(start))))
         };
         let Some(length) = stream.length(kind) else {
-            return fail(
-                "cvc-datatype-valid.1.2.1",
-                format!("is not a valid xs:{}", datatype.builtin.name()),
-            );
+            return fail("cvc-datatype-valid.1", format!("is not a valid xs:{}", datatype.builtin.name()));
         };
         let unit = if matches!(kind, Kind::Base64 | Kind::Hex) { "octets" } else { "characters" };
         let facets = &datatype.facets;

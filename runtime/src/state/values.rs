@@ -3,8 +3,8 @@
 use xsdjit_ir::datatype::{Checked, Context};
 use xsdjit_ir::ids::{DatatypeId, ElementId, TypeId};
 use xsdjit_ir::names::XML_NAMESPACE;
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::ValueConstraint;
+use xsdjit_ir::wording::quoted;
 
 use super::Input;
 use crate::Diagnostic;

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::{XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE};
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::repeats::first_repeat;
 use super::{Reader, Window, XmlError, XmlLimits};

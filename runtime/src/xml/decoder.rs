@@ -306,6 +306,6 @@ fn not_utf8(byte: u8) -> Box<XmlError> {
     XmlError::malformed("xml-encoding", message).with_hint(format!(
         "in {encoding} it is {}: convert the document to UTF-8, or declare its real encoding, as in \
          <?xml version=\"1.0\" encoding=\"{encoding}\"?>",
-        xsdjit_ir::suggest::quoted(&meaning)
+        xsdjit_ir::wording::quoted(&meaning)
     ))
 }

@@ -134,7 +134,7 @@ impl Signature {
 /// Checks the label in a declaration against the encoding that the entity is being read in (section 4.3.3),
 /// or against `None` if the label is about to decide that.
 pub(super) fn check_label(label: &str, actual: Option<Encoding>) -> Result<(), Box<XmlError>> {
-    let quoted = || xsdjit_ir::suggest::quoted(label);
+    let quoted = || xsdjit_ir::wording::quoted(label);
     let Some(declared) = Encoding::for_label(label) else {
         let error =
             XmlError::malformed("xml-encoding", format!("the encoding {} is not supported", quoted()));

@@ -60,7 +60,7 @@ impl XmlError {
     }
 
     pub(super) fn io(message: String) -> Box<Self> {
-        Self::new(XmlErrorKind::Io, "xml-external-entity", message)
+        Self::new(XmlErrorKind::Io, "io", message)
     }
 
     pub(super) fn with_hint(mut self: Box<Self>, hint: impl Into<String>) -> Box<Self> {

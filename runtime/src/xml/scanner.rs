@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use xsdjit_ir::chars::{is_char, is_name_char, is_name_start, is_space};
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::XmlError;
 use crate::simd::short_qname;

@@ -1,7 +1,7 @@
 //! A whole well-formedness check with no engine: the window, the reader, the bindings and the open elements.
 
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::{Bindings, Position, Reader, Token, Window, XmlError, XmlOptions};
 use crate::simd::Isa;

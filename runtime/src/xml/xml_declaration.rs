@@ -1,7 +1,7 @@
 //! The XML declaration, and the text declaration of an external entity.
 
 use xsdjit_ir::chars::is_space;
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::Window;
 use super::XmlError;

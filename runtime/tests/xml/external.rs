@@ -38,7 +38,7 @@ fn an_entity_of_an_unread_dtd_points_to_the_option() {
     let document = "<!DOCTYPE a PUBLIC ' -//X//DTD \n A//EN' 'a.dtd'>\n<a b='&nbsp;'>&nbsp;</a>";
     read(document).is("{nbsp}<a b=[]>{nbsp}</>");
     let error = Tree::parse(document.as_bytes(), None, &XmlOptions::default()).err();
-    Outcome { error, ..Outcome::default() }.fails("3:1 wfc-entity-declared", "only with --load-dtd");
+    Outcome { error, ..Outcome::default() }.fails("3:1 xml-external-entity", "only with --load-dtd");
     let options = options(&[("-//X//DTD A//EN", "<!ENTITY nbsp '&#160;'>")]);
     read_with(document, &options).is("<a b=[\u{A0}]>\u{A0}</>");
 }
@@ -85,7 +85,7 @@ fn faults_name_the_file_and_its_line() {
     with_dtd("<?xml version='1.0'?>", "<a/>").fails("1:1 xml-syntax", "an encoding");
     with_dtd("<!ENTITY % p SYSTEM 'a.dtd'>%p;", "<a/>").fails("1:1 wfc-no-recursion", "'p'");
     let missing = with_dtd("<!ENTITY e SYSTEM 'e.xml'>", "<a>&e;</a>");
-    missing.fails("2:4 xml-external-entity", "cannot load 'e.xml': no such file");
+    missing.fails("2:4 io", "cannot load 'e.xml': no such file");
     assert_eq!(missing.error.unwrap().kind, XmlErrorKind::Io);
 }
 

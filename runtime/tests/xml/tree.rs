@@ -15,7 +15,7 @@ fn names_attributes_and_text() {
     assert_eq!(root.attributes().collect::<Vec<_>>(), [x("v", "1"), x("", "<")]);
     assert_eq!((root.attribute("x"), root.attribute("xmlns")), (Some("<"), None));
     let [b, c] = root.children().collect::<Vec<_>>()[..] else { panic!("expected two children") };
-    assert_eq!((b.namespace(), b.local(), b.has_text(), b.depth()), ("v", "b", false, 1));
+    assert_eq!((b.namespace(), b.local(), b.has_text()), ("v", "b", false));
     assert_eq!((c.namespace(), c.parent(), &*c.position().to_string()), ("", Some(root), "2:1"));
     assert_eq!(root.parent(), None);
 }

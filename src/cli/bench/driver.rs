@@ -25,8 +25,8 @@ fn measure() -> Result<(), Box<dyn Error>> {
     let mut limits = Limits::default();
     for setting in arguments {
         let (name, value) = setting.split_once('=').ok_or("a limit has no value")?;
-        let limit = Limit::ALL.iter().find(|limit| limit.name() == name).ok_or("a limit is unknown")?;
-        limits = limits.with(*limit, value.parse()?);
+        let limit = Limit::from_name(name).ok_or("a limit is unknown")?;
+        limits = limits.with(limit, value.parse()?);
     }
 
     let start = Instant::now();

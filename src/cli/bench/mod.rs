@@ -148,7 +148,7 @@ fn read_valid(options: &Bench, schema: &Schema) -> Result<Vec<Document>, Status>
     for path in &options.documents {
         let (name, mut validator) = (path.to_string_lossy(), schema.validator());
         validator.set_location(Some(&name));
-        let bytes = input::read_within(path, u64::MAX, options.loading.gzip_expansion());
+        let bytes = input::read_within(path, u64::MAX, options.loading.gzip_amplification());
         match bytes.map(|bytes| (validator.validate(&bytes), bytes)) {
             Ok((Ok(()), bytes)) => {
                 documents.push(Document { bytes, validator: options.loading.load_dtd.then_some(validator) });

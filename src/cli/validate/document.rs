@@ -70,9 +70,9 @@ impl Job<'_> {
                 _ if report.verdict == Verdict::NoSchema => render::from_files(error.diagnostics()),
                 Some(head) => render::from_source(error.diagnostics(), Some(Cursor::new(head))),
                 None => {
-                    let gzip_expansion = self.options.loading.gzip_expansion();
+                    let gzip_amplification = self.options.loading.gzip_amplification();
                     let source =
-                        input.is_rereadable().then(|| input.open_within(gzip_expansion).ok()).flatten();
+                        input.is_rereadable().then(|| input.open_within(gzip_amplification).ok()).flatten();
                     render::from_source(error.diagnostics(), source)
                 }
             };
@@ -133,14 +133,14 @@ impl Job<'_> {
         is_rereadable: bool,
         meter: &Meter<'_>,
     ) -> io::Result<(Box<dyn Read>, Option<DocumentHints>)> {
-        let gzip_expansion = self.options.loading.gzip_expansion();
-        let mut stream = input.open_within(gzip_expansion)?;
+        let gzip_amplification = self.options.loading.gzip_amplification();
+        let mut stream = input.open_within(gzip_amplification)?;
         if !self.follows_hints {
             return Ok((stream, None));
         }
         if is_rereadable {
             let hints = self.schemas.read_hints(&mut meter.watch(&mut stream), input.path(), false)?;
-            return Ok((input.open_within(gzip_expansion)?, Some(hints)));
+            return Ok((input.open_within(gzip_amplification)?, Some(hints)));
         }
         let mut prolog = Recorder::new(stream.take(PROLOG_BYTES as u64), PROLOG_BYTES);
         let hints = self.schemas.read_hints(&mut prolog, input.path(), true)?;

@@ -68,22 +68,27 @@ pub enum Capture {
     Both,
 }
 
-/// The enum of a schema's global elements.
+/// A generated `Document`: the enum of a schema's global elements. Only generated code implements it.
 pub trait Root: Read<Self::Stacks> {
     /// A [`Stack`] for each struct with children.
+    #[doc(hidden)]
     type Stacks: Default;
 
     /// A letter for each type: `b` if it is built when it ends, `c` if also [`capture`](Self::capture) must be
     /// asked about its children, and `.` if its parent reads it.
+    #[doc(hidden)]
     const TYPES: &'static [u8];
 
     /// The schema that it was generated from.
+    #[doc(hidden)]
     fn schema() -> &'static Schema;
 
     /// How an element of the type `parent` keeps a child.
+    #[doc(hidden)]
     fn capture(parent: u32, name: u32) -> Capture;
 
     /// Builds the element whose children the cursor is at, and gives its place on its stack.
+    #[doc(hidden)]
     fn build(cursor: &mut Cursor<'_, Self::Stacks>, type_id: u32) -> Result<usize>;
 }
 

@@ -3,8 +3,8 @@
 use base64::Engine as _;
 use xsdjit_ir::datatype::{Builtin, Checked, NoContext, Variety};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
-use xsdjit_ir::suggest::quoted;
 use xsdjit_ir::tables::Content;
+use xsdjit_ir::wording::quoted;
 
 use super::cursor::Walk;
 use super::tape::{Kind, NONE};

@@ -77,7 +77,7 @@ fn kinds_and_their_accessors() {
             ('d', value.as_decimal().is_some()),
             ('f', value.as_f64().is_some()),
             ('t', value.as_date_time().is_some()),
-            ('o', value.as_bytes().is_some()),
+            ('o', value.as_binary().is_some()),
             ('q', value.as_qname().is_some()),
             ('l', value.as_list().is_some()),
         ];
@@ -200,7 +200,7 @@ fn binary() {
         ("xs:base64Binary", "+/8=", &[0xFB, 0xFF]),
         ("xs:base64Binary", "", &[]),
     ];
-    check(|value| value.as_bytes().unwrap(), &cases);
+    check(|value| value.as_binary().unwrap(), &cases);
 }
 
 fn shown(value: Value<'_>) -> String {

@@ -76,7 +76,8 @@ fn endless_markup() {
 fn depth_in_the_search_for_hints() {
     let folder = Folder::new();
     folder.write("deep.xml.gz", gzip(&"<a>".repeat(100_000)).repeat(200));
-    let arguments = "validate --hints -s order.xsd --max-errors 9 --limit gzip-expansion=2000 deep.xml.gz";
+    let arguments =
+        "validate --hints -s order.xsd --max-errors 9 --limit gzip-amplification=2000 deep.xml.gz";
     assert_names(run(&folder, arguments, std::iter::empty()), "depth");
 }
 
@@ -116,22 +117,22 @@ fn errors() {
 }
 
 #[test]
-fn gzip_expansion() {
+fn gzip_amplification() {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     encoder.write_all(&vec![b' '; 4 << 20]).unwrap();
     let (folder, spaces) = (Folder::new(), encoder.finish().unwrap());
     let endless = std::iter::once(gzip("<a>")).chain(std::iter::repeat(spaces.clone()));
-    assert_names(run(&folder, "validate --well-formed -", endless), "gzip-expansion");
+    assert_names(run(&folder, "validate --well-formed -", endless), "gzip-amplification");
 
     folder.write("a.xml.gz", [gzip("<a>"), spaces.repeat(20), gzip("</a>")].concat());
     let validate =
         |flags| run(&folder, &format!("validate --well-formed a.xml.gz {flags}"), std::iter::empty());
-    assert_names(validate(""), "gzip-expansion");
-    validate("--limit gzip-expansion=2000").exits(0);
+    assert_names(validate(""), "gzip-amplification");
+    validate("--limit gzip-amplification=2000").exits(0);
     folder.write("s.xsd.gz", [gzip(&schema("", TREE)), spaces].concat());
-    assert_names(folder.run("check s.xsd.gz --limit gzip-expansion=10"), "gzip-expansion");
+    assert_names(folder.run("check s.xsd.gz --limit gzip-amplification=10"), "gzip-amplification");
     folder.write("s.xsd", schema("", TREE));
-    assert_names(folder.run("bench -s s.xsd a.xml.gz"), "gzip-expansion");
+    assert_names(folder.run("bench -s s.xsd a.xml.gz"), "gzip-amplification");
 }
 
 #[test]
@@ -161,7 +162,7 @@ fn schemas_that_explode() {
     assert_names(check(&groups(80), ""), "particles");
     let user =
         |i| format!("<xs:complexType name='T{i}'><xs:group ref='G0' maxOccurs='1{i}'/></xs:complexType>");
-    assert_names(check(&(groups(16) + &repeat(5000, user)), ""), "expansion");
+    assert_names(check(&(groups(16) + &repeat(5000, user)), ""), "schema-expansion");
     assert_names(
         check(&chain(80, |next| format!("<xs:union memberTypes='{next} {next}'/>")), ""),
         "union-members",
@@ -169,7 +170,7 @@ fn schemas_that_explode() {
     assert_names(check(&patterned(&[r"\w".repeat(1_000_000)]), ""), "pattern-size");
     assert_names(check(&patterned(&[r"\w".repeat(100_000)]), ""), "pattern-size");
     let patterns: Vec<_> = (0..1000).map(|i| format!("{i}{}", r"\w".repeat(1000))).collect();
-    assert_names(check(&patterned(&patterns), ""), "expansion");
+    assert_names(check(&patterned(&patterns), ""), "schema-expansion");
 }
 
 #[test]
@@ -179,8 +180,8 @@ fn long_chains_load_once_their_limit_is_raised() {
     check(&bases, "--limit derivation-depth=6000").exits(0);
     let steps =
         chain(1001, |next| format!("<xs:restriction base='{next}'><xs:pattern value='1'/></xs:restriction>"));
-    assert_names(check(&steps, ""), "pattern-steps");
-    check(&steps, "--limit pattern-steps=1001").exits(0);
+    assert_names(check(&steps, ""), "pattern-restrictions");
+    check(&steps, "--limit pattern-restrictions=1001").exits(0);
 }
 
 #[test]

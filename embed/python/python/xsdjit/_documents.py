@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ._errors import MalformedError
+
 # The longest path that Linux allows.
 _LONGEST_PATH = 4096
 
@@ -29,14 +31,14 @@ def _serialized(document: Any) -> bytes | None:
 
 def _looks_like_a_file_name(text: str) -> bool:
     is_plausible = 0 < len(text) < _LONGEST_PATH and not re.search(r"[\n\0]", text)
-    return is_plausible and re.search(r"[/\\]|\.[A-Za-z]\w{0,7}$", text) is not None
+    return is_plausible and re.search(r"^(\.{0,2}/|[A-Za-z]:\\)|(?i:\.(xml|xsd|gz))$", text) is not None
 
 
 def open_document(document: Any) -> tuple[object, bool, bool, str | None]:
     """Its contents or a file, whether it is a file, whether that is ours to close, and its name."""
     if isinstance(document, str):
         if _looks_like_a_file_name(document):
-            raise ValueError(
+            raise MalformedError(
                 f"{document!r} looks like a file name, but a str is read as XML; "
                 f"pass pathlib.Path({document!r})"
             )

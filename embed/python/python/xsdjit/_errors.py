@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Diagnostic:
     """One thing that is wrong with a document or a schema."""
 
@@ -17,7 +17,7 @@ class Diagnostic:
     path: str
     """Such as `/order/item/@sku`."""
     code: str
-    """The specification's rule, such as `cvc-complex-type.2.4`."""
+    """The specification's rule, such as `cvc-complex-type.2.4`, or our own name where it has none."""
     message: str
     found: str | None
     expected: tuple[str, ...]

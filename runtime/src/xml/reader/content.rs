@@ -1,6 +1,6 @@
 //! The tokens outside the DTD, apart from tags: text, references, CDATA, comments, processing instructions.
 
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::entities::Resolved;
 use super::{Reader, Source, Span, State, Token};

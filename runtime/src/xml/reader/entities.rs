@@ -3,7 +3,7 @@
 //! Expansion uses no recursion. Every opening is charged to a budget that grows with the input read, so
 //! the work that a document can cause is linear in its size.
 
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::{Reader, Source, State, Token};
 use crate::xml::dtd::{Content, EntityId, Replacement};
@@ -122,6 +122,10 @@ impl Reader {
                 let message = format!("the entity {} is external, and was not read", quoted(name));
                 XmlError::malformed("xml-external-entity", message)
                     .with_hint("external entities are read only with --load-dtd")
+            }
+            // The part of the DTD that was not read may declare it, so no rule of XML is known to be broken.
+            _ if self.dtd.has_unread => {
+                Box::new(XmlError { code: "xml-external-entity", ..*self.undeclared(name) })
             }
             _ => self.undeclared(name),
         };

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::{Reader, Source};
 use crate::simd::find_any;

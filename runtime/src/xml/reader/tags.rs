@@ -3,7 +3,7 @@
 //! A start tag is first lexed to its end, which changes nothing. Only then are its values normalized,
 //! which may expand entities, and the DTD's definitions applied.
 
-use xsdjit_ir::suggest::quoted;
+use xsdjit_ir::wording::quoted;
 
 use super::literals::{collapse_spaces, less_than_in_value};
 use super::{Reader, Source, Span, Token};

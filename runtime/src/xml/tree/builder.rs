@@ -53,8 +53,10 @@ pub(super) fn build(
         }
         // Every element and attribute has a name, so this bounds their numbers too.
         if builder.tree.strings.len() + builder.text.len() >= u32::MAX as usize {
-            let error =
-                XmlError::limit("limit-document-size", "the document holds more than 4 GiB".to_owned());
+            let error = XmlError::limit(
+                "limit-schema-document-size",
+                "the document holds more than 4 GiB".to_owned(),
+            );
             return Err(error.at(walker.element_position()));
         }
     }
@@ -114,7 +116,6 @@ impl Builder {
         self.tree.elements.push(Element {
             parent: self.open.last().unwrap_or(&open).id,
             end: open.id,
-            depth: self.open.len() as u32,
             line: position.line.try_into().unwrap_or(u32::MAX),
             column: position.column.try_into().unwrap_or(u32::MAX),
             namespace: namespace(prefix),

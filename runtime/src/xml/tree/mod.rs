@@ -36,7 +36,6 @@ struct Element {
     parent: NodeId,
     /// The first element after its subtree.
     end: NodeId,
-    depth: u32,
     line: u32,
     column: u32,
     namespace: NamespaceId,
@@ -149,10 +148,6 @@ impl<'a> Node<'a> {
 
     /// The number of its ancestors.
     #[inline]
-    pub fn depth(self) -> usize {
-        self.element().depth as usize
-    }
-
     /// Of its start tag's `<`.
     pub fn position(self) -> Position {
         Position { line: self.element().line.into(), column: self.element().column.into() }

@@ -13,6 +13,7 @@ fn outline(element: &AnyElement) -> String {
     let part = |part: &AnyContent| match part {
         AnyContent::Text(text) => format!("'{text}'"),
         AnyContent::Element(child) => outline(child),
+        other => panic!("{other:?}"),
     };
     format!("{}{attributes}({})", element.name(), element.content().map(part).collect::<Vec<_>>().join(" "))
 }

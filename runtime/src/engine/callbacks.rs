@@ -12,13 +12,13 @@ use crate::events::Kind;
 use crate::identity::Watcher;
 use crate::simd::{Isa, Vector};
 
-/// The routines for one instruction set.
+/// The callbacks for one instruction set.
 ///
 /// # Safety
 /// Each takes the registers and the top frame of a running [`Function`], and a pointer to a
 /// character boundary in the window.
 #[derive(Clone, Copy)]
-pub struct Routines {
+pub struct Callbacks {
     /// Skips the white space and comments before a tag, and mends the frames' guesses.
     pub space: unsafe extern "C" fn(*mut Frame, *const u8) -> *const u8,
     /// Skips mixed content's text.
@@ -28,13 +28,13 @@ pub struct Routines {
     pub attributes: unsafe extern "C" fn(*mut Registers<'_>, *const u8, u32, u64) -> *const u8,
     /// Given a `CheckId` and the byte that ends the value, returns a pointer to that byte, or null.
     pub value: unsafe extern "C" fn(*mut Registers<'_>, *const u8, u32, u8) -> *const u8,
-    /// Given a `NameId` and a [`Frame::watch`], returns the child's, or [`Routines::WATCHED`].
+    /// Given a `NameId` and a [`Frame::watch`], returns the child's, or [`Callbacks::WATCHED`].
     pub watch: unsafe extern "C" fn(*mut Registers<'_>, u32, u32) -> u32,
     /// Runs a content model that was not compiled, and calls the engine's functions for its children.
     pub tables: Function,
 }
 
-impl Routines {
+impl Callbacks {
     /// A selector or field ends at the child, so it needs the runtime.
     pub const WATCHED: u32 = Watcher::WATCHED;
 
@@ -58,13 +58,13 @@ impl Routines {
 
 #[inline(always)]
 unsafe fn space<V: Vector, const EVENTS: bool>(frame: *mut Frame, at: *const u8) -> *const u8 {
-    // SAFETY: as `Routines` demands.
+    // SAFETY: as `Callbacks` demands.
     unsafe { skip_indent(frame, Cursor::<V>::new(at)).pointer() }
 }
 
 #[inline(always)]
 unsafe fn text<V: Vector, const EVENTS: bool>(at: *const u8) -> *const u8 {
-    // SAFETY: as `Routines` demands.
+    // SAFETY: as `Callbacks` demands.
     unsafe { Cursor::<V>::new(at) }.skip_text().pointer()
 }
 
@@ -75,7 +75,7 @@ unsafe fn attributes<V: Vector, const EVENTS: bool>(
     set: u32,
     seen: u64,
 ) -> *const u8 {
-    // SAFETY: as `Routines` demands.
+    // SAFETY: as `Callbacks` demands.
     let (registers, at) = unsafe { (&mut *registers, Cursor::<V>::new(at)) };
     registers.attributes::<V, EVENTS>(AttributesId(set), at, seen).map_or(ptr::null(), Cursor::pointer)
 }
@@ -87,14 +87,14 @@ unsafe fn value<V: Vector, const EVENTS: bool>(
     check: u32,
     end: u8,
 ) -> *const u8 {
-    // SAFETY: as `Routines` demands.
+    // SAFETY: as `Callbacks` demands.
     let (registers, at) = unsafe { (&mut *registers, Cursor::<V>::new(at)) };
     registers.value(CheckId(check), at, end).map_or(ptr::null(), Cursor::pointer)
 }
 
 unsafe extern "C" fn watch(registers: *mut Registers<'_>, name: u32, state: u32) -> u32 {
-    // SAFETY: as `Routines` demands.
-    unsafe { &mut *registers }.pass(state, NameId(name)).unwrap_or(Routines::WATCHED)
+    // SAFETY: as `Callbacks` demands.
+    unsafe { &mut *registers }.pass(state, NameId(name)).unwrap_or(Callbacks::WATCHED)
 }
 
 #[inline(always)]
@@ -103,7 +103,7 @@ unsafe fn tables<V: Vector, const EVENTS: bool>(
     frame: *mut Frame,
     at: *const u8,
 ) -> *const u8 {
-    // SAFETY: as `Routines` demands. `take` pushes only lent frames, the engine's functions keep their contract,
+    // SAFETY: as `Callbacks` demands. `take` pushes only lent frames, the engine's functions keep their contract,
     // and no reference to the registers is kept across a call of one.
     unsafe {
         let leave = move |frame, at: Cursor<'_, V>| (*registers).leave(frame, at);

@@ -1,6 +1,8 @@
-//! Pieces of messages: quoting what a user wrote, and guessing what they meant.
+//! Pieces of messages: quoting what a user wrote, guessing what they meant, and wording an I/O error.
 //!
 //! The work for one text is bounded, however long it is.
+
+use std::io;
 
 /// The most characters that [`quoted`] shows.
 const SHOWN: usize = 80;
@@ -8,6 +10,15 @@ const SHOWN: usize = 80;
 const COMPARED: usize = 128;
 /// The most edits that still count as a slip.
 const EDITS: usize = 3;
+
+/// The cause of an I/O error, in the style of our messages.
+pub fn cause(error: &io::Error) -> String {
+    match error.kind() {
+        _ if error.raw_os_error().is_none() => error.to_string(),
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        kind => kind.to_string(),
+    }
+}
 
 /// `text` in single quotes, clipped, with control and direction characters escaped.
 pub fn quoted(text: &str) -> String {

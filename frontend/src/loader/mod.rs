@@ -1,30 +1,30 @@
-//! Finds and reads the documents of a schema (Structures, sections 4.2 and 4.3).
+//! Gathers the documents of a schema by following includes, imports and hints (Structures, sections 4.2 and 4.3).
 //!
-//! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file
-//! system. Each file is parsed once, however it is reached. Failing to find a document is no error
-//! by itself: it leaves a warning and a *gap*, which is blamed if a reference stays unresolved.
-//! What is read goes into an [`Archive`], which can later answer the same requests.
+//! Failing to find a document is no error by itself: it leaves a warning and a *gap*, which is blamed if a reference
+//! stays unresolved.
 
-use std::borrow::Cow;
+mod fetch;
+
 use std::collections::VecDeque;
-use std::hash::BuildHasher;
+
 use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
-use xsdjit_ir::binary::magic::is_compiled;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
-use xsdjit_runtime::xml::{Node, NodeId, Tree, XmlOptions};
+use xsdjit_ir::wording::cause;
+use xsdjit_runtime::xml::{Node, NodeId, XmlOptions};
 
-use crate::archive::{Archive, EntityRecorder, Replay, Request};
+use crate::archive::{Archive, EntityRecorder, Replay};
 use crate::catalog::{Catalogs, mending_entry};
 use crate::diagnostic::{
     Report, SchemaDiagnostic, SchemaDiagnosticKind as Kind, namespace_phrase, quoted_whole,
 };
 use crate::document::{Document, DocumentSet, File};
-use crate::location::{Location, cause, read_file, read_regular_file};
+use crate::files::{classify_io, read_file};
+use crate::location::Location;
 use crate::options::{FileLog, Options, Source};
 use crate::syntax::{Checker, Form};
 
@@ -374,154 +374,6 @@ impl<'a> Loader<'a> {
         self.report.push(diagnostic);
     }
 
-    /// The document that `file` refers to.
-    fn fetch(
-        &mut self,
-        namespace: NamespaceId,
-        reference: Option<&str>,
-        file: &File,
-        is_import: bool,
-    ) -> Fetched {
-        let (asking, uri) = (self.text_of(file), self.names.uri(namespace).to_owned());
-        let request = Request { is_import, namespace: uri, location: reference.map(str::to_owned) };
-        let Some(replay) = self.replay.clone() else {
-            let found = self.find(namespace, reference, &file.location, is_import)?;
-            if let Some(text) = found.as_deref().map(|found| self.text_of(found)) {
-                self.archive.texts[asking].documents.entry(request).or_insert(text);
-            }
-            return Ok(found);
-        };
-        match replay.archive.texts[asking].documents.get(&request) {
-            _ if self.is_full => Err(Miss::Reported),
-            Some(&text) => self.restore(&replay, text).map(Some).ok_or(Miss::Reported),
-            None => request.location.map_or(Ok(None), |location| Err(Miss::Absent(location))),
-        }
-    }
-
-    fn find(
-        &mut self,
-        namespace: NamespaceId,
-        reference: Option<&str>,
-        base: &Location,
-        by_namespace: bool,
-    ) -> Fetched {
-        if self.is_full {
-            return Err(Miss::Reported);
-        }
-        if let Some(resolver) = &self.options.resolver {
-            let uri = Some(self.names.uri(namespace)).filter(|uri| !uri.is_empty());
-            let answer = resolver.resolve(uri, reference, &base.to_string()).map_err(Miss::Refused)?;
-            if let Some((location, bytes)) = answer {
-                return self.adopt(&location, bytes.into()).map(Some).ok_or(Miss::Reported);
-            }
-        }
-        let direct = reference.map(|reference| self.open_referred(self.catalogs.locate(base, reference)));
-        if by_namespace
-            && !matches!(direct, Some(Ok(_) | Err(Miss::Reported)))
-            && let Some(location) = self.catalogs.map_uri(self.names.uri(namespace))
-        {
-            return self.open_referred(location).map(Some);
-        }
-        direct.transpose()
-    }
-
-    fn open_referred(&mut self, location: Location) -> Result<Rc<File>, Miss> {
-        let Options { limits, log, .. } = self.options;
-        if self.options.is_confined {
-            // Not even a path's identity is asked for, since that would tell whether it exists.
-            return match self.files.get(&location).or_else(|| self.files.get(&location.normalized())) {
-                Some(parsed) => parsed.clone().ok_or(Miss::Reported),
-                None => Err(Miss::Unreadable(
-                    location,
-                    io::Error::other("it is none of the given documents, and files are not read"),
-                )),
-            };
-        }
-        let opened = self.open(location.clone(), |location| match location {
-            Location::File(path) => {
-                read_regular_file(path, limits.file_bytes).inspect(|_| FileLog::note(log, path))
-            }
-            Location::Url(_) => Err(io::ErrorKind::Unsupported.into()),
-        });
-        match (opened, location) {
-            (Ok(parsed), _) => parsed.ok_or(Miss::Reported),
-            (Err(_), Location::Url(url)) => Err(Miss::Unmapped(url)),
-            (Err(error), location) => Err(Miss::Unreadable(location, error)),
-        }
-    }
-
-    /// Takes a document from memory.
-    fn adopt(&mut self, location: &str, bytes: Cow<'_, [u8]>) -> Parsed {
-        let location = Location::parse(location);
-        // Two sources may share a location, such as the empty one, without being the same.
-        let digest = self.hasher.hash_one(&bytes);
-        if *self.digests.entry(location.clone()).or_insert(digest) != digest {
-            return self.keep(location, bytes.into_owned());
-        }
-        self.open(location, |_| Ok(bytes.into_owned())).ok().flatten()
-    }
-
-    fn open(
-        &mut self,
-        location: Location,
-        read: impl FnOnce(&Location) -> io::Result<Vec<u8>>,
-    ) -> io::Result<Parsed> {
-        if let Some(parsed) = self.files.get(&location) {
-            return Ok(parsed.clone());
-        }
-        let identity = if self.options.is_confined { location.normalized() } else { location.identity() };
-        let parsed = match self.files.get(&identity) {
-            Some(parsed) => parsed.clone(),
-            None => self.keep(location.clone(), read(&location)?),
-        };
-        self.files.insert(identity, parsed.clone());
-        self.files.insert(location, parsed.clone());
-        Ok(parsed)
-    }
-
-    /// Parses a document, and moves its bytes to the archive.
-    fn keep(&mut self, location: Location, bytes: Vec<u8>) -> Parsed {
-        let name = location.to_string();
-        let parsed = self.parse(location, self.archive.texts.len(), &bytes);
-        let text = self.archive.add(&name, bytes);
-        if let Some(entities) = &self.entities {
-            entities.drain(&mut self.archive, text, &name);
-        }
-        parsed
-    }
-
-    /// Takes a document from the archive that is replayed.
-    fn restore(&mut self, replay: &Replay, text: usize) -> Parsed {
-        let location = Location::Url(replay.location_of(text));
-        if let Some(parsed) = self.files.get(&location) {
-            return parsed.clone();
-        }
-        let parsed = self.parse(location.clone(), text, &replay.archive.texts[text].bytes);
-        self.files.insert(location, parsed.clone());
-        parsed
-    }
-
-    fn parse(&mut self, location: Location, text: usize, bytes: &[u8]) -> Parsed {
-        let name = location.to_string();
-        if is_compiled(bytes) {
-            let message = "a compiled schema cannot be a part of another schema".to_owned();
-            let hint = "give it as the only source, or compile all the documents together".to_owned();
-            self.report.push(SchemaDiagnostic::new(&name, "xsdc-combined", message).with_hint(hint));
-            return None;
-        }
-        let tree = Tree::parse(bytes, Some(&name), &self.xml)
-            .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
-            .ok()?;
-        let syntax = self.checker.check(tree, &name, self.report)?;
-        let file = Rc::new(File { location, name, syntax });
-        self.texts.insert(Rc::as_ptr(&file), text);
-        Some(file)
-    }
-
-    fn text_of(&self, file: &File) -> usize {
-        self.texts[&std::ptr::from_ref(file)]
-    }
-
     /// The index of the file's document for this namespace.
     fn add(&mut self, file: Rc<File>, target: NamespaceId) -> Option<usize> {
         let key = (Rc::as_ptr(&file), target);
@@ -547,13 +399,4 @@ impl<'a> Loader<'a> {
 
 fn as_warning(diagnostic: SchemaDiagnostic) -> SchemaDiagnostic {
     SchemaDiagnostic { kind: Kind::Warning, code: "schema_reference.4", ..diagnostic }
-}
-
-pub(crate) fn classify_io(diagnostic: SchemaDiagnostic, error: &io::Error, kind: Kind) -> SchemaDiagnostic {
-    match error.kind() {
-        io::ErrorKind::FileTooLarge => {
-            SchemaDiagnostic { kind: Kind::Limit, code: "limit-file-bytes", ..diagnostic }
-        }
-        _ => diagnostic.of_kind(kind),
-    }
 }
