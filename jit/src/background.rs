@@ -27,25 +27,24 @@ fn queues() -> MutexGuard<'static, Queues> {
 }
 
 /// A child may have been forked while the thread held the lock, which nobody will then release.
-fn queues_unless_lost() -> Option<MutexGuard<'static, Queues>> {
+fn queues_unless_lost(this: u32) -> Option<MutexGuard<'static, Queues>> {
     /// The process whose threads may hold the lock.
     static OWNER: AtomicU32 = AtomicU32::new(0);
-    match OWNER.compare_exchange(0, process::id(), SeqCst, SeqCst) {
-        Err(owner) if owner != process::id() => {
-            QUEUES.try_lock().ok().inspect(|_| OWNER.store(process::id(), SeqCst))
-        }
+    match OWNER.compare_exchange(0, this, SeqCst, SeqCst) {
+        Err(owner) if owner != this => QUEUES.try_lock().ok().inspect(|_| OWNER.store(this, SeqCst)),
         _ => Some(queues()),
     }
 }
 
 /// Returns whether there is a thread to do it.
 pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
-    let (Some(mut queues), this) = (queues_unless_lost(), Some(process::id())) else { return false };
-    if queues.process != this {
+    let this = process::id();
+    let Some(mut queues) = queues_unless_lost(this) else { return false };
+    if queues.process != Some(this) {
         if thread::Builder::new().name("xsdjit compiler".to_owned()).spawn(run).is_err() {
             return false;
         }
-        queues.process = this;
+        queues.process = Some(this);
     }
     let queue = if urgency == Left::Hot { &mut queues.hot } else { &mut queues.cold };
     if queue.len() == queue.capacity() {
@@ -72,4 +71,13 @@ fn run() {
             Some(Left::Nothing) | None => {}
         }
     }
+}
+
+#[test]
+fn a_forked_child_does_not_wait_for_its_parents_lock() {
+    let (parent, child) = (1, 2);
+    let held = queues_unless_lost(parent).unwrap();
+    assert!(queues_unless_lost(child).is_none());
+    drop(held);
+    assert!(queues_unless_lost(child).is_some());
 }

@@ -238,3 +238,18 @@ impl<'t, V: Vector> Span<'t, V> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::Portable;
+
+    #[test]
+    fn a_test_that_panics_declines_the_span() {
+        let text = [b"ab<".as_slice(), &[0; PADDING]].concat();
+        // SAFETY: the text is padded as the window is, and every CPU runs the portable vectors.
+        let span = unsafe { Rest::<Portable>::new(text.as_ptr()) }.until(b'<').unwrap();
+        assert!(span.passes(|text| text == "ab"));
+        assert!(!span.passes(|_| panic!("a fault in a check")));
+    }
+}
