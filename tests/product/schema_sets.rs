@@ -126,3 +126,20 @@ fn a_needless_escape_in_a_pattern_is_a_warning() {
     assert!(loaded.validate(br"<a>http:\/</a>").is_err());
     assert_eq!(with(r"\\/\.").warnings(), []);
 }
+
+#[test]
+fn facets_that_a_union_loses_are_a_warning() {
+    let with = |facets: &str| {
+        let body = format!(
+            "<xs:simpleType name='Inner'><xs:union memberTypes='xs:int xs:date'/></xs:simpleType>
+             <xs:simpleType name='Few'><xs:restriction base='Inner'>{facets}</xs:restriction></xs:simpleType>
+             <xs:simpleType name='Same'><xs:restriction base='Few'/></xs:simpleType>
+             <xs:element name='a'><xs:simpleType><xs:union memberTypes='Same'/></xs:simpleType></xs:element>"
+        );
+        Schema::builder().bytes("a.xsd", schema("", &body)).build().unwrap()
+    };
+    let loaded = with("<xs:enumeration value='1'/>");
+    assert_eq!((loaded.warnings().len(), loaded.validate(b"<a>2</a>")), (1, Ok(())));
+    assert!(loaded.validate(b"<a>x</a>").is_err());
+    assert_eq!(with("").warnings(), []);
+}

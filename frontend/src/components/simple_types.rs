@@ -175,12 +175,32 @@ impl<'a> Components<'a> {
                 self.fault(item, "cos-st-restricts.3.3.1.1", self.final_message(member, "union"));
             }
         }
-        let members: Vec<TypeId> =
-            members.into_iter().collect::<Option<_>>().filter(|_| !item.is_faulty())?;
+        let members = members.into_iter().map(|member| self.unrestricted(item, member?));
+        let members: Vec<TypeId> = members.collect::<Option<_>>().filter(|_| !item.is_faulty())?;
         let datatypes: Vec<_> = members.iter().filter_map(|&member| self.datatype(member)).collect();
         let datatype = self.tables.datatypes.union(&datatypes);
         self.tables.types[id].members = members;
         self.construct(id, item, datatype)
+    }
+
+    /// What stands for `member` in a union. Part 1, 3.14.2 replaces a union by its own members, so its facets are lost.
+    fn unrestricted(&mut self, item: Item<'a>, member: TypeId) -> Option<TypeId> {
+        let mut root = member;
+        while !self.tables.types[root].members.is_empty()
+            && self.tables.types[root].base != TypeId::ANY_SIMPLE
+        {
+            self.spend(item, 1).then_some(())?;
+            root = self.tables.types[root].base;
+        }
+        if root != member && !self.tables.datatypes[self.datatype(member)?].facets.is_empty() {
+            let message = format!(
+                "{} restricts a union, and XSD 1.0 ignores its facets when it is a member of another",
+                self.type_phrase(member)
+            );
+            let hint = "restrict each of its members instead".to_owned();
+            self.report.push(item.error("st-props-correct.1", message).of_kind(Warning).with_hint(hint));
+        }
+        Some(root)
     }
 
     fn construct(&mut self, id: TypeId, item: Item<'a>, datatype: Result<DatatypeId, Fault>) -> Option<()> {

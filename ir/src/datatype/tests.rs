@@ -75,7 +75,12 @@ fn valid_and_invalid_values() {
         (B::GDay, "", "---31Z", "---32|--31"),
         (B::HexBinary, "length=2", "0aFf", "0a|0aF|0aFg"),
         (B::Base64Binary, "maxLength=2", "|QQ==|Q U I =", "QR==|QQ=|QUJD|=QQ="),
-        (B::AnyUri, "", "|a b|é#x|http://[::1]:80/|file:///a", "%g0|a#b#c|1:a|http://[x]/"),
+        (
+            B::AnyUri,
+            "",
+            "|a b|é#x|http://[::1]:80/|file:///a|/a?b[]=1#[c]|urn:a[1]",
+            "%g0|a#b#c|1:a|http://[x]/|a[1]|http://a/b]?c|file:/[|urn:[a",
+        ),
         (B::Language, "", "en|pt-BR|x-1", "|1|en-|abcdefghi"),
         (B::QName, "length=1", "abc|p:a", "r:a|p:|:a|p:a:b"),
         (B::Notation, "", "p:known", "other"),

@@ -25,14 +25,25 @@ pub(super) fn check(text: &str) -> Result<(), &'static str> {
         if after.is_empty() {
             return Err("nothing follows the scheme");
         }
+        if !after.starts_with('/') {
+            // An opaque part, as in `urn:a[1]`, has no path. Only its first character cannot be a bracket.
+            return path(after.get(..1).unwrap_or_default());
+        }
         rest = after;
     }
-    match rest.strip_prefix("//") {
-        // RFC 2396 lets the authority be empty, as in `http://`. The W3C's tests refuse that with no scheme.
-        Some("") if rest.len() == reference.len() => Err("no host or path follows '//'"),
-        Some(after) => authority(after.split(['/', '?']).next().unwrap_or(after)),
-        None => Ok(()),
+    // RFC 2396 lets the authority be empty, as in `http://`. The W3C's tests refuse that with no scheme.
+    if reference == "//" {
+        return Err("no host or path follows '//'");
     }
+    let (rest, _query) = rest.split_once('?').unwrap_or((rest, ""));
+    let Some(after) = rest.strip_prefix("//") else { return path(rest) };
+    let (host, segments) = after.split_once('/').unwrap_or((after, ""));
+    authority(host).and(path(segments))
+}
+
+/// XLink leaves brackets unescaped, and RFC 2732 allows none in a path.
+fn path(text: &str) -> Result<(), &'static str> {
+    if text.contains(['[', ']']) { Err("brackets in a path must be written as %5B and %5D") } else { Ok(()) }
 }
 
 fn is_scheme(text: &str) -> bool {
