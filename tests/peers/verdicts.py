@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Holds the verdicts in a folder's cases.tsv against Xerces-J and libxml2, and lists where they differ.
 
-It fails if both peers are against a verdict. Each has faults of its own, so one alone is only counted.
+It fails if both peers are against a verdict, unless settled.tsv names the kept case that says why it stands.
+Each peer has faults of its own, so one alone is only counted.
 """
 
 import argparse
@@ -65,7 +66,23 @@ def libxml2(folder: Path, cases: list[Case]) -> Iterator[Verdict]:
 
 def gist(reason: str) -> str:
     """What reasons of one kind have in common."""
-    return re.sub(r"\\?'[^']*'|\d\d+|\([^)]*\)", "", reason)[:70] if reason else "it accepts"
+    return (
+        re.sub(r"\\?'[^']*'|line \d+|column \d+|\d\d+|\([^)]*\)", "", reason)[:70] if reason else "it accepts"
+    )
+
+
+def table(path: Path) -> list[Case]:
+    return list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
+
+
+def settled() -> set[str]:
+    """The ids of the random cases that a kept case explains."""
+    here = Path(__file__).parent
+    kept = {case["id"] for case in table(here.parent / "cases/cases.tsv")}
+    rows = table(here / "settled.tsv")
+    if missing := {name for row in rows for name in row["kept"].split()} - kept:
+        sys.exit(f"settled.tsv names cases that are not kept: {' '.join(sorted(missing))}")
+    return {name for row in rows for name in row["random"].split()}
 
 
 def main() -> int:
@@ -74,17 +91,18 @@ def main() -> int:
         "folder", type=Path, help="each schema's row must come right before those of its documents"
     )
     folder = parser.parse_args().folder
-    cases = list(csv.DictReader((folder / "cases.tsv").read_text().splitlines(), delimiter="\t"))
+    cases, explained = table(folder / "cases.tsv"), settled()
     kinds: dict[str, list[str]] = defaultdict(list)
     for case, *verdicts in zip(cases, xerces(folder, cases), libxml2(folder, cases), strict=True):
         ours = not case["expected"].endswith("invalid")
         named = zip(["Xerces-J", "libxml2"], verdicts, strict=True)
         against = [f"{name}: {gist(it.reason)}" for name, it in named if it.is_valid == (not ours)]
         if against:
-            kind = f"{'BOTH' if len(against) == 2 else 'one'}, {case['expected']}. {'; '.join(against)}"
-            kinds[kind].append(case["id"])
+            who = "one" if len(against) == 1 else "settled" if case["id"] in explained else "BOTH"
+            kinds[f"{who}, {case['expected']}. {'; '.join(against)}"].append(case["id"])
     for kind, ids in sorted(kinds.items()):
-        print(f"{len(ids):6} {kind}  [{' '.join(ids[:6])}]")
+        shown = ids if kind.startswith("BOTH") else ids[:6]
+        print(f"{len(ids):6} {kind}  [{' '.join(shown)}]")
     print(f"{len(cases)} cases, {sum(map(len, kinds.values()))} with a disagreement")
     return int(any(kind.startswith("BOTH") for kind in kinds))
 
