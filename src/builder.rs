@@ -1,12 +1,12 @@
 //! The options of a schema. Nothing is read before [`SchemaBuilder::build`].
 
+use xsdjit_datatypes::pattern::PatternLimits;
 use xsdjit_ir::binary;
 use xsdjit_ir::limits::SchemaLimits;
 use xsdjit_ir::passes::Pass;
-use xsdjit_ir::pattern::PatternLimits;
 use xsdjit_ir::tables::Tables;
-use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::xml::XmlOptions;
+use xsdjit_xml::XmlOptions;
+use xsdjit_xml::simd::Isa;
 
 use crate::compiled::{Loaded, Origin, Source};
 use crate::engine::{CompileOptions, Runner};

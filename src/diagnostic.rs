@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use xsdjit_ir::wording::cause;
+use xsdjit_base::wording::cause;
 use xsdjit_runtime as runtime;
 
 use crate::limits::with_advice;

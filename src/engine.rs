@@ -6,8 +6,8 @@ use std::sync::Arc;
 use xsdjit_ir::code::Code;
 use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
-use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::{self as runtime, Parallel, Program, Session, Uniform};
+use xsdjit_xml::simd::Isa;
 
 use crate::generated::Embedded;
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use xsdjit_frontend::Source;
-use xsdjit_runtime::xml::{self, Hint, XmlOptions};
+use xsdjit_xml::{Hint, XmlOptions};
 
 use crate::{Diagnostic, Error, Schema, SchemaBuilder};
 
@@ -29,7 +29,7 @@ impl DocumentHints {
         root_only: bool,
         xml: &XmlOptions,
     ) -> io::Result<Self> {
-        let hints = xml::hints(input, root_only, Some(&path.to_string_lossy()), xml)?;
+        let hints = xsdjit_xml::hints(input, root_only, Some(&path.to_string_lossy()), xml)?;
         Ok(Self { document: path.to_owned(), hints })
     }
 

@@ -82,7 +82,7 @@ pub use validator::{ValidatingReader, Validator};
 #[doc(hidden)]
 pub mod unstable {
     pub use xsdjit_ir::passes::Pass;
-    pub use xsdjit_runtime::simd::Isa;
+    pub use xsdjit_xml::simd::Isa;
 
     #[cfg(feature = "frontend")]
     pub use crate::hints::{DocumentHints, HintedSchemas};

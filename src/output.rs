@@ -20,7 +20,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), 
     written.map_err(|error| {
         let cause = match error.kind() {
             io::ErrorKind::NotFound => "there is no such folder".to_owned(),
-            _ => xsdjit_ir::wording::cause(&error),
+            _ => xsdjit_base::wording::cause(&error),
         };
         let (file, message) = (path.to_string_lossy(), format!("cannot write the file: {cause}"));
         Error::new(vec![Diagnostic::new(DiagnosticKind::Io, Some(&file), "io", message)], false)

@@ -43,7 +43,7 @@ impl Resolved {
 
     /// As [`new`](Self::new), for a document that is decoded already, whatever its XML declaration says.
     pub fn text(location: impl Into<String>, text: &str) -> Self {
-        Self::new(location, xsdjit_runtime::xml::without_encoding(text))
+        Self::new(location, xsdjit_xml::without_encoding(text))
     }
 }
 

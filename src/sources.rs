@@ -5,10 +5,10 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use xsdjit_base::wording::quoted;
 use xsdjit_frontend::{self as frontend, Catalogs, FileLog, SchemaDiagnostic, Source};
 use xsdjit_ir::tables::Tables;
-use xsdjit_ir::wording::quoted;
-use xsdjit_runtime::xml::XmlOptions;
+use xsdjit_xml::XmlOptions;
 
 use crate::compiled::{Input, Loaded, Origin, fault};
 use crate::hints::DocumentHints;
@@ -18,7 +18,7 @@ use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema,
 impl SchemaBuilder {
     /// As [`bytes`](Self::bytes), for a document that is decoded already, whatever its XML declaration says.
     pub fn text(self, location: impl Into<String>, text: &str) -> Self {
-        self.bytes(location, xsdjit_runtime::xml::without_encoding(text))
+        self.bytes(location, xsdjit_xml::without_encoding(text))
     }
 
     /// Whether what a schema document refers to may be read from a file. On by default.

@@ -7,9 +7,9 @@ use criterion::{Criterion, Throughput};
 use fastrand::Rng;
 use xsdjit_frontend::Source;
 use xsdjit_ir::scanner::{Scanner, choose};
-use xsdjit_runtime::simd::{Isa, PADDING};
-use xsdjit_runtime::xml::Window;
 use xsdjit_runtime::{Options, scan};
+use xsdjit_xml::Window;
+use xsdjit_xml::simd::{Isa, PADDING};
 
 use crate::engines::LARGE;
 use crate::orders::{self, Style, date, letters};

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashMap;
-use xsdjit_runtime::xml::{ExternalEntities, Unloaded};
+use xsdjit_xml::{ExternalEntities, Unloaded};
 
 use crate::catalog::Catalogs;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use hashbrown::HashMap;
-use xsdjit_runtime::xml::{Position, XmlError, XmlErrorKind};
+use xsdjit_xml::{Position, XmlError, XmlErrorKind};
 
 /// The code of a fault that XSD 1.1 would allow.
 pub(crate) const XSD_1_1: &str = "xsd-1.1";

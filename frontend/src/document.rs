@@ -8,7 +8,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::tables::UNBOUNDED;
-use xsdjit_runtime::xml::Node;
+use xsdjit_xml::Node;
 
 use crate::diagnostic::SchemaDiagnostic;
 use crate::location::Location;

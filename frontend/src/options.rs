@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 pub use xsdjit_ir::limits::SchemaLimits;
-use xsdjit_runtime::xml::XmlLimits;
+use xsdjit_xml::XmlLimits;
 
 /// A schema document to start from.
 #[derive(Clone, Debug)]

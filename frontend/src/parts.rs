@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::xml::{Token, Walker, XmlOptions};
+use xsdjit_xml::simd::Isa;
+use xsdjit_xml::{Token, Walker, XmlOptions};
 
 use crate::location::Location;
 

@@ -10,8 +10,8 @@ use xsdjit_ir::lower::lower;
 use xsdjit_ir::passes::{Pass, optimize};
 use xsdjit_ir::tables::Tables;
 use xsdjit_ir::text::print;
-use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::{DiagnosticKind, Engine, Options, Program, Session, Uniform};
+use xsdjit_xml::simd::Isa;
 
 /// What the models' elements refer to. Between them they are inlined, called and opened.
 const DECLARATIONS: &str = r#"

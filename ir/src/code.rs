@@ -4,6 +4,8 @@
 //! which resumes from the table state that each block is named after. So a pass may leave a case out,
 //! but never add one.
 
+use xsdjit_base::id;
+
 use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
 use crate::scanner::Scanner;
 use crate::tables::{Tables, ValueConstraint};

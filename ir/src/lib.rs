@@ -2,23 +2,18 @@
 //!
 //! This crate does no I/O. It is internal to xsdjit: nothing here is public API.
 
-#[macro_use]
-pub mod ids;
-
 pub mod automaton;
 pub mod binary;
-pub mod chars;
 pub mod children;
 pub mod code;
-pub mod datatype;
 pub mod derivation;
 pub mod documentation;
 mod fingerprint;
+pub mod ids;
 pub mod limits;
 pub mod lower;
 pub mod names;
 pub mod passes;
-pub mod pattern;
 pub mod plan;
 pub mod scanner;
 pub mod tables;
@@ -26,4 +21,3 @@ pub mod text;
 pub mod verify;
 pub mod watched;
 pub mod ways;
-pub mod wording;

@@ -1,6 +1,6 @@
 //! What a schema may cost, whether it comes from its documents or from the binary form.
 
-use crate::datatype::DatatypeLimits;
+use xsdjit_datatypes::DatatypeLimits;
 
 /// Bounds on the time, memory and stack that a schema may take. The defaults are far above real use.
 #[derive(Clone, Debug, PartialEq, Eq)]

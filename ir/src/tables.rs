@@ -12,13 +12,13 @@ use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::automaton::Automaton;
-use crate::datatype::Datatypes;
 use crate::documentation::Documentation;
 use crate::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId, TypeId,
     WildcardId,
 };
 use crate::names::Names;
+use xsdjit_datatypes::Datatypes;
 
 /// All components of one schema.
 #[derive(Clone, Debug, Default)]

@@ -41,11 +41,11 @@ use crate::code::{
     Action, Attributes, AttributesId, Body, Check, CheckId, Code, Function, FunctionId, LONGEST_NAME,
     MOST_ATTRIBUTES, MOST_REQUIRED, Read, Step,
 };
-use crate::datatype::{Checked, NoContext};
 use crate::ids::{DatatypeId, Id, IdVec, ModelId, NameId, NamespaceId, TypeId};
 use crate::scanner::{Scanner, choose};
 use crate::tables::{Content, Element, Tables, ValueConstraint};
 use crate::text::labels;
+use xsdjit_datatypes::{Checked, NoContext};
 
 /// The first fault found.
 #[derive(Clone, Debug, PartialEq, Eq)]

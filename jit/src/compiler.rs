@@ -13,7 +13,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use xsdjit_ir::plan::{Plan, Unit};
 use xsdjit_runtime::Program;
 use xsdjit_runtime::engine::Callbacks;
-use xsdjit_runtime::simd::Isa;
+use xsdjit_xml::simd::Isa;
 
 use crate::emit::Emitter;
 use crate::{Stage, Unavailable, attributes, content};

@@ -1,10 +1,10 @@
 //! What is wrong with a document, and the list that collects it.
 
-use xsdjit_ir::datatype::Fault;
+use xsdjit_datatypes::Fault;
 
 use crate::cascade::Cascades;
 use crate::identity::Journal;
-use crate::xml::{Position, XmlError, XmlErrorKind};
+use xsdjit_xml::{Position, XmlError, XmlErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DiagnosticKind {

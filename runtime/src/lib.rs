@@ -12,11 +12,8 @@ mod parallel;
 mod program;
 pub mod scan;
 mod session;
-pub mod simd;
 mod state;
 mod stats;
-pub mod tight;
-pub mod xml;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};
 pub use engine::{Engine, Uniform};

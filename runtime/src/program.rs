@@ -18,8 +18,8 @@ use xsdjit_ir::watched::Watched;
 use crate::engine::{Callbacks, Dictionary, Linked, Scan};
 use crate::events::Opening;
 use crate::identity::Routes;
-use crate::simd::Isa;
 use crate::state::Assessment;
+use xsdjit_xml::simd::Isa;
 
 pub struct Program {
     pub(crate) tables: Tables,

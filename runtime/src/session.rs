@@ -11,7 +11,7 @@ use crate::general;
 use crate::program::Program;
 use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
-use crate::xml::{Reader, Window, XmlOptions};
+use xsdjit_xml::{Reader, Window, XmlOptions};
 
 #[derive(Clone, Debug)]
 pub struct Options {

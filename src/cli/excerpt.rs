@@ -6,9 +6,9 @@
 use std::io::Read;
 use std::ops::Range;
 
-use xsdjit_ir::chars::is_name_char;
-use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::xml::{Position, Window};
+use xsdjit_base::chars::is_name_char;
+use xsdjit_xml::simd::Isa;
+use xsdjit_xml::{Position, Window};
 
 use super::input::read_piece;
 use crate::diagnostic::Escaped;

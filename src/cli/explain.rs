@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use xsdjit_base::wording::{nearest, quoted};
 use xsdjit_ir::ids::TypeId;
 use xsdjit_ir::tables::Tables;
-use xsdjit_ir::wording::{nearest, quoted};
 use xsdjit_ir::{lower, text};
 
 use super::arguments::{Explain, Stage};

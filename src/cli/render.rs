@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-use xsdjit_runtime::xml::Position;
+use xsdjit_xml::Position;
 
 use super::excerpt::{Excerpt, excerpts};
 use super::input;

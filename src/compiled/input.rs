@@ -99,7 +99,7 @@ fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
 }
 
 fn unreadable(location: &str, error: &io::Error) -> Error {
-    let message = format!("cannot read the schema: {}", xsdjit_ir::wording::cause(error));
+    let message = format!("cannot read the schema: {}", xsdjit_base::wording::cause(error));
     match error.kind() {
         io::ErrorKind::FileTooLarge => Flaw::TooLarge(message).at(location),
         _ => fault(DiagnosticKind::Io, Some(location), "io", message),

@@ -1,6 +1,6 @@
 //! The fields of a date or time, as the document writes them.
 
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 
 /// A value of one of the eight date and time types. A field that its type does not have is `None`.
 ///

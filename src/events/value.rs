@@ -3,9 +3,9 @@
 use std::fmt;
 
 use base64::Engine as _;
-use xsdjit_ir::datatype::{Builtin, Datatype, Variety};
+use xsdjit_datatypes::{Builtin, Datatype, Variety};
 use xsdjit_runtime::events as raw;
-use xsdjit_runtime::xml::split_name;
+use xsdjit_xml::split_name;
 
 use super::DateTime;
 

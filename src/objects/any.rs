@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use xsdjit_ir::chars::is_ncname;
+use xsdjit_base::chars::is_ncname;
 
 use super::ParseError;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 
 use super::{DateTime, ParseError, is_literal};
 

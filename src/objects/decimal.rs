@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
-use xsdjit_ir::datatype::Decimal as Digits;
+use xsdjit_datatypes::Decimal as Digits;
 
 use super::ParseError;
 

@@ -12,7 +12,7 @@ mod strings;
 
 use std::fmt;
 
-use xsdjit_ir::datatype::{Builtin, Checked, Datatypes, NoContext};
+use xsdjit_datatypes::{Builtin, Checked, Datatypes, NoContext};
 
 pub use self::any::{AnyContent, AnyElement, Nillable, QName};
 pub use self::calendar::Duration;

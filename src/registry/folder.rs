@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError};
 use std::{fs, io, thread};
 
-use xsdjit_runtime::xml::XmlOptions;
+use xsdjit_xml::XmlOptions;
 
 use super::{Entry, Registry};
 use crate::{Diagnostic, DiagnosticKind, Error, Schema};

@@ -4,11 +4,11 @@
 
 use std::fmt;
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_ir::wording::quoted;
-use xsdjit_runtime::simd::Isa;
-use xsdjit_runtime::xml::{Position, Token, Walker, XmlError, XmlErrorKind};
 use xsdjit_runtime::{self as runtime, DiagnosticKind as Kind};
+use xsdjit_xml::simd::Isa;
+use xsdjit_xml::{Position, Token, Walker, XmlError, XmlErrorKind};
 
 use super::Registry;
 use crate::{Diagnostic, DiagnosticKind, Error, Schema};

@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use xsdjit_datatypes::{Checked, NoContext};
 use xsdjit_frontend::{Options, SchemaLimits, Source, load};
 use xsdjit_ir::binary::{Error, Limits, VERSION, decode, decode_within, encode};
 use xsdjit_ir::code::Code;
-use xsdjit_ir::datatype::{Checked, NoContext};
 use xsdjit_ir::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, NamespaceId, TypeId, WildcardId,
 };
 use xsdjit_ir::tables::{Compositor, ConstraintKind, Content, Process, Tables, Term};
 use xsdjit_ir::{lower::lower, passes::optimize, verify::verify};
-use xsdjit_runtime::{Diagnostic, Engine, Program, Session, Uniform, simd::Isa};
+use xsdjit_runtime::{Diagnostic, Engine, Program, Session, Uniform};
+use xsdjit_xml::simd::Isa;
 
 use crate::fixture::schema;
 

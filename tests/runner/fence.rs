@@ -72,7 +72,7 @@ pub fn enable() {
     *FREE.lock().unwrap() = (0..REGIONS).collect();
     assert!(is_fenced(), "the byte behind an allocation can be read");
     FENCED.store(0, Relaxed);
-    xsdjit_runtime::tight::enable(fence);
+    xsdjit_xml::tight::enable(fence);
 }
 
 /// The kernel refuses an address that we could not read, where we would be killed.

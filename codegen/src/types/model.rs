@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use xsdjit_ir::ids::{DatatypeId, IdVec, NameId, TypeId, WildcardId};
 
-xsdjit_ir::id!(
+xsdjit_base::id!(
     /// A struct or an enum.
     DefinitionId, "definition"
 );

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use xsdjit_ir::datatype::{Builtin, Datatype, Variety};
+use xsdjit_datatypes::{Builtin, Datatype, Variety};
 use xsdjit_ir::documentation::Subject;
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::{Content, Tables};

@@ -8,9 +8,9 @@ mod search;
 use std::path::PathBuf;
 
 use hashbrown::HashMap;
-use xsdjit_ir::names::XML_NAMESPACE;
-use xsdjit_ir::wording::cause;
-use xsdjit_runtime::xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
+use xsdjit_base::namespaces::XML_NAMESPACE;
+use xsdjit_base::wording::cause;
+use xsdjit_xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 
 use self::search::normalize;
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};

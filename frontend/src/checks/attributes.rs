@@ -1,8 +1,8 @@
 //! Whether the attributes of a restriction stay within its base's (`derivation-ok-restriction`, 2 to 4).
 
 use hashbrown::{HashMap, HashSet};
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::tables::{AttributeUse, Block, Wildcard};
-use xsdjit_ir::wording::quoted;
 
 use super::particles::keeps_fixed;
 use crate::components::Components;

@@ -1,9 +1,9 @@
 //! Why a particle does not restrict another. Most mismatches only steer the search for a mapping, so
 //! they are put into words last.
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::ElementId;
 use xsdjit_ir::tables::{Block, Compositor, UNBOUNDED};
-use xsdjit_ir::wording::quoted;
 
 use super::normal::{Normal, NormalTerm, Occurs};
 use crate::components::Components;

@@ -1,10 +1,10 @@
 //! Attribute declarations, attribute uses and attribute groups (Structures, sections 3.2, 3.5 and 3.6).
 
 use hashbrown::HashMap;
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::Builtin;
 use xsdjit_ir::ids::{AttributeId, NameId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Attribute, AttributeUse, Wildcard};
-use xsdjit_ir::wording::quoted;
 
 use super::definitions::{Component, Space};
 use super::values::value_noun;

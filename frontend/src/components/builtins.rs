@@ -1,6 +1,6 @@
 //! The components that every schema has: the built-in types and the `xsi:` attributes.
 
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 use xsdjit_ir::ids::{DatatypeId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{
     Attribute, Compositor, Content, Group, Particle, Process, Term, UNBOUNDED, Wildcard,

@@ -12,7 +12,7 @@ use crate::diagnostic::SchemaDiagnosticKind::Warning;
 use crate::document::Item;
 use crate::syntax::Form;
 
-xsdjit_ir::id!(
+xsdjit_base::id!(
     /// A top-level component, or the anonymous type of an element.
     DefinitionId, "definition"
 );

@@ -1,7 +1,7 @@
 //! Gathers `xs:documentation`, and the names of groups, for generated code.
 
 use xsdjit_ir::documentation::{Documentation, Subject};
-use xsdjit_runtime::xml::Node;
+use xsdjit_xml::Node;
 
 use super::Components;
 use super::definitions::Component;

@@ -1,8 +1,8 @@
 //! Identity constraint definitions (Structures, section 3.11).
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::ConstraintId;
 use xsdjit_ir::tables::{Constraint, ConstraintKind, XPath};
-use xsdjit_ir::wording::quoted;
 
 use super::definitions::Space;
 use super::{Components, xpath};

@@ -26,7 +26,7 @@ mod xpath;
 use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
-use xsdjit_ir::datatype::{Checked, Datatypes};
+use xsdjit_datatypes::{Checked, Datatypes};
 use xsdjit_ir::ids::{
     AttributeId, ConstraintId, ElementId, GroupId, IdVec, ModelId, NameId, TypeId, WildcardId,
 };

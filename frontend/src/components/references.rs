@@ -1,7 +1,7 @@
 //! Resolves the qualified names by which components refer to each other (`src-resolve`).
 
+use xsdjit_base::wording::{nearest, quoted};
 use xsdjit_ir::ids::{NameId, NamespaceId, TypeId};
-use xsdjit_ir::wording::{nearest, quoted};
 
 use super::Components;
 use super::definitions::{Component, DefinitionId, Space, State};

@@ -1,8 +1,8 @@
 //! Simple type definitions (Structures, section 3.14). The datatypes apply the constraints on facets.
 
-use xsdjit_ir::datatype::{Facet, FacetKind, Fault};
+use xsdjit_datatypes::pattern::needless_escape;
+use xsdjit_datatypes::{Facet, FacetKind, Fault};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
-use xsdjit_ir::pattern::needless_escape;
 use xsdjit_ir::tables::Content;
 
 use super::Components;

@@ -1,11 +1,11 @@
 //! Values that stand in a schema: defaults and fixed values, and the context in which they are read.
 
 use hashbrown::HashSet;
-use xsdjit_ir::datatype::{Context, Fault};
+use xsdjit_datatypes::{Context, Fault};
 use xsdjit_ir::ids::{DatatypeId, NameId};
 use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::ValueConstraint;
-use xsdjit_runtime::xml::Node;
+use xsdjit_xml::Node;
 
 use super::Components;
 use crate::diagnostic::SchemaDiagnosticKind;

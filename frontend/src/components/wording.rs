@@ -1,8 +1,8 @@
 //! How messages name components.
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ElementId, NameId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Method, Wildcard};
-use xsdjit_ir::wording::quoted;
 
 use super::Components;
 use crate::diagnostic::{alternatives, quoted_whole};

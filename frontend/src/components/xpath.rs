@@ -1,11 +1,11 @@
 //! The subset of XPath that selectors and fields are written in (Structures, section 3.11.6).
 
-use xsdjit_ir::chars::{is_name_char, is_name_start};
+use xsdjit_base::chars::{is_name_char, is_name_start};
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::{NameTest, Path};
-use xsdjit_ir::wording::quoted;
-use xsdjit_runtime::xml::Node;
+use xsdjit_xml::Node;
 
 /// The paths of `source`, whose prefixes are those in scope at `node`; or the cause of its refusal.
 pub(super) fn parse(

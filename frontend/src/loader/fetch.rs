@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use xsdjit_ir::binary::magic::is_compiled;
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_runtime::xml::Tree;
+use xsdjit_xml::Tree;
 
 use super::{Fetched, Loader, Miss, Parsed};
 use crate::archive::{Replay, Request};

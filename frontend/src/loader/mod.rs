@@ -12,10 +12,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use xsdjit_base::wording::cause;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
-use xsdjit_ir::wording::cause;
-use xsdjit_runtime::xml::{Node, NodeId, XmlOptions};
+use xsdjit_xml::{Node, NodeId, XmlOptions};
 
 use crate::archive::{Archive, EntityRecorder, Replay};
 use crate::catalog::{Catalogs, mending_entry};

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use xsdjit_ir::chars::is_ncname;
-use xsdjit_ir::datatype::{Builtin, NoContext};
-use xsdjit_ir::names::{XML_NAMESPACE, XSD_NAMESPACE};
-use xsdjit_ir::wording::{nearest, quoted};
-use xsdjit_runtime::xml::Node;
+use xsdjit_base::chars::is_ncname;
+use xsdjit_base::namespaces::{XML_NAMESPACE, XSD_NAMESPACE};
+use xsdjit_base::wording::{nearest, quoted};
+use xsdjit_datatypes::{Builtin, NoContext};
+use xsdjit_xml::Node;
 
 use super::values::{self, Derivations, Value};
 use super::{Form, Walk, versioning};

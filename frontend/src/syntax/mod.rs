@@ -9,10 +9,10 @@ pub(crate) mod values;
 pub(crate) mod versioning;
 
 use hashbrown::HashMap;
-use xsdjit_ir::datatype::{Checked, Datatypes};
-use xsdjit_ir::names::XSD_NAMESPACE;
-use xsdjit_ir::wording::nearest;
-use xsdjit_runtime::xml::{Node, Tree};
+use xsdjit_base::namespaces::XSD_NAMESPACE;
+use xsdjit_base::wording::nearest;
+use xsdjit_datatypes::{Checked, Datatypes};
+use xsdjit_xml::{Node, Tree};
 
 use crate::diagnostic::{
     Report, SchemaDiagnostic, SchemaDiagnosticKind, XSD_1_1, alternatives, namespace_phrase,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use xsdjit_ir::chars::is_ncname;
+use xsdjit_base::chars::is_ncname;
 use xsdjit_ir::tables::{Block, Method};
 
 /// The type of an attribute in the schema for schemas.

@@ -3,9 +3,9 @@
 
 use std::cmp::Ordering;
 
-use xsdjit_ir::datatype::{Builtin, FacetKind};
-use xsdjit_ir::names::XSD_NAMESPACE;
-use xsdjit_runtime::xml::Node;
+use xsdjit_base::namespaces::XSD_NAMESPACE;
+use xsdjit_datatypes::{Builtin, FacetKind};
+use xsdjit_xml::Node;
 
 use super::{Form, values};
 

@@ -1,9 +1,9 @@
 //! What valid schemas turn into.
 
+use xsdjit_base::namespaces::XSD_NAMESPACE;
+use xsdjit_datatypes::Builtin;
 use xsdjit_frontend::{Options, load};
-use xsdjit_ir::datatype::Builtin;
 use xsdjit_ir::ids::{NameId, NamespaceId};
-use xsdjit_ir::names::XSD_NAMESPACE;
 use xsdjit_ir::tables::{ConstraintKind, Content, NameTest, Particle, Path, Process, Tables, Term, Type};
 
 use crate::{document, load_body, memory};

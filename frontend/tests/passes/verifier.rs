@@ -1,10 +1,10 @@
 //! Good code, corrupted in one way at a time: the verifier must refuse each, and for that reason.
 
+use xsdjit_datatypes::Builtin;
 use xsdjit_ir::code::{
     Action, ArmId, Attributes, AttributesId, Body, Check, CheckId, Code, Entry, Function, FunctionId, Member,
     Read, Step,
 };
-use xsdjit_ir::datatype::Builtin;
 use xsdjit_ir::ids::{DatatypeId, Id, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId};
 use xsdjit_ir::passes::Pass;
 use xsdjit_ir::scanner::Scanner;

@@ -15,8 +15,7 @@
 
 use std::fmt::Display;
 
-use super::{Error, Limits, check_text};
-use crate::datatype::{Builtin, Checked, Variety};
+use super::{Error, Limits};
 use crate::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, Id, IdVec, NameId, NamespaceId, TypeId,
 };
@@ -24,6 +23,8 @@ use crate::tables::{
     Attribute, Block, Compositor, Constraint, ConstraintKind, Content, Element, Method, NameTest, Particle,
     Process, Tables, Term, Type, UNBOUNDED, ValueConstraint, Wildcard,
 };
+use xsdjit_datatypes::stored::check_text;
+use xsdjit_datatypes::{Builtin, Checked, Variety};
 
 type Verdict<T = ()> = Result<T, Error>;
 

@@ -26,13 +26,11 @@ use std::ops::RangeInclusive;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::chars::is_char;
-use crate::datatype::stored::StoredDatatypes;
 use crate::ids::NameId;
 use crate::limits::SchemaLimits;
 use crate::tables::Tables;
-use crate::wording::quoted;
 use names::StoredNames;
+use xsdjit_datatypes::stored::{self, Refusal, StoredDatatypes};
 
 /// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
 pub const VERSION: u32 = 1;
@@ -64,6 +62,16 @@ impl Limits {
         pattern_size: u64::MAX,
         pattern_work: 0..=usize::MAX,
     };
+
+    fn datatypes(&self) -> stored::Limits {
+        stored::Limits {
+            expansion: self.expansion,
+            union_members: self.union_members,
+            pattern_restrictions: self.pattern_restrictions,
+            pattern_size: self.pattern_size,
+            pattern_work: self.pattern_work.clone(),
+        }
+    }
 }
 
 impl From<&SchemaLimits> for Limits {
@@ -110,6 +118,15 @@ impl Error {
     #[cold]
     pub(crate) fn limit(code: &'static str, place: impl fmt::Display, cause: impl fmt::Display) -> Self {
         Self::Limit { code, place: place.to_string(), cause: cause.to_string() }
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(Refusal { limit, place, cause }: Refusal) -> Self {
+        match limit {
+            Some(code) => Self::Limit { code, place, cause },
+            None => Self::Invalid { place, cause },
+        }
     }
 }
 
@@ -162,7 +179,7 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     let mut tables = Tables {
         documentation: Default::default(),
         names: reader.take::<StoredNames<'_>>()?.restore()?,
-        datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(limits)?,
+        datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(&limits.datatypes())?,
         types: reader.take()?,
         elements: reader.take()?,
         attributes: reader.take()?,
@@ -184,17 +201,6 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     }
     check::run(&tables, limits)?;
     Ok(tables)
-}
-
-/// Engines compare a schema's texts with raw input, and count on a NUL or any other forbidden character to
-/// match none of them.
-#[inline]
-pub(crate) fn check_text(place: impl fmt::Display, text: &str) -> Result<(), Error> {
-    let is_plain = text.bytes().fold(true, |all, byte| all & (byte as i8 >= 0x20));
-    if is_plain || text.chars().all(is_char) {
-        return Ok(());
-    }
-    Err(Error::invalid(place, format_args!("{} has a character that XML forbids", quoted(text))))
 }
 
 struct Reader<'a> {

@@ -3,11 +3,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Error, check_text};
-use crate::chars::is_ncname;
+use xsdjit_datatypes::stored::check_text;
+
+use super::Error;
 use crate::ids::{Id, NameId, NamespaceId};
 use crate::names::Names;
-use crate::wording::quoted;
+use xsdjit_base::chars::is_ncname;
+use xsdjit_base::wording::quoted;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredNames<'a> {

@@ -5,11 +5,11 @@
 use hashbrown::HashMap;
 
 use crate::code::{Action, Check, CheckId, Code, Function};
-use crate::datatype::{Checked, NoContext, Variety};
 use crate::ids::{DatatypeId, ElementId, IdVec};
 use crate::lower::is_ordinary;
 use crate::scanner::Scanner;
 use crate::tables::{Content, Tables};
+use xsdjit_datatypes::{Checked, NoContext, Variety};
 
 pub(super) fn run(tables: &Tables, code: &mut Code) {
     let mut is_empty_valid = HashMap::new();

@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::datatype::{Bound, Builtin, Datatype, Decimal, Duration, FacetKind, Facets, Moment, Ordered};
+use xsdjit_datatypes::{Bound, Builtin, Datatype, Decimal, Duration, FacetKind, Facets, Moment, Ordered};
 
 use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
 

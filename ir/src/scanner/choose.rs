@@ -7,9 +7,9 @@ use super::{
     All, Base64, Bounds, Count, Decimal, Duration, Float, Hex, Integer, Length, List, Moment, Name, Patterns,
     Scanner, Shape, Union, Words,
 };
-use crate::datatype::{Builtin, Checked, Datatype, Datatypes, Facets, NoContext, Variety, WhiteSpace};
 use crate::ids::DatatypeId;
 use crate::tables::ValueConstraint;
+use xsdjit_datatypes::{Builtin, Checked, Datatype, Datatypes, Facets, NoContext, Variety, WhiteSpace};
 
 /// The most item and member types in one scanner, which also bounds its nesting.
 const MAX_TYPES: usize = 48;

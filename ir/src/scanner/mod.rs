@@ -19,7 +19,7 @@ pub use pattern::{Dfa, Patterns};
 pub use shape::{Ranges, Shape};
 pub use words::Words;
 
-use crate::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 
 /// The bytes that the runtime compares at once.
 pub const LANES: usize = 32;

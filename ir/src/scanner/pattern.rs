@@ -10,7 +10,7 @@ use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Repetition};
 
-use crate::datatype::{Datatype, PatternStep, Variety, WhiteSpace};
+use xsdjit_datatypes::{Datatype, PatternStep, Variety, WhiteSpace};
 
 /// The most entries in a table, at two bytes each.
 const MAX_ENTRIES: usize = 1 << 14;

@@ -5,9 +5,9 @@
 use std::fmt::{self, Display};
 
 use crate::code::LONGEST_NAME;
-use crate::datatype::{Builtin, Variety};
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, TypeId};
 use crate::tables::{Content, Tables};
+use xsdjit_datatypes::{Builtin, Variety};
 
 /// The prefix of a namespace that needs no `namespace` line.
 pub(super) fn known_prefix(namespace: NamespaceId) -> Option<&'static str> {

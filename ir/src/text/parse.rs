@@ -14,10 +14,10 @@ use crate::code::{
     Action, Arm, ArmId, Attributes, AttributesId, Body, Check, CheckId, Code, Entry, Function, FunctionId,
     Member, Read, Step,
 };
-use crate::datatype::Builtin;
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, StateId, TypeId};
 use crate::scanner::{Scanner, choose};
 use crate::tables::{Content, Tables, ValueConstraint};
+use xsdjit_datatypes::Builtin;
 
 /// Why a text is not code.
 #[derive(Clone, Debug, PartialEq, Eq)]

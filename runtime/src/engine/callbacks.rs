@@ -10,7 +10,7 @@ use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
 use super::{Frame, Function, Registers, per_isa};
 use crate::events::Kind;
 use crate::identity::Watcher;
-use crate::simd::{Isa, Vector};
+use xsdjit_xml::simd::{Isa, Vector};
 
 /// The callbacks for one instruction set.
 ///

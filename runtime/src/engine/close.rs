@@ -7,8 +7,8 @@ use xsdjit_ir::tables::Content;
 use super::cursor::Cursor;
 use super::driver::Driver;
 use crate::identity::Value;
-use crate::simd::Vector;
 use crate::state::{Frame, Scope};
+use xsdjit_xml::simd::Vector;
 
 impl Driver<'_> {
     /// Takes the end tag at `tag`, if the top element needs no value and is complete.

@@ -8,8 +8,8 @@ use std::ptr::NonNull;
 
 use xsdjit_ir::code::LONGEST_NAME;
 
-use crate::simd::{PADDING, Vector, WIDTH};
 use crate::state::Slot;
+use xsdjit_xml::simd::{PADDING, Vector, WIDTH};
 
 const _: () = assert!(LONGEST_NAME + WIDTH <= PADDING);
 

@@ -4,7 +4,7 @@ use xsdjit_ir::ids::{NameId, NamespaceId};
 use xsdjit_ir::names::Names;
 
 use super::cursor::{Cursor, hash_of};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 pub(crate) struct Dictionary {
     /// The words, then [`WIDTH`] NULs.

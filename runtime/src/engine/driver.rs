@@ -6,10 +6,10 @@ use xsdjit_ir::tables::Content;
 use super::cursor::Cursor;
 use super::{Engine, Frame, Function, Registers, Tape, tape};
 use crate::identity::Value;
-use crate::simd::Vector;
 use crate::state::{Input, State};
 use crate::stats::Exit;
-use crate::with_vector;
+use xsdjit_xml::simd::Vector;
+use xsdjit_xml::with_vector;
 
 /// Reads on from the window's cursor, which is between tokens. Returns the index at which it stopped, and why.
 #[inline]
@@ -133,7 +133,7 @@ impl Driver<'_> {
         if self.input.handler.is_some() {
             let rest = self.input.window.text().as_bytes().as_ptr_range().end.addr() - at.pointer().addr();
             events.tape.reserve(tape::most_records(rest));
-            crate::tight::fit(&mut events.tape, tape::most_records(rest));
+            xsdjit_xml::tight::fit(&mut events.tape, tape::most_records(rest));
             tape = events.tape.as_mut_ptr();
         }
         // A pushed frame's inlined children are one level deeper still.

@@ -16,7 +16,7 @@ use super::cursor::Cursor;
 use super::operations::skip_indent;
 use super::{Callbacks, Frame, Function, Registers, Slot};
 use crate::events::Kind;
-use crate::simd::Baseline;
+use xsdjit_xml::simd::Baseline;
 
 /// Inline code keeps to the instructions that every CPU of the target has. Scanners and routines use the best.
 type At<'r> = Cursor<'r, Baseline>;

@@ -6,7 +6,7 @@ use super::operations::{Taken, end_tag_of, skip_indent, skip_mixed};
 use super::{Frame, Function, Registers, per_isa};
 use crate::events::Kind;
 use crate::program::Program;
-use crate::simd::Vector;
+use xsdjit_xml::simd::Vector;
 
 /// The interpreter's entry, which serves for every function.
 pub fn interpreter(program: &Program, events: bool) -> Function {

@@ -2,11 +2,11 @@
 //!
 //! Nothing here rejects. It stops, or returns `None`, at what is malformed, unusual or cut by the window's end.
 
-use xsdjit_ir::chars::{is_char, is_ncname};
+use xsdjit_base::chars::{is_char, is_ncname};
 
 use super::cursor::Cursor;
-use crate::simd::Vector;
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
+use xsdjit_xml::simd::Vector;
 
 /// The longest name that routines read. Engines stay off if the limit on names is lower.
 pub(crate) const LONGEST_QNAME: usize = 256;

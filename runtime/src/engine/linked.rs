@@ -16,8 +16,8 @@ use xsdjit_ir::watched::Watched;
 use super::cursor::hash_of;
 
 use crate::scan::{self, Routine};
-use crate::simd::{Isa, WIDTH};
 use crate::state::Slot;
+use xsdjit_xml::simd::{Isa, WIDTH};
 
 #[derive(Default)]
 pub struct Linked {

@@ -9,9 +9,9 @@ use xsdjit_ir::ids::{StateId, TypeId};
 use super::cursor::Cursor;
 use super::lexical::QName;
 use crate::program::Name;
-use crate::simd::{Vector, WIDTH};
 use crate::state::{Assessment, Frame};
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// There is an entry for each so many bytes of the window, so that a small validator stays small.
 const WINDOW_PER_ENTRY: usize = 256;

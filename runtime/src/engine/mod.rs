@@ -26,8 +26,8 @@ mod uniform;
 
 use std::sync::Arc;
 
+use xsdjit_datatypes::Checked;
 use xsdjit_ir::automaton::SLOTS;
-use xsdjit_ir::datatype::Checked;
 
 pub use callbacks::Callbacks;
 pub(crate) use dictionary::Dictionary;
@@ -47,7 +47,7 @@ use crate::identity::Watcher;
 use crate::program::Program;
 use crate::state::Input;
 pub use crate::state::{Frame, Slot};
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
 
 /// Reads the content of the element whose frame is given, from `at` and from the frame's state.
 ///
@@ -116,8 +116,8 @@ pub struct Registers<'a> {
 /// Declares a function that returns `$generic`, compiled for an instruction set, with the C calling convention.
 macro_rules! per_isa {
     ($name:ident = $generic:ident($($argument:ident: $type:ty),*) -> $result:ty) => {
-        fn $name<const EVENTS: bool>(isa: $crate::simd::Isa) -> unsafe extern "C" fn($($type),*) -> $result {
-            use $crate::simd::{self, Level, Vector};
+        fn $name<const EVENTS: bool>(isa: xsdjit_xml::simd::Isa) -> unsafe extern "C" fn($($type),*) -> $result {
+            use xsdjit_xml::simd::{self, Level, Vector};
             unsafe extern "C" fn plain<V: Vector, const EVENTS: bool>($($argument: $type),*) -> $result {
                 // SAFETY: the caller keeps the generic function's contract, and the `Isa` vouches for the CPU.
                 unsafe { $generic::<V, EVENTS>($($argument),*) }

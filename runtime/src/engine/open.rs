@@ -11,9 +11,9 @@ use super::operations::{end_tag, skip_mixed};
 use super::tag::{DECLARATION, Tag};
 use crate::identity::{Started, Value};
 use crate::program::{Allowed, Matched};
-use crate::simd::Vector;
 use crate::state::{Assessment, Frame, Scope, Slot};
-use crate::xml::split_name;
+use xsdjit_xml::simd::Vector;
+use xsdjit_xml::split_name;
 
 impl Driver<'_> {
     #[inline(always)]

@@ -15,9 +15,9 @@ use super::linked::{Arm, Block, Content, Op, Scan, Spelling};
 use super::{Frame, Registers};
 use crate::events::Kind;
 use crate::identity::Watcher;
-use crate::simd::Vector;
 use crate::state::Scope;
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
+use xsdjit_xml::simd::Vector;
 
 /// What taking an arm did.
 pub(super) enum Taken<C> {

@@ -4,8 +4,8 @@
 //! all the time. So each is first compared with the one that came in its place before.
 
 use super::cursor::Cursor;
-use crate::simd::{Vector, WIDTH};
 use crate::state::{Namespaces, Snapshot};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 #[derive(Default)]
 pub(crate) struct RootDeclarations {

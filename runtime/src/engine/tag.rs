@@ -10,9 +10,9 @@ use super::cursor::Cursor;
 use super::driver::Driver;
 use super::lexical::{Literal, QName};
 use crate::program::Name;
-use crate::simd::Vector;
 use crate::state::State;
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
+use xsdjit_xml::simd::Vector;
 
 /// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
 const MOST_IN_TAG: usize = 56;

@@ -9,7 +9,7 @@ use super::Registers;
 use super::cursor::Cursor;
 use super::lexical::Literal;
 use crate::events::{Delivery, Flow, Handler, Kind, Opening, Parts, Record, Short};
-use crate::simd::{Baseline, Vector, WIDTH};
+use xsdjit_xml::simd::{Baseline, Vector, WIDTH};
 
 /// How many records an engine can write on so many bytes. The densest text is `x<a>`, with two for four bytes.
 pub(super) fn most_records(bytes: usize) -> usize {

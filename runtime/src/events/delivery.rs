@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use xsdjit_ir::datatype::{Builtin, Checked, Datatype, Variety, WhiteSpace};
+use xsdjit_datatypes::{Builtin, Checked, Datatype, Variety, WhiteSpace};
 use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
 
@@ -10,7 +10,7 @@ use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Short, Va
 use crate::diagnostic::Stop;
 use crate::program::{self, Allowed};
 use crate::state::{Assessment, Frame, Input, Scope, State};
-use crate::xml::{Bindings, split_name};
+use xsdjit_xml::{Bindings, split_name};
 
 /// What events need to remember, and their scratch memory.
 #[derive(Default)]

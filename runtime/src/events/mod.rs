@@ -13,7 +13,7 @@ pub mod tree;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
-use xsdjit_ir::datatype::{Builtin, Checked, Context, Variety};
+use xsdjit_datatypes::{Builtin, Checked, Context, Variety};
 use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 

@@ -9,7 +9,7 @@ use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 
 use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Short, Value};
-use crate::xml::split_name;
+use xsdjit_xml::split_name;
 
 /// Stands for no name, type or parent.
 const NONE: u32 = u32::MAX;

@@ -1,15 +1,15 @@
 //! The attributes of a start tag: `cvc-complex-type.3` to `.5`, and `cvc-attribute`.
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{AttributeId, NameId, TypeId};
 use xsdjit_ir::tables::{AttributeUse, ValueConstraint};
-use xsdjit_ir::wording::quoted;
 
 use super::General;
 use super::wording::Found;
 use crate::diagnostic::Diagnostic;
 use crate::program::Allowed;
 use crate::state::{Scope, not_fixed};
-use crate::xml::{Attribute, split_name};
+use xsdjit_xml::{Attribute, split_name};
 
 impl<'a> General<'a> {
     /// Those of the start tag that declare no namespace.

@@ -1,9 +1,9 @@
 //! Text, and the end of an element: `cvc-complex-type.2`, `cvc-type.3.1.3` and `cvc-elt.5`.
 
-use xsdjit_ir::chars::is_space;
+use xsdjit_base::chars::is_space;
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{DatatypeId, ModelId, StateId};
 use xsdjit_ir::tables::{Content, ValueConstraint};
-use xsdjit_ir::wording::quoted;
 
 use super::General;
 use crate::diagnostic::Diagnostic;

@@ -9,15 +9,15 @@ mod content;
 mod start;
 mod wording;
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::tables::Tables;
-use xsdjit_ir::wording::quoted;
 
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::events::Shared;
 use crate::program::Program;
 use crate::session::Options;
 use crate::state::{Input, State};
-use crate::xml::{Reader, Token, Window, XmlError};
+use xsdjit_xml::{Reader, Token, Window, XmlError};
 
 /// Takes the next token. Returns false if that needs more input.
 pub(crate) fn step(

@@ -1,9 +1,9 @@
 //! Start tags: the step of the parent's content model, and the child's declaration and type (`cvc-elt`).
 
-use xsdjit_ir::chars::{is_ncname, is_space};
+use xsdjit_base::chars::{is_ncname, is_space};
+use xsdjit_base::wording::{nearest, quoted};
 use xsdjit_ir::ids::{ElementId, ModelId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Content, Process};
-use xsdjit_ir::wording::{nearest, quoted};
 
 use super::General;
 use super::wording::Found;
@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::identity::Started;
 use crate::program::Matched;
 use crate::state::{Assessment, Frame};
-use crate::xml::{Attribute, split_name};
+use xsdjit_xml::{Attribute, split_name};
 
 /// The errors of a start tag, each with the attribute that it is in. They wait until the element is open,
 /// so that their paths name it.

@@ -1,14 +1,14 @@
 //! The messages that list what was expected, or guess what was meant.
 
 use hashbrown::HashSet;
+use xsdjit_base::wording::{nearest, quoted};
 use xsdjit_ir::ids::{ElementId, LeafId, ModelId, NameId, NamespaceId, TypeId, WildcardId};
 use xsdjit_ir::tables::{Block, Wildcard};
-use xsdjit_ir::wording::{nearest, quoted};
 
 use super::General;
 use crate::diagnostic::Diagnostic;
 use crate::program::Name;
-use crate::xml::split_name;
+use xsdjit_xml::split_name;
 
 /// The most alternatives in a message, and in the `expected` field.
 const SHOWN: usize = 8;

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::ConstraintId;
 use xsdjit_ir::tables::{ConstraintKind, Tables};
-use xsdjit_ir::wording::quoted;
 
 use super::scopes::Scopes;
 use super::watcher::Route;
 use super::{SEPARATOR, Value, describe};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::state::{Place, Pool};
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 /// The most bytes of a value that are kept to show in a message.
 const SHOWN: usize = 400;

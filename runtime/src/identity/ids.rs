@@ -1,7 +1,7 @@
 //! `cvc-id`: IDs are unique in the document, and each IDREF names one.
 
-use xsdjit_ir::datatype::IdKind;
-use xsdjit_ir::wording::quoted;
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::IdKind;
 
 use super::journal::Table;
 use super::tables::{Keys, Origin, References};

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use xsdjit_ir::datatype::IdKind;
+use xsdjit_datatypes::IdKind;
 
 use crate::state::{Input, Place, State};
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 #[derive(Clone, Copy)]
 pub(super) enum Table {

@@ -11,9 +11,9 @@ mod scopes;
 mod tables;
 mod watcher;
 
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ConstraintId, ElementId};
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
-use xsdjit_ir::wording::quoted;
 
 pub(crate) use ids::Ids;
 pub(crate) use journal::Journal;

@@ -15,7 +15,7 @@ use super::watcher::Route;
 use super::{SEPARATOR, describe, show, too_many_keys};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::state::{Place, Pool};
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 /// A scope without its tables.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

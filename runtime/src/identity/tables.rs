@@ -6,7 +6,7 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::state::Place;
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 /// How a key came into a table. A table passes from scope to scope as it is, so each entry names its scope's depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

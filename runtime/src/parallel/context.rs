@@ -8,7 +8,7 @@ use crate::events::Opening;
 use crate::identity::{Journal, Surroundings};
 use crate::session::Session;
 use crate::state::{Assessment, Frame};
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 /// Contexts are copied and compared, so there are none with more bindings or below this depth.
 const MOST_BINDINGS: usize = 1024;

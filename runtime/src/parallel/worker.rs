@@ -17,7 +17,7 @@ use crate::identity::{Inherited, Journal};
 use crate::program::{Matched, Name, Program};
 use crate::session::{Options, Session};
 use crate::stats::Stats;
-use crate::xml::{Position, split_name};
+use xsdjit_xml::{Position, split_name};
 
 /// How many elements deep an island may be.
 pub(super) const HEIGHT: usize = 1000;

@@ -5,7 +5,7 @@ use xsdjit_ir::scanner::{Base64, Hex};
 use super::span::{Span, below, digits, first, lanes, letters, spaces};
 use super::text::character_reference;
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 impl Kind for Hex {
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! Dates and times with years of four digits and hours below 24, and durations.
 
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 use xsdjit_ir::scanner::{Duration, Moment};
 
 use super::number::{is_exactly_within, leading_digits};
 use super::span::{Rest, Span, below, digits, first, lanes};
 use super::text::starts_with;
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The fixed part of a date or time type.
 struct Layout {

@@ -4,7 +4,7 @@ use xsdjit_ir::scanner::{All, List, Scanner, Union};
 
 use super::span::{Span, first, lanes, spaces};
 use super::{Effort, Kind, accepts, name, uri, words};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// Whether `part` accepts `span`. With quick effort the commoner kinds are tried in line, and no others.
 #[inline(always)]

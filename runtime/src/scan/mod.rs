@@ -20,8 +20,8 @@ use std::ptr;
 
 use xsdjit_ir::scanner::{self, Scanner};
 
-use crate::simd::{self, Isa, Level, Vector};
 use span::{Rest, Span};
+use xsdjit_xml::simd::{self, Isa, Level, Vector};
 
 /// [`value`] for one kind of scanner and one instruction set.
 ///

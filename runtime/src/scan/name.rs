@@ -1,11 +1,11 @@
 //! Names, QNames and language tags. Vectors judge ASCII; other characters are looked up one by one.
 
-use xsdjit_ir::chars::{is_name, is_ncname, is_nmtoken};
+use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
 use xsdjit_ir::scanner::Name;
 
 use super::span::{Span, below, digits, first, lanes, letters};
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The colons in `span` and the offset of one, if it is not empty and all ASCII name characters.
 #[inline(always)]

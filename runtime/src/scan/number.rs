@@ -4,7 +4,7 @@ use xsdjit_ir::scanner::{Bounds, Decimal, Float, Integer};
 
 use super::span::{Rest, Span, below, digits, first, has_several};
 use super::{Effort, Kind};
-use crate::simd::Vector;
+use xsdjit_xml::simd::Vector;
 
 /// So few digits never reach an [`Integer`]'s end that has saturated.
 const MAX_WIDE_DIGITS: usize = 37;

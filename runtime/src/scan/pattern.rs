@@ -4,7 +4,7 @@ use xsdjit_ir::scanner::{Patterns, Shape};
 
 use super::span::{Rest, Span, below, lanes, markup};
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The lanes that are in the class of their position.
 #[inline(always)]

@@ -6,7 +6,7 @@
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::simd::{PADDING, Vector, WIDTH};
+use xsdjit_xml::simd::{PADDING, Vector, WIDTH};
 
 /// The lanes before `count`, which is below 64.
 #[inline(always)]
@@ -242,7 +242,7 @@ impl<'t, V: Vector> Span<'t, V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::Portable;
+    use xsdjit_xml::simd::Portable;
 
     #[test]
     fn a_test_that_panics_declines_the_span() {

@@ -4,7 +4,7 @@ use xsdjit_ir::scanner::{Count, Length};
 
 use super::span::{Rest, Span, first, lanes, markup, spaces};
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// Whether `word` starts with `prefix`, which has fewer than eight bytes.
 #[inline(always)]

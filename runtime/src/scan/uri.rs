@@ -4,7 +4,7 @@ use super::span::{Span, below, digits, first, lanes, letters};
 
 use super::text::starts_with;
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 pub(super) struct Uri;
 

@@ -4,7 +4,7 @@ use xsdjit_ir::scanner::Words;
 
 use super::span::{Span, below, lanes};
 use super::{Effort, Kind};
-use crate::simd::{Vector, WIDTH};
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 impl Kind for Words {
     #[inline(always)]

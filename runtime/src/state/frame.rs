@@ -3,7 +3,7 @@
 use xsdjit_ir::automaton::SLOTS;
 use xsdjit_ir::ids::{ElementId, StateId, TypeId};
 
-use crate::xml::Window;
+use xsdjit_xml::Window;
 
 /// One open element. The stack's first frame stands for the document.
 #[derive(Clone, Copy, Debug, Default)]
@@ -157,7 +157,7 @@ impl Stack {
     pub fn lend(&mut self, room: usize) -> &mut [Frame] {
         self.reserve();
         let last = (self.depth + room.min(MOST_SPARE)).min(self.frames.len() - 1);
-        crate::tight::fit(&mut self.frames, last + 1);
+        xsdjit_xml::tight::fit(&mut self.frames, last + 1);
         &mut self.frames[self.depth - 1..=last]
     }
 

@@ -5,12 +5,12 @@
 //! how the input was cut, so the diagnostics do not either. Nor do they depend on events: a value that is to be delivered
 //! is streamed all the same, and held besides.
 
-use xsdjit_ir::chars::is_space;
-use xsdjit_ir::datatype::{Builtin, Datatype, Variety, WhiteSpace};
-use xsdjit_ir::wording::quoted;
+use xsdjit_base::chars::is_space;
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::{Builtin, Datatype, Variety, WhiteSpace};
 
 use crate::diagnostic::Diagnostic;
-use crate::xml::Position;
+use xsdjit_xml::Position;
 
 /// The most bytes that are held of a value which can be streamed.
 const HELD: usize = 2048;
@@ -189,7 +189,7 @@ impl Stream {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use xsdjit_ir::datatype::{Checked, Datatypes, NoContext};
+    use xsdjit_datatypes::{Checked, Datatypes, NoContext};
 
     use super::*;
 

@@ -10,7 +10,7 @@ mod namespaces;
 mod pool;
 mod values;
 
-use xsdjit_ir::datatype::Checked;
+use xsdjit_datatypes::Checked;
 use xsdjit_ir::ids::{DatatypeId, ElementId, TypeId};
 use xsdjit_ir::tables::{Attribute, Content, Tables, ValueConstraint};
 
@@ -29,7 +29,7 @@ use crate::events::{Events, Shared};
 use crate::identity::{Identity, Ids, Value};
 use crate::program::Program;
 use crate::session::Options;
-use crate::xml::{Dtd, Position, Window};
+use xsdjit_xml::{Dtd, Position, Window};
 
 /// What stays the same while a token is read.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@
 
 use xsdjit_ir::ids::NamespaceId;
 
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
 
 /// How a document now spells one namespace, for elements or for attributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,14 +1,14 @@
 //! Values against their declarations, the same for the general path and for routines.
 
-use xsdjit_ir::datatype::{Checked, Context};
+use xsdjit_base::namespaces::XML_NAMESPACE;
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::{Checked, Context};
 use xsdjit_ir::ids::{DatatypeId, ElementId, TypeId};
-use xsdjit_ir::names::XML_NAMESPACE;
 use xsdjit_ir::tables::ValueConstraint;
-use xsdjit_ir::wording::quoted;
 
 use super::Input;
 use crate::Diagnostic;
-use crate::xml::Bindings;
+use xsdjit_xml::Bindings;
 
 /// What a QName, NOTATION or ENTITY means where a value stands.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! The patterns that values and facets are drawn from.
 
-use xsdjit_ir::datatype::Builtin;
+use xsdjit_datatypes::Builtin;
 
 const YEAR: &str = "([0-9]{3}[1-9]|19[0-9]{2}|200[0-4]|[1-9][0-9]00)";
 const MONTH: &str = "(0[0-9]|1[0-3]|02)";

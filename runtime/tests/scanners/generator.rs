@@ -3,9 +3,9 @@
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use regex_syntax::hir::{Class, Hir, HirKind};
-use xsdjit_ir::datatype::{Builtin, Checked, Datatypes, Facet, FacetKind, Variety, WhiteSpace};
+use xsdjit_datatypes::pattern::Pattern;
+use xsdjit_datatypes::{Builtin, Checked, Datatypes, Facet, FacetKind, Variety, WhiteSpace};
 use xsdjit_ir::ids::DatatypeId;
-use xsdjit_ir::pattern::Pattern;
 use xsdjit_ir::scanner::{Scanner, choose};
 use xsdjit_ir::tables::ValueConstraint;
 

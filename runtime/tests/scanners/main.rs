@@ -7,11 +7,12 @@
 mod forms;
 mod generator;
 
-use xsdjit_ir::datatype::{Builtin, Context, Datatypes, Facet, FacetKind};
+use xsdjit_datatypes::{Builtin, Context, Datatypes, Facet, FacetKind};
 use xsdjit_ir::ids::DatatypeId;
 use xsdjit_ir::scanner::{Scanner, choose};
-use xsdjit_runtime::simd::{Isa, PADDING};
-use xsdjit_runtime::{scan, with_vector};
+use xsdjit_runtime::scan;
+use xsdjit_xml::simd::{Isa, PADDING};
+use xsdjit_xml::with_vector;
 
 use generator::examine;
 

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use xsdjit_ir::datatype::{Builtin, Variety};
+use xsdjit_datatypes::{Builtin, Variety};
 use xsdjit_ir::ids::NameId;
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::events::{self as raw, Attribute, Element, Handler, Name, Short};

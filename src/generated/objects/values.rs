@@ -1,10 +1,10 @@
 //! Reads the types that are not generated. A value's text is valid already, but may not fit.
 
 use base64::Engine as _;
-use xsdjit_ir::datatype::{Builtin, Checked, NoContext, Variety};
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::{Builtin, Checked, NoContext, Variety};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::Content;
-use xsdjit_ir::wording::quoted;
 
 use super::cursor::Walk;
 use super::tape::{Kind, NONE};

@@ -10,10 +10,10 @@ use std::sync::Arc;
 use fastrand::Rng;
 use xsdjit_ir::passes::{self, Pass};
 use xsdjit_ir::tables::Tables;
-use xsdjit_runtime::simd::Isa;
 use xsdjit_runtime::{
     Diagnostic, DiagnosticKind, Engine, Options, Parallel, Program, Session, Stats, Uniform,
 };
+use xsdjit_xml::simd::Isa;
 
 use super::mutants::global_types;
 use super::transcript::Transcript;

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::events::tree::{NodeKind, Nodes};
 use xsdjit_runtime::events::{Attribute, Element, Flow, Handler, Name, Value};
-use xsdjit_runtime::xml::split_name;
+use xsdjit_xml::split_name;
 
 #[derive(Default)]
 pub struct Transcript {

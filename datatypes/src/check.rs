@@ -1,0 +1,303 @@
+//! Checks a text against a datatype (`cvc-datatype-valid`).
+//!
+//! A failure is first a [`Miss`], which costs nothing to make, because a union discards all but its
+//! last. Only the one that ends the check is put into words.
+
+use super::calendar::Flaw;
+use super::white_space::words;
+use super::{
+    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, Variety, WhiteSpace, binary,
+    key, uri,
+};
+use crate::DatatypeId;
+use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
+
+/// The part that a name plays in `cvc-id`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IdKind {
+    Id,
+    Idref,
+}
+
+/// What the last successful check found. Reuse it: each check overwrites it and keeps its memory.
+#[derive(Clone, Debug, Default)]
+pub struct Checked {
+    found: Found,
+    /// Holds a normalized text for as long as one atomic type or one set of patterns reads it.
+    buffer: String,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Found {
+    key: Vec<u8>,
+    /// The IDs and IDREFs, joined.
+    names: String,
+    /// The kind, start and end of each.
+    ids: Vec<(IdKind, usize, usize)>,
+}
+
+impl Checked {
+    /// Self-delimiting bytes that are equal exactly when the values are equal in the value space.
+    pub fn key(&self) -> &[u8] {
+        &self.found.key
+    }
+
+    /// The IDs and IDREFs in the value.
+    pub fn ids(&self) -> impl Iterator<Item = (IdKind, &str)> {
+        self.found.ids.iter().map(|&(kind, start, end)| (kind, &self.found.names[start..end]))
+    }
+}
+
+/// A text that a datatype refused.
+#[derive(Clone, Copy)]
+pub(crate) struct Miss<'t> {
+    pub datatype: DatatypeId,
+    /// The whole value or one list item, before `white_space` is applied.
+    pub text: &'t str,
+    pub white_space: WhiteSpace,
+    /// The item's place in its list, from 1.
+    pub item: Option<usize>,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Reason {
+    Lexical(Flaw),
+    UnboundPrefix,
+    UndeclaredNotation,
+    UndeclaredEntity,
+    NoMember,
+    /// A length or digits facet, and the count found.
+    Count(FacetKind, usize),
+    /// A bound, and whether the value was comparable with it.
+    Bound(FacetKind, bool),
+    /// The index of the derivation step.
+    Pattern(usize),
+    /// No pattern of that step matched, but one could not be decided.
+    PatternWork(usize),
+    Enumeration,
+}
+
+impl Datatypes {
+    /// Checks `text`, as XML delivers it, before white space is processed.
+    pub fn check(
+        &self,
+        id: DatatypeId,
+        text: &str,
+        context: &dyn Context,
+        out: &mut Checked,
+    ) -> Result<(), Fault> {
+        match self.attempt(id, text, context, out) {
+            Ok(_) => Ok(()),
+            Err(miss) => Err(self.word(miss, context)),
+        }
+    }
+
+    /// The verdict of [`Self::check`], without the cost of a message. False too if a limit was passed.
+    pub fn is_valid(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
+        self.attempt(id, text, context, out).is_ok()
+    }
+
+    /// Returns how white space was processed, which for a union depends on the member that matched.
+    pub(crate) fn attempt<'t>(
+        &self,
+        id: DatatypeId,
+        text: &'t str,
+        context: &dyn Context,
+        out: &mut Checked,
+    ) -> Result<WhiteSpace, Miss<'t>> {
+        out.found.key.clear();
+        out.found.names.clear();
+        out.found.ids.clear();
+        self.append(id, text, context, out)
+    }
+
+    /// Adds the value to what `out` holds.
+    fn append<'t>(
+        &self,
+        id: DatatypeId,
+        text: &'t str,
+        context: &dyn Context,
+        out: &mut Checked,
+    ) -> Result<WhiteSpace, Miss<'t>> {
+        let datatype = &self[id];
+        let facets = &*datatype.facets;
+        let miss = |white_space, reason| Miss { datatype: id, text, white_space, item: None, reason };
+        let start = out.found.key.len();
+        let mut white_space = datatype.white_space;
+        match &datatype.variety {
+            Variety::Atomic => {
+                let text = white_space.apply(text, &mut out.buffer);
+                atom(datatype, text, context, &mut out.found).map_err(|reason| miss(white_space, reason))?;
+            }
+            Variety::List(item) => {
+                out.found.key.push(key::LIST);
+                let mut count = 0;
+                for word in words(text) {
+                    count += 1;
+                    self.append(*item, word, context, out)
+                        .map_err(|miss| Miss { item: Some(count), ..miss })?;
+                }
+                out.found.key.push(key::END);
+                lengths(facets, || count).map_err(|reason| miss(white_space, reason))?;
+            }
+            Variety::Union(members) => {
+                let ids = out.found.ids.len();
+                let matched = members.iter().find_map(|&member| {
+                    out.found.key.truncate(start);
+                    out.found.ids.truncate(ids);
+                    match self.append(member, text, context, out) {
+                        Err(miss) if !matches!(miss.reason, Reason::PatternWork(_)) => None,
+                        verdict => Some(verdict),
+                    }
+                });
+                white_space = matched.ok_or_else(|| miss(white_space, Reason::NoMember))??;
+            }
+        }
+        if facets.enumeration.as_ref().is_some_and(|values| values.find(&out.found.key[start..]).is_none()) {
+            return Err(miss(white_space, Reason::Enumeration));
+        }
+        if !facets.patterns.is_empty() {
+            let text = white_space.apply(text, &mut out.buffer);
+            patterns(facets, text).map_err(|reason| miss(white_space, reason))?;
+        }
+        Ok(white_space)
+    }
+}
+
+fn patterns(facets: &Facets, text: &str) -> Result<(), Reason> {
+    'steps: for (index, step) in facets.patterns.iter().enumerate() {
+        let mut reason = Reason::Pattern(index);
+        for pattern in step.iter() {
+            match pattern.decide(text) {
+                Some(true) => continue 'steps,
+                Some(false) => {}
+                None => reason = Reason::PatternWork(index),
+            }
+        }
+        return Err(reason);
+    }
+    Ok(())
+}
+
+/// Checks normalized `text` against all of an atomic type but its patterns and enumeration.
+fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Found) -> Result<(), Reason> {
+    let facets = &*datatype.facets;
+    let malformed = Reason::Lexical(None);
+    let out = &mut found.key;
+    key::tag(datatype.primitive, out);
+    match datatype.primitive {
+        Builtin::AnySimpleType | Builtin::String => {
+            key::text(text, out);
+            string(datatype.builtin, text, context, found)?;
+            lengths(facets, || text.chars().count())
+        }
+        Builtin::AnyUri => {
+            key::text(text, out);
+            uri::check(text).map_err(|flaw| Reason::Lexical(Some(flaw)))?;
+            lengths(facets, || text.chars().count())
+        }
+        Builtin::Boolean => {
+            out.push(match text {
+                "true" | "1" => 1,
+                "false" | "0" => 0,
+                _ => return Err(malformed),
+            });
+            Ok(())
+        }
+        Builtin::HexBinary => {
+            binary::hex(text, out).map_or(Err(malformed), |octets| lengths(facets, || octets))
+        }
+        Builtin::Base64Binary => {
+            binary::base64(text, out).map_or(Err(malformed), |octets| lengths(facets, || octets))
+        }
+        Builtin::QName | Builtin::Notation => {
+            let (uri, local) = resolve(text, context)?;
+            key::text(uri, out);
+            key::text(local, out);
+            let is_known = datatype.primitive == Builtin::QName || context.has_notation(uri, local);
+            if is_known { Ok(()) } else { Err(Reason::UndeclaredNotation) }
+        }
+        _ => {
+            let value = Ordered::parse(datatype, text).map_err(Reason::Lexical)?;
+            value.write_key(out);
+            ordered(facets, &value)
+        }
+    }
+}
+
+/// The rules that the built-in restrictions of `xs:string` add.
+fn string(builtin: Builtin, text: &str, context: &dyn Context, found: &mut Found) -> Result<(), Reason> {
+    let is_well_formed = match builtin {
+        Builtin::Language => is_language(text),
+        Builtin::Nmtoken => is_nmtoken(text),
+        Builtin::Name => is_name(text),
+        Builtin::NcName | Builtin::Id | Builtin::Idref | Builtin::Entity => is_ncname(text),
+        _ => true,
+    };
+    let kind = match builtin {
+        _ if !is_well_formed => return Err(Reason::Lexical(None)),
+        Builtin::Entity if !context.has_unparsed_entity(text) => return Err(Reason::UndeclaredEntity),
+        Builtin::Id => IdKind::Id,
+        Builtin::Idref => IdKind::Idref,
+        _ => return Ok(()),
+    };
+    let start = found.names.len();
+    found.names.push_str(text);
+    found.ids.push((kind, start, found.names.len()));
+    Ok(())
+}
+
+fn is_language(text: &str) -> bool {
+    text.split('-').enumerate().all(|(index, part)| {
+        (1..=8).contains(&part.len())
+            && part.bytes().all(|byte| byte.is_ascii_alphabetic() || (index > 0 && byte.is_ascii_digit()))
+    })
+}
+
+/// The namespace and local part of a QName.
+fn resolve<'a>(text: &'a str, context: &'a dyn Context) -> Result<(&'a str, &'a str), Reason> {
+    match text.split_once(':') {
+        None if is_ncname(text) => Ok((context.namespace("").unwrap_or(""), text)),
+        Some((prefix, local)) if is_ncname(prefix) && is_ncname(local) => {
+            let uri = context.namespace(prefix).filter(|uri| !uri.is_empty());
+            Ok((uri.ok_or(Reason::UnboundPrefix)?, local))
+        }
+        _ => Err(Reason::Lexical(None)),
+    }
+}
+
+#[inline]
+fn count(facets: &Facets, kind: FacetKind, found: usize) -> Result<(), Reason> {
+    match facets.count(kind) {
+        Some(limit) if !kind.admits(Some((found as u64).cmp(&limit))) => Err(Reason::Count(kind, found)),
+        _ => Ok(()),
+    }
+}
+
+fn lengths(facets: &Facets, measure: impl FnOnce() -> usize) -> Result<(), Reason> {
+    if facets.length.or(facets.min_length).or(facets.max_length).is_none() {
+        return Ok(());
+    }
+    let length = measure();
+    count(facets, FacetKind::Length, length)?;
+    count(facets, FacetKind::MinLength, length)?;
+    count(facets, FacetKind::MaxLength, length)
+}
+
+fn ordered(facets: &Facets, value: &Ordered<'_>) -> Result<(), Reason> {
+    // An exclusive bound comes first: beside a built-in type's inclusive one, it is the tighter.
+    use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
+    for kind in [MinExclusive, MinInclusive, MaxExclusive, MaxInclusive] {
+        if let Some(order) = facets.bound(kind).map(|bound| value.compare(&bound.value))
+            && !kind.admits(order)
+        {
+            return Err(Reason::Bound(kind, order.is_some()));
+        }
+    }
+    if let Ordered::Decimal(decimal) = value {
+        count(facets, FacetKind::FractionDigits, decimal.fraction.len())?;
+        count(facets, FacetKind::TotalDigits, decimal.total_digits())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,405 @@
+//! Datatypes in the [binary form](crate::binary).
+//!
+//! What datatypes share is stored once, in the order of first use. Restoring makes lists and unions as the
+//! frontend does, and reads patterns, bounds and most enumerations from their text. It checks that
+//! - a datatype refers only to earlier ones, and each index is in range;
+//! - each facet applies to its type, is a value of it, and keeps within the built-in type's own;
+//! - no minimum is above its maximum, and no text has a character that XML forbids.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::restrict::PAIRS;
+use super::{
+    Bound, Builtin, Checked, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets, Fault,
+    NoContext, Ordered, PatternStep, Variety, WhiteSpace, key,
+};
+use crate::DatatypeId;
+use crate::pattern::{Pattern, PatternLimits};
+use xsdjit_base::chars::is_char;
+use xsdjit_base::ids::Id;
+use xsdjit_base::wording::quoted;
+
+const COUNTS: [FacetKind; 5] = [
+    FacetKind::Length,
+    FacetKind::MinLength,
+    FacetKind::MaxLength,
+    FacetKind::TotalDigits,
+    FacetKind::FractionDigits,
+];
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct StoredDatatypes<'a> {
+    pattern_work: u64,
+    #[serde(borrow)]
+    patterns: Vec<&'a str>,
+    /// Indices into `patterns`.
+    steps: Vec<Vec<usize>>,
+    /// Each with the type under which to read it.
+    bounds: Vec<(Builtin, &'a str)>,
+    enumerations: Vec<Values<'a>>,
+    /// Those that follow the built-in ones.
+    types: Vec<Stored>,
+}
+
+/// An enumeration.
+#[derive(Serialize, Deserialize)]
+enum Values<'a> {
+    /// Spellings whose values follow from this type alone.
+    Plain(Builtin, #[serde(borrow)] Vec<&'a str>),
+    /// Spellings and keys, where finding a value takes the schema document or a member's patterns.
+    Keyed(Vec<(&'a str, &'a [u8])>),
+}
+
+#[derive(Serialize, Deserialize)]
+enum Stored {
+    List(DatatypeId),
+    Union(Vec<DatatypeId>),
+    Restriction(Restriction),
+}
+
+/// A built-in type, list or union, with other facets.
+#[derive(Serialize, Deserialize)]
+struct Restriction {
+    root: DatatypeId,
+    white_space: WhiteSpace,
+    /// In the order of [`COUNTS`].
+    counts: [Option<u64>; 5],
+    /// In the order of [`FacetKind::BOUNDS`].
+    bounds: [Option<usize>; 4],
+    steps: Vec<usize>,
+    enumeration: Option<usize>,
+    fixed: u16,
+}
+
+/// The index of `key`'s entry in `pool`, where `make` supplies a new one.
+fn intern<K: Hash + Eq, T>(
+    seen: &mut HashMap<K, usize>,
+    pool: &mut Vec<T>,
+    key: K,
+    make: impl FnOnce() -> T,
+) -> usize {
+    *seen.entry(key).or_insert_with(|| {
+        pool.push(make());
+        pool.len() - 1
+    })
+}
+
+impl<'a> StoredDatatypes<'a> {
+    pub fn new(datatypes: &'a Datatypes) -> Self {
+        let mut stored = Self { pattern_work: datatypes.limits.pattern.work as u64, ..Self::default() };
+        let (mut lists, mut unions) = (HashMap::new(), HashMap::new());
+        let (mut patterns, mut steps) = (HashMap::new(), HashMap::new());
+        let (mut bounds, mut enumerations) = (HashMap::new(), HashMap::new());
+        for (id, datatype) in datatypes.types.iter().skip(Builtin::ALL.len()) {
+            let root = match (&datatype.variety, datatype.builtin) {
+                (Variety::List(item), Builtin::AnySimpleType) => *lists.entry(*item).or_insert(id),
+                (Variety::Union(members), _) => *unions.entry(members.as_ptr()).or_insert(id),
+                (_, builtin) => builtin.id(),
+            };
+            let facets = &*datatype.facets;
+            let bound = |kind| {
+                let key = (datatype.builtin, &*facets.bound(kind)?.text);
+                Some(intern(&mut bounds, &mut stored.bounds, key, || key))
+            };
+            let step = |step: &'a PatternStep| {
+                let sources = step.iter().map(|pattern| pattern.source());
+                let indices = sources.map(|text| intern(&mut patterns, &mut stored.patterns, text, || text));
+                intern(&mut steps, &mut stored.steps, step.as_ptr(), || indices.collect())
+            };
+            let enumeration = |values: &'a Arc<Enumeration>| {
+                intern(&mut enumerations, &mut stored.enumerations, Arc::as_ptr(values), || {
+                    match datatype.plain_builtin() {
+                        Some(builtin) => {
+                            Values::Plain(builtin, values.spellings().iter().map(|text| &**text).collect())
+                        }
+                        None => Values::Keyed(values.entries()),
+                    }
+                })
+            };
+            stored.types.push(match &datatype.variety {
+                Variety::List(item) if root == id => Stored::List(*item),
+                Variety::Union(members) if root == id => Stored::Union(members.to_vec()),
+                _ => Stored::Restriction(Restriction {
+                    root,
+                    white_space: datatype.white_space,
+                    counts: COUNTS.map(|kind| facets.count(kind)),
+                    bounds: FacetKind::BOUNDS.map(bound),
+                    steps: facets.patterns.iter().map(step).collect(),
+                    enumeration: facets.enumeration.as_ref().map(enumeration),
+                    fixed: facets.fixed,
+                }),
+            });
+        }
+        stored
+    }
+
+    pub fn restore(self, limits: &Limits) -> Result<Datatypes, Refusal> {
+        let work = usize::try_from(self.pattern_work).unwrap_or(usize::MAX);
+        let work = work.max(*limits.pattern_work.start()).min(*limits.pattern_work.end());
+        let mut datatypes = Datatypes::within(DatatypeLimits {
+            union_members: limits.union_members,
+            pattern: PatternLimits { size: limits.pattern_size, work },
+            pattern_restrictions: limits.pattern_restrictions,
+        });
+        datatypes.pattern_allowance = limits.expansion;
+        datatypes.types.reserve(self.types.len());
+        let pools = Pools {
+            steps: self.restore_steps(&mut datatypes)?,
+            bounds: self
+                .bounds
+                .iter()
+                .map(|bound| restore_bound(&datatypes, bound))
+                .collect::<Result<_, _>>()?,
+            enumerations: (self.enumerations.iter().enumerate())
+                .map(|(index, values)| values.restore(index, &datatypes))
+                .collect::<Result<_, _>>()?,
+        };
+        for stored in &self.types {
+            let id = DatatypeId::from_index(datatypes.types.len());
+            let earlier = match stored {
+                Stored::List(one) | Stored::Restriction(Restriction { root: one, .. }) => &[*one][..],
+                Stored::Union(members) => members,
+            };
+            if let Some(other) = earlier.iter().find(|&&other| other >= id) {
+                return Err(Refusal::invalid(
+                    id,
+                    format_args!("it refers to {other}, which is not before it"),
+                ));
+            }
+            match stored {
+                Stored::List(item) => datatypes.list(*item).map_err(|fault| refusal(id, fault))?,
+                Stored::Union(members) => datatypes.union(members).map_err(|fault| refusal(id, fault))?,
+                Stored::Restriction(restriction) if restriction.steps.len() > limits.pattern_restrictions => {
+                    let cause = format!(
+                        "it has patterns from more than {} restrictions",
+                        limits.pattern_restrictions
+                    );
+                    return Err(Refusal::limit("limit-pattern-restrictions", id, cause));
+                }
+                Stored::Restriction(restriction) => {
+                    let derived = restriction.restore(&datatypes[restriction.root], &pools);
+                    datatypes.types.push(derived.map_err(|cause| Refusal::invalid(id, cause))?)
+                }
+            };
+        }
+        Ok(datatypes)
+    }
+
+    fn restore_steps(&self, datatypes: &mut Datatypes) -> Result<Vec<PatternStep>, Refusal> {
+        let patterns = self.patterns.iter().enumerate().map(|(index, source)| {
+            let place = format_args!("pattern {index}");
+            check_text(place, source)?;
+            datatypes.pattern(Builtin::String.id(), source).map_err(|fault| refusal(place, fault))
+        });
+        let patterns: Vec<Arc<Pattern>> = patterns.collect::<Result<_, _>>()?;
+        let steps = self.steps.iter().enumerate().map(|(index, step)| {
+            let step: Option<PatternStep> = step.iter().map(|&index| patterns.get(index).cloned()).collect();
+            let cause = "it is empty, or has a pattern that does not exist";
+            step.filter(|step| !step.is_empty())
+                .ok_or_else(|| Refusal::invalid(format!("pattern step {index}"), cause))
+        });
+        steps.collect()
+    }
+}
+
+/// What restored datatypes may cost.
+pub struct Limits {
+    /// The sizes of all patterns together.
+    pub expansion: u64,
+    pub union_members: u64,
+    pub pattern_restrictions: usize,
+    pub pattern_size: u64,
+    /// The stored limit on a pattern's work is brought into this range.
+    pub pattern_work: std::ops::RangeInclusive<usize>,
+}
+
+/// Why stored datatypes were not restored.
+pub struct Refusal {
+    /// The code of the limit that they pass. With none, they describe what no schema can be.
+    pub limit: Option<&'static str>,
+    pub place: String,
+    pub cause: String,
+}
+
+impl Refusal {
+    #[cold]
+    fn invalid(place: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
+        Self { limit: None, place: place.to_string(), cause: cause.to_string() }
+    }
+
+    #[cold]
+    fn limit(code: &'static str, place: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
+        Self { limit: Some(code), ..Self::invalid(place, cause) }
+    }
+}
+
+/// Engines compare a schema's texts with raw input, and count on a NUL or any other forbidden character to
+/// match none of them.
+#[inline]
+pub fn check_text(place: impl std::fmt::Display, text: &str) -> Result<(), Refusal> {
+    let is_plain = text.bytes().fold(true, |all, byte| all & (byte as i8 >= 0x20));
+    if is_plain || text.chars().all(is_char) {
+        return Ok(());
+    }
+    Err(Refusal::invalid(place, format_args!("{} has a character that XML forbids", quoted(text))))
+}
+
+fn refusal(place: impl std::fmt::Display, fault: Fault) -> Refusal {
+    if fault.is_limit {
+        Refusal::limit(fault.code, place, fault.message)
+    } else {
+        Refusal::invalid(place, fault.message)
+    }
+}
+
+/// What restrictions refer to by index.
+struct Pools {
+    steps: Vec<PatternStep>,
+    bounds: Vec<(Builtin, Arc<Bound>)>,
+    /// Each with its type, if it is [`Values::Plain`].
+    enumerations: Vec<(Option<Builtin>, Arc<Enumeration>)>,
+}
+
+fn restore_bound(
+    datatypes: &Datatypes,
+    &(builtin, text): &(Builtin, &str),
+) -> Result<(Builtin, Arc<Bound>), Refusal> {
+    let datatype = &datatypes[builtin.id()];
+    let value = Ordered::covers(datatype.primitive).then(|| Ordered::parse(datatype, text).ok()).flatten();
+    let value = value.ok_or_else(|| {
+        Refusal::invalid(
+            format!("the bound {}", quoted(text)),
+            format!("it cannot bound xs:{}", builtin.name()),
+        )
+    })?;
+    Ok((builtin, Arc::new(Bound { text: text.into(), value: value.into_owned() })))
+}
+
+impl Values<'_> {
+    fn restore(
+        &self,
+        index: usize,
+        datatypes: &Datatypes,
+    ) -> Result<(Option<Builtin>, Arc<Enumeration>), Refusal> {
+        let place = format_args!("enumeration {index}");
+        let (builtin, count) = match self {
+            Self::Plain(builtin, spellings) => (Some(*builtin), spellings.len()),
+            Self::Keyed(entries) => (None, entries.len()),
+        };
+        let (mut enumeration, mut checked) = (Enumeration::with_capacity(count), Checked::default());
+        for index in 0..count {
+            let (spelling, key) = match self {
+                Self::Plain(builtin, spellings) => {
+                    let verdict = datatypes.check(builtin.id(), spellings[index], &NoContext, &mut checked);
+                    verdict.map_err(|fault| refusal(place, fault))?;
+                    (spellings[index], checked.key())
+                }
+                Self::Keyed(entries) => entries[index],
+            };
+            check_text(place, spelling)?;
+            enumeration.insert(key, spelling);
+        }
+        if count == 0 || enumeration.spellings().len() < count {
+            return Err(Refusal::invalid(place, "it is empty, or has a value twice"));
+        }
+        Ok((builtin, Arc::new(enumeration)))
+    }
+}
+
+impl Datatype {
+    /// The built-in type that alone gives a normalized text its value, if there is one.
+    fn plain_builtin(&self) -> Option<Builtin> {
+        (self.variety == Variety::Atomic && !self.reach.context).then_some(self.builtin)
+    }
+}
+
+impl Datatypes {
+    /// Whether `key` can be the value of `text`, as far as that shows without facets and context.
+    pub fn may_have_key(&self, id: DatatypeId, text: &str, key: &[u8], checked: &mut Checked) -> bool {
+        let datatype = &self[id];
+        match (datatype.plain_builtin(), &datatype.variety) {
+            (Some(builtin), _) => {
+                let mut buffer = String::new();
+                let text = datatype.white_space.apply(text, &mut buffer);
+                self.is_valid(builtin.id(), text, &NoContext, checked) && checked.key() == key
+            }
+            (None, Variety::Atomic) => key.first() == Some(&(datatype.primitive as u8)),
+            (None, Variety::List(_)) => key.first() == Some(&key::LIST),
+            (None, Variety::Union(_)) => !key.is_empty(),
+        }
+    }
+}
+
+impl Restriction {
+    fn restore(&self, root: &Datatype, pools: &Pools) -> Result<Datatype, String> {
+        let bound = |index: Option<usize>| match index.map(|index| pools.bounds.get(index)) {
+            None => Ok(None),
+            Some(Some((builtin, bound))) if *builtin == root.builtin => Ok(Some(bound.clone())),
+            Some(_) => Err(format!("a bound is not a value of {}", root.description())),
+        };
+        let [length, min_length, max_length, total_digits, fraction_digits] = self.counts;
+        let [min_inclusive, min_exclusive, max_inclusive, max_exclusive] = self.bounds.map(bound);
+        let step = |&index: &usize| pools.steps.get(index).cloned().ok_or("a pattern step does not exist");
+        let enumeration = |index: usize| match pools.enumerations.get(index) {
+            Some((builtin, values)) if *builtin == root.plain_builtin() => Ok(values.clone()),
+            _ => Err(format!("its enumeration does not hold values of {}", root.description())),
+        };
+        let facets = Facets {
+            length,
+            min_length,
+            max_length,
+            total_digits,
+            fraction_digits,
+            min_inclusive: min_inclusive?,
+            min_exclusive: min_exclusive?,
+            max_inclusive: max_inclusive?,
+            max_exclusive: max_exclusive?,
+            patterns: self.steps.iter().map(step).collect::<Result<_, _>>()?,
+            enumeration: self.enumeration.map(enumeration).transpose()?,
+            fixed: self.fixed,
+        };
+        check_facets(root, &facets)?;
+        let is_stricter = self.white_space > root.white_space && root.primitive == Builtin::String;
+        if self.white_space != root.white_space && !is_stricter {
+            return Err(format!(
+                "{} cannot have whiteSpace '{}'",
+                root.description(),
+                self.white_space.name()
+            ));
+        }
+        Ok(Datatype { white_space: self.white_space, facets: Arc::new(facets), ..root.clone() })
+    }
+}
+
+fn check_facets(root: &Datatype, facets: &Facets) -> Result<(), String> {
+    for &kind in FacetKind::ALL {
+        let (count, bound) = (facets.count(kind), facets.bound(kind));
+        let is_stated = match kind {
+            FacetKind::Pattern => !facets.patterns.is_empty(),
+            FacetKind::Enumeration => facets.enumeration.is_some(),
+            _ => count.is_some() || bound.is_some(),
+        };
+        if is_stated && !kind.applies_to(root) {
+            return Err(format!("the facet {} does not apply to {}", kind.name(), root.description()));
+        }
+        let order = match (root.facets.count(kind), root.facets.bound(kind)) {
+            (Some(inherent), _) => count.map(|count| count.cmp(&inherent)),
+            (_, Some(inherent)) => bound.and_then(|bound| bound.value.compare(&inherent.value)),
+            (None, None) => continue,
+        };
+        if !kind.admits(order) {
+            return Err(format!("its {} allows more than {} does", kind.name(), root.description()));
+        }
+    }
+    if facets.total_digits == Some(0) {
+        return Err("its totalDigits is 0".into());
+    }
+    match PAIRS.iter().find(|&&(low, high, may_be_equal, _)| facets.are_crossed(low, high, may_be_equal)) {
+        Some((low, high, ..)) => Err(format!("its {} contradicts its {}", low.name(), high.name())),
+        None => Ok(()),
+    }
+}

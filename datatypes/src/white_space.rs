@@ -1,0 +1,65 @@
+//! The `whiteSpace` facet's normalization, which copies only a text that changes inside.
+
+use serde::{Deserialize, Serialize};
+
+use xsdjit_base::chars::is_space;
+
+/// A value of the `whiteSpace` facet, weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum WhiteSpace {
+    Preserve,
+    Replace,
+    Collapse,
+}
+
+impl WhiteSpace {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Preserve => "preserve",
+            Self::Replace => "replace",
+            Self::Collapse => "collapse",
+        }
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        [Self::Preserve, Self::Replace, Self::Collapse].into_iter().find(|mode| mode.name() == name)
+    }
+
+    /// The normalized `text`: a part of it, or else `buffer`.
+    pub fn apply<'a>(self, text: &'a str, buffer: &'a mut String) -> &'a str {
+        let has_controls = |text: &str| text.bytes().fold(false, |found, byte| found | (byte < b' '));
+        buffer.clear();
+        match self {
+            Self::Preserve => return text,
+            Self::Replace if !has_controls(text) => return text,
+            Self::Replace => buffer.extend(text.chars().map(|c| if is_space_char(c) { ' ' } else { c })),
+            Self::Collapse => {
+                let text = trim(text);
+                if !text.bytes().fold(false, |found, byte| found | (byte <= b' '))
+                    || !(has_controls(text) || text.contains("  "))
+                {
+                    return text;
+                }
+                for word in words(text) {
+                    buffer.push_str(word);
+                    buffer.push(' ');
+                }
+                buffer.pop();
+            }
+        }
+        buffer
+    }
+}
+
+fn is_space_char(c: char) -> bool {
+    u8::try_from(c).is_ok_and(is_space)
+}
+
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(is_space_char)
+}
+
+/// The items of a list.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(is_space_char).filter(|word| !word.is_empty())
+}
