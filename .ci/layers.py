@@ -75,7 +75,8 @@ def main() -> int:
         fields, source = tomllib.loads((project / manifest).read_text()), (project / manifest).parent / "src"
         # Cargo refuses a circle of ordinary dependencies, but not one that runs through a crate's tests.
         crates[fields["package"]["name"]] = {*fields.get("dependencies", ()), *fields.get("dev-dependencies", ())}
-        graphs[str(source.relative_to(project))] = module_graph(source)
+        if source.exists():
+            graphs[str(source.relative_to(project))] = module_graph(source)
     if "--print" in sys.argv:
         for place, graph in graphs.items():
             for module, used in sorted(graph.items()):

@@ -75,11 +75,11 @@ impl Generator {
         builder.load.documentation = options.types;
         builder.load.log = Some(log.clone());
         let schema = builder.build()?;
-        let code = builder.compile.optimized_code(schema.tables());
+        let code = builder.compile.optimized_code(schema.tables().clone());
         let mut inputs = [log.paths(), builder.hinting_documents].concat();
         inputs.sort();
         inputs.dedup();
-        let source = xsdjit_codegen::generate(schema.tables(), &code, &options);
+        let source = xsdjit_codegen::generate(&code, &options);
         Ok(Output { source, warnings: schema.warnings().to_vec(), inputs })
     }
 }

@@ -10,7 +10,7 @@ mod types;
 mod validator;
 
 use xsdjit_ir::code::Code;
-use xsdjit_ir::tables::Tables;
+use xsdjit_ir::verify::Verified;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -20,11 +20,11 @@ pub struct Options {
     pub serde: bool,
 }
 
-/// `code` is that of `tables`, after all passes.
-pub fn generate(tables: &Tables, code: &Code, options: &Options) -> String {
-    let mut source = validator::emit(tables, code);
+/// `code` has been through all passes.
+pub fn generate(code: &Verified<Code>, options: &Options) -> String {
+    let mut source = validator::emit(code).unwrap_or_else(|error| panic!("a procedure is faulty: {error}"));
     if options.types {
-        source += &types::emit(tables, options.serde);
+        source += &types::emit(code.tables(), options.serde);
     }
     source
 }

@@ -7,29 +7,27 @@
 //!
 //! A particle whose bounds are not those of `?`, `*` or `+` has a counter. It holds the number of
 //! repeats so far, which is one less than the occurrences, and is zero outside the particle. So
-//! entering takes no action, and siblings share a slot.
+//! entering takes no action, and siblings share a counter.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use crate::ids::{ElementId, IdVec, LeafId, StateId, WildcardId};
-use crate::tables::{Compositor, Particle, Tables, Term, UNBOUNDED};
-
-/// How many 64-bit counters, or words of an `all` group's bit set, a frame holds.
-pub const SLOTS: usize = 4;
+use crate::counters::{COUNTERS, Test, Update};
+use crate::ids::{ElementId, GroupId, IdVec, LeafId, StateId, WildcardId};
+use crate::particle::{Compositor, Group, Particle, Term, UNBOUNDED};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Automaton {
     pub leaves: IdVec<LeafId, Leaf>,
     /// Starts with [`StateId::START`].
     pub states: IdVec<StateId, State>,
-    /// For an `all` group, the bit set of its required leaves. The slots then hold the leaves seen.
+    /// For an `all` group, the bit set of its required leaves. The counters then hold the leaves seen.
     pub required: Option<Vec<u64>>,
-    /// The number of slots in use.
-    pub slots: usize,
-    /// Whether taking the first open edge can be wrong, as in `(a{3,4}){1,2}`, or the slots do not
+    /// The number of counters in use.
+    pub counters: usize,
+    /// Whether taking the first open edge can be wrong, as in `(a{3,4}){1,2}`, or the counters do not
     /// fit a frame. The general path then tracks every possible count, and engines stay away.
     pub tracked: bool,
 }
@@ -72,43 +70,36 @@ pub struct Edge {
 /// The bounds of a counted particle. `min` is at least 1, and 1 if the term can be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Counter {
-    pub slot: u32,
+    /// Its place among the frame's counters.
+    pub index: u32,
     pub min: u64,
     pub max: u64,
 }
 
 impl Counter {
-    #[inline]
-    pub fn may_leave(&self, slots: &[u64]) -> bool {
-        slots[self.slot as usize] + 1 >= self.min
+    /// `None` if the particle may always be left.
+    #[inline(always)]
+    fn leaving(self) -> Option<Test> {
+        (self.min > 1).then(|| Test::AtLeast { counter: self.index, value: self.min - 1 })
     }
 
-    #[inline]
-    pub fn may_repeat(&self, slots: &[u64]) -> bool {
-        slots[self.slot as usize] + 1 < self.max
+    /// `None` if the particle may always be repeated.
+    #[inline(always)]
+    fn repeating(self) -> Option<Test> {
+        (self.max != UNBOUNDED).then(|| Test::Below { counter: self.index, value: self.max - 1 })
     }
+}
+
+/// The counter and the bit of a leaf of an `all` group.
+#[inline(always)]
+fn bit_of(leaf: LeafId) -> (u32, u64) {
+    (leaf.0 / 64, 1 << (leaf.0 % 64))
 }
 
 impl Edge {
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.leave.is_empty() && self.repeat.is_none()
-    }
-
-    #[inline]
-    pub fn is_open(&self, slots: &[u64]) -> bool {
-        self.leave.iter().all(|counter| counter.may_leave(slots))
-            && self.repeat.is_none_or(|counter| counter.may_repeat(slots))
-    }
-
-    #[inline]
-    pub fn take(&self, slots: &mut [u64]) {
-        for counter in &self.leave {
-            slots[counter.slot as usize] = 0;
-        }
-        if let Some(counter) = self.repeat {
-            slots[counter.slot as usize] += 1;
-        }
     }
 
     /// Whether this edge and a later one of the same state are never open together, because this one
@@ -126,13 +117,13 @@ impl Edge {
 }
 
 impl Automaton {
-    pub(crate) fn new(tables: &Tables, particle: Particle) -> Self {
+    pub(crate) fn new(groups: &IdVec<GroupId, Group>, particle: Particle) -> Self {
         if let Term::Group(group) = particle.term
-            && tables.groups[group].compositor == Compositor::All
+            && groups[group].compositor == Compositor::All
         {
-            return Self::all(&tables.groups[group].particles, particle.min == 0);
+            return Self::all(&groups[group].particles, particle.min == 0);
         }
-        let mut builder = Builder { tables, nodes: Vec::new(), terms: Vec::new(), slots: 0 };
+        let mut builder = Builder { groups, nodes: Vec::new(), terms: Vec::new(), counters: 0 };
         let root = builder.expand(particle, false);
         builder.number(root);
         builder.finish(root)
@@ -142,7 +133,11 @@ impl Automaton {
         let mut required = vec![0u64; members.len().div_ceil(64)];
         let mut leaves = IdVec::<LeafId, Leaf>::default();
         for member in members {
-            let Term::Element(element) = member.term else { continue };
+            let element = match member.term {
+                Term::Element(element) => element,
+                // XSD 1.0 allows neither in an `all` group.
+                Term::Wildcard(_) | Term::Group(_) => continue,
+            };
             let leaf = leaves.push(Leaf { term: LeafTerm::Element(element), next: StateId(1) });
             required[leaf.0 as usize / 64] |= u64::from(member.min > 0) << (leaf.0 % 64);
         }
@@ -150,37 +145,76 @@ impl Automaton {
         let may_be_empty = optional || required.iter().all(|&word| word == 0);
         let start = State { edges: edges.clone(), end: may_be_empty.then(Vec::new) };
         let states = [start, State { edges, end: Some(Vec::new()) }].into_iter().collect();
-        let slots = required.len();
-        Self { leaves, states, required: Some(required), slots, tracked: slots > SLOTS }
+        let counters = required.len();
+        Self { leaves, states, required: Some(required), counters, tracked: counters > COUNTERS }
+    }
+
+    /// Whether `accepts` accepts every test that must hold for `edge` to be taken to `leaf`, which is in its range.
+    #[inline(always)]
+    pub fn edge_tests(&self, edge: &Edge, leaf: LeafId, mut accepts: impl FnMut(Test) -> bool) -> bool {
+        if self.required.is_some() {
+            let (counter, bits) = bit_of(leaf);
+            return accepts(Test::BitsClear { counter, bits });
+        }
+        edge.leave.iter().all(|counter| counter.leaving().is_none_or(&mut accepts))
+            && edge.repeat.and_then(Counter::repeating).is_none_or(accepts)
+    }
+
+    /// Calls `visit` with every update that taking `edge` to `leaf` makes.
+    #[inline(always)]
+    pub fn edge_updates(&self, edge: &Edge, leaf: LeafId, mut visit: impl FnMut(Update)) {
+        if self.required.is_some() {
+            let (counter, bits) = bit_of(leaf);
+            return visit(Update::SetBits { counter, bits });
+        }
+        edge.leave.iter().for_each(|counter| visit(Update::Reset { counter: counter.index }));
+        if let Some(counter) = edge.repeat {
+            visit(Update::Increment { counter: counter.index });
+        }
+    }
+
+    /// Whether the content can end in `state`, and `accepts` accepts every test that must hold for that.
+    #[inline(always)]
+    pub fn end_tests(&self, state: StateId, mut accepts: impl FnMut(Test) -> bool) -> bool {
+        let Some(leave) = &self.states[state].end else { return false };
+        match &self.required {
+            Some(_) if state == StateId::START => true,
+            Some(required) => required
+                .iter()
+                .zip(0..)
+                .all(|(&bits, counter)| bits == 0 || accepts(Test::BitsSet { counter, bits })),
+            None => leave.iter().all(|counter| counter.leaving().is_none_or(&mut accepts)),
+        }
+    }
+
+    /// The edges of `state` that are open to `leaf`. Unless the model is tracked, the first is the one to take.
+    #[inline(always)]
+    pub fn open_edges<'a>(
+        &'a self,
+        state: StateId,
+        leaf: LeafId,
+        counters: &[u64],
+    ) -> impl Iterator<Item = &'a Edge> {
+        let edges = self.states[state].edges.iter();
+        edges.filter(move |edge| edge.leaves.contains(&leaf.0) && self.admits(edge, leaf, counters))
     }
 
     /// Whether `edge` may be taken to `leaf`, which is in its range.
-    #[inline]
-    pub fn admits(&self, edge: &Edge, leaf: LeafId, slots: &[u64]) -> bool {
-        match self.required {
-            Some(_) => slots[leaf.0 as usize / 64] >> (leaf.0 % 64) & 1 == 0,
-            None => edge.is_open(slots),
-        }
+    #[inline(always)]
+    pub fn admits(&self, edge: &Edge, leaf: LeafId, counters: &[u64]) -> bool {
+        self.edge_tests(edge, leaf, |test| test.holds(counters))
     }
 
-    /// Updates the slots for a step that [`Self::admits`] allowed.
+    /// Updates the counters for a step that [`Self::admits`] allowed.
     #[inline]
-    pub fn step(&self, edge: &Edge, leaf: LeafId, slots: &mut [u64]) {
-        match self.required {
-            Some(_) => slots[leaf.0 as usize / 64] |= 1 << (leaf.0 % 64),
-            None => edge.take(slots),
-        }
+    pub fn step(&self, edge: &Edge, leaf: LeafId, counters: &mut [u64]) {
+        self.edge_updates(edge, leaf, |update| update.apply(counters));
     }
 
     /// Whether the content is complete.
     #[inline]
-    pub fn may_end(&self, state: StateId, slots: &[u64]) -> bool {
-        let Some(leave) = &self.states[state].end else { return false };
-        match &self.required {
-            Some(_) if state == StateId::START => true,
-            Some(required) => required.iter().zip(slots).all(|(required, seen)| required & !seen == 0),
-            None => leave.iter().all(|counter| counter.may_leave(slots)),
-        }
+    pub fn may_end(&self, state: StateId, counters: &[u64]) -> bool {
+        self.end_tests(state, |test| test.holds(counters))
     }
 }
 
@@ -188,7 +222,7 @@ impl Automaton {
 struct Node {
     min: u64,
     max: u64,
-    shape: Shape,
+    kind: NodeKind,
     children: Vec<usize>,
     /// Whether the particle, with its bounds, matches the empty sequence.
     emptiable: bool,
@@ -196,18 +230,18 @@ struct Node {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+enum NodeKind {
     Leaf(LeafTerm),
     Sequence,
     Choice,
 }
 
 struct Builder<'a> {
-    tables: &'a Tables,
+    groups: &'a IdVec<GroupId, Group>,
     nodes: Vec<Node>,
     /// The leaves' terms, by number.
     terms: Vec<LeafTerm>,
-    slots: usize,
+    counters: usize,
 }
 
 impl Builder<'_> {
@@ -219,27 +253,31 @@ impl Builder<'_> {
             max = 1;
         }
         let mut children = Vec::new();
-        let shape = match term {
-            Term::Element(element) => Shape::Leaf(LeafTerm::Element(element)),
-            Term::Wildcard(wildcard) => Shape::Leaf(LeafTerm::Wildcard(wildcard)),
+        let kind = match term {
+            Term::Element(element) => NodeKind::Leaf(LeafTerm::Element(element)),
+            Term::Wildcard(wildcard) => NodeKind::Leaf(LeafTerm::Wildcard(wildcard)),
             Term::Group(group) => {
-                let group = &self.tables.groups[group];
-                let choice = group.compositor == Compositor::Choice;
+                let group = &self.groups[group];
+                let choice = match group.compositor {
+                    Compositor::Choice => true,
+                    // An `all` group is the whole of its model, and never comes here.
+                    Compositor::Sequence | Compositor::All => false,
+                };
                 let turn = min <= 1 && (looped || max == UNBOUNDED) && (choice || group.particles.len() == 1);
                 children.extend(group.particles.iter().map(|&child| self.expand(child, turn)));
-                if choice { Shape::Choice } else { Shape::Sequence }
+                if choice { NodeKind::Choice } else { NodeKind::Sequence }
             }
         };
         let mut emptiable = children.iter().map(|&child| self.nodes[child].emptiable);
-        let term_emptiable = match shape {
-            Shape::Leaf(_) => false,
-            Shape::Sequence => emptiable.all(|child| child),
-            Shape::Choice => emptiable.any(|child| child),
+        let term_emptiable = match kind {
+            NodeKind::Leaf(_) => false,
+            NodeKind::Sequence => emptiable.all(|child| child),
+            NodeKind::Choice => emptiable.any(|child| child),
         };
         if term_emptiable {
             min = 0;
         }
-        self.nodes.push(Node { min, max, shape, children, emptiable: min == 0, first: 0..0 });
+        self.nodes.push(Node { min, max, kind, children, emptiable: min == 0, first: 0..0 });
         self.nodes.len() - 1
     }
 
@@ -256,13 +294,13 @@ impl Builder<'_> {
     fn number_first(&mut self, node: usize, runs: &mut VecDeque<Vec<usize>>) {
         let start = self.terms.len() as u32;
         let children = self.nodes[node].children.clone();
-        let first = match self.nodes[node].shape {
-            Shape::Leaf(term) => {
+        let first = match self.nodes[node].kind {
+            NodeKind::Leaf(term) => {
                 self.terms.push(term);
                 &[]
             }
-            Shape::Choice => &children[..],
-            Shape::Sequence => {
+            NodeKind::Choice => &children[..],
+            NodeKind::Sequence => {
                 let mut split = children.split_inclusive(|&child| !self.nodes[child].emptiable);
                 let first = split.next().unwrap_or_default();
                 runs.extend(split.map(<[usize]>::to_vec));
@@ -287,36 +325,37 @@ impl Builder<'_> {
         intern(start);
         let leaves = self.terms.iter().zip(follows).map(|(&term, state)| Leaf { term, next: intern(state) });
         let leaves = leaves.collect();
-        let tracked = self.slots > SLOTS || (self.slots > 0 && states.values().iter().any(is_ambiguous));
-        Automaton { leaves, states, required: None, slots: self.slots, tracked }
+        let tracked =
+            self.counters > COUNTERS || (self.counters > 0 && states.values().iter().any(is_ambiguous));
+        Automaton { leaves, states, required: None, counters: self.counters, tracked }
     }
 
     /// Finds the state of each leaf under `node`, given what may come after the node.
-    fn follow(&mut self, node: usize, mut after: State, mut slot: u32, follows: &mut [State]) {
-        let Node { min, max, shape, ref first, .. } = self.nodes[node];
+    fn follow(&mut self, node: usize, mut after: State, mut index: u32, follows: &mut [State]) {
+        let Node { min, max, kind, ref first, .. } = self.nodes[node];
         let first = first.clone();
         if max > 1 {
-            let counter = (min > 1 || max != UNBOUNDED).then_some(Counter { slot, min: min.max(1), max });
+            let counter = (min > 1 || max != UNBOUNDED).then_some(Counter { index, min: min.max(1), max });
             if let Some(counter) = counter {
-                slot += 1;
-                self.slots = self.slots.max(slot as usize);
+                index += 1;
+                self.counters = self.counters.max(index as usize);
                 let leaving = after.edges.iter_mut().map(|edge| &mut edge.leave).chain(&mut after.end);
                 leaving.for_each(|leave| leave.push(counter));
             }
             prepend(&mut after, first.clone(), counter);
         }
         let children = std::mem::take(&mut self.nodes[node].children);
-        match shape {
-            Shape::Leaf(_) => follows[first.start as usize] = after,
-            Shape::Choice => {
-                children.into_iter().for_each(|child| self.follow(child, after.clone(), slot, follows));
+        match kind {
+            NodeKind::Leaf(_) => follows[first.start as usize] = after,
+            NodeKind::Choice => {
+                children.into_iter().for_each(|child| self.follow(child, after.clone(), index, follows));
             }
-            Shape::Sequence => {
+            NodeKind::Sequence => {
                 let mut run = 0..0;
                 for child in children.into_iter().rev() {
                     let mut state = after.clone();
                     prepend(&mut state, run.clone(), None);
-                    self.follow(child, state, slot, follows);
+                    self.follow(child, state, index, follows);
                     let child = &self.nodes[child];
                     if !child.emptiable {
                         after = State::default();

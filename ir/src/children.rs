@@ -17,7 +17,10 @@ impl Tables {
     pub fn children(&self, model: ModelId) -> Vec<Child> {
         let mut children = Vec::new();
         for (leaf, term) in self.automaton(model).leaves.iter() {
-            let LeafTerm::Element(head) = term.term else { continue };
+            let head = match term.term {
+                LeafTerm::Element(head) => head,
+                LeafTerm::Wildcard(_) => continue,
+            };
             let child = |element: ElementId| Child { name: self.elements[element].name, leaf, element };
             if self.elements[head].members.is_empty() {
                 children.push(child(head));

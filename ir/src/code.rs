@@ -1,8 +1,8 @@
-//! The IR's second layer: the code that engines run.
+//! Code: for each type, the decisions on how engines read it. Passes work on this form, and
+//! [expansion](crate::expand) turns it into the procedures that backends translate.
 //!
-//! Code only ever accepts. Whatever it has no operation for, or a guard refuses, is left to the runtime,
-//! which resumes from the table state that each block is named after. So a pass may leave a case out,
-//! but never add one.
+//! Code only ever accepts. Whatever it does not cover, or a guard refuses, is handed over to the runtime,
+//! which resumes from the automaton's state. So a pass may leave a case out, but never add one.
 
 use xsdjit_base::id;
 
@@ -159,7 +159,49 @@ impl Attributes {
     }
 }
 
+impl Action {
+    /// Whether an engine reads the child's start tag.
+    pub fn has_code(self) -> bool {
+        match self {
+            Self::Call(_) | Self::Inline { .. } => true,
+            Self::Open => false,
+        }
+    }
+
+    /// The type whose function reads the child's content, if the child gets a frame.
+    pub fn callee(self) -> Option<TypeId> {
+        match self {
+            Self::Call(type_id) => Some(type_id),
+            Self::Open | Self::Inline { .. } => None,
+        }
+    }
+}
+
+impl Function {
+    pub fn body(&self) -> Option<&Body> {
+        match self {
+            Self::Elements(body) => Some(body),
+            Self::Empty | Self::Value(_) | Self::Runtime => None,
+        }
+    }
+}
+
+impl Body {
+    /// How many children an engine reads.
+    pub fn coded_arms(&self) -> usize {
+        self.arms.values().iter().filter(|arm| arm.action.has_code()).count()
+    }
+}
+
 impl Read {
+    /// Whether the block finds its arm among all of the function's.
+    pub fn is_shared(&self) -> bool {
+        match self {
+            Self::Tag | Self::Dispatch => true,
+            Self::Close | Self::One(_) | Self::OneOrClose(_) | Self::Few(_) => false,
+        }
+    }
+
     /// The steps that the operation names.
     pub fn steps(&self) -> &[Step] {
         match self {
@@ -193,11 +235,16 @@ impl Code {
         }
     }
 
+    /// How many of a frame's counters a function uses.
+    pub fn counters(&self, tables: &Tables, function: FunctionId) -> usize {
+        self.functions[function].body().map_or(0, |body| tables.automaton(body.model).counters)
+    }
+
     /// The bodies of the functions that run content models.
     pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Body> {
         self.functions.values_mut().iter_mut().filter_map(|function| match function {
             Function::Elements(body) => Some(body),
-            _ => None,
+            Function::Empty | Function::Value(_) | Function::Runtime => None,
         })
     }
 }

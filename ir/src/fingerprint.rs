@@ -2,23 +2,26 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::code::{Code, Function};
-use crate::tables::Tables;
+use crate::automaton::Automaton;
+use crate::code::{Check, Code};
+use crate::verify::Verified;
 
-impl Code {
-    /// Covers all that generated code has as constants. It does not depend on the process or on the size of a word.
-    pub fn fingerprint(&self, tables: &Tables) -> u64 {
+impl Verified<Code> {
+    /// Covers all that procedures are expanded from, but for the spelling of names, which the tables hold. It does not
+    /// depend on the process or on the size of a word.
+    pub fn fingerprint(&self) -> u64 {
         let mut hasher = Mixer(0);
-        (&self.entries, &self.attributes).hash(&mut hasher);
-        self.checks
-            .values()
-            .iter()
-            .for_each(|check| (check.datatype, check.fixed.is_some()).hash(&mut hasher));
-        for function in self.functions.values() {
-            function.hash(&mut hasher);
-            if let Function::Elements(body) = function {
-                tables.automaton(body.model).states.hash(&mut hasher);
-            }
+        let Code { entries, functions, attributes, checks } = &**self;
+        (entries, functions, attributes).hash(&mut hasher);
+        // Generated code names a check by its number, and the runtime picks the scanner.
+        for Check { datatype, fixed, scanner: _ } in checks.values() {
+            (datatype, fixed.is_some()).hash(&mut hasher);
+        }
+        for body in functions.values().iter().filter_map(|function| function.body()) {
+            let Automaton { states, required, counters, tracked, leaves: _ } =
+                self.tables().automaton(body.model);
+            (states, required, counters, tracked).hash(&mut hasher);
+            body.arms.values().iter().for_each(|arm| self.watches(arm).hash(&mut hasher));
         }
         hasher.finish()
     }

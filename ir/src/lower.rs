@@ -3,11 +3,12 @@
 use hashbrown::HashMap;
 
 use crate::children::Child;
+use crate::choice::{Choice, Matched, StartTag};
 use crate::code::{
     Action, Arm, Attributes, AttributesId, Body, Check, CheckId, Code, Entry, Function, FunctionId,
     LONGEST_NAME, MOST_ATTRIBUTES, MOST_REQUIRED, Member, Read,
 };
-use crate::ids::{DatatypeId, IdVec, NameId, NamespaceId, TypeId};
+use crate::ids::{DatatypeId, ElementId, IdVec, NameId, NamespaceId, TypeId};
 use crate::scanner::Scanner;
 use crate::tables::{AttributeUse, Content, Element, Tables, Type, ValueConstraint};
 
@@ -25,14 +26,36 @@ pub fn lower(tables: &Tables) -> Code {
     lowering.code
 }
 
-/// Whether code may read the element's start tag, as far as its name, declaration and type decide.
-/// Its value constraint and attributes are not looked at.
-pub(crate) fn is_ordinary(tables: &Tables, element: &Element) -> bool {
-    let declared = &tables.types[element.type_id];
-    !element.is_abstract
-        && !declared.is_abstract
-        && element.constraints.is_empty()
-        && fits(tables, element.name)
+/// The type of a child whose start tag has no `xsi:` attributes, if code may read that tag. The child's value constraint
+/// and attributes are for the caller to consider.
+pub(crate) fn ordinary_type(tables: &Tables, id: ElementId) -> Option<TypeId> {
+    // `choose_type` or the content model sees to the fields that are left unnamed.
+    let Element {
+        name,
+        constraints,
+        value: _,
+        type_id: _,
+        nillable: _,
+        is_abstract: _,
+        block: _,
+        head: _,
+        members: _,
+    } = &tables.elements[id];
+    let Choice { governing, fault } =
+        tables.choose_type(Matched::Element(id), StartTag { name: Some(*name), ..StartTag::default() });
+    let is_ordinary = fault.is_none() && constraints.is_empty() && fits(tables, *name);
+    governing.filter(|_| is_ordinary).map(|governing| governing.type_id)
+}
+
+/// Why content gets the function `runtime`, if it does.
+pub(crate) fn why_no_code(tables: &Tables, content: Content) -> Option<&'static str> {
+    match content {
+        Content::Empty => None,
+        Content::Simple(datatype) => tables.datatypes.has_ids(datatype).then_some("the value may hold IDs"),
+        Content::Elements { model, mixed: _ } => {
+            tables.automaton(model).tracked.then_some("the counts are ambiguous, or do not fit a frame")
+        }
+    }
 }
 
 fn fits(tables: &Tables, name: NameId) -> bool {
@@ -56,8 +79,21 @@ impl<'a> Lowering<'a> {
     /// enough for one that matters when it is absent.
     fn attributes(&mut self, of: &'a Type) -> Option<AttributesId> {
         let tables = self.tables;
-        let required = of.attributes.iter().filter(|used| used.required);
-        let optional = of.attributes.iter().filter(|used| !used.required);
+        // An attribute that only the wildcard allows is in no set. The other fields do not bear on attributes.
+        let Type {
+            attributes,
+            attribute_wildcard: _,
+            content: _,
+            name: _,
+            base: _,
+            method: _,
+            is_abstract: _,
+            is_simple: _,
+            block: _,
+            members: _,
+        } = of;
+        let required = attributes.iter().filter(|used| used.required);
+        let optional = attributes.iter().filter(|used| !used.required);
         let mut set = Attributes { members: Vec::new(), required: required.clone().count() };
         for AttributeUse { attribute, required, value } in required.chain(optional) {
             let attribute = &tables.attributes[*attribute];
@@ -76,25 +112,19 @@ impl<'a> Lowering<'a> {
     fn function(&mut self, content: Content, attributes: &IdVec<TypeId, Option<AttributesId>>) -> Function {
         let tables = self.tables;
         let (model, mixed) = match content {
+            _ if why_no_code(tables, content).is_some() => return Function::Runtime,
             Content::Empty => return Function::Empty,
-            Content::Simple(datatype) if tables.datatypes.has_ids(datatype) => return Function::Runtime,
             Content::Simple(datatype) => return Function::Value(self.check(datatype, None)),
-            Content::Elements { model, .. } if tables.automaton(model).tracked => return Function::Runtime,
             Content::Elements { model, mixed } => (model, mixed),
         };
         let automaton = tables.automaton(model);
+        let is_callable = |&type_id: &TypeId| {
+            attributes[type_id].is_some() && why_no_code(tables, tables.types[type_id].content).is_none()
+        };
         let arm = |Child { name, leaf, element }| {
-            let element = &tables.elements[element];
-            let has_code = match tables.types[element.type_id].content {
-                Content::Empty => true,
-                Content::Simple(datatype) => !tables.datatypes.has_ids(datatype),
-                Content::Elements { model, .. } => !tables.automaton(model).tracked,
-            };
-            let is_callable = has_code
-                && is_ordinary(tables, element)
-                && element.value.is_none()
-                && attributes[element.type_id].is_some();
-            let action = if is_callable { Action::Call(element.type_id) } else { Action::Open };
+            // A function is shared by the elements of a type, so it cannot know the value constraint of one.
+            let callee = ordinary_type(tables, element).filter(|_| tables.elements[element].value.is_none());
+            let action = callee.filter(is_callable).map_or(Action::Open, Action::Call);
             Arm { name, leaf, next: automaton.leaves[leaf].next, action }
         };
         let arms = tables.children(model).into_iter().map(arm).collect();

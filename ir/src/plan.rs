@@ -1,25 +1,23 @@
-//! What the JIT and the generator compile, and what runs from the runtime's tables.
+//! Which procedures the JIT and the source generator compile, and which they leave to the interpreter.
 //!
-//! Code grows with the arms, and a schema whose types each allow hundreds of children has far more arms than
+//! Compiled code grows with the arms, and a schema whose types each allow hundreds of children has far more arms than
 //! particles. Such code would take seconds to compile and would not stay in cache. So the widest functions and
-//! attribute sets are left to table-driven routines, which call back into compiled code for their children.
+//! attribute sets run in the interpreter, which calls compiled code for their children.
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::code::{Action, Attributes, AttributesId, Body, Code, Function, FunctionId, Read};
+use crate::code::{AttributesId, Body, Code, FunctionId};
 use crate::ids::{NameId, NamespaceId};
 use crate::tables::Tables;
 
 /// The most arms in one compiled function, and in all.
 const ARMS: usize = 128;
 const ALL_ARMS: usize = 10_000;
-/// The most states that share one reader: a set of them is one word.
-const SHARED_STATES: usize = 64;
 /// The most members of one compiled attribute set, and of all.
 const MEMBERS: usize = 64;
 const ALL_MEMBERS: usize = 5_000;
 
-/// One compiled function.
+/// One compiled procedure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Unit {
     Content(FunctionId),
@@ -29,45 +27,39 @@ pub enum Unit {
 pub struct Plan {
     pub units: Vec<Unit>,
     indices: HashMap<Unit, usize>,
-    /// The content models that run from tables.
-    pub tabled: Vec<FunctionId>,
+    /// The content models that run in the interpreter.
+    pub interpreted: Vec<FunctionId>,
     /// Roughly, the work of compiling.
     pub size: usize,
 }
 
-/// The members that compiled code finds by itself, each with its bit and its name as written. The others have a prefix
-/// that depends on the document.
-pub fn usual_spellings<'a>(
-    tables: &'a Tables,
-    set: &'a Attributes,
-) -> impl Iterator<Item = (usize, String)> + 'a {
-    set.members.iter().enumerate().filter_map(|(bit, member)| {
-        let prefix = match tables.names.namespace(member.name) {
-            NamespaceId::NONE => "",
-            NamespaceId::XML => "xml:",
-            _ => return None,
-        };
-        Some((bit, format!("{prefix}{}", tables.names.local(member.name))))
-    })
-}
-
-fn coded_arms(body: &Body) -> usize {
-    body.arms.values().iter().filter(|arm| arm.action != Action::Open).count()
+/// An attribute's name as nearly every document writes it; `None` if its prefix depends on the document. Compiled code
+/// matches that spelling, and leaves a tag with any other to the interpreter.
+pub fn usual_spelling(tables: &Tables, name: NameId) -> Option<String> {
+    let prefix = match tables.names.namespace(name) {
+        NamespaceId::NONE => "",
+        NamespaceId::XML => "xml:",
+        _ => return None,
+    };
+    Some(format!("{prefix}{}", tables.names.local(name)))
 }
 
 fn bodies(code: &Code) -> impl Iterator<Item = (FunctionId, &Body)> {
-    code.functions.iter().filter_map(|(id, function)| match function {
-        Function::Elements(body) => Some((id, body)),
-        _ => None,
-    })
+    code.functions.iter().filter_map(|(id, function)| Some((id, function.body()?)))
 }
 
 /// The smallest items that fit a budget, in their own order, and their total size.
 fn smallest<T: Ord>(mut sized: Vec<(usize, T)>, budget: usize) -> (Vec<T>, usize) {
     sized.sort_unstable();
     let mut total = 0;
-    let fits = |&(size, _): &(usize, T)| (total + size <= budget).then(|| total += size).is_some();
-    let mut chosen: Vec<T> = sized.into_iter().take_while(fits).map(|(_, item)| item).collect();
+    let mut chosen = Vec::new();
+    for (size, item) in sized {
+        if total + size > budget {
+            break;
+        }
+        total += size;
+        chosen.push(item);
+    }
     chosen.sort_unstable();
     (chosen, total)
 }
@@ -75,22 +67,20 @@ fn smallest<T: Ord>(mut sized: Vec<(usize, T)>, budget: usize) -> (Vec<T>, usize
 impl Plan {
     pub fn new(code: &Code) -> Self {
         let candidates = bodies(code).filter_map(|(id, body)| {
-            let has_shared = body.blocks.values().iter().any(Read::is_shared);
-            let fits = coded_arms(body) <= ARMS
-                && body.blocks.len() <= if has_shared { SHARED_STATES } else { ARMS + 1 };
-            fits.then(|| (coded_arms(body) + 1, id))
+            let arms = body.coded_arms();
+            (arms <= ARMS && body.blocks.len() <= ARMS + 1).then_some((arms + 1, id))
         });
         let (mut functions, arms) = smallest(candidates.collect(), ALL_ARMS);
-        let tabled =
+        let interpreted =
             bodies(code).map(|(id, _)| id).filter(|id| functions.binary_search(id).is_err()).collect();
 
         let (mut sets, mut simple) = (HashSet::new(), HashSet::new());
         for (id, body) in bodies(code) {
             let is_compiled = functions.binary_search(&id).is_ok();
             for arm in body.arms.values() {
-                if let Action::Call(type_id) = arm.action {
+                if let Some(type_id) = arm.action.callee() {
                     let function = code.entries[type_id].function;
-                    if !matches!(code.functions[function], Function::Elements(_)) {
+                    if code.functions[function].body().is_none() {
                         simple.insert(function);
                     }
                 }
@@ -105,7 +95,7 @@ impl Plan {
 
         let units: Vec<_> =
             functions.into_iter().map(Unit::Content).chain(sets.into_iter().map(Unit::Attributes)).collect();
-        Self { indices: units.iter().copied().zip(0..).collect(), units, tabled, size: arms + members }
+        Self { indices: units.iter().copied().zip(0..).collect(), units, interpreted, size: arms + members }
     }
 
     pub fn index(&self, unit: Unit) -> Option<usize> {

@@ -18,6 +18,7 @@ use crate::ids::{
     WildcardId,
 };
 use crate::names::Names;
+pub use crate::particle::{Compositor, Group, Particle, Term, UNBOUNDED};
 use xsdjit_datatypes::Datatypes;
 
 /// All components of one schema.
@@ -97,6 +98,35 @@ pub enum Content {
     },
 }
 
+impl Content {
+    /// The content model, if there can be child elements.
+    #[inline(always)]
+    pub fn model(self) -> Option<ModelId> {
+        match self {
+            Self::Elements { model, mixed: _ } => Some(model),
+            Self::Empty | Self::Simple(_) => None,
+        }
+    }
+
+    /// The datatype, if the content is one value.
+    #[inline(always)]
+    pub fn datatype(self) -> Option<DatatypeId> {
+        match self {
+            Self::Simple(datatype) => Some(datatype),
+            Self::Empty | Self::Elements { .. } => None,
+        }
+    }
+
+    /// Whether text may stand between child elements.
+    #[inline(always)]
+    pub fn is_mixed(self) -> bool {
+        match self {
+            Self::Elements { mixed, model: _ } => mixed,
+            Self::Empty | Self::Simple(_) => false,
+        }
+    }
+}
+
 /// An element declaration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Element {
@@ -156,38 +186,6 @@ impl Model {
     pub fn new(particle: Particle) -> Self {
         Self { particle, automaton: OnceLock::new() }
     }
-}
-
-/// A term and how often it occurs. Bounds saturate at `u64::MAX`, which no document reaches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Particle {
-    pub min: u64,
-    /// At least 1, or [`UNBOUNDED`].
-    pub max: u64,
-    pub term: Term,
-}
-
-pub const UNBOUNDED: u64 = u64::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Term {
-    Element(ElementId),
-    Wildcard(WildcardId),
-    Group(GroupId),
-}
-
-/// A model group. An `all` group is the whole of its content model and holds only elements.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Group {
-    pub compositor: Compositor,
-    pub particles: Vec<Particle>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Compositor {
-    Sequence,
-    Choice,
-    All,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -262,6 +260,6 @@ impl Tables {
     #[inline]
     pub fn automaton(&self, model: ModelId) -> &Automaton {
         let model = &self.models[model];
-        model.automaton.get_or_init(|| Automaton::new(self, model.particle))
+        model.automaton.get_or_init(|| Automaton::new(&self.groups, model.particle))
     }
 }

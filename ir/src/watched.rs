@@ -2,10 +2,11 @@
 
 use hashbrown::HashSet;
 
-use crate::code::{Action, Arm};
+use crate::code::Arm;
 use crate::tables::{NameTest, Path, Tables};
 
-pub struct Watched {
+#[derive(Default)]
+pub(crate) struct Watched {
     /// The tests of the elements that selectors and fields end at.
     ends: HashSet<NameTest>,
 }
@@ -22,6 +23,6 @@ impl Watched {
         let tests =
             [NameTest::Any, NameTest::Namespace(tables.names.namespace(arm.name)), NameTest::Name(arm.name)];
         !tables.constraints.is_empty()
-            && (matches!(arm.action, Action::Call(_)) || tests.iter().any(|test| self.ends.contains(test)))
+            && (arm.action.callee().is_some() || tests.iter().any(|test| self.ends.contains(test)))
     }
 }

@@ -8,13 +8,24 @@ use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 use std::{process, thread};
 
-use crate::Jit;
-use crate::variant::Left;
+/// What is left after a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Left {
+    Hot,
+    Cold,
+    Nothing,
+}
+
+/// A schema's compiling, which can be done a little at a time.
+pub(crate) trait Job: Send + Sync {
+    /// Compiles one unit. A thread that is at work already will see to the rest.
+    fn step(&self) -> Left;
+}
 
 struct Queues {
     /// Schemas with code that documents are waiting for, and the others.
-    hot: VecDeque<Weak<Jit>>,
-    cold: VecDeque<Weak<Jit>>,
+    hot: VecDeque<Weak<dyn Job>>,
+    cold: VecDeque<Weak<dyn Job>>,
     /// The process in which the thread runs. A child that was forked has the queues, but not the thread.
     process: Option<u32>,
 }
@@ -37,7 +48,7 @@ fn queues_unless_lost(this: u32) -> Option<MutexGuard<'static, Queues>> {
 }
 
 /// Returns whether there is a thread to do it.
-pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
+pub(crate) fn ask(job: Weak<dyn Job>, urgency: Left) -> bool {
     let this = process::id();
     let Some(mut queues) = queues_unless_lost(this) else { return false };
     if queues.process != Some(this) {
@@ -48,9 +59,9 @@ pub(crate) fn ask(jit: Weak<Jit>, urgency: Left) -> bool {
     }
     let queue = if urgency == Left::Hot { &mut queues.hot } else { &mut queues.cold };
     if queue.len() == queue.capacity() {
-        queue.retain(|jit| jit.strong_count() > 0);
+        queue.retain(|job| job.strong_count() > 0);
     }
-    queue.push_back(jit);
+    queue.push_back(job);
     true
 }
 
@@ -64,7 +75,7 @@ fn run() {
             return;
         };
         drop(waiting);
-        match next.upgrade().map(|jit| jit.step()) {
+        match next.upgrade().map(|job| job.step()) {
             Some(Left::Hot) => queues().hot.push_back(next),
             // One at a time, so that few schemas hold half-made code.
             Some(Left::Cold) => queues().cold.push_front(next),

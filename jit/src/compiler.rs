@@ -3,20 +3,26 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{ExternalName, UserFuncName};
+use cranelift_codegen::ir::UserFuncName;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{FuncId, ModuleReloc, ModuleRelocTarget};
+use target_lexicon::{Architecture, Triple};
 use xsdjit_ir::plan::{Plan, Unit};
-use xsdjit_runtime::Program;
-use xsdjit_runtime::engine::Callbacks;
+use xsdjit_runtime::engine::Linked;
 use xsdjit_xml::simd::Isa;
 
-use crate::emit::Emitter;
-use crate::{Stage, Unavailable, attributes, content};
+use crate::translate::Environment;
+use crate::unavailable::Unavailable;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Clif,
+    Asm,
+}
 
 /// The arms and members that are worth a thread of their own.
 const WORK_PER_THREAD: usize = 200;
@@ -24,14 +30,22 @@ const WORK_PER_THREAD: usize = 200;
 /// A unit's machine code.
 pub(crate) struct Compiled {
     pub bytes: Vec<u8>,
-    pub calls: Vec<Call>,
+    /// Its calls. A callee's `FuncId` is its index among the plan's units.
+    pub relocations: Vec<ModuleReloc>,
 }
 
-/// A 32-bit displacement that is to lead to another unit.
-pub(crate) struct Call {
-    pub offset: usize,
-    pub unit: usize,
-    pub addend: i64,
+impl Compiled {
+    pub fn callees(&self) -> impl Iterator<Item = usize> {
+        self.relocations.iter().filter_map(callee)
+    }
+}
+
+pub(crate) fn callee(relocation: &ModuleReloc) -> Option<usize> {
+    if let ModuleRelocTarget::User { namespace: 0, index } = relocation.name {
+        Some(index as usize)
+    } else {
+        None
+    }
 }
 
 /// Cranelift's memory, which one thread reuses from unit to unit.
@@ -44,53 +58,55 @@ impl Default for Scratch {
 }
 
 pub(crate) struct Compiler<'a> {
-    pub program: &'a Program,
+    pub linked: &'a Linked,
     pub plan: &'a Plan,
-    /// Whether this is the variant that writes the tape of events.
-    pub events: bool,
-    pub callbacks: Callbacks,
+    /// Whether this is the variant that writes the event buffer.
+    events: bool,
     pub target: OwnedTargetIsa,
 }
 
-fn failed(error: impl std::fmt::Debug) -> Unavailable {
-    Unavailable(format!("Cranelift failed: {error:?}"))
-}
-
 pub(crate) fn check_cpu() -> Result<(), Unavailable> {
-    if cfg!(target_arch = "x86_64") {
-        Ok(())
-    } else {
-        Err(Unavailable("the JIT needs an x86-64 CPU".to_owned()))
+    if Triple::host().architecture != Architecture::X86_64 {
+        return Err(Unavailable("the JIT needs an x86-64 CPU".to_owned()));
     }
+    Ok(())
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(program: &'a Program, plan: &'a Plan, events: bool) -> Result<Self, Unavailable> {
+    pub fn new(linked: &'a Linked, plan: &'a Plan, events: bool) -> Result<Self, Unavailable> {
         check_cpu()?;
         let mut flags = settings::builder();
         // The code is built with nothing for the optimizer to find; it would only take time.
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
         for (name, value) in [("opt_level", "none"), ("enable_verifier", verifies), ("unwind_info", "false")]
         {
-            flags.set(name, value).map_err(failed)?;
+            flags.set(name, value).map_err(Unavailable::failed)?;
         }
         // A program for a lesser instruction set gets baseline code, as it would on such a CPU.
-        let target = cranelift_native::builder_with_options(program.isa() == Isa::best()).map_err(failed)?;
-        let target = target.finish(settings::Flags::new(flags)).map_err(failed)?;
-        Ok(Self { program, plan, events, callbacks: *program.callbacks(events), target })
+        let target = cranelift_native::builder_with_options(linked.program().isa() == Isa::best())
+            .map_err(Unavailable::failed)?;
+        let target = target.finish(settings::Flags::new(flags)).map_err(Unavailable::failed)?;
+        Ok(Self { linked, plan, events, target })
     }
 
-    /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all.
+    /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all. That thread
+    /// also asks `is_interrupted` before each unit, and leaves the rest undone if it says yes.
     pub fn compile_rest(
         &self,
         units: &mut [Option<Compiled>],
         may_start_threads: bool,
+        is_interrupted: &dyn Fn() -> bool,
     ) -> Result<(), Unavailable> {
         let missing: Vec<_> = (0..units.len()).filter(|&index| units[index].is_none()).collect();
         let next = AtomicUsize::new(0);
-        let work = || {
+        let work = |is_interrupted: &dyn Fn() -> bool| {
             let mut scratch = Scratch::default();
-            let indices = std::iter::from_fn(|| missing.get(next.fetch_add(1, Ordering::Relaxed)).copied());
+            let indices = std::iter::from_fn(|| {
+                if is_interrupted() {
+                    next.store(missing.len(), Ordering::Relaxed);
+                }
+                missing.get(next.fetch_add(1, Ordering::Relaxed)).copied()
+            });
             indices
                 .map(|index| (index, self.compile(self.plan.units[index], &mut scratch)))
                 .collect::<Vec<_>>()
@@ -101,9 +117,10 @@ impl<'a> Compiler<'a> {
             useful => thread::available_parallelism().map_or(1, usize::from).min(useful),
         };
         let all = thread::scope(|scope| {
-            let others: Vec<_> =
-                (1..threads).map_while(|_| thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
-            let mut all = work();
+            let others: Vec<_> = (1..threads)
+                .map_while(|_| thread::Builder::new().spawn_scoped(scope, || work(&|| false)).ok())
+                .collect();
+            let mut all = work(is_interrupted);
             for other in others {
                 all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }
@@ -112,45 +129,50 @@ impl<'a> Compiler<'a> {
         all.into_iter().try_for_each(|(index, compiled)| compiled.map(|unit| units[index] = Some(unit)))
     }
 
-    fn build(&self, unit: Unit, context: &mut Context, scratch: &mut FunctionBuilderContext) {
-        context.clear();
-        context.func.name = UserFuncName::user(0, self.plan.index(unit).unwrap_or(0) as u32);
-        let mut emitter = Emitter::new(self, unit, FunctionBuilder::new(&mut context.func, scratch));
-        match unit {
-            Unit::Content(function) => content::emit(&mut emitter, function),
-            Unit::Attributes(set) => attributes::emit(&mut emitter, set),
-        }
-        emitter.finish();
+    fn environment(&self) -> Environment<'_> {
+        Environment { linked: self.linked, plan: self.plan, events: self.events, target: &*self.target }
     }
 
-    pub fn compile(
-        &self,
-        unit: Unit,
-        Scratch(context, scratch): &mut Scratch,
-    ) -> Result<Compiled, Unavailable> {
-        self.build(unit, context, scratch);
-        context.compile(&*self.target, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;
-        let code = context.compiled_code().ok_or_else(|| failed("no code"))?;
-        let calls = code.buffer.relocs().iter().map(|reloc| match (&reloc.target, reloc.kind) {
-            (FinalizedRelocTarget::ExternalName(ExternalName::User(name)), Reloc::X86CallPCRel4) => {
-                let unit = context.func.params.user_named_funcs()[*name].index as usize;
-                Ok(Call { offset: reloc.offset as usize, unit, addend: reloc.addend })
-            }
-            unknown => Err(failed(unknown)),
-        });
-        Ok(Compiled { bytes: code.code_buffer().to_vec(), calls: calls.collect::<Result<_, _>>()? })
+    fn build(&self, unit: Unit, Scratch(context, scratch): &mut Scratch) -> Result<(), Unavailable> {
+        context.clear();
+        context.func.name = UserFuncName::user(0, self.plan.index(unit).unwrap_or(0) as u32);
+        self.environment().translate(unit, FunctionBuilder::new(&mut context.func, scratch))
+    }
+
+    pub fn compile(&self, unit: Unit, scratch: &mut Scratch) -> Result<Compiled, Unavailable> {
+        self.build(unit, scratch)?;
+        self.emit(&mut scratch.0)
+    }
+
+    /// A function that calls the interpreter, for content that is not compiled yet.
+    pub fn stand_in(&self) -> Result<Compiled, Unavailable> {
+        let Scratch(mut context, mut scratch) = Scratch::default();
+        self.environment().stand_in(FunctionBuilder::new(&mut context.func, &mut scratch));
+        self.emit(&mut context)
+    }
+
+    fn emit(&self, context: &mut Context) -> Result<Compiled, Unavailable> {
+        context
+            .compile(&*self.target, &mut ControlPlane::default())
+            .map_err(|error| Unavailable::failed(error.inner))?;
+        let code = context.compiled_code().ok_or_else(|| Unavailable::failed("no code"))?;
+        let own = FuncId::from_u32(context.func.name.get_user().map_or(0, |name| name.index));
+        let relocations =
+            code.buffer.relocs().iter().map(|it| ModuleReloc::from_mach_reloc(it, &context.func, own));
+        Ok(Compiled { bytes: code.code_buffer().to_vec(), relocations: relocations.collect() })
     }
 
     pub fn listing(&self, unit: Unit, stage: Stage) -> Result<String, Unavailable> {
-        let mut context = Context::new();
-        self.build(unit, &mut context, &mut FunctionBuilderContext::new());
+        let mut scratch = Scratch::default();
+        self.build(unit, &mut scratch)?;
+        let Scratch(mut context, _) = scratch;
         if stage == Stage::Clif {
             return Ok(context.func.display().to_string());
         }
         context.set_disasm(true);
         let code = context
             .compile(&*self.target, &mut ControlPlane::default())
-            .map_err(|error| failed(error.inner))?;
+            .map_err(|error| Unavailable::failed(error.inner))?;
         Ok(code.vcode.clone().unwrap_or_default())
     }
 }

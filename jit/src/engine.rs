@@ -5,16 +5,19 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Weak};
 
-use xsdjit_runtime::engine::Function;
+use xsdjit_runtime::engine::{Function, Linked};
 use xsdjit_runtime::{Engine, Program};
 
-use crate::variant::{Left, Variant};
-use crate::{Options, Unavailable, background, image};
+use crate::background::{self, Job, Left};
+use crate::image;
+use crate::options::Options;
+use crate::unavailable::Unavailable;
+use crate::variant::Variant;
 
 /// A program's machine code, as far as that is ready.
 pub struct Jit {
     /// The code points into its scanners.
-    program: Arc<Program>,
+    linked: Linked,
     options: Options,
     /// Without events, and with them. The second is compiled only if it is asked for.
     variants: [Variant; 2],
@@ -30,9 +33,19 @@ pub struct Jit {
 impl Jit {
     /// It fails if there can be no machine code here.
     pub fn new(program: Arc<Program>, options: &Options) -> Result<Arc<Self>, Unavailable> {
+        Self::interruptible(program, options, &|| false)
+    }
+
+    /// As [`Self::new`]. If that compiles at once, the calling thread asks `is_interrupted` before each unit. What is left
+    /// after an interruption is compiled on first use.
+    pub fn interruptible(
+        program: Arc<Program>,
+        options: &Options,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<Arc<Self>, Unavailable> {
         image::probe()?;
         let jit = Arc::new_cyclic(|this| Self {
-            program,
+            linked: Linked::new(program),
             options: options.clone(),
             variants: [false, true].map(Variant::new),
             wants_events: AtomicBool::new(false),
@@ -44,14 +57,14 @@ impl Jit {
         if options.gradual {
             jit.ask(Left::Cold);
         } else {
-            jit.finish();
+            jit.variants[0].finish(&jit.linked, options, is_interrupted);
         }
         Ok(jit)
     }
 
     /// Compiles all that is still to be compiled.
     pub fn finish(&self) {
-        self.wanted().for_each(|variant| variant.finish(&self.program, &self.options));
+        self.wanted().for_each(|variant| variant.finish(&self.linked, &self.options, &|| false));
     }
 
     /// Whether any machine code runs.
@@ -74,15 +87,6 @@ impl Jit {
         self.variants.iter().take(1 + usize::from(self.wants_events.load(Relaxed))).rev()
     }
 
-    /// Compiles one unit. A thread that is at work already will see to the rest.
-    pub(crate) fn step(&self) -> Left {
-        let mut unfinished = self.wanted().filter(|variant| variant.whole().is_none());
-        match unfinished.next().and_then(|variant| variant.step(&self.program, &self.options)) {
-            Some(Left::Nothing) if unfinished.next().is_some() => Left::Cold,
-            left => left.unwrap_or(Left::Nothing),
-        }
-    }
-
     /// Where no thread can be started, those who validate take over.
     fn ask(&self, urgency: Left) {
         if !self.is_paced.load(Relaxed) && !background::ask(self.this.clone(), urgency) {
@@ -90,41 +94,41 @@ impl Jit {
         }
     }
 
-    #[inline]
-    fn variant(&self, events: bool) -> &[Option<Function>] {
-        match self.variants[usize::from(events)].whole() {
-            Some(Ok(image)) => image.functions(),
-            _ => self.unfinished(events),
-        }
-    }
-
     #[cold]
     fn unfinished(&self, events: bool) -> &[Option<Function>] {
         let variant = &self.variants[usize::from(events)];
         let is_new = events && !self.wants_events.load(Relaxed) && !self.wants_events.swap(true, Relaxed);
-        let heat = self.program.linked().heat();
+        let heat = self.linked.heat();
         if !self.options.gradual {
-            variant.finish(&self.program, &self.options);
+            variant.finish(&self.linked, &self.options, &|| false);
         } else if is_new || (self.told.load(Relaxed) != heat && self.told.swap(heat, Relaxed) != heat) {
             self.ask(Left::Hot);
         }
-        variant.functions(&self.program)
+        variant.image().map_or(&[], image::Image::functions)
     }
 }
 
-// SAFETY: each function is the interpreter's, or was compiled from the program's code to keep the contract and lives in
-// an image of a variant.
+impl Job for Jit {
+    fn step(&self) -> Left {
+        let mut unfinished = self.wanted().filter(|variant| variant.whole().is_none());
+        match unfinished.next().and_then(|variant| variant.step(&self.linked, &self.options)) {
+            Some(Left::Nothing) if unfinished.next().is_some() => Left::Cold,
+            left => left.unwrap_or(Left::Nothing),
+        }
+    }
+}
+
+// SAFETY: each function was compiled from a verified procedure to keep the contract, and lives in an image of a variant.
 unsafe impl Engine for Jit {
-    fn program(&self) -> &Arc<Program> {
-        &self.program
+    fn linked(&self) -> &Linked {
+        &self.linked
     }
 
-    fn functions(&self) -> &[Option<Function>] {
-        self.variant(false)
-    }
-
-    fn event_functions(&self) -> &[Option<Function>] {
-        self.variant(true)
+    fn functions(&self, events: bool) -> &[Option<Function>] {
+        match self.variants[usize::from(events)].whole() {
+            Some(Ok(image)) => image.functions(),
+            _ => self.unfinished(events),
+        }
     }
 
     fn counts_bytes(&self) -> bool {

@@ -1,41 +1,98 @@
-//! Compiled units in one mapping: written first, then made executable and never writable again.
+//! Compiled units in executable memory, which `cranelift-jit` relocates and protects.
 //!
-//! One mapping keeps all calls within reach of each other, and is unmapped when the image is dropped.
+//! The memory is one mapping, which keeps all calls within reach of each other. It is written first, then made
+//! executable and never writable again, and it is unmapped when the image is dropped.
 #![allow(unsafe_code)]
 
-use std::fmt::Write as _;
+use std::fmt::{Display, Write as _};
 use std::fs::OpenOptions;
 use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
 
-use memmap2::{Mmap, MmapMut};
+use cranelift_jit::{
+    BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule, SystemMemoryProvider,
+};
+use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleResult, default_libcall_names};
 use xsdjit_ir::ids::Id;
-use xsdjit_ir::plan::{Plan, Unit};
-use xsdjit_runtime::Program;
-use xsdjit_runtime::engine::{Function, interpreted, interpreter};
+use xsdjit_ir::plan::Unit;
+use xsdjit_runtime::engine::Function;
 
-use crate::compiler::Compiled;
-use crate::{Options, Unavailable};
+use crate::compiler::{Compiled, Compiler, callee, check_cpu};
+use crate::options::Options;
+use crate::translate::{CONTENT_PARAMETERS, parameters, signature};
+use crate::unavailable::Unavailable;
 
 /// A cache line, which is more than Cranelift asks for the constants in a function.
 const ALIGNMENT: usize = 64;
 
-/// `jmp [rip]`, which jumps to the address that follows it.
-const JUMP: [u8; 6] = [0xFF, 0x25, 0, 0, 0, 0];
-
 /// One variant of all functions.
 pub(crate) struct Image {
+    /// By `FunctionId`.
     functions: Vec<Option<Function>>,
-    code: Mmap,
+    len: usize,
+    /// Only dropping uses it. The lock lets threads share the image.
+    module: Mutex<Option<JITModule>>,
 }
 
-fn denied(error: io::Error) -> Unavailable {
-    Unavailable(format!("executable memory is not available: {error}"))
+impl Drop for Image {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.get_mut().unwrap_or_else(PoisonError::into_inner).take() {
+            // SAFETY: the functions are borrowed from the image, so none is running or can be called again.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+/// Deals out one allocation of the system's provider. That provider by itself maps each function wherever there is room,
+/// and the arena provider panics where executable memory is denied.
+struct OneMapping {
+    system: SystemMemoryProvider,
+    /// The address and length of what is left.
+    next: usize,
+    left: usize,
+}
+
+impl OneMapping {
+    fn new(len: usize) -> Result<Self, Unavailable> {
+        let mut system = SystemMemoryProvider::new();
+        let start = system.allocate(len, ALIGNMENT as u64, JITMemoryKind::Executable).map_err(denied)?;
+        Ok(Self { system, next: start.expose_provenance(), left: len })
+    }
+}
+
+impl JITMemoryProvider for OneMapping {
+    fn allocate(&mut self, size: usize, align: u64, kind: JITMemoryKind) -> io::Result<*mut u8> {
+        let (start, size) = (self.next, size.next_multiple_of(ALIGNMENT));
+        if size > self.left || align > ALIGNMENT as u64 || !matches!(kind, JITMemoryKind::Executable) {
+            return Err(io::Error::other("the mapping has no room for it"));
+        }
+        (self.next, self.left) = (start + size, self.left - size);
+        Ok(std::ptr::with_exposed_provenance_mut(start))
+    }
+
+    unsafe fn free_memory(&mut self) {
+        // SAFETY: the preconditions are the same.
+        unsafe { self.system.free_memory() }
+    }
+
+    fn finalize(&mut self, branch_protection: BranchProtection) -> ModuleResult<()> {
+        self.left = 0;
+        self.system.finalize(branch_protection)
+    }
+}
+
+fn denied(error: impl Display) -> Unavailable {
+    Unavailable(format!("executable memory is not available: {error:#}"))
 }
 
 /// Fails if there can be no machine code, before any time goes into compiling.
 pub(crate) fn probe() -> Result<(), Unavailable> {
-    crate::compiler::check_cpu()?;
-    MmapMut::map_anon(1).and_then(MmapMut::make_exec).map(drop).map_err(denied)
+    check_cpu()?;
+    let mut memory = OneMapping::new(ALIGNMENT)?;
+    let outcome = memory.finalize(BranchProtection::None).map_err(denied);
+    // SAFETY: it holds no code.
+    unsafe { memory.free_memory() };
+    outcome
 }
 
 impl Image {
@@ -44,67 +101,76 @@ impl Image {
     }
 
     pub fn len(&self) -> usize {
-        self.code.len()
+        self.len
     }
 
     /// `units` are the plan's. The interpreter stands in for a missing one, which has to be for content.
     pub fn link(
-        program: &Program,
-        plan: &Plan,
+        compiler: &Compiler<'_>,
         units: &[Option<&Compiled>],
-        events: bool,
         options: &Options,
     ) -> Result<Self, Unavailable> {
-        let mut end = ALIGNMENT;
-        let place = |unit: &Option<&Compiled>| {
-            let start = end;
-            end += unit.map_or(0, |unit| unit.bytes.len().next_multiple_of(ALIGNMENT));
-            unit.map(|_| start)
-        };
-        let starts: Vec<Option<usize>> = units.iter().map(place).collect();
-        let placed = || (0..units.len()).filter_map(|index| Some((index, units[index]?, starts[index]?)));
+        let (code, plan) = (compiler.linked.program().code(), compiler.plan);
+        let stand_in = units.iter().any(Option::is_none).then(|| compiler.stand_in()).transpose()?;
+        let all = || units.iter().copied().chain([stand_in.as_ref()]).zip((0..).map(FuncId::from_u32));
+        let defined = || all().filter_map(|(unit, id)| Some((unit?, id)));
+        let len = defined()
+            .map(|(unit, _)| unit.bytes.len().next_multiple_of(ALIGNMENT))
+            .sum::<usize>()
+            .max(ALIGNMENT);
 
-        let mut image = MmapMut::map_anon(end).map_err(denied)?;
-        let stand_in = (interpreter(program, events) as *const ()).expose_provenance().to_le_bytes();
-        image[..JUMP.len() + stand_in.len()].copy_from_slice(&[&JUMP[..], &stand_in].concat());
-        for (_, unit, start) in placed() {
-            image[start..][..unit.bytes.len()].copy_from_slice(&unit.bytes);
-            for call in &unit.calls {
-                assert!(starts[call.unit].is_some() || matches!(plan.units[call.unit], Unit::Content(_)));
-                let (site, target) = (start + call.offset, starts[call.unit].unwrap_or(0));
-                let distance = i32::try_from(target as i64 + call.addend - site as i64);
-                let distance = distance.map_err(|_| Unavailable("the code is too large".to_owned()))?;
-                image[site..][..4].copy_from_slice(&distance.to_le_bytes());
-            }
+        let mut builder = JITBuilder::with_isa(compiler.target.clone(), default_libcall_names());
+        builder.memory_provider(Box::new(OneMapping::new(len)?));
+        let mut image = Self { functions: vec![None; code.functions.len()], len, module: Mutex::new(None) };
+        let module =
+            image.module.get_mut().unwrap_or_else(PoisonError::into_inner).insert(JITModule::new(builder));
+
+        // Declaring the units in order makes their `FuncId`s their indices. The stand-in comes last.
+        let names = if options.perf_map { plan.names(code.tables(), code) } else { Vec::new() };
+        let names: Vec<_> = names.iter().map(|name| format!("xsdjit {name}")).collect();
+        for (index, count) in
+            plan.units.iter().copied().map(parameters).chain([CONTENT_PARAMETERS]).enumerate()
+        {
+            let signature = signature(&*compiler.target, count);
+            let declared = match names.get(index) {
+                Some(name) => module.declare_function(name, Linkage::Local, &signature),
+                None => module.declare_anonymous_function(&signature),
+            };
+            declared.map_err(Unavailable::failed)?;
         }
-        let code = image.make_exec().map_err(denied)?;
-
-        let mut functions = interpreted(program, events);
-        let tables = program.callbacks(events).tables;
-        plan.tabled.iter().for_each(|function| functions[function.index()] = Some(tables));
-        for (index, _, start) in placed() {
-            if let Unit::Content(function) = plan.units[index] {
-                // SAFETY: a content unit starts there, and has this signature.
-                let entry = unsafe { std::mem::transmute::<*const u8, Function>(code[start..].as_ptr()) };
-                functions[function.index()] = Some(entry);
+        let resolve = |relocation: &ModuleReloc| match callee(relocation) {
+            Some(index) if units[index].is_none() => {
+                assert!(matches!(plan.units[index], Unit::Content(_)));
+                ModuleReloc { name: FuncId::from_u32(units.len() as u32).into(), ..relocation.clone() }
             }
+            _ => relocation.clone(),
+        };
+        for (unit, id) in defined() {
+            let relocations: Vec<_> = unit.relocations.iter().map(resolve).collect();
+            module
+                .define_function_bytes(id, ALIGNMENT as u64, &unit.bytes, &relocations)
+                .map_err(Unavailable::failed)?;
+        }
+        module.finalize_definitions().map_err(denied)?;
+
+        let mut perf_map = String::new();
+        for (unit, id) in defined() {
+            let (start, index) = (module.get_finalized_function(id), id.as_u32() as usize);
+            if let Some(Unit::Content(function)) = plan.units.get(index) {
+                // SAFETY: a content unit starts there, and has this signature.
+                image.functions[function.index()] =
+                    Some(unsafe { std::mem::transmute::<*const u8, Function>(start) });
+            }
+            names
+                .get(index)
+                .inspect(|name| _ = writeln!(perf_map, "{:x} {:x} {name}", start.addr(), unit.bytes.len()));
         }
         if options.perf_map {
-            let (names, mut lines) = (plan.names(program.tables(), program.code()), String::new());
-            for (index, unit, start) in placed() {
-                _ = writeln!(
-                    lines,
-                    "{:x} {:x} xsdjit {}",
-                    code.as_ptr().addr() + start,
-                    unit.bytes.len(),
-                    names[index]
-                );
-            }
             // The names only help a profile, so the code runs without them too.
             let path = format!("/tmp/perf-{}.map", std::process::id());
             let file = OpenOptions::new().create(true).append(true).open(path);
-            _ = file.and_then(|mut file| file.write_all(lines.as_bytes()));
+            _ = file.and_then(|mut file| file.write_all(perf_map.as_bytes()));
         }
-        Ok(Self { functions, code })
+        Ok(image)
     }
 }

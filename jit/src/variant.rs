@@ -8,14 +8,14 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use xsdjit_ir::code::Function::Elements;
 use xsdjit_ir::plan::{Plan, Unit};
-use xsdjit_runtime::Program;
-use xsdjit_runtime::engine::{Function, interpreted};
+use xsdjit_runtime::engine::Linked;
 
+use crate::background::Left;
 use crate::compiler::{Compiled, Compiler, Scratch};
 use crate::image::Image;
-use crate::{Options, Unavailable};
+use crate::options::Options;
+use crate::unavailable::Unavailable;
 
 /// Each stage has at least half as many units again as the one before, so a few are enough.
 const STAGES: usize = 4;
@@ -25,11 +25,10 @@ const SMALL: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Variant {
-    /// Whether its functions write the tape of events.
+    /// Whether its functions write the event buffer.
     events: bool,
     whole: OnceLock<Result<Image, Unavailable>>,
     stages: [OnceLock<Image>; STAGES],
-    interpreted: OnceLock<Vec<Option<Function>>>,
     work: Mutex<Option<Box<Work>>>,
 }
 
@@ -46,14 +45,6 @@ struct Work {
     staged: usize,
     /// All units before this one are compiled.
     next: usize,
-}
-
-/// What is left after a step.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Left {
-    Hot,
-    Cold,
-    Nothing,
 }
 
 impl Variant {
@@ -73,27 +64,26 @@ impl Variant {
         whole.or_else(|| self.stages.iter().rev().find_map(OnceLock::get))
     }
 
-    pub fn functions(&self, program: &Program) -> &[Option<Function>] {
-        match self.image() {
-            Some(image) => image.functions(),
-            None => self.interpreted.get_or_init(|| interpreted(program, self.events)),
-        }
-    }
-
     /// Compiles one unit. It gives `None` at once if another thread is at work.
-    pub fn step(&self, program: &Program, options: &Options) -> Option<Left> {
+    pub fn step(&self, linked: &Linked, options: &Options) -> Option<Left> {
         let mut work = self.work.try_lock().ok()?;
-        Some(self.advance(&mut work, program, |work| work.step(self, program, options)))
+        Some(self.advance(&mut work, linked, |work| work.step(self, linked, options)))
     }
 
-    /// Compiles all that is left.
-    pub fn finish(&self, program: &Program, options: &Options) {
+    /// Compiles all that is left, unless it is interrupted.
+    pub fn finish(&self, linked: &Linked, options: &Options, is_interrupted: &dyn Fn() -> bool) {
         if self.whole().is_none() {
             let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
-            self.advance(&mut work, program, |work| {
-                Compiler::new(program, &work.plan, self.events)?
-                    .compile_rest(&mut work.units, options.threads)?;
-                work.conclude(self, program, options)
+            self.advance(&mut work, linked, |work| {
+                Compiler::new(linked, &work.plan, self.events)?.compile_rest(
+                    &mut work.units,
+                    options.threads,
+                    is_interrupted,
+                )?;
+                if work.units.iter().any(Option::is_none) {
+                    return Ok(Left::Cold);
+                }
+                work.conclude(self, linked, options)
             });
         }
     }
@@ -101,30 +91,30 @@ impl Variant {
     /// A failure ends the work. So does a panic in Cranelift, since the interpreter can do without it.
     fn advance(
         &self,
-        slot: &mut Option<Box<Work>>,
-        program: &Program,
+        held: &mut Option<Box<Work>>,
+        linked: &Linked,
         body: impl FnOnce(&mut Work) -> Result<Left, Unavailable>,
     ) -> Left {
         if self.whole().is_some() {
             return Left::Nothing;
         }
         let outcome =
-            catch_unwind(AssertUnwindSafe(|| body(slot.get_or_insert_with(|| Box::new(Work::new(program))))));
+            catch_unwind(AssertUnwindSafe(|| body(held.get_or_insert_with(|| Box::new(Work::new(linked))))));
         let outcome = outcome.unwrap_or_else(|_| Err(Unavailable("compiling ended with a panic".to_owned())));
         let left = outcome.unwrap_or_else(|reason| {
             _ = self.whole.set(Err(reason));
             Left::Nothing
         });
         if left == Left::Nothing {
-            *slot = None;
+            *held = None;
         }
         left
     }
 }
 
 impl Work {
-    fn new(program: &Program) -> Self {
-        let plan = Plan::new(program.code());
+    fn new(linked: &Linked) -> Self {
+        let plan = Plan::new(linked.program().code());
         Self {
             units: plan.units.iter().map(|_| None).collect(),
             is_hot: vec![false; plan.units.len()],
@@ -143,56 +133,58 @@ impl Work {
         }
     }
 
-    fn step(&mut self, variant: &Variant, program: &Program, options: &Options) -> Result<Left, Unavailable> {
-        let heat = program.linked().heat();
+    fn step(&mut self, variant: &Variant, linked: &Linked, options: &Options) -> Result<Left, Unavailable> {
+        let heat = linked.heat();
         // What has become hot meanwhile waits its turn, or a stage might never come.
         if self.pending.is_empty() && std::mem::replace(&mut self.heat, heat) != heat {
-            for function in program.linked().hot_functions() {
+            for function in linked.hot_functions() {
                 self.plan.index(Unit::Content(function)).into_iter().for_each(|index| self.heat_up(index));
             }
         }
         let hot = self.pending.pop();
         let index = hot.unwrap_or(self.next);
         if let Some(unit @ None) = self.units.get_mut(index) {
-            let compiler = Compiler::new(program, &self.plan, variant.events)?;
+            let compiler = Compiler::new(linked, &self.plan, variant.events)?;
             *unit = Some(compiler.compile(self.plan.units[index], &mut self.scratch)?);
         }
         if hot.is_some() {
             // Only a content model can be left to the interpreter.
             let is_needed = |&callee: &usize| match self.plan.units[callee] {
-                Unit::Content(function) => !matches!(program.code().functions[function], Elements(_)),
+                Unit::Content(function) => linked.program().code().functions[function].body().is_none(),
                 Unit::Attributes(_) => true,
             };
-            let callees = self.units[index].iter().flat_map(|unit| &unit.calls).map(|call| call.unit);
+            let callees = self.units[index].iter().flat_map(Compiled::callees);
             callees.filter(is_needed).collect::<Vec<_>>().into_iter().for_each(|callee| self.heat_up(callee));
         }
         self.next += self.units[self.next..].iter().take_while(|unit| unit.is_some()).count();
         if self.next == self.units.len() {
-            return self.conclude(variant, program, options);
+            return self.conclude(variant, linked, options);
         } else if !self.pending.is_empty() {
             return Ok(Left::Hot);
         } else if hot.is_some() && self.plan.size > SMALL {
-            self.stage(variant, program, options)?;
+            self.stage(variant, linked, options)?;
         }
         Ok(Left::Cold)
     }
 
-    fn stage(&mut self, variant: &Variant, program: &Program, options: &Options) -> Result<(), Unavailable> {
+    fn stage(&mut self, variant: &Variant, linked: &Linked, options: &Options) -> Result<(), Unavailable> {
         let count = self.is_hot.iter().filter(|&&is_hot| is_hot).count();
         if let Some(stage) = variant.stages.iter().find(|stage| stage.get().is_none())
             && 2 * count > 3 * self.staged
         {
             let units =
                 self.units.iter().zip(&self.is_hot).map(|(unit, &is_hot)| unit.as_ref().filter(|_| is_hot));
-            _ = stage.set(Image::link(program, &self.plan, &Vec::from_iter(units), variant.events, options)?);
+            let compiler = Compiler::new(linked, &self.plan, variant.events)?;
+            _ = stage.set(Image::link(&compiler, &Vec::from_iter(units), options)?);
             self.staged = count;
         }
         Ok(())
     }
 
-    fn conclude(&self, variant: &Variant, program: &Program, options: &Options) -> Result<Left, Unavailable> {
+    fn conclude(&self, variant: &Variant, linked: &Linked, options: &Options) -> Result<Left, Unavailable> {
         let units: Vec<_> = self.units.iter().map(Option::as_ref).collect();
-        _ = variant.whole.set(Ok(Image::link(program, &self.plan, &units, variant.events, options)?));
+        let compiler = Compiler::new(linked, &self.plan, variant.events)?;
+        _ = variant.whole.set(Ok(Image::link(&compiler, &units, options)?));
         Ok(Left::Nothing)
     }
 }

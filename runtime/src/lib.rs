@@ -1,23 +1,49 @@
 //! All that runs while a document is read.
 //!
+//! The modules form layers, and each group below imports only from itself and from the groups before it.
+//!
 //! Internal to xsdjit: nothing here is public API.
 
+// Plain data, and reading the window.
 mod cascade;
+mod cursor;
 mod diagnostic;
-pub mod engine;
-pub mod events;
-mod general;
-mod identity;
-mod parallel;
-mod program;
+mod namespaces;
+mod options;
+mod pool;
 pub mod scan;
-mod session;
-mod state;
+mod stack;
 mod stats;
+
+// The schema, and what is looked up in it.
+mod assessment;
+mod dictionary;
+mod program;
+mod routes;
+mod values;
+
+// The parts of the state, and the state.
+pub mod events;
+mod identity;
+mod journal;
+mod place;
+mod report;
+mod state;
+
+// The three readers of tokens.
+pub mod engine;
+mod fallback;
+mod general;
+
+// What runs them.
+mod driver;
+mod parallel;
+mod session;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Stop};
 pub use engine::{Engine, Uniform};
+pub use options::Options;
 pub use parallel::{Parallel, Source};
 pub use program::Program;
-pub use session::{Options, Session};
+pub use session::Session;
 pub use stats::{Exit, Stats};

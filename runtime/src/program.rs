@@ -6,33 +6,29 @@ use std::sync::OnceLock;
 
 use xsdjit_ir::automaton::{Edge, LeafTerm};
 use xsdjit_ir::children::Child;
-use xsdjit_ir::code::{Arm, Code};
+use xsdjit_ir::choice::{Matched, XsiType};
+use xsdjit_ir::code::Code;
 use xsdjit_ir::ids::{
     AttributeId, DatatypeId, ElementId, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId,
     WildcardId,
 };
 use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
-use xsdjit_ir::watched::Watched;
-
-use crate::engine::{Callbacks, Dictionary, Linked, Scan};
-use crate::events::Opening;
-use crate::identity::Routes;
-use crate::state::Assessment;
+use xsdjit_ir::verify::Verified;
 use xsdjit_xml::simd::Isa;
+use xsdjit_xml::{Bindings, split_name};
 
+use crate::cursor::Scan;
+use crate::dictionary::Dictionary;
+use crate::routes::Routes;
+
+/// What all sessions of one schema share.
 pub struct Program {
-    pub(crate) tables: Tables,
-    code: Code,
-    pub(crate) linked: Linked,
+    code: Verified<Code>,
     pub(crate) routes: Routes,
-    watched: Watched,
     isa: Isa,
-    /// Without events, and with them.
-    callbacks: [Callbacks; 2],
     dictionary: OnceLock<Dictionary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
-    openings: IdVec<ModelId, OnceLock<Vec<Opening>>>,
     types: IdVec<TypeId, OnceLock<AttributeIndex>>,
     scans: IdVec<DatatypeId, OnceLock<Scan>>,
 }
@@ -43,13 +39,6 @@ pub(crate) struct Name {
     pub namespace: NamespaceId,
     /// `None` if the schema has no such name.
     pub id: Option<NameId>,
-}
-
-/// What a child element matched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Matched {
-    Element(ElementId),
-    Wildcard(Process),
 }
 
 /// A step of a content model, not yet taken.
@@ -90,20 +79,14 @@ pub(crate) struct AttributeIndex {
 }
 
 impl Program {
-    /// `code` was lowered from `tables`, and is valid.
-    pub fn new(tables: Tables, code: Code, isa: Isa) -> Self {
-        let watched = Watched::new(&tables);
+    pub fn new(code: Verified<Code>, isa: Isa) -> Self {
+        let tables = code.tables();
         Self {
-            linked: Linked::new(&tables, &code, &watched, isa),
-            routes: Routes::new(&tables),
-            watched,
-            callbacks: [false, true].map(|events| Callbacks::new(isa, events)),
+            routes: Routes::new(tables),
             dictionary: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
-            openings: tables.models.ids().map(|_| OnceLock::new()).collect(),
             types: tables.types.ids().map(|_| OnceLock::new()).collect(),
             scans: tables.datatypes.all().ids().map(|_| OnceLock::new()).collect(),
-            tables,
             code,
             isa,
         }
@@ -111,29 +94,17 @@ impl Program {
 
     /// A program with no code, for the general path alone.
     pub fn general(tables: Tables, isa: Isa) -> Self {
-        Self::new(tables, Code::default(), isa)
+        Self::new(Verified::empty(tables), isa)
     }
 
+    #[inline(always)]
     pub fn tables(&self) -> &Tables {
-        &self.tables
+        self.code.tables()
     }
 
-    pub fn code(&self) -> &Code {
+    #[inline(always)]
+    pub fn code(&self) -> &Verified<Code> {
         &self.code
-    }
-
-    pub fn linked(&self) -> &Linked {
-        &self.linked
-    }
-
-    /// Whether taking the arm means stepping the automaton of identity constraints.
-    pub fn watches(&self, arm: &Arm) -> bool {
-        self.watched.covers(&self.tables, arm)
-    }
-
-    #[inline]
-    pub fn callbacks(&self, events: bool) -> &Callbacks {
-        &self.callbacks[usize::from(events)]
     }
 
     #[inline]
@@ -144,53 +115,47 @@ impl Program {
     #[inline]
     pub(crate) fn name(&self, namespace: NamespaceId, local: &str) -> Name {
         let is_known = namespace != NamespaceId::FOREIGN;
-        Name { namespace, id: if is_known { self.tables.names.find(namespace, local) } else { None } }
+        Name { namespace, id: if is_known { self.tables().names.find(namespace, local) } else { None } }
     }
 
     #[inline]
     pub(crate) fn dictionary(&self) -> &Dictionary {
-        self.dictionary.get_or_init(|| Dictionary::new(&self.tables.names))
+        self.dictionary.get_or_init(|| Dictionary::new(&self.tables().names))
     }
 
     #[inline]
     pub(crate) fn global_element(&self, name: Name) -> Option<ElementId> {
-        self.tables.global_elements.get(&name.id?).copied()
+        self.tables().global_elements.get(&name.id?).copied()
+    }
+
+    /// The type that the value of an `xsi:type` names.
+    pub(crate) fn xsi_type(&self, bindings: &Bindings, value: &str) -> XsiType {
+        let text = value.trim_ascii();
+        let (prefix, local) = split_name(text);
+        // A bound prefix and a type's name are NCNames, so only a leading colon is left to rule out.
+        let namespace = bindings.namespace(prefix).filter(|_| !text.starts_with(':'));
+        let name = namespace.and_then(|namespace| self.name(namespace, local).id);
+        name.and_then(|name| self.tables().global_types.get(&name))
+            .map_or(XsiType::Unresolved, |&id| XsiType::Resolved(id))
     }
 
     #[inline]
     pub(crate) fn scan(&self, datatype: DatatypeId) -> &Scan {
         self.scans[datatype]
-            .get_or_init(|| Scan::new(self.isa, choose(&self.tables.datatypes, datatype, None)))
+            .get_or_init(|| Scan::new(self.isa, choose(&self.tables().datatypes, datatype, None)))
     }
 
     #[inline]
     pub(crate) fn model_index(&self, model: ModelId) -> &ModelIndex {
         self.models[model].get_or_init(|| {
-            let mut children = self.tables.children(model);
+            let mut children = self.tables().children(model);
             children.sort_by_key(|child| child.name);
-            let leaves = self.tables.automaton(model).leaves.iter();
+            let leaves = self.tables().automaton(model).leaves.iter();
             let wildcards = leaves.filter_map(|(id, leaf)| match leaf.term {
                 LeafTerm::Wildcard(wildcard) => Some((id, wildcard)),
                 LeafTerm::Element(_) => None,
             });
             ModelIndex { children, wildcards: wildcards.collect() }
-        })
-    }
-
-    /// What each of the model's arms opens.
-    #[inline]
-    pub(crate) fn openings(&self, model: ModelId) -> &[Opening] {
-        let tables = &self.tables;
-        self.openings[model].get_or_init(|| {
-            let opening = |Child { name, element, .. }| {
-                let assessment = Assessment {
-                    element: Some(element),
-                    type_id: tables.elements[element].type_id,
-                    flags: 0,
-                };
-                Opening::new(tables, Some(name), assessment)
-            };
-            tables.children(model).into_iter().map(opening).collect()
         })
     }
 
@@ -201,7 +166,7 @@ impl Program {
         let first = name.id.map_or(children.len(), |id| children.partition_point(|child| child.name < id));
         let declared = children[first..].iter().take_while(move |child| Some(child.name) == name.id);
         let wild = wildcards.iter().filter_map(move |&(leaf, wildcard)| {
-            let wildcard = &self.tables.wildcards[wildcard];
+            let wildcard = &self.tables().wildcards[wildcard];
             wildcard.allows(name.namespace).then_some((leaf, Matched::Wildcard(wildcard.process)))
         });
         declared.map(|child| (child.leaf, Matched::Element(child.element))).chain(wild)
@@ -213,15 +178,12 @@ impl Program {
         &'a self,
         model: ModelId,
         state: StateId,
-        slots: &[u64],
+        counters: &[u64],
         name: Name,
     ) -> impl Iterator<Item = Move<'a>> {
-        let automaton = self.tables.automaton(model);
+        let automaton = self.tables().automaton(model);
         self.matches(model, name).flat_map(move |(leaf, matched)| {
-            let edges = automaton.states[state].edges.iter();
-            let open = edges
-                .filter(move |edge| edge.leaves.contains(&leaf.0) && automaton.admits(edge, leaf, slots));
-            open.map(move |edge| Move { edge, leaf, matched })
+            automaton.open_edges(state, leaf, counters).map(move |edge| Move { edge, leaf, matched })
         })
     }
 
@@ -231,15 +193,12 @@ impl Program {
         &self,
         model: ModelId,
         state: StateId,
-        slots: &[u64],
+        counters: &[u64],
         name: Name,
     ) -> Option<Move<'_>> {
         let (automaton, ModelIndex { children, wildcards }) =
-            (self.tables.automaton(model), self.model_index(model));
-        let edges = &automaton.states[state].edges;
-        let edge_to = |leaf: LeafId| {
-            edges.iter().find(|edge| edge.leaves.contains(&leaf.0) && automaton.admits(edge, leaf, slots))
-        };
+            (self.tables().automaton(model), self.model_index(model));
+        let edge_to = |leaf: LeafId| automaton.open_edges(state, leaf, counters).next();
         if let Some(id) = name.id {
             let first = children.partition_point(|child| child.name < id);
             for &Child { leaf, element, .. } in children[first..].iter().take_while(|child| child.name == id)
@@ -250,7 +209,7 @@ impl Program {
             }
         }
         for &(leaf, wildcard) in wildcards {
-            let wildcard = &self.tables.wildcards[wildcard];
+            let wildcard = &self.tables().wildcards[wildcard];
             if wildcard.allows(name.namespace)
                 && let Some(edge) = edge_to(leaf)
             {
@@ -263,7 +222,7 @@ impl Program {
     #[inline]
     pub(crate) fn attribute_index(&self, type_id: TypeId) -> &AttributeIndex {
         self.types[type_id].get_or_init(|| {
-            let Tables { attributes, datatypes, types, .. } = &self.tables;
+            let Tables { attributes, datatypes, types, .. } = self.tables();
             let all = &types[type_id].attributes;
             let mut uses: Vec<_> = all.iter().map(|used| attributes[used.attribute].name).zip(0..).collect();
             uses.sort_unstable();
@@ -280,17 +239,17 @@ impl Program {
     /// `cvc-complex-type.3`, short of the value.
     #[inline]
     pub(crate) fn allowed(&self, type_id: TypeId, name: Name) -> Allowed<'_> {
-        let (uses, owner) = (&self.attribute_index(type_id).uses, &self.tables.types[type_id]);
+        let (uses, owner) = (&self.attribute_index(type_id).uses, &self.tables().types[type_id]);
         if let Some(Ok(found)) = name.id.map(|id| uses.binary_search_by_key(&id, |&(name, _)| name)) {
             return Allowed::Use(&owner.attributes[uses[found].1]);
         }
-        let global = || self.tables.global_attributes.get(&name.id?).copied();
+        let global = || self.tables().global_attributes.get(&name.id?).copied();
         if name.namespace == NamespaceId::XSI
             && let Some(attribute) = global()
         {
             return Allowed::Instance(attribute);
         }
-        let wildcard = owner.attribute_wildcard.map(|wildcard| &self.tables.wildcards[wildcard]);
+        let wildcard = owner.attribute_wildcard.map(|wildcard| &self.tables().wildcards[wildcard]);
         match wildcard.filter(|wildcard| wildcard.allows(name.namespace)).map(|wildcard| wildcard.process) {
             None => Allowed::No,
             Some(Process::Skip) => Allowed::Unchecked,
@@ -298,4 +257,9 @@ impl Program {
             Some(Process::Strict) => global().map_or(Allowed::Undeclared, Allowed::Global),
         }
     }
+}
+
+/// Whether the value of an `xsi:nil` says that the element is nil. The attribute's own check sees to other values.
+pub(crate) fn is_nil(value: &str) -> bool {
+    matches!(value.trim_ascii(), "true" | "1")
 }

@@ -1,52 +1,22 @@
-//! The validation of one document at a time: moves the window, and passes tokens between the two sides.
+//! The validation of one document at a time: moves the window, and passes tokens between the fast path and the
+//! general path.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
+use crate::cursor::LONGEST_QNAME;
 use crate::diagnostic::{Diagnostic, Stop};
-use crate::engine::{self, Engine, LONGEST_QNAME};
+use crate::driver;
+use crate::engine::Engine;
 use crate::events::{Handler, Shared};
+use crate::fallback::Caches;
 use crate::general;
+use crate::options::Options;
 use crate::program::Program;
 use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
-use xsdjit_xml::{Reader, Window, XmlOptions};
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    pub xml: XmlOptions,
-    pub max_errors: usize,
-    pub max_depth: usize,
-    /// In bytes, for a value that has to be checked.
-    pub max_value_length: usize,
-    /// The entries of one table of IDs, keys or references.
-    pub max_keys: usize,
-    /// The elements that selectors have found and that are open at once, counted for each scope.
-    pub max_targets: usize,
-    /// The ways in which an element's children can be counted, where the content model leaves that open.
-    pub max_configurations: usize,
-    pub well_formed_only: bool,
-    /// The window's usual size in bytes.
-    pub window: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            xml: XmlOptions::default(),
-            max_errors: 100,
-            max_depth: 1_000_000,
-            max_value_length: 1 << 30,
-            max_keys: 100_000_000,
-            max_targets: 10_000,
-            max_configurations: 1000,
-            well_formed_only: false,
-            // A smaller window cuts more values, which is slower.
-            window: 64 * 1024,
-        }
-    }
-}
+use xsdjit_xml::{Reader, Window};
 
 /// Up to this size the window grows to hold a tag whole for the engine.
 const LARGEST_WINDOW: usize = 1 << 20;
@@ -57,31 +27,33 @@ pub struct Session {
     /// What the engine has answered to [`Engine::counts_bytes`].
     counts_bytes: bool,
     pub(crate) options: Options,
-    /// Engines measure no tag or value, so they read only a window in which none can pass a limit.
+    /// Engines do not measure tags or values, so they run only while the window is too short for one to exceed a limit.
     longest_window: usize,
     pub(crate) window: Window,
     pub(crate) reader: Reader,
     pub(crate) state: State,
+    caches: Caches,
     pub(crate) stats: Stats,
 }
 
 impl Session {
     /// `engine` was made from `program`. With none, the general path reads everything.
     pub fn new(program: Arc<Program>, engine: Option<Arc<dyn Engine>>, options: &Options) -> Self {
-        assert!(engine.as_ref().is_none_or(|engine| Arc::ptr_eq(engine.program(), &program)));
+        assert!(engine.as_ref().is_none_or(|engine| Arc::ptr_eq(engine.linked().program(), &program)));
         let limits = options.xml.limits;
         let longest_window = limits.tag_length.min(options.max_value_length).min(i32::MAX as usize);
         let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
             counts_bytes: engine.as_ref().is_some_and(|engine| engine.counts_bytes()),
             // Nor do they count attributes or measure names, beyond their own bounds.
-            engine: engine.filter(|_| {
-                limits.name_length >= LONGEST_QNAME && limits.attributes > program.linked.widest_set
+            engine: engine.filter(|engine| {
+                limits.name_length >= LONGEST_QNAME && limits.attributes > engine.linked().widest_set
             }),
             longest_window,
             window: Window::new(options.window, program.isa()),
             reader: Reader::new(options.xml.clone(), program.isa()),
             state: State::new(&program, &options),
+            caches: Caches::new(options.window),
             stats: Stats::default(),
             options,
             program,
@@ -180,13 +152,17 @@ impl Session {
     /// Lets the engine read what it can, and returns why it stopped; `None` if it may not run here.
     #[inline]
     fn run_engine(&mut self, handler: Option<&dyn Shared>) -> Option<Exit> {
-        let Self { program, options, window, reader, state, .. } = self;
+        let Self { program, options, window, reader, state, caches, .. } = self;
         let engine = self.engine.as_deref()?;
         if !reader.at_boundary() || window.text().len() > self.longest_window {
             return None;
         }
-        let (at, exit) =
-            engine::run(&Input { program, options, window, dtd: reader.dtd(), handler }, state, engine);
+        let (at, exit) = driver::run(
+            &Input { program, options, window, dtd: reader.dtd(), handler },
+            state,
+            caches,
+            engine,
+        );
         self.stats.fast_bytes += (at - window.cursor()) as u64;
         if self.counts_bytes {
             engine.has_read(at - window.cursor());

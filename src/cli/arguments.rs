@@ -255,6 +255,7 @@ pub(super) enum Stage {
     Lowered,
     #[default]
     Optimized,
+    Operations,
     Clif,
     Asm,
 }

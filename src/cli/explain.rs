@@ -22,7 +22,15 @@ pub(super) fn run(options: &Explain) -> Result<Status, Failure> {
     let only = only.as_deref();
     let listing = match options.stage {
         Stage::Lowered => text::print(&tables, &lower::lower(&tables), only),
-        Stage::Optimized => text::print(&tables, &builder.compile.optimized_code(&tables), only),
+        Stage::Optimized => {
+            let code = builder.compile.optimized_code(tables);
+            text::print(code.tables(), &code, only)
+        }
+        Stage::Operations => builder
+            .compile
+            .optimized_code(tables)
+            .listing(only)
+            .map_err(|fault| Failure::Usage(format!("there are no operations to show: {fault}")))?,
         Stage::Clif | Stage::Asm => machine_listing(tables, &builder.compile, options.stage, only)
             .map_err(|reason| Failure::Usage(format!("there is no machine code to show: {reason}")))?,
     };

@@ -16,7 +16,8 @@ use crate::{Engine, Schema, SchemaBuilder};
 /// For the module that holds a validator's functions.
 pub mod validator {
     pub use xsdjit_runtime::engine::generated::{
-        Arm, Attributes, Check, Content, EndTag, Generated, Member, Namespace, Set, TagEnd, Type,
+        AttributesId, Call, CheckId, Event, EventKind, FunctionId, Generated, LeafId, ModelId, NameId,
+        NamespaceId, Returned, StateId, StateSet, TagEnds, Test, TypeId, Update,
     };
 
     pub use super::Embedded;

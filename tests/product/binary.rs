@@ -12,7 +12,10 @@ use xsdjit_ir::ids::{
     AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, NamespaceId, TypeId, WildcardId,
 };
 use xsdjit_ir::tables::{Compositor, ConstraintKind, Content, Process, Tables, Term};
-use xsdjit_ir::{lower::lower, passes::optimize, verify::verify};
+use xsdjit_ir::{
+    lower::lower,
+    passes::{compile, optimize},
+};
 use xsdjit_runtime::{Diagnostic, Engine, Program, Session, Uniform};
 use xsdjit_xml::simd::Isa;
 
@@ -38,9 +41,7 @@ fn code(tables: &Tables) -> Code {
 
 /// The diagnostics of the general path, the interpreter and, if asked for, machine code.
 fn validate(tables: Tables, document: &[u8], with_jit: bool) -> Vec<Vec<Diagnostic>> {
-    let code = code(&tables);
-    verify(&tables, &code).unwrap();
-    let program = Arc::new(Program::new(tables, code, Isa::best()));
+    let program = Arc::new(Program::new(compile(tables, &[]), Isa::best()));
     let interpreter: Arc<dyn Engine> = Arc::new(Uniform::interpreter(program.clone()));
     let jit = with_jit.then(|| machine_code(&program)).flatten();
     let run = |engine| {

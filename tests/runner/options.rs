@@ -16,7 +16,7 @@ usage: cargo test --test runner -- [OPTION]... [PART-OF-ID]...
   --compiled      also save each schema, and load it from its tables and from its sources, on the last
                   engine (always on without --folder)
   --whole         read each document only whole: not in pieces, and not in parallel
-  --guard-pages   put an inaccessible page right behind the window, the frames and the tape (Linux; not
+  --guard-pages   put an inaccessible page right behind the window, the frames and the event buffer (Linux; not
                   with --release; always on there without --folder)
   --threads N     default: the number of cores
   --verbose       print all the diagnostics of each case

@@ -1,32 +1,35 @@
-//! The function for one attribute set. It knows the usual spelling, and leaves any other to the runtime's routine.
+//! The function for one attribute set. It knows the usual spelling, and leaves any other to the interpreter.
 
 use xsdjit_ir::code::AttributesId;
-use xsdjit_ir::plan::{Unit, usual_spellings};
+use xsdjit_ir::ids::IdVec;
+use xsdjit_ir::ops::AttributeProcedure;
+use xsdjit_ir::plan::{Unit, usual_spelling};
 
 use super::{Emitter, initial};
 
 impl Emitter<'_> {
-    pub(super) fn attributes(&mut self, id: AttributesId, has_code: bool) {
-        let set = &self.code.attributes[id];
-        let members: Vec<_> = usual_spellings(self.tables, set).filter(|_| has_code).collect();
-        let (name, changes) =
-            (&self.names[&Unit::Attributes(id)], if members.is_empty() { "" } else { "mut " });
+    /// Without `has_code`, every attribute is left to the interpreter.
+    pub(super) fn attributes(&mut self, id: AttributesId, procedure: &AttributeProcedure, has_code: bool) {
+        let AttributeProcedure { members, required } = procedure;
+        let name = &self.names[&Unit::Attributes(id)];
         self.out.lines(format!(
-            "fn {name}<const EVENTS: bool>({changes}tag: Attributes<'_, EVENTS>) -> Option<TagEnd<'_>> {{"
+            "#[inline(never)]
+            fn {name}<const EVENTS: bool>(call: Call<'_, EVENTS>) -> Option<Returned<'_>> {{
+                let mut m = call.start();
+                loop {{
+                    match m.attribute_initial() {{"
         ));
-        let finish = format!("tag.finish(Set {{ id: {}, required: {:#x} }})", id.0, set.required_bits());
-        if members.is_empty() {
-            return self.out.lines(finish + "\n}");
+        for (bit, member) in members.iter().enumerate().filter(|_| has_code) {
+            let Some(spelling) = usual_spelling(self.code.tables(), member.name) else { continue };
+            let (initial, ops) = (initial(&spelling), self.statements(&member.ops, &IdVec::default()));
+            self.out.lines(format!("{initial} if m.open_attribute({spelling:?}, {bit}) => {{\n{ops}}}"));
         }
-        self.out.lines("loop {\ntag = match tag.initial() {");
-        for (bit, spelling) in members {
-            let member = set.members[bit];
-            let pattern = format!("{} if tag.is_next({spelling:?})", initial(&spelling));
-            self.out.lines(format!(
-                "{pattern} => tag.value(Member {{ bit: {bit}, name: {} }}, Check({}))?,",
-                member.name.0, member.check.0
-            ));
-        }
-        self.out.lines(format!("_ => return {finish},\n}};\n}}\n}}"));
+        self.out.lines(format!(
+            "_ => return m.finish_attributes({id:?}, {required:#x}),
+                    }}
+                    m.close_attribute()?;
+                }}
+            }}"
+        ));
     }
 }

@@ -1,18 +1,19 @@
-//! The validator: a function for each kind of content and for each attribute set, as the JIT has.
+//! The validator: a function for each procedure of the plan, as the JIT has.
 //!
-//! They are safe Rust over `xsdjit::generated`, whose types keep the position in the window. The tables come along as
-//! bytes, for the general path and the routines.
+//! They are safe Rust over the runtime's machine, which has a method for each operation. The tables come along as bytes,
+//! for the general path and the fallback reader.
 
 mod attributes;
-mod content;
+mod operations;
+mod procedure;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use xsdjit_ir::code::{Action, AttributesId, Code, Function, FunctionId};
+use xsdjit_ir::code::{Code, FunctionId};
 use xsdjit_ir::ids::NamespaceId;
+use xsdjit_ir::ops::{Op, Procedure};
 use xsdjit_ir::plan::{Plan, Unit};
-use xsdjit_ir::tables::Tables;
-use xsdjit_ir::watched::Watched;
+use xsdjit_ir::verify::{Verified, VerifyError};
 
 use crate::source::Source;
 
@@ -20,9 +21,7 @@ use crate::source::Source;
 const LITERAL_WIDTH: usize = 100;
 
 struct Emitter<'a> {
-    tables: &'a Tables,
-    code: &'a Code,
-    watched: Watched,
+    code: &'a Verified<Code>,
     /// The name of each unit's function.
     names: BTreeMap<Unit, String>,
     /// The namespaces that the source has named so far.
@@ -30,39 +29,46 @@ struct Emitter<'a> {
     out: Source,
 }
 
-pub(crate) fn emit(tables: &Tables, code: &Code) -> String {
+pub(crate) fn emit(code: &Verified<Code>) -> Result<String, VerifyError> {
     let plan = Plan::new(code);
-    let names = function_names(tables, code, &plan);
-    let (watched, namespaces) = (Watched::new(tables), BTreeSet::new());
-    let mut emitter = Emitter { tables, code, watched, names, namespaces, out: Source::default() };
+    let mut procedures = BTreeMap::new();
+    for &unit in &plan.units {
+        if let Unit::Content(id) = unit {
+            procedures.extend(code.procedure(id)?.map(|procedure| (id, procedure)));
+        }
+    }
+    let names = function_names(code, &plan, &procedures);
+    let mut emitter = Emitter { code, names, namespaces: BTreeSet::new(), out: Source::default() };
     emitter.head();
     emitter.entry();
     for unit in emitter.names.keys().copied().collect::<Vec<_>>() {
-        let has_code = plan.index(unit).is_some();
         emitter.out.lines("");
         match unit {
-            Unit::Content(function) => emitter.content(function, has_code),
-            Unit::Attributes(set) => emitter.attributes(set, has_code),
+            Unit::Content(id) => emitter.content(id, procedures.get(&id)),
+            Unit::Attributes(id) => {
+                emitter.attributes(id, &code.attribute_procedure(id)?, plan.index(unit).is_some())
+            }
         }
     }
     emitter.constants();
     emitter.out.lines("}");
-    emitter.out.finish()
+    Ok(emitter.out.finish())
 }
 
-/// Names the units of the plan, and the others that they or the runtime call.
-fn function_names(tables: &Tables, code: &Code, plan: &Plan) -> BTreeMap<Unit, String> {
-    let mut units: BTreeSet<Unit> = plan.units.iter().copied().collect();
-    for unit in &plan.units {
-        if let Unit::Content(id) = *unit
-            && let Function::Elements(body) = &code.functions[id]
-        {
-            let sets = body.arms.values().iter().filter_map(|arm| code.attributes_of(arm.action));
-            units.extend(sets.map(Unit::Attributes));
+/// Names the procedures, and the others that they call.
+fn function_names(
+    code: &Verified<Code>,
+    plan: &Plan,
+    procedures: &BTreeMap<FunctionId, Procedure>,
+) -> BTreeMap<Unit, String> {
+    let mut units: BTreeSet<Unit> =
+        procedures.keys().chain(&plan.interpreted).copied().map(Unit::Content).collect();
+    for op in procedures.values().flat_map(Procedure::ops) {
+        if let Op::FinishStartTag { attributes, .. } = op {
+            units.insert(Unit::Attributes(attributes));
         }
     }
-    units.extend(plan.tabled.iter().copied().map(Unit::Content));
-    let users = Unit::users(tables, code);
+    let (tables, users) = (code.tables(), Unit::users(code.tables(), code));
     let name = |unit: Unit| {
         let user = users.get(&unit).map_or(String::new(), |&user| snake_case(tables.names.local(user)));
         match unit {
@@ -119,13 +125,13 @@ impl Emitter<'_> {
             }}
 
             #[rustfmt::skip]
-            #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+            #[allow(unreachable_code, unused_labels, unused_parens, unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
             mod validator {{
                 use ::xsdjit::generated::validator::*;
 
                 pub(super) static EMBEDDED: Embedded = Embedded::new::<Validator>(TABLES, {:#018x});
             "#,
-            self.code.fingerprint(self.tables)
+            self.code.fingerprint()
         ));
     }
 
@@ -135,26 +141,26 @@ impl Emitter<'_> {
             "struct Validator;
 
             impl Generated for Validator {
-                fn read<const EVENTS: bool>(function: u32, content: Content<'_, EVENTS>) -> Option<EndTag<'_>> {
-                    match function {",
+                fn run<const EVENTS: bool>(function: FunctionId, call: Call<'_, EVENTS>) -> Option<Returned<'_>> {
+                    match function.0 {",
         );
         for (unit, name) in &self.names {
             if let Unit::Content(id) = unit {
-                self.out.lines(format!("{} => {name}(content),", id.0));
+                self.out.lines(format!("{} => {name}(call),", id.0));
             }
         }
-        self.out.lines("_ => content.leave(),\n}\n}\n}");
+        self.out.lines("_ => call.interpret(),\n}\n}\n}");
     }
 
     fn constants(&mut self) {
         self.out.lines("");
         for namespace in &self.namespaces {
-            let (id, uri) = (namespace.0, self.tables.names.uri(*namespace));
-            self.out.lines(format!("const NS_{id}: Namespace = Namespace({id}); // {uri:?}"));
+            let (id, uri) = (namespace.0, self.code.tables().names.uri(*namespace));
+            self.out.lines(format!("const NS_{id}: NamespaceId = NamespaceId({id}); // {uri:?}"));
         }
         self.out.lines("\nconst TABLES: &[u8] = b\"\\");
         let mut line = String::new();
-        for byte in xsdjit_ir::binary::encode(self.tables) {
+        for byte in xsdjit_ir::binary::encode(self.code.tables()) {
             match byte {
                 // White space after a continued line is dropped, and braces would indent.
                 b' ' | b'{' | b'}' => line += &format!("\\x{byte:02x}"),
@@ -170,14 +176,5 @@ impl Emitter<'_> {
     fn namespace(&mut self, namespace: NamespaceId) -> String {
         self.namespaces.insert(namespace);
         format!("NS_{}", namespace.0)
-    }
-
-    fn content_name(&self, function: FunctionId) -> &str {
-        &self.names[&Unit::Content(function)]
-    }
-
-    /// The set of an arm that does not `open`, and the name of its function.
-    fn attributes_of(&self, action: Action) -> Option<(AttributesId, &str)> {
-        self.code.attributes_of(action).map(|set| (set, &*self.names[&Unit::Attributes(set)]))
     }
 }

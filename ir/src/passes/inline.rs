@@ -6,9 +6,9 @@ use hashbrown::HashMap;
 
 use crate::code::{Action, Check, CheckId, Code, Function};
 use crate::ids::{DatatypeId, ElementId, IdVec};
-use crate::lower::is_ordinary;
+use crate::lower::ordinary_type;
 use crate::scanner::Scanner;
-use crate::tables::{Content, Tables};
+use crate::tables::Tables;
 use xsdjit_datatypes::{Checked, NoContext, Variety};
 
 pub(super) fn run(tables: &Tables, code: &mut Code) {
@@ -29,8 +29,8 @@ fn inlined(
     element: ElementId,
     is_empty_valid: &mut HashMap<CheckId, bool>,
 ) -> Option<Action> {
-    let element = Some(&tables.elements[element]).filter(|element| is_ordinary(tables, element))?;
-    let entry = code.entries[element.type_id];
+    let type_id = ordinary_type(tables, element)?;
+    let (element, entry) = (&tables.elements[element], code.entries[type_id]);
     let attributes = entry.attributes?;
     let mut check = match code.functions[entry.function] {
         Function::Empty => return Some(Action::Inline { attributes, value: None, may_be_empty: true }),
@@ -38,7 +38,7 @@ fn inlined(
         Function::Elements(_) | Function::Runtime => return None,
     };
     // A shared check may name another datatype that accepts the same texts, but tells them apart otherwise.
-    let Content::Simple(datatype) = tables.types[element.type_id].content else { return None };
+    let datatype = tables.types[type_id].content.datatype()?;
     let may_be_empty = match &element.value {
         // Whether a default names an entity that exists depends on the document.
         Some(_) if tables.datatypes.needs_context(datatype) => return None,

@@ -7,7 +7,9 @@ mod share;
 mod specialize;
 
 use crate::code::Code;
+use crate::lower::lower;
 use crate::tables::Tables;
+use crate::verify::{Verified, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pass {
@@ -43,18 +45,24 @@ impl Pass {
     }
 }
 
-/// Runs every pass but those in `without`. Debug builds verify the code before the first and after each.
+/// Lowers the tables, runs every pass but those in `without`, and verifies the result.
+pub fn compile(tables: Tables, without: &[Pass]) -> Verified<Code> {
+    let mut code = lower(&tables);
+    optimize(&tables, &mut code, without);
+    Verified::new(tables, code).unwrap_or_else(|error| panic!("the passes have made faulty code: {error}"))
+}
+
+/// Runs every pass but those in `without`. Debug builds verify the code before each, so that a fault is
+/// blamed on the step that made it.
 pub fn optimize(tables: &Tables, code: &mut Code, without: &[Pass]) {
-    let assert_valid = |code: &Code, after: &str| {
-        if cfg!(debug_assertions)
-            && let Err(error) = crate::verify::verify(tables, code)
-        {
-            panic!("the code is faulty after {after}: {error}");
-        }
-    };
-    assert_valid(code, "lowering");
+    let mut last = "lowering";
     for pass in Pass::ALL.into_iter().filter(|pass| !without.contains(pass)) {
+        if cfg!(debug_assertions)
+            && let Err(error) = verify(tables, code)
+        {
+            panic!("the code is faulty after {last}: {error}");
+        }
         pass.run(tables, code);
-        assert_valid(code, pass.name());
+        last = pass.name();
     }
 }

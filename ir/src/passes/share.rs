@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
-use crate::automaton::State;
-use crate::code::{Action, Arm, Check, CheckId, Code, Function, Read};
+use crate::automaton::{Automaton, State};
+use crate::code::{Action, Arm, Body, Check, CheckId, Code, Function, Read};
 use crate::ids::{Id, IdVec};
 use crate::tables::Tables;
 
@@ -31,15 +31,18 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
             Function::Value(check) => *check = checks[*check],
             Function::Elements(body) => {
                 for arm in body.arms.values_mut() {
-                    if let Action::Inline { attributes, value, .. } = &mut arm.action {
-                        (*attributes, *value) = (sets[*attributes], value.map(|check| checks[check]));
+                    match &mut arm.action {
+                        Action::Inline { attributes, value, may_be_empty: _ } => {
+                            (*attributes, *value) = (sets[*attributes], value.map(|check| checks[check]));
+                        }
+                        Action::Open | Action::Call(_) => {}
                     }
                 }
             }
             Function::Empty | Function::Runtime => {}
         }
     }
-    let functions = classes(code.functions.values().iter().map(|function| shape(tables, function)));
+    let functions = classes(code.functions.values().iter().map(|function| behaviour(tables, function)));
     keep_firsts(&mut code.functions, &functions);
 
     for entry in code.entries.values_mut() {
@@ -50,7 +53,7 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
 
 /// All that decides what a function does.
 #[derive(PartialEq, Eq, Hash)]
-enum Shape<'a> {
+enum Behaviour<'a> {
     Empty,
     Value(CheckId),
     Elements {
@@ -63,21 +66,22 @@ enum Shape<'a> {
     Runtime,
 }
 
-fn shape<'a>(tables: &'a Tables, function: &'a Function) -> Shape<'a> {
+fn behaviour<'a>(tables: &'a Tables, function: &'a Function) -> Behaviour<'a> {
     match function {
-        Function::Empty => Shape::Empty,
-        Function::Value(check) => Shape::Value(*check),
-        Function::Elements(body) => {
-            let automaton = tables.automaton(body.model);
-            Shape::Elements {
-                mixed: body.mixed,
-                arms: body.arms.values(),
-                blocks: body.blocks.values(),
-                states: automaton.states.values(),
-                required: automaton.required.as_deref(),
+        Function::Empty => Behaviour::Empty,
+        Function::Value(check) => Behaviour::Value(*check),
+        Function::Elements(Body { model, mixed, arms, blocks }) => {
+            // The arms stand for the leaves, and the other fields follow from the states.
+            let Automaton { states, required, leaves: _, counters: _, tracked: _ } = tables.automaton(*model);
+            Behaviour::Elements {
+                mixed: *mixed,
+                arms: arms.values(),
+                blocks: blocks.values(),
+                states: states.values(),
+                required: required.as_deref(),
             }
         }
-        Function::Runtime => Shape::Runtime,
+        Function::Runtime => Behaviour::Runtime,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Replaces `read-tag` with an operation that names what it expects, where few names can come.
 
 use crate::automaton::State;
-use crate::code::{Action, ArmId, Body, Code, Read, Step};
+use crate::code::{ArmId, Body, Code, Read, Step};
 use crate::tables::Tables;
 
 /// The most names that are compared one after the other.
@@ -9,8 +9,7 @@ const FEW: usize = 4;
 
 pub(super) fn run(tables: &Tables, code: &mut Code) {
     for body in code.bodies_mut() {
-        let coded: Vec<ArmId> =
-            body.arms.ids().filter(|&arm| body.arms[arm].action != Action::Open).collect();
+        let coded: Vec<ArmId> = body.arms.ids().filter(|&arm| body.arms[arm].action.has_code()).collect();
         for (id, state) in tables.automaton(body.model).states.iter() {
             if body.blocks[id] != Read::Tag {
                 continue;

@@ -1,6 +1,6 @@
 //! The comments that show what a block takes from its state: its edges and its end, with their guards.
 //!
-//! They speak of occurrences, as `minOccurs` and `maxOccurs` do, though a slot holds one less.
+//! They speak of occurrences, as `minOccurs` and `maxOccurs` do, though a counter holds one less.
 
 use crate::automaton::{Automaton, Counter, Edge};
 use crate::ids::{LeafId, StateId};
@@ -40,16 +40,16 @@ fn leaves(edge: &Edge) -> String {
 
 fn counted(edge: &Edge) -> String {
     let bounded = edge.repeat.filter(|counter| counter.max != UNBOUNDED);
-    let tests =
-        minimums(&edge.leave).chain(bounded.map(|Counter { slot, max, .. }| format!("count{slot} < {max}")));
-    let resets = edge.leave.iter().map(|counter| format!("count{} = 1", counter.slot));
-    let updates = resets.chain(edge.repeat.map(|counter| format!("count{} += 1", counter.slot)));
+    let tests = minimums(&edge.leave)
+        .chain(bounded.map(|Counter { index, max, .. }| format!("count{index} < {max}")));
+    let resets = edge.leave.iter().map(|counter| format!("count{} = 1", counter.index));
+    let updates = resets.chain(edge.repeat.map(|counter| format!("count{} += 1", counter.index)));
     clause(" if ", " and ", tests) + &clause(", then ", ", ", updates)
 }
 
 fn minimums(leave: &[Counter]) -> impl Iterator<Item = String> {
     let tested = leave.iter().filter(|counter| counter.min > 1);
-    tested.map(|Counter { slot, min, .. }| format!("count{slot} >= {min}"))
+    tested.map(|Counter { index, min, .. }| format!("count{index} >= {min}"))
 }
 
 fn clause(opening: &str, separator: &str, parts: impl Iterator<Item = String>) -> String {

@@ -6,7 +6,7 @@ use std::fmt::{self, Display};
 
 use crate::code::LONGEST_NAME;
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, TypeId};
-use crate::tables::{Content, Tables};
+use crate::tables::Tables;
 use xsdjit_datatypes::{Builtin, Variety};
 
 /// The prefix of a namespace that needs no `namespace` line.
@@ -79,15 +79,4 @@ pub(super) fn owners(tables: &Tables) -> IdVec<TypeId, Owner> {
 pub(super) fn is_builtin(id: TypeId, owner: Owner, tables: &Tables) -> bool {
     id.index() <= Builtin::ALL.len()
         || matches!(owner, Owner::Attribute(name) if tables.names.namespace(name) == NamespaceId::XSI)
-}
-
-/// Why a type's function may be `runtime`.
-pub(super) fn why_no_code(tables: &Tables, id: TypeId) -> Option<&'static str> {
-    match tables.types[id].content {
-        Content::Simple(datatype) if tables.datatypes.has_ids(datatype) => Some("the value may hold IDs"),
-        Content::Elements { model, .. } if tables.automaton(model).tracked => {
-            Some("the counts are ambiguous, or do not fit a frame")
-        }
-        _ => None,
-    }
 }

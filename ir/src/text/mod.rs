@@ -6,11 +6,14 @@
 
 mod guards;
 pub(crate) mod labels;
+mod operations;
 mod parse;
 mod print;
 mod words;
 
+pub(crate) use operations::{print_attribute_procedure, print_procedure};
 pub use parse::{ParseError, parse};
+pub(crate) use print::used_types;
 pub use print::{print, print_all};
 
 use crate::ids::{NameId, TypeId};

@@ -16,7 +16,7 @@ use crate::code::{
 };
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, StateId, TypeId};
 use crate::scanner::{Scanner, choose};
-use crate::tables::{Content, Tables, ValueConstraint};
+use crate::tables::{Tables, ValueConstraint};
 use xsdjit_datatypes::Builtin;
 
 /// Why a text is not code.
@@ -103,8 +103,7 @@ impl<'a> Parser<'a> {
         let of_uses = uses
             .filter_map(|used| Some((tables.attributes[used.attribute].datatype, used.value.as_deref()?)));
         let of_elements = tables.elements.values().iter().filter_map(|element| {
-            let Content::Simple(datatype) = tables.types[element.type_id].content else { return None };
-            Some((datatype, element.value.as_ref()?))
+            Some((tables.types[element.type_id].content.datatype()?, element.value.as_ref()?))
         });
         let mut fixed = HashMap::<_, Vec<_>>::new();
         for (datatype, value) in of_uses.chain(of_elements).filter(|(_, value)| value.fixed) {

@@ -10,6 +10,7 @@ use super::labels::{self, Owner};
 use crate::automaton::LeafTerm;
 use crate::code::{Action, Arm, AttributesId, Body, Check, CheckId, Code, Function, FunctionId, Read};
 use crate::ids::{IdVec, NameId, NamespaceId, TypeId};
+use crate::lower::why_no_code;
 use crate::tables::Tables;
 
 /// The code of the types in `only`, with all that it uses but the types that it calls.
@@ -17,7 +18,7 @@ use crate::tables::Tables;
 /// `None` stands for the schema's own types, then the built-in ones that an element has.
 pub fn print(tables: &Tables, code: &Code, only: Option<&[TypeId]>) -> String {
     let mut printer = Printer::new(tables, code);
-    let types = only.map_or_else(|| printer.used_types(), <[TypeId]>::to_vec);
+    let types = only.map_or_else(|| used_types(tables), <[TypeId]>::to_vec);
     types.into_iter().for_each(|id| printer.definition(Definition::Type(id)));
     printer.finish()
 }
@@ -25,7 +26,7 @@ pub fn print(tables: &Tables, code: &Code, only: Option<&[TypeId]>) -> String {
 /// All of the code, used or not. This is the form that parses back.
 pub fn print_all(tables: &Tables, code: &Code) -> String {
     let mut printer = Printer::new(tables, code);
-    let types = printer.used_types().into_iter().chain(code.entries.ids());
+    let types = used_types(tables).into_iter().chain(code.entries.ids());
     types.for_each(|id| printer.definition(Definition::Type(id)));
     printer.text.push('\n');
     let functions = code.functions.ids().map(Definition::Function);
@@ -35,6 +36,16 @@ pub fn print_all(tables: &Tables, code: &Code) -> String {
         .chain(code.checks.ids().map(Definition::Check))
         .for_each(|id| printer.definition(id));
     printer.finish()
+}
+
+/// The schema's own types, then the built-in ones that an element has.
+pub(crate) fn used_types(tables: &Tables) -> Vec<TypeId> {
+    let owners = labels::owners(tables);
+    let declared: HashSet<TypeId> = tables.elements.values().iter().map(|of| of.type_id).collect();
+    let (builtin, mut own): (Vec<_>, Vec<_>) =
+        tables.types.ids().partition(|&id| labels::is_builtin(id, owners[id], tables));
+    own.extend(builtin.into_iter().filter(|id| declared.contains(id)));
+    own
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,15 +71,6 @@ impl<'a> Printer<'a> {
     fn new(tables: &'a Tables, code: &'a Code) -> Self {
         let (owners, printed, namespaces) = (labels::owners(tables), HashSet::new(), BTreeSet::new());
         Self { tables, code, owners, current: None, printed, namespaces, text: String::new() }
-    }
-
-    fn used_types(&self) -> Vec<TypeId> {
-        let tables = self.tables;
-        let declared: HashSet<TypeId> = tables.elements.values().iter().map(|of| of.type_id).collect();
-        let (builtin, mut own): (Vec<_>, Vec<_>) =
-            tables.types.ids().partition(|&id| labels::is_builtin(id, self.owners[id], tables));
-        own.extend(builtin.into_iter().filter(|id| declared.contains(id)));
-        own
     }
 
     fn finish(self) -> String {
@@ -157,7 +159,7 @@ impl<'a> Printer<'a> {
             }
             Function::Elements(body) => self.body(id, body),
             Function::Runtime => {
-                let why = self.current.and_then(|of| labels::why_no_code(self.tables, of));
+                let why = self.current.and_then(|of| why_no_code(self.tables, self.tables.types[of].content));
                 self.line(1, format_args!("{id} = runtime"), why.map(str::to_owned));
             }
         }
@@ -190,9 +192,12 @@ impl<'a> Printer<'a> {
             }
         }
         for arm in body.arms.values() {
-            if let Action::Inline { attributes, value, .. } = arm.action {
-                self.definition(Definition::Attributes(attributes));
-                value.into_iter().for_each(|check| self.definition(Definition::Check(check)));
+            match arm.action {
+                Action::Inline { attributes, value, may_be_empty: _ } => {
+                    self.definition(Definition::Attributes(attributes));
+                    value.into_iter().for_each(|check| self.definition(Definition::Check(check)));
+                }
+                Action::Open | Action::Call(_) => {}
             }
         }
     }

@@ -1,39 +1,41 @@
-//! The engines that have one entry for all functions: the interpreter, and generated Rust.
+//! The engines whose functions never change: the interpreter, and generated Rust.
 
 use std::sync::Arc;
 
 use super::generated::Entries;
-use super::{Engine, Function, interpreted};
+use super::{Engine, Function, Linked};
 use crate::program::Program;
 
 pub struct Uniform {
-    program: Arc<Program>,
+    linked: Linked,
     /// Without events, and with them.
     functions: [Vec<Option<Function>>; 2],
 }
 
 impl Uniform {
     pub fn interpreter(program: Arc<Program>) -> Self {
-        Self { functions: [false, true].map(|events| interpreted(&program, events)), program }
+        Self { linked: Linked::new(program), functions: Default::default() }
+    }
+
+    /// An interpreter that runs every operation by itself. Tests compare the fused steps with it.
+    pub fn plain_interpreter(program: Arc<Program>) -> Self {
+        Self { linked: Linked::new(program).without_fusing(), functions: Default::default() }
     }
 
     /// The verdicts are right only if the entries were generated from the program's code.
     pub fn generated(program: Arc<Program>, entries: Entries) -> Self {
-        Self { functions: entries.0.map(|entry| vec![Some(entry); program.code().functions.len()]), program }
+        let functions = entries.0.map(|entry| vec![Some(entry); program.code().functions.len()]);
+        Self { linked: Linked::new(program), functions }
     }
 }
 
-// SAFETY: either entry keeps the contract for the program in its registers, whatever the frame's type.
+// SAFETY: an entry of generated code keeps the contract for the program in its registers, whatever the frame's type.
 unsafe impl Engine for Uniform {
-    fn program(&self) -> &Arc<Program> {
-        &self.program
+    fn linked(&self) -> &Linked {
+        &self.linked
     }
 
-    fn functions(&self) -> &[Option<Function>] {
-        &self.functions[0]
-    }
-
-    fn event_functions(&self) -> &[Option<Function>] {
-        &self.functions[1]
+    fn functions(&self, events: bool) -> &[Option<Function>] {
+        &self.functions[usize::from(events)]
     }
 }

@@ -1,16 +1,17 @@
 //! Turns committed tokens into events: fills in defaults, normalizes values, and remembers the open elements.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::Continue;
 
 use xsdjit_datatypes::{Builtin, Checked, Datatype, Variety, WhiteSpace};
 use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
 
 use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Short, Value, member};
-use crate::diagnostic::Stop;
+use crate::assessment::Assessment;
 use crate::program::{self, Allowed};
-use crate::state::{Assessment, Frame, Input, Scope, State};
-use xsdjit_xml::{Bindings, split_name};
+use crate::stack::Frame;
+use crate::values::Scope;
+use xsdjit_xml::split_name;
 
 /// What events need to remember, and their scratch memory.
 #[derive(Default)]
@@ -18,13 +19,14 @@ pub(crate) struct Events {
     /// Whether a piece of the document has come without a handler. It gets no events after that.
     pub are_off: bool,
     /// Always empty: engines write to its spare room.
-    pub tape: Vec<Record>,
+    pub buffer: Vec<Record>,
     open: Vec<Open>,
     /// The namespaces and local names of the open elements that the schema does not know.
     foreign: String,
     /// Whether the innermost element has had no child or text.
     is_empty: bool,
     normalized: String,
+    checked: Checked,
 }
 
 /// An element, as far as its start tag tells.
@@ -56,7 +58,11 @@ impl Reading {
     #[inline(always)]
     fn new(tables: &Tables, datatype: DatatypeId) -> Self {
         let Datatype { variety, white_space, .. } = &tables.datatypes[datatype];
-        Self { datatype, white_space: (!matches!(variety, Variety::Union(_))).then_some(*white_space) }
+        let white_space = match variety {
+            Variety::Atomic | Variety::List(_) => Some(*white_space),
+            Variety::Union(_) => None,
+        };
+        Self { datatype, white_space }
     }
 }
 
@@ -77,10 +83,7 @@ impl Opening {
         let has_default_attributes =
             definition.attributes.iter().any(|used| used.value.is_some() && !used.required);
         let flags = flags & (Frame::SKIP | Frame::NIL);
-        let reading = match definition.content {
-            Content::Simple(datatype) => Some(Reading::new(tables, datatype)),
-            _ => None,
-        };
+        let reading = definition.content.datatype().map(|datatype| Reading::new(tables, datatype));
         let is_plain =
             |id| tables.datatypes[id].variety == Variety::Atomic && !tables.datatypes.needs_context(id);
         let leaf = reading.filter(|it| is_plain(it.datatype) && !has_default_attributes && name.is_some());
@@ -128,69 +131,26 @@ impl Events {
 
 /// A handler, and all that it takes to call it.
 pub(crate) struct Delivery<'a, H: ?Sized = dyn Handler + 'a> {
-    pub input: Input<'a>,
-    bindings: &'a Bindings,
     /// That of values which the document holds.
     scope: Scope<'a>,
     events: &'a mut Events,
-    checked: &'a mut Checked,
     handler: &'a mut H,
 }
 
-/// A [`Delivery`] without its handler.
-pub(crate) struct Parts<'a> {
-    input: Input<'a>,
-    bindings: &'a Bindings,
-    events: &'a mut Events,
-    checked: &'a mut Checked,
-}
-
-impl<'a> Parts<'a> {
-    #[inline(always)]
-    pub fn with<H: ?Sized>(self, handler: &'a mut H) -> Delivery<'a, H> {
-        let Self { input, bindings, events, checked } = self;
-        Delivery { input, bindings, scope: Scope::new(input, bindings), events, checked, handler }
-    }
-}
-
-impl State {
-    /// Runs `body` if there is a handler and the document is valid so far.
-    #[inline(always)]
-    pub(crate) fn deliver(&mut self, input: Input<'_>, body: impl FnMut(&mut Delivery<'_>) -> Flow) {
-        if input.handler.is_some() {
-            self.deliver_now(input, body);
-        }
-    }
-
-    #[inline(never)]
-    fn deliver_now(&mut self, input: Input<'_>, mut body: impl FnMut(&mut Delivery<'_>) -> Flow) {
-        let Self { namespaces, events, event_checked: checked, report, .. } = self;
-        let Some(handler) = input.handler.filter(|_| report.diagnostics.is_empty() && report.stop.is_none())
-        else {
-            return;
-        };
-        handler.with(&mut |handler| {
-            if body(&mut Parts { input, bindings: &namespaces.bindings, events, checked }.with(handler))
-                == Break(())
-            {
-                report.stop = Some(Stop::Handler);
-            }
-        });
-    }
-}
-
 impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
+    #[inline(always)]
+    pub fn new(scope: Scope<'a>, events: &'a mut Events, handler: &'a mut H) -> Self {
+        Self { scope, events, handler }
+    }
+
     #[inline]
-    pub fn split(&mut self) -> (Parts<'_>, &mut H) {
-        (
-            Parts { input: self.input, bindings: self.bindings, events: self.events, checked: self.checked },
-            self.handler,
-        )
+    pub(super) fn split(&mut self) -> (Scope<'a>, &mut Events, &mut H) {
+        (self.scope, self.events, self.handler)
     }
 
     #[inline(always)]
     fn tables(&self) -> &'a Tables {
-        &self.input.program.tables
+        self.scope.program.tables()
     }
 
     /// The innermost open element.
@@ -201,11 +161,11 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
 
     fn foreign_uri(&self, raw: &str, is_attribute: bool) -> &'a str {
         let (prefix, _) = split_name(raw);
-        let binding = self.bindings.find(prefix).filter(|_| !(is_attribute && prefix.is_empty()));
+        let binding = self.scope.bindings.find(prefix).filter(|_| !(is_attribute && prefix.is_empty()));
         binding.map_or("", |binding| binding.uri)
     }
 
-    /// A start tag that the general path or a routine has read. Its attributes are resolved, as written, and their values.
+    /// A start tag that the general path or the fallback reader has read. Its attributes are resolved, as written, and their values.
     pub fn tag<'t>(
         &mut self,
         (name, raw): (program::Name, &str),
@@ -267,7 +227,7 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
 
     #[inline(always)]
     fn declaration(&self, owner: &Opening, name: program::Name) -> Option<AttributeId> {
-        match self.input.program.allowed(owner.type_id, name) {
+        match self.scope.program.allowed(owner.type_id, name) {
             _ if owner.flags & Frame::SKIP != 0 => None,
             Allowed::Use(used) => Some(used.attribute),
             Allowed::Instance(declaration) | Allowed::Global(declaration) => Some(declaration),
@@ -356,7 +316,7 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         let (tables, of_default) = (self.tables(), default.map(|_| self.scope.of_constraint(default)));
         let scope = of_default.as_ref().unwrap_or(&self.scope);
         let white_space = white_space.unwrap_or_else(|| {
-            datatype = member(tables, datatype, text, scope, self.checked);
+            datatype = member(tables, datatype, text, scope, &mut self.events.checked);
             tables.datatypes[datatype].white_space
         });
         let is_normal = is_word || white_space == WhiteSpace::Preserve;
@@ -389,7 +349,7 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         }
         if std::mem::take(&mut self.events.is_empty)
             && opening.flags == 0
-            && matches!(opening.content, Content::Elements { mixed: true, .. })
+            && opening.content.is_mixed()
             && let Some(default) = self.default(&opening)
         {
             self.text(&default.text)?;

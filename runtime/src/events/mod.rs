@@ -3,10 +3,11 @@
 //! Events come in document order, and only while the document is valid so far: the first diagnostic ends them. An
 //! element is `start`, its attributes, then its `value` or its text and children, then `end`.
 //!
-//! The general path and the routines deliver as they commit. An engine runs a second variant of its code, which
-//! writes [`Record`]s to a tape; the driver plays that when the engine has returned. So no handler ever runs below
+//! The general path and the fallback reader deliver as they commit. An engine runs a second variant of its code, which
+//! writes [`Record`]s to the event buffer; the driver plays that when the engine has returned. So no handler ever runs below
 //! compiled frames, and plain validation has none of this in its code.
 
+mod buffer;
 mod delivery;
 pub mod tree;
 
@@ -17,8 +18,9 @@ use xsdjit_datatypes::{Builtin, Checked, Context, Variety};
 use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 
-pub use crate::engine::Tape;
-pub(crate) use delivery::{Delivery, Events, Opening, Parts};
+pub(crate) use buffer::{Openings, content_text, most_records};
+pub use buffer::{Record, Recorded};
+pub(crate) use delivery::{Delivery, Events, Opening};
 
 /// What a handler returns: `Break` ends the run.
 pub type Flow = ControlFlow<()>;
@@ -42,8 +44,8 @@ pub trait Handler {
     }
 
     /// All the events of one run of an engine. It is compiled for each handler, so that their methods can be inlined.
-    fn play(&mut self, tape: Tape<'_>) -> Flow {
-        tape.play(self)
+    fn play(&mut self, recorded: Recorded<'_>) -> Flow {
+        recorded.play(self)
     }
 }
 
@@ -192,32 +194,6 @@ impl<'a> Value<'a> {
             ..list
         }))
     }
-}
-
-/// What an engine notes of a token. `start` and `end` are the low halves of addresses in the window.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Record {
-    pub kind: Kind,
-    pub id: u32,
-    pub start: u32,
-    pub end: u32,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u32)]
-pub enum Kind {
-    /// An attribute's `NameId` and its value as written. It belongs to the next `Start` or `Whole`.
-    Attribute,
-    /// The `ArmId` of a child that gets a frame.
-    Start,
-    /// The `ArmId` and the content of a child that gets none.
-    Whole,
-    /// Simple content, as written.
-    Value,
-    /// Mixed content, as written.
-    Text,
-    End,
 }
 
 /// A handler that many holders of a shared reference can call in turn.

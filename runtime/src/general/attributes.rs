@@ -8,7 +8,7 @@ use super::General;
 use super::wording::Found;
 use crate::diagnostic::Diagnostic;
 use crate::program::Allowed;
-use crate::state::{Scope, not_fixed};
+use crate::values::not_fixed;
 use xsdjit_xml::{Attribute, split_name};
 
 impl<'a> General<'a> {
@@ -92,7 +92,7 @@ impl<'a> General<'a> {
         constraint: Option<&ValueConstraint>,
     ) -> Result<(), Box<Diagnostic>> {
         let datatype = self.tables.attributes[declaration].datatype;
-        let scope = Scope::new(self.input, &self.state.namespaces.bindings);
+        let scope = self.input.scope(&self.state.namespaces.bindings);
         scope.check(datatype, attribute.value, &mut self.state.checked)?;
         if let Some(fixed) = constraint.filter(|value| value.fixed && *value.key != *self.state.checked.key())
         {

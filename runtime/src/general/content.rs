@@ -8,7 +8,9 @@ use xsdjit_ir::tables::{Content, ValueConstraint};
 use super::General;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Value;
-use crate::state::{Frame, Place, Scope, not_fixed};
+use crate::place::Place;
+use crate::stack::Frame;
+use crate::values::not_fixed;
 
 impl<'a> General<'a> {
     /// The top element's default or fixed value, if that matters.
@@ -17,12 +19,12 @@ impl<'a> General<'a> {
         if frame.has(Frame::VALUED) { self.tables.elements[frame.element].value.as_ref() } else { None }
     }
 
-    /// The states that the top element's content model may be in, each with its slots.
+    /// The states that the top element's content model may be in, each with its counters.
     pub(super) fn configurations(&self, model: ModelId) -> impl Iterator<Item = (StateId, &[u64])> {
         let frame = self.state.stack.top();
         let tracked =
             frame.has(Frame::TRACKED).then(|| self.state.counts.configurations(self.tables.automaton(model)));
-        let own = tracked.is_none().then_some((frame.state, &frame.slots[..]));
+        let own = tracked.is_none().then_some((frame.state, &frame.counters[..]));
         tracked.into_iter().flatten().chain(own)
     }
 
@@ -30,7 +32,7 @@ impl<'a> General<'a> {
     pub(super) fn text(&mut self) {
         let (frame, text) = (*self.state.stack.top(), self.reader.text(self.input.window));
         let content = self.tables.types[frame.type_id].content;
-        if matches!(content, Content::Elements { mixed: true, .. }) && !frame.has(Frame::NIL) {
+        if content.is_mixed() && !frame.has(Frame::NIL) {
             self.state.deliver(self.input, |to| to.text(text));
         }
         let (index, code, reason) = match content {
@@ -92,12 +94,8 @@ impl<'a> General<'a> {
             self.state.report.cascades.end_text();
         }
         let content = self.tables.types[frame.type_id].content;
-        let streamed = match content {
-            Content::Simple(id) if frame.has(Frame::HAS_TEXT) => {
-                self.state.kept.verdict(&self.tables.datatypes[id])
-            }
-            _ => None,
-        };
+        let datatype = content.datatype().filter(|_| frame.has(Frame::HAS_TEXT));
+        let streamed = datatype.and_then(|id| self.state.kept.verdict(&self.tables.datatypes[id]));
         let kept = std::mem::take(&mut self.state.kept.text);
         let text = if frame.has(Frame::HAS_TEXT) { &kept } else { "" };
         let value = match content {
@@ -108,7 +106,7 @@ impl<'a> General<'a> {
                 Value::None
             }
             Content::Simple(datatype) => self.simple_content(datatype, text),
-            content => {
+            Content::Empty | Content::Elements { .. } => {
                 self.complex_content(content, text);
                 Value::None
             }
@@ -123,7 +121,7 @@ impl<'a> General<'a> {
         }
         let frame = self.state.stack.top();
         let element = frame.has(Frame::VALUED).then_some(frame.element);
-        let scope = Scope::new(self.input, &self.state.namespaces.bindings);
+        let scope = self.input.scope(&self.state.namespaces.bindings);
         match scope.check_content((frame.type_id, datatype), element, text, &mut self.state.checked) {
             Ok(()) => Value::Valid(text),
             Err(error) => {
@@ -134,9 +132,9 @@ impl<'a> General<'a> {
     }
 
     fn complex_content(&mut self, content: Content, text: &str) {
-        if let Content::Elements { model, .. } = content {
+        if let Some(model) = content.model() {
             let automaton = self.tables.automaton(model);
-            if !self.configurations(model).any(|(state, slots)| automaton.may_end(state, slots)) {
+            if !self.configurations(model).any(|(state, counters)| automaton.may_end(state, counters)) {
                 return self.error(self.incomplete(model));
             }
         }
@@ -144,7 +142,7 @@ impl<'a> General<'a> {
         if self.state.stack.top().has(Frame::HAS_CHILD | Frame::TEXT_REPORTED) {
             return;
         }
-        if text.is_empty() && !matches!(content, Content::Elements { mixed: true, .. }) {
+        if text.is_empty() && !content.is_mixed() {
             let (name, default) = (quoted(self.open_name()), quoted(&value.text));
             let message =
                 format!("{name} is empty, so its default {default} applies, but its type allows no text");

@@ -14,8 +14,8 @@ use xsdjit_ir::tables::Tables;
 
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::events::Shared;
+use crate::options::Options;
 use crate::program::Program;
-use crate::session::Options;
 use crate::state::{Input, State};
 use xsdjit_xml::{Reader, Token, Window, XmlError};
 
@@ -30,7 +30,7 @@ pub(crate) fn step(
 ) -> bool {
     let token = reader.next(window, state.stack.depth());
     let input = Input { program, options, window, dtd: reader.dtd(), handler };
-    let mut general = General { input, tables: &program.tables, reader, state };
+    let mut general = General { input, tables: program.tables(), reader, state };
     match token {
         Ok(Token::NeedInput) => return false,
         Ok(Token::Start { empty }) => general.start_tag(empty),

@@ -1,16 +1,18 @@
 //! Start tags: the step of the parent's content model, and the child's declaration and type (`cvc-elt`).
 
-use xsdjit_base::chars::{is_ncname, is_space};
+use xsdjit_base::chars::is_ncname;
 use xsdjit_base::wording::{nearest, quoted};
-use xsdjit_ir::ids::{ElementId, ModelId, NamespaceId, TypeId};
+use xsdjit_ir::ids::{ModelId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Content, Process};
 
 use super::General;
 use super::wording::Found;
+use crate::assessment::Assessment;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Started;
-use crate::program::Matched;
-use crate::state::{Assessment, Frame};
+use crate::program::is_nil;
+use crate::stack::Frame;
+use xsdjit_ir::choice::{Choice, Fault, Matched, StartTag, XsiType};
 use xsdjit_xml::{Attribute, split_name};
 
 /// The errors of a start tag, each with the attribute that it is in. They wait until the element is open,
@@ -37,20 +39,8 @@ impl<'a> General<'a> {
         let found = Found { raw, local, name };
 
         let mut errors = Errors::new();
-        let mut assessment = match self.place_child(found, &mut errors) {
-            Matched::Wildcard(Process::Skip) => Assessment::SKIP,
-            Matched::Element(element) => self.assess(Some(element), &mut errors),
-            Matched::Wildcard(process) => {
-                let element = input.program.global_element(name);
-                if element.is_none()
-                    && process == Process::Strict
-                    && self.instance_attribute("type").is_none()
-                {
-                    errors.push((None, self.undeclared(found)));
-                }
-                self.assess(element, &mut errors)
-            }
-        };
+        let matched = self.place_child(found, &mut errors);
+        let mut assessment = self.assess(matched, found, &mut errors);
         if assessment.flags & Frame::SKIP != 0
             && (self.state.stack.top().has(Frame::BROKEN) || !errors.is_empty())
         {
@@ -131,8 +121,8 @@ impl<'a> General<'a> {
                 }
                 return matched;
             }
-        } else if let Some(step) = program.first_move(model, frame.state, &frame.slots, found.name) {
-            automaton.step(step.edge, step.leaf, &mut frame.slots);
+        } else if let Some(step) = program.first_move(model, frame.state, &frame.counters, found.name) {
+            automaton.step(step.edge, step.leaf, &mut frame.counters);
             frame.state = automaton.leaves[step.leaf].next;
             return step.matched;
         }
@@ -159,85 +149,65 @@ impl<'a> General<'a> {
         })
     }
 
-    /// Settles the type and whether the element is nil. Where the type is in doubt, nothing inside is checked.
-    fn assess(&self, element: Option<ElementId>, errors: &mut Errors<'a>) -> Assessment {
-        let tables = self.tables;
-        let declaration = element.map(|element| &tables.elements[element]);
-        let raw = || quoted(self.reader.name(self.input.window));
-        if let Some(element) = element.filter(|&element| tables.elements[element].is_abstract) {
-            errors.push((None, self.abstract_element(element)));
-            return Assessment::SKIP;
-        }
-        let mut type_id = declaration.map_or(TypeId::ANY, |declaration| declaration.type_id);
-        if let Some(attribute) = self.instance_attribute("type") {
-            match self.local_type(element, attribute.value) {
-                Ok(local) => type_id = local,
-                Err(error) => {
-                    errors.push((Some(attribute), error.found(attribute.value)));
-                    return Assessment::SKIP;
-                }
-            }
-        }
-        if tables.types[type_id].is_abstract {
-            errors.push((None, self.abstract_type(type_id)));
-            return Assessment::SKIP;
-        }
-        let Some((declaration, nil)) = declaration.zip(self.instance_attribute("nil")) else {
-            return Assessment::new(tables, element, type_id, false);
+    /// Chooses the element's type, and words the fault if there is one.
+    fn assess(&self, matched: Matched, found: Found<'_>, errors: &mut Errors<'a>) -> Assessment {
+        let (program, bindings) = (self.input.program, &self.state.namespaces.bindings);
+        let (xsi_type, xsi_nil) = (self.instance_attribute("type"), self.instance_attribute("nil"));
+        let tag = StartTag {
+            name: found.name.id,
+            xsi_type: xsi_type
+                .map_or(XsiType::Absent, |attribute| program.xsi_type(bindings, attribute.value)),
+            xsi_nil: xsi_nil.map(|attribute| is_nil(attribute.value)),
         };
-        let is_nil = matches!(trim(nil.value), "true" | "1");
-        if !declaration.nillable {
-            let message = format!("found xsi:nil, but the element {} is not nillable", raw());
-            errors.push((Some(nil), Diagnostic::invalid("cvc-elt.3.1", message)));
-        } else if is_nil && declaration.value.as_ref().is_some_and(|value| value.fixed) {
-            let message = format!("the element {} has a fixed value, so it cannot be nil", raw());
-            errors.push((Some(nil), Diagnostic::invalid("cvc-elt.3.2.2", message)));
-        }
-        Assessment::new(tables, element, type_id, is_nil)
+        let Choice { governing, fault } = self.tables.choose_type(matched, tag);
+        let named = xsi_type.map_or("", |attribute| attribute.value);
+        errors.extend(fault.map(|fault| match fault {
+            Fault::Undeclared => (None, self.undeclared(found)),
+            Fault::AbstractElement(element) => (None, self.abstract_element(element)),
+            Fault::AbstractType(type_id) => (None, self.abstract_type(type_id)),
+            Fault::UnresolvedType => (xsi_type, self.unresolved_type(named).found(named)),
+            Fault::UnrelatedType { declared, named: type_id } => {
+                (xsi_type, self.unrelated_type(named, type_id, declared).found(named))
+            }
+            Fault::NotNillable => {
+                let message = format!("found xsi:nil, but the element {} is not nillable", quoted(found.raw));
+                (xsi_nil, Diagnostic::invalid("cvc-elt.3.1", message))
+            }
+            Fault::NilWithFixedValue => {
+                let message =
+                    format!("the element {} has a fixed value, so it cannot be nil", quoted(found.raw));
+                (xsi_nil, Diagnostic::invalid("cvc-elt.3.2.2", message))
+            }
+        }));
+        Assessment::new(self.tables, governing)
     }
 
-    /// `cvc-elt.4`.
-    fn local_type(&self, element: Option<ElementId>, value: &str) -> Result<TypeId, Box<Diagnostic>> {
-        let tables = self.tables;
-        let fail = |code, message| Box::new(Diagnostic::invalid(code, message));
-        let text = trim(value);
+    /// `cvc-elt.4.1` and `.2`: says why the value of an `xsi:type` names no type.
+    fn unresolved_type(&self, value: &str) -> Diagnostic {
+        let (tables, text) = (self.tables, value.trim_ascii());
         let (prefix, local) = split_name(text);
         if !is_ncname(local) || (local.len() < text.len() && !is_ncname(prefix)) {
-            return Err(fail(
-                "cvc-elt.4.1",
-                format!("xsi:type is {}, expected a type's name", quoted(value)),
-            ));
+            let message = format!("xsi:type is {}, expected a type's name", quoted(value));
+            return Diagnostic::invalid("cvc-elt.4.1", message);
         }
         let Some(binding) = self.state.namespaces.bindings.find(prefix) else {
-            return Err(fail(
-                "cvc-elt.4.1",
-                format!("the prefix of xsi:type {} is not declared", quoted(text)),
-            ));
+            let message = format!("the prefix of xsi:type {} is not declared", quoted(text));
+            return Diagnostic::invalid("cvc-elt.4.1", message);
         };
-        let name = self.input.program.name(binding.namespace, local);
-        let Some(&type_id) = name.id.and_then(|id| tables.global_types.get(&id)) else {
-            let names = tables.global_types.keys().copied();
-            let hint = self.namespace_hint(local, binding.uri, names.clone()).or_else(|| {
-                let near = nearest(local, names.map(|name| tables.names.local(name)))?;
-                Some(format!("did you mean {}?", quoted(near)))
-            });
-            let message = format!("xsi:type names {}, but the schema has no such type", quoted(text));
-            return Err(Box::new(Diagnostic::invalid("cvc-elt.4.2", message).hint(hint)));
-        };
-        match element.filter(|&element| !tables.may_have_type(element, type_id)) {
-            None => Ok(type_id),
-            Some(element) => {
-                let declared = tables.elements[element].type_id;
-                let is_blocked = tables.derives(type_id, declared, Default::default());
-                let fault =
-                    if is_blocked { "the schema blocks as a stand-in for" } else { "is not derived from" };
-                let declared = self.type_name(declared);
-                Err(fail("cvc-elt.4.3", format!("xsi:type names {}, which {fault} {declared}", quoted(text))))
-            }
-        }
+        let names = tables.global_types.keys().copied();
+        let hint = self.namespace_hint(local, binding.uri, names.clone()).or_else(|| {
+            let near = nearest(local, names.map(|name| tables.names.local(name)))?;
+            Some(format!("did you mean {}?", quoted(near)))
+        });
+        let message = format!("xsi:type names {}, but the schema has no such type", quoted(text));
+        Diagnostic::invalid("cvc-elt.4.2", message).hint(hint)
     }
-}
 
-fn trim(text: &str) -> &str {
-    text.trim_matches(|c| u8::try_from(c).is_ok_and(is_space))
+    /// `cvc-elt.4.3`.
+    fn unrelated_type(&self, value: &str, named: TypeId, declared: TypeId) -> Diagnostic {
+        let is_blocked = self.tables.derives(named, declared, Default::default());
+        let fault = if is_blocked { "the schema blocks as a stand-in for" } else { "is not derived from" };
+        let (named, declared) = (quoted(value.trim_ascii()), self.type_name(declared));
+        Diagnostic::invalid("cvc-elt.4.3", format!("xsi:type names {named}, which {fault} {declared}"))
+    }
 }

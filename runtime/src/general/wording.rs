@@ -58,10 +58,11 @@ impl General<'_> {
         // Each leaf's rank puts the innermost edge's leaves first, which is near the schema's order.
         let mut ranks = vec![None; automaton.leaves.len()];
         let mut next = Next::default();
-        for (state, slots) in self.configurations(model) {
-            next.may_end |= automaton.may_end(state, slots);
+        for (state, counters) in self.configurations(model) {
+            next.may_end |= automaton.may_end(state, counters);
             for (rank, edge) in automaton.states[state].edges.iter().enumerate() {
-                for leaf in edge.leaves.clone().filter(|&leaf| automaton.admits(edge, LeafId(leaf), slots)) {
+                for leaf in edge.leaves.clone().filter(|&leaf| automaton.admits(edge, LeafId(leaf), counters))
+                {
                     ranks[leaf as usize].get_or_insert((rank, leaf));
                 }
             }

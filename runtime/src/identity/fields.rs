@@ -7,10 +7,12 @@ use xsdjit_ir::ids::ConstraintId;
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
 use super::scopes::Scopes;
-use super::watcher::Route;
 use super::{SEPARATOR, Value, describe};
-use crate::diagnostic::{Diagnostic, Report};
-use crate::state::{Place, Pool};
+use crate::diagnostic::Diagnostic;
+use crate::place::Place;
+use crate::pool::Pool;
+use crate::report::Report;
+use crate::routes::Route;
 use xsdjit_xml::Position;
 
 /// The most bytes of a value that are kept to show in a message.
@@ -86,7 +88,7 @@ impl Targets {
     }
 
     /// The constraint and depth of each target down to `depth`.
-    pub fn shapes(&self, depth: usize) -> Vec<(ConstraintId, usize)> {
+    pub fn outlines(&self, depth: usize) -> Vec<(ConstraintId, usize)> {
         self.open
             .iter()
             .take_while(|open| open.depth <= depth)
@@ -95,8 +97,8 @@ impl Targets {
     }
 
     /// Opens another session's targets. Their fields count as found, so reaching one is an error that ends the guess.
-    pub fn assume(&mut self, tables: &Tables, shapes: &[(ConstraintId, usize)]) {
-        for &(constraint, depth) in shapes {
+    pub fn assume(&mut self, tables: &Tables, outlines: &[(ConstraintId, usize)]) {
+        for &(constraint, depth) in outlines {
             let fields =
                 vec![Field { node: u64::MAX, value: None }; tables.constraints[constraint].fields.len()];
             *self.open.push() = Target { constraint, depth, fields, ..Target::default() };

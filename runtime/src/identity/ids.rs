@@ -3,12 +3,13 @@
 use xsdjit_base::wording::quoted;
 use xsdjit_datatypes::IdKind;
 
-use super::journal::Table;
 use super::tables::{Keys, Origin, References};
 use super::too_many_keys;
-use crate::diagnostic::{Diagnostic, Report};
-use crate::session::Options;
-use crate::state::Place;
+use crate::diagnostic::Diagnostic;
+use crate::journal::Table;
+use crate::options::Options;
+use crate::place::Place;
+use crate::report::Report;
 
 pub(crate) struct Ids {
     ids: Keys,

@@ -2,32 +2,36 @@
 //!
 //! A *scope* is an element that declares a constraint, a *target* is an element that its selector finds,
 //! and a target's *fields* make its key. These tables are fed after a tag has been committed, by the general
-//! path and by routines alike, and word their own errors: a repeated key is no reason to read a tag again.
+//! path and by the fallback reader alike, and word their own errors: a repeated key is no reason to read a tag again.
 
 mod fields;
 mod ids;
-mod journal;
 mod scopes;
 mod tables;
 mod watcher;
 
 use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ConstraintId, ElementId};
-use xsdjit_ir::tables::{Constraint, ConstraintKind, Content, Tables};
+use xsdjit_ir::tables::{Constraint, ConstraintKind, Tables};
 
 pub(crate) use ids::Ids;
-pub(crate) use journal::Journal;
 pub(crate) use scopes::Inherited;
 pub use watcher::Recent;
-pub(crate) use watcher::{Routes, Watcher};
+pub(crate) use watcher::Watcher;
 
 use self::fields::Targets;
 use self::scopes::Scopes;
-use self::watcher::{Route, passes};
+use self::watcher::passes;
 use crate::diagnostic::Diagnostic;
+use crate::options::Options;
+use crate::place::Place;
 use crate::program::{Allowed, Name};
-use crate::session::Options;
-use crate::state::{Frame, Input, Place, Scope, State};
+use crate::report::Report;
+use crate::routes::Route;
+use crate::stack::{Frame, Stack};
+use crate::values::Scope;
+use xsdjit_datatypes::Checked;
+use xsdjit_xml::Window;
 
 /// What an element or attribute turned out to hold.
 #[derive(Clone, Copy)]
@@ -59,8 +63,8 @@ impl Identity {
     pub fn surroundings(&self, depth: usize, watch: u32) -> Surroundings {
         Surroundings {
             paths: self.watcher.paths(watch),
-            scopes: self.scopes.shapes(depth),
-            targets: self.targets.shapes(depth),
+            scopes: self.scopes.outlines(depth),
+            targets: self.targets.outlines(depth),
         }
     }
 
@@ -92,7 +96,7 @@ impl Identity {
 #[derive(PartialEq, Eq)]
 pub(crate) struct Surroundings {
     paths: watcher::Paths,
-    scopes: Vec<scopes::Shape>,
+    scopes: Vec<scopes::Outline>,
     targets: Vec<(ConstraintId, usize)>,
 }
 
@@ -113,46 +117,40 @@ pub(crate) struct Started<A> {
     pub attributes: A,
 }
 
-impl State {
-    /// Shows the top element, which is not skipped, to the constraints.
-    #[inline(always)]
-    pub(crate) fn watch_start<'a>(
-        &mut self,
-        input: &Input<'_>,
-        tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
-    ) {
-        let elements = &input.program.tables.elements;
-        let scope = tag.element.filter(|&element| !elements[element].constraints.is_empty());
-        if tag.watch != 0 || scope.is_some() {
-            self.watch_start_within(input, &tag, scope);
-        }
-    }
+/// The parts of the state that the constraints use at a start tag.
+pub(crate) struct Reading<'a> {
+    pub scope: Scope<'a>,
+    pub window: &'a Window,
+    pub stack: &'a mut Stack,
+    pub checked: &'a mut Checked,
+    pub report: &'a mut Report,
+}
 
+impl Identity {
+    /// Opens the scopes, targets and fields at the top element. `declaring` is its declaration, if that has constraints.
     #[inline(never)]
-    fn watch_start_within<'a>(
+    pub fn start<'a>(
         &mut self,
-        input: &Input<'_>,
+        Reading { scope, window, stack, checked, report }: Reading<'_>,
         tag: &Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
-        scope: Option<ElementId>,
+        declaring: Option<ElementId>,
     ) {
-        let (program, tables) = (input.program, &input.program.tables);
-        let Self {
-            stack, identity: Identity { watcher, scopes, targets }, report, checked, namespaces, ..
-        } = self;
-        let transition = watcher.step(program, tag.watch, tag.name, scope);
+        let (program, tables) = (scope.program, scope.program.tables());
+        let Self { watcher, scopes, targets } = self;
+        let transition = watcher.step(program, tag.watch, tag.name, declaring);
         let route = |&route: &u32| &program.routes.all[route as usize];
         let fields = transition.fields.iter().map(route);
         let (on_element, on_attributes) = (transition.on_element, transition.on_attributes);
         let frame = stack.top_mut();
         let declared = &tables.types[frame.type_id];
-        let (type_id, is_simple) = (frame.type_id, matches!(declared.content, Content::Simple(_)));
+        let (type_id, is_simple) = (frame.type_id, declared.content.datatype().is_some());
         frame.watch = transition.next;
-        if scope.is_some() || on_element || !transition.selectors.is_empty() {
+        if declaring.is_some() || on_element || !transition.selectors.is_empty() {
             frame.flags |= Frame::WATCHED | if on_element && is_simple { Frame::FIELD } else { 0 };
         }
 
-        let place = Place::new(stack, input.window, tag.offset);
-        if let Some(element) = scope {
+        let place = Place::new(stack, window, tag.offset);
+        if let Some(element) = declaring {
             scopes.open(tables, &tables.elements[element].constraints, stack.depth());
         }
         for route in transition.selectors.iter().map(route) {
@@ -174,7 +172,6 @@ impl State {
             fields.clone().filter(ends_here)
         };
 
-        let scope = Scope::new(*input, &namespaces.bindings);
         for (name, raw, text) in tag.attributes.clone() {
             if reaching(name).next().is_none() {
                 continue;
@@ -216,13 +213,31 @@ impl State {
         }
     }
 
-    /// Ends the fields, targets and scopes at the top element.
-    pub(crate) fn watch_end(&mut self, input: &Input<'_>, offset: u64, value: Value<'_>) {
-        let Self { stack, identity: Identity { scopes, targets, .. }, report, checked, .. } = self;
-        let place = Place::new(stack, input.window, offset);
-        targets.fill_element(stack.depth(), value, checked.key());
-        targets.close(&input.program.tables, scopes, place, report);
-        scopes.close(&input.program.tables, stack.depth(), report);
+    /// Ends the fields, targets and scopes at the top element. `key` encodes its value, if that is valid.
+    pub fn end(
+        &mut self,
+        tables: &Tables,
+        place: Place<'_>,
+        value: Value<'_>,
+        key: &[u8],
+        report: &mut Report,
+    ) {
+        let (Self { scopes, targets, watcher: _ }, depth) = (self, place.stack.depth());
+        targets.fill_element(depth, value, key);
+        targets.close(tables, scopes, place, report);
+        scopes.close(tables, depth, report);
+    }
+
+    /// Adds a key and its text, which a worker has found, to an open scope.
+    pub fn add(
+        &mut self,
+        tables: &Tables,
+        scope: usize,
+        key: (&[u8], &str),
+        place: Place<'_>,
+        report: &mut Report,
+    ) {
+        self.scopes.add(tables, scope, key, (place, place.position()), report);
     }
 }
 

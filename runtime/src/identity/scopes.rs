@@ -9,17 +9,19 @@ use std::ops::Deref;
 use xsdjit_ir::ids::{ConstraintId, IdVec};
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
-use super::journal::Table;
 use super::tables::{Keys, Origin, References};
-use super::watcher::Route;
 use super::{SEPARATOR, describe, show, too_many_keys};
-use crate::diagnostic::{Diagnostic, Report};
-use crate::state::{Place, Pool};
+use crate::diagnostic::Diagnostic;
+use crate::journal::Table;
+use crate::place::Place;
+use crate::pool::Pool;
+use crate::report::Report;
+use crate::routes::Route;
 use xsdjit_xml::Position;
 
 /// A scope without its tables.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct Outline {
     constraint: ConstraintId,
     depth: usize,
     /// Whether the element declares the constraint.
@@ -34,7 +36,7 @@ pub(super) struct Shape {
 
 #[derive(Default)]
 struct Scope {
-    shape: Shape,
+    outline: Outline,
     keys: Keys,
     /// How many keys its own selector has found.
     found: usize,
@@ -42,10 +44,10 @@ struct Scope {
 }
 
 impl Deref for Scope {
-    type Target = Shape;
+    type Target = Outline;
 
-    fn deref(&self) -> &Shape {
-        &self.shape
+    fn deref(&self) -> &Outline {
+        &self.outline
     }
 }
 
@@ -71,13 +73,13 @@ impl Scopes {
         }
     }
 
-    pub fn shapes(&self, depth: usize) -> Vec<Shape> {
-        self.open.iter().map(|scope| scope.shape).take_while(|shape| shape.depth <= depth).collect()
+    pub fn outlines(&self, depth: usize) -> Vec<Outline> {
+        self.open.iter().map(|scope| scope.outline).take_while(|outline| outline.depth <= depth).collect()
     }
 
-    pub fn assume(&mut self, shapes: &[Shape]) {
-        shapes.iter().for_each(|&shape| self.push(shape));
-        self.assumed = shapes.len();
+    pub fn assume(&mut self, outlines: &[Outline]) {
+        outlines.iter().for_each(|&outline| self.push(outline));
+        self.assumed = outlines.len();
     }
 
     pub fn take_inherited(&mut self) -> Inherited {
@@ -88,14 +90,14 @@ impl Scopes {
     pub fn inherit(&mut self, inherited: Inherited) {
         for (index, mut keys) in inherited {
             let scope = &mut self.open[index];
-            scope.keys.inherit(scope.shape.depth, &mut keys);
+            scope.keys.inherit(scope.outline.depth, &mut keys);
         }
     }
 
-    fn push(&mut self, shape: Shape) {
-        self.innermost[shape.constraint] = Some(self.open.len());
+    fn push(&mut self, outline: Outline) {
+        self.innermost[outline.constraint] = Some(self.open.len());
         let scope = self.open.push();
-        (scope.shape, scope.found) = (shape, 0);
+        (scope.outline, scope.found) = (outline, 0);
         scope.keys.clear();
         scope.references.clear();
     }
@@ -113,9 +115,9 @@ impl Scopes {
                 ConstraintKind::Keyref(key) => Some(self.at(key, depth)),
                 ConstraintKind::Unique | ConstraintKind::Key => None,
             };
-            key.inspect(|&key| self.open[key].shape.is_wanted = true);
+            key.inspect(|&key| self.open[key].outline.is_wanted = true);
             let index = self.at(constraint, depth);
-            (self.open[index].shape.selects, self.open[index].shape.key) = (true, key);
+            (self.open[index].outline.selects, self.open[index].outline.key) = (true, key);
         }
     }
 
@@ -126,7 +128,7 @@ impl Scopes {
             return index;
         }
         let is_wanted = outer.is_some_and(|outer| self.open[outer].is_wanted);
-        self.push(Shape { constraint, depth, selects: false, outer, key: None, is_wanted });
+        self.push(Outline { constraint, depth, selects: false, outer, key: None, is_wanted });
         self.open.len() - 1
     }
 
@@ -157,7 +159,7 @@ impl Scopes {
                 self.open[index].references.push(key, text, place, position);
             }
         } else {
-            let Scope { shape: Shape { constraint, .. }, keys, found, .. } = &mut self.open[index];
+            let Scope { outline: Outline { constraint, .. }, keys, found, .. } = &mut self.open[index];
             *found += 1;
             let origin = Origin::Found { depth: own, line: position.line };
             match keys.add(key, origin) {
@@ -200,7 +202,7 @@ impl Scopes {
             let scope = &mut inside[0];
             self.innermost[scope.constraint] = scope.outer;
             if let Some(outer) = scope.outer.filter(|&outer| outside[outer].is_wanted) {
-                let Scope { keys, shape: Shape { depth, .. }, .. } = &mut outside[outer];
+                let Scope { keys, outline: Outline { depth, .. }, .. } = &mut outside[outer];
                 keys.inherit(*depth, &mut scope.keys);
             }
         }

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::state::Place;
+use crate::place::Place;
 use xsdjit_xml::Position;
 
 /// How a key came into a table. A table passes from scope to scope as it is, so each entry names its scope's depth.

@@ -5,56 +5,13 @@
 //! ends at costs one look-up, however many constraints there are.
 
 use std::hash::Hash;
-use std::ops::Range;
 
 use hashbrown::HashMap;
-use xsdjit_ir::ids::{ConstraintId, ElementId, IdVec, NameId};
-use xsdjit_ir::tables::{NameTest, Path, Tables};
+use xsdjit_ir::ids::{ElementId, NameId};
+use xsdjit_ir::tables::NameTest;
 
 use crate::program::{Name, Program};
-
-/// One path of a selector or field.
-pub(super) struct Route {
-    pub constraint: ConstraintId,
-    /// `None` for the selector.
-    pub field: Option<usize>,
-    pub path: Path,
-}
-
-impl Route {
-    /// Whether the path, which ends at `depth`, can have started at `context`.
-    #[inline]
-    pub fn starts_at(&self, context: usize, depth: usize) -> bool {
-        let end = context + self.path.steps.len();
-        end == depth || (self.path.descendant && end < depth)
-    }
-}
-
-/// Every path of a schema.
-#[derive(Default)]
-pub(crate) struct Routes {
-    pub(super) all: Vec<Route>,
-    selectors: IdVec<ConstraintId, Range<u32>>,
-    fields: IdVec<ConstraintId, Range<u32>>,
-}
-
-impl Routes {
-    pub fn new(tables: &Tables) -> Self {
-        let mut routes = Self::default();
-        for (constraint, definition) in tables.constraints.iter() {
-            let route = |field, path: &Path| Route { constraint, field, path: path.clone() };
-            let start = routes.all.len() as u32;
-            routes.all.extend(definition.selector.paths.iter().map(|path| route(None, path)));
-            let middle = routes.all.len() as u32;
-            for (index, field) in definition.fields.iter().enumerate() {
-                routes.all.extend(field.paths.iter().map(|path| route(Some(index), path)));
-            }
-            routes.selectors.push(start..middle);
-            routes.fields.push(middle..routes.all.len() as u32);
-        }
-        routes
-    }
-}
+use crate::routes::{Route, Routes};
 
 #[inline]
 pub(super) fn passes(test: NameTest, name: Name) -> bool {
@@ -118,7 +75,7 @@ pub struct Recent {
     /// The state in the high half, and the name in the low.
     pub key: u64,
     transition: u32,
-    /// The next state, or `Callbacks::WATCHED`.
+    /// The next state, or [`Recent::WATCHED`].
     pub next: u32,
 }
 
@@ -126,6 +83,8 @@ impl Recent {
     /// A key's index is in the top [`Self::BITS`] of its product with this.
     pub const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
     pub const BITS: u32 = 11;
+    /// In place of a state, it says that a selector or field ends at the element.
+    pub const WATCHED: u32 = u32::MAX;
     const VACANT: Self = Self { key: u64::MAX, transition: 0, next: 0 };
 }
 
@@ -140,9 +99,6 @@ pub(crate) struct Watcher {
 }
 
 impl Watcher {
-    /// A selector or field ends at the element.
-    pub const WATCHED: u32 = u32::MAX;
-
     pub(super) fn new() -> Self {
         let (floating, states) = (Numbered::new(), Numbered::new());
         Self { floating, states, transitions: Vec::new(), indices: HashMap::new(), recent: Vec::new() }
@@ -174,7 +130,7 @@ impl Watcher {
         }
     }
 
-    /// The state below a child with no constraints of its own, or [`Self::WATCHED`].
+    /// The state below a child with no constraints of its own, or [`Recent::WATCHED`].
     #[inline]
     pub fn pass(&mut self, program: &Program, state: u32, name: NameId) -> u32 {
         self.recent(program, state, name).next
@@ -212,11 +168,11 @@ impl Watcher {
         let transition = self.index(
             program,
             state,
-            Name { namespace: program.tables.names.namespace(id), id: Some(id) },
+            Name { namespace: program.tables().names.namespace(id), id: Some(id) },
             None,
         );
         let Transition { next, selectors, fields, .. } = &self.transitions[transition as usize];
-        let next = if selectors.is_empty() && fields.is_empty() { *next } else { Self::WATCHED };
+        let next = if selectors.is_empty() && fields.is_empty() { *next } else { Recent::WATCHED };
         self.recent.resize(1 << Recent::BITS, Recent::VACANT);
         self.recent[index] = Recent { key, transition, next };
         self.recent[index]
@@ -237,7 +193,8 @@ impl Watcher {
             {
                 builder.advance(route, done, name);
             }
-            for &constraint in scope.iter().flat_map(|&element| &program.tables.elements[element].constraints)
+            for &constraint in
+                scope.iter().flat_map(|&element| &program.tables().elements[element].constraints)
             {
                 program.routes.selectors[constraint].clone().for_each(|route| builder.start(route));
             }

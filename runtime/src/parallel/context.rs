@@ -1,13 +1,14 @@
 //! What the validation of an element's children depends on, apart from the state of its content model.
 
-use xsdjit_ir::automaton::SLOTS;
+use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::{NamespaceId, StateId, TypeId};
-use xsdjit_ir::tables::Content;
 
+use crate::assessment::Assessment;
 use crate::events::Opening;
-use crate::identity::{Journal, Surroundings};
+use crate::identity::Surroundings;
+use crate::journal::Journal;
 use crate::session::Session;
-use crate::state::{Assessment, Frame};
+use crate::stack::Frame;
 use xsdjit_xml::Position;
 
 /// Contexts are copied and compared, so there are none with more bindings or below this depth.
@@ -26,7 +27,7 @@ pub(super) struct Context {
 }
 
 /// How far a content model has come.
-pub(super) type Progress = (StateId, [u64; SLOTS]);
+pub(super) type Progress = (StateId, [u64; COUNTERS]);
 
 impl Context {
     /// Whether children are read the same in both. Depth matters only to identity constraints.
@@ -52,7 +53,7 @@ impl Session {
             (depth + 1..=stack.depth()).filter(|&inner| stack.at(inner).has(Frame::BINDS));
         let bindings = namespaces.len_without(binding_further_in.count());
         let is_plain = !frame.has(!(Frame::BINDS | Frame::WATCHED | Frame::SKIP))
-            && matches!(self.program.tables.types[frame.type_id].content, Content::Elements { .. });
+            && self.program.tables().types[frame.type_id].content.model().is_some();
         let is_readable = depth > 0 && self.window.is_utf8() && !self.reader.dtd().affects_tags();
         (is_plain && is_readable && bindings <= MOST_BINDINGS).then(|| Context {
             depth,
@@ -63,12 +64,12 @@ impl Session {
                 .map(|binding| (binding.prefix.to_owned(), binding.uri.to_owned(), binding.namespace))
                 .collect(),
             identity: self.state.identity.surroundings(depth, frame.watch),
-            progress: (frame.state, frame.slots),
+            progress: (frame.state, frame.counters),
         })
     }
 
     /// Starts anew in the middle of a document: at `offset`, among the children of an element like `context`.
-    pub(super) fn assume(&mut self, context: &Context, (state, slots): Progress, offset: u64) {
+    pub(super) fn assume(&mut self, context: &Context, (state, counters): Progress, offset: u64) {
         self.reset();
         // After a comment the encoding is settled, and an XML declaration is as wrong as it is in content.
         self.feed(b"<!---->", false);
@@ -89,12 +90,12 @@ impl Session {
                 if context.is_skipped { Frame::SKIP } else { 0 },
             );
         }
-        let watch = own.identity.assume(&self.program.tables, &context.identity);
+        let watch = own.identity.assume(self.program.tables(), &context.identity);
         let frame = own.stack.top_mut();
-        (frame.state, frame.slots, frame.watch) = (state, slots, watch);
+        (frame.state, frame.counters, frame.watch) = (state, counters, watch);
         (own.has_root, own.floor) = (true, context.depth);
         let assessment = Assessment { element: None, type_id: context.type_id, flags: frame.flags };
-        own.events.assume(Opening::new(&self.program.tables, None, assessment));
+        own.events.assume(Opening::new(self.program.tables(), None, assessment));
         own.report.journal = Some(Journal::new(context.depth));
     }
 }

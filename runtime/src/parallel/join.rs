@@ -2,7 +2,6 @@
 
 use xsdjit_ir::automaton::{Automaton, Edge};
 use xsdjit_ir::ids::{LeafId, StateId};
-use xsdjit_ir::tables::Content;
 
 use super::context::Progress;
 use super::worker::{HEIGHT, Island};
@@ -25,17 +24,17 @@ impl Session {
         let Some(context) = self.context(depth).filter(|context| context.is_like(guess)) else {
             return false;
         };
-        let Content::Elements { model, .. } = self.program.tables.types[context.type_id].content else {
+        let Some(model) = self.program.tables().types[context.type_id].content.model() else {
             return false;
         };
-        let automaton = self.program.tables.automaton(model);
+        let automaton = self.program.tables().automaton(model);
         let Some(progress) = carry(automaton, context.progress, island.before, island.after) else {
             return false;
         };
 
         let Self { program, options, window, reader, state, stats, .. } = self;
         let frame = state.stack.top_mut();
-        (frame.state, frame.slots) = progress;
+        (frame.state, frame.counters) = progress;
         state.stack.save_names(window);
         let (start, len) = (window.offset() + window.cursor() as u64, island.bytes.end - island.bytes.start);
         let origin = window.position(start);
@@ -68,15 +67,16 @@ fn carry(automaton: &Automaton, real: Progress, before: Progress, mut after: Pro
         return None;
     }
     let edges = edges_between(automaton, before.0, after.0);
-    for slot in (0..automaton.slots).filter(|&slot| real.1[slot] != before.1[slot]) {
-        let count = real.1[slot] + after.1[slot].checked_sub(before.1[slot])?;
-        let is_left = edges.iter().flat_map(|edge| &edge.leave).any(|counter| counter.slot as usize == slot);
+    for index in (0..automaton.counters).filter(|&index| real.1[index] != before.1[index]) {
+        let count = real.1[index] + after.1[index].checked_sub(before.1[index])?;
+        let is_left =
+            edges.iter().flat_map(|edge| &edge.leave).any(|counter| counter.index as usize == index);
         let mut repeated =
-            edges.iter().filter_map(|edge| edge.repeat).filter(|counter| counter.slot as usize == slot);
+            edges.iter().filter_map(|edge| edge.repeat).filter(|counter| counter.index as usize == index);
         if is_left || repeated.any(|counter| count >= counter.max) {
             return None;
         }
-        after.1[slot] = count;
+        after.1[index] = count;
     }
     Some(after)
 }

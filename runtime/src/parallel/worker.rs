@@ -6,16 +6,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use xsdjit_ir::automaton::SLOTS;
+use xsdjit_ir::choice::Matched;
+use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_ir::tables::Content;
 
 use super::context::{Context, Progress};
 use super::{PIECE, Source};
 use crate::events::tree::Nodes;
-use crate::identity::{Inherited, Journal};
-use crate::program::{Matched, Name, Program};
-use crate::session::{Options, Session};
+use crate::identity::Inherited;
+use crate::journal::Journal;
+use crate::options::Options;
+use crate::program::{Name, Program};
+use crate::session::Session;
 use crate::stats::Stats;
 use xsdjit_xml::{Position, split_name};
 
@@ -134,7 +136,7 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
             (at, size) = (at + piece.len() as u64, PIECE.min(4 * size));
         }
         let frame = session.state.stack.top();
-        let progress = (frame.state, frame.slots);
+        let progress = (frame.state, frame.counters);
         Some((self.reached(), progress))
     }
 
@@ -177,7 +179,7 @@ fn parent_of(program: &Program, contexts: &[Context], tag: &[u8]) -> Option<(usi
     let (prefix, local) = split_name(raw);
     // The tag may bind its own prefix, to any namespace.
     let others = if memchr::memmem::find(tag, b"xmlns").is_some() {
-        program.tables.names.namespace_count()
+        program.tables().names.namespace_count()
     } else {
         0
     };
@@ -201,11 +203,11 @@ fn parent_of(program: &Program, contexts: &[Context], tag: &[u8]) -> Option<(usi
 
 /// A state of the context's model that allows a child of this name.
 fn state_for(program: &Program, context: &Context, name: Name) -> Option<(Progress, Matched)> {
-    let Content::Elements { model, .. } = program.tables.types[context.type_id].content else { return None };
-    let (automaton, (leaf, _)) = (program.tables.automaton(model), program.matches(model, name).next()?);
+    let model = program.tables().types[context.type_id].content.model()?;
+    let (automaton, (leaf, _)) = (program.tables().automaton(model), program.matches(model, name).next()?);
     let states = std::iter::once(automaton.leaves[leaf].next).chain(automaton.states.ids());
-    let mut guesses = std::iter::once(context.progress).chain(states.map(|state| (state, [0; SLOTS])));
-    guesses.find_map(|(state, slots)| {
-        Some(((state, slots), program.first_move(model, state, &slots, name)?.matched))
+    let mut guesses = std::iter::once(context.progress).chain(states.map(|state| (state, [0; COUNTERS])));
+    guesses.find_map(|(state, counters)| {
+        Some(((state, counters), program.first_move(model, state, &counters, name)?.matched))
     })
 }

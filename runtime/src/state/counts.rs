@@ -1,25 +1,26 @@
 //! Content models whose counts are ambiguous, such as `(a{3,4}){1,2}`, or do not fit a frame.
 //!
-//! Each open element of such a model has a set of *configurations*: a state and its slots, for each way
+//! Each open element of such a model has a set of *configurations*: a state and its counters, for each way
 //! in which the children so far can be counted. One that can do nothing more than another is dropped.
 
 use xsdjit_ir::automaton::Automaton;
 use xsdjit_ir::ids::{ModelId, StateId};
 use xsdjit_ir::tables::UNBOUNDED;
 
-use super::Pool;
-use crate::program::{Matched, Name, Program};
+use crate::pool::Pool;
+use crate::program::{Name, Program};
+use xsdjit_ir::choice::Matched;
 
 /// How many kept configurations a new one is held against. More would prune better, in quadratic time.
 const COMPARED: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Counts {
-    /// Each configuration is its state, then its slots.
+    /// Each configuration is its state, then its counters.
     open: Pool<Vec<u64>>,
     next: Vec<u64>,
     order: Vec<usize>,
-    /// For each slot, the count from which its particle may be left, if the state at hand tells.
+    /// For each counter, the count from which its particle may be left, if the state at hand tells.
     enough: Vec<u64>,
 }
 
@@ -31,7 +32,7 @@ impl Counts {
     pub fn push(&mut self, automaton: &Automaton) {
         let start = self.open.push();
         start.clear();
-        start.resize(1 + automaton.slots, 0);
+        start.resize(1 + automaton.counters, 0);
     }
 
     pub fn pop(&mut self) {
@@ -41,24 +42,24 @@ impl Counts {
     /// Those of the innermost tracked element.
     pub fn configurations(&self, automaton: &Automaton) -> impl ExactSizeIterator<Item = (StateId, &[u64])> {
         let words = self.open.last().map_or(&[][..], Vec::as_slice);
-        words.chunks_exact(1 + automaton.slots).map(|words| (StateId(words[0] as u32), &words[1..]))
+        words.chunks_exact(1 + automaton.counters).map(|words| (StateId(words[0] as u32), &words[1..]))
     }
 
     /// Takes every move on `name`. If there is none, nothing changes.
     pub fn step(&mut self, program: &Program, model: ModelId, name: Name) -> Option<Matched> {
-        let automaton = program.tables.automaton(model);
+        let automaton = program.tables().automaton(model);
         let mut next = std::mem::take(&mut self.next);
         next.clear();
         let mut matched = None;
-        for (state, slots) in self.configurations(automaton) {
-            for step in program.moves(model, state, slots, name) {
+        for (state, counters) in self.configurations(automaton) {
+            for step in program.moves(model, state, counters, name) {
                 matched = matched.or(Some(step.matched));
                 next.push(u64::from(automaton.leaves[step.leaf].next.0));
                 let start = next.len();
-                next.extend_from_slice(slots);
+                next.extend_from_slice(counters);
                 automaton.step(step.edge, step.leaf, &mut next[start..]);
                 if let Some(counter) = step.edge.repeat.filter(|counter| counter.max == UNBOUNDED) {
-                    let count = &mut next[start + counter.slot as usize];
+                    let count = &mut next[start + counter.index as usize];
                     *count = (*count).min(counter.min - 1);
                 }
             }
@@ -74,7 +75,7 @@ impl Counts {
     fn keep_best(&mut self, automaton: &Automaton) {
         let Self { open, next, order, enough } = self;
         let Some(kept) = open.last_mut() else { return };
-        let width = 1 + automaton.slots;
+        let width = 1 + automaton.counters;
         let configuration = |index: usize| &next[index * width..][..width];
         order.clear();
         order.extend(0..next.len() / width);
@@ -87,7 +88,7 @@ impl Counts {
                 enough.resize(width, u64::MAX);
                 let counters = state.edges.iter().flat_map(|edge| edge.leave.iter().chain(&edge.repeat));
                 for counter in counters.chain(state.end.iter().flatten()) {
-                    enough[1 + counter.slot as usize] = counter.min - 1;
+                    enough[1 + counter.index as usize] = counter.min - 1;
                 }
             }
             let dominates = |old: &[u64]| {

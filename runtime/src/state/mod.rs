@@ -4,32 +4,27 @@
 //! [`State::open`] or [`State::close`]. So each leaves the state that the other would have.
 
 mod counts;
-mod frame;
 mod kept;
-mod namespaces;
-mod pool;
-mod values;
 
 use xsdjit_datatypes::Checked;
-use xsdjit_ir::ids::{DatatypeId, ElementId, TypeId};
-use xsdjit_ir::tables::{Attribute, Content, Tables, ValueConstraint};
+use xsdjit_ir::ids::DatatypeId;
+use xsdjit_ir::tables::{Attribute, Tables, ValueConstraint};
+use xsdjit_xml::{Bindings, Dtd, Position, Window};
 
-pub(crate) use counts::Counts;
-pub use frame::Frame;
-pub(crate) use frame::Stack;
-pub(crate) use kept::Kept;
-pub use namespaces::Slot;
-pub(crate) use namespaces::{Namespaces, Snapshot};
-pub(crate) use pool::Pool;
-pub(crate) use values::{Scope, not_fixed};
-
-use crate::diagnostic::{Diagnostic, Report};
-use crate::engine::{Memo, RootDeclarations};
-use crate::events::{Events, Shared};
-use crate::identity::{Identity, Ids, Value};
-use crate::program::Program;
-use crate::session::Options;
-use xsdjit_xml::{Dtd, Position, Window};
+use self::counts::Counts;
+use self::kept::Kept;
+use crate::assessment::Assessment;
+use crate::diagnostic::{Diagnostic, Stop};
+use crate::events::{Delivery, Events, Flow, Shared};
+use crate::identity::{Identity, Ids, Reading, Started, Value};
+use crate::journal::{Journal, Table};
+use crate::namespaces::Namespaces;
+use crate::options::Options;
+use crate::place::Place;
+use crate::program::{Name, Program};
+use crate::report::Report;
+use crate::stack::{Frame, Stack};
+use crate::values::Scope;
 
 /// What stays the same while a token is read.
 #[derive(Clone, Copy)]
@@ -39,6 +34,13 @@ pub(crate) struct Input<'a> {
     pub window: &'a Window,
     pub dtd: &'a Dtd,
     pub handler: Option<&'a dyn Shared>,
+}
+
+impl<'a> Input<'a> {
+    #[inline]
+    pub fn scope(self, bindings: &'a Bindings) -> Scope<'a> {
+        Scope::new(self.program, self.dtd, bindings)
+    }
 }
 
 pub(crate) struct State {
@@ -58,98 +60,25 @@ pub(crate) struct State {
     pub checked: Checked,
     /// Scratch memory for decoded values.
     pub decoded: String,
-    pub memo: Memo,
-    pub root: RootDeclarations,
     pub events: Events,
-    /// As `checked`, for events, which must leave that alone.
-    pub event_checked: Checked,
     pub report: Report,
-}
-
-/// How an element is assessed.
-#[derive(Clone, Copy)]
-pub(crate) struct Assessment {
-    pub element: Option<ElementId>,
-    pub type_id: TypeId,
-    pub flags: u16,
-}
-
-impl Assessment {
-    pub const SKIP: Self = Self { element: None, type_id: TypeId::ANY, flags: Frame::SKIP };
-
-    /// An element with no declaration and no `xsi:type` is assessed laxly, as `xs:anyType` is.
-    #[inline(always)]
-    pub fn new(tables: &Tables, element: Option<ElementId>, type_id: TypeId, is_nil: bool) -> Self {
-        let content = tables.types[type_id].content;
-        let value_matters = element.map(|element| &tables.elements[element]).is_some_and(|element| {
-            let is_other = matches!(content, Content::Simple(_)) || type_id != element.type_id;
-            element.value.as_ref().is_some_and(|value| value.fixed || is_other)
-        });
-        let flags = match content {
-            _ if is_nil => Frame::NIL,
-            Content::Elements { model, .. } if tables.automaton(model).tracked => Frame::TRACKED,
-            _ => 0,
-        };
-        Self { element, type_id, flags: flags | if value_matters && !is_nil { Frame::VALUED } else { 0 } }
-    }
-}
-
-/// Where in the document something stands: at an offset, in the top element or one of its attributes.
-#[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
-    pub stack: &'a Stack,
-    pub window: &'a Window,
-    pub offset: u64,
-    pub attribute: Option<&'a str>,
-    /// For what a worker found: its path below the top element, as `/a/b@c`, and its position.
-    pub replayed: Option<(&'a str, Position)>,
-}
-
-impl<'a> Place<'a> {
-    #[inline]
-    pub fn new(stack: &'a Stack, window: &'a Window, offset: u64) -> Self {
-        Self { stack, window, offset, attribute: None, replayed: None }
-    }
-
-    pub fn position(&self) -> Position {
-        self.replayed.map_or_else(|| self.window.position(self.offset), |(_, position)| position)
-    }
-
-    pub fn write_path(&self, out: &mut String) {
-        let below = self.replayed.map_or("", |(path, _)| path);
-        let (below, attribute) =
-            below.split_once('@').map_or((below, self.attribute), |(path, name)| (path, Some(name)));
-        self.stack.write_path(self.window, below, out);
-        if let Some(attribute) = attribute {
-            out.push_str("/@");
-            out.push_str(attribute);
-        }
-    }
-
-    pub fn locate(&self, mut diagnostic: Diagnostic) -> Diagnostic {
-        self.write_path(&mut diagnostic.path);
-        Diagnostic { position: self.position(), ..diagnostic }
-    }
 }
 
 impl State {
     pub fn new(program: &Program, options: &Options) -> Self {
         Self {
             stack: Stack::new(),
-            namespaces: Namespaces::new(program.tables.names.namespace_count()),
+            namespaces: Namespaces::new(program.tables().names.namespace_count()),
             counts: Counts::default(),
             ids: Ids::new(options),
-            identity: Identity::new(&program.tables, options),
+            identity: Identity::new(program.tables(), options),
             has_root: false,
             floor: 0,
             pause_after: u64::MAX,
             kept: Kept::new(),
             checked: Checked::default(),
             decoded: String::new(),
-            memo: Memo::new(options.window),
-            root: RootDeclarations::default(),
             events: Events::default(),
-            event_checked: Checked::default(),
             report: Report::new(options.max_errors),
         }
     }
@@ -179,9 +108,9 @@ impl State {
             frame.element = element.unwrap_or_default();
         }
         if flags & Frame::TRACKED != 0
-            && let Content::Elements { model, .. } = input.program.tables.types[type_id].content
+            && let Some(model) = input.program.tables().types[type_id].content.model()
         {
-            self.counts.push(input.program.tables.automaton(model));
+            self.counts.push(input.program.tables().automaton(model));
         }
         self.has_root = true;
     }
@@ -194,7 +123,8 @@ impl State {
             self.note_ids(input, offset, None);
         }
         if flags & Frame::WATCHED != 0 {
-            self.watch_end(&input, offset, value);
+            let place = Place::new(&self.stack, input.window, offset);
+            self.identity.end(input.program.tables(), place, value, self.checked.key(), &mut self.report);
         }
         self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
         if flags & Frame::TRACKED != 0 {
@@ -226,8 +156,8 @@ impl State {
         attribute: &Attribute,
         default: &ValueConstraint,
     ) {
-        let tables = &input.program.tables;
-        let scope = Scope::new(input, &self.namespaces.bindings);
+        let tables = input.program.tables();
+        let scope = input.scope(&self.namespaces.bindings);
         if tables.datatypes.has_ids(attribute.datatype)
             && scope.check_constraint(attribute.datatype, default, &mut self.checked).is_ok()
         {
@@ -249,13 +179,74 @@ impl State {
 
     /// Begins to keep the top element's text, which starts at `offset`.
     pub fn start_text(&mut self, input: Input<'_>, offset: u64) {
-        let (tables, frame) = (&input.program.tables, self.stack.top_mut());
+        let (tables, frame) = (input.program.tables(), self.stack.top_mut());
         frame.flags |= Frame::HAS_TEXT;
-        let datatype = match tables.types[frame.type_id].content {
-            Content::Simple(id) if !frame.has(Frame::VALUED | Frame::FIELD) => Some(&tables.datatypes[id]),
-            _ => None,
-        };
+        let datatype = tables.types[frame.type_id].content.datatype();
+        let datatype =
+            datatype.filter(|_| !frame.has(Frame::VALUED | Frame::FIELD)).map(|id| &tables.datatypes[id]);
         self.kept.start(input.window.position(offset), datatype, !self.events.are_off);
+    }
+
+    /// Shows the top element, which is not skipped, to the identity constraints.
+    #[inline(always)]
+    pub fn watch_start<'a>(
+        &mut self,
+        input: &Input<'_>,
+        tag: Started<impl Iterator<Item = (Name, &'a str, &'a str)> + Clone>,
+    ) {
+        let elements = &input.program.tables().elements;
+        let declaring = tag.element.filter(|&element| !elements[element].constraints.is_empty());
+        if tag.watch != 0 || declaring.is_some() {
+            let Self { stack, identity, report, checked, namespaces, .. } = self;
+            let scope = input.scope(&namespaces.bindings);
+            identity.start(Reading { scope, window: input.window, stack, checked, report }, &tag, declaring);
+        }
+    }
+
+    /// Adds a worker's journal to the tables, as if its elements had been children of the top one, from `origin` on.
+    pub fn replay(&mut self, input: Input<'_>, journal: &Journal, origin: Position) {
+        for entry in journal.entries() {
+            if self.report.stop.is_some() {
+                return;
+            }
+            let position = entry.position.after(origin);
+            let place =
+                Place { replayed: Some((entry.path, position)), ..Place::new(&self.stack, input.window, 0) };
+            match entry.table {
+                Table::Ids(kind) => self.ids.add(kind, entry.text, place, &mut self.report),
+                Table::Scope(scope) => {
+                    self.identity.add(
+                        input.program.tables(),
+                        scope,
+                        (entry.key, entry.text),
+                        place,
+                        &mut self.report,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Runs `body` if there is a handler and the document is valid so far.
+    #[inline(always)]
+    pub fn deliver(&mut self, input: Input<'_>, body: impl FnMut(&mut Delivery<'_>) -> Flow) {
+        if input.handler.is_some() {
+            self.deliver_now(input, body);
+        }
+    }
+
+    #[inline(never)]
+    fn deliver_now(&mut self, input: Input<'_>, mut body: impl FnMut(&mut Delivery<'_>) -> Flow) {
+        let Self { namespaces, events, report, .. } = self;
+        let Some(handler) = input.handler.filter(|_| report.diagnostics.is_empty() && report.stop.is_none())
+        else {
+            return;
+        };
+        handler.with(&mut |handler| {
+            if body(&mut Delivery::new(input.scope(&namespaces.bindings), events, handler)).is_break() {
+                report.stop = Some(Stop::Handler);
+            }
+        });
     }
 
     #[cold]

@@ -98,7 +98,10 @@ impl Member {
         let kept = if max_depth.is_none() { self.sessions.remove(&window) } else { None };
         let mut session = kept.unwrap_or_else(|| {
             let usual = Options::default();
-            let options = Options { window, max_depth: max_depth.unwrap_or(usual.max_depth), ..usual };
+            // A window of an unusual size also gets an event buffer that fills up.
+            let max_records = if window == usual.window { usual.max_records } else { 1 + window / 32 };
+            let options =
+                Options { window, max_records, max_depth: max_depth.unwrap_or(usual.max_depth), ..usual };
             Session::new(self.program.clone(), self.engine.clone(), &options)
         });
         let mut transcript =
@@ -159,9 +162,7 @@ impl Panel {
         };
         let mut members = Vec::new();
         for build in builds {
-            let mut code = xsdjit_ir::lower::lower(tables);
-            passes::optimize(tables, &mut code, &build.without);
-            let program = Arc::new(Program::new(tables.clone(), code, build.isa));
+            let program = Arc::new(Program::new(passes::compile(tables.clone(), &build.without), build.isa));
             let interpreter = Arc::new(Uniform::interpreter(program.clone()));
             members.push(Member::new(format!("interpreter, {build:?}"), &program, Some(interpreter)));
             #[cfg(feature = "jit")]
@@ -178,6 +179,11 @@ impl Panel {
             }
             if build.without.is_empty() {
                 members.push(general(build.isa));
+            }
+            // Between them, these two builds have every operation.
+            if build.isa == Isa::best() && [0, Pass::ALL.len()].contains(&build.without.len()) {
+                let plain = Arc::new(Uniform::plain_interpreter(program.clone()));
+                members.push(Member::new(format!("plain interpreter, {build:?}"), &program, Some(plain)));
             }
         }
         Self { reference: general(Isa::PORTABLE), members, types: global_types(tables) }

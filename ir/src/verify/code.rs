@@ -1,0 +1,278 @@
+//! Checks that code accepts nothing that its tables reject, and keeps the bounds that engines rely on.
+//!
+//! Everywhere
+//! - Each index is in range, and there is one entry for each type.
+//! - A name that is matched has at most [`LONGEST_NAME`](crate::code::LONGEST_NAME) bytes.
+//!
+//! Checks
+//! - The datatype holds no ID or IDREF, and the value constraint, if any, is a fixed one.
+//! - The scanner is the general one, or the one chosen for that datatype and value.
+//! - Each use has the declaration's fixed value and datatype. Those that accept all text count as one.
+//!
+//! Attribute sets
+//! - There are at most [`MOST_ATTRIBUTES`] members, of which at most [`MOST_REQUIRED`] are required.
+//! - No name comes twice, and none is in the `xsi:` namespace.
+//! - For each type that uses the set, the members are attribute uses, the required ones are exactly the
+//!   type's, and no absent attribute stands for an IDREF.
+//!
+//! Functions, for their own model and for each type that shares them
+//! - The function is `runtime`, or is for the type's kind of content, and mixed if that is.
+//! - The model is not tracked, so its counters fit a frame, and it has the function's states and bit set.
+//! - The arms are the model's children in the order of their leaves, each with its leaf's next state.
+//! - Only `open` takes an element that is abstract, has an abstract type or has identity constraints.
+//! - `call-type` names the declared type, which has code, and the element has no default or fixed value.
+//! - `inline` has the declared type's attributes and content, and allows an empty tag only if that is valid.
+//!
+//! Blocks
+//! - There is one for each state, and only a state that may end expects the end tag.
+//! - A step's arm does not `open`, and its edge leads to the arm's leaf.
+//! - A step comes after those for the earlier edges to its leaf, so engines count as the runtime does.
+//! - No name among the steps begins a longer one.
+//!
+//! The tables are trusted. The rules are spelled out again here, not shared with lowering and the passes,
+//! so that a mistake in one shows against the other.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::error::{Verdict, VerifyError, ensure, fault, get, matched_name, within};
+use crate::automaton::State;
+use crate::code::{
+    Action, Attributes, AttributesId, Body, Check, CheckId, Code, Function, FunctionId, MOST_ATTRIBUTES,
+    MOST_REQUIRED, Read, Step,
+};
+use crate::ids::{DatatypeId, ModelId, NameId, NamespaceId, TypeId};
+use crate::scanner::{Scanner, choose};
+use crate::tables::{Content, Element, Tables, ValueConstraint};
+use crate::text::labels;
+use xsdjit_datatypes::{Checked, NoContext};
+
+/// Whether engines may run `code` with `tables`. It never panics, whatever the code.
+pub fn verify(tables: &Tables, code: &Code) -> Result<(), VerifyError> {
+    let (entries, types) = (code.entries.len(), tables.types.len());
+    ensure!(entries == types, "there are {entries} entries for {types} types");
+    let mut verifier = Verifier { tables, code, sets: HashSet::new(), bodies: HashSet::new() };
+    // Each round relies on the indices that those before it have checked.
+    code.checks.iter().try_for_each(|(id, check)| within(id, verifier.check(check)))?;
+    code.attributes.iter().try_for_each(|(id, set)| within(id, verifier.set(set)))?;
+    code.functions.iter().try_for_each(|(id, function)| within(id, verifier.function(id, function)))?;
+    code.entries.ids().try_for_each(|id| within(id, verifier.entry(id)))
+}
+
+struct Verifier<'a> {
+    tables: &'a Tables,
+    code: &'a Code,
+    /// The pairs that were compared already, which keeps the work linear.
+    sets: HashSet<(AttributesId, TypeId)>,
+    bodies: HashSet<(FunctionId, ModelId)>,
+}
+
+impl Verifier<'_> {
+    fn check(&self, Check { datatype, fixed, scanner }: &Check) -> Verdict {
+        let datatypes = &self.tables.datatypes;
+        get(datatypes.all(), *datatype)?;
+        let label = labels::datatype(*datatype);
+        ensure!(!datatypes.has_ids(*datatype), "{label} may hold IDs, which need the runtime");
+        ensure!(fixed.as_ref().is_none_or(|value| value.fixed), "the fixed value is a default");
+        ensure!(
+            *scanner == Scanner::General || *scanner == choose(datatypes, *datatype, fixed.as_ref()),
+            "the scanner is not the one for {label}"
+        );
+        Ok(())
+    }
+
+    fn check_for(&self, id: CheckId, datatype: DatatypeId, value: Option<&ValueConstraint>) -> Verdict {
+        let (check, fixed) = (get(&self.code.checks, id)?, value.filter(|value| value.fixed));
+        ensure!(check.fixed.as_ref() == fixed, "{id} differs from the declaration in its fixed value");
+        let is_any_text = |datatype| fixed.is_none() && self.tables.datatypes.accepts_all(datatype);
+        ensure!(
+            check.datatype == datatype || (is_any_text(check.datatype) && is_any_text(datatype)),
+            "{id} is for {}, not {}",
+            labels::datatype(check.datatype),
+            labels::datatype(datatype)
+        );
+        Ok(())
+    }
+
+    fn set(&self, Attributes { members, required }: &Attributes) -> Verdict {
+        let count = members.len();
+        ensure!(count <= MOST_ATTRIBUTES, "there are {count} members; the most is {MOST_ATTRIBUTES}");
+        ensure!(*required <= MOST_REQUIRED, "{required} members are required; the most is {MOST_REQUIRED}");
+        ensure!(*required <= count, "{required} of {count} members are required");
+        let mut seen = HashSet::new();
+        for member in members {
+            matched_name(self.tables, member.name)?;
+            get(&self.code.checks, member.check)?;
+            let name = labels::name(self.tables, member.name);
+            ensure!(seen.insert(member.name), "{name} comes twice");
+            ensure!(self.tables.names.namespace(member.name) != NamespaceId::XSI, "{name} needs the runtime");
+        }
+        Ok(())
+    }
+
+    fn set_for(&mut self, id: AttributesId, type_id: TypeId) -> Verdict {
+        let (tables, set) = (self.tables, get(&self.code.attributes, id)?);
+        if !self.sets.insert((id, type_id)) {
+            return Ok(());
+        }
+        let mut indices: HashMap<NameId, usize> =
+            set.members.iter().map(|member| member.name).zip(0..).collect();
+        for used in &tables.types[type_id].attributes {
+            let attribute = &tables.attributes[used.attribute];
+            let (name, index) = (labels::name(tables, attribute.name), indices.remove(&attribute.name));
+            let is_required = index.is_some_and(|index| index < set.required);
+            ensure!(is_required == used.required, "{id} and {type_id} differ in whether {name} is required");
+            ensure!(
+                used.value.is_none() || !tables.datatypes.has_ids(attribute.datatype),
+                "{name} stands for an IDREF when it is absent, which needs the runtime"
+            );
+            if let Some(index) = index {
+                let verdict =
+                    self.check_for(set.members[index].check, attribute.datatype, used.value.as_deref());
+                within(id, within(name, verdict))?;
+            }
+        }
+        match set.members.iter().find(|member| indices.contains_key(&member.name)) {
+            Some(extra) => {
+                fault(format!("{id} has {}, which {type_id} lacks", labels::name(tables, extra.name)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn entry(&mut self, id: TypeId) -> Verdict {
+        let entry = self.code.entries[id];
+        entry.attributes.map_or(Ok(()), |set| self.set_for(set, id))?;
+        let verdict = match (get(&self.code.functions, entry.function)?, self.tables.types[id].content) {
+            (Function::Runtime, _) | (Function::Empty, Content::Empty) => Ok(()),
+            (Function::Value(check), Content::Simple(datatype)) => self.check_for(*check, datatype, None),
+            (Function::Elements(body), Content::Elements { model, mixed }) if body.mixed == mixed => {
+                self.body_for(entry.function, body, model)
+            }
+            (
+                Function::Empty | Function::Value(_) | Function::Elements(_),
+                Content::Empty | Content::Simple(_) | Content::Elements { .. },
+            ) => fault("it is for another kind of content".to_owned()),
+        };
+        within(entry.function, verdict)
+    }
+
+    fn function(&mut self, id: FunctionId, function: &Function) -> Verdict {
+        match function {
+            Function::Empty | Function::Runtime => Ok(()),
+            Function::Value(check) => get(&self.code.checks, *check).map(drop),
+            Function::Elements(body) => {
+                get(&self.tables.models, body.model)?;
+                self.body_for(id, body, body.model)?;
+                let states = &self.tables.automaton(body.model).states;
+                let (blocks, count) = (body.blocks.len(), states.len());
+                ensure!(blocks == count, "there are {blocks} blocks for {count} states");
+                body.blocks.iter().try_for_each(|(id, read)| within(id, self.block(body, read, &states[id])))
+            }
+        }
+    }
+
+    fn body_for(&mut self, id: FunctionId, body: &Body, model: ModelId) -> Verdict {
+        if !self.bodies.insert((id, model)) {
+            return Ok(());
+        }
+        let tables = self.tables;
+        let (automaton, own) = (tables.automaton(model), tables.automaton(body.model));
+        ensure!(!automaton.tracked, "{model} is tracked, so it can have no code");
+        ensure!(
+            automaton.states == own.states && automaton.required == own.required,
+            "{} and {model} have different automata",
+            body.model
+        );
+        let children = tables.children(model);
+        let (arms, count) = (body.arms.len(), children.len());
+        ensure!(arms == count, "there are {arms} arms for the {count} children of {model}");
+        for ((id, arm), child) in body.arms.iter().zip(children) {
+            let next = automaton.leaves[child.leaf].next;
+            ensure!(
+                (arm.name, arm.leaf, arm.next) == (child.name, child.leaf, next),
+                "{id} should be `{} {} -> {next}`",
+                labels::name(tables, child.name),
+                child.leaf
+            );
+            within(id, self.action(arm.action, &tables.elements[child.element]))?;
+        }
+        Ok(())
+    }
+
+    fn action(&mut self, action: Action, element: &Element) -> Verdict {
+        let type_id = element.type_id;
+        match action {
+            Action::Open => return Ok(()),
+            Action::Call(called) => {
+                ensure!(called == type_id, "it calls {called}, but the element has {type_id}");
+                ensure!(element.value.is_none(), "a call would lose the element's default or fixed value");
+                let entry = self.code.entries[type_id];
+                let has_function = *get(&self.code.functions, entry.function)? != Function::Runtime;
+                ensure!(
+                    has_function && entry.attributes.is_some(),
+                    "it calls {type_id}, which needs the runtime"
+                );
+            }
+            Action::Inline { attributes, value, may_be_empty } => {
+                self.set_for(attributes, type_id)?;
+                self.inlined_content(element, value, may_be_empty)?;
+            }
+        }
+        ensure!(!element.is_abstract, "the element is abstract");
+        ensure!(!self.tables.types[type_id].is_abstract, "the element's type is abstract");
+        ensure!(element.constraints.is_empty(), "the element has identity constraints");
+        matched_name(self.tables, element.name)
+    }
+
+    fn inlined_content(&self, element: &Element, value: Option<CheckId>, may_be_empty: bool) -> Verdict {
+        let (check, datatype) = match (value, self.tables.types[element.type_id].content) {
+            (None, Content::Empty) => return Ok(()),
+            (Some(check), Content::Simple(datatype)) => (check, datatype),
+            (_, Content::Empty | Content::Simple(_) | Content::Elements { .. }) => {
+                return fault("the element has another kind of content".to_owned());
+            }
+        };
+        self.check_for(check, datatype, element.value.as_ref())?;
+        let datatypes = &self.tables.datatypes;
+        if element.value.is_some() {
+            ensure!(!datatypes.needs_context(datatype), "the default or fixed value depends on the document");
+        } else if may_be_empty {
+            let is_valid = datatypes.is_valid(datatype, "", &NoContext, &mut Checked::default());
+            ensure!(is_valid, "the element may not be empty");
+        }
+        Ok(())
+    }
+
+    fn block(&self, body: &Body, read: &Read, state: &State) -> Verdict {
+        let closes = match read {
+            Read::Close | Read::OneOrClose(_) => true,
+            Read::Tag | Read::One(_) | Read::Few(_) | Read::Dispatch => false,
+        };
+        ensure!(!closes || state.end.is_some(), "it expects the end tag, but the content cannot end here");
+        let (mut taken, mut names) = (HashSet::new(), Vec::new());
+        for &step in read.steps() {
+            let (Step { edge: index, arm: id }, arm) = (step, get(&body.arms, step.arm)?);
+            let Some(edge) = state.edges.get(index as usize) else {
+                return fault(format!("there is no edge{index}"));
+            };
+            ensure!(arm.action.has_code(), "{id} opens, so no step may name it");
+            ensure!(edge.leaves.contains(&arm.leaf.0), "edge{index} does not lead to {id}");
+            for (earlier, before) in state.edges.iter().zip(0..index) {
+                let competes = earlier.leaves.contains(&arm.leaf.0) && !earlier.excludes(edge);
+                ensure!(
+                    !competes || taken.contains(&Step { edge: before, arm: id }),
+                    "edge{before} must be tried before edge{index} for {id}"
+                );
+            }
+            taken.insert(step);
+            names.push(self.tables.names.local(arm.name));
+        }
+        // In this order, a name that begins another begins the next.
+        names.sort_unstable();
+        names.dedup();
+        match names.windows(2).find(|pair| pair[1].starts_with(pair[0])) {
+            Some(pair) => fault(format!("the name {:?} begins {:?}", pair[0], pair[1])),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! Procedures in the form that the interpreter runs.
+//!
+//! Dispatching on every small operation would be slow. So linking recognizes the usual sequences, and stores each as one
+//! *fused* step, which the interpreter runs by calling the same methods of the machine in a straight line. Any other
+//! sequence stays `Plain`, and runs one operation at a time. A new operation therefore needs no change here.
+
+use xsdjit_ir::code::{AttributesId, CheckId, Code, FunctionId};
+use xsdjit_ir::counters::{Test, Update};
+use xsdjit_ir::ids::{IdVec, LeafId, ModelId, NameId, StateId, TypeId};
+use xsdjit_ir::ops::{self, BlockId, Event, Op, StateSet};
+use xsdjit_ir::verify::Verified;
+
+use super::CachedPrefix;
+use super::machine::TagEnds;
+use crate::cursor::{Padded, hash_of};
+
+pub(super) struct Procedure {
+    /// The entry blocks, which come first among the blocks and keep their numbers.
+    pub readers: IdVec<BlockId, Reader>,
+    /// What was linked. Plain steps run from it.
+    pub source: ops::Procedure,
+}
+
+/// An entry block.
+pub(super) struct Reader {
+    pub start: Start,
+    /// The block's switch. It is empty if the block has none.
+    pub ends: Conditions,
+    pub cases: Names<Case>,
+}
+
+/// What an entry block does before its switch.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    /// `skip-space`, `commit`.
+    Space,
+    /// `commit-text`.
+    Text,
+    Plain(BlockId),
+}
+
+/// Items with names, and a way to find them.
+pub(super) struct Names<T> {
+    pub items: Box<[Named<T>]>,
+    /// A hash table with linear probing, whose size is a power of two. Each bucket is an index among the items, or else
+    /// past their end. It is empty if the items are to be compared in turn.
+    pub buckets: Box<[u32]>,
+}
+
+/// A name as the document must spell it: a cached prefix, then the local name.
+pub(super) struct Named<T> {
+    pub local: Padded,
+    /// A [`CachedPrefix::index`] of the program.
+    pub prefix: u32,
+    pub item: T,
+}
+
+impl<T> Names<T> {
+    #[inline(always)]
+    pub fn first_bucket(&self, hash: u64) -> usize {
+        (hash >> 40) as usize & self.buckets.len().wrapping_sub(1)
+    }
+
+    #[inline(always)]
+    pub fn next_bucket(&self, bucket: usize) -> usize {
+        (bucket + 1) & self.buckets.len().wrapping_sub(1)
+    }
+}
+
+pub(super) struct Case {
+    pub conditions: Conditions,
+    pub target: Target,
+}
+
+/// They hold if the frame's state is among `states`, and `any` is empty or one of it holds.
+pub(super) struct Conditions {
+    pub states: StateSet,
+    pub any: Box<[Condition]>,
+}
+
+pub(super) enum Condition {
+    /// `state-in`, some `test-counter`, `load-counters`, some `update-counter`. Each may be missing.
+    Counted {
+        states: StateSet,
+        tests: Box<[Test]>,
+        load: u8,
+        updates: Box<[Update]>,
+    },
+    /// `step-model`.
+    Model(ModelId, LeafId),
+    Plain(ops::Condition),
+}
+
+pub(super) enum Target {
+    Child(Child),
+    Plain(BlockId),
+}
+
+/// `watch`, `finish-start-tag`, the rest, `set-state`, `store-counters`. The block for an empty-element tag records the
+/// child, and has the same effects on the parent.
+pub(super) struct Child {
+    pub watch: Option<NameId>,
+    pub attributes: AttributesId,
+    pub ends: TagEnds,
+    pub empty_event: Event,
+    pub event: Event,
+    pub rest: Rest,
+    pub state: StateId,
+    pub counters: u8,
+    /// The entry block of `state`.
+    pub next: BlockId,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Rest {
+    /// `record`, `end-tag`, and in the end `continue`.
+    Empty,
+    /// `element-value`, and then the same.
+    Value(CheckId),
+    /// `has-room`, `record`, and in the end `push-frame` and `call`.
+    Call(TypeId, FunctionId),
+}
+
+pub(super) struct Attributes {
+    pub members: Names<Member>,
+    pub required: u64,
+}
+
+pub(super) enum Member {
+    /// `attribute-value`, `record`.
+    Value(CheckId, Event),
+    Plain(Vec<Op>),
+}
+
+/// Takes the first operation off `$ops` if it matches, and gives `Some` of the expression.
+macro_rules! take {
+    ($ops:ident, $pattern:pat => $operands:expr) => {
+        if let [$pattern, ref rest @ ..] = *$ops {
+            $ops = rest;
+            Some($operands)
+        } else {
+            None
+        }
+    };
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Linker<'a> {
+    pub code: &'a Verified<Code>,
+    pub fuses: bool,
+}
+
+impl Linker<'_> {
+    pub fn procedure(self, id: FunctionId) -> Option<Procedure> {
+        let source = self.code.procedure(id).unwrap_or_else(|error| panic!("{id} is faulty: {error}"))?;
+        let last_entry = source.entries.values().iter().copied().max()?;
+        let readers = (0..=last_entry.0).map(|block| self.reader(&source, BlockId(block))).collect();
+        Some(Procedure { readers, source })
+    }
+
+    pub fn attributes(self, id: AttributesId) -> Attributes {
+        let source =
+            self.code.attribute_procedure(id).unwrap_or_else(|error| panic!("{id} is faulty: {error}"));
+        let members = source.members.into_iter().map(|ops::Member { name, ops }| match ops[..] {
+            [Op::AttributeValue { check }, Op::Record { event }] if self.fuses => {
+                (name, Member::Value(check, event))
+            }
+            _ => (name, Member::Plain(ops)),
+        });
+        Attributes { members: self.names(members.collect(), true, true), required: source.required }
+    }
+
+    fn reader(self, source: &ops::Procedure, id: BlockId) -> Reader {
+        let ops = &source.blocks[id][..];
+        let start = match ops {
+            [Op::SkipSpace { .. }, Op::Commit, Op::Switch { .. }] if self.fuses => Start::Space,
+            [Op::CommitText, Op::Switch { .. }] if self.fuses => Start::Text,
+            _ => Start::Plain(id),
+        };
+        let none = ops::Switch::default();
+        let ops::Switch { ends, cases, is_hashed } =
+            if let Some(&Op::Switch { switch }) = ops.last() { &source.switches[switch] } else { &none };
+        let cases = cases.iter().map(|&ops::Case { name, ref conditions, target }| {
+            let child = self.child(source, target).filter(|_| self.fuses);
+            let target = child.map_or(Target::Plain(target), Target::Child);
+            (name, Case { conditions: self.conditions(conditions), target })
+        });
+        Reader { start, ends: self.conditions(ends), cases: self.names(cases.collect(), *is_hashed, false) }
+    }
+
+    fn names<T>(self, items: Vec<(NameId, T)>, is_hashed: bool, is_attribute: bool) -> Names<T> {
+        let names = &self.code.tables().names;
+        // Small tables are sparser, as a second probe costs more than their memory.
+        let size = (items.len() * if items.len() <= 64 { 4 } else { 2 }).next_power_of_two();
+        let mut table =
+            Names { items: Box::default(), buckets: vec![u32::MAX; if is_hashed { size } else { 0 }].into() };
+        for (&(name, _), index) in items.iter().zip(0..).filter(|_| is_hashed) {
+            let mut bucket = table.first_bucket(hash_of(names.local(name).as_bytes()));
+            while table.buckets[bucket] != u32::MAX {
+                bucket = table.next_bucket(bucket);
+            }
+            table.buckets[bucket] = index;
+        }
+        let named = |(name, item)| {
+            let prefix = CachedPrefix::index(names.namespace(name), is_attribute) as u32;
+            Named { local: Padded::new(names.local(name)), prefix, item }
+        };
+        Names { items: items.into_iter().map(named).collect(), ..table }
+    }
+
+    fn conditions(self, conditions: &[ops::Condition]) -> Conditions {
+        let only = |states| Conditions { states, any: Box::default() };
+        match conditions {
+            [] => return only(StateSet(0)),
+            [one] if self.fuses => match one[..] {
+                [] => return only(StateSet::ALL),
+                [Op::StateIn { states }] => return only(states),
+                _ => {}
+            },
+            _ => {}
+        }
+        let link = |ops: &ops::Condition| {
+            condition(ops).filter(|_| self.fuses).unwrap_or_else(|| Condition::Plain(ops.clone()))
+        };
+        Conditions { states: StateSet::ALL, any: conditions.iter().map(link).collect() }
+    }
+
+    fn child(self, source: &ops::Procedure, block: BlockId) -> Option<Child> {
+        let mut ops = &source.blocks[block][..];
+        let watch = take!(ops, Op::Watch { name } => name);
+        let (attributes, if_empty) =
+            take!(ops, Op::FinishStartTag { attributes, if_empty } => (attributes, if_empty))?;
+        let check = take!(ops, Op::ElementValue { check } => check);
+        let has_room = take!(ops, Op::HasRoom => ()).is_some();
+        let event = take!(ops, Op::Record { event } => event)?;
+        let has_end_tag = take!(ops, Op::EndTag { .. } => ()).is_some();
+        let counters = advance(&mut ops);
+        let (rest, state) = match *ops {
+            [Op::Continue { state }] if has_end_tag && !has_room => {
+                (check.map_or(Rest::Empty, Rest::Value), state)
+            }
+            [Op::PushFrame { type_id, .. }, Op::Call { function, state, .. }] if check.is_none() => {
+                (Rest::Call(type_id, function), state)
+            }
+            _ => return None,
+        };
+        let mut empty_event = event;
+        if let Some(block) = if_empty {
+            let mut ops = &source.blocks[block][..];
+            empty_event = take!(ops, Op::Record { event } => event)?;
+            if advance(&mut ops) != counters || *ops != [Op::Continue { state }] {
+                return None;
+            }
+        }
+        let ends = TagEnds {
+            may_be_bare: self.code.attributes[attributes].required == 0,
+            may_be_empty: if_empty.is_some(),
+        };
+        Some(Child {
+            watch,
+            attributes,
+            ends,
+            empty_event,
+            event,
+            rest,
+            state,
+            counters,
+            next: source.entries[state],
+        })
+    }
+}
+
+/// Takes `set-state` and `store-counters` off the operations, and returns how many counters are stored. The verifier has
+/// seen that the state is the one which the block continues in.
+fn advance(all: &mut &[Op]) -> u8 {
+    let mut ops = *all;
+    take!(ops, Op::SetState { .. } => ());
+    let count = take!(ops, Op::StoreCounters { count } => count).unwrap_or(0);
+    *all = ops;
+    count
+}
+
+fn condition(mut ops: &[Op]) -> Option<Condition> {
+    if let [Op::StepModel { model, leaf }] = *ops {
+        return Some(Condition::Model(model, leaf));
+    }
+    let states = take!(ops, Op::StateIn { states } => states).unwrap_or(StateSet::ALL);
+    let tests = std::iter::from_fn(|| take!(ops, Op::TestCounter { test } => test)).collect();
+    let load = take!(ops, Op::LoadCounters { count } => count).unwrap_or(0);
+    let updates = std::iter::from_fn(|| take!(ops, Op::UpdateCounter { update } => update)).collect();
+    ops.is_empty().then_some(Condition::Counted { states, tests, load, updates })
+}

@@ -1,0 +1,41 @@
+//! The options and limits of a session.
+
+use xsdjit_xml::XmlOptions;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub xml: XmlOptions,
+    pub max_errors: usize,
+    pub max_depth: usize,
+    /// In bytes, for a value that has to be checked.
+    pub max_value_length: usize,
+    /// The entries of one table of IDs, keys or references.
+    pub max_keys: usize,
+    /// The elements that selectors have found and that are open at once, counted for each scope.
+    pub max_targets: usize,
+    /// The ways in which an element's children can be counted, where the content model leaves that open.
+    pub max_configurations: usize,
+    pub well_formed_only: bool,
+    /// The window's usual size in bytes.
+    pub window: usize,
+    /// The most records in the event buffer. An engine hands over when it is full, which only tests let happen.
+    pub max_records: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            xml: XmlOptions::default(),
+            max_errors: 100,
+            max_depth: 1_000_000,
+            max_value_length: 1 << 30,
+            max_keys: 100_000_000,
+            max_targets: 10_000,
+            max_configurations: 1000,
+            well_formed_only: false,
+            // A smaller window cuts more values, which is slower.
+            window: 64 * 1024,
+            max_records: usize::MAX,
+        }
+    }
+}

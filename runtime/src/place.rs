@@ -1,0 +1,44 @@
+//! A place in the document, from which a diagnostic gets its position and path.
+
+use xsdjit_xml::{Position, Window};
+
+use crate::diagnostic::Diagnostic;
+use crate::stack::Stack;
+
+/// Where in the document something stands: at an offset, in the top element or one of its attributes.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    pub stack: &'a Stack,
+    pub window: &'a Window,
+    pub offset: u64,
+    pub attribute: Option<&'a str>,
+    /// For what a worker found: its path below the top element, as `/a/b@c`, and its position.
+    pub replayed: Option<(&'a str, Position)>,
+}
+
+impl<'a> Place<'a> {
+    #[inline]
+    pub fn new(stack: &'a Stack, window: &'a Window, offset: u64) -> Self {
+        Self { stack, window, offset, attribute: None, replayed: None }
+    }
+
+    pub fn position(&self) -> Position {
+        self.replayed.map_or_else(|| self.window.position(self.offset), |(_, position)| position)
+    }
+
+    pub fn write_path(&self, out: &mut String) {
+        let below = self.replayed.map_or("", |(path, _)| path);
+        let (below, attribute) =
+            below.split_once('@').map_or((below, self.attribute), |(path, name)| (path, Some(name)));
+        self.stack.write_path(self.window, below, out);
+        if let Some(attribute) = attribute {
+            out.push_str("/@");
+            out.push_str(attribute);
+        }
+    }
+
+    pub fn locate(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        self.write_path(&mut diagnostic.path);
+        Diagnostic { position: self.position(), ..diagnostic }
+    }
+}

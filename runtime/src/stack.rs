@@ -1,0 +1,220 @@
+//! The stack of open elements. Compiled code reads and writes frames in place.
+
+use xsdjit_ir::counters::COUNTERS;
+use xsdjit_ir::ids::{ElementId, StateId, TypeId};
+
+use xsdjit_xml::Window;
+
+/// One open element. The stack's first frame stands for the document.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub struct Frame {
+    pub type_id: TypeId,
+    pub state: StateId,
+    /// Where the start tag spells the name: its address in the window, or once saved its index among
+    /// the saved names.
+    pub name: usize,
+    pub name_len: u32,
+    /// The state of the automaton that joins all identity selectors and fields. Zero can select nothing.
+    pub watch: u32,
+    /// Zero in every frame above the top, so that code which pushes an ordinary element need not write it.
+    pub flags: u16,
+    /// A guess, kept from element to element: the length of the white space before each child.
+    pub indent: u16,
+    /// The declaration, if [`Frame::VALUED`].
+    pub element: ElementId,
+    /// The content model's counters, or the bit set of its `all` group.
+    pub counters: [u64; COUNTERS],
+}
+
+impl Frame {
+    /// The start tag declared namespaces.
+    pub(crate) const BINDS: u16 = 1;
+    /// It is the scope or the target of an identity constraint, or a field.
+    pub(crate) const WATCHED: u16 = 1 << 1;
+    /// Its value is a field of an identity constraint.
+    pub(crate) const FIELD: u16 = 1 << 2;
+    pub(crate) const NIL: u16 = 1 << 3;
+    /// It is only checked to be well-formed.
+    pub(crate) const SKIP: u16 = 1 << 4;
+    /// Its declaration has a default or fixed value that bears on validity.
+    pub(crate) const VALUED: u16 = 1 << 5;
+    /// The general path has kept some of its text.
+    pub(crate) const HAS_TEXT: u16 = 1 << 6;
+    /// It is [`Frame::VALUED`], and has a child element.
+    pub(crate) const HAS_CHILD: u16 = 1 << 7;
+    /// Its content had an error, so the rest is not held against the content model or datatype.
+    pub(crate) const BROKEN: u16 = 1 << 8;
+    /// Text that it may not have was reported.
+    pub(crate) const TEXT_REPORTED: u16 = 1 << 9;
+    /// Its state and counters are among the tracked counts.
+    pub(crate) const TRACKED: u16 = 1 << 10;
+
+    /// Makes a spare frame that of an element at the start of its content. The flags of a spare frame are zero already,
+    /// and its `indent` is kept as a guess.
+    #[inline(always)]
+    pub(crate) fn start(&mut self, type_id: TypeId, name: usize, name_len: usize, watch: u32) {
+        (self.type_id, self.state, self.watch) = (type_id, StateId::START, watch);
+        (self.name, self.name_len) = (name, name_len as u32);
+        self.counters = [0; COUNTERS];
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+
+    /// Whether it is skipped because of an error.
+    pub(crate) fn is_unread(&self) -> bool {
+        self.has(Self::SKIP) && self.has(Self::BROKEN)
+    }
+}
+
+pub(crate) struct Stack {
+    /// Those above `depth` are spare.
+    frames: Vec<Frame>,
+    depth: usize,
+    /// The names of the frames up to `saved`, which the window no longer holds.
+    names: String,
+    saved: usize,
+}
+
+/// The fewest and the most spare frames that an engine gets. That bounds the machine stack which compiled code takes.
+const FEWEST_SPARE: usize = 4;
+const MOST_SPARE: usize = 48;
+/// The most names that a path shows at each of its ends.
+const PATH_END: usize = 32;
+
+impl Stack {
+    pub fn new() -> Self {
+        Self { frames: vec![Frame::default(); 4 * FEWEST_SPARE], depth: 0, names: String::new(), saved: 0 }
+    }
+
+    #[inline]
+    pub fn reset(&mut self) {
+        self.frames[..=self.depth].iter_mut().for_each(|frame| frame.flags = 0);
+        self.names.clear();
+        (self.depth, self.saved) = (0, 0);
+    }
+
+    /// The number of open elements.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    #[inline(always)]
+    pub fn top(&self) -> &Frame {
+        &self.frames[self.depth]
+    }
+
+    #[inline]
+    pub fn at(&self, depth: usize) -> &Frame {
+        &self.frames[depth]
+    }
+
+    #[inline]
+    pub fn top_mut(&mut self) -> &mut Frame {
+        &mut self.frames[self.depth]
+    }
+
+    /// Opens an element at the start of its content, and returns its frame.
+    #[inline(always)]
+    pub fn push(&mut self, window: &Window, name: &str, type_id: TypeId, flags: u16) -> &mut Frame {
+        let mut address = name.as_ptr().addr();
+        if !window.text().as_bytes().as_ptr_range().contains(&name.as_ptr()) {
+            std::hint::cold_path();
+            self.save_names(window);
+            (address, self.saved) = (self.names.len(), self.depth + 1);
+            self.names.push_str(name);
+        }
+        self.reserve();
+        self.depth += 1;
+        let frame = &mut self.frames[self.depth];
+        frame.start(type_id, address, name.len(), 0);
+        frame.flags = flags;
+        frame
+    }
+
+    #[inline]
+    pub fn pop(&mut self) {
+        let frame = &mut self.frames[self.depth];
+        frame.flags = 0;
+        if self.saved == self.depth {
+            self.names.truncate(frame.name);
+            self.saved -= 1;
+        }
+        self.depth -= 1;
+    }
+
+    #[inline]
+    fn reserve(&mut self) {
+        if self.frames.len() <= self.depth + FEWEST_SPARE {
+            std::hint::cold_path();
+            self.frames.resize(2 * (self.depth + FEWEST_SPARE), Frame::default());
+        }
+    }
+
+    /// Lends an engine the frames: the top one's parent, the top one, and at most `room` spare ones.
+    #[inline]
+    pub fn lend(&mut self, room: usize) -> &mut [Frame] {
+        self.reserve();
+        let last = (self.depth + room.min(MOST_SPARE)).min(self.frames.len() - 1);
+        xsdjit_xml::tight::fit(&mut self.frames, last + 1);
+        &mut self.frames[self.depth - 1..=last]
+    }
+
+    /// Takes note of the frames that an engine left open.
+    #[inline]
+    pub fn grow(&mut self, pushed: usize) {
+        self.depth += pushed;
+    }
+
+    /// Copies the open names out of the window, which is about to move.
+    #[inline]
+    pub fn save_names(&mut self, window: &Window) {
+        while self.saved < self.depth {
+            self.saved += 1;
+            let frame = &mut self.frames[self.saved];
+            let name = in_window(frame, window);
+            frame.name = self.names.len();
+            self.names.push_str(name);
+        }
+    }
+
+    /// Whether the top element's name has been copied out of the window.
+    #[inline]
+    pub fn is_saved(&self) -> bool {
+        self.saved == self.depth
+    }
+
+    /// The name of the element at `depth`, as its start tag spells it.
+    #[inline(always)]
+    pub fn name<'a>(&'a self, window: &'a Window, depth: usize) -> &'a str {
+        let frame = &self.frames[depth];
+        if depth <= self.saved {
+            &self.names[frame.name..][..frame.name_len as usize]
+        } else {
+            in_window(frame, window)
+        }
+    }
+
+    /// Appends the names of the open elements and then those in the path `below`, less the middle of a very long list.
+    pub fn write_path(&self, window: &Window, below: &str, out: &mut String) {
+        let len = self.depth + below.bytes().filter(|&byte| byte == b'/').count();
+        let (head, tail) = if len > 2 * PATH_END { (PATH_END, len - PATH_END) } else { (len, len) };
+        let mut further = (self.depth..).zip(below.split('/'));
+        for depth in (1..=head).chain(tail + 1..=len) {
+            out.push_str(if depth == tail + 1 { "/.../" } else { "/" });
+            out.push_str(match depth <= self.depth {
+                true => self.name(window, depth),
+                false => further.find(|&(found, _)| found == depth).map_or("", |(_, name)| name),
+            });
+        }
+    }
+}
+
+#[inline(always)]
+fn in_window<'w>(frame: &Frame, window: &'w Window) -> &'w str {
+    &window.text()[frame.name - window.as_ptr().addr()..][..frame.name_len as usize]
+}
