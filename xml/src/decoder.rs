@@ -2,6 +2,9 @@
 //!
 //! Invariant: every character before the first fault reaches the text, and a fault's message depends only
 //! on the byte or character at which the text ends.
+//!
+//! The input may change while it is read, so it is never viewed as a `str`. All text, transcoded or not, goes through
+//! [`WindowText::append`], which checks its own copy.
 
 use encoding_rs::{DecoderResult, ISO_2022_JP};
 
@@ -22,13 +25,13 @@ enum Stage {
 }
 
 pub(super) struct Decoder {
-    /// Whether the input is UTF-8, whatever it declares. It outlasts a reset.
+    /// Whether the input is UTF-8, whatever it declares. A reset keeps this setting.
     pub is_decoded: bool,
     stage: Stage,
     encoding: Encoding,
     /// Present when the encoding is [`Encoding::Other`] or [`Encoding::Amended`].
     transcoder: Option<encoding_rs::Decoder>,
-    /// For the latter, the characters to replace.
+    /// The characters to replace, if the encoding is [`Encoding::Amended`].
     changes: Vec<(char, char)>,
     /// An unfinished signature or UTF-8 sequence.
     held: [u8; Signature::MAX_LEN],
@@ -166,11 +169,11 @@ impl Decoder {
         let appended = text.append(piece);
         taken += appended;
         if appended < piece.len() {
-            let rest = &piece[appended..];
-            check_unfinished(rest)?;
+            let rest = Refused::copy(&piece[appended..]);
+            rest.check_unfinished()?;
             if input.len() <= room {
-                self.held[..rest.len()].copy_from_slice(rest);
-                self.held_len = rest.len();
+                self.held[..rest.len].copy_from_slice(rest.bytes());
+                self.held_len = rest.len;
                 taken = input.len();
             }
         }
@@ -193,7 +196,7 @@ impl Decoder {
                 self.held_len = 0;
                 return Ok(index + 1);
             }
-            check_unfinished(&self.held[..self.held_len])?;
+            Refused::copy(&self.held[..self.held_len]).check_unfinished()?;
         }
         Ok(input.len())
     }
@@ -263,13 +266,14 @@ fn decode_single_bytes(encoding: Encoding, input: &[u8], out: &mut [u8]) -> (Dec
 /// Appends valid UTF-8, up to an illegal character.
 fn append_whole(utf8: &[u8], text: &mut WindowText) -> Result<(), Box<XmlError>> {
     let appended = text.append(utf8);
-    if appended < utf8.len() { check_unfinished(&utf8[appended..]) } else { Ok(()) }
+    if appended < utf8.len() { Refused::copy(&utf8[appended..]).check_unfinished() } else { Ok(()) }
 }
 
-/// Likewise, with some characters replaced.
+/// Appends transcoded text as [`append_whole`] does, but replaces the characters listed in `changes`.
 fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) -> Result<(), Box<XmlError>> {
     let mut start = 0;
-    for (at, given) in String::from_utf8_lossy(utf8).char_indices().filter(|(_, given)| !given.is_ascii()) {
+    let valid = utf8.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    for (at, given) in valid.char_indices().filter(|(_, given)| !given.is_ascii()) {
         if let Some((_, right)) = changes.iter().find(|change| change.0 == given) {
             append_whole(&utf8[start..at], text)?;
             append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
@@ -279,21 +283,41 @@ fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) 
     append_whole(&utf8[start..], text)
 }
 
-/// `rest` starts with what the text refused. That is a fault, unless it is a sequence that was cut.
-#[cold]
-fn check_unfinished(rest: &[u8]) -> Result<(), Box<XmlError>> {
-    let head = &rest[..rest.len().min(4)];
-    if let Some(found) = head.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
-        let message = format!("the character U+{:04X} is not allowed in XML", u32::from(found));
-        let hint = match found {
-            '\0' => "the input may be binary data, or UTF-16 without a byte-order mark",
-            _ => "remove it; XML 1.0 cannot hold it even as a character reference",
-        };
-        return Err(XmlError::malformed("xml-char", message).with_hint(hint));
+/// A private copy of the first bytes that the text refused, enough for one character.
+struct Refused {
+    head: [u8; 4],
+    len: usize,
+}
+
+impl Refused {
+    #[cold]
+    fn copy(rest: &[u8]) -> Self {
+        let (mut head, len) = ([0; 4], rest.len().min(4));
+        head[..len].copy_from_slice(&rest[..len]);
+        // The barrier keeps the compiler from reading `rest` in place of its copy.
+        Self { head: std::hint::black_box(head), len }
     }
-    match str::from_utf8(head) {
-        Err(error) if error.error_len().is_some() => Err(not_utf8(head[0])),
-        _ => Ok(()),
+
+    fn bytes(&self) -> &[u8] {
+        &self.head[..self.len]
+    }
+
+    /// Returns the error that these bytes cause, unless they are a UTF-8 sequence that more input can complete.
+    #[cold]
+    fn check_unfinished(&self) -> Result<(), Box<XmlError>> {
+        let head = self.bytes();
+        if let Some(found) = head.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+            let message = format!("the character U+{:04X} is not allowed in XML", u32::from(found));
+            let hint = match found {
+                '\0' => "the input may be binary data, or UTF-16 without a byte-order mark",
+                _ => "remove it; XML 1.0 cannot hold it even as a character reference",
+            };
+            return Err(XmlError::malformed("xml-char", message).with_hint(hint));
+        }
+        match str::from_utf8(head) {
+            Err(error) if error.error_len().is_some() => Err(not_utf8(head[0])),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -83,6 +83,15 @@ impl Encoding {
     }
 }
 
+/// How an entity is being decoded. The label in its declaration is checked against this.
+#[derive(Clone, Copy)]
+pub(super) struct Decoding {
+    /// The caller has already converted the input to UTF-8, so the label is ignored.
+    pub is_decoded: bool,
+    /// `None` if the label is about to decide the encoding.
+    pub encoding: Option<Encoding>,
+}
+
 /// What the first bytes of an entity say.
 #[derive(Clone, Copy)]
 pub(super) enum Signature {

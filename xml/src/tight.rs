@@ -23,6 +23,8 @@ pub fn fit<T: Clone>(buffer: &mut Vec<T>, capacity: usize) {
     {
         let mut fitted = Vec::new();
         fence(&mut || fitted = Vec::with_capacity(capacity));
+        // Unsafe code relies on the capacity, so it must be there even if the fence did not call its argument.
+        fitted.reserve_exact(capacity);
         fitted.extend(buffer.iter().take(capacity).cloned());
         *buffer = fitted;
     }

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::decoder::{Decoder, MIN_ROOM};
-use super::encoding::Encoding;
+use super::encoding::{Decoding, Encoding};
 use super::{Position, XmlError};
 use crate::simd::{Isa, WindowText};
 
@@ -135,9 +135,11 @@ impl Window {
         self.cursor
     }
 
+    /// Moves the cursor. Engines read from there without bounds checks, so this panics unless `at` is a character
+    /// boundary of the text.
     #[inline]
     pub fn set_cursor(&mut self, at: usize) {
-        debug_assert!(self.text().is_char_boundary(at));
+        assert!(self.text().is_char_boundary(at));
         self.cursor = at;
     }
 
@@ -195,8 +197,8 @@ impl Window {
         self.decoder.is_decoded = yes;
     }
 
-    pub(super) fn is_decoded(&self) -> bool {
-        self.decoder.is_decoded
+    pub(super) fn decoding(&self) -> Decoding {
+        Decoding { is_decoded: self.decoder.is_decoded, encoding: self.encoding() }
     }
 
     /// `None` while the declaration that may name it is still coming in.

@@ -3,9 +3,8 @@
 use xsdjit_base::chars::is_space;
 use xsdjit_base::wording::quoted;
 
-use super::Window;
 use super::XmlError;
-use super::encoding::check_label;
+use super::encoding::{Decoding, check_label};
 use super::scanner::{Lexed, Scanner, Stop};
 
 /// Recognizes at a glance the declarations of UTF-8 that most documents have. Returns the length, and
@@ -34,7 +33,9 @@ fn eat(rest: &mut &[u8], word: &str) -> bool {
 /// The encoding's label in the declaration that `text` starts with, be it of a document or an entity.
 pub(super) fn label(text: &str) -> Option<&str> {
     let mut scanner = Scanner::new(text, 0, 0);
-    scanner.eat("<?xml").ok()?.then_some(())?;
+    if !scanner.eat("<?xml").ok()? {
+        return None;
+    }
     pseudo_attribute(&mut scanner, "version").ok()?;
     Some(pseudo_attribute(&mut scanner, "encoding").ok()??.1)
 }
@@ -44,7 +45,9 @@ pub fn without_encoding(text: &str) -> Vec<u8> {
     let declared = || {
         let mut scanner = Scanner::new(text, 0, 0);
         scanner.eat("\u{FEFF}").ok()?;
-        scanner.eat("<?xml").ok()?.then_some(())?;
+        if !scanner.eat("<?xml").ok()? {
+            return None;
+        }
         pseudo_attribute(&mut scanner, "version").ok()??;
         let start = scanner.at;
         let (_, label) = pseudo_attribute(&mut scanner, "encoding").ok()??;
@@ -64,9 +67,9 @@ pub(super) fn is_next(scanner: &Scanner<'_>) -> Lexed<bool> {
     Ok(ahead.eat("<?xml")? && (is_space(ahead.peek()?) || ahead.peek()? == b'?'))
 }
 
-/// Consumes the declaration of a document, or else of an external entity, that is read through `window`.
+/// Consumes the declaration of a document, or else of an external entity.
 /// Returns whether it says that the document is standalone.
-pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, window: &Window) -> Lexed<bool> {
+pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, decoding: Decoding) -> Lexed<bool> {
     let wrong = |at, found, expected| {
         Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))))
     };
@@ -81,8 +84,8 @@ pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, window: &Windo
     }
     match pseudo_attribute(scanner, "encoding")? {
         Some((at, label)) if !is_label(label) => return Err(wrong(at, label, "the name of an encoding")),
-        Some(_) if window.is_decoded() => {}
-        Some((at, label)) => check_label(label, window.encoding()).map_err(|error| Stop::Fault(at, error))?,
+        Some(_) if decoding.is_decoded => {}
+        Some((at, label)) => check_label(label, decoding.encoding).map_err(|error| Stop::Fault(at, error))?,
         None if is_document => {}
         None => return Err(scanner.expected("an encoding in the text declaration")),
     }

@@ -86,7 +86,7 @@ impl Reader {
         }
         let mut scanner = self.scanner(window.text(), 0);
         let declaration = match xml_declaration::is_next(&scanner) {
-            Ok(true) => xml_declaration::parse(&mut scanner, false, &window),
+            Ok(true) => xml_declaration::parse(&mut scanner, false, window.decoding()),
             _ => Ok(false),
         };
         match (declaration, window.fault()) {

@@ -377,7 +377,7 @@ impl Reader {
     fn xml_declaration(&mut self, scanner: &mut Scanner<'_>, window: &Window) -> Lexed<Token> {
         if xml_declaration::is_next(scanner)? {
             self.clip(scanner);
-            self.is_standalone = xml_declaration::parse(scanner, true, window)?;
+            self.is_standalone = xml_declaration::parse(scanner, true, window.decoding())?;
         }
         self.state = State::Between;
         Ok(Token::Other)

@@ -88,12 +88,24 @@ macro_rules! with_vector {
     };
 }
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Portable {}
+    #[cfg(target_arch = "x86_64")]
+    impl Sealed for super::Sse2 {}
+    #[cfg(target_arch = "x86_64")]
+    impl Sealed for super::Avx2 {}
+}
+
 /// [`WIDTH`] bytes. Comparisons give `0xFF` in the lanes where they hold, and zero elsewhere.
 ///
 /// A value exists only if the CPU has the instructions, so only the constructors are unsafe. Code that
 /// is generic over this trait must be `#[inline(always)]` up to a [`Vector::outlined`] call or a
 /// function with the right `target_feature`; otherwise it is correct but slow.
-pub trait Vector: Copy + 'static {
+///
+/// The trait is sealed, because unsafe code turns the results of [`Vector::mask`] into offsets.
+pub trait Vector: sealed::Sealed + Copy + 'static {
     /// # Safety
     /// The CPU has this instruction set, and [`WIDTH`] bytes at `from` are readable.
     unsafe fn load(from: *const u8) -> Self;

@@ -1,7 +1,10 @@
 //! The one pass that every byte of a document takes: copy it, check that it is UTF-8 and a legal XML
 //! character, and count lines and characters.
 //!
-//! The check only says whether all of the input is good. Finding the place of a fault is left to plain code.
+//! The check only says whether all of the input is good. Scalar code then finds the position of an error.
+//!
+//! The input belongs to the caller, and a host may change it during the copy: Python, for example, lets other threads
+//! write to a `bytearray`. So every version checks and counts the bytes that it stored, and never rereads the input.
 
 use super::Isa;
 use super::window_scan::Tally;
@@ -13,14 +16,14 @@ pub(super) const SLACK: usize = 64;
 
 /// A version of the pass that this CPU can run.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Copier(Routine);
+pub(super) struct Copier(CopyFn);
 
 /// # Safety
-/// The CPU has the routine's instructions, and `to` is at least [`SLACK`] bytes longer than `from`.
-type Routine = unsafe fn(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally>;
+/// The CPU has the function's instructions, and `to` is at least [`SLACK`] bytes longer than `from`.
+type CopyFn = unsafe fn(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally>;
 
 impl Copier {
-    /// The fastest version. AVX-512 serves only here, so it counts as a part of AVX2 and has no level of its own.
+    /// The fastest version. AVX-512 is used only here, so it has no [`Isa`] of its own and is chosen with AVX2.
     pub fn best(isa: Isa) -> Self {
         #[cfg(target_arch = "x86_64")]
         if isa.level() == Level::Avx2 && x86::has_avx512() {
@@ -37,8 +40,8 @@ impl Copier {
         }
     }
 
-    /// Copies `from` to the start of `to`, and counts it; `None` unless it is whole XML `Char`s in UTF-8.
-    /// `after_cr` says that a CR precedes it.
+    /// Copies `from` to the start of `to`, and counts the copy's lines and characters. Returns `None` unless the
+    /// copy is complete XML `Char`s in UTF-8. `after_cr` says that a CR precedes the input.
     #[inline]
     pub fn copy(self, from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
         assert!(to.len() >= from.len() + SLACK);
@@ -52,12 +55,14 @@ fn copy_portable(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
     // Few enough bytes for their counts to fit in a byte.
     const RUN: usize = 192;
     to[..from.len()].copy_from_slice(from);
-    let Some((&first, rest)) = from.split_first() else { return Some(Tally::default()) };
+    // The barrier keeps the compiler from reading `from` in place of its copy.
+    let stored = std::hint::black_box(&to[..from.len()]);
+    let Some((&first, rest)) = stored.split_first() else { return Some(Tally::default()) };
     let is_control = |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r');
     let ends_line = |byte: u8, after_cr: bool| (byte == b'\r') | (byte == b'\n') & !after_cr;
     let (mut controls, mut all) = (u8::from(is_control(first)), first);
     let mut lines = usize::from(ends_line(first, after_cr));
-    for (run, preceding) in rest.chunks(RUN).zip(from.chunks(RUN)) {
+    for (run, preceding) in rest.chunks(RUN).zip(stored.chunks(RUN)) {
         let mut ends = 0u8;
         for (&byte, &before) in run.iter().zip(preceding) {
             controls |= u8::from(is_control(byte));
@@ -67,11 +72,11 @@ fn copy_portable(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
         lines += usize::from(ends);
     }
     let chars = if all.is_ascii() {
-        from.len()
+        stored.len()
     } else {
-        let text = simdutf8::basic::from_utf8(from).ok()?;
+        let text = simdutf8::basic::from_utf8(stored).ok()?;
         // U+FFFE and U+FFFF are EF BF BE and EF BF BF.
-        if memchr::memmem::find_iter(from, b"\xEF\xBF").any(|at| from[at + 2] >= 0xBE) {
+        if memchr::memmem::find_iter(stored, b"\xEF\xBF").any(|at| stored[at + 2] >= 0xBE) {
             return None;
         }
         text.chars().count()
@@ -81,22 +86,32 @@ fn copy_portable(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+    use std::time::{Duration, Instant};
+
     use proptest::prelude::*;
 
     use super::*;
     use xsdjit_base::chars::is_char;
 
-    fn check(from: &[u8], after_cr: bool) {
-        let expected = str::from_utf8(from).ok().filter(|text| text.chars().all(is_char)).map(|text| {
+    /// What a copy of `bytes` must return, worked out by the standard library.
+    fn reference(bytes: &[u8], after_cr: bool) -> Option<Tally> {
+        str::from_utf8(bytes).ok().filter(|text| text.chars().all(is_char)).map(|text| {
             let own = if after_cr { text.strip_prefix('\n').unwrap_or(text) } else { text };
             Tally {
                 lines: own.replace("\r\n", "\n").matches(['\r', '\n']).count(),
                 chars: text.chars().count(),
             }
-        });
-        for (index, copier) in
-            Isa::available().map(Copier::exactly).chain([Copier::best(Isa::best())]).enumerate()
-        {
+        })
+    }
+
+    fn versions() -> impl Iterator<Item = Copier> {
+        Isa::available().map(Copier::exactly).chain([Copier::best(Isa::best())])
+    }
+
+    fn check(from: &[u8], after_cr: bool) {
+        let expected = reference(from, after_cr);
+        for (index, copier) in versions().enumerate() {
             let mut to = vec![0xAA; from.len() + SLACK + 1];
             let found = copier.copy(from, &mut to[..from.len() + SLACK], after_cr);
             assert_eq!(found, expected, "version {index} on {from:x?}");
@@ -149,6 +164,40 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    #[cfg_attr(miri, ignore = "it races on purpose, as a host's threads can")]
+    fn the_verdict_is_about_the_copy_when_the_input_changes() {
+        let input: Vec<AtomicU8> = "é".repeat(400).bytes().map(AtomicU8::new).collect();
+        // The second bytes of characters in a full group, in a later block and in the tail.
+        let places = [1, 255, 769, 799];
+        let is_done = AtomicBool::new(false);
+        let mismatch = std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while !is_done.load(Relaxed) {
+                    for place in places {
+                        input[place].store(0xFF, Relaxed);
+                        input[place].store(0xA9, Relaxed);
+                    }
+                }
+            });
+            let mismatch = versions().position(|copier| {
+                let (start, mut to) = (Instant::now(), vec![0; input.len() + SLACK]);
+                while start.elapsed() < Duration::from_millis(150) {
+                    // SAFETY: the bytes are allocated and initialized. They change under the reference, which
+                    // is the breach by a host that the copy has to withstand.
+                    let from = unsafe { std::slice::from_raw_parts(input.as_ptr().cast(), input.len()) };
+                    if copier.copy(from, &mut to, false) != reference(&to[..input.len()], false) {
+                        return true;
+                    }
+                }
+                false
+            });
+            is_done.store(true, Relaxed);
+            mismatch
+        });
+        assert_eq!(mismatch, None, "this version judged other bytes than it stored");
     }
 
     proptest! {

@@ -3,7 +3,10 @@
 //! UTF-8 is checked by table look-ups on nibbles, after Keiser and Lemire's "Validating UTF-8 In Less Than
 //! One Instruction Per Byte". It is done here, and not by `simdutf8`, so that the same pass can refuse U+FFFE
 //! and U+FFFF and count characters. Nothing outside the input is read.
+//!
+//! Each input byte is loaded once, by [`Block::snapshot`]. Every check reads that register or the stored copy.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
 
@@ -65,6 +68,9 @@ trait Block: Copy {
     fn load(self, bytes: &[u8]) -> Self;
     /// Fewer than `LEN` bytes, then spaces.
     fn load_short(self, bytes: &[u8]) -> Self;
+    /// The same bytes, in a register whose origin the compiler cannot see. Without this, the compiler may load
+    /// the input a second time instead of keeping the register, because it assumes that the input is constant.
+    fn snapshot(self) -> Self;
     /// # Safety
     /// `LEN` bytes at `to` are writable.
     unsafe fn store(self, to: *mut u8);
@@ -88,6 +94,7 @@ trait Block: Copy {
     fn is_zero(self) -> bool;
 }
 
+/// What the blocks copied so far have shown.
 struct Pass<B> {
     faults: B,
     lines: usize,
@@ -96,7 +103,7 @@ struct Pass<B> {
 }
 
 impl<B: Block> Pass<B> {
-    /// Checks and counts what concerns ASCII.
+    /// Looks for forbidden control characters, and counts line ends.
     #[inline(always)]
     fn survey(&mut self, block: B) {
         self.faults = self.faults.or(block.controls());
@@ -124,22 +131,24 @@ impl<B: Block> Pass<B> {
         self.trailing += block.trailing_lanes().count_ones() as usize;
     }
 
-    /// Copies whole blocks that follow the block `before`, and returns the last one.
+    /// Copies and checks the whole blocks of `from`, which follow the block `before`. Returns the last block.
     ///
     /// # Safety
-    /// As many bytes at `to` are writable as `from` has.
+    /// `to` points to `from.len()` initialized bytes that may be read and written.
     #[inline(always)]
     unsafe fn group(&mut self, mut before: B, from: &[u8], to: *mut u8) -> B {
         let (mut all, mut last) = (before, before);
         for (index, bytes) in from.chunks_exact(B::LEN).enumerate() {
-            last = before.load(bytes);
+            last = before.load(bytes).snapshot();
             // SAFETY: the block lies within `from`.
             unsafe { last.store(to.add(index * B::LEN)) };
             self.survey(last);
             all = all.or(last);
         }
         if !all.is_ascii() {
-            for bytes in from.chunks_exact(B::LEN) {
+            // SAFETY: the caller vouches for these bytes, and nothing writes to them while the slice lives.
+            let stored = unsafe { std::slice::from_raw_parts(black_box(to), from.len()) };
+            for bytes in stored.chunks_exact(B::LEN) {
                 let block = before.load(bytes);
                 self.check_utf8(before, block);
                 before = block;
@@ -162,12 +171,11 @@ unsafe fn copy<B: Block>(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<T
         let mut before = B::spaces();
         let mut pass = Pass { faults: before.splat(0), lines: 0, trailing: 0, after_cr: after_cr.into() };
         for (index, group) in groups.iter().enumerate() {
-            // Otherwise the compiler gathers the stores into a `memcpy`, which is a second pass.
-            before = pass.group(before, group, black_box(to.add(index * GROUP)));
+            before = pass.group(before, group, to.add(index * GROUP));
         }
-        before = pass.group(before, blocks, black_box(to.add(from.len() - rest.len())));
-        // It ends with at least one space, which shows up a sequence that is cut short.
-        let last = before.load_short(tail);
+        before = pass.group(before, blocks, to.add(from.len() - rest.len()));
+        // The last block ends with at least one space, so a truncated UTF-8 sequence fails the check.
+        let last = before.load_short(tail).snapshot();
         last.store(to.add(from.len() - tail.len()));
         pass.survey(last);
         if !before.or(last).is_ascii() {
@@ -193,7 +201,7 @@ pub(super) unsafe fn copy_avx512(from: &[u8], to: &mut [u8], after_cr: bool) -> 
     unsafe { copy::<__m512i>(from, to, after_cr) }
 }
 
-/// Asking for VBMI also leaves out the early CPUs that lower their clock for AVX-512.
+/// Requiring VBMI also excludes the early CPUs that lower their clock for AVX-512.
 pub(super) fn has_avx512() -> bool {
     is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
@@ -210,6 +218,22 @@ macro_rules! methods {
             unsafe { $body }
         }
     )*};
+}
+
+#[target_feature(enable = "avx2")]
+#[inline]
+fn snapshot_avx2(mut block: __m256i) -> __m256i {
+    // SAFETY: the template is a comment, so no instruction runs.
+    unsafe { asm!("/* {0} */", inout(ymm_reg) block, options(pure, nomem, nostack, preserves_flags)) };
+    block
+}
+
+#[target_feature(enable = "avx512f")]
+#[inline]
+fn snapshot_avx512(mut block: __m512i) -> __m512i {
+    // SAFETY: the template is a comment, so no instruction runs.
+    unsafe { asm!("/* {0} */", inout(zmm_reg) block, options(pure, nomem, nostack, preserves_flags)) };
+    block
 }
 
 impl Block for __m256i {
@@ -236,6 +260,7 @@ impl Block for __m256i {
 
     methods! {
         fn load(self, bytes: &[u8]) -> Self { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
+        fn snapshot(self) -> Self { snapshot_avx2(self) }
         fn splat(self, byte: u8) -> Self { _mm256_set1_epi8(byte as i8) }
         fn or(self, other: Self) -> Self { _mm256_or_si256(self, other) }
         fn and(self, other: Self) -> Self { _mm256_and_si256(self, other) }
@@ -295,6 +320,7 @@ impl Block for __m512i {
         fn load_short(self, bytes: &[u8]) -> Self {
             _mm512_mask_loadu_epi8(self.splat(b' '), (1 << (bytes.len() % 64)) - 1, bytes.as_ptr().cast())
         }
+        fn snapshot(self) -> Self { snapshot_avx512(self) }
         fn splat(self, byte: u8) -> Self { _mm512_set1_epi8(byte as i8) }
         fn or(self, other: Self) -> Self { _mm512_or_si512(self, other) }
         fn and(self, other: Self) -> Self { _mm512_and_si512(self, other) }

@@ -77,7 +77,7 @@ impl WindowText {
         self.bytes.resize(len, 0);
     }
 
-    /// The length and counts of what precedes the first fault among bytes that have just been copied.
+    /// Returns the length and the counts of the legal text at the start of `range`, which has just been copied.
     #[cold]
     fn legal_prefix(&self, range: Range<usize>) -> (usize, Tally) {
         let valid = self.bytes[range.clone()].utf8_chunks().next().map_or("", |chunk| chunk.valid());
@@ -123,7 +123,10 @@ impl WindowText {
     }
 }
 
-/// `bytes` without a last UTF-8 sequence that is shorter than its first byte announces.
+/// Returns `bytes` without a last UTF-8 sequence that is shorter than its first byte announces.
+///
+/// This only chooses how much to copy. If the input changes afterwards, the copy's check finds the truncated
+/// sequence, and [`WindowText::legal_prefix`] cuts it off in the copy.
 #[inline(always)]
 fn whole_characters(bytes: &[u8]) -> &[u8] {
     match bytes {
