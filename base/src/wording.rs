@@ -8,7 +8,7 @@ use std::io;
 const SHOWN: usize = 80;
 /// Longer texts get no suggestion.
 const COMPARED: usize = 128;
-/// The most edits that still count as a slip.
+/// The most edits that still count as a typo.
 const EDITS: usize = 3;
 
 /// The cause of an I/O error, in the style of our messages.
@@ -38,7 +38,7 @@ pub fn quoted(text: &str) -> String {
     out
 }
 
-/// The candidate that `found` is most likely a slip for: one that differs in case, or by about one
+/// Returns the candidate that `found` is most likely a typo for: one that differs in case, or by about one
 /// edit in three characters. Ties go to the least in byte order, so the candidates' order is irrelevant.
 pub fn nearest<'a>(found: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let (mut folded, mut other) = (Vec::new(), Vec::new());
@@ -59,28 +59,41 @@ pub fn nearest<'a>(found: &str, candidates: impl IntoIterator<Item = &'a str>) -
         .map(|(_, candidate)| candidate)
 }
 
-/// Puts `text` into `out` in lower case; false if it is too long to compare.
+/// Puts `text` into `out` in lower case. Returns false if it is too long to compare.
 fn fold(text: &str, out: &mut Vec<char>) -> bool {
     out.clear();
     out.extend(text.chars().flat_map(char::to_lowercase).take(COMPARED + 1));
     out.len() <= COMPARED
 }
 
-/// The insertions, deletions, replacements and swaps of neighbours from `a` to `b`, if at most `allowed`.
+/// Counts the insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. Returns `None`
+/// if there are more than `allowed`.
+///
+/// `strsim` takes quadratic time and has no cutoff, so it sees only the parts that differ, and only of texts that
+/// have nearly the same characters.
 fn distance(a: &[char], b: &[char], allowed: usize) -> Option<usize> {
-    let common = a.iter().zip(b).take_while(|(x, y)| x == y).count();
-    let (a, b) = (&a[common..], &b[common..]);
-    if a.is_empty() || b.is_empty() {
-        return Some(a.len() + b.len()).filter(|&edits| edits <= allowed);
+    let prefix = a.iter().zip(b).take_while(|(x, y)| x == y).count();
+    let (a, b) = (&a[prefix..], &b[prefix..]);
+    let suffix = a.iter().rev().zip(b.iter().rev()).take_while(|(x, y)| x == y).count();
+    let (a, b) = (&a[..a.len() - suffix], &b[..b.len() - suffix]);
+    if surplus(a, b) > allowed || surplus(b, a) > allowed {
+        return None;
     }
-    let left = allowed.checked_sub(1)?;
-    let swapped = a.len() > 1 && b.len() > 1 && a[0] == b[1] && a[1] == b[0];
-    [(1, 1), (1, 0), (0, 1)]
-        .into_iter()
-        .chain(swapped.then_some((2, 2)))
-        .filter_map(|(i, j)| distance(&a[i..], &b[j..], left))
-        .min()
-        .map(|edits| edits + 1)
+    let edits = strsim::osa_distance(&String::from_iter(a), &String::from_iter(b));
+    (edits <= allowed).then_some(edits)
+}
+
+/// A lower bound on the characters of `a` that have no partner in `b`, each of which takes an edit.
+fn surplus(a: &[char], b: &[char]) -> usize {
+    let mut partners = [0_u8; 128];
+    b.iter().for_each(|&c| partners[c as usize % 128] += 1);
+    let mut surplus = 0;
+    for &c in a {
+        let left = &mut partners[c as usize % 128];
+        surplus += usize::from(*left == 0);
+        *left = left.saturating_sub(1);
+    }
+    surplus
 }
 
 #[cfg(test)]

@@ -4,8 +4,12 @@
 //! reference is percent-decoded first, and taken literally if only that names a file.
 
 use std::fmt;
-
 use std::path::{Component, Path, PathBuf};
+
+use iri_string::types::{UriAbsoluteStr, UriReferenceStr};
+use percent_encoding::{
+    AsciiSet, NON_ALPHANUMERIC, percent_decode, percent_encode_byte, utf8_percent_encode,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Location {
@@ -31,11 +35,13 @@ impl Location {
             },
             (None, _) if reference.is_empty() => self.clone(),
             (None, Self::File(base)) => Self::File(join_path(base, reference)),
-            (None, Self::Url(base)) => Self::Url(join_url(base, reference)),
+            (None, Self::Url(base)) => {
+                Self::Url(join_url(base, reference).unwrap_or_else(|| reference.to_owned()))
+            }
         }
     }
 
-    /// The same for every path to one file.
+    /// Returns a location that is equal for all paths to one file, symbolic links included.
     pub fn identity(&self) -> Self {
         match self {
             Self::File(path) => Self::File(path.canonicalize().unwrap_or_else(|_| normalize(path))),
@@ -43,7 +49,7 @@ impl Location {
         }
     }
 
-    /// The same for every spelling of one path, without asking the file system.
+    /// Returns a location that is equal for all spellings of one path, without asking the file system.
     pub fn normalized(&self) -> Self {
         match self {
             Self::File(path) => Self::File(normalize(path)),
@@ -73,27 +79,21 @@ impl fmt::Display for Location {
     }
 }
 
-/// Decodes `%XX`, and takes any other percent sign for itself. The bytes in `kept` stay escaped, in upper case.
+/// Decodes `%XX`, and takes any other percent sign literally. The bytes in `kept` stay escaped, in upper case.
 pub(crate) fn percent_decode_except(text: &str, kept: &[u8]) -> String {
     let mut bytes = Vec::with_capacity(text.len());
-    let mut rest = text.as_bytes();
-    while let [first, tail @ ..] = rest {
-        let digit = |index: usize| tail.get(index).and_then(|&byte| char::from(byte).to_digit(16));
-        let (byte, length) = match (first, digit(0), digit(1)) {
-            (b'%', Some(high), Some(low)) => ((high * 16 + low) as u8, 3),
-            _ => (*first, 1),
-        };
-        if *first == b'%' && kept.contains(&byte) {
-            bytes.extend(format!("%{byte:02X}").bytes());
-        } else {
-            bytes.push(byte);
+    // Each piece but the first starts with a percent sign, so it holds at most one escape.
+    for piece in text.as_bytes().chunk_by(|_, &next| next != b'%') {
+        let mut decoded = percent_decode(piece).peekable();
+        if let Some(byte) = decoded.next_if(|byte| piece[0] == b'%' && kept.contains(byte)) {
+            bytes.extend(percent_encode_byte(byte).bytes());
         }
-        rest = &rest[length..];
+        bytes.extend(decoded);
     }
     String::from_utf8(bytes).unwrap_or_else(|_| text.to_owned())
 }
 
-/// One letter before a colon is a drive, not a scheme.
+/// Returns the scheme of a URL. One letter before a colon is a Windows drive, not a scheme.
 fn scheme(reference: &str) -> Option<&str> {
     let (scheme, _) = reference.split_once(':')?;
     let valid = scheme.len() > 1
@@ -152,47 +152,52 @@ fn normalize(path: &Path) -> PathBuf {
     out
 }
 
-/// RFC 3986, section 5.2, for a reference without a scheme.
-fn join_url(base: &str, reference: &str) -> String {
-    let (reference, query) = reference.split_at(reference.find(['?', '#']).unwrap_or(reference.len()));
-    if reference.is_empty() {
-        let ends: &[char] = if query.starts_with('?') { &['?', '#'] } else { &['#'] };
-        return format!("{}{query}", base.split(ends).next().unwrap_or(base));
+/// Resolves a reference without a scheme by RFC 3986, section 5.2.
+///
+/// Schemas name URLs with spaces, non-ASCII characters and stray percent signs, and catalogs and resolvers match them
+/// as they are written. `iri-string` accepts only strict URIs, so both texts are escaped for it and the result is
+/// unescaped again.
+fn join_url(base: &str, reference: &str) -> Option<String> {
+    /// Everything that plays no part in resolution.
+    const OPAQUE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'?').remove(b'.');
+    let escape = |text| utf8_percent_encode(text, OPAQUE).to_string();
+
+    let (scheme, base) = split_before(base, &['#']).0.split_once(':')?;
+    let (path, suffix) = split_before(reference, &['?', '#']);
+    let (path, (query, fragment)) = (path.replace('\\', "/"), split_before(suffix, &['#']));
+    if path.starts_with("//") {
+        return Some(format!("{scheme}:{path}{suffix}"));
     }
-    let reference = reference.replace('\\', "/");
-    let base = base.split(['?', '#']).next().unwrap_or(base);
-    let after_scheme = base.find(':').map_or(0, |colon| colon + 1);
-    if reference.starts_with("//") {
-        return format!("{}{reference}{query}", &base[..after_scheme]);
-    }
-    let authority = base[after_scheme..].strip_prefix("//");
-    let (origin, path) =
-        base.split_at(after_scheme + authority.map_or(0, |rest| 2 + rest.find('/').unwrap_or(rest.len())));
-    let mut segments = Vec::new();
-    if !reference.starts_with('/') {
-        segments.extend(path.split('/'));
-        segments.pop();
-        if segments.is_empty() && authority.is_some() {
-            segments.push("");
-        }
-    }
-    for segment in reference.split('/') {
-        match segment {
-            "." => {}
-            ".." if segments == [""] => {}
-            ".." => drop(segments.pop()),
-            _ => segments.push(segment),
-        }
-    }
-    if names_folder(&reference) && !reference.ends_with('/') {
-        segments.push("");
-    }
-    format!("{origin}{}{query}", segments.join("/"))
+    // A base such as `mem:a/b.xsd` borrows a host and a root, so that `..` cannot make its path absolute.
+    let root = match base.as_bytes() {
+        [b'/', b'/', ..] => "x:",
+        [b'/', ..] => "x://host",
+        _ => "x://host/",
+    };
+    // The base keeps its own `.` and `..` segments. Escaping leaves no `~`, so that can stand in for their dots.
+    let base = format!("{root}{}", escape(base).replace('.', "~"));
+    let relative = escape(&path) + &escape(query);
+    let target = UriReferenceStr::new(&relative).ok()?.resolve_against(UriAbsoluteStr::new(&base).ok()?);
+    let target = target.to_string().replace('~', ".");
+    let target =
+        target.strip_prefix(if path.starts_with('/') { root.trim_end_matches('/') } else { root })?;
+    Some(format!("{scheme}:{}{fragment}", percent_decode(target.as_bytes()).decode_utf8().ok()?))
+}
+
+/// Splits `text` in front of the first of `marks`, or at its end.
+fn split_before<'a>(text: &'a str, marks: &[char]) -> (&'a str, &'a str) {
+    text.split_at(text.find(marks).unwrap_or(text.len()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn chosen_bytes_stay_escaped() {
+        assert_eq!(percent_decode_except("a/%2f%20%C3%A9%%4", b"%/"), "a/%2F é%25%254");
+        assert_eq!(percent_decode_except("%FF%20", b""), "%FF%20");
+    }
 
     #[test]
     fn references_resolve_against_their_base() {
@@ -211,6 +216,15 @@ mod tests {
             ("http://h/a/b.xsd", "/c.xsd", "http://h/c.xsd"),
             ("http://h/a/b.xsd", "//g/c.xsd", "http://g/c.xsd"),
             ("mem:b.xsd", "./c.xsd", "mem:c.xsd"),
+            ("mem:a/b.xsd", "../../c.xsd", "mem:c.xsd"),
+            ("mem:a/b.xsd", "/c.xsd", "mem:/c.xsd"),
+            ("jar:file:/x.jar!/a/b.xsd", "../c.xsd", "jar:file:/x.jar!/c.xsd"),
+            (
+                "http://[::1]:80/~é/b.xsd#x",
+                "d\\50% off%2e.xsd#a#b",
+                "http://[::1]:80/~é/d/50% off%2e.xsd#a#b",
+            ),
+            ("http://h/a/../d/b.xsd", "c.xsd", "http://h/a/../d/c.xsd"),
             ("a/d/b.xsd", ".", "a/d/"),
             ("a/d/b.xsd", "..", "a/"),
             ("http://h/a/d/b.xsd", "..", "http://h/a/"),
