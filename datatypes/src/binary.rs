@@ -1,32 +1,55 @@
-//! `hexBinary` and `base64Binary`.
-//!
-//! Each function takes collapsed text, writes its canonical spelling as the key, and returns the
-//! number of octets. On failure the key is left unfinished.
+//! The lexical rules of `hexBinary` and `base64Binary`, for the full check, the streaming check and the scanners.
 
 use super::key::END;
 
+/// Whether `byte` is in the base64 alphabet. There are no branches, so loops over it are vectorized.
+#[inline(always)]
+pub(crate) fn is_base64_digit(byte: u8) -> bool {
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'/') < 11) | (byte == b'+')
+}
+
+/// Returns the octets that so many hexadecimal digits stand for, or `None` if their number is odd.
+#[inline(always)]
+pub fn hex_octets(digits: u64) -> Option<u64> {
+    digits.is_multiple_of(2).then_some(digits / 2)
+}
+
+/// Returns the octets that so many base64 digits stand for, given the last digit and the number of `=` after it.
+/// Returns `None` if the padding is wrong.
+#[inline(always)]
+pub fn base64_octets(digits: u64, last_digit: u8, padding: u64) -> Option<u64> {
+    // The bits that padding leaves over must be zero, so that each value has one spelling.
+    let is_padded = match padding {
+        0 => true,
+        1 => b"AEIMQUYcgkosw048".contains(&last_digit),
+        2 => b"AQgw".contains(&last_digit),
+        _ => false,
+    };
+    (is_padded && (digits + padding).is_multiple_of(4)).then_some(digits * 3 / 4)
+}
+
+/// Checks collapsed `text`, appends its canonical spelling to `key`, and returns the number of octets.
 pub(crate) fn hex(text: &str, key: &mut Vec<u8>) -> Option<usize> {
     key.extend(text.bytes().map(|byte| byte.to_ascii_uppercase()));
     key.push(END);
-    let is_hex = text.bytes().fold(true, |all, byte| all & byte.is_ascii_hexdigit());
-    (is_hex && text.len().is_multiple_of(2)).then_some(text.len() / 2)
+    if !text.bytes().fold(true, |all, byte| all & byte.is_ascii_hexdigit()) {
+        return None;
+    }
+    Some(hex_octets(text.len() as u64)? as usize)
 }
 
+/// Does for base64 what [`hex`] does. After a failure the key is incomplete.
 pub(crate) fn base64(text: &str, key: &mut Vec<u8>) -> Option<usize> {
     let start = key.len();
     for word in text.split(' ') {
         key.extend_from_slice(word.as_bytes());
     }
-    let all = &key[start..];
-    // The bits that padding leaves over must be zero, so each value has one spelling.
-    let data = match all {
-        [.., b'A' | b'Q' | b'g' | b'w', b'=', b'='] => &all[..all.len() - 2],
-        [.., last, b'='] if b"AEIMQUYcgkosw048".contains(last) => &all[..all.len() - 1],
-        _ => all,
-    };
-    let is_digit = |byte: &u8| byte.is_ascii_alphanumeric() | (*byte == b'+') | (*byte == b'/');
-    let is_valid = all.len().is_multiple_of(4) && data.iter().fold(true, |all, byte| all & is_digit(byte));
-    let octets = data.len() * 3 / 4;
+    let padding = key[start..].iter().rev().take_while(|&&byte| byte == b'=').count();
+    let digits = &key[start..key.len() - padding];
+    if !digits.iter().fold(true, |all, &byte| all & is_base64_digit(byte)) {
+        return None;
+    }
+    let octets = base64_octets(digits.len() as u64, digits.last().copied().unwrap_or(0), padding as u64)?;
     key.push(END);
-    is_valid.then_some(octets)
+    Some(octets as usize)
 }

@@ -1,4 +1,7 @@
-//! The eight date and time types, as points on one time line.
+//! The eight date and time types: their parser, the rules of the calendar, and their order.
+//!
+//! [`DateFields`] is a value as it is written, and [`Moment`] is its place on the time line. The runtime's vector
+//! scanner recognizes the common spellings without parsing them, and takes the lengths of months from here.
 //!
 //! XSD 1.0 has no year 0000: -0001 is followed by 0001. Leap years go by the year as it is written, as in
 //! the specification's `maximumDayInMonthFor`, so -0004 is one.
@@ -6,7 +9,6 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::decimal::split_digits;
 use super::integer::Integer;
 use super::{Builtin, key};
 
@@ -28,126 +30,253 @@ pub struct Moment<'a> {
     zoned: bool,
 }
 
-/// What is wrong with a text that has the right shape, or `None` if the shape is wrong.
-pub(crate) type Flaw = Option<&'static str>;
+/// Why a text is not a value of its type: a field that is out of range, or `None` if the syntax is wrong.
+pub type Flaw = Option<&'static str>;
 
-/// `year` is taken modulo 400.
-fn days_in_month(year: i64, month: i64) -> i64 {
+/// Whether February has 29 days. Only the year's remainder modulo 400 matters, and not its sign.
+#[inline(always)]
+pub const fn is_leap_year(year: u32) -> bool {
+    year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400))
+}
+
+/// The length of a month, where January is 1. It is zero for a number that is no month.
+#[inline]
+pub const fn days_in_month(month: u8, is_leap_year: bool) -> u8 {
     match month {
-        2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year == 0)),
+        2 => 28 + is_leap_year as u8,
         4 | 6 | 9 | 11 => 30,
-        _ => 31,
+        1..=12 => 31,
+        _ => 0,
     }
 }
 
-/// The days from the start of year 0 to the start of `month`, from 1, in `year`.
-pub(crate) fn days_before(year: &Integer, month: i64) -> Integer {
+/// Counts the days from the start of year 0 to the start of `month` in `year`.
+pub(crate) fn days_before(year: &Integer, month: u8) -> Integer {
     let (cycles, year) = year.div_rem(400);
     let leap_days = (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-    let in_year: i64 = (1..month).map(|month| days_in_month(year, month)).sum();
+    let is_leap = is_leap_year(year as u32);
+    let in_year: i64 = (1..month).map(|month| i64::from(days_in_month(month, is_leap))).sum();
     cycles.mul_add(DAYS_PER_CYCLE, &Integer::Small(year * 365 + leap_days + in_year))
 }
 
-/// The text that is still to be read.
-struct Fields<'a>(&'a str);
+/// The fields of a date or time as they are written. A field that the type lacks is `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DateFields<'a> {
+    pub year: Option<Year<'a>>,
+    pub month: Option<u8>,
+    pub day: Option<u8>,
+    pub time: Option<TimeOfDay<'a>>,
+    /// The minutes by which the time zone is ahead of UTC.
+    pub offset_minutes: Option<i16>,
+}
 
-impl<'a> Fields<'a> {
-    fn eat(&mut self, mark: &str) -> bool {
-        self.0.strip_prefix(mark).map(|rest| self.0 = rest).is_some()
+/// A year, which may have any number of digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Year<'a> {
+    pub is_negative: bool,
+    /// Four or more.
+    pub digits: &'a str,
+}
+
+/// A time from 00:00:00 to 24:00:00.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TimeOfDay<'a> {
+    pub hour: u8,
+    pub minute: u8,
+    pub second: u8,
+    /// The digits after the point, without trailing zeros.
+    pub fraction: &'a str,
+}
+
+impl Year<'_> {
+    /// Returns the year as a number, if its magnitude fits.
+    #[inline(always)]
+    pub fn to_i64(self) -> Option<i64> {
+        let magnitude = match self.digits.as_bytes() {
+            digits @ [_, _, _, _] => number(digits).into(),
+            _ => self.digits.parse::<i64>().ok()?,
+        };
+        Some(if self.is_negative { -magnitude } else { magnitude })
     }
 
-    fn digits(&mut self) -> &'a str {
-        let digits;
-        (digits, self.0) = split_digits(self.0);
-        digits
-    }
-
-    /// Two digits after `mark`.
-    fn pair(&mut self, mark: &str) -> Result<i64, Flaw> {
-        match (self.eat(mark), self.digits().as_bytes()) {
-            (true, [tens, ones]) => Ok(i64::from((tens - b'0') * 10 + (ones - b'0'))),
-            _ => Err(None),
-        }
-    }
-
-    fn year(&mut self) -> Result<Integer, Flaw> {
-        let (negative, digits) = (self.eat("-"), self.digits());
-        ensure(digits.len() >= 4, None)?;
-        ensure(digits.len() == 4 || !digits.starts_with('0'), None)?;
-        ensure(digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
-        let year = Integer::parse(digits);
-        Ok(if negative { year.negated() } else { year })
-    }
-
-    /// The seconds since midnight, and their fraction.
-    fn time(&mut self, mark: &str) -> Result<(i64, &'a str), Flaw> {
-        let (hour, minute, second) = (self.pair(mark)?, self.pair(":")?, self.pair(":")?);
-        let fraction = if self.eat(".") { self.digits() } else { "0" };
-        ensure(!fraction.is_empty(), None)?;
-        let fraction = fraction.trim_end_matches('0');
-        let ends_day = (hour, minute, second, fraction) == (24, 0, 0, "");
-        ensure(hour < 24 || ends_day, Some("the time is past 24:00:00"))?;
-        ensure(minute < 60 && second < 60, Some("minutes and seconds run from 00 to 59"))?;
-        Ok((hour * 3600 + minute * 60 + second, fraction))
-    }
-
-    /// The zone's lead on UTC in seconds.
-    fn zone(&mut self) -> Result<Option<i64>, Flaw> {
-        if self.0.is_empty() {
-            return Ok(None);
-        }
-        if self.eat("Z") {
-            return Ok(Some(0));
-        }
-        let (mark, sign) = if self.0.starts_with('-') { ("-", -1) } else { ("+", 1) };
-        let (hours, minutes) = (self.pair(mark)?, self.pair(":")?);
-        let seconds = hours * 3600 + minutes * 60;
-        ensure(minutes < 60 && seconds <= MAX_ZONE, Some("time zones run from -14:00 to +14:00"))?;
-        Ok(Some(sign * seconds))
+    fn is_leap(self) -> bool {
+        // 10,000 is a multiple of 400, so the last four digits decide.
+        self.digits.as_bytes().last_chunk::<4>().is_some_and(|digits| is_leap_year(number(digits)))
     }
 }
 
-fn ensure(holds: bool, flaw: Flaw) -> Result<(), Flaw> {
-    if holds { Ok(()) } else { Err(flaw) }
+/// The digits of a fraction of a second that nanoseconds can hold.
+pub const NANOSECOND_DIGITS: usize = 9;
+
+/// Converts the digits of a fraction of a second to nanoseconds, and drops any that are finer.
+#[inline]
+pub fn nanoseconds(fraction: &str) -> u32 {
+    if fraction.is_empty() {
+        return 0;
+    }
+    let digits = &fraction.as_bytes()[..fraction.len().min(NANOSECOND_DIGITS)];
+    number(digits) * 10_u32.pow((NANOSECOND_DIGITS - digits.len()) as u32)
 }
 
-impl<'a> Moment<'a> {
+/// The value of at most nine decimal digits.
+#[inline(always)]
+fn number(digits: &[u8]) -> u32 {
+    digits.iter().fold(0, |number, digit| 10 * number + u32::from(digit & 0xF))
+}
+
+impl<'a> DateFields<'a> {
+    /// Parses and checks normalized `text`. `primitive` is one of the eight date and time types.
+    #[inline]
     pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+        Parser::<true> { text, at: 0 }.fields(primitive)
+    }
+
+    /// Parses a text that has been validated already, without checking it again. For an invalid text the result
+    /// is meaningless.
+    #[inline(always)]
+    pub fn of_valid(primitive: Builtin, text: &'a str) -> Option<Self> {
+        Parser::<false> { text, at: 0 }.fields(primitive).ok()
+    }
+}
+
+/// The parser for all eight types. Without `CHECKS`, the compiler removes every test that valid text passes.
+struct Parser<'a, const CHECKS: bool> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a, const CHECKS: bool> Parser<'a, CHECKS> {
+    #[inline(always)]
+    fn fields(mut self, primitive: Builtin) -> Result<DateFields<'a>, Flaw> {
         use Builtin::{Date, DateTime, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
-        let mut fields = Fields(text);
         let year = match primitive {
-            DateTime | Date | GYearMonth | GYear => fields.year()?,
-            _ => Integer::Small(REFERENCE_YEAR),
+            DateTime | Date | GYearMonth | GYear => Some(self.year()?),
+            _ => None,
         };
         // The second edition withdrew the form `--MM--` of gMonth.
         let month = match primitive {
-            DateTime | Date | GYearMonth => fields.pair("-")?,
-            GMonthDay | GMonth => fields.pair("--")?,
-            _ => 1,
+            DateTime | Date | GYearMonth => Some(self.pair("-")?),
+            GMonthDay | GMonth => Some(self.pair("--")?),
+            _ => None,
         };
         let day = match primitive {
-            DateTime | Date | GMonthDay => fields.pair("-")?,
-            GDay => fields.pair("---")?,
-            _ => 1,
+            DateTime | Date | GMonthDay => Some(self.pair("-")?),
+            GDay => Some(self.pair("---")?),
+            _ => None,
         };
-        let (time, fraction) = match primitive {
-            DateTime => fields.time("T")?,
-            // With no date to move on, 24:00:00 is 00:00:00.
-            Time => fields.time("").map(|(time, fraction)| (time % i64::from(SECONDS_PER_DAY), fraction))?,
-            _ => (0, ""),
+        let time = match primitive {
+            DateTime => Some(self.time("T")?),
+            Time => Some(self.time("")?),
+            _ => None,
         };
-        let zone = fields.zone()?;
-        ensure(fields.0.is_empty(), None)?;
-        ensure((1..=12).contains(&month), Some("months run from 01 to 12"))?;
-        ensure(
-            (1..=days_in_month(year.div_rem(400).1, month)).contains(&day),
-            Some("the month has no such day"),
-        )?;
+        let offset_minutes = self.zone()?;
+        if CHECKS {
+            Self::ensure(self.at == self.text.len(), None)?;
+            // Without a year, `--02-29` exists.
+            let days = days_in_month(month.unwrap_or(1), month == Some(2) && year.is_none_or(Year::is_leap));
+            Self::ensure(days != 0, Some("months run from 01 to 12"))?;
+            Self::ensure((1..=days).contains(&day.unwrap_or(1)), Some("the month has no such day"))?;
+        }
+        Ok(DateFields { year, month, day, time, offset_minutes })
+    }
+
+    #[inline(always)]
+    fn ensure(holds: bool, flaw: Flaw) -> Result<(), Flaw> {
+        if holds || !CHECKS { Ok(()) } else { Err(flaw) }
+    }
+
+    #[inline(always)]
+    fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    #[inline(always)]
+    fn eat(&mut self, mark: u8) -> bool {
+        let is_next = self.peek() == Some(mark);
+        if is_next {
+            self.at += 1;
+        }
+        is_next
+    }
+
+    /// Reads a run of `least` or more digits.
+    #[inline(always)]
+    fn digits(&mut self, least: usize) -> Result<&'a str, Flaw> {
+        let start = self.at;
+        self.at += if CHECKS { 0 } else { least };
+        while self.peek().is_some_and(|byte| byte.is_ascii_digit()) {
+            self.at += 1;
+        }
+        Self::ensure(self.at - start >= least, None)?;
+        self.text.get(start..self.at).ok_or(None)
+    }
+
+    /// Reads `mark` and exactly two digits.
+    #[inline(always)]
+    fn pair(&mut self, mark: &str) -> Result<u8, Flaw> {
+        let field = self.text.as_bytes().get(self.at..self.at + mark.len() + 2).ok_or(None)?;
+        self.at += field.len();
+        let (found, digits) = field.split_at(mark.len());
+        let is_whole = !self.peek().is_some_and(|byte| byte.is_ascii_digit());
+        Self::ensure(found == mark.as_bytes() && digits.iter().all(u8::is_ascii_digit) && is_whole, None)?;
+        Ok(number(digits) as u8)
+    }
+
+    #[inline(always)]
+    fn year(&mut self) -> Result<Year<'a>, Flaw> {
+        let (is_negative, digits) = (self.eat(b'-'), self.digits(4)?);
+        Self::ensure(digits.len() == 4 || !digits.starts_with('0'), None)?;
+        Self::ensure(digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
+        Ok(Year { is_negative, digits })
+    }
+
+    #[inline(always)]
+    fn time(&mut self, mark: &str) -> Result<TimeOfDay<'a>, Flaw> {
+        let (hour, minute, second) = (self.pair(mark)?, self.pair(":")?, self.pair(":")?);
+        let fraction = if self.eat(b'.') { self.digits(1)?.trim_end_matches('0') } else { "" };
+        let ends_day = hour == 24 && minute == 0 && second == 0 && fraction.is_empty();
+        Self::ensure(hour < 24 || ends_day, Some("the time is past 24:00:00"))?;
+        Self::ensure(minute < 60 && second < 60, Some("minutes and seconds run from 00 to 59"))?;
+        Ok(TimeOfDay { hour, minute, second, fraction })
+    }
+
+    /// Reads the time zone, if there is one, as minutes ahead of UTC.
+    #[inline(always)]
+    fn zone(&mut self) -> Result<Option<i16>, Flaw> {
+        if self.peek().is_none() {
+            return Ok(None);
+        }
+        if self.eat(b'Z') {
+            return Ok(Some(0));
+        }
+        let is_behind = self.eat(b'-');
+        let hours = if is_behind { self.pair("")? } else { self.pair("+")? };
+        let minutes = self.pair(":")?;
+        let offset = 60 * i16::from(hours) + i16::from(minutes);
+        let is_in_range = minutes < 60 && 60 * i64::from(offset) <= MAX_ZONE;
+        Self::ensure(is_in_range, Some("time zones run from -14:00 to +14:00"))?;
+        Ok(Some(if is_behind { -offset } else { offset }))
+    }
+}
+
+impl<'a> Moment<'a> {
+    /// Parses normalized `text`, and places it on the time line.
+    pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+        let DateFields { year, month, day, time, offset_minutes } = DateFields::parse(primitive, text)?;
+        let year = match year {
+            Some(Year { is_negative: true, digits }) => Integer::parse(digits).negated(),
+            Some(Year { is_negative: false, digits }) => Integer::parse(digits),
+            None => Integer::Small(REFERENCE_YEAR),
+        };
+        let TimeOfDay { hour, minute, second, fraction } = time.unwrap_or_default();
+        // A time has no next day to move on to, so its 24:00:00 is 00:00:00.
+        let hour = if day.is_some() { hour } else { hour % 24 };
+        let minutes = 60 * i64::from(hour) + i64::from(minute) - i64::from(offset_minutes.unwrap_or(0));
 
         let year_zero = if year.signum() < 0 { 366 } else { 0 };
-        let days = days_before(&year, month).plus(day - 1 + year_zero);
-        let seconds = days.mul_add(SECONDS_PER_DAY, &Integer::Small(time - zone.unwrap_or(0)));
-        Ok(Self { seconds, fraction: fraction.into(), zoned: zone.is_some() })
+        let days = days_before(&year, month.unwrap_or(1)).plus(i64::from(day.unwrap_or(1)) - 1 + year_zero);
+        let seconds = days.mul_add(SECONDS_PER_DAY, &Integer::Small(60 * minutes + i64::from(second)));
+        Ok(Self { seconds, fraction: fraction.into(), zoned: offset_minutes.is_some() })
     }
 
     /// The partial order of section 3.2.7.4: a value without a zone is before or after one with a zone
@@ -168,5 +297,50 @@ impl<'a> Moment<'a> {
         out.push(self.zoned.into());
         self.seconds.write_key(out);
         key::text(&self.fraction, out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn fields_are_as_written() {
+        let expected = DateFields {
+            year: Some(Year { is_negative: true, digits: "12000" }),
+            month: Some(2),
+            day: Some(29),
+            time: Some(TimeOfDay { hour: 23, minute: 5, second: 9, fraction: "025" }),
+            offset_minutes: Some(-210),
+        };
+        assert_eq!(DateFields::parse(Builtin::DateTime, "-12000-02-29T23:05:09.02500-03:30"), Ok(expected));
+        assert_eq!(["", "025", "1234567891"].map(nanoseconds), [0, 25_000_000, 123_456_789]);
+    }
+
+    proptest! {
+        #[test]
+        fn valid_text_reads_the_same_without_checks(
+            year in "-?[1-9][0-9]{3,6}",
+            month in "0[1-9]|1[0-2]",
+            day in "[01][1-9]|2[0-8]",
+            time in r"[01][0-9]:[0-5][0-9]:[0-5][0-9](\.[0-9]{1,12})?",
+            zone in "|Z|[+-]0[0-9]:[0-5][0-9]",
+        ) {
+            for (primitive, text) in [
+                (Builtin::DateTime, format!("{year}-{month}-{day}T{time}{zone}")),
+                (Builtin::Date, format!("{year}-{month}-{day}{zone}")),
+                (Builtin::Time, format!("{time}{zone}")),
+                (Builtin::GYearMonth, format!("{year}-{month}{zone}")),
+                (Builtin::GYear, format!("{year}{zone}")),
+                (Builtin::GMonthDay, format!("--{month}-{day}{zone}")),
+                (Builtin::GMonth, format!("--{month}{zone}")),
+                (Builtin::GDay, format!("---{day}{zone}")),
+            ] {
+                let checked = DateFields::parse(primitive, &text).unwrap();
+                prop_assert_eq!(DateFields::of_valid(primitive, &text), Some(checked));
+            }
+        }
     }
 }

@@ -1,13 +1,15 @@
 //! Checks a text against a datatype (`cvc-datatype-valid`).
 //!
-//! A failure is first a [`Miss`], which costs nothing to make, because a union discards all but its
-//! last. Only the one that ends the check is put into words.
+//! A failure is first recorded as a [`Miss`], which allocates nothing, because a union discards the failures of its
+//! members. Only the failure that ends the check gets a message.
+
+use std::ops::Range;
 
 use super::calendar::Flaw;
 use super::white_space::words;
 use super::{
-    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, Variety, WhiteSpace, binary,
-    key, uri,
+    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, PatternStep, Variety,
+    WhiteSpace, binary, key, uri,
 };
 use crate::DatatypeId;
 use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
@@ -32,8 +34,8 @@ struct Found {
     key: Vec<u8>,
     /// The IDs and IDREFs, joined.
     names: String,
-    /// The kind, start and end of each.
-    ids: Vec<(IdKind, usize, usize)>,
+    /// The kind of each, and its place in `names`.
+    ids: Vec<(IdKind, Range<usize>)>,
 }
 
 impl Checked {
@@ -44,7 +46,7 @@ impl Checked {
 
     /// The IDs and IDREFs in the value.
     pub fn ids(&self) -> impl Iterator<Item = (IdKind, &str)> {
-        self.found.ids.iter().map(|&(kind, start, end)| (kind, &self.found.names[start..end]))
+        self.found.ids.iter().map(|(kind, range)| (*kind, &self.found.names[range.clone()]))
     }
 }
 
@@ -122,6 +124,23 @@ impl Datatypes {
     ) -> Result<WhiteSpace, Miss<'t>> {
         let datatype = &self[id];
         let facets = &*datatype.facets;
+        let Facets {
+            // `lengths` checks these, for atomic values and for lists.
+            length: _,
+            min_length: _,
+            max_length: _,
+            // `ordered` checks these, for numbers, durations, dates and times.
+            total_digits: _,
+            fraction_digits: _,
+            min_inclusive: _,
+            min_exclusive: _,
+            max_inclusive: _,
+            max_exclusive: _,
+            // These apply to every variety, and are checked at the end of this function.
+            patterns: steps,
+            enumeration,
+            fixed: _,
+        } = facets;
         let miss = |white_space, reason| Miss { datatype: id, text, white_space, item: None, reason };
         let start = out.found.key.len();
         let mut white_space = datatype.white_space;
@@ -154,19 +173,19 @@ impl Datatypes {
                 white_space = matched.ok_or_else(|| miss(white_space, Reason::NoMember))??;
             }
         }
-        if facets.enumeration.as_ref().is_some_and(|values| values.find(&out.found.key[start..]).is_none()) {
+        if enumeration.as_ref().is_some_and(|values| values.find(&out.found.key[start..]).is_none()) {
             return Err(miss(white_space, Reason::Enumeration));
         }
-        if !facets.patterns.is_empty() {
+        if !steps.is_empty() {
             let text = white_space.apply(text, &mut out.buffer);
-            patterns(facets, text).map_err(|reason| miss(white_space, reason))?;
+            patterns(steps, text).map_err(|reason| miss(white_space, reason))?;
         }
         Ok(white_space)
     }
 }
 
-fn patterns(facets: &Facets, text: &str) -> Result<(), Reason> {
-    'steps: for (index, step) in facets.patterns.iter().enumerate() {
+fn patterns(steps: &[PatternStep], text: &str) -> Result<(), Reason> {
+    'steps: for (index, step) in steps.iter().enumerate() {
         let mut reason = Reason::Pattern(index);
         for pattern in step.iter() {
             match pattern.decide(text) {
@@ -180,7 +199,7 @@ fn patterns(facets: &Facets, text: &str) -> Result<(), Reason> {
     Ok(())
 }
 
-/// Checks normalized `text` against all of an atomic type but its patterns and enumeration.
+/// Checks normalized `text` against an atomic type, except for its patterns and enumeration.
 fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Found) -> Result<(), Reason> {
     let facets = &*datatype.facets;
     let malformed = Reason::Lexical(None);
@@ -219,7 +238,7 @@ fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Foun
             if is_known { Ok(()) } else { Err(Reason::UndeclaredNotation) }
         }
         _ => {
-            let value = Ordered::parse(datatype, text).map_err(Reason::Lexical)?;
+            let value = datatype.ordered_value(text).map_err(Reason::Lexical)?;
             value.write_key(out);
             ordered(facets, &value)
         }
@@ -244,7 +263,7 @@ fn string(builtin: Builtin, text: &str, context: &dyn Context, found: &mut Found
     };
     let start = found.names.len();
     found.names.push_str(text);
-    found.ids.push((kind, start, found.names.len()));
+    found.ids.push((kind, start..found.names.len()));
     Ok(())
 }
 
@@ -269,22 +288,19 @@ fn resolve<'a>(text: &'a str, context: &'a dyn Context) -> Result<(&'a str, &'a 
 
 #[inline]
 fn count(facets: &Facets, kind: FacetKind, found: usize) -> Result<(), Reason> {
-    match facets.count(kind) {
-        Some(limit) if !kind.admits(Some((found as u64).cmp(&limit))) => Err(Reason::Count(kind, found)),
-        _ => Ok(()),
-    }
+    if facets.admits_count(kind, found as u64) { Ok(()) } else { Err(Reason::Count(kind, found)) }
 }
 
+/// Checks the length facets. `measure` is called only if there is one.
 fn lengths(facets: &Facets, measure: impl FnOnce() -> usize) -> Result<(), Reason> {
     if facets.length.or(facets.min_length).or(facets.max_length).is_none() {
         return Ok(());
     }
     let length = measure();
-    count(facets, FacetKind::Length, length)?;
-    count(facets, FacetKind::MinLength, length)?;
-    count(facets, FacetKind::MaxLength, length)
+    facets.violated_length(length as u64).map_or(Ok(()), |kind| Err(Reason::Count(kind, length)))
 }
 
+/// Checks the bounds and the digits facets.
 fn ordered(facets: &Facets, value: &Ordered<'_>) -> Result<(), Reason> {
     // An exclusive bound comes first: beside a built-in type's inclusive one, it is the tighter.
     use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::calendar::{SECONDS_PER_DAY, days_before};
+use super::calendar::{NANOSECOND_DIGITS, SECONDS_PER_DAY, days_before, nanoseconds};
 use super::decimal::split_digits;
 use super::integer::Integer;
 use super::key;
@@ -53,6 +53,20 @@ impl<'a> Duration<'a> {
         Some(Self { negative: text.starts_with('-') && !is_zero, months, seconds, fraction: fraction.into() })
     }
 
+    /// Returns the years and months in months, without the sign, if that fits.
+    pub fn months(&self) -> Option<u64> {
+        self.months.to_u64()
+    }
+
+    /// Returns the days, hours, minutes and seconds, without the sign. Returns `None` if that does not fit, or
+    /// is finer than nanoseconds.
+    pub fn time(&self) -> Option<std::time::Duration> {
+        if self.fraction.len() > NANOSECOND_DIGITS {
+            return None;
+        }
+        Some(std::time::Duration::new(self.seconds.to_u64()?, nanoseconds(&self.fraction)))
+    }
+
     /// One duration is shorter than another if it is so from each of the four starts.
     pub(crate) fn compare(&self, other: &Duration<'_>) -> Option<Ordering> {
         if self.negative != other.negative {
@@ -74,7 +88,7 @@ impl<'a> Duration<'a> {
     fn reach(&self, (year, month): (i64, i64)) -> Integer {
         let sign = if self.negative { -1 } else { 1 };
         let (year, month) = self.months.mul_add(sign, &Integer::Small(year * 12 + month - 1)).div_rem(12);
-        days_before(&year, month + 1).mul_add(sign * SECONDS_PER_DAY, &self.seconds)
+        days_before(&year, month as u8 + 1).mul_add(sign * SECONDS_PER_DAY, &self.seconds)
     }
 
     pub(crate) fn into_owned(self) -> Duration<'static> {

@@ -1,11 +1,15 @@
 //! Facets: as a schema states them, and as a datatype holds them.
+//!
+//! Code that must handle every facet either destructures [`Facets`] without `..` or matches on [`FacetKind`] without
+//! a catch-all arm. So a new facet fails to compile at each such place. Code that treats all facets alike goes
+//! through [`Facets::get`], and needs no change.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Builtin, Context, Datatype, Ordered, Variety};
+use super::{Context, Ordered};
 use crate::pattern::Pattern;
 
 macro_rules! facet_kinds {
@@ -59,30 +63,15 @@ facet_kinds! {
 }
 
 impl FacetKind {
-    pub(crate) const BOUNDS: [Self; 4] =
+    /// The facets that set a minimum or a maximum.
+    pub const BOUNDS: [Self; 4] =
         [Self::MinInclusive, Self::MinExclusive, Self::MaxInclusive, Self::MaxExclusive];
 
     pub fn from_name(local: &str) -> Option<FacetKind> {
         Self::ALL.iter().copied().find(|kind| kind.name() == local)
     }
 
-    /// `cos-applicable-facets`.
-    pub(crate) fn applies_to(self, datatype: &Datatype) -> bool {
-        use Builtin::{AnySimpleType, Boolean, Decimal};
-        let is_length = matches!(self, Self::Length | Self::MinLength | Self::MaxLength);
-        match (&datatype.variety, self) {
-            (Variety::Atomic, _) if datatype.primitive == AnySimpleType => false,
-            (_, Self::Pattern) => true,
-            (_, Self::Enumeration) => datatype.primitive != Boolean,
-            (Variety::Union(_), _) => false,
-            (_, Self::WhiteSpace) => true,
-            (Variety::List(_), _) => is_length,
-            (_, Self::TotalDigits | Self::FractionDigits) => datatype.primitive == Decimal,
-            _ => datatype.primitive != Boolean && Ordered::covers(datatype.primitive) != is_length,
-        }
-    }
-
-    /// Whether a value or count that compares so with the facet's own meets it.
+    /// Whether a value or count meets the facet, given its `order` relative to the facet's own value.
     pub fn admits(self, order: Option<Ordering>) -> bool {
         order.is_some_and(|order| match self {
             Self::MinInclusive | Self::MinLength => order.is_ge(),
@@ -117,7 +106,7 @@ pub struct Facet<'a> {
 /// The patterns of one derivation step, of which a value must match at least one.
 pub type PatternStep = Arc<[Arc<Pattern>]>;
 
-/// The effective facets of a datatype, but for `whiteSpace`. Counts saturate at `u64::MAX`.
+/// The effective facets of a datatype, except `whiteSpace`. Counts saturate at `u64::MAX`.
 ///
 /// Lengths count characters, octets for the binary types and items for lists. Every QName and NOTATION
 /// meets them (`cvc-length-valid.1.3`).
@@ -135,45 +124,109 @@ pub struct Facets {
     pub max_exclusive: Option<Arc<Bound>>,
     /// A value must meet every step.
     pub patterns: Vec<PatternStep>,
-    /// The last step's, which is a subset of the earlier ones.
+    /// The enumeration of the last derivation step that has one. It is a subset of the earlier ones.
     pub enumeration: Option<Arc<Enumeration>>,
-    /// A bit for each [`FacetKind`].
-    pub(crate) fixed: u16,
+    /// A bit for each [`FacetKind`], set if derived types may not change that facet.
+    pub fixed: u16,
+}
+
+const _: () =
+    assert!(FacetKind::ALL.len() <= u16::BITS as usize, "`Facets::fixed` needs a bit for each facet");
+
+/// The value of a facet that is in effect.
+#[derive(Clone, Copy, Debug)]
+pub enum FacetValue<'a> {
+    /// A length, or a number of digits.
+    Count(u64),
+    Bound(&'a Bound),
+    /// One or more derivation steps.
+    Patterns(&'a [PatternStep]),
+    Enumeration(&'a Enumeration),
 }
 
 impl Facets {
+    /// Returns the value of a facet, if it is in effect. `whiteSpace` is a field of the datatype, and gives `None`.
+    #[inline(always)]
+    pub fn get(&self, kind: FacetKind) -> Option<FacetValue<'_>> {
+        let Self {
+            length,
+            min_length,
+            max_length,
+            total_digits,
+            fraction_digits,
+            min_inclusive,
+            min_exclusive,
+            max_inclusive,
+            max_exclusive,
+            patterns,
+            enumeration,
+            fixed: _,
+        } = self;
+        match kind {
+            FacetKind::Length => length.map(FacetValue::Count),
+            FacetKind::MinLength => min_length.map(FacetValue::Count),
+            FacetKind::MaxLength => max_length.map(FacetValue::Count),
+            FacetKind::TotalDigits => total_digits.map(FacetValue::Count),
+            FacetKind::FractionDigits => fraction_digits.map(FacetValue::Count),
+            FacetKind::MinInclusive => min_inclusive.as_deref().map(FacetValue::Bound),
+            FacetKind::MinExclusive => min_exclusive.as_deref().map(FacetValue::Bound),
+            FacetKind::MaxInclusive => max_inclusive.as_deref().map(FacetValue::Bound),
+            FacetKind::MaxExclusive => max_exclusive.as_deref().map(FacetValue::Bound),
+            FacetKind::Pattern => (!patterns.is_empty()).then_some(FacetValue::Patterns(patterns)),
+            FacetKind::Enumeration => enumeration.as_deref().map(FacetValue::Enumeration),
+            FacetKind::WhiteSpace => None,
+        }
+    }
+
     /// Whether there is no facet that a value could fail.
     pub fn is_empty(&self) -> bool {
-        self.patterns.is_empty()
-            && self.enumeration.is_none()
-            && self.min_length.is_none_or(|min| min == 0)
-            && [self.length, self.max_length, self.total_digits, self.fraction_digits] == [None; 4]
-            && FacetKind::BOUNDS.into_iter().all(|kind| self.bound(kind).is_none())
+        let Self {
+            length,
+            min_length,
+            max_length,
+            total_digits,
+            fraction_digits,
+            min_inclusive,
+            min_exclusive,
+            max_inclusive,
+            max_exclusive,
+            patterns,
+            enumeration,
+            fixed: _,
+        } = self;
+        patterns.is_empty()
+            && enumeration.is_none()
+            && min_length.is_none_or(|min| min == 0)
+            && [length, max_length, total_digits, fraction_digits].iter().all(|count| count.is_none())
+            && [min_inclusive, min_exclusive, max_inclusive, max_exclusive]
+                .iter()
+                .all(|bound| bound.is_none())
     }
 
-    /// The value of a length or digits facet.
+    /// Returns the value of a length or digits facet.
     #[inline]
     pub fn count(&self, kind: FacetKind) -> Option<u64> {
-        match kind {
-            FacetKind::Length => self.length,
-            FacetKind::MinLength => self.min_length,
-            FacetKind::MaxLength => self.max_length,
-            FacetKind::TotalDigits => self.total_digits,
-            FacetKind::FractionDigits => self.fraction_digits,
-            _ => None,
-        }
+        if let FacetValue::Count(count) = self.get(kind)? { Some(count) } else { None }
     }
 
-    /// The value of a minimum or maximum facet.
+    /// Returns the value of a minimum or maximum facet.
     #[inline]
     pub fn bound(&self, kind: FacetKind) -> Option<&Bound> {
-        match kind {
-            FacetKind::MinInclusive => self.min_inclusive.as_deref(),
-            FacetKind::MinExclusive => self.min_exclusive.as_deref(),
-            FacetKind::MaxInclusive => self.max_inclusive.as_deref(),
-            FacetKind::MaxExclusive => self.max_exclusive.as_deref(),
-            _ => None,
-        }
+        if let FacetValue::Bound(bound) = self.get(kind)? { Some(bound) } else { None }
+    }
+
+    /// Whether `found` meets the length or digits facet of this kind. It does if there is no such facet.
+    #[inline(always)]
+    pub(crate) fn admits_count(&self, kind: FacetKind, found: u64) -> bool {
+        self.count(kind).is_none_or(|limit| kind.admits(Some(found.cmp(&limit))))
+    }
+
+    /// Returns the first length facet that a value of this length violates.
+    #[inline]
+    pub(crate) fn violated_length(&self, length: u64) -> Option<FacetKind> {
+        [FacetKind::Length, FacetKind::MinLength, FacetKind::MaxLength]
+            .into_iter()
+            .find(|&kind| !self.admits_count(kind, length))
     }
 
     /// Whether the count or bound `low` is above `high`, or equal to it where that is not allowed.

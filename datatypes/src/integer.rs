@@ -98,6 +98,12 @@ impl Integer {
         (Self::from_limbs(limbs), rest)
     }
 
+    pub(crate) fn to_u64(&self) -> Option<u64> {
+        // A tenth of any `u64` is small.
+        let (Self::Small(tens), ones) = self.div_rem(10) else { return None };
+        u64::try_from(tens).ok()?.checked_mul(10)?.checked_add(ones as u64)
+    }
+
     pub(crate) fn signum(&self) -> i64 {
         match self {
             Self::Small(value) => value.signum(),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::calendar::Flaw;
-use super::{Builtin, Datatype, Decimal, Duration, Moment};
+use super::{Builtin, Decimal, Duration, Moment};
 
 /// A number, duration, date or time.
 #[derive(Clone, Debug)]
@@ -22,13 +22,10 @@ impl<'a> Ordered<'a> {
         (Builtin::Decimal.id()..=Builtin::GMonth.id()).contains(&primitive.id())
     }
 
-    /// Reads the normalized `text` as a value of `datatype`, whose primitive must be ordered.
-    pub(crate) fn parse(datatype: &Datatype, text: &'a str) -> Result<Self, Flaw> {
-        match datatype.primitive {
-            Builtin::Decimal if datatype.builtin == Builtin::Decimal => {
-                Decimal::parse(text).map(Self::Decimal)
-            }
-            Builtin::Decimal => Decimal::parse_integer(text).map(Self::Decimal),
+    /// Reads the normalized `text` as a value of `primitive`, which must be ordered.
+    pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+        match primitive {
+            Builtin::Decimal => Decimal::parse(text).map(Self::Decimal),
             Builtin::Float | Builtin::Double if text == "+INF" => {
                 return Err(Some("'+INF' is XSD 1.1; write 'INF'"));
             }

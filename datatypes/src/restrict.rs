@@ -22,16 +22,33 @@ use FacetKind::{
     TotalDigits,
 };
 
-/// Facets of which the first may not be above the second, whether they may be equal, and the rule.
-pub(crate) const PAIRS: [(FacetKind, FacetKind, bool, &str); 8] = [
-    (MinLength, MaxLength, true, "minLength-less-than-equal-to-maxLength"),
-    (MinLength, Length, true, "length-minLength-maxLength"),
-    (Length, MaxLength, true, "length-minLength-maxLength"),
-    (FractionDigits, TotalDigits, true, "fractionDigits-totalDigits"),
-    (MinInclusive, MaxInclusive, true, "minInclusive-less-than-equal-to-maxInclusive"),
-    (MinExclusive, MaxExclusive, true, "minExclusive-less-than-equal-to-maxExclusive"),
-    (MinInclusive, MaxExclusive, false, "minInclusive-less-than-maxExclusive"),
-    (MinExclusive, MaxInclusive, false, "minExclusive-less-than-maxInclusive"),
+/// A constraint between two facets: `low` may not be above `high`.
+pub(crate) struct Pair {
+    pub low: FacetKind,
+    pub high: FacetKind,
+    pub may_be_equal: bool,
+    pub rule: &'static str,
+}
+
+impl Pair {
+    const fn at_most(low: FacetKind, high: FacetKind, rule: &'static str) -> Self {
+        Self { low, high, may_be_equal: true, rule }
+    }
+
+    const fn below(low: FacetKind, high: FacetKind, rule: &'static str) -> Self {
+        Self { low, high, may_be_equal: false, rule }
+    }
+}
+
+pub(crate) const PAIRS: [Pair; 8] = [
+    Pair::at_most(MinLength, MaxLength, "minLength-less-than-equal-to-maxLength"),
+    Pair::at_most(MinLength, Length, "length-minLength-maxLength"),
+    Pair::at_most(Length, MaxLength, "length-minLength-maxLength"),
+    Pair::at_most(FractionDigits, TotalDigits, "fractionDigits-totalDigits"),
+    Pair::at_most(MinInclusive, MaxInclusive, "minInclusive-less-than-equal-to-maxInclusive"),
+    Pair::at_most(MinExclusive, MaxExclusive, "minExclusive-less-than-equal-to-maxExclusive"),
+    Pair::below(MinInclusive, MaxExclusive, "minInclusive-less-than-maxExclusive"),
+    Pair::below(MinExclusive, MaxInclusive, "minExclusive-less-than-maxInclusive"),
 ];
 
 /// Facets that one step may not state together, and the rule.
@@ -40,7 +57,7 @@ const RIVALS: [(FacetKind, FacetKind, &str); 2] = [
     (MaxInclusive, MaxExclusive, "maxInclusive-maxExclusive"),
 ];
 
-/// One derivation step in the making.
+/// A derivation step while its facets are being added.
 struct Step {
     base: DatatypeId,
     white_space: WhiteSpace,
@@ -97,7 +114,21 @@ impl Datatypes {
     fn add(&mut self, step: &mut Step, facet: &Facet<'_>) -> Result<(), Fault> {
         let base = &self[step.base];
         step.check_place(base, facet.kind)?;
-        let facets = &mut step.facets;
+        // Patterns and enumeration values are collected in the step, and `restrict` stores them at its end.
+        let Facets {
+            length,
+            min_length,
+            max_length,
+            total_digits,
+            fraction_digits,
+            min_inclusive,
+            min_exclusive,
+            max_inclusive,
+            max_exclusive,
+            patterns: _,
+            enumeration: _,
+            fixed: _,
+        } = &mut step.facets;
         match facet.kind {
             FacetKind::Pattern => step.patterns.push(self.pattern(step.base, facet.value)?),
             FacetKind::Enumeration => {
@@ -108,15 +139,15 @@ impl Datatypes {
                     .insert(step.checked.key(), white_space.apply(facet.value, &mut String::new()));
             }
             FacetKind::WhiteSpace => step.white_space = white_space(base, facet.value)?,
-            Length => facets.length = Some(count(base, facet)?),
-            MinLength => facets.min_length = Some(count(base, facet)?),
-            MaxLength => facets.max_length = Some(count(base, facet)?),
-            TotalDigits => facets.total_digits = Some(count(base, facet)?),
-            FractionDigits => facets.fraction_digits = Some(count(base, facet)?),
-            MinInclusive => facets.min_inclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
-            MinExclusive => facets.min_exclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
-            MaxInclusive => facets.max_inclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
-            MaxExclusive => facets.max_exclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
+            Length => *length = Some(count(base, facet)?),
+            MinLength => *min_length = Some(count(base, facet)?),
+            MaxLength => *max_length = Some(count(base, facet)?),
+            TotalDigits => *total_digits = Some(count(base, facet)?),
+            FractionDigits => *fraction_digits = Some(count(base, facet)?),
+            MinInclusive => *min_inclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
+            MinExclusive => *min_exclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
+            MaxInclusive => *max_inclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
+            MaxExclusive => *max_exclusive = Some(self.bound(step.base, facet, &mut step.checked)?),
         }
         Ok(())
     }
@@ -155,7 +186,7 @@ impl Datatypes {
     fn bound(&self, base: DatatypeId, facet: &Facet<'_>, checked: &mut Checked) -> Result<Arc<Bound>, Fault> {
         let (kind, text) = (facet.kind, trim(facet.value));
         let verdict = self.attempt(base, text, facet.context, checked);
-        let value = Ordered::parse(&self[base], text);
+        let value = self[base].ordered_value(text);
         let inherited = self[base].facets.bound(kind);
         let repeats = |value: &Ordered<'_>| {
             inherited.is_some_and(|inherited| value.compare(&inherited.value) == Some(Ordering::Equal))
@@ -177,12 +208,12 @@ impl Datatypes {
 }
 
 impl Step {
-    /// Whether a facet of this kind may stand here at all.
+    /// Checks that a facet of this kind applies to the base, and does not clash with one that the step already has.
     fn check_place(&self, base: &Datatype, kind: FacetKind) -> Result<(), Fault> {
         let name = kind.name();
-        if !kind.applies_to(base) {
+        if !base.takes(kind) {
             let message = format!("the facet {name} does not apply to {}", base.description());
-            let applicable: Vec<_> = FacetKind::ALL.iter().filter(|kind| kind.applies_to(base)).collect();
+            let applicable: Vec<_> = FacetKind::ALL.iter().filter(|&&kind| base.takes(kind)).collect();
             let names = alternatives(applicable.iter().map(|kind| kind.name().into()));
             let hint = (!applicable.is_empty()).then(|| format!("this type takes {names}"));
             return Err(Fault { hint, ..Fault::new("cos-applicable-facets", message) });
@@ -204,7 +235,7 @@ impl Step {
     }
 
     fn check_pairs(&mut self, base: &Facets, faults: &mut Vec<(usize, Fault)>) {
-        for (low, high, may_be_equal, rule) in PAIRS {
+        for Pair { low, high, may_be_equal, rule } in PAIRS {
             let facets = &self.facets;
             if facets.are_crossed(low, high, may_be_equal) {
                 let relation = if may_be_equal { "is greater than" } else { "is not less than" };
@@ -242,7 +273,7 @@ impl Step {
     }
 }
 
-/// A count or bound that is in effect, with its name.
+/// Writes a count or bound that is in effect for a message, such as `minLength 3`.
 fn spell(facets: &Facets, kind: FacetKind) -> String {
     match facets.bound(kind) {
         Some(bound) => format!("{} {}", kind.name(), quoted(&bound.text)),
@@ -250,7 +281,7 @@ fn spell(facets: &Facets, kind: FacetKind) -> String {
     }
 }
 
-/// The value of a length or digits facet.
+/// Parses the value of a length or digits facet, and checks that it restricts the base type.
 fn count(base: &Datatype, facet: &Facet<'_>) -> Result<u64, Fault> {
     let (kind, text) = (facet.kind, trim(facet.value));
     let least = u64::from(kind == TotalDigits);

@@ -1,4 +1,4 @@
-//! Datatypes in the [binary form](crate::binary).
+//! Datatypes as the binary form of a compiled schema stores them.
 //!
 //! What datatypes share is stored once, in the order of first use. Restoring makes lists and unions as the
 //! frontend does, and reads patterns, bounds and most enumerations from their text. It checks that
@@ -12,7 +12,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::restrict::PAIRS;
+use super::restrict::{PAIRS, Pair};
 use super::{
     Bound, Builtin, Checked, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets, Fault,
     NoContext, Ordered, PatternStep, Variety, WhiteSpace, key,
@@ -23,14 +23,6 @@ use xsdjit_base::chars::is_char;
 use xsdjit_base::ids::Id;
 use xsdjit_base::wording::quoted;
 
-const COUNTS: [FacetKind; 5] = [
-    FacetKind::Length,
-    FacetKind::MinLength,
-    FacetKind::MaxLength,
-    FacetKind::TotalDigits,
-    FacetKind::FractionDigits,
-];
-
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredDatatypes<'a> {
     pattern_work: u64,
@@ -38,10 +30,10 @@ pub struct StoredDatatypes<'a> {
     patterns: Vec<&'a str>,
     /// Indices into `patterns`.
     steps: Vec<Vec<usize>>,
-    /// Each with the type under which to read it.
+    /// The text of each bound, with the type that it is a value of.
     bounds: Vec<(Builtin, &'a str)>,
     enumerations: Vec<Values<'a>>,
-    /// Those that follow the built-in ones.
+    /// The datatypes after the built-in ones, which are not stored.
     types: Vec<Stored>,
 }
 
@@ -66,9 +58,9 @@ enum Stored {
 struct Restriction {
     root: DatatypeId,
     white_space: WhiteSpace,
-    /// In the order of [`COUNTS`].
+    /// `length`, `minLength`, `maxLength`, `totalDigits` and `fractionDigits`.
     counts: [Option<u64>; 5],
-    /// In the order of [`FacetKind::BOUNDS`].
+    /// The indices of `minInclusive`, `minExclusive`, `maxInclusive` and `maxExclusive` among the stored bounds.
     bounds: [Option<usize>; 4],
     steps: Vec<usize>,
     enumeration: Option<usize>,
@@ -98,11 +90,24 @@ impl<'a> StoredDatatypes<'a> {
             let root = match (&datatype.variety, datatype.builtin) {
                 (Variety::List(item), Builtin::AnySimpleType) => *lists.entry(*item).or_insert(id),
                 (Variety::Union(members), _) => *unions.entry(members.as_ptr()).or_insert(id),
-                (_, builtin) => builtin.id(),
+                (Variety::Atomic | Variety::List(_), builtin) => builtin.id(),
             };
-            let facets = &*datatype.facets;
-            let bound = |kind| {
-                let key = (datatype.builtin, &*facets.bound(kind)?.text);
+            let Facets {
+                length,
+                min_length,
+                max_length,
+                total_digits,
+                fraction_digits,
+                min_inclusive,
+                min_exclusive,
+                max_inclusive,
+                max_exclusive,
+                patterns: pattern_steps,
+                enumeration,
+                fixed,
+            } = &*datatype.facets;
+            let bound = |bound: &'a Option<Arc<Bound>>| {
+                let key = (datatype.builtin, &*bound.as_ref()?.text);
                 Some(intern(&mut bounds, &mut stored.bounds, key, || key))
             };
             let step = |step: &'a PatternStep| {
@@ -110,7 +115,7 @@ impl<'a> StoredDatatypes<'a> {
                 let indices = sources.map(|text| intern(&mut patterns, &mut stored.patterns, text, || text));
                 intern(&mut steps, &mut stored.steps, step.as_ptr(), || indices.collect())
             };
-            let enumeration = |values: &'a Arc<Enumeration>| {
+            let intern_values = |values: &'a Arc<Enumeration>| {
                 intern(&mut enumerations, &mut stored.enumerations, Arc::as_ptr(values), || {
                     match datatype.plain_builtin() {
                         Some(builtin) => {
@@ -123,14 +128,14 @@ impl<'a> StoredDatatypes<'a> {
             stored.types.push(match &datatype.variety {
                 Variety::List(item) if root == id => Stored::List(*item),
                 Variety::Union(members) if root == id => Stored::Union(members.to_vec()),
-                _ => Stored::Restriction(Restriction {
+                Variety::Atomic | Variety::List(_) | Variety::Union(_) => Stored::Restriction(Restriction {
                     root,
                     white_space: datatype.white_space,
-                    counts: COUNTS.map(|kind| facets.count(kind)),
-                    bounds: FacetKind::BOUNDS.map(bound),
-                    steps: facets.patterns.iter().map(step).collect(),
-                    enumeration: facets.enumeration.as_ref().map(enumeration),
-                    fixed: facets.fixed,
+                    counts: [*length, *min_length, *max_length, *total_digits, *fraction_digits],
+                    bounds: [min_inclusive, min_exclusive, max_inclusive, max_exclusive].map(bound),
+                    steps: pattern_steps.iter().map(step).collect(),
+                    enumeration: enumeration.as_ref().map(intern_values),
+                    fixed: *fixed,
                 }),
             });
         }
@@ -219,7 +224,7 @@ pub struct Limits {
 
 /// Why stored datatypes were not restored.
 pub struct Refusal {
-    /// The code of the limit that they pass. With none, they describe what no schema can be.
+    /// The code of the limit that was exceeded, or `None` if the data is invalid.
     pub limit: Option<&'static str>,
     pub place: String,
     pub cause: String,
@@ -269,7 +274,7 @@ fn restore_bound(
     &(builtin, text): &(Builtin, &str),
 ) -> Result<(Builtin, Arc<Bound>), Refusal> {
     let datatype = &datatypes[builtin.id()];
-    let value = Ordered::covers(datatype.primitive).then(|| Ordered::parse(datatype, text).ok()).flatten();
+    let value = Ordered::covers(datatype.primitive).then(|| datatype.ordered_value(text).ok()).flatten();
     let value = value.ok_or_else(|| {
         Refusal::invalid(
             format!("the bound {}", quoted(text)),
@@ -313,7 +318,10 @@ impl Values<'_> {
 impl Datatype {
     /// The built-in type that alone gives a normalized text its value, if there is one.
     fn plain_builtin(&self) -> Option<Builtin> {
-        (self.variety == Variety::Atomic && !self.reach.context).then_some(self.builtin)
+        match self.variety {
+            Variety::Atomic => (!self.reach.context).then_some(self.builtin),
+            Variety::List(_) | Variety::Union(_) => None,
+        }
     }
 }
 
@@ -378,12 +386,7 @@ impl Restriction {
 fn check_facets(root: &Datatype, facets: &Facets) -> Result<(), String> {
     for &kind in FacetKind::ALL {
         let (count, bound) = (facets.count(kind), facets.bound(kind));
-        let is_stated = match kind {
-            FacetKind::Pattern => !facets.patterns.is_empty(),
-            FacetKind::Enumeration => facets.enumeration.is_some(),
-            _ => count.is_some() || bound.is_some(),
-        };
-        if is_stated && !kind.applies_to(root) {
+        if facets.get(kind).is_some() && !root.takes(kind) {
             return Err(format!("the facet {} does not apply to {}", kind.name(), root.description()));
         }
         let order = match (root.facets.count(kind), root.facets.bound(kind)) {
@@ -398,8 +401,8 @@ fn check_facets(root: &Datatype, facets: &Facets) -> Result<(), String> {
     if facets.total_digits == Some(0) {
         return Err("its totalDigits is 0".into());
     }
-    match PAIRS.iter().find(|&&(low, high, may_be_equal, _)| facets.are_crossed(low, high, may_be_equal)) {
-        Some((low, high, ..)) => Err(format!("its {} contradicts its {}", low.name(), high.name())),
+    match PAIRS.iter().find(|pair| facets.are_crossed(pair.low, pair.high, pair.may_be_equal)) {
+        Some(Pair { low, high, .. }) => Err(format!("its {} contradicts its {}", low.name(), high.name())),
         None => Ok(()),
     }
 }

@@ -50,7 +50,7 @@ fn key(base: B, steps: &str, text: &str) -> Result<Vec<u8>, Fault> {
 
 fn order(builtin: B, a: &str, b: &str) -> Option<Ordering> {
     let types = Datatypes::default();
-    let [a, b] = [a, b].map(|text| Ordered::parse(&types[builtin.id()], text).unwrap());
+    let [a, b] = [a, b].map(|text| types[builtin.id()].ordered_value(text).unwrap());
     a.compare(&b)
 }
 

@@ -1,13 +1,15 @@
-//! Puts a refused value into words: what was found, and what was expected.
+//! The messages for invalid values, which say what was found and what was expected.
 
 use super::check::{Miss, Reason};
 use super::{
-    Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, Fault, PatternStep, Variety,
-    WhiteSpace,
+    Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, FacetValue, Facets, Fault,
+    PatternStep, Variety, WhiteSpace,
 };
 use crate::DatatypeId;
 use xsdjit_base::wording::{nearest, quoted};
 
+/// The rule that a text breaks by being outside the lexical space.
+pub(crate) const LEXICAL: &str = "cvc-datatype-valid.1";
 /// The most alternatives that a message lists.
 const LISTED: usize = 8;
 /// The most values in [`Fault::expected`].
@@ -58,7 +60,6 @@ impl Datatypes {
 
     /// The rule broken, and the message after its subject.
     fn predicate(&self, datatype: &Datatype, text: &str, reason: Reason) -> (&'static str, String) {
-        const LEXICAL: &str = "cvc-datatype-valid.1";
         let (facets, name) = (&datatype.facets, datatype.description());
         match reason {
             Reason::Lexical(Some(flaw)) => (LEXICAL, format!("is not a valid {name}: {flaw}")),
@@ -79,11 +80,8 @@ impl Datatypes {
             }
             Reason::Count(kind, found) => {
                 let plural = if found == 1 { "" } else { "s" };
-                let (unit, limit) = (unit(datatype, kind), facets.count(kind).unwrap_or_default());
-                (
-                    kind.value_rule(),
-                    format!("has {found} {unit}{plural}; expected {} {limit}", kind.relation()),
-                )
+                let units = format!("{}{plural}", unit(datatype, kind));
+                (kind.value_rule(), wrong_count(facets, kind, found as u64, &units))
             }
             Reason::Bound(kind, is_comparable) => {
                 let bound = facets.bound(kind).map_or_else(String::new, |bound| quoted(&bound.text));
@@ -119,18 +117,24 @@ impl Datatypes {
             Variety::List(item) if depth > 0 => {
                 format!("a list of {}", self.outline(&self[*item], depth - 1))
             }
-            _ => datatype.description().into_owned(),
+            Variety::Atomic | Variety::List(_) | Variety::Union(_) => datatype.description().into_owned(),
         };
         let inherent = &self[datatype.builtin.id()].facets;
         let mut limits = Vec::new();
         for &kind in FacetKind::ALL {
-            if let Some(count) = facets.count(kind).filter(|&count| inherent.count(kind) != Some(count)) {
-                limits.push(format!("{} {count}", kind.name()));
-            }
-            if let Some(bound) = facets.bound(kind)
-                && inherent.bound(kind).is_none_or(|inherent| inherent.text != bound.text)
-            {
-                limits.push(format!("{} {}", kind.relation(), quoted(&bound.text)));
+            match facets.get(kind) {
+                Some(FacetValue::Count(count)) if inherent.count(kind) != Some(count) => {
+                    limits.push(format!("{} {count}", kind.name()));
+                }
+                Some(FacetValue::Bound(bound))
+                    if inherent.bound(kind).is_none_or(|own| own.text != bound.text) =>
+                {
+                    limits.push(format!("{} {}", kind.relation(), quoted(&bound.text)));
+                }
+                // The name of the built-in type already implies these.
+                Some(FacetValue::Count(_) | FacetValue::Bound(_)) => {}
+                // Patterns come last, and a type with an enumeration has returned above.
+                Some(FacetValue::Patterns(_) | FacetValue::Enumeration(_)) | None => {}
             }
         }
         if let Some(step) = facets.patterns.last() {
@@ -149,11 +153,11 @@ impl Datatypes {
             (None, Variety::Union(members)) => {
                 members.iter().for_each(|&member| self.enumerations(member, found))
             }
-            _ => {}
+            (Some(_), _) | (None, Variety::Atomic | Variety::List(_)) => {}
         }
     }
 
-    /// A hint, if mending one common slip makes `text` valid.
+    /// Returns a hint, if correcting one common mistake makes `text` valid.
     fn respelling(&self, id: DatatypeId, text: &str, context: &dyn Context) -> Option<String> {
         let is_valid = |text: &str| self.is_valid(id, text, context, &mut Checked::default());
         let mut buffer = String::new();
@@ -196,13 +200,25 @@ fn local_part(name: &str) -> &str {
     name.rsplit(':').next().unwrap_or(name)
 }
 
-fn unit(datatype: &Datatype, kind: FacetKind) -> &'static str {
-    match (kind, &datatype.variety, datatype.primitive) {
-        (FacetKind::TotalDigits, ..) => "digit",
-        (FacetKind::FractionDigits, ..) => "fraction digit",
-        (_, Variety::List(_), _) => "item",
-        (.., Builtin::HexBinary | Builtin::Base64Binary) => "octet",
-        _ => "character",
+/// Says that `found` of these `units` violate a length or digits facet.
+pub(crate) fn wrong_count(facets: &Facets, kind: FacetKind, found: u64, units: &str) -> String {
+    format!("has {found} {units}; expected {} {}", kind.relation(), facets.count(kind).unwrap_or_default())
+}
+
+/// What a facet counts in a value of `datatype`, in the singular.
+pub(crate) fn unit(datatype: &Datatype, kind: FacetKind) -> &'static str {
+    use FacetKind::*;
+    match kind {
+        TotalDigits => "digit",
+        FractionDigits => "fraction digit",
+        Length | MinLength | MaxLength => match (&datatype.variety, datatype.primitive) {
+            (Variety::List(_), _) => "item",
+            (Variety::Atomic, Builtin::HexBinary | Builtin::Base64Binary) => "octet",
+            (Variety::Atomic | Variety::Union(_), _) => "character",
+        },
+        Pattern | Enumeration | WhiteSpace | MinInclusive | MinExclusive | MaxInclusive | MaxExclusive => {
+            "value"
+        }
     }
 }
 

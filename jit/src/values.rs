@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8X16, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::code::CheckId;
-use xsdjit_ir::scanner::{Integer, Scanner, Shape};
+use xsdjit_ir::scanner::{FixedPattern, Integer, Scanner};
 
 use crate::emit::{At, Emitter};
 
@@ -36,7 +36,7 @@ impl Emitter<'_> {
                 let found = self.digits(*range, at, end, rest);
                 self.jump_at(done, found);
             }
-            Scanner::Shape(shape) if let Some(width @ ..=16) = shape.width() => {
+            Scanner::FixedPattern(shape) if let Some(width @ ..=16) = shape.width() => {
                 let found = self.shape(shape, (at, width), end, rest);
                 self.jump_at(done, found);
             }
@@ -112,10 +112,10 @@ impl Emitter<'_> {
     }
 
     /// A pattern of one width, with a class of bytes for each position.
-    fn shape(&mut self, shape: &Shape, (at, width): (At, usize), end: u8, otherwise: Block) -> At {
+    fn shape(&mut self, shape: &FixedPattern, (at, width): (At, usize), end: u8, otherwise: Block) -> At {
         let bytes = self.load(I8X16, at);
         let mut excess = None;
-        for ranges in shape.ranges.iter() {
+        for ranges in shape.ranges() {
             let mut span = ranges.span;
             span[width..].fill(u8::MAX);
             let (low, span) = (self.vector(&ranges.low), self.vector(&span));

@@ -1,6 +1,7 @@
 //! The fields of a date or time, as the document writes them.
 
 use xsdjit_datatypes::Builtin;
+use xsdjit_datatypes::calendar::{DateFields, NANOSECOND_DIGITS, nanoseconds};
 
 /// A value of one of the eight date and time types. A field that its type does not have is `None`.
 ///
@@ -28,36 +29,62 @@ pub struct DateTime {
 }
 
 impl DateTime {
-    /// `text` is valid for `primitive`.
+    /// Reads a `text` that is valid for `primitive`. Returns `None` if the year does not fit.
     pub(crate) fn of(primitive: Builtin, text: &str) -> Option<Self> {
-        let (text, offset_minutes) = match text.as_bytes() {
-            [.., b'Z'] => (&text[..text.len() - 1], Some(0)),
-            [.., sign @ (b'+' | b'-'), _, _, b':', _, _] => {
-                let (text, zone) = text.split_at(text.len() - 6);
-                let minutes = 60 * zone[1..3].parse::<i16>().ok()? + zone[4..].parse::<i16>().ok()?;
-                (text, Some(if *sign == b'-' { -minutes } else { minutes }))
-            }
-            _ => (text, None),
-        };
-        let (text, fraction) = text.split_once('.').unwrap_or((text, ""));
-        let digits = fraction.bytes().chain(std::iter::repeat(b'0')).take(9);
-        let nanosecond = digits.fold(0, |number, digit| 10 * number + u32::from(digit - b'0'));
+        Self::from_fields(DateFields::of_valid(primitive, text)?)
+    }
 
-        let mut numbers = text.split(['-', 'T', ':']).filter(|number| !number.is_empty());
-        let mut moment = Self { nanosecond, offset_minutes, ..Self::default() };
-        if matches!(primitive, Builtin::DateTime | Builtin::Date | Builtin::GYearMonth | Builtin::GYear) {
-            let year: i64 = numbers.next()?.parse().ok()?;
-            moment.year = Some(if text.starts_with('-') { -year } else { year });
+    /// Like [`Self::of`], but also returns `None` if the time is finer than nanoseconds.
+    #[inline]
+    pub(crate) fn exactly(primitive: Builtin, text: &str) -> Option<Self> {
+        // The commonest spellings each get their own inlined copy of the parser, in which every field has a constant
+        // offset. That takes a dateTime from 17 ns to 12 ns.
+        let bytes = text.as_bytes();
+        if let [first, _, _, _, b'-', ..] = bytes
+            && *first != b'-'
+        {
+            match (primitive, bytes.len()) {
+                (Builtin::Date, 10) => return Self::read_exactly(Builtin::Date, text),
+                (Builtin::DateTime, 19) => return Self::read_exactly(Builtin::DateTime, text),
+                (Builtin::DateTime, 20) if bytes[19] == b'Z' => {
+                    return Self::read_exactly(Builtin::DateTime, text);
+                }
+                _ => {}
+            }
         }
-        let Self { month, day, hour, minute, second, .. } = &mut moment;
-        let skipped = match primitive {
-            Builtin::GDay => 1,
-            Builtin::Time => 2,
-            _ => 0,
+        Self::read_any_exactly(primitive, text)
+    }
+
+    #[inline(never)]
+    fn read_any_exactly(primitive: Builtin, text: &str) -> Option<Self> {
+        Self::read_exactly(primitive, text)
+    }
+
+    #[inline(always)]
+    fn read_exactly(primitive: Builtin, text: &str) -> Option<Self> {
+        let fields = DateFields::of_valid(primitive, text)?;
+        if fields.time.is_some_and(|time| time.fraction.len() > NANOSECOND_DIGITS) {
+            return None;
+        }
+        Self::from_fields(fields)
+    }
+
+    #[inline(always)]
+    fn from_fields(fields: DateFields<'_>) -> Option<Self> {
+        let DateFields { year, month, day, time, offset_minutes } = fields;
+        let year = match year {
+            Some(year) => Some(year.to_i64()?),
+            None => None,
         };
-        for (field, number) in [month, day, hour, minute, second].into_iter().skip(skipped).zip(numbers) {
-            *field = number.parse().ok();
-        }
-        Some(moment)
+        Some(Self {
+            year,
+            month,
+            day,
+            hour: time.map(|time| time.hour),
+            minute: time.map(|time| time.minute),
+            second: time.map(|time| time.second),
+            nanosecond: time.map_or(0, |time| nanoseconds(time.fraction)),
+            offset_minutes,
+        })
     }
 }

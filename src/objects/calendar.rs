@@ -24,37 +24,13 @@ impl Duration {
 
     /// Its years and months, in months. `None` if that does not fit.
     pub fn months(&self) -> Option<u64> {
-        total(self.halves().0, &[('Y', 12), ('M', 1)])
+        xsdjit_datatypes::Duration::parse(&self.0)?.months()
     }
 
     /// Its days of 24 hours, hours, minutes and seconds. `None` if that does not fit, or is finer than nanoseconds.
     pub fn time(&self) -> Option<std::time::Duration> {
-        let (date, time) = self.halves();
-        let seconds =
-            total(date, &[('D', 86_400)])?.checked_add(total(time, &[('H', 3600), ('M', 60), ('S', 1)])?)?;
-        let fraction = fraction(time);
-        let nanoseconds = format!("{fraction:0<9}").parse().ok().filter(|_| fraction.len() <= 9)?;
-        Some(std::time::Duration::new(seconds, nanoseconds))
+        xsdjit_datatypes::Duration::parse(&self.0)?.time()
     }
-
-    fn halves(&self) -> (&str, &str) {
-        self.0.split_once('T').unwrap_or((&self.0, ""))
-    }
-}
-
-/// The sum of the whole numbers that stand before these letters, each times its factor.
-fn total(text: &str, units: &[(char, u64)]) -> Option<u64> {
-    text.split_inclusive(char::is_alphabetic).try_fold(0_u64, |sum, part| {
-        let Some((_, factor)) = units.iter().find(|unit| part.ends_with(unit.0)) else { return Some(sum) };
-        let whole = part.split(|c: char| !c.is_ascii_digit()).next().filter(|digits| !digits.is_empty());
-        sum.checked_add(whole.unwrap_or("0").parse::<u64>().ok()?.checked_mul(*factor)?)
-    })
-}
-
-/// The digits after the point, without trailing zeros.
-fn fraction(text: &str) -> &str {
-    let rest = text.split_once('.').map_or("", |(_, rest)| rest);
-    rest[..rest.bytes().take_while(u8::is_ascii_digit).count()].trim_end_matches('0')
 }
 
 impl FromStr for Duration {
@@ -69,31 +45,6 @@ impl FromStr for Duration {
 impl fmt::Display for Duration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.0)
-    }
-}
-
-impl DateTime {
-    /// `text` is valid for `primitive`. `None` if the fields cannot hold all that it says.
-    #[inline]
-    pub(crate) fn exactly(primitive: Builtin, text: &str) -> Option<Self> {
-        let pair = |tens: u8, ones: u8| 10 * (tens & 0xF) + (ones & 0xF);
-        if let (Builtin::Date | Builtin::DateTime, &[a, b, c, d, b'-', e, f, b'-', g, h, ref rest @ ..]) =
-            (primitive, text.as_bytes())
-        {
-            let year = Some(100 * i64::from(pair(a, b)) + i64::from(pair(c, d)));
-            let offset_minutes = text.ends_with('Z').then_some(0);
-            let (month, day) = (Some(pair(e, f)), Some(pair(g, h)));
-            let date = Self { year, month, day, offset_minutes, ..Self::default() };
-            match *rest {
-                [] | [b'Z'] => return Some(date),
-                [b'T', a, b, _, c, d, _, e, f] | [b'T', a, b, _, c, d, _, e, f, b'Z'] => {
-                    let (hour, minute, second) = (Some(pair(a, b)), Some(pair(c, d)), Some(pair(e, f)));
-                    return Some(Self { hour, minute, second, ..date });
-                }
-                _ => {}
-            }
-        }
-        Self::of(primitive, text).filter(|_| fraction(text).len() <= 9)
     }
 }
 

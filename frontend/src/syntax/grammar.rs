@@ -1,5 +1,7 @@
 //! The schema for schemas, as a table: what each form of element may carry and contain.
 
+use xsdjit_datatypes::FacetKind;
+
 use super::values::{Derivations, Value};
 
 /// An element of XSD's namespace in one context.
@@ -81,7 +83,9 @@ const ATTRIBUTES: Slot = many(&[("attribute", LocalAttribute), ("attributeGroup"
 const ANY_ATTRIBUTE: Slot = optional(&[("anyAttribute", AnyAttribute)]);
 const PARTICLE: Slot =
     optional(&[("sequence", Sequence), ("choice", Choice), ("all", All), ("group", GroupRef)]);
-const FACETS: Slot = many(&[
+const FACETS: Slot = many(&FACET_ELEMENTS);
+/// In the order in which messages list them. The length makes the compiler ask for a row for each new facet.
+const FACET_ELEMENTS: [(&str, Form); FacetKind::ALL.len()] = [
     ("enumeration", RepeatableFacet),
     ("pattern", RepeatableFacet),
     ("length", Facet),
@@ -94,7 +98,7 @@ const FACETS: Slot = many(&[
     ("totalDigits", Facet),
     ("fractionDigits", Facet),
     ("whiteSpace", Facet),
-]);
+];
 
 /// The content of a complex type that starts with one of these two; nothing may follow.
 pub(super) const DERIVED_CONTENT: &[Slot] =

@@ -1,10 +1,12 @@
-//! Minimum and maximum facets: a test on a value's leading part, and the exact comparison behind it.
+//! Minimum and maximum facets. A fast test reads a number's integer part or a date's year, and an exact comparison
+//! decides the values near a bound.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use xsdjit_datatypes::{Bound, Builtin, Datatype, Decimal, Duration, FacetKind, Facets, Moment, Ordered};
+use xsdjit_datatypes::calendar::DateFields;
+use xsdjit_datatypes::{Bound, Builtin, Datatype, FacetKind, Facets, Ordered};
 
 use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
 
@@ -23,16 +25,14 @@ pub struct Bounds {
 }
 
 fn stated(facets: &Facets) -> impl Iterator<Item = (FacetKind, &Bound)> {
-    [MinInclusive, MinExclusive, MaxInclusive, MaxExclusive]
-        .into_iter()
-        .filter_map(|kind| Some((kind, facets.bound(kind)?)))
+    FacetKind::BOUNDS.into_iter().filter_map(|kind| Some((kind, facets.bound(kind)?)))
 }
 
 /// The least and the greatest integer within the bounds of a number, or year within those of a date.
-pub(super) fn integers(facets: &Facets) -> (i128, i128) {
-    stated(facets).fold((i128::MIN, i128::MAX), |(min, max), (kind, bound)| {
+pub(super) fn integers(datatype: &Datatype) -> (i128, i128) {
+    stated(&datatype.facets).fold((i128::MIN, i128::MAX), |(min, max), (kind, bound)| {
         // Time zones can move the bound and the value across the turn of a year.
-        match (kind, neighbors(bound), year(bound)) {
+        match (kind, neighbors(bound), year(datatype.primitive, bound)) {
             (MinInclusive, Some((_, ceiling)), _) => (min.max(ceiling), max),
             (MinExclusive, Some((floor, _)), _) => (min.max(floor.saturating_add(1)), max),
             (MaxInclusive, Some((floor, _)), _) => (min, max.min(floor)),
@@ -44,10 +44,11 @@ pub(super) fn integers(facets: &Facets) -> (i128, i128) {
     })
 }
 
-/// The year of a date, if it is written in four digits.
-fn year(bound: &Bound) -> Option<i128> {
-    let digits = bound.text.split(|c: char| !c.is_ascii_digit()).next()?;
-    digits.parse().ok().filter(|_| digits.len() == 4 && matches!(bound.value, Ordered::Moment(_)))
+/// Returns the year of a bound on a date, if it is positive and has four digits.
+fn year(primitive: Builtin, bound: &Bound) -> Option<i128> {
+    let Ordered::Moment(_) = bound.value else { return None };
+    let year = DateFields::of_valid(primitive, &bound.text)?.year?.to_i64()?;
+    (1..=9999).contains(&year).then_some(year.into())
 }
 
 /// The floor and the ceiling of a number.
@@ -67,7 +68,7 @@ impl Bounds {
     /// `None` if the type has no bounds.
     pub(super) fn new(datatype: &Datatype) -> Option<Self> {
         stated(&datatype.facets).next()?;
-        let (min, max) = integers(&datatype.facets);
+        let (min, max) = integers(datatype);
         // Rounding cannot take a value out of a cell whose ends the type holds exactly.
         let exact: i128 = match datatype.primitive {
             Builtin::Float => 1 << f32::MANTISSA_DIGITS,
@@ -88,14 +89,7 @@ impl Bounds {
 
     /// Whether `text`, which is in the type's lexical space, is within the bounds.
     pub fn admits(&self, text: &str) -> bool {
-        let value = match self.primitive {
-            Builtin::Decimal => Decimal::parse(text).map(Ordered::Decimal),
-            Builtin::Float => text.parse::<f32>().ok().map(|float| Ordered::Float(float.into())),
-            Builtin::Double => text.parse().ok().map(Ordered::Float),
-            Builtin::Duration => Duration::parse(text).map(Ordered::Duration),
-            primitive => Moment::parse(primitive, text).ok().map(Ordered::Moment),
-        };
-        value.is_some_and(|value| {
+        Ordered::parse(self.primitive, text).is_ok_and(|value| {
             stated(&self.facets).all(|(kind, bound)| kind.admits(value.compare(&bound.value)))
         })
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::bounds::integers;
 use super::{
-    All, Base64, Bounds, Count, Decimal, Duration, Float, Hex, Integer, Length, List, Moment, Name, Patterns,
-    Scanner, Shape, Union, Words,
+    All, Base64, Bounds, Count, Decimal, Duration, FixedPattern, Float, Hex, Integer, Length, List, Moment,
+    Name, Patterns, Scanner, Union, Words,
 };
 use crate::ids::DatatypeId;
 use crate::tables::ValueConstraint;
@@ -26,6 +26,7 @@ pub fn choose(datatypes: &Datatypes, id: DatatypeId, fixed: Option<&ValueConstra
     }
 }
 
+/// Returns the scanner that accepts only the spellings of a fixed value.
 fn only(datatypes: &Datatypes, id: DatatypeId, fixed: &ValueConstraint) -> Scanner {
     // Mixed content has no key, and must match to the letter (`cvc-elt.5.2.2.2.1`).
     if fixed.key.is_empty() {
@@ -75,10 +76,29 @@ impl Chooser<'_> {
         self.budget = budget;
         let datatype = &self.datatypes[id];
         let facets = &*datatype.facets;
+        // A scanner that ignored a facet would accept invalid values. For a facet that no scanner checks, return
+        // `Scanner::General` when it is set.
+        let Facets {
+            // `count` turns these into one range.
+            length: _,
+            min_length: _,
+            max_length: _,
+            // `atom` builds these into the scanners for numbers, durations, dates and times.
+            total_digits: _,
+            fraction_digits: _,
+            min_inclusive: _,
+            min_exclusive: _,
+            max_inclusive: _,
+            max_exclusive: _,
+            patterns,
+            enumeration,
+            fixed: _,
+        } = facets;
         if self.datatypes.accepts_all(id) {
             return Scanner::Text;
         }
-        if let Some(enumeration) = &facets.enumeration {
+        // `words` runs the full check on each spelling, which covers all other facets.
+        if let Some(enumeration) = enumeration {
             let spellings = enumeration.spellings().iter().map(|spelling| &**spelling);
             return words(self.datatypes, id, spellings, None, collapses(datatype));
         }
@@ -96,9 +116,9 @@ impl Chooser<'_> {
         if matches!(datatype.primitive, Builtin::String | Builtin::AnyUri) && count(facets) != Count::ANY {
             parts.push(Scanner::Length(Length { characters: count(facets), collapses: collapses(datatype) }));
         }
-        parts.extend(facets.patterns.iter().map(|step| {
+        parts.extend(patterns.iter().map(|step| {
             let patterns = Patterns::new(step.clone(), datatype);
-            Shape::new(&patterns).map_or(Scanner::Patterns(patterns), Scanner::Shape)
+            FixedPattern::new(&patterns).map_or(Scanner::Patterns(patterns), Scanner::FixedPattern)
         }));
         parts.retain(|part| *part != Scanner::Text);
         match parts.len() {
@@ -127,7 +147,7 @@ impl Chooser<'_> {
     }
 }
 
-/// All of an atomic type but its patterns, its enumeration and its length in characters.
+/// Returns the scanner for an atomic type, which leaves out its patterns, its enumeration and its length in characters.
 fn atom(datatype: &Datatype) -> Scanner {
     let facets = &*datatype.facets;
     let bounds = || Bounds::new(datatype);
@@ -151,7 +171,7 @@ fn atom(datatype: &Datatype) -> Scanner {
             bounds: bounds(),
         }),
         Builtin::Decimal => {
-            let (min, max) = integers(facets);
+            let (min, max) = integers(datatype);
             Scanner::Integer(match 10_i128.checked_pow(digits(facets.total_digits).into()) {
                 Some(limit) => Integer { min: min.max(1 - limit), max: max.min(limit - 1) },
                 None => Integer { min, max },
@@ -173,6 +193,7 @@ fn atom(datatype: &Datatype) -> Scanner {
     }
 }
 
+/// Merges the three length facets into one range.
 fn count(facets: &Facets) -> Count {
     let max = [facets.length, facets.max_length].into_iter().flatten().min();
     Count { min: facets.length.max(facets.min_length).unwrap_or(0), max: max.unwrap_or(u64::MAX) }

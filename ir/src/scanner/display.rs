@@ -42,7 +42,7 @@ impl Display for Scanner {
             Self::Hex(hex) => write!(f, "hex{}", hex.0),
             Self::Base64(base64) => write!(f, "base64{}", base64.0),
             Self::Words(words) => texts(f, "words", &words.to_vec()),
-            Self::Shape(shape) => patterns(f, "shape", &shape.patterns),
+            Self::FixedPattern(fixed) => patterns(f, "shape", fixed.patterns()),
             Self::Patterns(step) => patterns(f, "pattern", step),
             Self::List(list) => write!(f, "list{} of {}", list.items, list.item),
             Self::Union(union) => joined(f, &union.0, " or "),

@@ -1,22 +1,22 @@
-//! Scanners: what it takes to check a simple type's usual spellings, and its facets, on raw text.
+//! Scanners: the fast path that checks a simple type's usual spellings, and its facets, on raw text.
 //!
-//! This is the data; the runtime does the scanning. A scanner may decline a valid value, which then
+//! This module describes them; the runtime runs them. A scanner may decline a valid value, which then
 //! gets the full check, but it never accepts an invalid one. Scanners are equal if they mean the same,
 //! and cheap to clone.
 
 mod bounds;
 mod choose;
 mod display;
+mod fixed_pattern;
 mod pattern;
-mod shape;
 mod words;
 
 use std::sync::Arc;
 
 pub use bounds::Bounds;
 pub use choose::choose;
+pub use fixed_pattern::{FixedPattern, Ranges};
 pub use pattern::{Dfa, Patterns};
-pub use shape::{Ranges, Shape};
 pub use words::Words;
 
 use xsdjit_datatypes::Builtin;
@@ -47,7 +47,7 @@ pub enum Scanner {
     Hex(Hex),
     Base64(Base64),
     Words(Words),
-    Shape(Shape),
+    FixedPattern(FixedPattern),
     Patterns(Patterns),
     List(List),
     Union(Union),
@@ -70,7 +70,7 @@ impl Count {
     }
 }
 
-/// Any string of so many characters.
+/// Any string whose length in characters is within a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Length {
     pub characters: Count,
@@ -121,11 +121,11 @@ pub struct Duration {
     pub bounds: Option<Bounds>,
 }
 
-/// `hexBinary` of so many octets.
+/// `hexBinary` whose length in octets is within a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hex(pub Count);
 
-/// `base64Binary` of so many octets.
+/// `base64Binary` whose length in octets is within a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Base64(pub Count);
 

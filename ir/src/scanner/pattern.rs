@@ -31,7 +31,10 @@ pub struct Patterns {
 impl Patterns {
     pub(super) fn new(step: PatternStep, datatype: &Datatype) -> Self {
         let trims = datatype.white_space == WhiteSpace::Collapse;
-        let may_collapse = trims || matches!(datatype.variety, Variety::Union(_));
+        let may_collapse = match datatype.variety {
+            Variety::Atomic | Variety::List(_) => trims,
+            Variety::Union(_) => true,
+        };
         Self { may_collapse, trims, step, dfa: Arc::default() }
     }
 

@@ -1,5 +1,6 @@
 //! `hexBinary` and `base64Binary`, of any length.
 
+use xsdjit_datatypes::binary::{base64_octets, hex_octets};
 use xsdjit_ir::scanner::{Base64, Hex};
 
 use super::span::{Span, below, digits, first, lanes, letters, spaces};
@@ -19,7 +20,7 @@ impl Kind for Hex {
             }
             offset += WIDTH;
             if offset >= span.len() {
-                return span.len().is_multiple_of(2) && self.0.admits(span.len() / 2);
+                return hex_octets(span.len() as u64).is_some_and(|octets| self.0.admits(octets as usize));
             }
         }
     }
@@ -31,7 +32,7 @@ impl Kind for Base64 {
         if effort == Effort::Quick {
             return false;
         }
-        let (mut count, mut padding) = (0, 0);
+        let (mut count, mut last_digit, mut padding) = (0, 0, 0);
         let mut offset = 0;
         while offset < span.len() {
             let bytes = span.vector(offset);
@@ -46,13 +47,14 @@ impl Kind for Base64 {
             count += (lanes(data) & below(run)).count_ones() as usize;
             let (before, after) = span.bytes().split_at((offset + run).min(span.len()));
             let Some(skipped) = space_length(after) else {
-                let Some(found) = padding_length(before, after) else { return false };
+                let Some(found) = padding_length(after) else { return false };
                 padding = found;
+                last_digit = before.trim_ascii_end().last().copied().unwrap_or(0);
                 break;
             };
             offset += run + skipped;
         }
-        (count + padding).is_multiple_of(4) && self.0.admits(count * 3 / 4)
+        base64_octets(count as u64, last_digit, padding).is_some_and(|octets| self.0.admits(octets as usize))
     }
 }
 
@@ -69,18 +71,12 @@ fn space_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-/// How many `=` are in `tail`, if it has only white space besides, and they leave no bits of `data` over.
-fn padding_length(data: &[u8], mut tail: &[u8]) -> Option<usize> {
+/// Counts the `=` in `tail`. Returns `None` if it has anything else but white space.
+fn padding_length(mut tail: &[u8]) -> Option<u64> {
     let mut count = 0;
     while let Some(&byte) = tail.first() {
-        count += usize::from(byte == b'=');
+        count += u64::from(byte == b'=');
         tail = tail.get(if byte == b'=' { 1 } else { space_length(tail)? }..)?;
     }
-    let lasts: &[u8] = match count {
-        0 => return Some(0),
-        1 => b"AEIMQUYcgkosw048",
-        2 => b"AQgw",
-        _ => return None,
-    };
-    lasts.contains(data.trim_ascii_end().last()?).then_some(count)
+    Some(count)
 }

@@ -1,6 +1,10 @@
-//! Dates and times with years of four digits and hours below 24, and durations.
+//! Scanners for dates, times and durations.
+//!
+//! They accept the common spellings without parsing them: years of four digits, and hours below 24. Other values fall
+//! back to the parser in [`xsdjit_datatypes::calendar`].
 
 use xsdjit_datatypes::Builtin;
+use xsdjit_datatypes::calendar::{days_in_month, is_leap_year};
 use xsdjit_ir::scanner::{Duration, Moment};
 
 use super::number::{is_exactly_within, leading_digits};
@@ -36,8 +40,8 @@ impl Layout {
         Self { low, span, length: highest.len(), has_year: highest[0] == b'9', month, day, hour }
     }
 
-    /// The length of the value that `rest` starts with, if it `ends` there. But for a fraction's digits it
-    /// follows from branches, and so does not wait for the text.
+    /// Returns the length of the value that `rest` starts with, if `ends` holds for that length. Unless there is
+    /// a fraction, the length is a constant in each branch, so the CPU can run ahead without waiting for the text.
     #[inline(always)]
     fn measure<V: Vector>(&self, rest: Rest<'_, V>, ends: impl Fn(usize) -> bool) -> Option<usize> {
         let offsets = rest.vector(0).wrapping_sub(rest.load(&self.low));
@@ -48,9 +52,10 @@ impl Layout {
         let pair = |start: usize| (((rest.word(start) as u32 & 0x0F0F) * (10 << 8 | 1)) >> 8) as u8;
         let (month, day) = (self.month.map_or(1, pair), self.day.map_or(1, pair));
         if day.wrapping_sub(1) >= DAYS[usize::from(month) % DAYS.len()] {
-            // Of a century's year the century decides.
-            let is_leap = !self.has_year || pair(if pair(2) == 0 { 0 } else { 2 }) % 4 == 0;
-            if (month, day) != (2, 29) || !is_leap {
+            // Only February differs in a leap year, and a value without a year may name its last day.
+            std::hint::cold_path();
+            let is_leap = !self.has_year || is_leap_year(100 * u32::from(pair(0)) + u32::from(pair(2)));
+            if month != 2 || day != days_in_month(2, true) || !is_leap {
                 return None;
             }
         }
@@ -79,7 +84,11 @@ impl Layout {
 /// The days of each month in a common year, and none for numbers that are no month.
 const DAYS: [u8; 32] = {
     let mut days = [0; 32];
-    days.split_at_mut(13).0.copy_from_slice(&[0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]);
+    let mut month = 0;
+    while month < days.len() {
+        days[month] = days_in_month(month as u8, false);
+        month += 1;
+    }
     days
 };
 

@@ -23,7 +23,7 @@ fn part_accepts<V: Vector>(part: &Scanner, span: Span<'_, V>, effort: Effort) ->
         Scanner::Decimal(decimal) => decimal.accepts(span, effort),
         Scanner::Float(float) => float.accepts(span, effort),
         Scanner::Words(words) => words.accepts(span, effort),
-        Scanner::Shape(shape) => shape.accepts(span, effort),
+        Scanner::FixedPattern(fixed) => fixed.accepts(span, effort),
         _ => false,
     }
 }

@@ -3,6 +3,9 @@
 //! A scan first finds where the value ends, and then judges the bytes before that as a [`Span`]. So the
 //! returned pointer depends on one comparison, and all the rest only feeds a predictable branch. Each
 //! [`Kind`] is compiled twice: without calls for short values, and in full for all that those decline.
+//!
+//! Memory safety does not depend on a [`Scanner`]'s fields. Every load goes through [`Rest`] or [`Span`], which keep
+//! it within the text and its padding, and a returned pointer always points at an `end` byte that was seen there.
 #![allow(unsafe_code)]
 
 mod binary;
@@ -161,7 +164,7 @@ kinds! {
     Hex(hex) => scanner::Hex = hex,
     Base64(base64) => scanner::Base64 = base64,
     Words(words) => scanner::Words = words,
-    Shape(shape) => scanner::Shape = shape,
+    FixedPattern(fixed) => scanner::FixedPattern = fixed,
     Patterns(patterns) => scanner::Patterns = patterns,
     List(list) => scanner::List = list,
     Union(union) => scanner::Union = union,

@@ -1,6 +1,6 @@
 //! Patterns, on text that decoding and normalization would leave as it is.
 
-use xsdjit_ir::scanner::{Patterns, Shape};
+use xsdjit_ir::scanner::{FixedPattern, Patterns};
 
 use super::span::{Rest, Span, below, lanes, markup};
 use super::{Effort, Kind};
@@ -8,29 +8,29 @@ use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The lanes that are in the class of their position.
 #[inline(always)]
-fn fitting<V: Vector>(shape: &Shape, rest: Rest<'_, V>) -> u64 {
+fn fitting<V: Vector>(fixed: &FixedPattern, rest: Rest<'_, V>) -> u64 {
     let bytes = rest.vector(0);
     let mut fitting = bytes.splat(0);
-    for ranges in &*shape.ranges {
+    for ranges in fixed.ranges() {
         let offsets = bytes.wrapping_sub(rest.load(&ranges.low));
         fitting = fitting.or(offsets.min(rest.load(&ranges.span)).equal(offsets));
     }
     lanes(fitting)
 }
 
-impl Kind for Shape {
+impl Kind for FixedPattern {
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         let length = span.len();
         (length < WIDTH
-            && self.lengths >> length & 1 == 1
+            && self.lengths() >> length & 1 == 1
             && below(length) & !fitting(self, span.rest()) == 0)
-            || (effort == Effort::Full && self.patterns.accepts(span, effort))
+            || (effort == Effort::Full && self.patterns().accepts(span, effort))
     }
 
     #[inline(always)]
     fn trims(&self) -> bool {
-        self.patterns.trims
+        self.patterns().trims
     }
 
     #[inline(always)]

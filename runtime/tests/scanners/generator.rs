@@ -115,7 +115,13 @@ impl Generator {
                 }
                 FacetKind::WhiteSpace => Some(self.pick(&["replace", "collapse"]).to_string()),
                 FacetKind::Pattern => Some(self.draw(&self.patterns.clone())),
-                _ => decode(&self.value(subject), b'<').filter(|text| self.key(subject.id, text).is_some()),
+                FacetKind::Enumeration
+                | FacetKind::MinInclusive
+                | FacetKind::MinExclusive
+                | FacetKind::MaxInclusive
+                | FacetKind::MaxExclusive => {
+                    decode(&self.value(subject), b'<').filter(|text| self.key(subject.id, text).is_some())
+                }
             });
         }
         let facets: Vec<_> =

@@ -12,15 +12,13 @@ const MAX_RANGES: usize = 8;
 
 /// A pattern as a class of bytes for each position, and the lengths at which a value may stop.
 ///
-/// The classes hold only ASCII that needs no decoding or normalization, and never a quote.
+/// The classes hold only ASCII that needs no decoding or normalization, and never a quote. Engines rely on that to
+/// skip XML's own checks, so the fields are private.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Shape {
-    /// Bit `n` is set if a value may have `n` bytes.
-    pub lengths: u32,
-    /// A byte must be within at least one of these at its position.
-    pub ranges: Arc<[Ranges]>,
-    /// Decides the values that do not fit, such as longer ones.
-    pub patterns: Patterns,
+pub struct FixedPattern {
+    lengths: u32,
+    ranges: Arc<[Ranges]>,
+    patterns: Patterns,
 }
 
 /// For each position, the bytes from `low` to `low + span`.
@@ -31,7 +29,7 @@ pub struct Ranges {
     pub span: [u8; LANES],
 }
 
-impl Shape {
+impl FixedPattern {
     pub(super) fn new(patterns: &Patterns) -> Option<Self> {
         let [pattern] = &*patterns.step else { return None };
         let mut outline = Outline { classes: Vec::new(), lengths: 0, keeps_spaces: !patterns.may_collapse };
@@ -52,6 +50,24 @@ impl Shape {
         Some(Self { lengths: outline.lengths, ranges: ranges.collect(), patterns: patterns.clone() })
     }
 
+    /// Bit `n` is set if a value may have `n` bytes.
+    #[inline(always)]
+    pub fn lengths(&self) -> u32 {
+        self.lengths
+    }
+
+    /// Each byte must be within at least one of these at its position.
+    #[inline(always)]
+    pub fn ranges(&self) -> &[Ranges] {
+        &self.ranges
+    }
+
+    /// The fallback for values that do not fit the classes, such as longer or non-ASCII ones.
+    #[inline(always)]
+    pub fn patterns(&self) -> &Patterns {
+        &self.patterns
+    }
+
     /// The length of the values, if there is only one.
     #[inline(always)]
     pub fn width(&self) -> Option<usize> {
@@ -59,7 +75,7 @@ impl Shape {
     }
 }
 
-/// A shape in the making. What lies past [`LANES`] positions is dropped.
+/// A fixed pattern while it is being built. What lies past [`LANES`] positions is dropped.
 struct Outline {
     classes: Vec<Vec<(u8, u8)>>,
     lengths: u32,
@@ -91,7 +107,7 @@ impl Outline {
                 self.add(last, is_last)
             }
             HirKind::Repetition(repeat) if is_last || repeat.max == Some(repeat.min) => {
-                // Each round adds a position, so the shape fills up whatever the count.
+                // Each round adds a position, so the outline fills up whatever the count.
                 for round in 0..repeat.max.unwrap_or(u32::MAX).min(LANES as u32) {
                     if round >= repeat.min {
                         self.may_stop();
@@ -120,7 +136,9 @@ impl Outline {
                 _ => class.push((byte, byte)),
             }
         }
-        class.first()?;
+        if class.is_empty() {
+            return None;
+        }
         if !self.is_full() {
             self.classes.push(class);
         }

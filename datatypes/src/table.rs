@@ -1,0 +1,145 @@
+//! The table of a schema's datatypes, and derivation by list and by union.
+
+use std::ops::Index;
+use std::sync::{Arc, LazyLock};
+
+use hashbrown::HashMap;
+use xsdjit_base::ids::IdVec;
+
+use crate::datatype::Reach;
+use crate::pattern::{Pattern, PatternLimits};
+use crate::{Builtin, Datatype, DatatypeId, Fault, Variety, WhiteSpace};
+
+/// The deepest nesting of unions, which a check follows by recursion.
+const MAX_UNION_DEPTH: u32 = 200;
+
+/// Bounds on the datatypes of one schema.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DatatypeLimits {
+    /// The member types that checking one value may try. Nesting can make that exponential.
+    pub union_members: u64,
+    /// The steps with patterns in one chain of restrictions. Each type lists all of its own.
+    pub pattern_restrictions: usize,
+    pub pattern: PatternLimits,
+}
+
+impl Default for DatatypeLimits {
+    fn default() -> Self {
+        Self { union_members: 100_000, pattern_restrictions: 1000, pattern: PatternLimits::default() }
+    }
+}
+
+/// All datatypes of one schema, starting with [`Builtin::ALL`].
+#[derive(Clone, Debug)]
+pub struct Datatypes {
+    pub(crate) types: IdVec<DatatypeId, Datatype>,
+    /// Compiled patterns by their source text, because schemas repeat their patterns.
+    pub(crate) patterns: HashMap<Box<str>, Arc<Pattern>>,
+    pub(crate) limits: DatatypeLimits,
+    /// How large all further patterns may be together. Whoever builds the schema keeps this up to date.
+    pub pattern_allowance: u64,
+}
+
+impl Default for Datatypes {
+    fn default() -> Self {
+        Self::within(DatatypeLimits::default())
+    }
+}
+
+impl Datatypes {
+    pub fn within(limits: DatatypeLimits) -> Self {
+        static BUILTINS: LazyLock<IdVec<DatatypeId, Datatype>> =
+            LazyLock::new(|| Builtin::ALL.iter().copied().map(Datatype::from_builtin).collect());
+        Self { types: BUILTINS.clone(), patterns: HashMap::new(), limits, pattern_allowance: u64::MAX }
+    }
+}
+
+impl Index<DatatypeId> for Datatypes {
+    type Output = Datatype;
+
+    #[inline]
+    fn index(&self, id: DatatypeId) -> &Datatype {
+        &self.types[id]
+    }
+}
+
+impl Datatypes {
+    /// Every datatype, after those that it refers to.
+    pub fn all(&self) -> &IdVec<DatatypeId, Datatype> {
+        &self.types
+    }
+
+    /// Derives a list of `item`.
+    pub fn list(&mut self, item: DatatypeId) -> Result<DatatypeId, Fault> {
+        let reach = self[item].reach;
+        if reach.list {
+            return Err(Fault::new(
+                "cos-list-of-atomic",
+                "the item type is a list or a union with a list in it; expected an atomic type or a union of them",
+            ));
+        }
+        let reach = Reach { list: true, any_text: self.accepts_all(item), ..reach };
+        Ok(self.types.push(Datatype::constructed(Variety::List(item), WhiteSpace::Collapse, reach)))
+    }
+
+    /// Derives the union of `members`, which are tried in order.
+    pub fn union(&mut self, members: &[DatatypeId]) -> Result<DatatypeId, Fault> {
+        if members.is_empty() {
+            return Err(Fault::new(
+                "src-union-memberTypes-or-simpleTypes",
+                "the union has no member types; expected at least one",
+            ));
+        }
+        let mut reach = Reach::default();
+        for &member in members {
+            let inner = self[member].reach;
+            reach.ids |= inner.ids;
+            reach.context |= inner.context;
+            reach.list |= inner.list;
+            reach.any_text |= self.accepts_all(member);
+            reach.depth = reach.depth.max(inner.depth + 1);
+            reach.tries = reach.tries.saturating_add(inner.tries);
+        }
+        if reach.depth > MAX_UNION_DEPTH {
+            let message = format!("unions nest more than {MAX_UNION_DEPTH} levels deep");
+            return Err(Fault::limit("limit-union-depth", message));
+        }
+        let limit = self.limits.union_members;
+        if reach.tries > limit {
+            let message =
+                format!("the union has more members than the limit of {limit}, with those of nested unions");
+            return Err(Fault::limit("limit-union-members", message));
+        }
+        Ok(self.types.push(Datatype::constructed(
+            Variety::Union(members.into()),
+            WhiteSpace::Preserve,
+            reach,
+        )))
+    }
+
+    /// Whether every string is valid, and none is an ID or IDREF.
+    pub fn accepts_all(&self, id: DatatypeId) -> bool {
+        let datatype = &self[id];
+        datatype.reach.any_text && !datatype.reach.ids && datatype.facets.is_empty()
+    }
+
+    /// Whether the type is or restricts `xs:ID`.
+    pub fn is_id(&self, id: DatatypeId) -> bool {
+        self[id].builtin == Builtin::Id
+    }
+
+    /// Whether a value may hold an ID or IDREF.
+    pub fn has_ids(&self, id: DatatypeId) -> bool {
+        self[id].reach.ids
+    }
+
+    /// Whether a value may hold a QName, NOTATION or ENTITY.
+    pub fn needs_context(&self, id: DatatypeId) -> bool {
+        self[id].reach.context
+    }
+
+    /// Whether using the type breaks `enumeration-required-notation`.
+    pub fn lacks_notation_enumeration(&self, id: DatatypeId) -> bool {
+        self[id].primitive == Builtin::Notation && self[id].facets.enumeration.is_none()
+    }
+}
