@@ -64,8 +64,11 @@ impl<'a> Value<'a> {
     pub fn kind(&self) -> ValueKind {
         use Builtin::{GDay, GMonth, GMonthDay, GYear, GYearMonth};
         let datatype = self.datatype();
+        match datatype.variety {
+            Variety::List(_) => return ValueKind::List,
+            Variety::Atomic | Variety::Union(_) => {}
+        }
         match datatype.primitive {
-            _ if matches!(datatype.variety, Variety::List(_)) => ValueKind::List,
             Builtin::Boolean => ValueKind::Boolean,
             Builtin::Decimal if datatype.builtin == Builtin::Decimal => ValueKind::Decimal,
             Builtin::Decimal => ValueKind::Integer,

@@ -3,7 +3,7 @@
 //! JSON is written as the events come. Only the children that others can come between are gathered until their
 //! parent ends, since an object has each key once. The last brace waits for the verdict.
 
-mod shape;
+mod layout;
 mod text;
 
 use std::collections::HashMap;
@@ -13,7 +13,7 @@ use xsdjit_ir::ids::{IdVec, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Content, Tables};
 use xsdjit_runtime::events::{self as raw, Flow, Handler};
 
-use self::shape::Shape;
+use self::layout::Layout;
 use crate::events::Value;
 
 /// How much is gathered before it is written.
@@ -24,7 +24,7 @@ pub(crate) struct Converter<'a, W> {
     output: W,
     is_tagged: bool,
     error: Option<io::Error>,
-    shapes: IdVec<TypeId, Option<Shape>>,
+    layouts: IdVec<TypeId, Option<Layout>>,
     /// What comes next is appended here: the output, or the array that an open element is gathered in.
     out: Vec<u8>,
     /// The texts that `out` stands in for, outermost first.
@@ -95,13 +95,13 @@ const CONTENT: &[u8] = b"\"#content\":";
 
 impl<'a, W: Write> Converter<'a, W> {
     pub fn new(tables: &'a Tables, output: W, is_tagged: bool) -> Self {
-        let shapes = tables.types.ids().map(|_| None).collect();
+        let layouts = tables.types.ids().map(|_| None).collect();
         Self {
             tables,
             output,
             is_tagged,
             error: None,
-            shapes,
+            layouts,
             out: Vec::new(),
             suspended: Vec::new(),
             open: Vec::new(),
@@ -129,14 +129,14 @@ impl<'a, W: Write> Converter<'a, W> {
         if self.error.is_some() { Flow::Break(()) } else { Flow::Continue(()) }
     }
 
-    /// Puts a name's key and its colon into `self.key`, and returns the shape of the type that has the name.
-    fn spell(&mut self, owner: TypeId, name: &raw::Name<'_>, is_attribute: bool) -> &Shape {
-        let shape =
-            self.shapes[owner].get_or_insert_with(|| Shape::new(self.tables, &self.tables.types[owner]));
-        let is_plain = shape.is_plain(is_attribute, (name.id, name.namespace(), name.local()));
+    /// Puts a name's key and its colon into `self.key`, and returns the layout of the type that has the name.
+    fn spell(&mut self, owner: TypeId, name: &raw::Name<'_>, is_attribute: bool) -> &Layout {
+        let layout =
+            self.layouts[owner].get_or_insert_with(|| Layout::new(self.tables, &self.tables.types[owner]));
+        let is_plain = layout.is_plain(is_attribute, (name.id, name.namespace(), name.local()));
         self.key.clear();
         text::key(&mut self.key, is_attribute, (!is_plain).then(|| name.namespace()), name.local());
-        shape
+        layout
     }
 
     /// Writes what comes before a child's own JSON.
@@ -188,7 +188,7 @@ impl<W: Write> Handler for Converter<'_, W> {
             _ if is_bare && element.is_nil => Form::Scalar,
             Content::Simple(_) if is_bare => Form::Scalar,
             Content::Elements { mixed: true, .. } => Form::Mixed,
-            _ => Form::Object,
+            Content::Empty | Content::Simple(_) | Content::Elements { mixed: false, .. } => Form::Object,
         };
         if form != Form::Scalar {
             self.out.push(b'{');

@@ -3,7 +3,7 @@
 //! Without the second rule sizes multiply, as optional parts nest, until moving an object overflows the stack.
 //! Users' code depends on where the boxes are, so these bounds and the sizes in `values` must stay as they are.
 
-use super::model::{Count, DefinitionId, Item, Model, Shape};
+use super::model::{Count, DefinitionId, Item, MemberType, Model};
 
 /// The most bytes that a member may take in place.
 const LARGEST: usize = 256;
@@ -17,10 +17,10 @@ enum Visit {
     Done { size: usize, depth: usize },
 }
 
-/// The definition that a shape holds in place.
-fn held(shape: &Shape) -> Option<DefinitionId> {
-    match shape.item {
-        Item::Defined(id) if shape.count != Count::Many => Some(id),
+/// The definition that a member type holds in place.
+fn held(ty: &MemberType) -> Option<DefinitionId> {
+    match ty.item {
+        Item::Defined(id) if ty.count != Count::Many => Some(id),
         _ => None,
     }
 }
@@ -37,24 +37,24 @@ pub(super) fn add(model: &mut Model) {
             visits[id.0 as usize] = Visit::Open;
             if let Some(member) = definition.members.get(next) {
                 path.push((id, next + 1));
-                let inner = member.shape.as_ref().and_then(held);
+                let inner = member.ty.as_ref().and_then(held);
                 path.extend(
                     inner.filter(|inner| matches!(visits[inner.0 as usize], Visit::Unseen)).map(|it| (it, 0)),
                 );
                 continue;
             }
             let (mut total, mut largest, mut depth) = (0, 0, 0);
-            for shape in definition.members.iter_mut().filter_map(|member| member.shape.as_mut()) {
-                let size = match (held(shape).map(|inner| visits[inner.0 as usize]), &shape.item) {
+            for ty in definition.members.iter_mut().filter_map(|member| member.ty.as_mut()) {
+                let size = match (held(ty).map(|inner| visits[inner.0 as usize]), &ty.item) {
                     (Some(Visit::Done { size, depth: inner }), _) if size <= LARGEST && inner < DEEPEST => {
                         depth = depth.max(inner + 1);
                         size
                     }
                     (Some(_), _) => {
-                        shape.is_boxed = true;
+                        ty.is_boxed = true;
                         size_of::<u64>()
                     }
-                    (None, &Item::Given(_, size)) if shape.count != Count::Many => size,
+                    (None, &Item::Given(_, size)) if ty.count != Count::Many => size,
                     (None, _) => 3 * size_of::<u64>(),
                 };
                 (total, largest) = (total + size, largest.max(size));

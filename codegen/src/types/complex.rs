@@ -10,7 +10,7 @@ use xsdjit_ir::ids::{DatatypeId, ElementId, GroupId, ModelId, NameId, NamespaceI
 use xsdjit_ir::tables::{Block, Content, Tables};
 
 use super::model::{
-    Captures, Count, Definition, DefinitionId, Item, Kind, Member, Model, Origin, Shape, Start, Starts,
+    Captures, Count, Definition, DefinitionId, Item, Kind, Member, MemberType, Model, Origin, Start, Starts,
 };
 
 /// What a definition stands for, so that there is one for each.
@@ -143,7 +143,10 @@ impl<'a> Mapper<'a> {
             return known;
         }
         let it = &self.tables.types[id];
-        let kind = if matches!(it.content, Content::Elements { .. }) { Kind::Parent(id) } else { Kind::Leaf };
+        let kind = match it.content {
+            Content::Elements { .. } => Kind::Parent(id),
+            Content::Empty | Content::Simple(_) => Kind::Leaf,
+        };
         let comment = self.comment(&[Subject::Type(id)], "type", it.name);
         let definition = self.define(kind, it.name.map(|name| self.local(name)), place, comment);
         self.known.insert(Key::Struct(id), definition);
@@ -158,7 +161,7 @@ impl<'a> Mapper<'a> {
         match declared.content {
             _ if id == TypeId::ANY => return Item::ANY,
             Content::Simple(datatype) if declared.is_simple => return self.value(datatype, place),
-            _ => {}
+            Content::Empty | Content::Simple(_) | Content::Elements { .. } => {}
         }
         let block = Block { substitution: false, ..block.union(declared.block) };
         if let Some(&known) = self.known.get(&Key::Derived(id, block)) {
@@ -190,30 +193,26 @@ impl<'a> Mapper<'a> {
         self.known.insert(Key::Derived(id, block), definition);
         for member in family {
             let name = tables.types[member].name;
-            let (comment, shape) =
+            let (comment, ty) =
                 (self.comment(&[], "type", name), Item::Defined(self.structure(member, place)).once());
-            let variant = Member::new(
-                name.map_or(place.word, |it| self.local(it)),
-                comment,
-                shape,
-                Origin::Type(member),
-            );
+            let variant =
+                Member::new(name.map_or(place.word, |it| self.local(it)), comment, ty, Origin::Type(member));
             self.model.definitions[definition].members.push(variant);
         }
         Item::Defined(definition)
     }
 
     /// One element with just this declaration's name.
-    fn declared(&mut self, id: ElementId, parent: Option<DefinitionId>) -> Shape {
+    fn declared(&mut self, id: ElementId, parent: Option<DefinitionId>) -> MemberType {
         let element = &self.tables.elements[id];
         let is_global = self.tables.global_elements.get(&element.name) == Some(&id);
         let place = Place { word: self.local(element.name), parent: parent.filter(|_| !is_global) };
         let item = self.typed(element.type_id, element.block, place);
-        Shape { is_nillable: element.nillable && element.type_id != TypeId::ANY, ..item.once() }
+        MemberType { is_nillable: element.nillable && element.type_id != TypeId::ANY, ..item.once() }
     }
 
     /// One element that matches a particle with this declaration. That is an enum if others may stand in for it.
-    pub fn element(&mut self, id: ElementId, parent: DefinitionId) -> Shape {
+    pub fn element(&mut self, id: ElementId, parent: DefinitionId) -> MemberType {
         if let Some(&known) = self.known.get(&Key::Substitutes(id)) {
             return Item::Defined(known).once();
         }
@@ -293,9 +292,9 @@ impl<'a> Mapper<'a> {
         }
         if it.attribute_wildcard.is_some() {
             let declared = it.attributes.iter().map(|used| tables.attributes[used.attribute].name).collect();
-            let shape = Item::Given("(xs::QName, String)", 40).once().counted(Count::Many);
+            let ty = Item::Given("(xs::QName, String)", 40).once().counted(Count::Many);
             let comment = "The attributes that a wildcard allows.";
-            fields.push(Member::new("other attributes", comment, shape, Origin::OtherAttributes(declared)));
+            fields.push(Member::new("other attributes", comment, ty, Origin::OtherAttributes(declared)));
         }
         fields
     }
@@ -352,16 +351,16 @@ impl<'a> Mapper<'a> {
                     Some(&index) => {
                         let place = Place { word: self.local(child.name), parent: Some(parent) };
                         let own = self.declared(child.element, Some(parent));
-                        if let Some(shape) = &mut variants[index].shape {
-                            shape.is_nillable |= element.nillable;
-                            if shape.item != own.item {
-                                shape.item = self.typed(element.type_id, Block::default(), place);
+                        if let Some(ty) = &mut variants[index].ty {
+                            ty.is_nillable |= element.nillable;
+                            if ty.item != own.item {
+                                ty.item = self.typed(element.type_id, Block::default(), place);
                             }
                         }
                     }
                     None => {
                         by_name.insert(child.name, variants.len());
-                        let shape = if is_raw {
+                        let ty = if is_raw {
                             Item::ANY.once()
                         } else {
                             self.declared(child.element, Some(parent))
@@ -371,7 +370,7 @@ impl<'a> Mapper<'a> {
                         variants.push(Member::new(
                             self.local(child.name),
                             comment,
-                            shape,
+                            ty,
                             once(Start::Name(child.name)),
                         ));
                     }
@@ -393,8 +392,8 @@ impl<'a> Mapper<'a> {
             self.model.definitions[definition].members = variants;
             definition
         });
-        let shape = Item::Defined(definition).once().counted(Count::Many);
-        Member::new("content", "The text and the children, in order.", shape, Origin::Rest)
+        let ty = Item::Defined(definition).once().counted(Count::Many);
+        Member::new("content", "The text and the children, in order.", ty, Origin::Rest)
     }
 }
 

@@ -44,11 +44,11 @@ pub(super) fn write(model: &Model, serde: bool, out: &mut Source) {
         for member in &definition.members {
             comments::write(&member.comment, out);
             let name = &member.name;
-            match (&member.shape, &member.origin) {
-                (Some(shape), _) if definition.kind.is_struct() => {
-                    out.lines(format!("pub {name}: {},", model.spell(shape)));
+            match (&member.ty, &member.origin) {
+                (Some(ty), _) if definition.kind.is_struct() => {
+                    out.lines(format!("pub {name}: {},", model.spell(ty)));
                 }
-                (Some(shape), _) => out.lines(format!("{name}({}),", model.spell(shape))),
+                (Some(ty), _) => out.lines(format!("{name}({}),", model.spell(ty))),
                 (None, Origin::Word(word)) if serde => {
                     out.lines(format!("#[serde(rename = {word:?})]\n{name},"))
                 }

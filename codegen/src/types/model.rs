@@ -77,7 +77,7 @@ pub(super) struct Member {
     pub name: String,
     pub comment: String,
     /// `None` for a value of an enumeration.
-    pub shape: Option<Shape>,
+    pub ty: Option<MemberType>,
     pub origin: Origin,
 }
 
@@ -115,9 +115,9 @@ pub(super) enum Start {
     Wildcard(WildcardId),
 }
 
-/// The type of a member.
+/// The Rust type of a field or variant: an item, with its wrappers such as `Option` and `Vec`.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct MemberType {
     pub count: Count,
     pub is_nillable: bool,
     pub is_boxed: bool,
@@ -143,34 +143,34 @@ impl Item {
     pub const STRING: Self = Self::Given("String", 24);
     pub const ANY: Self = Self::Given("xs::AnyElement", 64);
 
-    pub fn once(self) -> Shape {
-        Shape { count: Count::One, is_nillable: false, is_boxed: false, item: self }
+    pub fn once(self) -> MemberType {
+        MemberType { count: Count::One, is_nillable: false, is_boxed: false, item: self }
     }
 }
 
-impl Shape {
+impl MemberType {
     pub fn counted(self, count: Count) -> Self {
         Self { count, ..self }
     }
 }
 
 impl Member {
-    pub fn new(name: impl Into<String>, comment: impl Into<String>, shape: Shape, origin: Origin) -> Self {
-        Self { name: name.into(), comment: comment.into(), shape: Some(shape), origin }
+    pub fn new(name: impl Into<String>, comment: impl Into<String>, ty: MemberType, origin: Origin) -> Self {
+        Self { name: name.into(), comment: comment.into(), ty: Some(ty), origin }
     }
 }
 
 impl Model {
-    /// A shape as Rust spells it.
-    pub fn spell(&self, shape: &Shape) -> String {
+    /// Writes a member type in Rust syntax.
+    pub fn spell(&self, ty: &MemberType) -> String {
         let wrappers = [
-            ("Box", shape.is_boxed),
-            ("xs::Nillable", shape.is_nillable),
-            ("Option", shape.count == Count::Optional),
-            ("Vec", shape.count == Count::Many),
+            ("Box", ty.is_boxed),
+            ("xs::Nillable", ty.is_nillable),
+            ("Option", ty.count == Count::Optional),
+            ("Vec", ty.count == Count::Many),
         ];
         let present = wrappers.into_iter().filter(|&(_, is_present)| is_present);
-        present.fold(self.item(&shape.item).to_string(), |inner, (outer, _)| format!("{outer}<{inner}>"))
+        present.fold(self.item(&ty.item).to_string(), |inner, (outer, _)| format!("{outer}<{inner}>"))
     }
 
     fn item(&self, item: &Item) -> impl fmt::Display {

@@ -10,7 +10,7 @@ use xsdjit_ir::ids::{GroupId, NameId};
 use xsdjit_ir::tables::{Compositor, Particle, Tables, Term};
 
 use super::complex::{Key, Mapper, Place};
-use super::model::{Count, DefinitionId, Item, Kind, Member, Origin, Shape, Start, Starts};
+use super::model::{Count, DefinitionId, Item, Kind, Member, MemberType, Origin, Start, Starts};
 
 pub(super) fn starts(mut all: Vec<Start>) -> Starts {
     all.sort();
@@ -60,11 +60,15 @@ impl<'a> Mapper<'a> {
             return known.clone();
         }
         let group = &tables.groups[id];
-        let is_choice = group.compositor == Compositor::Choice;
+        let is_choice = self.is_choice(id);
         let (mut first, mut can_be_empty) = (Vec::new(), !is_choice);
         for particle in &group.particles {
             let (own, is_empty) = self.opening(particle.term);
-            if can_be_empty || group.compositor != Compositor::Sequence {
+            let may_come_first = match group.compositor {
+                Compositor::Sequence => can_be_empty,
+                Compositor::Choice | Compositor::All => true,
+            };
+            if may_come_first {
                 first.extend_from_slice(&own);
             }
             let is_optional = is_empty || particle.min == 0;
@@ -87,9 +91,12 @@ impl<'a> Mapper<'a> {
         }
         if let Term::Group(id) = particle.term {
             let group = &self.tables.groups[id];
-            let is_all = group.compositor == Compositor::All;
-            let is_inline = particle.max == 1 && (particle.min == 1 || can_be_empty);
-            if is_all || (is_inline && group.compositor == Compositor::Sequence) {
+            let (is_inline, is_all) = match group.compositor {
+                Compositor::Sequence => (particle.max == 1 && (particle.min == 1 || can_be_empty), false),
+                Compositor::Choice => (false, false),
+                Compositor::All => (true, true),
+            };
+            if is_inline {
                 for (place, &inner) in group.particles.iter().enumerate() {
                     let (start, min) =
                         (fields.len(), if is_all { inner.min.min(particle.min) } else { inner.min });
@@ -123,9 +130,7 @@ impl<'a> Mapper<'a> {
             let (first, _) = self.opening(particle.term);
             match particle.term {
                 _ if first.is_empty() => {}
-                Term::Group(inner)
-                    if particle.max == 1 && self.tables.groups[inner].compositor == Compositor::Choice =>
-                {
+                Term::Group(inner) if particle.max == 1 && self.is_choice(inner) => {
                     self.add_variants(inner, parent, variants);
                 }
                 term => {
@@ -152,7 +157,7 @@ impl<'a> Mapper<'a> {
         parent: DefinitionId,
     ) -> Member {
         let mut subjects = Vec::from_iter(subject);
-        let (name, comment, shape) = match particle.term {
+        let (name, comment, ty) = match particle.term {
             Term::Element(id) => {
                 let name = self.tables.elements[id].name;
                 subjects.push(Subject::Element(id));
@@ -171,13 +176,13 @@ impl<'a> Mapper<'a> {
                 )
             }
         };
-        Member::new(name, comment, shape.counted(count), Origin::Children { first, max: particle.max })
+        Member::new(name, comment, ty.counted(count), Origin::Children { first, max: particle.max })
     }
 
-    fn group(&mut self, id: GroupId, parent: DefinitionId) -> Shape {
+    fn group(&mut self, id: GroupId, parent: DefinitionId) -> MemberType {
         let definition = self.known.get(&Key::Group(id)).copied().unwrap_or_else(|| {
             let (word, (named, name)) = (self.group_word(id), self.group_names.get(&id).copied().unzip());
-            let is_choice = self.tables.groups[id].compositor == Compositor::Choice;
+            let is_choice = self.is_choice(id);
             let kind = if is_choice { Kind::Choice } else { Kind::Sequence };
             let comment = self.comment(named.map(Subject::Group).as_slice(), word, name);
             let definition =
@@ -204,8 +209,16 @@ impl<'a> Mapper<'a> {
         self.group_names.get(&id).map(|&(_, name)| self.local(name))
     }
 
+    /// Whether a group becomes an enum rather than a struct.
+    fn is_choice(&self, id: GroupId) -> bool {
+        match self.tables.groups[id].compositor {
+            Compositor::Choice => true,
+            Compositor::Sequence | Compositor::All => false,
+        }
+    }
+
     fn group_word(&self, id: GroupId) -> &'static str {
-        if self.tables.groups[id].compositor == Compositor::Choice { "choice" } else { "sequence" }
+        if self.is_choice(id) { "choice" } else { "sequence" }
     }
 
     /// The name of a term's first leaf.

@@ -180,7 +180,7 @@ impl Writer<'_> {
     }
 
     fn expression(&mut self, member: &Member) -> String {
-        let count = member.shape.as_ref().map_or(Count::One, |shape| shape.count);
+        let count = member.ty.as_ref().map_or(Count::One, |ty| ty.count);
         match (&member.origin, count) {
             (Origin::Children { first, .. }, Count::Optional) => format!("c.optional({})?", self.set(first)),
             (Origin::Children { first, max: UNBOUNDED }, Count::Many) => {
@@ -208,7 +208,7 @@ impl Writer<'_> {
         self.out.lines(format!("Ok(match {selector} {{"));
         let (mut guarded, mut seen) = (Vec::new(), HashSet::new());
         for member in &definition.members {
-            let value = match member.shape {
+            let value = match member.ty {
                 Some(_) => format!("Self::{}({})", member.name, self.expression(member)),
                 None => format!("Self::{}", member.name),
             };

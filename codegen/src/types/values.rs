@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use xsdjit_datatypes::{Builtin, Datatype, Variety};
+use xsdjit_datatypes::{Builtin, Datatype, Facets, Variety};
 use xsdjit_ir::documentation::Subject;
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::{Content, Tables};
@@ -27,8 +27,25 @@ pub(super) fn owners(tables: &Tables) -> HashMap<DatatypeId, TypeId> {
     owners
 }
 
+/// Chooses the Rust type for an atomic type that does not become an enum.
 fn atom(datatype: &Datatype) -> Item {
     use Builtin::*;
+    // Only a facet that changes which Rust type can hold the values matters here. Validation enforces the others.
+    // `Mapper::value` has already turned an enumeration of strings into an enum.
+    let Facets {
+        total_digits,
+        fraction_digits: _,
+        length: _,
+        min_length: _,
+        max_length: _,
+        min_inclusive: _,
+        min_exclusive: _,
+        max_inclusive: _,
+        max_exclusive: _,
+        patterns: _,
+        enumeration: _,
+        fixed: _,
+    } = &*datatype.facets;
     let (path, size) = match datatype.primitive {
         Boolean => ("bool", 1),
         Float => ("f32", 4),
@@ -47,9 +64,7 @@ fn atom(datatype: &Datatype) -> Item {
             UnsignedInt => ("u32", 4),
             UnsignedLong => ("u64", 8),
             Decimal => ("xs::Decimal", 16),
-            _ if datatype.facets.total_digits.is_some_and(|digits| digits > DIGITS_OF_I64) => {
-                ("xs::Decimal", 16)
-            }
+            _ if total_digits.is_some_and(|digits| digits > DIGITS_OF_I64) => ("xs::Decimal", 16),
             NonNegativeInteger | PositiveInteger => ("u64", 8),
             _ => ("i64", 8),
         },
@@ -78,7 +93,7 @@ impl Mapper<'_> {
         let bases = self.owners.get(&id).into_iter().flat_map(|&owner| tables.ancestors(owner));
         let datatypes = bases.map_while(|base| match tables.types[base].content {
             Content::Simple(datatype) if alike(&tables.datatypes[datatype]) => Some(datatype),
-            _ => None,
+            Content::Empty | Content::Simple(_) | Content::Elements { .. } => None,
         });
         datatypes.last().unwrap_or(id)
     }
@@ -106,7 +121,7 @@ impl Mapper<'_> {
             let subject = owner.map(|owner| Subject::Value(owner, word.trim_ascii().into()));
             let text = subject.and_then(|subject| tables.documentation.of(&subject)).unwrap_or_default();
             let comment = format!("{text}\n\nThe value \"{word}\".");
-            Member { name: word.to_owned(), comment, shape: None, origin: Origin::Word(word.to_owned()) }
+            Member { name: word.to_owned(), comment, ty: None, origin: Origin::Word(word.to_owned()) }
         };
         self.define_value(id, Kind::Enumeration, place, spellings.map(|word| variant(word)).collect())
     }
@@ -129,15 +144,15 @@ impl Mapper<'_> {
                 pending.extend(inner.iter().rev());
                 continue;
             }
-            let shape = self.value(member, Place { word: &word, ..place }).once();
+            let ty = self.value(member, Place { word: &word, ..place }).once();
             if let Some(Member { origin: Origin::Datatypes(all), .. }) =
-                variants.iter_mut().find(|variant| variant.shape.as_ref() == Some(&shape))
+                variants.iter_mut().find(|variant| variant.ty.as_ref() == Some(&ty))
             {
                 all.push(member);
                 continue;
             }
             let name = self.owners.get(&member).and_then(|&owner| tables.types[owner].name);
-            let word = match (name, &shape.item) {
+            let word = match (name, &ty.item) {
                 (Some(name), _) => self.local(name),
                 (None, Item::Defined(_)) => "value",
                 (None, Item::List(_)) => "list",
@@ -146,12 +161,12 @@ impl Mapper<'_> {
             variants.push(Member::new(
                 word,
                 self.comment(&[], "type", name),
-                shape,
+                ty,
                 Origin::Datatypes(vec![member]),
             ));
         }
         match &variants[..] {
-            [Member { shape: Some(only), .. }] => only.item.clone(),
+            [Member { ty: Some(only), .. }] => only.item.clone(),
             _ => self.define_value(id, Kind::Union, place, variants),
         }
     }

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 use xsdjit_ir::automaton::LeafTerm;
 use xsdjit_ir::ids::{NameId, TypeId};
-use xsdjit_ir::tables::{Block, Content, Method};
+use xsdjit_ir::tables::{Block, Method};
 
 use super::{Checks, leaves};
 use crate::components::FAULT_COST;
@@ -54,7 +54,7 @@ impl<'a> Checks<'_, 'a> {
 
     fn declarations(&mut self, id: TypeId, item: Item<'a>) -> Option<Declarations> {
         let (tables, mut placed) = (&self.schema.tables, Vec::new());
-        if let Content::Elements { model, .. } = tables.types[id].content {
+        if let Some(model) = super::content_model(tables.types[id].content) {
             leaves::gather(self.schema, tables.models[model].particle.term, item, &mut placed);
         }
         let elements = placed.iter().filter_map(|leaf| match leaf.term {

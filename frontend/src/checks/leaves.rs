@@ -61,21 +61,28 @@ impl Labelled {
         let most = if max == UNBOUNDED { f64::INFINITY } else { max as f64 };
         let turns = outer_turns * most;
         let mut stretch = 1f64;
-        let term = if let Term::Group(group) = term {
-            let Group { compositor, ref particles } = schema.tables.groups[group];
-            let required = particles.iter().filter(|&&child| !schema.is_emptiable(child)).count();
-            let mut copies = Vec::with_capacity(particles.len());
-            for &child in particles {
-                let fills =
-                    compositor == Compositor::Choice || required == usize::from(!schema.is_emptiable(child));
-                let (copy, factor) = self.copy(schema, child, if fills { turns } else { 1.0 });
-                stretch = stretch.max(if fills { factor } else { 1.0 });
-                copies.push(copy);
+        let term = match term {
+            Term::Group(group) => {
+                let Group { compositor, ref particles } = schema.tables.groups[group];
+                let required = particles.iter().filter(|&&child| !schema.is_emptiable(child)).count();
+                let mut copies = Vec::with_capacity(particles.len());
+                for &child in particles {
+                    let fills = match compositor {
+                        Compositor::Choice => true,
+                        Compositor::Sequence | Compositor::All => {
+                            required == usize::from(!schema.is_emptiable(child))
+                        }
+                    };
+                    let (copy, factor) = self.copy(schema, child, if fills { turns } else { 1.0 });
+                    stretch = stretch.max(if fills { factor } else { 1.0 });
+                    copies.push(copy);
+                }
+                Term::Group(self.tables.groups.push(Group { compositor, particles: copies }))
             }
-            Term::Group(self.tables.groups.push(Group { compositor, particles: copies }))
-        } else {
-            self.leaves += 1;
-            Term::Element(ElementId(self.leaves - 1))
+            Term::Element(_) | Term::Wildcard(_) => {
+                self.leaves += 1;
+                Term::Element(ElementId(self.leaves - 1))
+            }
         };
         if min == max && max > 1 && stretch > 1.0 && stretch * (1.0 - 1.0 / turns) >= 1.0 - 1e-12 {
             max = max.saturating_add(1);

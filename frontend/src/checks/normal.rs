@@ -38,7 +38,7 @@ impl<'a> NormalGroup<'a> {
     pub fn new(compositor: Compositor, children: Vec<Normal<'a>>) -> Rc<Self> {
         let total = children.iter().map(Normal::total).reduce(|a, b| match compositor {
             Compositor::Choice => (a.0.min(b.0), a.1.max(b.1)),
-            _ => (a.0.saturating_add(b.0), a.1.saturating_add(b.1)),
+            Compositor::Sequence | Compositor::All => (a.0.saturating_add(b.0), a.1.saturating_add(b.1)),
         });
         Rc::new(Self { compositor, children, total: total.unwrap_or((0, 0)) })
     }

@@ -192,7 +192,9 @@ impl<'a> Checks<'_, 'a> {
                 }
                 pair.range(times(occurs, (derived.len() as u64, derived.len() as u64)), "rcase-MapAndSum.2")
             }
-            _ => Err(pair.mismatch("cos-particle-restrict.2", Why::Kind)),
+            (Choice, Sequence | All) | (All, Sequence | Choice) => {
+                Err(pair.mismatch("cos-particle-restrict.2", Why::Kind))
+            }
         }
     }
 

@@ -37,14 +37,15 @@ impl<'a> Checks<'_, 'a> {
         let schema = &*self.schema;
         let particle = |model| schema.tables.models[model].particle;
         let (code, reason) = match (schema.tables.types[id].content, schema.tables.types[base].content) {
-            (Content::Simple(_), _) | (Content::Empty, Content::Empty) => return None,
+            (Content::Simple(_), Content::Empty | Content::Simple(_) | Content::Elements { .. })
+            | (Content::Empty, Content::Empty) => return None,
             (Content::Empty, Content::Elements { model, .. }) if schema.is_emptiable(particle(model)) => {
                 return None;
             }
             (Content::Empty, Content::Elements { .. }) => {
                 ("derivation-ok-restriction.5.3.2", "requires elements, but its restriction is empty")
             }
-            (_, Content::Simple(_)) => (
+            (Content::Empty | Content::Elements { .. }, Content::Simple(_)) => (
                 "derivation-ok-restriction.5",
                 "has simple content, so its restriction needs <simpleContent>",
             ),

@@ -74,8 +74,9 @@ impl<'a> Components<'a> {
         let Some(item) = body.children().find(|child| is_particle(child.form())) else { return Some(None) };
         self.types[id].particle = Some(item);
         let particle = self.particle(item, 0)?;
-        if let Term::Group(group) = particle.term {
-            self.types[id].is_faulty |= self.groups[group].is_faulty;
+        match particle.term {
+            Term::Group(group) => self.types[id].is_faulty |= self.groups[group].is_faulty,
+            Term::Element(_) | Term::Wildcard(_) => {}
         }
         let is_empty = match item.form() {
             Form::GroupRef => false,
@@ -105,7 +106,9 @@ impl<'a> Components<'a> {
                 let message = format!("{phrase} has mixed content, so the restriction needs a <simpleType>");
                 ("src-ct.2.2", message, "that gives the type of the text")
             }
-            _ => ("src-ct.2.1", format!("{phrase} does not have simple content"), "use <complexContent>"),
+            Content::Empty | Content::Elements { .. } => {
+                ("src-ct.2.1", format!("{phrase} does not have simple content"), "use <complexContent>")
+            }
         };
         self.fault_with_hint(body, code, message, hint);
         None

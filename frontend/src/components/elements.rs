@@ -87,27 +87,30 @@ impl<'a> Components<'a> {
         }
     }
 
-    /// `e-props-correct.2` and `cos-valid-default`.
+    /// Checks and stores an element's default or fixed value (`e-props-correct.2` and `cos-valid-default`).
     fn element_value(&mut self, id: ElementId) {
         let (item, type_id) = (self.elements[id].item, self.tables.elements[id].type_id);
-        let content = self.tables.types[type_id].content;
-        if let Content::Simple(datatype) = content {
-            self.check_notation_use(item, datatype);
-            self.tables.elements[id].value =
-                self.value(item, datatype, ["e-props-correct.2", "e-props-correct.5"]);
-            return;
-        }
-        let Some(value) = stated_value(item) else { return };
-        let (code, reason) = match content {
+        let (code, reason) = match self.tables.types[type_id].content {
+            Content::Simple(datatype) => {
+                self.check_notation_use(item, datatype);
+                self.tables.elements[id].value =
+                    self.value(item, datatype, ["e-props-correct.2", "e-props-correct.5"]);
+                return;
+            }
             Content::Elements { model, mixed: true }
                 if self.is_emptiable(self.tables.models[model].particle) =>
             {
-                self.tables.elements[id].value = Some(value);
+                if let Some(value) = stated_value(item) {
+                    self.tables.elements[id].value = Some(value);
+                }
                 return;
             }
             Content::Elements { mixed: true, .. } => ("cos-valid-default.2.2.2", "requires child elements"),
-            _ => ("cos-valid-default.2.1", "allows no text"),
+            Content::Empty | Content::Elements { mixed: false, .. } => {
+                ("cos-valid-default.2.1", "allows no text")
+            }
         };
+        let Some(value) = stated_value(item) else { return };
         let message = format!(
             "the element {} cannot have a {}: its type {reason}",
             self.element_name(id),

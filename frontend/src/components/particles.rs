@@ -90,12 +90,13 @@ impl<'a> Components<'a> {
         let size = group.particles.len() as u64;
         let mut info = GroupInfo { places, is_emptiable, size, depth: 1, ..GroupInfo::default() };
         for particle in &group.particles {
-            if let Term::Group(inner) = particle.term {
-                let inner = &self.groups[inner];
-                info.is_faulty |= inner.is_faulty;
-                info.size = info.size.saturating_add(inner.size);
-                info.depth = info.depth.max(inner.depth + 1);
-            }
+            let inner = match particle.term {
+                Term::Group(inner) => &self.groups[inner],
+                Term::Element(_) | Term::Wildcard(_) => continue,
+            };
+            info.is_faulty |= inner.is_faulty;
+            info.size = info.size.saturating_add(inner.size);
+            info.depth = info.depth.max(inner.depth + 1);
         }
         let limit = self.limits.leaves;
         // A part that passed a limit has been left out, and what remains may pass it again.
@@ -128,12 +129,22 @@ impl<'a> Components<'a> {
         *self.models.entry(particle).or_insert_with(|| self.tables.models.push(Model::new(particle)))
     }
 
-    /// `cos-group-emptiable`.
+    /// Whether the particle can match no elements at all (`cos-group-emptiable`).
     pub fn is_emptiable(&self, particle: Particle) -> bool {
-        particle.min == 0 || matches!(particle.term, Term::Group(group) if self.groups[group].is_emptiable)
+        match particle.term {
+            Term::Group(group) => particle.min == 0 || self.groups[group].is_emptiable,
+            Term::Element(_) | Term::Wildcard(_) => particle.min == 0,
+        }
     }
 
+    /// Whether the term is an `all` group, which may not be nested, repeated or extended.
     pub fn is_all(&self, term: Term) -> bool {
-        matches!(term, Term::Group(group) if self.tables.groups[group].compositor == Compositor::All)
+        match term {
+            Term::Group(group) => match self.tables.groups[group].compositor {
+                Compositor::All => true,
+                Compositor::Sequence | Compositor::Choice => false,
+            },
+            Term::Element(_) | Term::Wildcard(_) => false,
+        }
     }
 }

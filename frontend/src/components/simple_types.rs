@@ -25,7 +25,7 @@ impl<'a> Components<'a> {
     pub(super) fn datatype(&self, id: TypeId) -> Option<DatatypeId> {
         match self.tables.types[id].content {
             Content::Simple(datatype) => Some(datatype),
-            _ => None,
+            Content::Empty | Content::Elements { .. } => None,
         }
     }
 

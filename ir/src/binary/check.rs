@@ -130,9 +130,13 @@ impl Checker<'_> {
                 }
             }
         }
-        if let ConstraintKind::Keyref(key) = *kind {
+        let referent = |kind| match kind {
+            ConstraintKind::Keyref(key) => Some(key),
+            ConstraintKind::Unique | ConstraintKind::Key => None,
+        };
+        if let Some(key) = referent(*kind) {
             let referred = get(id, &self.tables.constraints, key)?;
-            ensure!(!matches!(referred.kind, ConstraintKind::Keyref(_)), id, "it refers to {key}, a keyref");
+            ensure!(referent(referred.kind).is_none(), id, "it refers to {key}, a keyref");
             ensure!(
                 referred.fields.len() == fields.len(),
                 id,
@@ -196,7 +200,7 @@ impl Checker<'_> {
         // A union's datatype comes after its members', so this also rules out cycles of members.
         let expected = match variety {
             Some(Variety::Union(members)) if definition.is_simple => &members[..],
-            _ => &[],
+            Some(Variety::Atomic | Variety::List(_) | Variety::Union(_)) | None => &[],
         };
         let members = definition.members.iter().map(|&member| {
             tables.types.get(member).filter(|member| member.is_simple).map(|member| member.content)
@@ -231,7 +235,9 @@ impl Checker<'_> {
             (None, _) => Ok(()),
             (Some(value), Content::Simple(datatype)) => self.value(id, Some(datatype), value),
             (Some(value), Content::Elements { mixed: true, .. }) => self.value(id, None, value),
-            _ => Err(Error::invalid(id, "it has a default or fixed value, but its type allows no text")),
+            (Some(_), Content::Empty | Content::Elements { mixed: false, .. }) => {
+                Err(Error::invalid(id, "it has a default or fixed value, but its type allows no text"))
+            }
         }
     }
 
@@ -272,14 +278,20 @@ impl Checker<'_> {
 
     fn models(&self, substitutes: &IdVec<ElementId, u64>) -> Verdict {
         let (tables, &Limits { nesting, leaves, expansion, .. }) = (self.tables, self.limits);
-        let is_all = |group: GroupId| tables.groups[group].compositor == Compositor::All;
+        let is_all = |group: GroupId| match tables.groups[group].compositor {
+            Compositor::All => true,
+            Compositor::Sequence | Compositor::Choice => false,
+        };
         let is_bounded = |particle: &Particle| particle.max >= particle.min.max(1);
         let mut extents = IdVec::<GroupId, Extent>::default();
         for (id, group) in tables.groups.iter() {
             let mut extent = Extent { depth: 1, particles: group.particles.len() as u64, substitutes: 0 };
             for particle in &group.particles {
                 ensure!(is_bounded(particle), id, "a particle's maximum is 0 or below its minimum");
-                let fits_all = particle.max == 1 && matches!(particle.term, Term::Element(_));
+                let fits_all = match particle.term {
+                    Term::Element(_) => particle.max == 1,
+                    Term::Wildcard(_) | Term::Group(_) => false,
+                };
                 ensure!(
                     fits_all || !is_all(id),
                     id,

@@ -23,7 +23,8 @@ enum Child {
     Wild(WildcardId),
 }
 
-pub(super) struct Shape {
+/// How the JSON object for one type is laid out.
+pub(super) struct Layout {
     children: HashMap<NameId, Occurrence>,
     /// Of a child that only wildcards match.
     wild: Occurrence,
@@ -32,7 +33,7 @@ pub(super) struct Shape {
     attribute_keys: HashMap<Box<str>, Option<NameId>>,
 }
 
-impl Shape {
+impl Layout {
     pub fn new(tables: &Tables, definition: &Type) -> Self {
         let all = match definition.content {
             Content::Elements { model, .. } => occurrences(tables, tables.models[model].particle),
