@@ -72,7 +72,9 @@ impl<'s> Search<'s> {
     fn compare(&mut self, suspects: Range<usize>, range: &Range<u32>) -> Option<()> {
         for index in suspects {
             let leaf = self.suspects[index];
-            self.charge(leaf).then_some(())?;
+            if !self.charge(leaf) {
+                return None;
+            }
             let found: Vec<Conflict> = self.rivals_in(leaf, range.clone()).collect();
             for conflict in found {
                 let [one, other] = [conflict.0, conflict.1].map(|leaf| self.class_of[leaf as usize]);
@@ -88,7 +90,9 @@ impl<'s> Search<'s> {
         let mut clear_until = vec![u32::MAX; self.suspects.len() + 1];
         for index in (0..self.suspects.len()).rev() {
             let leaf = self.suspects[index];
-            self.charge(leaf).then_some(())?;
+            if !self.charge(leaf) {
+                return None;
+            }
             let rivals = self.rivals_in(leaf, leaf..u32::MAX).map(|conflict| conflict.1);
             clear_until[index] = rivals.fold(clear_until[index + 1], u32::min);
         }
@@ -107,7 +111,9 @@ impl<'s> Search<'s> {
                     self.compare(suspects.clone(), range)?;
                 }
                 self.work += (edges.len() - index) as u64;
-                (self.work <= self.allowance).then_some(())?;
+                if self.work > self.allowance {
+                    return None;
+                }
                 for (later, others) in edges[index + 1..].iter().filter(|later| !edge.excludes(later.0)) {
                     let (few, many) =
                         if suspects.len() <= others.len() { (suspects, later) } else { (others, edge) };

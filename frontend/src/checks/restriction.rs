@@ -87,14 +87,17 @@ impl<'a> Checks<'_, 'a> {
         let (item, original_item) = (own.item?, original.item?);
         let (code, faults) = match (own.component.clone(), original.component.clone()) {
             (Component::Group(own), Component::Group(original)) => {
-                (!self.schema.groups[own].is_faulty && !self.schema.groups[original].is_faulty)
-                    .then_some(())?;
+                if self.schema.groups[own].is_faulty || self.schema.groups[original].is_faulty {
+                    return None;
+                }
                 let [own, original] =
                     [own, original].map(|id| Particle { min: 1, max: 1, term: Term::Group(id) });
                 ("src-redefine.6.2.2", vec![self.check_particle((own, item), (original, original_item))?])
             }
             (Component::AttributeGroup(own), Component::AttributeGroup(original)) => {
-                (!own.is_faulty && !original.is_faulty).then_some(())?;
+                if own.is_faulty || original.is_faulty {
+                    return None;
+                }
                 let inherited = Inherited {
                     phrase: "the original group".to_owned(),
                     uses: original.uses.iter().map(|entry| &entry.0).collect(),

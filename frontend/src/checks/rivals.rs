@@ -83,9 +83,13 @@ impl<'a> Checks<'_, 'a> {
                 Key::Wildcard(wildcard) => self.join_wildcard(&mut rivals, class, wildcard),
                 _ => self.join_heads(&mut rivals, class, leaves),
             };
-            self.schema.spend(item, work as u64).then_some(())?;
+            if !self.schema.spend(item, work as u64) {
+                return None;
+            }
         }
-        rivals.classes.iter().any(|class| !class.rivals.is_empty()).then_some(())?;
+        if rivals.classes.iter().all(|class| class.rivals.is_empty()) {
+            return None;
+        }
         rivals.by_term = leaves.iter().map(|leaf| (leaf.term, rivals.by_key[&self.key(leaf.term)])).collect();
         Some(rivals)
     }

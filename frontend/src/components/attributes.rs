@@ -76,11 +76,15 @@ impl<'a> Components<'a> {
             let Component::Attribute(id) = self.require(item, item.get("ref")?, Space::Attribute)? else {
                 return None;
             };
-            (self.tables.attributes[id].type_id != TypeId::ANY).then_some(())?;
+            if self.tables.attributes[id].type_id == TypeId::ANY {
+                return None;
+            }
             (id, self.value(item, self.tables.attributes[id].datatype, VALUE_RULES))
         };
         let declared = self.tables.attributes[attribute].value.clone();
-        self.spend(item, declared.as_ref().map_or(0, |value| value.text.len() as u64 / 4)).then_some(())?;
+        if !self.spend(item, declared.as_ref().map_or(0, |value| value.text.len() as u64 / 4)) {
+            return None;
+        }
         if let (Some(own), Some(declared)) = (&own, &declared)
             && declared.fixed
             && !(own.fixed && own.key == declared.key)
@@ -93,7 +97,9 @@ impl<'a> Components<'a> {
             );
             self.fault(item, "au-props-correct.2", message);
         }
-        (!item.is_faulty()).then_some(())?;
+        if item.is_faulty() {
+            return None;
+        }
         let required = item.get("use") == Some("required");
         Some(AttributeUse { attribute, required, value: own.or(declared).map(Box::new) })
     }

@@ -118,13 +118,17 @@ impl<'a> Components<'a> {
         });
         let (datatype, faults) = self.tables.datatypes.restrict(base_datatype, &facets.collect::<Vec<_>>());
         let faults: Vec<_> = faults.into_iter().map(|(index, fault)| (stated[index].0, fault)).collect();
-        self.spend(item, allowance - self.tables.datatypes.pattern_allowance).then_some(())?;
+        if !self.spend(item, allowance - self.tables.datatypes.pattern_allowance) {
+            return None;
+        }
         for (facet, fault) in faults {
             self.datatype_fault(facet, fault);
         }
         self.make_simple(id, base, datatype);
         self.warn_of_escapes(item);
-        self.spend(item, self.tables.types[base].members.len() as u64).then_some(())?;
+        if !self.spend(item, self.tables.types[base].members.len() as u64) {
+            return None;
+        }
         self.tables.types[id].members = self.tables.types[base].members.clone();
         Some(())
     }
@@ -189,7 +193,9 @@ impl<'a> Components<'a> {
         while !self.tables.types[root].members.is_empty()
             && self.tables.types[root].base != TypeId::ANY_SIMPLE
         {
-            self.spend(item, 1).then_some(())?;
+            if !self.spend(item, 1) {
+                return None;
+            }
             root = self.tables.types[root].base;
         }
         if root != member && !self.tables.datatypes[self.datatype(member)?].facets.is_empty() {
