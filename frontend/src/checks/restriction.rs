@@ -37,14 +37,15 @@ impl<'a> Checks<'_, 'a> {
         let schema = &*self.schema;
         let particle = |model| schema.tables.models[model].particle;
         let (code, reason) = match (schema.tables.types[id].content, schema.tables.types[base].content) {
-            (Content::Simple(_), _) | (Content::Empty, Content::Empty) => return None,
+            (Content::Simple(_), Content::Empty | Content::Simple(_) | Content::Elements { .. })
+            | (Content::Empty, Content::Empty) => return None,
             (Content::Empty, Content::Elements { model, .. }) if schema.is_emptiable(particle(model)) => {
                 return None;
             }
             (Content::Empty, Content::Elements { .. }) => {
                 ("derivation-ok-restriction.5.3.2", "requires elements, but its restriction is empty")
             }
-            (_, Content::Simple(_)) => (
+            (Content::Empty | Content::Elements { .. }, Content::Simple(_)) => (
                 "derivation-ok-restriction.5",
                 "has simple content, so its restriction needs <simpleContent>",
             ),
@@ -86,14 +87,17 @@ impl<'a> Checks<'_, 'a> {
         let (item, original_item) = (own.item?, original.item?);
         let (code, faults) = match (own.component.clone(), original.component.clone()) {
             (Component::Group(own), Component::Group(original)) => {
-                (!self.schema.groups[own].is_faulty && !self.schema.groups[original].is_faulty)
-                    .then_some(())?;
+                if self.schema.groups[own].is_faulty || self.schema.groups[original].is_faulty {
+                    return None;
+                }
                 let [own, original] =
                     [own, original].map(|id| Particle { min: 1, max: 1, term: Term::Group(id) });
                 ("src-redefine.6.2.2", vec![self.check_particle((own, item), (original, original_item))?])
             }
             (Component::AttributeGroup(own), Component::AttributeGroup(original)) => {
-                (!own.is_faulty && !original.is_faulty).then_some(())?;
+                if own.is_faulty || original.is_faulty {
+                    return None;
+                }
                 let inherited = Inherited {
                     phrase: "the original group".to_owned(),
                     uses: original.uses.iter().map(|entry| &entry.0).collect(),
