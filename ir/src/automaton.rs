@@ -10,9 +10,10 @@
 //! entering takes no action, and siblings share a counter.
 
 use std::collections::VecDeque;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::counters::{COUNTERS, Test, Update};
 use crate::ids::{ElementId, GroupId, IdVec, LeafId, StateId, WildcardId};
@@ -293,7 +294,7 @@ impl Builder<'_> {
 
     fn number_first(&mut self, node: usize, runs: &mut VecDeque<Vec<usize>>) {
         let start = self.terms.len() as u32;
-        let children = self.nodes[node].children.clone();
+        let children = std::mem::take(&mut self.nodes[node].children);
         let first = match self.nodes[node].kind {
             NodeKind::Leaf(term) => {
                 self.terms.push(term);
@@ -310,7 +311,7 @@ impl Builder<'_> {
         for &child in first {
             self.number_first(child, runs);
         }
-        self.nodes[node].first = start..self.terms.len() as u32;
+        (self.nodes[node].first, self.nodes[node].children) = (start..self.terms.len() as u32, children);
     }
 
     fn finish(mut self, root: usize) -> Automaton {
@@ -319,9 +320,17 @@ impl Builder<'_> {
         let mut start = State { edges: Vec::new(), end: self.nodes[root].emptiable.then(Vec::new) };
         prepend(&mut start, self.nodes[root].first.clone(), None);
 
-        let mut states = IdVec::default();
-        let mut known = HashMap::with_capacity(follows.len() + 1);
-        let mut intern = |state: State| *known.entry(state).or_insert_with_key(|s| states.push(s.clone()));
+        let mut states = IdVec::<StateId, State>::default();
+        let (mut known, hasher) =
+            (HashTable::with_capacity(follows.len() + 1), DefaultHashBuilder::default());
+        let mut intern = |state: State| {
+            let entry = known.entry(
+                hasher.hash_one(&state),
+                |&id| states[id] == state,
+                |&id| hasher.hash_one(&states[id]),
+            );
+            *entry.or_insert_with(|| states.push(state)).get()
+        };
         intern(start);
         let leaves = self.terms.iter().zip(follows).map(|(&term, state)| Leaf { term, next: intern(state) });
         let leaves = leaves.collect();

@@ -15,8 +15,9 @@ pub struct Child {
 impl Tables {
     /// The model's children in the order of their leaves, abstract ones included.
     pub fn children(&self, model: ModelId) -> Vec<Child> {
-        let mut children = Vec::new();
-        for (leaf, term) in self.automaton(model).leaves.iter() {
+        let leaves = &self.automaton(model).leaves;
+        let mut children = Vec::with_capacity(leaves.len());
+        for (leaf, term) in leaves.iter() {
             let head = match term.term {
                 LeafTerm::Element(head) => head,
                 LeafTerm::Wildcard(_) => continue,

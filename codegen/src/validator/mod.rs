@@ -125,7 +125,7 @@ impl Emitter<'_> {
             }}
 
             #[rustfmt::skip]
-            #[allow(unreachable_code, unused_labels, unused_parens, unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
+            #[allow(unreachable_code, unused_labels, unused_mut, unused_parens, unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
             mod validator {{
                 use ::xsdjit::generated::validator::*;
 

@@ -49,7 +49,8 @@ impl Pass {
 pub fn compile(tables: Tables, without: &[Pass]) -> Verified<Code> {
     let mut code = lower(&tables);
     optimize(&tables, &mut code, without);
-    Verified::new(tables, code).unwrap_or_else(|error| panic!("the passes have made faulty code: {error}"))
+    Verified::from_passes(tables, code)
+        .unwrap_or_else(|error| panic!("the passes have made faulty code: {error}"))
 }
 
 /// Runs every pass but those in `without`. Debug builds verify the code before each, so that a fault is

@@ -8,32 +8,34 @@ use crate::tables::Tables;
 const FEW: usize = 4;
 
 pub(super) fn run(tables: &Tables, code: &mut Code) {
+    let (mut coded, mut steps) = (Vec::new(), Vec::new());
     for body in code.bodies_mut() {
-        let coded: Vec<ArmId> = body.arms.ids().filter(|&arm| body.arms[arm].action.has_code()).collect();
+        coded.clear();
+        coded.extend(body.arms.ids().filter(|&arm| body.arms[arm].action.has_code()));
         for (id, state) in tables.automaton(body.model).states.iter() {
             if body.blocks[id] != Read::Tag {
                 continue;
             }
-            let steps = steps(body, &coded, state);
+            find_steps(body, &coded, state, &mut steps);
             body.blocks[id] = match (&steps[..], state.end.is_some()) {
                 ([], true) => Read::Close,
                 (&[step], false) => Read::One(step),
                 (&[step], true) => Read::OneOrClose(step),
-                _ if steps.len() <= FEW && !has_prefix_pair(tables, body, &steps) => Read::Few(steps),
+                _ if steps.len() <= FEW && !has_prefix_pair(tables, body, &steps) => Read::Few(steps.clone()),
                 _ => Read::Tag,
             };
         }
     }
 }
 
-/// The state's steps to the arms in `coded`; past [`FEW`], just one more.
-fn steps(body: &Body, coded: &[ArmId], state: &State) -> Vec<Step> {
-    let first = |leaf: u32| coded.partition_point(|&arm| body.arms[arm].leaf.0 < leaf);
-    let of_edges = state.edges.iter().zip(0..).flat_map(|(edge, index)| {
-        let arms = &coded[first(edge.leaves.start)..first(edge.leaves.end)];
-        arms.iter().map(move |&arm| Step { edge: index, arm })
-    });
-    of_edges.take(FEW + 1).collect()
+/// Sets `steps` to the state's steps to the arms in `coded`; past [`FEW`], to just one more.
+fn find_steps(body: &Body, coded: &[ArmId], state: &State, steps: &mut Vec<Step>) {
+    steps.clear();
+    for (edge, index) in state.edges.iter().zip(0..) {
+        let first = coded.partition_point(|&arm| body.arms[arm].leaf.0 < edge.leaves.start);
+        let arms = coded[first..].iter().take_while(|&&arm| body.arms[arm].leaf.0 < edge.leaves.end);
+        steps.extend(arms.take(FEW + 1 - steps.len()).map(|&arm| Step { edge: index, arm }));
+    }
 }
 
 /// Whether one name begins a longer one. An engine takes the first arm whose bytes match, and looks at the

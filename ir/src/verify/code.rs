@@ -32,15 +32,13 @@
 //! The tables are trusted. The rules are spelled out again here, not shared with lowering and the passes,
 //! so that a mistake in one shows against the other.
 
-use hashbrown::{HashMap, HashSet};
-
 use super::error::{Verdict, VerifyError, ensure, fault, get, matched_name, within};
 use crate::automaton::State;
 use crate::code::{
     Action, Attributes, AttributesId, Body, Check, CheckId, Code, Function, FunctionId, MOST_ATTRIBUTES,
     MOST_REQUIRED, Read, Step,
 };
-use crate::ids::{DatatypeId, ModelId, NameId, NamespaceId, TypeId};
+use crate::ids::{DatatypeId, ElementId, IdVec, ModelId, NameId, NamespaceId, TypeId};
 use crate::scanner::{Scanner, choose};
 use crate::tables::{Content, Element, Tables, ValueConstraint};
 use crate::text::labels;
@@ -48,9 +46,33 @@ use xsdjit_datatypes::{Checked, NoContext};
 
 /// Whether engines may run `code` with `tables`. It never panics, whatever the code.
 pub fn verify(tables: &Tables, code: &Code) -> Result<(), VerifyError> {
+    verify_except_scanners(tables, code)?;
+    code.checks.iter().try_for_each(|(id, check)| within(id, scanner(tables, check)))
+}
+
+fn scanner(tables: &Tables, Check { datatype, fixed, scanner }: &Check) -> Verdict {
+    ensure!(
+        *scanner == Scanner::General || *scanner == choose(&tables.datatypes, *datatype, fixed.as_ref()),
+        "the scanner is not the one for {}",
+        labels::datatype(*datatype)
+    );
+    Ok(())
+}
+
+/// For code whose scanners have just come from [`choose`]. Choosing them again would show nothing, and takes up to an
+/// eighth of the time to load a compiled schema.
+pub(super) fn verify_except_scanners(tables: &Tables, code: &Code) -> Verdict {
     let (entries, types) = (code.entries.len(), tables.types.len());
     ensure!(entries == types, "there are {entries} entries for {types} types");
-    let mut verifier = Verifier { tables, code, sets: HashSet::new(), bodies: HashSet::new() };
+    let mut verifier = Verifier {
+        tables,
+        code,
+        sets: tables.types.ids().map(|_| None).collect(),
+        actions: tables.elements.ids().map(|_| None).collect(),
+        bodies: tables.models.ids().map(|_| None).collect(),
+        may_be_empty: tables.datatypes.all().ids().map(|_| false).collect(),
+        places: (0..tables.names.name_count()).map(|_| None).collect(),
+    };
     // Each round relies on the indices that those before it have checked.
     code.checks.iter().try_for_each(|(id, check)| within(id, verifier.check(check)))?;
     code.attributes.iter().try_for_each(|(id, set)| within(id, verifier.set(set)))?;
@@ -61,22 +83,23 @@ pub fn verify(tables: &Tables, code: &Code) -> Result<(), VerifyError> {
 struct Verifier<'a> {
     tables: &'a Tables,
     code: &'a Code,
-    /// The pairs that were compared already, which keeps the work linear.
-    sets: HashSet<(AttributesId, TypeId)>,
-    bodies: HashSet<(FunctionId, ModelId)>,
+    /// What each type, element and model was last compared with. Not comparing it again keeps the work linear.
+    sets: IdVec<TypeId, Option<AttributesId>>,
+    actions: IdVec<ElementId, Option<Action>>,
+    bodies: IdVec<ModelId, Option<FunctionId>>,
+    /// Whether a datatype has been found to accept the empty string.
+    may_be_empty: IdVec<DatatypeId, bool>,
+    /// Each name's place in the attribute set at hand. All are `None` between sets.
+    places: IdVec<NameId, Option<u16>>,
 }
 
 impl Verifier<'_> {
-    fn check(&self, Check { datatype, fixed, scanner }: &Check) -> Verdict {
+    fn check(&self, Check { datatype, fixed, scanner: _ }: &Check) -> Verdict {
         let datatypes = &self.tables.datatypes;
         get(datatypes.all(), *datatype)?;
         let label = labels::datatype(*datatype);
         ensure!(!datatypes.has_ids(*datatype), "{label} may hold IDs, which need the runtime");
         ensure!(fixed.as_ref().is_none_or(|value| value.fixed), "the fixed value is a default");
-        ensure!(
-            *scanner == Scanner::General || *scanner == choose(datatypes, *datatype, fixed.as_ref()),
-            "the scanner is not the one for {label}"
-        );
         Ok(())
     }
 
@@ -93,32 +116,32 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    fn set(&self, Attributes { members, required }: &Attributes) -> Verdict {
+    fn set(&mut self, Attributes { members, required }: &Attributes) -> Verdict {
         let count = members.len();
         ensure!(count <= MOST_ATTRIBUTES, "there are {count} members; the most is {MOST_ATTRIBUTES}");
         ensure!(*required <= MOST_REQUIRED, "{required} members are required; the most is {MOST_REQUIRED}");
         ensure!(*required <= count, "{required} of {count} members are required");
-        let mut seen = HashSet::new();
         for member in members {
             matched_name(self.tables, member.name)?;
             get(&self.code.checks, member.check)?;
             let name = labels::name(self.tables, member.name);
-            ensure!(seen.insert(member.name), "{name} comes twice");
+            ensure!(self.places[member.name].replace(0).is_none(), "{name} comes twice");
             ensure!(self.tables.names.namespace(member.name) != NamespaceId::XSI, "{name} needs the runtime");
         }
+        members.iter().for_each(|member| self.places[member.name] = None);
         Ok(())
     }
 
     fn set_for(&mut self, id: AttributesId, type_id: TypeId) -> Verdict {
         let (tables, set) = (self.tables, get(&self.code.attributes, id)?);
-        if !self.sets.insert((id, type_id)) {
+        if self.sets[type_id].replace(id) == Some(id) {
             return Ok(());
         }
-        let mut indices: HashMap<NameId, usize> =
-            set.members.iter().map(|member| member.name).zip(0..).collect();
+        set.members.iter().zip(0..).for_each(|(member, place)| self.places[member.name] = Some(place));
         for used in &tables.types[type_id].attributes {
             let attribute = &tables.attributes[used.attribute];
-            let (name, index) = (labels::name(tables, attribute.name), indices.remove(&attribute.name));
+            let (name, index) =
+                (labels::name(tables, attribute.name), self.places[attribute.name].take().map(usize::from));
             let is_required = index.is_some_and(|index| index < set.required);
             ensure!(is_required == used.required, "{id} and {type_id} differ in whether {name} is required");
             ensure!(
@@ -131,7 +154,7 @@ impl Verifier<'_> {
                 within(id, within(name, verdict))?;
             }
         }
-        match set.members.iter().find(|member| indices.contains_key(&member.name)) {
+        match set.members.iter().find(|member| self.places[member.name].is_some()) {
             Some(extra) => {
                 fault(format!("{id} has {}, which {type_id} lacks", labels::name(tables, extra.name)))
             }
@@ -172,14 +195,14 @@ impl Verifier<'_> {
     }
 
     fn body_for(&mut self, id: FunctionId, body: &Body, model: ModelId) -> Verdict {
-        if !self.bodies.insert((id, model)) {
+        if self.bodies[model].replace(id) == Some(id) {
             return Ok(());
         }
         let tables = self.tables;
         let (automaton, own) = (tables.automaton(model), tables.automaton(body.model));
         ensure!(!automaton.tracked, "{model} is tracked, so it can have no code");
         ensure!(
-            automaton.states == own.states && automaton.required == own.required,
+            model == body.model || (automaton.states == own.states && automaton.required == own.required),
             "{} and {model} have different automata",
             body.model
         );
@@ -194,7 +217,9 @@ impl Verifier<'_> {
                 labels::name(tables, child.name),
                 child.leaf
             );
-            within(id, self.action(arm.action, &tables.elements[child.element]))?;
+            if self.actions[child.element].replace(arm.action) != Some(arm.action) {
+                within(id, self.action(arm.action, &tables.elements[child.element]))?;
+            }
         }
         Ok(())
     }
@@ -224,7 +249,7 @@ impl Verifier<'_> {
         matched_name(self.tables, element.name)
     }
 
-    fn inlined_content(&self, element: &Element, value: Option<CheckId>, may_be_empty: bool) -> Verdict {
+    fn inlined_content(&mut self, element: &Element, value: Option<CheckId>, may_be_empty: bool) -> Verdict {
         let (check, datatype) = match (value, self.tables.types[element.type_id].content) {
             (None, Content::Empty) => return Ok(()),
             (Some(check), Content::Simple(datatype)) => (check, datatype),
@@ -236,7 +261,7 @@ impl Verifier<'_> {
         let datatypes = &self.tables.datatypes;
         if element.value.is_some() {
             ensure!(!datatypes.needs_context(datatype), "the default or fixed value depends on the document");
-        } else if may_be_empty {
+        } else if may_be_empty && !std::mem::replace(&mut self.may_be_empty[datatype], true) {
             let is_valid = datatypes.is_valid(datatype, "", &NoContext, &mut Checked::default());
             ensure!(is_valid, "the element may not be empty");
         }
@@ -249,8 +274,8 @@ impl Verifier<'_> {
             Read::Tag | Read::One(_) | Read::Few(_) | Read::Dispatch => false,
         };
         ensure!(!closes || state.end.is_some(), "it expects the end tag, but the content cannot end here");
-        let (mut taken, mut names) = (HashSet::new(), Vec::new());
-        for &step in read.steps() {
+        let steps = read.steps();
+        for (rank, &step) in steps.iter().enumerate() {
             let (Step { edge: index, arm: id }, arm) = (step, get(&body.arms, step.arm)?);
             let Some(edge) = state.edges.get(index as usize) else {
                 return fault(format!("there is no edge{index}"));
@@ -260,19 +285,18 @@ impl Verifier<'_> {
             for (earlier, before) in state.edges.iter().zip(0..index) {
                 let competes = earlier.leaves.contains(&arm.leaf.0) && !earlier.excludes(edge);
                 ensure!(
-                    !competes || taken.contains(&Step { edge: before, arm: id }),
+                    !competes || steps[..rank].contains(&Step { edge: before, arm: id }),
                     "edge{before} must be tried before edge{index} for {id}"
                 );
             }
-            taken.insert(step);
-            names.push(self.tables.names.local(arm.name));
         }
-        // In this order, a name that begins another begins the next.
-        names.sort_unstable();
-        names.dedup();
-        match names.windows(2).find(|pair| pair[1].starts_with(pair[0])) {
-            Some(pair) => fault(format!("the name {:?} begins {:?}", pair[0], pair[1])),
-            None => Ok(()),
+        let names = steps.iter().map(|step| self.tables.names.local(body.arms[step.arm].name));
+        for short in names.clone() {
+            if let Some(long) = names.clone().find(|long| long.len() > short.len() && long.starts_with(short))
+            {
+                return fault(format!("the name {short:?} begins {long:?}"));
+            }
         }
+        Ok(())
     }
 }

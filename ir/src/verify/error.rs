@@ -38,11 +38,14 @@ macro_rules! ensure {
 }
 pub(super) use ensure;
 
+#[inline(always)]
 pub(super) fn within<T>(part: impl Display, verdict: Verdict<T>) -> Verdict<T> {
-    verdict.map_err(|mut error| {
+    #[cold]
+    fn inside(part: &dyn Display, mut error: VerifyError) -> VerifyError {
         error.place.insert(0, part.to_string());
         error
-    })
+    }
+    verdict.map_err(|error| inside(&part, error))
 }
 
 pub(super) fn get<I: Id + Display, T>(items: &IdVec<I, T>, id: I) -> Verdict<&T> {

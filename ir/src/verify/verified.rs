@@ -2,7 +2,8 @@
 
 use std::ops::Deref;
 
-use super::{VerifyError, verify};
+use super::code::{verify, verify_except_scanners};
+use super::error::VerifyError;
 use crate::code::{Arm, Code};
 use crate::tables::Tables;
 use crate::watched::Watched;
@@ -17,6 +18,12 @@ pub struct Verified<C> {
 impl Verified<Code> {
     pub fn new(tables: Tables, code: Code) -> Result<Self, VerifyError> {
         verify(&tables, &code)?;
+        Ok(Self { watched: Watched::new(&tables), tables, code })
+    }
+
+    /// As [`Self::new`], for code that has come straight from the passes.
+    pub(crate) fn from_passes(tables: Tables, code: Code) -> Result<Self, VerifyError> {
+        verify_except_scanners(&tables, &code)?;
         Ok(Self { watched: Watched::new(&tables), tables, code })
     }
 
