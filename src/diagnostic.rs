@@ -25,6 +25,8 @@ pub enum DiagnosticKind {
     Io,
     /// Something is amiss, but changes no outcome.
     Warning,
+    /// The caller's interrupt hook stopped the run.
+    Interrupted,
 }
 
 impl DiagnosticKind {
@@ -38,6 +40,7 @@ impl DiagnosticKind {
             Self::Stopped => "stopped",
             Self::Io => "io",
             Self::Warning => "warning",
+            Self::Interrupted => "interrupted",
         }
     }
 }
@@ -114,16 +117,20 @@ impl Diagnostic {
         self.hint.as_deref()
     }
 
-    /// One that has no place within a file.
+    /// Makes a diagnostic without a line and column.
     pub(crate) fn new(kind: DiagnosticKind, file: Option<&str>, code: &'static str, message: String) -> Self {
         let (file, path, expected) = (file.map(str::to_owned), String::new(), Vec::new());
         let hint = with_advice(code, None);
         Self { kind, file, line: 0, column: 0, path, code, message, found: None, expected, hint }
     }
 
+    pub(crate) fn interrupted(file: Option<&str>) -> Self {
+        Self::new(DiagnosticKind::Interrupted, file, "interrupted", "the run was interrupted".to_owned())
+    }
+
     pub(crate) fn unreadable(file: &str, error: &std::io::Error) -> Self {
         #[cfg(feature = "cli")]
-        if error.get_ref().is_some_and(|cause| cause.is::<crate::cli::OverExpanded>()) {
+        if error.get_ref().is_some_and(|cause| cause.is::<crate::limits::OverExpanded>()) {
             return Self::new(
                 DiagnosticKind::Limit,
                 Some(file),
@@ -187,7 +194,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// Displays a stranger's text so that it cannot steer a terminal, forge a log line or reorder one.
+/// Escapes untrusted text, so that it cannot control a terminal, forge a log line or reorder one.
 pub(crate) struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {

@@ -9,7 +9,7 @@ use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::{self as runtime, Parallel, Program, Session, Uniform};
 use xsdjit_xml::simd::Isa;
 
-use crate::generated::Embedded;
+use crate::embedded::Embedded;
 
 /// The interpreter takes about as long for so many bytes as Cranelift does for a small function.
 pub(crate) const PACE: usize = 256 << 10;

@@ -20,6 +20,10 @@ pub enum ErrorKind {
     Limit,
     /// A handler of events stopped the run, so there is no verdict.
     Stopped,
+    /// The caller's interrupt hook stopped the run, so there is no verdict. See
+    /// [`Validator::set_interrupt`](crate::Validator::set_interrupt) and
+    /// [`SchemaBuilder::build_unless`](crate::SchemaBuilder::build_unless).
+    Interrupted,
 }
 
 /// Why a schema did not load, or a document did not pass. It displays its diagnostics, one to a line.
@@ -38,9 +42,30 @@ impl Error {
         Self(Box::new(Details { diagnostics, is_truncated }))
     }
 
-    /// The outcome. Where several apply, it is the first of `Limit`, `Io`, `Stopped`, `Schema` and `Malformed`.
+    /// Makes an error of one diagnostic, which has no line and column.
+    pub(crate) fn single(
+        kind: DiagnosticKind,
+        file: Option<&str>,
+        code: &'static str,
+        message: String,
+    ) -> Self {
+        Self::new(vec![Diagnostic::new(kind, file, code, message)], false)
+    }
+
+    pub(crate) fn interrupted_load() -> Self {
+        Self::new(vec![Diagnostic::interrupted(None)], false)
+    }
+
+    #[cfg(feature = "frontend")]
+    pub(crate) fn of_schema(diagnostics: Vec<xsdjit_frontend::SchemaDiagnostic>) -> Self {
+        Self::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
+    }
+
+    /// The outcome. Where several apply, it is the first of `Interrupted`, `Limit`, `Io`, `Stopped`, `Schema` and
+    /// `Malformed`.
     pub fn kind(&self) -> ErrorKind {
         let gravest_first = [
+            (DiagnosticKind::Interrupted, ErrorKind::Interrupted),
             (DiagnosticKind::Limit, ErrorKind::Limit),
             (DiagnosticKind::Io, ErrorKind::Io),
             (DiagnosticKind::Stopped, ErrorKind::Stopped),
@@ -51,7 +76,7 @@ impl Error {
         found.map_or(ErrorKind::Invalid, |&(_, kind)| kind)
     }
 
-    /// All that was found, in order; never empty. For a schema, its warnings are among them.
+    /// The diagnostics in the order they were found. There is at least one. A schema's error includes its warnings.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.0.diagnostics
     }
@@ -76,7 +101,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// Readable, because `unwrap` and a failing `main` print this form.
+/// This form is meant to be read, because `unwrap` and a failing `main` print it.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?}: {self}", self.kind())

@@ -19,7 +19,7 @@
 //!
 //! # Features
 //!
-//! All but `serde` and `tokio` are on by default.
+//! All features except `serde` and `tokio` are on by default.
 //!
 //! - `frontend` loads schemas from their XSD documents. [Compiled ones](Schema::to_compiled) load without it.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
@@ -31,12 +31,24 @@
 #![warn(missing_docs, missing_debug_implementations)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+// The modules form layers, and a module never imports from a higher layer:
+//
+// 1. `limits`, `diagnostic`, `error`, `output`, `stats`, `pool`, `events`, `json`, `resolver`, `hints`, `embedded`
+// 2. `engine`, `compiled`, `validator`
+// 3. `schema`
+// 4. `builder`, `tree`, `objects`
+// 5. `hinted`, `registry`, `generator`, `generated`
+// 6. `cli`
+//
+// Within a layer, imports run from right to left. A method of `Schema` that returns a type of a higher layer, such as
+// `Schema::tree`, is defined beside that type.
 mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod compiled;
 mod diagnostic;
+mod embedded;
 mod engine;
 mod error;
 pub mod events;
@@ -44,6 +56,8 @@ pub mod events;
 pub mod generated;
 #[cfg(feature = "codegen")]
 mod generator;
+#[cfg(feature = "frontend")]
+mod hinted;
 #[cfg(feature = "frontend")]
 mod hints;
 mod json;
@@ -55,10 +69,7 @@ mod pool;
 mod registry;
 #[cfg(feature = "frontend")]
 mod resolver;
-mod resources;
 mod schema;
-#[cfg(feature = "frontend")]
-mod sources;
 mod stats;
 pub mod tree;
 mod validator;
@@ -85,7 +96,9 @@ pub mod unstable {
     pub use xsdjit_xml::simd::Isa;
 
     #[cfg(feature = "frontend")]
-    pub use crate::hints::{DocumentHints, HintedSchemas};
+    pub use crate::hinted::HintedSchemas;
+    #[cfg(feature = "frontend")]
+    pub use crate::hints::DocumentHints;
 }
 
 #[cfg(all(doctest, feature = "frontend"))]

@@ -5,8 +5,23 @@
 
 /// The highest [`Limit::Nesting`]. Loading follows nesting by recursion.
 const DEEPEST_NESTING: u64 = 256;
-/// The name of the command's own limit. The library unpacks nothing.
+/// The name of a limit that only the command has, since the library does not decompress documents.
 pub(crate) const GZIP_AMPLIFICATION: &str = "gzip-amplification";
+
+/// The cause of a failed read of gzip data that passed [`GZIP_AMPLIFICATION`]. It holds the value of that limit.
+#[cfg(feature = "cli")]
+#[derive(Debug)]
+pub(crate) struct OverExpanded(pub u64);
+
+#[cfg(feature = "cli")]
+impl std::fmt::Display for OverExpanded {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "the gzip data unpacks to more than the limit of {} times its size", self.0)
+    }
+}
+
+#[cfg(feature = "cli")]
+impl std::error::Error for OverExpanded {}
 
 /// Declares each limit once: its variant, its name, and the option that enforces it.
 macro_rules! limits {

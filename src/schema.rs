@@ -3,19 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use xsdjit_runtime::events::tree::Nodes;
 use xsdjit_runtime::{Options, Parallel, Session};
 
 use crate::compiled::Origin;
 use crate::engine::Runner;
 use crate::events::{Adapter, Handler, NameId};
 use crate::pool::Pool;
-use crate::tree::Tree;
 use crate::validator::{read_whole, verdict};
-use crate::{Diagnostic, DiagnosticKind, Engine, Error, Validator};
+use crate::{Diagnostic, Engine, Error, Validator, output};
 
-/// The scratch memory of a longer document is freed. It may have grown large, and setting it up again
-/// costs nothing beside such a document.
+/// After a document longer than this, the scratch memory is freed and not pooled. It may have grown large, and
+/// setting it up again costs little compared with reading such a document.
 const POOLED_DOCUMENT_BYTES: usize = 16 << 20;
 
 /// A checked and compiled schema.
@@ -37,17 +35,6 @@ impl Schema {
         Self(Arc::new(Shared { runner, options, warnings, origin, sessions: Pool::new() }))
     }
 
-    /// Loads a schema from a file and from the local files that it includes and imports, or from a
-    /// [compiled file](Self::to_compiled).
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        Self::builder().file(path).build()
-    }
-
-    /// Starts a schema with several sources, or with options.
-    pub fn builder() -> crate::SchemaBuilder {
-        crate::SchemaBuilder::default()
-    }
-
     /// Validates a whole document, in any encoding that it declares.
     ///
     /// It is as quick as a warm [`Validator`], from any number of threads.
@@ -61,6 +48,14 @@ impl Schema {
     /// Makes a validator, which takes documents in pieces.
     pub fn validator(&self) -> Validator {
         Validator::new(self.session(), self.0.runner.parallel, self.0.options.window)
+    }
+
+    /// Makes a validator that stops at the first error, for xsdjit's own PostgreSQL extension. Any release may
+    /// change it.
+    #[doc(hidden)]
+    pub fn unstable_first_error_validator(&self) -> Validator {
+        let options = Options { max_errors: 1, ..self.0.options.clone() };
+        Validator::new(self.0.runner.session(&options), self.0.runner.parallel, options.window)
     }
 
     /// The engine that runs now. With [`Engine::Auto`] that is the interpreter, and the JIT once it has any code ready.
@@ -90,7 +85,7 @@ impl Schema {
         self.0.runner.fallback_reason()
     }
 
-    /// What was amiss in loading, such as an import that could not be read and that nothing needed.
+    /// The warnings from loading, such as an import that could not be read and that nothing needed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
     }
@@ -111,29 +106,21 @@ impl Schema {
         })
     }
 
-    /// Validates a whole document, and builds its tree. A large one is built on the schema's threads.
-    pub fn tree(&self, document: &[u8]) -> Result<Tree, Error> {
-        self.build_tree(document, self.0.runner.parallel)
+    /// The schema as a compiled file (`.xsdc`). [`Schema::open`] and
+    /// [`SchemaBuilder::bytes`](crate::SchemaBuilder::bytes) load it much faster than the schema's documents, in this
+    /// release and in every later one.
+    ///
+    /// The file holds everything that was read for the schema, and the same documents always give the same bytes. It
+    /// does not hold the builder's options or the [warnings](Self::warnings). This fails only for a schema from
+    /// generated code.
+    pub fn to_compiled(&self) -> Result<Vec<u8>, Error> {
+        self.0.origin.to_compiled(self.tables())
     }
 
-    /// For xsdjit's own tests. Any release may change it.
-    #[doc(hidden)]
-    pub fn unstable_tree(&self, document: &[u8], threads: usize, chunk: usize) -> Result<Tree, Error> {
-        self.build_tree(document, Parallel { threads, chunk })
-    }
-
-    fn build_tree(&self, document: &[u8], parallel: Parallel) -> Result<Tree, Error> {
-        self.with_session(document, |session| {
-            let nodes = session.read_tree(document, parallel).expect("reading a slice cannot fail");
-            if nodes.len() > Nodes::MOST {
-                let message = format!("the tree would have more than {} nodes", Nodes::MOST);
-                return Err(Error::new(
-                    vec![Diagnostic::new(DiagnosticKind::Limit, None, "limit-tree-size", message)],
-                    false,
-                ));
-            }
-            verdict(session, None).map(|()| Tree::new(self.clone(), nodes))
-        })
+    /// Writes [`to_compiled`](Self::to_compiled) to `path` atomically: whatever happens, a reader finds either the
+    /// old file or the new one.
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), Error> {
+        output::save(path.as_ref(), &self.to_compiled()?, &[])
     }
 
     /// The id that events give this name, if the schema mentions it. `namespace` is empty for none.
@@ -144,7 +131,7 @@ impl Schema {
 
     /// Lends `work` a session that has been reset.
     #[inline]
-    fn with_session<R>(&self, document: &[u8], work: impl FnOnce(&mut Session) -> R) -> R {
+    pub(crate) fn with_session<R>(&self, document: &[u8], work: impl FnOnce(&mut Session) -> R) -> R {
         let keep = document.len() <= POOLED_DOCUMENT_BYTES;
         self.0.sessions.with(
             keep,
@@ -160,8 +147,8 @@ impl Schema {
         self.0.runner.program.tables()
     }
 
-    pub(crate) fn origin(&self) -> &Origin {
-        &self.0.origin
+    pub(crate) fn parallel(&self) -> Parallel {
+        self.0.runner.parallel
     }
 
     fn session(&self) -> Session {
@@ -169,7 +156,7 @@ impl Schema {
     }
 }
 
-/// A panic can leave nothing half changed: all is immutable but the pool, which drops what was in use.
+/// A panic cannot leave a schema half changed. Only the pool is mutable, and it drops a session that was in use.
 impl std::panic::UnwindSafe for Schema {}
 impl std::panic::RefUnwindSafe for Schema {}
 

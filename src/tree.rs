@@ -4,10 +4,12 @@
 
 use std::fmt;
 
+use xsdjit_runtime::Parallel;
 use xsdjit_runtime::events::tree::{NodeKind, Nodes};
 
-use crate::Schema;
 use crate::events::{Attribute, Element, Name, Type, Value};
+use crate::validator::verdict;
+use crate::{Diagnostic, DiagnosticKind, Error, Schema};
 
 /// A valid document. It takes about 24 bytes for each element, attribute, value and text, and their characters.
 pub struct Tree {
@@ -15,8 +17,35 @@ pub struct Tree {
     nodes: Nodes,
 }
 
+impl Schema {
+    /// Validates a whole document, and builds its tree. A large one is built on the schema's threads.
+    pub fn tree(&self, document: &[u8]) -> Result<Tree, Error> {
+        self.build_tree(document, self.parallel())
+    }
+
+    /// For xsdjit's own tests. Any release may change it.
+    #[doc(hidden)]
+    pub fn unstable_tree(&self, document: &[u8], threads: usize, chunk: usize) -> Result<Tree, Error> {
+        self.build_tree(document, Parallel { threads, chunk })
+    }
+
+    fn build_tree(&self, document: &[u8], parallel: Parallel) -> Result<Tree, Error> {
+        self.with_session(document, |session| {
+            let nodes = session.read_tree(document, parallel).expect("reading a slice cannot fail");
+            if nodes.len() > Nodes::MOST {
+                let message = format!("the tree would have more than {} nodes", Nodes::MOST);
+                return Err(Error::new(
+                    vec![Diagnostic::new(DiagnosticKind::Limit, None, "limit-tree-size", message)],
+                    false,
+                ));
+            }
+            verdict(session, None).map(|()| Tree::new(self.clone(), nodes))
+        })
+    }
+}
+
 impl Tree {
-    pub(crate) fn new(schema: Schema, mut nodes: Nodes) -> Self {
+    fn new(schema: Schema, mut nodes: Nodes) -> Self {
         nodes.shrink_to_fit();
         Self { schema, nodes }
     }
@@ -78,12 +107,12 @@ impl<'a> Node<'a> {
         self.element().is_nil()
     }
 
-    /// `None` for the root.
+    /// Its parent, or `None` for the root.
     pub fn parent(&self) -> Option<Self> {
         self.tree.nodes.parent(self.index).map(|index| Self { index, ..*self })
     }
 
-    /// Those that are written, then those that the schema supplies.
+    /// Its attributes: first those in the document, then those that the schema supplies.
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> + use<'a> {
         let Tree { schema, nodes } = self.tree;
         let attributes = self.parts().take_while(|&(kind, _)| kind == NodeKind::Attribute);

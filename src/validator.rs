@@ -7,16 +7,18 @@
 mod asynchronous;
 mod data;
 mod file;
+mod interrupt;
 mod streams;
 
 use std::fmt;
 
 use xsdjit_runtime::{Parallel, Session, Stop};
 
+use self::interrupt::Interrupt;
 pub use self::streams::ValidatingReader;
 use crate::{Diagnostic, DiagnosticKind, Error, Stats};
 
-/// Longer reads save no time, and push the window out of the cache.
+/// Reads longer than this save no time, and they evict the input buffer from the CPU's cache.
 const LONGEST_READ: usize = 128 << 10;
 
 /// Validates one document after another, each whole or in pieces that are cut anywhere.
@@ -30,7 +32,8 @@ pub struct Validator {
     errors: Vec<Diagnostic>,
     stage: Stage,
     parallel: Parallel,
-    /// What a reader reads into: empty until one is used, and then `read_length` bytes.
+    interrupt: Interrupt,
+    /// The buffer for reading from a `Read`. It is empty until it is first used, and then has `read_length` bytes.
     buffer: Vec<u8>,
     read_length: usize,
 }
@@ -49,6 +52,7 @@ impl Validator {
             errors: Vec::new(),
             stage: Stage::Between,
             parallel,
+            interrupt: Interrupt::default(),
             buffer: Vec::new(),
             read_length: window.min(LONGEST_READ),
         }
@@ -56,17 +60,17 @@ impl Validator {
 
     /// Reads the next piece of the document.
     ///
-    /// It fails when there is no point in reading on: the input is malformed, a limit is passed, or the
-    /// document has the most errors allowed. That error is the verdict: every later `feed` and the `finish` of this
-    /// document repeat it, so the rest of a bad document is never taken for a new one.
-    /// Validity errors short of that wait in [`errors`](Self::errors).
+    /// It fails when there is no point in reading on: the input is malformed, a limit is exceeded, the document has
+    /// the most errors allowed, or the [interrupt hook](Self::set_interrupt) has fired. That error is final: every
+    /// later `feed` and the `finish` of this document repeat it, so the rest of a bad document is never taken for a
+    /// new one. Other validity errors do not fail the call, and are collected in [`errors`](Self::errors).
     pub fn feed(&mut self, piece: &[u8]) -> Result<(), Error> {
         if self.stage == Stage::Between {
             self.reset();
             self.stage = Stage::Reading;
         }
         self.read(piece, false);
-        if self.session.stop().is_none() { Ok(()) } else { self.verdict() }
+        self.verdict_if_stopped()
     }
 
     /// Ends the document and gives the verdict, with every error.
@@ -82,8 +86,13 @@ impl Validator {
     /// Validates a whole document. Any unfinished one is abandoned.
     pub fn validate(&mut self, document: &[u8]) -> Result<(), Error> {
         self.reset();
-        read_whole(&mut self.session, document, &self.parallel);
-        self.gather_errors();
+        if is_shared(document, &self.parallel) {
+            let outcome = self.interrupt.read_all(&mut self.session, document, self.parallel, &mut |_| {});
+            outcome.expect("reading a slice cannot fail");
+            self.gather_errors();
+        } else {
+            self.read(document, true);
+        }
         self.verdict()
     }
 
@@ -94,6 +103,7 @@ impl Validator {
             self.session.set_location(self.location.as_deref());
         }
         self.errors.clear();
+        self.interrupt.reset();
         self.stage = Stage::Between;
     }
 
@@ -115,13 +125,13 @@ impl Validator {
         &self.errors
     }
 
-    /// The figures of the current document, or of the one that has just ended.
+    /// The statistics of the current document, or of the one that has just ended.
     pub fn stats(&self) -> Stats {
         Stats::new(&self.session.stats())
     }
 
     fn read(&mut self, piece: &[u8], last: bool) {
-        self.session.feed(piece, last);
+        self.interrupt.feed(&mut self.session, piece, last, Session::feed);
         self.gather_errors();
     }
 
@@ -131,7 +141,21 @@ impl Validator {
         }
     }
 
+    /// Fails with the document's outcome if no more of it will be read.
+    fn verdict_if_stopped(&self) -> Result<(), Error> {
+        if self.session.stop().is_none() && !self.interrupt.has_fired() { Ok(()) } else { self.verdict() }
+    }
+
+    #[cold]
+    fn interruption(&self) -> Error {
+        let cause = Diagnostic::interrupted(self.location.as_deref());
+        Error::new(self.errors.iter().cloned().chain([cause]).collect(), false)
+    }
+
     fn verdict(&self) -> Result<(), Error> {
+        if self.interrupt.has_fired() {
+            return Err(self.interruption());
+        }
         verdict(&self.session, self.location.as_deref())
     }
 }
@@ -144,10 +168,16 @@ impl Validator {
     }
 }
 
+/// Whether a document is long enough to be shared between threads.
+#[inline]
+fn is_shared(document: &[u8], parallel: &Parallel) -> bool {
+    document.len() > parallel.chunk && parallel.threads > 1
+}
+
 /// Gives a document to a session that has been reset.
 #[inline]
 pub(crate) fn read_whole(session: &mut Session, document: &[u8], parallel: &Parallel) {
-    if document.len() > parallel.chunk && parallel.threads > 1 {
+    if is_shared(document, parallel) {
         session.read_all(document, *parallel, &mut |_| {}).expect("reading a slice cannot fail");
     } else {
         session.feed(document, true);

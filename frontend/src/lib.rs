@@ -13,6 +13,7 @@ mod components;
 mod diagnostic;
 mod document;
 mod files;
+mod interrupt;
 mod loader;
 mod location;
 mod options;
@@ -24,6 +25,7 @@ use xsdjit_ir::tables::Tables;
 pub use archive::{Archive, Request, Text};
 pub use catalog::{Catalogs, environment_catalogs};
 pub use diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
+use interrupt::Interrupt;
 pub use options::{FileLog, Options, Resolver, SchemaLimits, Source};
 pub use parts::included_files;
 
@@ -35,27 +37,49 @@ pub struct Loaded {
     pub archive: Archive,
 }
 
+/// A result whose error lists a schema's faults and warnings.
+type Outcome<T> = Result<T, Vec<SchemaDiagnostic>>;
+
 /// Builds one schema from the sources and all that they include, import and redefine.
 ///
 /// With no sources it holds the built-in components alone. The error lists the warnings too.
-pub fn load(sources: &[Source], options: &Options) -> Result<Loaded, Vec<SchemaDiagnostic>> {
-    let catalogs = Catalogs::load(options)?;
-    let mut report = diagnostic::Report::default();
-    let (set, names, archive) = loader::read(sources, options, catalogs, &mut report);
-    build(set, names, options, report).map(|(tables, warnings)| Loaded { tables, warnings, archive })
+pub fn load(sources: &[Source], options: &Options) -> Outcome<Loaded> {
+    load_unless(sources, options, &|| false).expect("nothing interrupts the load")
 }
 
-/// Builds a schema again from its archive alone, which the file at `location` held.
+/// As [`load`], but returns `None` once `is_interrupted` has returned true. The hook is called on this thread only.
+pub fn load_unless(
+    sources: &[Source],
+    options: &Options,
+    is_interrupted: &dyn Fn() -> bool,
+) -> Option<Outcome<Loaded>> {
+    let catalogs = match Catalogs::load(options) {
+        Ok(catalogs) => catalogs,
+        Err(faults) => return Some(Err(faults)),
+    };
+    let (mut report, interrupt) = (diagnostic::Report::default(), Interrupt::new(is_interrupted));
+    let (set, names, archive) = loader::read(sources, options, catalogs, &mut report, &interrupt);
+    let built = build(set, names, options, report, &interrupt)?;
+    Some(built.map(|(tables, warnings)| Loaded { tables, warnings, archive }))
+}
+
+/// Builds a schema again from nothing but its archive, which came from the file at `location`. Returns `None` once
+/// `is_interrupted` has returned true.
 ///
-/// The options for finding documents are not used. The warnings were given the first time, and are dropped.
+/// The options for finding documents are not used. Warnings are dropped, since they were given the first time.
 ///
-/// What one release compiled must load in every later one, so a check that is added later may only warn here.
-pub fn reload(archive: Archive, location: &str, options: &Options) -> Result<Tables, Vec<SchemaDiagnostic>> {
-    let catalogs = Catalogs::load(&Options::default())?;
-    let mut report = diagnostic::Report::default();
+/// A schema that one release compiled must load in every later one, so a check that is added later may only warn here.
+pub fn reload_unless(
+    archive: Archive,
+    location: &str,
+    options: &Options,
+    is_interrupted: &dyn Fn() -> bool,
+) -> Option<Outcome<Tables>> {
+    let catalogs = Catalogs::load(&Options::default()).expect("the default options name no catalog");
+    let (mut report, interrupt) = (diagnostic::Report::default(), Interrupt::new(is_interrupted));
     let replay = archive::Replay { archive, location: location.to_owned() };
-    let (set, names) = loader::replay(replay, options, catalogs, &mut report);
-    build(set, names, options, report).map(|(tables, _)| tables)
+    let (set, names) = loader::replay(replay, options, catalogs, &mut report, &interrupt);
+    Some(build(set, names, options, report, &interrupt)?.map(|(tables, _)| tables))
 }
 
 fn build(
@@ -63,12 +87,19 @@ fn build(
     names: xsdjit_ir::names::Names,
     options: &Options,
     mut report: diagnostic::Report,
-) -> Result<(Tables, Vec<SchemaDiagnostic>), Vec<SchemaDiagnostic>> {
-    let mut components = components::Components::build(&set, names, &options.limits, &mut report);
+    interrupt: &Interrupt<'_>,
+) -> Option<Outcome<(Tables, Vec<SchemaDiagnostic>)>> {
+    if interrupt.poll() {
+        return None;
+    }
+    let mut components = components::Components::build(&set, names, &options.limits, &mut report, interrupt);
     checks::run(&mut components);
+    if interrupt.poll() {
+        return None;
+    }
     if options.documentation {
         components.tables.documentation = components.documentation();
     }
     let tables = components.tables;
-    report.finish().map(|warnings| (tables, warnings))
+    Some(report.finish().map(|warnings| (tables, warnings)))
 }

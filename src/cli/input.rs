@@ -1,12 +1,13 @@
 //! Finds the documents that the command line names, and opens them as streams.
 
-use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Take};
 use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 use walkdir::WalkDir;
+
+use crate::limits::OverExpanded;
 
 /// How many times its own size gzip data may unpack to. The format allows about 1,030.
 pub(super) const DEFAULT_GZIP_AMPLIFICATION: u64 = 500;
@@ -137,18 +138,6 @@ impl<R: Read> Read for Gzip<R> {
         Ok(length)
     }
 }
-
-/// The cause of a read that passed this limit on gzip amplification.
-#[derive(Debug)]
-pub(crate) struct OverExpanded(u64);
-
-impl fmt::Display for OverExpanded {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the gzip data unpacks to more than the limit of {} times its size", self.0)
-    }
-}
-
-impl std::error::Error for OverExpanded {}
 
 /// Reads once, and again if a signal interrupts that.
 pub(super) fn read_piece<'a>(stream: &mut dyn Read, buffer: &'a mut [u8]) -> io::Result<&'a [u8]> {

@@ -24,7 +24,6 @@ use std::io;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-pub(crate) use self::input::OverExpanded;
 use self::loading::builder;
 use crate::{DiagnosticKind, Error, ErrorKind};
 
@@ -44,7 +43,7 @@ impl Status {
     fn of_document(error: &Error) -> Self {
         match error.kind() {
             ErrorKind::Invalid | ErrorKind::Malformed => Self::Invalid,
-            ErrorKind::Io | ErrorKind::Stopped => Self::UsageOrIo,
+            ErrorKind::Io | ErrorKind::Stopped | ErrorKind::Interrupted => Self::UsageOrIo,
             ErrorKind::Schema => Self::Schema,
             ErrorKind::Limit => Self::Limit,
         }

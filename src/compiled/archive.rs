@@ -1,14 +1,16 @@
-//! The sources section of a compiled file. Every later release must read it, so it is written out by hand and
-//! follows no type's layout.
+//! The sources section of a compiled file. Every later release must read it, so its encoding is spelled out here
+//! and does not depend on the layout of any Rust type.
 
-use miniz_oxide::deflate::compress_to_vec;
-use miniz_oxide::inflate::decompress_to_vec_with_limit;
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use xsdjit_frontend::{Archive, Request, Text};
 
 use super::Flaw;
 use super::container::Packed;
 
-const COMPRESSION_LEVEL: u8 = 6;
+const COMPRESSION_LEVEL: u32 = 6;
 
 pub(super) fn pack(archive: &Archive) -> Packed<'static> {
     let mut out = Writer(Vec::new());
@@ -33,7 +35,11 @@ pub(super) fn pack(archive: &Archive) -> Packed<'static> {
         out.bytes(namespace.as_bytes());
         out.option(*answer, Writer::number);
     });
-    Packed { bytes: compress_to_vec(&out.0, COMPRESSION_LEVEL).into(), unpacked_length: out.0.len() as u64 }
+    let mut bytes = Vec::new();
+    DeflateEncoder::new(&out.0[..], Compression::new(COMPRESSION_LEVEL))
+        .read_to_end(&mut bytes)
+        .expect("compressing a slice cannot fail");
+    Packed { bytes: bytes.into(), unpacked_length: out.0.len() as u64 }
 }
 
 /// Unpacks at most `limit` bytes.
@@ -44,9 +50,14 @@ pub(super) fn unpack(packed: &Packed<'_>, limit: u64) -> Result<Archive, Flaw> {
             "the compiled schema's sources unpack to more than the limit of {limit} bytes"
         ))
     })?;
-    let bytes =
-        decompress_to_vec_with_limit(&packed.bytes, length).ok().filter(|bytes| bytes.len() == length);
-    let bytes = bytes.ok_or_else(|| Flaw::damaged("its sources do not unpack to their stated length"))?;
+    // The stated length is not trusted to reserve memory. Reading one byte past it detects a longer stream.
+    let mut bytes = Vec::new();
+    let unpacked = DeflateDecoder::new(&packed.bytes[..])
+        .take(packed.unpacked_length.saturating_add(1))
+        .read_to_end(&mut bytes);
+    if unpacked.ok() != Some(length) {
+        return Err(Flaw::damaged("its sources do not unpack to their stated length"));
+    }
     let mut reader = Reader { rest: &bytes, texts: 0 };
     reader.archive().filter(|_| reader.rest.is_empty()).ok_or_else(|| {
         Flaw::damaged(format_args!("its sources make no sense at byte {}", length - reader.rest.len()))
@@ -87,7 +98,7 @@ impl Writer {
     }
 }
 
-/// Its methods give `None` for bytes that are not the format.
+/// Decodes the section. Each method returns `None` if the bytes do not follow the format.
 struct Reader<'a> {
     rest: &'a [u8],
     /// How many texts the archive has.
@@ -143,7 +154,7 @@ impl<'a> Reader<'a> {
         if self.flag()? { read(self).map(Some) } else { Some(None) }
     }
 
-    /// The count reserves nothing, so a false one ends with the bytes.
+    /// No memory is reserved for the stated count, so a false count fails when the bytes run out.
     fn list<T, L: FromIterator<T>>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<L> {
         (0..self.number()?).map(|_| read(self)).collect()
     }

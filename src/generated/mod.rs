@@ -9,8 +9,8 @@ pub mod objects;
 
 #[cfg(feature = "serde")]
 pub use serde;
-use xsdjit_runtime::engine::generated::{Entries, Generated};
 
+pub use crate::embedded::Embedded;
 use crate::{Engine, Schema, SchemaBuilder};
 
 /// For the module that holds a validator's functions.
@@ -33,19 +33,7 @@ pub const fn require_version(version: &str) {
     );
 }
 
-/// A schema in a program: its tables and its functions.
-#[derive(Debug)]
-pub struct Embedded {
-    pub(crate) tables: &'static [u8],
-    pub(crate) fingerprint: u64,
-    pub(crate) entries: Entries,
-}
-
 impl Embedded {
-    pub const fn new<G: Generated>(tables: &'static [u8], fingerprint: u64) -> Self {
-        Self { tables, fingerprint, entries: Entries::of::<G>() }
-    }
-
     pub fn builder(&'static self) -> SchemaBuilder {
         let mut builder = SchemaBuilder::default().engine(Engine::Generated);
         builder.compile.embedded = Some(self);

@@ -4,6 +4,7 @@
 //! these where they do not. With the `serde` feature, the numbers, dates and names among these are strings.
 
 mod any;
+pub(crate) mod assembly;
 mod calendar;
 mod decimal;
 mod reader;
@@ -15,12 +16,11 @@ use std::fmt;
 use xsdjit_datatypes::{Builtin, Checked, Datatypes, NoContext};
 
 pub use self::any::{AnyContent, AnyElement, Nillable, QName};
+pub use self::assembly::Root;
 pub use self::calendar::Duration;
 pub use self::decimal::Decimal;
 pub use self::reader::Reader;
 pub use crate::events::DateTime;
-#[doc(inline)]
-pub use crate::generated::objects::Root;
 
 /// A text is not a value of the type that was to be parsed from it.
 #[derive(Clone, Debug, PartialEq, Eq)]

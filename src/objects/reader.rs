@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use xsdjit_ir::tables::Tables;
 
-use crate::generated::objects::{Fault, Recorder, Root, Tape};
+use super::assembly::{Fault, Recorder, Root, Tape};
 use crate::{Diagnostic, DiagnosticKind, Error, Schema, Validator};
 
 /// Dropping, cloning and printing objects recurse. A thread's usual stack has room for so many levels.

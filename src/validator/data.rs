@@ -1,4 +1,4 @@
-//! Data out of a stream while it is validated: events, and JSON.
+//! Delivers a document's data, as events or as JSON, while the document is validated.
 
 use std::io::{self, Read, Write};
 
@@ -12,7 +12,7 @@ use crate::json::Converter;
 impl Validator {
     /// As [`feed`](Self::feed), and gives the piece's events to `handler`.
     ///
-    /// A document's events end for good with the first piece that is fed without a handler.
+    /// Once a piece has been fed without a handler, the rest of that document gives no events.
     pub fn feed_to(&mut self, piece: &[u8], handler: &mut (impl Handler + ?Sized)) -> Result<(), Error> {
         self.deliver(piece, false, &mut Adapter(handler))
     }
@@ -60,7 +60,11 @@ impl Validator {
                     break Err(error);
                 }
                 Ok(_) => {}
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                    if self.interrupt.poll() {
+                        break self.verdict();
+                    }
+                }
                 Err(error) => break Err(self.broken(&error)),
             }
         };
@@ -78,8 +82,9 @@ impl Validator {
             self.reset();
         }
         self.stage = if last { Stage::Between } else { Stage::Reading };
-        self.session.feed_to(piece, last, handler);
+        self.interrupt
+            .feed(&mut self.session, piece, last, |session, part, last| session.feed_to(part, last, handler));
         self.gather_errors();
-        if self.session.stop().is_none() { Ok(()) } else { self.verdict() }
+        self.verdict_if_stopped()
     }
 }

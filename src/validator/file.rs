@@ -1,7 +1,7 @@
 //! Documents in files.
 //!
-//! Threads share a file by positional reads. It is never mapped: another process could then cut it short
-//! and so kill this one.
+//! Threads share a file by positional reads. The file is never memory-mapped, because another process
+//! could then crash this one by truncating it.
 
 use std::fs::File;
 use std::io;
@@ -41,16 +41,21 @@ impl Validator {
         }
         self.reset();
         let mut reached = 0;
-        let outcome = self.session.read_all(&Positional { file, length }, parallel, &mut |offset| {
-            progress(offset.saturating_sub(reached));
-            reached = reached.max(offset);
-        });
+        let outcome = self.interrupt.read_all(
+            &mut self.session,
+            &Positional { file, length },
+            parallel,
+            &mut |offset| {
+                progress(offset.saturating_sub(reached));
+                reached = reached.max(offset);
+            },
+        );
         self.gather_errors();
         outcome.map(|()| self.verdict())
     }
 }
 
-/// It is 0 for what can only be streamed.
+/// The length of a regular file, or 0 for anything that can only be streamed.
 fn regular_length(file: &File) -> io::Result<u64> {
     file.metadata().map(|metadata| if metadata.is_file() { metadata.len() } else { 0 })
 }

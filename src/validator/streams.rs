@@ -31,7 +31,13 @@ impl Validator {
     ) -> io::Result<Result<(), Error>> {
         self.reset();
         loop {
-            match reader.read(self.buffer()) {
+            let outcome = reader.read(self.buffer());
+            // A reader may be slow, and a signal that cuts a read short may be the request to stop.
+            if self.interrupt.poll() {
+                self.stage = Stage::Between;
+                return Ok(self.verdict());
+            }
+            match outcome {
                 Ok(length) => {
                     progress(length as u64);
                     if let Some(verdict) = self.take_buffered(length) {
@@ -56,7 +62,7 @@ impl Validator {
         verdict
     }
 
-    /// Takes what one read gave, which is empty at the end. Once there is a verdict, the document is over.
+    /// Feeds the bytes of one read, which are empty at the end of the input. Returns the verdict if the document is over.
     fn take(&mut self, piece: &[u8]) -> Option<Result<(), Error>> {
         (piece.is_empty() || self.feed(piece).is_err()).then(|| self.finish())
     }
@@ -108,7 +114,7 @@ impl<R> ValidatingReader<R> {
         (self.validator, self.reader)
     }
 
-    /// What every read gives once the document is over.
+    /// The result of every read once the document is over.
     pub(super) fn end(&self) -> Option<io::Result<()>> {
         self.verdict.clone().map(|verdict| verdict.map_err(invalid_data))
     }
@@ -124,7 +130,7 @@ impl<R: Read> Read for ValidatingReader<R> {
         if let Some(end) = self.end() {
             return end.map(|()| 0);
         }
-        // Reading nothing for want of room is not the end.
+        // A read into an empty buffer returns 0, which must not be taken for the end of the input.
         if buffer.is_empty() {
             return Ok(0);
         }

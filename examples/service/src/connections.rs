@@ -12,6 +12,8 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Semaphore, watch};
 use tokio::time::sleep;
 
+use crate::log::log;
+
 /// Bounds a request's headers, and each piece of its body, and so how long one piece keeps a thread busy.
 const BUFFER_BYTES: usize = 64 << 10;
 /// A connection is closed after this many timeouts. Otherwise a client that reads no answers could stay for ever.
@@ -37,9 +39,9 @@ pub async fn serve(
                         drop(seat);
                     });
                 }
-                // Such as when descriptors run out, which passes.
+                // Such errors are transient, as when the process has run out of file descriptors.
                 Err(error) => {
-                    crate::log(format_args!("cannot accept a connection: {error}"));
+                    log(format_args!("cannot accept a connection: {error}"));
                     sleep(Duration::from_millis(100)).await;
                 }
             }
@@ -50,7 +52,7 @@ pub async fn serve(
         () = stop => {}
     }
     drop((listener, stopping));
-    crate::log("stopping");
+    log("stopping");
     _ = seats.acquire_many(most.into()).await;
 }
 

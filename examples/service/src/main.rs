@@ -1,11 +1,11 @@
 //! An HTTP service that validates request bodies against a folder of schemas. `docs/servers.md` describes it.
 
 mod connections;
+mod log;
 mod routes;
 mod signals;
 
 use std::error::Error;
-use std::io::Write;
 use std::net::SocketAddr;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -16,6 +16,7 @@ use clap::Parser;
 use tokio::net::TcpListener;
 use xsdjit::{Limit, Limits, Registry, Schema};
 
+use crate::log::log;
 use crate::signals::{Order, Signals};
 
 /// Validates the bodies of `POST /validate` and `POST /validate/NAME`. SIGHUP loads the folder again.
@@ -113,9 +114,4 @@ fn load(registry: &Registry, folder: &Path) -> bool {
     let (loaded, failed, removed) = (report.loaded().len(), report.failed().len(), report.removed().len());
     log(format_args!("schemas: {loaded} loaded, {failed} failed, {removed} removed"));
     failed == 0
-}
-
-/// Unlike `eprintln`, it does not panic when nobody reads the log any more.
-fn log(line: impl std::fmt::Display) {
-    _ = writeln!(std::io::stderr(), "{line}");
 }

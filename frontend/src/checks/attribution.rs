@@ -14,6 +14,7 @@ use super::Checks;
 use super::leaves::{self, Labelled, Placed};
 use super::rivals::Rivals;
 use crate::document::Item;
+use crate::interrupt::Interrupt;
 
 /// Two leaves, and an element that both match.
 type Conflict = (u32, u32, Option<NameId>);
@@ -82,8 +83,8 @@ impl<'s> Search<'s> {
         Some(())
     }
 
-    /// `None` if it takes more than the allowance.
-    fn run(&mut self, automaton: &Automaton) -> Option<()> {
+    /// `None` if it takes more than the allowance, or is interrupted.
+    fn run(&mut self, automaton: &Automaton, interrupt: &Interrupt<'_>) -> Option<()> {
         // From each suspect on, the end of the longest range that has no conflict in it.
         let mut clear_until = vec![u32::MAX; self.suspects.len() + 1];
         for index in (0..self.suspects.len()).rev() {
@@ -93,6 +94,7 @@ impl<'s> Search<'s> {
             clear_until[index] = rivals.fold(clear_until[index + 1], u32::min);
         }
         let mut seen = HashSet::new();
+        let mut polled = 0;
         // For each end of a range, the least start that has been searched.
         let mut searched = HashMap::new();
         for state in automaton.states.values() {
@@ -107,6 +109,9 @@ impl<'s> Search<'s> {
                     self.compare(suspects.clone(), range)?;
                 }
                 self.work += (edges.len() - index) as u64;
+                if interrupt.poll_after(self.work - std::mem::replace(&mut polled, self.work)) {
+                    return None;
+                }
                 (self.work <= self.allowance).then_some(())?;
                 for (later, others) in edges[index + 1..].iter().filter(|later| !edge.excludes(later.0)) {
                     let (few, many) =
@@ -130,7 +135,7 @@ impl<'a> Checks<'_, 'a> {
         let automaton = self.schema.tables.automaton(model);
         let terms = automaton.leaves.values().iter().map(|leaf| leaf.term);
         let mut search = Search::new(&rivals, terms, self.schema.allowance());
-        search.run(automaton);
+        search.run(automaton, self.schema.interrupt);
         let is_clear = search.conflicts.is_empty() && !automaton.tracked;
         if !self.schema.spend(item, search.work) || is_clear {
             return;
@@ -142,7 +147,7 @@ impl<'a> Checks<'_, 'a> {
             labelled.automaton().leaves.values().iter().map(|leaf| index(leaf.term)).collect();
         let mut search =
             Search::new(&rivals, indices.iter().map(|&at| placed[at].term), self.schema.allowance());
-        search.run(labelled.automaton());
+        search.run(labelled.automaton(), self.schema.interrupt);
         self.schema.spend(item, search.work);
         for (one, other, witness) in search.conflicts.into_values() {
             let [one, other] = [one, other].map(|leaf| indices[leaf as usize]);

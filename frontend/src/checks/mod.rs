@@ -35,6 +35,7 @@ pub(crate) fn run(schema: &mut Components<'_>) {
         let (content, method) = (definition.content, definition.method);
         if let Content::Elements { model, .. } = content
             && std::mem::take(&mut is_due[model.0 as usize])
+            && !checks.schema.interrupt.poll()
             && checks.schema.spend(item, 0)
         {
             checks.check_model(model, item);

@@ -35,6 +35,7 @@ use xsdjit_ir::tables::{Particle, Tables, Wildcard};
 
 use crate::diagnostic::{Report, SchemaDiagnosticKind};
 use crate::document::{DocumentSet, Item};
+use crate::interrupt::Interrupt;
 use crate::options::SchemaLimits;
 use crate::syntax::values::Derivations;
 use attributes::AttributeSet;
@@ -53,6 +54,7 @@ pub(crate) struct Components<'a> {
     /// Redefinitions of groups and attribute groups that must restrict what they replace.
     pub narrowings: Vec<DefinitionId>,
     pub report: &'a mut Report,
+    pub interrupt: &'a Interrupt<'a>,
     set: &'a DocumentSet,
     limits: &'a SchemaLimits,
     by_name: HashMap<(Space, NameId), DefinitionId>,
@@ -116,6 +118,7 @@ impl<'a> Components<'a> {
         names: Names,
         limits: &'a SchemaLimits,
         report: &'a mut Report,
+        interrupt: &'a Interrupt<'a>,
     ) -> Self {
         let mut components = Self {
             tables: Tables { names, datatypes: Datatypes::within(limits.datatypes), ..Tables::default() },
@@ -125,6 +128,7 @@ impl<'a> Components<'a> {
             definitions: IdVec::default(),
             narrowings: Vec::new(),
             report,
+            interrupt,
             set,
             limits,
             by_name: HashMap::new(),
@@ -165,6 +169,10 @@ impl<'a> Components<'a> {
 
     /// Accounts for work that can outgrow the schema's text. It is false once the limit is passed.
     pub fn spend(&mut self, item: Item<'_>, work: u64) -> bool {
+        if self.interrupt.poll_after(work) {
+            self.spent = u64::MAX;
+            return false;
+        }
         let (before, limit) = (self.spent, self.limits.expansion);
         self.spent = before.saturating_add(work);
         if before <= limit && self.spent > limit {

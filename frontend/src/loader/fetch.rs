@@ -1,6 +1,6 @@
 //! Answers a request for a document.
 //!
-//! It goes to the resolver, then to the catalogs, then to the sources in memory and the file system. Each file is parsed
+//! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file system. Each file is parsed
 //! once, however it is reached. What is read goes into the archive, which can later answer the same requests.
 
 use std::borrow::Cow;
@@ -52,7 +52,7 @@ impl Loader<'_> {
         base: &Location,
         by_namespace: bool,
     ) -> Fetched {
-        if self.is_full {
+        if self.is_full || self.interrupt.poll() {
             return Err(Miss::Reported);
         }
         if let Some(resolver) = &self.options.resolver {
@@ -75,7 +75,7 @@ impl Loader<'_> {
     fn open_referred(&mut self, location: Location) -> Result<Rc<File>, Miss> {
         let Options { limits, log, .. } = self.options;
         if self.options.is_confined {
-            // Not even a path's identity is asked for, since that would tell whether it exists.
+            // The path is not even canonicalized, since that would reveal whether the file exists.
             return match self.files.get(&location).or_else(|| self.files.get(&location.normalized())) {
                 Some(parsed) => parsed.clone().ok_or(Miss::Reported),
                 None => Err(Miss::Unreadable(
@@ -142,6 +142,9 @@ impl Loader<'_> {
         let location = Location::Url(replay.location_of(text));
         if let Some(parsed) = self.files.get(&location) {
             return parsed.clone();
+        }
+        if self.interrupt.poll() {
+            return None;
         }
         let parsed = self.parse(location.clone(), text, &replay.archive.texts[text].bytes);
         self.files.insert(location, parsed.clone());

@@ -6,7 +6,6 @@
 mod fetch;
 
 use std::collections::VecDeque;
-
 use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,6 +23,7 @@ use crate::diagnostic::{
 };
 use crate::document::{Document, DocumentSet, File};
 use crate::files::{classify_io, read_file};
+use crate::interrupt::Interrupt;
 use crate::location::Location;
 use crate::options::{FileLog, Options, Source};
 use crate::syntax::{Checker, Form};
@@ -33,8 +33,9 @@ pub(crate) fn read(
     options: &Options,
     catalogs: Catalogs,
     report: &mut Report,
+    interrupt: &Interrupt<'_>,
 ) -> (DocumentSet, Names, Archive) {
-    let mut loader = Loader::new(options, catalogs, report);
+    let mut loader = Loader::new(options, catalogs, report, interrupt);
     if options.reads_dtd() {
         let recorder = Arc::new(EntityRecorder::new(loader.catalogs.clone()));
         loader.xml.external = Some(recorder.clone());
@@ -45,14 +46,15 @@ pub(crate) fn read(
     (loader.set, loader.names, loader.archive)
 }
 
-/// Does what [`read`] did, with the answers that it got.
+/// Repeats a [`read`], taking every document from the archive that it recorded.
 pub(crate) fn replay(
     replay: Replay,
     options: &Options,
     catalogs: Catalogs,
     report: &mut Report,
+    interrupt: &Interrupt<'_>,
 ) -> (DocumentSet, Names) {
-    let (mut loader, replay) = (Loader::new(options, catalogs, report), Arc::new(replay));
+    let (mut loader, replay) = (Loader::new(options, catalogs, report, interrupt), Arc::new(replay));
     loader.xml.external = replay.archive.load_dtd.then(|| replay.clone() as _);
     loader.replay = Some(replay.clone());
     for &root in &replay.archive.roots {
@@ -76,10 +78,11 @@ struct Loader<'a> {
     catalogs: Arc<Catalogs>,
     xml: XmlOptions,
     report: &'a mut Report,
+    interrupt: &'a Interrupt<'a>,
     checker: Checker,
     names: Names,
     set: DocumentSet,
-    /// By every location that led to them, and by identity.
+    /// The parsed files, under every location that led to them and under their canonical path.
     files: HashMap<Location, Parsed>,
     /// A hash of the first text that came from memory under each location.
     digests: HashMap<Location, u64>,
@@ -93,7 +96,7 @@ struct Loader<'a> {
     unlocated: VecDeque<(Rc<File>, NodeId, NamespaceId)>,
     wants_xml_attributes: bool,
     is_full: bool,
-    /// What has been read. In a replay, it is of no use.
+    /// The record of what has been read. It is not used in a replay.
     archive: Archive,
     entities: Option<Arc<EntityRecorder>>,
     /// Each file's index among the texts of the archive, or of the one that is replayed.
@@ -101,7 +104,7 @@ struct Loader<'a> {
     replay: Option<Arc<Replay>>,
 }
 
-/// `None` is a file whose fault has been reported.
+/// `None` stands for a file whose fault has been reported, or that was skipped after an interrupt.
 type Parsed = Option<Rc<File>>;
 
 /// `Ok(None)` says that there is no location and that nothing knows the namespace.
@@ -109,22 +112,28 @@ type Fetched = Result<Option<Rc<File>>, Miss>;
 
 /// Why a request brought no document.
 enum Miss {
-    /// It is there, but is no schema.
+    /// Nothing more needs reporting: the file is not a schema, a limit was exceeded, or the load is interrupted.
     Reported,
     Unmapped(String),
     Unreadable(Location, io::Error),
     Refused(io::Error),
-    /// The archive that is replayed has nothing for it.
+    /// The archive that is being replayed has no answer to the request.
     Absent(String),
 }
 
 impl<'a> Loader<'a> {
-    fn new(options: &'a Options, catalogs: Catalogs, report: &'a mut Report) -> Self {
+    fn new(
+        options: &'a Options,
+        catalogs: Catalogs,
+        report: &'a mut Report,
+        interrupt: &'a Interrupt<'a>,
+    ) -> Self {
         Self {
             options,
             xml: XmlOptions { external: None, limits: options.xml },
             catalogs: Arc::new(catalogs),
             report,
+            interrupt,
             checker: Checker::default(),
             names: Names::default(),
             set: DocumentSet::default(),
@@ -146,6 +155,9 @@ impl<'a> Loader<'a> {
 
     fn run(&mut self, sources: &[Source]) {
         for source in sources {
+            if self.interrupt.poll() {
+                return;
+            }
             let file = match source {
                 Source::File(path) => {
                     let limit = self.options.limits.file_bytes;
@@ -191,7 +203,7 @@ impl<'a> Loader<'a> {
             }
         }
         if self.wants_xml_attributes {
-            // It belongs to the release, so it stays out of the archive.
+            // The built-in `xml.xsd` is part of each release, so it is left out of the archive.
             let texts = self.archive.texts.len();
             if let Some(file) = self.adopt("built-in:xml.xsd", include_bytes!("xml.xsd").into()) {
                 self.add(file, NamespaceId::XML);

@@ -9,7 +9,8 @@ use super::report::{Report, Verdict};
 use crate::cli::arguments::{Format, Validate};
 use crate::cli::input::{Input, Recorder, read_piece};
 use crate::cli::{Status, render};
-use crate::hints::{DocumentHints, HintedSchemas};
+use crate::hinted::HintedSchemas;
+use crate::hints::DocumentHints;
 use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Schema, Stats, Validator};
 
 /// Small enough to stay in the second-level cache.

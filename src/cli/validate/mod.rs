@@ -14,7 +14,7 @@ use self::report::Printer;
 use super::arguments::Validate;
 use super::{Failure, Status, builder, input, ordered, render};
 use crate::engine::PACE;
-use crate::hints::HintedSchemas;
+use crate::hinted::HintedSchemas;
 use crate::{DiagnosticKind, Engine};
 
 pub(super) fn run(options: &Validate) -> Result<Status, Failure> {

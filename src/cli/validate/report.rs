@@ -24,7 +24,7 @@ impl Verdict {
         match error.kind() {
             ErrorKind::Invalid => Self::Invalid,
             ErrorKind::Malformed => Self::Malformed,
-            ErrorKind::Io | ErrorKind::Stopped => Self::Unreadable,
+            ErrorKind::Io | ErrorKind::Stopped | ErrorKind::Interrupted => Self::Unreadable,
             ErrorKind::Schema => Self::NoSchema,
             ErrorKind::Limit => Self::OverLimit,
         }

@@ -1,5 +1,9 @@
 //! Files that were cut or changed: by accident, which the digest finds, and on purpose, which it does not.
 
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use xsdjit::ErrorKind;
 
 use super::forgery::{HEADER, of_another_release, sealed};
@@ -69,9 +73,10 @@ fn forged_tables_are_verified() {
 fn forged_sources_are_checked() {
     let (file, mut random) = (of_another_release(VERSION_1), fastrand::Rng::with_seed(1));
     let (head, packed) = file.split_at(sources_start(&file));
-    let sources = miniz_oxide::inflate::decompress_to_vec(packed).unwrap();
+    let sources = read_all(DeflateDecoder::new(packed));
     let with = |sources: &[u8]| {
-        let (length, packed) = (sources.len() as u64, miniz_oxide::deflate::compress_to_vec(sources, 0));
+        let (length, packed) =
+            (sources.len() as u64, read_all(DeflateEncoder::new(sources, Compression::none())));
         sealed([&head[..40], &length.to_le_bytes(), &head[HEADER..], &packed].concat())
     };
     assert!(runs(&with(&sources)));
@@ -86,4 +91,10 @@ fn forged_sources_are_checked() {
         loaded[usize::from(runs(&with(&sources)))] += 1;
     }
     assert!(loaded[0] > loaded[1], "{loaded:?}");
+}
+
+fn read_all(mut reader: impl Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).unwrap();
+    bytes
 }

@@ -1,4 +1,4 @@
-//! A builder's sources, and telling a compiled file from schema documents by its first bytes.
+//! The sources of a builder. A compiled file is told from schema documents by its first bytes.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -9,7 +9,6 @@ use std::path::Path;
 pub(crate) use xsdjit_frontend::Source;
 use xsdjit_ir::binary::magic::{MAGIC, is_compiled};
 
-use super::{Flaw, fault};
 use crate::{DiagnosticKind, Error, SchemaBuilder};
 
 #[cfg(not(feature = "frontend"))]
@@ -24,7 +23,7 @@ pub(crate) enum Input<'a> {
         location: Cow<'a, str>,
         bytes: Cow<'a, [u8]>,
     },
-    /// A compiled file among several sources is here too, and is refused when its turn comes.
+    /// This includes a compiled file that is one of several sources. The frontend refuses it when it reads it.
     Documents(#[cfg_attr(not(feature = "frontend"), expect(dead_code))] Cow<'a, [Source]>),
 }
 
@@ -36,7 +35,7 @@ impl SchemaBuilder {
         self
     }
 
-    /// Adds what [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a URL,
+    /// Adds a source as [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a URL,
     /// which is also the base of its own references.
     pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
@@ -69,16 +68,20 @@ impl SchemaBuilder {
     }
 
     #[cfg(not(feature = "frontend"))]
-    pub(crate) fn build_from_sources(&self) -> Result<crate::Schema, Error> {
+    pub(super) fn build_from_sources(
+        &self,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<crate::Schema, Error> {
         let Input::Compiled { location, bytes } = self.input()? else {
             let message = "without the feature `frontend`, the source must be one compiled schema".to_owned();
-            return Err(fault(DiagnosticKind::Schema, None, "no-frontend", message));
+            return Err(Error::single(DiagnosticKind::Schema, None, "no-frontend", message));
         };
-        Ok(self.finish(self.load_compiled(&location, bytes)?, self.run.xml.clone()))
+        let loaded = crate::compiled::Opener { limits: &self.limits }.open(&location, bytes)?;
+        self.finish(loaded, self.run.xml.clone(), is_interrupted)
     }
 }
 
-/// The bytes of a compiled file, or of a pipe, which cannot be read a second time. `None` is any other file.
+/// Reads a compiled file, or a pipe, which cannot be read a second time. Returns `None` for any other file.
 fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
@@ -101,7 +104,9 @@ fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
 fn unreadable(location: &str, error: &io::Error) -> Error {
     let message = format!("cannot read the schema: {}", xsdjit_base::wording::cause(error));
     match error.kind() {
-        io::ErrorKind::FileTooLarge => Flaw::TooLarge(message).at(location),
-        _ => fault(DiagnosticKind::Io, Some(location), "io", message),
+        io::ErrorKind::FileTooLarge => {
+            Error::single(DiagnosticKind::Limit, Some(location), "limit-file-bytes", message)
+        }
+        _ => Error::single(DiagnosticKind::Io, Some(location), "io", message),
     }
 }

@@ -142,9 +142,7 @@ impl Tape {
     #[inline(always)]
     fn set_value(&mut self, index: usize, value: Value<'_>) {
         let (start, datatype) = (self.text.len(), &value.0.tables.datatypes[value.0.datatype]);
-        if matches!(datatype.variety, Variety::List(_))
-            || matches!(datatype.primitive, Builtin::QName | Builtin::Notation)
-        {
+        if is_list(&datatype.variety) || matches!(datatype.primitive, Builtin::QName | Builtin::Notation) {
             self.write_compound(value);
         } else {
             self.text.push_str(value.text());
@@ -153,7 +151,7 @@ impl Tape {
         (node.datatype, node.start, node.end) = (value.0.datatype.0, start, self.text.len());
     }
 
-    /// Prefixes are resolved and the members of unions found now, while the document's scope is there.
+    /// Writes a list or a QName. Prefixes and union members are resolved now, while the namespace scope still exists.
     #[inline(never)]
     fn write_compound(&mut self, value: Value<'_>) {
         value.as_qname().into_iter().for_each(|name| self.write_name(name));
@@ -308,5 +306,14 @@ impl<D: Root> Handler for Recorder<'_, D> {
         }
         tape.nodes[open.node].next = tape.nodes.len();
         Continue(())
+    }
+}
+
+/// Whether a value is recorded as a sequence of items. The value of a union has the datatype of the member that matched.
+#[inline(always)]
+pub(super) fn is_list(variety: &Variety) -> bool {
+    match variety {
+        Variety::List(_) => true,
+        Variety::Atomic | Variety::Union(_) => false,
     }
 }

@@ -1,5 +1,12 @@
 //! The options of a schema. Nothing is read before [`SchemaBuilder::build`].
 
+mod input;
+mod resources;
+#[cfg(feature = "frontend")]
+mod sources;
+
+use std::cell::Cell;
+
 use xsdjit_datatypes::pattern::PatternLimits;
 use xsdjit_ir::binary;
 use xsdjit_ir::limits::SchemaLimits;
@@ -8,9 +15,10 @@ use xsdjit_ir::tables::Tables;
 use xsdjit_xml::XmlOptions;
 use xsdjit_xml::simd::Isa;
 
-use crate::compiled::{Loaded, Origin, Source};
+use self::input::Source;
+use crate::compiled::{Loaded, Origin};
 use crate::engine::{CompileOptions, Runner};
-use crate::{Diagnostic, DiagnosticKind, Engine, Error, Limits, Schema};
+use crate::{DiagnosticKind, Engine, Error, Limits, Schema};
 
 /// The sources and options of a [`Schema`]. All the sources together form one schema.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +34,19 @@ pub struct SchemaBuilder {
     pub(crate) run: xsdjit_runtime::Options,
 }
 
+impl Schema {
+    /// Loads a schema from a file and from the local files that it includes and imports, or from a
+    /// [compiled file](Self::to_compiled).
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        Self::builder().file(path).build()
+    }
+
+    /// Makes a builder, for a schema with several sources or with options.
+    pub fn builder() -> SchemaBuilder {
+        SchemaBuilder::default()
+    }
+}
+
 impl SchemaBuilder {
     /// Chooses the engine. [`Schema::engine`] tells which one runs.
     pub fn engine(mut self, engine: Engine) -> Self {
@@ -39,7 +60,7 @@ impl SchemaBuilder {
         #[cfg(feature = "frontend")]
         {
             self.load.limits = self.limits.clone();
-            // A limit that is lowered to fit one's documents must not refuse their schema.
+            // A limit that is lowered for instance documents must not refuse the schema documents.
             self.load.xml = self.run.xml.limits.at_least_default();
         }
         self
@@ -60,6 +81,26 @@ impl SchemaBuilder {
 
     /// Reads, checks and compiles the schema. The error lists all its independent faults.
     pub fn build(&self) -> Result<Schema, Error> {
+        self.build_unless(|| false)
+    }
+
+    /// As [`build`](Self::build), but gives up with an error of the kind
+    /// [`Interrupted`](crate::ErrorKind::Interrupted) once `is_interrupted` returns true.
+    ///
+    /// The hook is called before each schema document is read, and regularly while the schema is checked. It is
+    /// called only during this call and on this thread, and never again after it has returned true. The schema does
+    /// not keep it: [`Validator::set_interrupt`](crate::Validator::set_interrupt) sets a hook for validating.
+    pub fn build_unless(&self, is_interrupted: impl Fn() -> bool) -> Result<Schema, Error> {
+        // Once the hook has returned true, every later step sees that answer, and whatever they made is dropped.
+        let has_fired = Cell::new(false);
+        let built = self.build_polling(&|| {
+            has_fired.set(has_fired.get() || is_interrupted());
+            has_fired.get()
+        });
+        if has_fired.get() { Err(Error::interrupted_load()) } else { built }
+    }
+
+    fn build_polling(&self, is_interrupted: &dyn Fn() -> bool) -> Result<Schema, Error> {
         #[cfg(feature = "frontend")]
         let has_hints = !self.hinting_documents.is_empty();
         #[cfg(not(feature = "frontend"))]
@@ -69,7 +110,7 @@ impl SchemaBuilder {
                 Some(_) => {
                     Err(refusal("generated-code", "a schema from generated code takes no further documents"))
                 }
-                None => self.build_from_sources(),
+                None => self.build_from_sources(is_interrupted),
             };
         }
         match self.compile.embedded {
@@ -79,15 +120,15 @@ impl SchemaBuilder {
                     warnings: Vec::new(),
                     origin: Origin::Generated,
                 };
-                Ok(self.finish(loaded, self.xml_options()?))
+                self.finish(loaded, self.xml_options()?, is_interrupted)
             }
             #[cfg(feature = "frontend")]
-            None if self.run.well_formed_only => self.build_from_sources(),
+            None if self.run.well_formed_only => self.build_from_sources(is_interrupted),
             None => Err(refusal("no-schema", "no schema document was given")),
         }
     }
 
-    /// Tables that are part of the program passed their limits when it was generated.
+    /// Decodes embedded tables. They were checked against the limits when the code was generated.
     fn decode(&self, bytes: &[u8]) -> Result<Tables, Error> {
         let work = self.limits.datatypes.pattern.work;
         let mut limits = binary::Limits::NONE;
@@ -97,9 +138,19 @@ impl SchemaBuilder {
         binary::decode_within(bytes, &limits).map_err(|error| refusal("generated-code", &error.to_string()))
     }
 
-    pub(crate) fn finish(&self, Loaded { tables, warnings, origin }: Loaded, xml: XmlOptions) -> Schema {
-        let run = xsdjit_runtime::Options { xml, ..self.run.clone() };
-        Schema::new(Runner::new(tables, &self.compile), run, warnings, origin)
+    /// Makes the engine for a loaded schema. This is the last step of every way of building one.
+    fn finish(
+        &self,
+        loaded: Loaded,
+        xml: XmlOptions,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<Schema, Error> {
+        if is_interrupted() {
+            return Err(Error::interrupted_load());
+        }
+        let Loaded { tables, warnings, origin } = loaded;
+        let runner = Runner::new(tables, &self.compile);
+        Ok(Schema::new(runner, xsdjit_runtime::Options { xml, ..self.run.clone() }, warnings, origin))
     }
 
     #[cfg(not(feature = "frontend"))]
@@ -133,5 +184,5 @@ impl SchemaBuilder {
 }
 
 fn refusal(code: &'static str, message: &str) -> Error {
-    Error::new(vec![Diagnostic::new(DiagnosticKind::Schema, None, code, message.to_owned())], false)
+    Error::single(DiagnosticKind::Schema, None, code, message.to_owned())
 }

@@ -6,11 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use xsdjit_base::wording::quoted;
-use xsdjit_frontend::{self as frontend, Catalogs, FileLog, SchemaDiagnostic, Source};
+use xsdjit_frontend::{self as frontend, Catalogs, FileLog, Source};
 use xsdjit_ir::tables::Tables;
 use xsdjit_xml::XmlOptions;
 
-use crate::compiled::{Input, Loaded, Origin, fault};
+use super::input::Input;
+use crate::compiled::{Loaded, Opener, Origin};
 use crate::hints::DocumentHints;
 use crate::resolver::Callback;
 use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder};
@@ -23,7 +24,7 @@ impl SchemaBuilder {
 
     /// Whether what a schema document refers to may be read from a file. On by default.
     ///
-    /// Turn it off for schemas from strangers. Includes and imports then reach only the builder's own sources and its
+    /// Turn it off for untrusted schemas. Includes and imports then reach only the builder's own sources and its
     /// [resolver](Self::resolver), and [`load_dtd`](Self::load_dtd) has no effect.
     pub fn read_files(mut self, yes: bool) -> Self {
         self.load.is_confined = !yes;
@@ -33,7 +34,7 @@ impl SchemaBuilder {
     /// Adds the local files that the document at `path` names in `xsi:schemaLocation` and
     /// `xsi:noNamespaceSchemaLocation`, for the namespaces that the other sources leave out.
     ///
-    /// This lets a document choose its own rules, so it is not for documents from strangers.
+    /// This lets a document choose its own rules, so it is not for untrusted documents.
     pub fn hints_from(mut self, path: impl AsRef<Path>) -> Self {
         self.hinting_documents.push(path.as_ref().to_owned());
         self
@@ -64,37 +65,52 @@ impl SchemaBuilder {
     /// Whether external DTDs and entities are read, from local files and through the catalogs, for
     /// documents and schema documents alike. Off by default.
     ///
-    /// This lets a document read any local file, so it is not for documents from strangers.
+    /// This lets a document read any local file, so it is not for untrusted documents.
     pub fn load_dtd(mut self, yes: bool) -> Self {
         self.load.load_dtd = yes;
         self
     }
 
-    pub(crate) fn build_from_sources(&self) -> Result<Schema, Error> {
+    pub(super) fn build_from_sources(&self, is_interrupted: &dyn Fn() -> bool) -> Result<Schema, Error> {
         let xml = self.xml_options()?;
         let mut hints = Vec::new();
         for path in &self.hinting_documents {
+            if is_interrupted() {
+                return Err(Error::interrupted_load());
+            }
             let found =
                 File::open(path).and_then(|mut file| DocumentHints::read(&mut file, path, false, &xml));
             let unreadable =
                 |error| Error::new(vec![Diagnostic::unreadable(&path.to_string_lossy(), &error)], false);
             hints.extend(found.map_err(unreadable)?.into_sources());
         }
-        self.build_with(hints, xml)
+        self.build_with(hints, xml, is_interrupted)
     }
 
-    pub(crate) fn build_with(&self, hints: Vec<Source>, xml: XmlOptions) -> Result<Schema, Error> {
-        Ok(self.finish(self.load(hints)?, xml))
+    pub(crate) fn build_with(
+        &self,
+        hints: Vec<Source>,
+        xml: XmlOptions,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<Schema, Error> {
+        self.finish(self.load_unless(hints, is_interrupted)?, xml, is_interrupted)
     }
 
+    /// Reads and checks the schema, without making an engine for it.
+    #[cfg(feature = "cli")]
     pub(crate) fn load(&self, hints: Vec<Source>) -> Result<Loaded, Error> {
+        self.load_unless(hints, &|| false)
+    }
+
+    fn load_unless(&self, hints: Vec<Source>, is_interrupted: &dyn Fn() -> bool) -> Result<Loaded, Error> {
         let mut sources = match self.input()? {
             Input::Documents(sources) => sources,
             Input::Compiled { location, bytes } => {
                 if let [Source::File(path)] = &self.sources[..] {
                     FileLog::note(&self.load.log, path);
                 }
-                let loaded = self.load_compiled(&location, bytes)?;
+                let opener = Opener { limits: &self.limits, frontend: &self.load, is_interrupted };
+                let loaded = opener.open(&location, bytes)?;
                 return refuse_additions(&loaded.tables, &location, &hints).map(|()| loaded);
             }
         };
@@ -102,22 +118,25 @@ impl SchemaBuilder {
             sources.to_mut().extend(hints);
         }
         let frontend::Loaded { tables, warnings, archive } =
-            frontend::load(&sources, &self.load).map_err(load_error)?;
+            frontend::load_unless(&sources, &self.load, is_interrupted)
+                .ok_or_else(Error::interrupted_load)?
+                .map_err(Error::of_schema)?;
         let warnings = warnings.into_iter().map(Diagnostic::of_schema).collect();
         Ok(Loaded { tables, warnings, origin: Origin::Documents(archive) })
     }
 
-    /// How documents are read.
+    /// The options with which the XML reader reads instance documents.
     pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
         let mut xml = self.run.xml.clone();
         if self.load.reads_dtd() {
-            xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(load_error)?));
+            xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(Error::of_schema)?));
         }
         Ok(xml)
     }
 }
 
-/// A hint for a namespace that the compiled schema has changes nothing. Any other would add to it.
+/// Refuses a hint that would add a namespace to a compiled schema. A hint for a namespace that the schema already
+/// has is ignored.
 fn refuse_additions(tables: &Tables, compiled: &str, hints: &[Source]) -> Result<(), Error> {
     for hint in hints {
         let Source::Hint { namespace, location, .. } = hint else { continue };
@@ -128,12 +147,8 @@ fn refuse_additions(tables: &Tables, compiled: &str, hints: &[Source]) -> Result
                 "a hint would add {} to the schema, but a compiled one takes no further documents",
                 quoted(location)
             );
-            return Err(fault(DiagnosticKind::Schema, Some(compiled), "xsdc-combined", message));
+            return Err(Error::single(DiagnosticKind::Schema, Some(compiled), "xsdc-combined", message));
         }
     }
     Ok(())
-}
-
-pub(crate) fn load_error(diagnostics: Vec<SchemaDiagnostic>) -> Error {
-    Error::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
 }

@@ -2,12 +2,12 @@
 
 use base64::Engine as _;
 use xsdjit_base::wording::quoted;
-use xsdjit_datatypes::{Builtin, Checked, NoContext, Variety};
+use xsdjit_datatypes::{Builtin, Checked, NoContext};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::Content;
 
 use super::cursor::Walk;
-use super::tape::{Kind, NONE};
+use super::tape::{Kind, NONE, is_list};
 use super::{Cursor, Fault, Read, Result};
 use crate::objects::{AnyElement, DateTime, Decimal, Duration, Nillable, QName};
 
@@ -67,17 +67,15 @@ impl<'a> Walk<'a> {
         // `xsi:type` has named a restriction of a member.
         let bases = (node.type_id != NONE).then(|| self.tables.ancestors(TypeId(node.type_id)));
         for base in bases.into_iter().flatten() {
-            if let Content::Simple(datatype) = self.tables.types[base].content
-                && members.contains(&datatype.0)
-            {
-                return datatype.0;
+            match self.tables.types[base].content {
+                Content::Simple(datatype) if members.contains(&datatype.0) => return datatype.0,
+                Content::Simple(_) | Content::Empty | Content::Elements { .. } => {}
             }
         }
         // Simple content can be restricted to a type that is none of its bases.
         let datatypes = &self.tables.datatypes;
         let (own, text) = (DatatypeId(node.datatype), &self.tape.text[node.start..node.end]);
-        let form =
-            |id: DatatypeId| (datatypes[id].primitive, matches!(datatypes[id].variety, Variety::List(_)));
+        let form = |id: DatatypeId| (datatypes[id].primitive, is_list(&datatypes[id].variety));
         let accepts = |id| {
             form(id) == form(own)
                 && (datatypes.needs_context(id)

@@ -1,4 +1,4 @@
-//! The builder's options for what validating may use: threads and memory. None changes a result.
+//! The builder's options for the threads and memory that validation may use. None of them changes a result.
 
 use crate::SchemaBuilder;
 

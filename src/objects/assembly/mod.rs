@@ -1,11 +1,13 @@
-//! What generated business objects call to be read.
+//! Assembles generated objects from a document's events. Generated code reaches it as `generated::objects`.
 //!
-//! Objects are built from the leaves up. Events go on a short `Tape`. When an element with children ends, generated
-//! code walks its part of the tape with a [`Cursor`] and makes its struct, whole. That waits on a [`Stack`] for its
-//! parent, and the part is cut off. So no object is ever half made, and nothing recurses with a document's depth.
+//! Objects are built from the leaves up. Events are recorded on a short `Tape`. When an element with children ends,
+//! generated code walks that element's part of the tape with a [`Cursor`] and builds the whole struct. The struct
+//! waits on a [`Stack`] until its parent takes it, and its part of the tape is discarded. So no object is ever half
+//! built, and nothing recurses with the depth of the document.
 //!
-//! Names, types and datatypes are their numbers in the schema's tables. All input is valid, so a cursor needs only
-//! one name of lookahead, and never counts up to a minimum.
+//! Names, types and datatypes are given as their indices in the schema's tables. The input has been validated, so a
+//! cursor needs only one name of lookahead, and never has to check a minimum count.
+#![allow(missing_docs, missing_debug_implementations)]
 
 mod cursor;
 mod tape;
@@ -13,8 +15,7 @@ mod values;
 
 pub use self::cursor::{Cursor, Owner, Stack};
 pub(crate) use self::tape::{Recorder, Tape};
-use crate::objects::Reader;
-use crate::{Error, Schema};
+use crate::Schema;
 
 /// Stands for the name of text in mixed content.
 pub const TEXT: u32 = WILD - 1;
@@ -90,14 +91,4 @@ pub trait Root: Read<Self::Stacks> {
     /// Builds the element whose children the cursor is at, and gives its place on its stack.
     #[doc(hidden)]
     fn build(cursor: &mut Cursor<'_, Self::Stacks>, type_id: u32) -> Result<usize>;
-}
-
-/// A reader with the generated schema.
-pub fn own_reader<D: Root>() -> Reader<D> {
-    Reader::new(D::schema())
-}
-
-/// A reader with a schema that the user has built.
-pub fn reader<D: Root>(schema: &Schema) -> std::result::Result<Reader<D>, Error> {
-    Reader::checked(schema)
 }
