@@ -163,7 +163,7 @@ typedef struct xsdjit_request xsdjit_request;
 typedef struct xsdjit_schema xsdjit_schema;
 
 /**
- * A flag that cancels the work of any number of validators. Any number of threads may use it at once.
+ * A flag that cancels the work of any number of validators and builders. Any number of threads may use it at once.
  */
 typedef struct xsdjit_token xsdjit_token;
 
@@ -250,7 +250,7 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
 #define XSDJIT_STOPPED 6
 
 /**
- * The validator's token was cancelled.
+ * The token of the validator or of the builder was cancelled.
  */
 #define XSDJIT_CANCELLED 7
 
@@ -290,7 +290,7 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
 #define XSDJIT_ENGINE_INTERPRETER 3
 
 /**
- * The plain path that is the reference for the others.
+ * The general path, which is the reference for the others.
  */
 #define XSDJIT_ENGINE_GENERAL 4
 
@@ -339,6 +339,12 @@ extern "C" {
 #endif // __cplusplus
 
 /**
+ * The cause of this thread's latest XSDJIT_MISUSE or XSDJIT_INTERNAL, or "". The string belongs to the thread, and
+ * the next such failure overwrites it.
+ */
+const char *xsdjit_last_misuse(void);
+
+/**
  * The library's version, such as "0.1.0".
  */
 const char *xsdjit_version(void);
@@ -347,12 +353,6 @@ const char *xsdjit_version(void);
  * A status as a word, such as "invalid", or "unknown". The string is static.
  */
 const char *xsdjit_status_name(xsdjit_status status);
-
-/**
- * The cause of this thread's latest XSDJIT_MISUSE or XSDJIT_INTERNAL, or "". The string belongs to the thread, and
- * the next such failure overwrites it.
- */
-const char *xsdjit_last_misuse(void);
 
 /**
  * Frees a report, or does nothing for NULL.
@@ -488,6 +488,13 @@ xsdjit_status xsdjit_builder_set_option(xsdjit_builder *builder, xsdjit_option o
  * Sets a limit by its name in docs/limits.md, such as "depth". UINT64_MAX raises it as far as it goes.
  */
 xsdjit_status xsdjit_builder_set_limit(xsdjit_builder *builder, const char *name, uint64_t value);
+
+/**
+ * Lets `token` cancel the builds that follow. It is read before each schema document, and regularly while the schema
+ * is checked. The schemas that are built do not keep it. NULL removes it.
+ */
+xsdjit_status xsdjit_builder_set_token(xsdjit_builder *builder,
+                                       const xsdjit_token *token);
 
 /**
  * Reads, checks and compiles the schema. `*schema` is one that the caller frees, or NULL on failure. The report lists
@@ -630,9 +637,11 @@ xsdjit_status xsdjit_validator_set_handler(xsdjit_validator *validator,
                                            void *context);
 
 /**
- * Lets `token` cancel the documents that follow. It is read before every 65,536 bytes. NULL removes it.
+ * Lets `token` cancel the documents that follow. It is read when a call begins, and then for every 65,536 bytes, or
+ * for every chunk if threads share the document. NULL removes it.
  */
-xsdjit_status xsdjit_validator_set_token(xsdjit_validator *validator, const xsdjit_token *token);
+xsdjit_status xsdjit_validator_set_token(xsdjit_validator *validator,
+                                         const xsdjit_token *token);
 
 /**
  * Validates a whole document. Any unfinished one is abandoned.
@@ -691,7 +700,7 @@ xsdjit_report *xsdjit_validator_errors(xsdjit_validator *validator);
 xsdjit_token *xsdjit_token_new(void);
 
 /**
- * Frees a token, or does nothing for NULL. Validators that have it keep its last state.
+ * Frees a token, or does nothing for NULL. Validators and builders that have it keep its last state.
  */
 xsdjit_status xsdjit_token_free(xsdjit_token *token);
 
@@ -701,7 +710,7 @@ xsdjit_status xsdjit_token_free(xsdjit_token *token);
 xsdjit_status xsdjit_token_cancel(xsdjit_token *token);
 
 /**
- * Takes the cancellation back, for the documents that follow.
+ * Takes the cancellation back, for the calls that follow.
  */
 xsdjit_status xsdjit_token_reset(xsdjit_token *token);
 

@@ -6,7 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr;
 
-use crate::guard::{self, Failure, Outcome};
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 
 #[cold]
 pub(crate) fn null(name: &str) -> Failure {

@@ -3,17 +3,19 @@
 //! A build works on a snapshot, so neither a resolver nor another thread can change the builder under it.
 
 use std::ffi::{c_char, c_void};
-
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use xsdjit::{Engine, Limit, Limits, Schema, SchemaBuilder};
+use xsdjit::{Limit, Limits, SchemaBuilder};
 
 use crate::arguments::{self, Callback};
-use crate::guard::{self, Failure, Outcome};
+use crate::cancel::xsdjit_token;
+use crate::engine::ENGINES;
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 use crate::handle::{self, Opaque};
 use crate::report::xsdjit_report;
 use crate::resolver::{self, xsdjit_resolver};
-use crate::schema::xsdjit_schema;
+use crate::schema::{default_builder, xsdjit_schema};
 use crate::status::xsdjit_status;
 
 /// The sources and options of a schema. All the sources together form one schema. Threads may share it.
@@ -23,31 +25,13 @@ pub struct xsdjit_builder(Mutex<Arc<Settings>>);
 struct Settings {
     builder: SchemaBuilder,
     limits: Limits,
+    token: Option<xsdjit_token>,
 }
 
 impl Opaque for xsdjit_builder {
     const NAME: &'static str = "builder";
     const TAG: [u8; 8] = *b"xj:build";
 }
-
-/// What reads documents. All give the same results, and differ only in speed.
-pub type xsdjit_engine = i32;
-
-/// The interpreter at first, and machine code for the types that documents use. It is the default.
-pub const XSDJIT_ENGINE_AUTO: xsdjit_engine = 1;
-/// Machine code, all compiled while the schema loads.
-pub const XSDJIT_ENGINE_JIT: xsdjit_engine = 2;
-/// Bytecode, which needs no executable memory.
-pub const XSDJIT_ENGINE_INTERPRETER: xsdjit_engine = 3;
-/// The plain path that is the reference for the others.
-pub const XSDJIT_ENGINE_GENERAL: xsdjit_engine = 4;
-
-pub(crate) const ENGINES: [(xsdjit_engine, Engine); 4] = [
-    (XSDJIT_ENGINE_AUTO, Engine::Auto),
-    (XSDJIT_ENGINE_JIT, Engine::Jit),
-    (XSDJIT_ENGINE_INTERPRETER, Engine::Interpreter),
-    (XSDJIT_ENGINE_GENERAL, Engine::General),
-];
 
 /// An option for xsdjit_builder_set_option.
 pub type xsdjit_option = i32;
@@ -68,11 +52,6 @@ pub const XSDJIT_OPTION_READ_FILES: xsdjit_option = 6;
 pub const XSDJIT_OPTION_LOAD_DTD: xsdjit_option = 7;
 /// 1 only checks that documents are well-formed, which needs no sources. The default is 0.
 pub const XSDJIT_OPTION_WELL_FORMED_ONLY: xsdjit_option = 8;
-
-/// The library's builder as C gets it: it starts no thread.
-pub(crate) fn plain() -> SchemaBuilder {
-    Schema::builder().background(false)
-}
 
 impl xsdjit_builder {
     fn lock(&self) -> Outcome<MutexGuard<'_, Arc<Settings>>> {
@@ -95,7 +74,7 @@ impl xsdjit_builder {
 #[unsafe(no_mangle)]
 pub extern "C" fn xsdjit_builder_new() -> *mut xsdjit_builder {
     guard::value(|| {
-        let settings = Settings { builder: plain(), limits: Limits::default() };
+        let settings = Settings { builder: default_builder(), limits: Limits::default(), token: None };
         Ok(handle::give(xsdjit_builder(Mutex::new(Arc::new(settings)))))
     })
 }
@@ -249,6 +228,20 @@ pub unsafe extern "C" fn xsdjit_builder_set_limit(
     })
 }
 
+/// Lets `token` cancel the builds that follow. It is read before each schema document, and regularly while the schema
+/// is checked. The schemas that are built do not keep it. NULL removes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_builder_set_token(
+    builder: *mut xsdjit_builder,
+    token: *const xsdjit_token,
+) -> xsdjit_status {
+    // SAFETY: the contract.
+    guard::status(|| unsafe {
+        let token = (!token.is_null()).then(|| handle::get(token).cloned()).transpose()?;
+        handle::get(builder)?.edit(|settings| settings.token = token)
+    })
+}
+
 /// Reads, checks and compiles the schema. `*schema` is one that the caller frees, or NULL on failure. The report lists
 /// all independent faults. The builder can be used again.
 #[unsafe(no_mangle)]
@@ -261,7 +254,9 @@ pub unsafe extern "C" fn xsdjit_builder_build(
     unsafe {
         xsdjit_schema::load(schema, report, || {
             let settings = handle::get(builder)?.lock()?.clone();
-            Ok(settings.builder.build()?)
+            Ok(settings
+                .builder
+                .build_unless(|| settings.token.as_ref().is_some_and(xsdjit_token::is_cancelled))?)
         })
     }
 }

@@ -1,14 +1,14 @@
-//! Cancellation. The flag is apart from the validator and stays set, so a request cannot be lost by coming just
-//! before a document starts, and cannot race with freeing the validator.
+//! Cancellation tokens. A token is separate from the validators and builders that use it, and stays cancelled. So a
+//! request that comes just before a call is not lost, and cancelling cannot race with freeing a validator.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::guard::{self, Failure, Outcome};
+use crate::guard;
 use crate::handle::{self, Opaque};
 use crate::status::xsdjit_status;
 
-/// A flag that cancels the work of any number of validators. Any number of threads may use it at once.
+/// A flag that cancels the work of any number of validators and builders. Any number of threads may use it at once.
 #[derive(Clone, Default)]
 pub struct xsdjit_token(Arc<AtomicBool>);
 
@@ -18,12 +18,8 @@ impl Opaque for xsdjit_token {
 }
 
 impl xsdjit_token {
-    pub(crate) fn check(token: Option<&Self>) -> Outcome {
-        if token.is_some_and(|token| token.0.load(Ordering::Acquire)) {
-            Err(Failure::Cancelled)
-        } else {
-            Ok(())
-        }
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Acquire)
     }
 }
 
@@ -33,7 +29,7 @@ pub extern "C" fn xsdjit_token_new() -> *mut xsdjit_token {
     guard::value(|| Ok(handle::give(xsdjit_token::default())))
 }
 
-/// Frees a token, or does nothing for NULL. Validators that have it keep its last state.
+/// Frees a token, or does nothing for NULL. Validators and builders that have it keep its last state.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_token_free(token: *mut xsdjit_token) -> xsdjit_status {
     // SAFETY: the contract.
@@ -47,7 +43,7 @@ pub unsafe extern "C" fn xsdjit_token_cancel(token: *mut xsdjit_token) -> xsdjit
     guard::status(|| unsafe { handle::get(token) }.map(|token| token.0.store(true, Ordering::Release)))
 }
 
-/// Takes the cancellation back, for the documents that follow.
+/// Takes the cancellation back, for the calls that follow.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_token_reset(token: *mut xsdjit_token) -> xsdjit_status {
     // SAFETY: the contract.

@@ -1,4 +1,7 @@
-//! The way of a document through a validator that may have a handler and a token.
+//! Passes documents to a validator, with its handler and its token if it has them.
+//!
+//! The library reads the token within a call, through its interrupt hook. It is also read here when a call begins,
+//! so that a cancelled token fails even the shortest document.
 //!
 //! Invariant: a pushed document that was cancelled or met a panic repeats that failure until it is finished or reset,
 //! as with the library's own failures, so its rest is never taken for a new document.
@@ -11,17 +14,18 @@ use xsdjit::{Schema, Validator};
 
 use crate::cancel::xsdjit_token;
 use crate::event::Forwarder;
-use crate::guard::{self, Failure, Outcome};
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 use crate::writer::Output;
 
-/// The token is read once for so many bytes.
-const PIECE: usize = 64 << 10;
+/// How much of a file is read at once for a handler.
+const READ_LENGTH: usize = 64 << 10;
 
 pub(crate) struct Driver {
     schema: Schema,
     validator: Validator,
     pub handler: Option<Forwarder>,
-    pub token: Option<xsdjit_token>,
+    token: Option<xsdjit_token>,
     location: Option<String>,
     is_decoded: bool,
     /// Whether a document has been pushed in part.
@@ -51,6 +55,7 @@ impl Driver {
             self.validator = self.schema.validator();
             self.validator.set_location(self.location.as_deref());
             self.validator.set_decoded(self.is_decoded);
+            self.set_token(self.token.clone());
         }
         outcome
     }
@@ -72,6 +77,19 @@ impl Driver {
     pub(crate) fn set_decoded(&mut self, yes: bool) {
         self.is_decoded = yes;
         self.validator.set_decoded(yes);
+    }
+
+    pub(crate) fn set_token(&mut self, token: Option<xsdjit_token>) {
+        self.token.clone_from(&token);
+        self.validator.set_interrupt(move || token.as_ref().is_some_and(xsdjit_token::is_cancelled));
+    }
+
+    fn check_token(&self) -> Outcome {
+        if self.token.as_ref().is_some_and(xsdjit_token::is_cancelled) {
+            Err(Failure::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -100,7 +118,8 @@ impl Driver {
 
     pub(crate) fn validate(&mut self, document: &[u8]) -> Outcome {
         self.reset();
-        if self.is_plain() {
+        if self.handler.is_none() {
+            self.check_token()?;
             return Ok(self.validator.validate(document)?);
         }
         self.push(document)?;
@@ -109,7 +128,8 @@ impl Driver {
 
     pub(crate) fn validate_file(&mut self, path: &Path) -> Outcome {
         self.reset();
-        if self.is_plain() {
+        if self.handler.is_none() {
+            self.check_token()?;
             return Ok(self.validator.validate_file(path)?);
         }
         let name = path.to_string_lossy();
@@ -126,18 +146,13 @@ impl Driver {
 
     pub(crate) fn convert_to_json(&mut self, document: &[u8], output: Output) -> Outcome {
         self.reset();
-        let mut input = Watched { rest: document, token: self.token.as_ref(), was_cancelled: false };
-        let verdict = self.validator.convert_to_json(&mut input, output).map_err(Output::failure)?;
-        if input.was_cancelled { Err(Failure::Cancelled) } else { Ok(verdict?) }
+        self.check_token()?;
+        Ok(self.validator.convert_to_json(document, output).map_err(Output::failure)??)
     }
 
-    /// Whether the library can have the document whole, and so share it between threads.
-    fn is_plain(&self) -> bool {
-        self.handler.is_none() && self.token.is_none()
-    }
-
+    /// The library has no call that gives a file's events to a handler.
     fn push_file(&mut self, path: &Path) -> io::Result<Outcome> {
-        let (mut file, mut buffer) = (File::open(path)?, vec![0; PIECE]);
+        let (mut file, mut buffer) = (File::open(path)?, vec![0; READ_LENGTH]);
         loop {
             let length = match file.read(&mut buffer) {
                 Ok(0) => return Ok(self.end()),
@@ -153,44 +168,20 @@ impl Driver {
     }
 
     /// An empty piece is fed too, since it must repeat an earlier failure.
-    fn push(&mut self, mut bytes: &[u8]) -> Outcome {
-        loop {
-            xsdjit_token::check(self.token.as_ref())?;
-            let piece;
-            (piece, bytes) = bytes.split_at(bytes.len().min(PIECE));
-            match &mut self.handler {
-                Some(handler) => self.validator.feed_to(piece, handler)?,
-                None => self.validator.feed(piece)?,
-            }
-            if bytes.is_empty() {
-                return Ok(());
-            }
-        }
+    fn push(&mut self, bytes: &[u8]) -> Outcome {
+        self.check_token()?;
+        Ok(match &mut self.handler {
+            Some(handler) => self.validator.feed_to(bytes, handler),
+            None => self.validator.feed(bytes),
+        }?)
     }
 
     fn end(&mut self) -> Outcome {
-        xsdjit_token::check(self.token.as_ref())?;
+        self.check_token()?;
         Ok(match &mut self.handler {
             Some(handler) => self.validator.finish_to(handler),
             None => self.validator.finish(),
         }?)
-    }
-}
-
-/// Bytes that break off when the token is cancelled.
-struct Watched<'a> {
-    rest: &'a [u8],
-    token: Option<&'a xsdjit_token>,
-    was_cancelled: bool,
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if xsdjit_token::check(self.token).is_err() {
-            self.was_cancelled = true;
-            return Err(io::Error::other("cancelled"));
-        }
-        self.rest.by_ref().take(PIECE as u64).read(buffer)
     }
 }
 
@@ -200,7 +191,7 @@ mod tests {
 
     #[test]
     fn a_panic_ends_the_document_but_not_the_validator() {
-        let mut driver = Driver::new(&crate::builder::plain().well_formed_only(true).build().unwrap());
+        let mut driver = Driver::new(&Schema::builder().well_formed_only(true).build().unwrap());
         driver.feed(b"<a>").unwrap();
         assert!(matches!(driver.run::<()>(|_| panic!()), Err(Failure::Panic(_))));
         assert!(matches!(driver.feed(b"<b/>"), Err(Failure::Panic(_))));

@@ -3,7 +3,7 @@
 
 use std::ops::Deref;
 
-use crate::guard::{Failure, Outcome};
+use crate::failure::{Failure, Outcome};
 
 /// A type that C knows only by pointer.
 pub(crate) trait Opaque {

@@ -12,12 +12,15 @@
 #![expect(clippy::missing_safety_doc, reason = "the contract is stated once, above")]
 
 mod arguments;
+mod failure;
 mod guard;
 mod handle;
 
 pub mod status;
 
 pub mod report;
+
+pub mod engine;
 
 pub mod builder;
 

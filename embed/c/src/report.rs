@@ -6,7 +6,8 @@ use std::ptr;
 use xsdjit::Diagnostic;
 
 use crate::arguments::{c_string, or_null};
-use crate::guard::{self, Failure};
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 use crate::handle::{self, Opaque, Tagged};
 use crate::status::{self, *};
 
@@ -69,7 +70,7 @@ impl xsdjit_report {
                 let (text, is_truncated) = (c_string(&error.to_string()), error.is_truncated());
                 return Self { text, is_truncated, ..Self::of(error.diagnostics()) };
             }
-            Failure::Cancelled => ("cancelled", None, "the validation was cancelled"),
+            Failure::Cancelled => ("cancelled", None, "the call was cancelled"),
             Failure::Io { file, message } => ("io", file.as_deref(), message.as_str()),
             Failure::NoValue => ("no-value", None, "there is no such value"),
             Failure::Misuse(message) => ("misuse", None, message.as_str()),
@@ -89,7 +90,25 @@ impl xsdjit_report {
     }
 }
 
-/// Text that cannot steer a terminal or forge a line, as in the library's own diagnostics.
+/// Runs the body of a function that returns a status, and stores a report in `*report` if the caller wants one.
+///
+/// # Safety
+///
+/// `report` is NULL or writable.
+pub(crate) unsafe fn with_report(
+    report: *mut *mut xsdjit_report,
+    work: impl FnOnce() -> Outcome,
+) -> xsdjit_status {
+    let failure = guard::catch(work).err();
+    if !report.is_null() {
+        let made = |failure| guard::value(|| Ok(handle::give(xsdjit_report::of_failure(failure))));
+        // SAFETY: it is not NULL, so it is writable.
+        unsafe { report.write(failure.as_ref().map_or(ptr::null_mut(), made)) };
+    }
+    failure.map_or(XSDJIT_OK, |failure| failure.status())
+}
+
+/// Escapes text as the library's own diagnostics do, so that it cannot control a terminal or forge a line.
 fn escaped(text: &str) -> String {
     let is_active =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
@@ -222,4 +241,22 @@ pub unsafe extern "C" fn xsdjit_diagnostic_hint(diagnostic: *const xsdjit_diagno
 pub unsafe extern "C" fn xsdjit_diagnostic_text(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
     // SAFETY: the contract.
     guard::value(|| Ok(unsafe { handle::get(diagnostic) }?.text.as_ptr()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::CStr;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_report_with_its_cause() {
+        let mut made = ptr::null_mut();
+        // SAFETY: the report is used as the header says.
+        unsafe {
+            assert_eq!(with_report(&raw mut made, || panic!("oh")), XSDJIT_INTERNAL);
+            assert_eq!(CStr::from_ptr(xsdjit_report_text(made)), c"error[internal]: a bug in xsdjit: oh");
+            xsdjit_report_free(made);
+        }
+    }
 }

@@ -5,12 +5,12 @@ use std::io::Write;
 use std::ptr;
 use std::sync::OnceLock;
 
-use xsdjit::Schema;
+use xsdjit::{Schema, SchemaBuilder};
 
-use crate::builder::{self, ENGINES, xsdjit_engine};
-use crate::guard::Outcome;
+use crate::engine::{ENGINES, xsdjit_engine};
+use crate::failure::Outcome;
 use crate::handle::{self, Opaque};
-use crate::report::xsdjit_report;
+use crate::report::{with_report, xsdjit_report};
 use crate::status::xsdjit_status;
 use crate::writer::{Output, xsdjit_writer};
 use crate::{arguments, guard};
@@ -35,7 +35,7 @@ impl xsdjit_schema {
     ) -> xsdjit_status {
         // SAFETY: the contract.
         unsafe {
-            guard::report(report, || {
+            with_report(report, || {
                 let place = arguments::out(place, "schema")?.write(ptr::null_mut());
                 *place = Self::give(load()?);
                 Ok(())
@@ -48,6 +48,11 @@ impl xsdjit_schema {
     }
 }
 
+/// The library's builder with the defaults of the C interface, which starts no thread.
+pub(crate) fn default_builder() -> SchemaBuilder {
+    Schema::builder().background(false)
+}
+
 /// Loads a schema document and the local files that it refers to, or a compiled schema, with the default options.
 /// `*schema` is one that the caller frees, or NULL on failure.
 #[unsafe(no_mangle)]
@@ -58,7 +63,7 @@ pub unsafe extern "C" fn xsdjit_schema_open(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        xsdjit_schema::load(schema, report, || Ok(builder::plain().file(arguments::path(path)?).build()?))
+        xsdjit_schema::load(schema, report, || Ok(default_builder().file(arguments::path(path)?).build()?))
     }
 }
 
@@ -86,7 +91,7 @@ pub unsafe extern "C" fn xsdjit_schema_validate(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             Ok(handle::get(schema)?.schema.validate(arguments::bytes(bytes, length, "bytes")?)?)
         })
     }
@@ -151,7 +156,7 @@ pub unsafe extern "C" fn xsdjit_schema_save(
     report: *mut *mut xsdjit_report,
 ) -> xsdjit_status {
     // SAFETY: the contract.
-    unsafe { guard::report(report, || Ok(handle::get(schema)?.schema.save(arguments::path(path)?)?)) }
+    unsafe { with_report(report, || Ok(handle::get(schema)?.schema.save(arguments::path(path)?)?)) }
 }
 
 /// Gives the bytes of a compiled file to `writer`.
@@ -164,7 +169,7 @@ pub unsafe extern "C" fn xsdjit_schema_write(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             let mut output = Output::new(writer, context)?;
             let bytes = handle::get(schema)?.schema.to_compiled()?;
             output.write_all(&bytes).map_err(Output::failure)

@@ -21,7 +21,7 @@ pub const XSDJIT_IO: xsdjit_status = 4;
 pub const XSDJIT_LIMIT: xsdjit_status = 5;
 /// A callback stopped the run.
 pub const XSDJIT_STOPPED: xsdjit_status = 6;
-/// The validator's token was cancelled.
+/// The token of the validator or of the builder was cancelled.
 pub const XSDJIT_CANCELLED: xsdjit_status = 7;
 /// An argument is wrong, or the handle is in use. The call changed nothing.
 pub const XSDJIT_MISUSE: xsdjit_status = 8;
@@ -59,13 +59,6 @@ pub extern "C" fn xsdjit_status_name(status: xsdjit_status) -> *const c_char {
     name.as_ptr()
 }
 
-/// The cause of this thread's latest XSDJIT_MISUSE or XSDJIT_INTERNAL, or "". The string belongs to the thread, and
-/// the next such failure overwrites it.
-#[unsafe(no_mangle)]
-pub extern "C" fn xsdjit_last_misuse() -> *const c_char {
-    crate::guard::last_misuse()
-}
-
 pub(crate) fn of_error(kind: ErrorKind) -> xsdjit_status {
     match kind {
         ErrorKind::Invalid => XSDJIT_INVALID,
@@ -74,6 +67,7 @@ pub(crate) fn of_error(kind: ErrorKind) -> xsdjit_status {
         ErrorKind::Io => XSDJIT_IO,
         ErrorKind::Limit => XSDJIT_LIMIT,
         ErrorKind::Stopped => XSDJIT_STOPPED,
+        ErrorKind::Interrupted => XSDJIT_CANCELLED,
         _ => XSDJIT_INTERNAL,
     }
 }
@@ -86,6 +80,7 @@ pub(crate) fn of_diagnostic(kind: DiagnosticKind) -> xsdjit_status {
         DiagnosticKind::Io => XSDJIT_IO,
         DiagnosticKind::Limit => XSDJIT_LIMIT,
         DiagnosticKind::Stopped => XSDJIT_STOPPED,
+        DiagnosticKind::Interrupted => XSDJIT_CANCELLED,
         DiagnosticKind::Warning => XSDJIT_WARNING,
         _ => XSDJIT_INTERNAL,
     }

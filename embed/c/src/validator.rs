@@ -1,5 +1,5 @@
-//! The handle of a validator. Its lock is only ever tried, so a second call from a callback or another thread is
-//! refused.
+//! The handle of a validator. A call never waits for its lock, so a second call from a callback or from another
+//! thread is refused.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::{Mutex, TryLockError};
@@ -8,9 +8,10 @@ use crate::arguments;
 use crate::cancel::xsdjit_token;
 use crate::document::Driver;
 use crate::event::{Forwarder, xsdjit_handler};
-use crate::guard::{self, Failure, Outcome};
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 use crate::handle::{self, Opaque};
-use crate::report::xsdjit_report;
+use crate::report::{with_report, xsdjit_report};
 use crate::schema::xsdjit_schema;
 use crate::status::xsdjit_status;
 use crate::writer::{Output, xsdjit_writer};
@@ -103,7 +104,8 @@ pub unsafe extern "C" fn xsdjit_validator_set_handler(
     })
 }
 
-/// Lets `token` cancel the documents that follow. It is read before every 65,536 bytes. NULL removes it.
+/// Lets `token` cancel the documents that follow. It is read when a call begins, and then for every 65,536 bytes, or
+/// for every chunk if threads share the document. NULL removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_validator_set_token(
     validator: *mut xsdjit_validator,
@@ -112,7 +114,7 @@ pub unsafe extern "C" fn xsdjit_validator_set_token(
     // SAFETY: the contract.
     guard::status(|| unsafe {
         let token = (!token.is_null()).then(|| handle::get(token).cloned()).transpose()?;
-        handle::get(validator)?.configure(|driver| driver.token = token)
+        handle::get(validator)?.configure(|driver| driver.set_token(token))
     })
 }
 
@@ -126,7 +128,7 @@ pub unsafe extern "C" fn xsdjit_validator_validate(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             handle::get(validator)?.with(|driver| driver.validate(arguments::bytes(bytes, length, "bytes")?))
         })
     }
@@ -141,7 +143,7 @@ pub unsafe extern "C" fn xsdjit_validator_validate_file(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             handle::get(validator)?.with(|driver| driver.validate_file(arguments::path(path)?))
         })
     }
@@ -160,7 +162,7 @@ pub unsafe extern "C" fn xsdjit_validator_to_json(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             let (document, output) =
                 (arguments::bytes(bytes, length, "bytes")?, Output::new(writer, context)?);
             handle::get(validator)?.with(|driver| driver.convert_to_json(document, output))
@@ -179,7 +181,7 @@ pub unsafe extern "C" fn xsdjit_validator_feed(
 ) -> xsdjit_status {
     // SAFETY: the contract.
     unsafe {
-        guard::report(report, || {
+        with_report(report, || {
             handle::get(validator)?.with(|driver| driver.feed(arguments::bytes(bytes, length, "bytes")?))
         })
     }
@@ -192,7 +194,7 @@ pub unsafe extern "C" fn xsdjit_validator_finish(
     report: *mut *mut xsdjit_report,
 ) -> xsdjit_status {
     // SAFETY: the contract.
-    unsafe { guard::report(report, || handle::get(validator)?.with(Driver::finish)) }
+    unsafe { with_report(report, || handle::get(validator)?.with(Driver::finish)) }
 }
 
 /// Abandons an unfinished document. The settings stay.

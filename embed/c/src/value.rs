@@ -6,7 +6,8 @@ use std::io::Write;
 use xsdjit::events::{Value, ValueKind};
 
 use crate::arguments::{self, counted};
-use crate::guard::{self, Failure, Outcome};
+use crate::failure::{Failure, Outcome};
+use crate::guard;
 use crate::handle::{self, Opaque, Tagged};
 use crate::status::*;
 use crate::writer::{Output, xsdjit_writer};

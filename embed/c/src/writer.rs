@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::io;
 
 use crate::arguments::null;
-use crate::guard::{Failure, Outcome};
+use crate::failure::{Failure, Outcome};
 
 /// Takes all of the next bytes of some output and returns 0, or else fails the call with XSDJIT_IO.
 pub type xsdjit_writer =

@@ -91,11 +91,43 @@ static void from_a_signal_handler(void) {
     remove("pipe");
 }
 
+static void cancel_when_asked(void *calls, xsdjit_request *request) {
+    ++*(int *)calls;
+    OK(xsdjit_token_cancel(token));
+    OK(xsdjit_request_answer_bytes(request, xsdjit_request_location(request), BYTES(XSD(""))));
+}
+
+static void while_loading(buffer list) {
+    xsdjit_builder *builder =
+        from_text(XSD("<xs:include schemaLocation='a.xsd'/><xs:include schemaLocation='b.xsd'/>"));
+    xsdjit_schema *schema;
+    xsdjit_report *report;
+    int calls = 0;
+    OK(xsdjit_builder_set_resolver(builder, cancel_when_asked, &calls));
+    OK(xsdjit_builder_set_token(builder, token));
+    STATUS(CANCELLED, xsdjit_builder_build(builder, &schema, &report));
+    check_first_code("cancelled", report);
+    CHECK(!schema && calls == 1);
+    OK(xsdjit_builder_set_token(builder, NULL));
+    OK(xsdjit_schema_free(build(builder)));
+    OK(xsdjit_token_reset(token));
+
+    /* A schema does not keep the token that it was built with. */
+    builder = from_text(list_xsd);
+    OK(xsdjit_builder_set_token(builder, token));
+    schema = build(builder);
+    OK(xsdjit_token_cancel(token));
+    OK(xsdjit_schema_validate(schema, list.bytes, list.length, NULL));
+    OK(xsdjit_schema_free(schema));
+    OK(xsdjit_token_reset(token));
+}
+
 void test_cancellation(void) {
     buffer list = long_list(20000);
     token = xsdjit_token_new();
     validator = validator_of(from_text(list_xsd));
     OK(xsdjit_validator_set_token(validator, token));
+    while_loading(list);
     between_calls(list);
     from_another_thread(list);
     from_a_signal_handler();
