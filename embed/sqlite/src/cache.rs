@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use xsdjit::{Limit, Limits, Schema, Validator};
 
-use crate::database::log_warnings;
+use crate::database::{Database, log_warnings};
 use crate::failure::Failure;
 use crate::value::{Kind, Value};
 
 const MOST_SCHEMAS: usize = 64;
-/// Of all sources together. The latest schema stays whatever its size.
+/// The limit on all cached sources together. The latest schema is kept whatever its size.
 const MOST_BYTES: usize = 32 << 20;
 /// The validator of a longer document is freed, as it may have grown.
 const LONGEST_KEPT_DOCUMENT: usize = 1 << 20;
@@ -25,6 +25,8 @@ const LOCATION: &str = "schema";
 pub struct Cache(RefCell<Vec<Rc<Entry>>>);
 
 pub struct Entry {
+    /// The connection that owns the cache.
+    db: Database,
     /// The same bytes can mean one thing as text and another as a blob.
     kind: Kind,
     source: Box<[u8]>,
@@ -33,11 +35,11 @@ pub struct Entry {
 }
 
 impl Cache {
-    pub fn get(&self, source: Value<'_>) -> Result<Rc<Entry>, Failure> {
+    pub fn get(&self, db: Database, source: Value<'_>) -> Result<Rc<Entry>, Failure> {
         if let Some(entry) = self.find(source) {
             return Ok(entry);
         }
-        let entry = Rc::new(Entry::load(source)?);
+        let entry = Rc::new(Entry::load(db, source)?);
         let mut entries = self.0.borrow_mut();
         entries.insert(0, entry.clone());
         let mut bytes = 0;
@@ -60,8 +62,8 @@ impl Cache {
 }
 
 impl Entry {
-    fn load(source: Value<'_>) -> Result<Self, Failure> {
-        // One reference can spend all that the bytes before it have earned, and cannot be interrupted.
+    fn load(db: Database, source: Value<'_>) -> Result<Self, Failure> {
+        // Expanding an entity cannot be interrupted, and one reference can use the whole allowance of the bytes before it.
         let limits = Limits::default().with(Limit::EntityAmplification, 1);
         let builder = Schema::builder().background(false).read_files(false).limits(limits);
         let builder = match source.kind {
@@ -69,9 +71,15 @@ impl Entry {
             Kind::Blob => builder.bytes(LOCATION, source.bytes),
             Kind::Number => return Err("the schema must be text or a blob, not a number".to_owned().into()),
         };
-        let schema = builder.build()?;
+        let schema = builder.build_unless(|| db.is_interrupted())?;
         log_warnings(&schema);
-        Ok(Self { kind: source.kind, source: source.bytes.into(), schema, validator: Cell::new(None) })
+        Ok(Self { db, kind: source.kind, source: source.bytes.into(), schema, validator: Cell::new(None) })
+    }
+
+    fn new_validator(&self) -> Box<Validator> {
+        let (mut validator, db) = (Box::new(self.schema.validator()), self.db);
+        validator.set_interrupt(move || db.is_interrupted());
+        validator
     }
 
     /// Lends `work` a validator that is ready for `document`.
@@ -80,7 +88,7 @@ impl Entry {
         document: Value<'_>,
         work: impl FnOnce(&mut Validator) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let mut validator = self.validator.take().unwrap_or_else(|| Box::new(self.schema.validator()));
+        let mut validator = self.validator.take().unwrap_or_else(|| self.new_validator());
         validator.set_decoded(document.kind != Kind::Blob);
         // A failure drops the validator, with the document that it may have left unfinished.
         let result = work(&mut validator)?;

@@ -6,10 +6,14 @@ use std::ptr;
 use rusqlite::{Connection, ffi};
 use xsdjit::Schema;
 
-use crate::failure::Failure;
-
 #[derive(Clone, Copy)]
 pub struct Database(*mut ffi::sqlite3);
+
+// SAFETY: `new` requires every use to be in a callback of the connection, and SQLite never overlaps those, whichever
+// thread makes them. A validator's hook meets that, since it runs only on the thread that called the validator.
+unsafe impl Send for Database {}
+// SAFETY: as above.
+unsafe impl Sync for Database {}
 
 impl Database {
     /// # Safety
@@ -19,16 +23,16 @@ impl Database {
         Self(db)
     }
 
-    /// Fails once `sqlite3_interrupt` has been called.
+    /// Whether `sqlite3_interrupt` has been called for the running statement.
     ///
     /// `sqlite3_is_interrupted` came only with SQLite 3.41. The tokenizer of every version looks at the same flag, so
-    /// this prepares a blank, which makes no statement and calls none of the application's hooks.
-    pub fn check_interrupt(self) -> Result<(), Failure> {
+    /// this prepares an empty query, which makes no statement and calls none of the application's hooks.
+    pub fn is_interrupted(self) -> bool {
         let mut statement = ptr::null_mut();
         // SAFETY: the connection is open, and a callback may prepare statements on it.
-        Failure::check(unsafe {
-            ffi::sqlite3_prepare_v2(self.0, c" ".as_ptr(), -1, &mut statement, ptr::null_mut())
-        })
+        let code =
+            unsafe { ffi::sqlite3_prepare_v2(self.0, c" ".as_ptr(), -1, &mut statement, ptr::null_mut()) };
+        code == ffi::SQLITE_INTERRUPT
     }
 
     /// The most bytes that a value may have.

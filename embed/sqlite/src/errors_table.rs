@@ -9,9 +9,10 @@ use xsdjit::{Diagnostic, Error};
 
 use crate::cache::Cache;
 use crate::database::Database;
+use crate::document;
 use crate::failure::{Failure, guarded};
+use crate::sharing::{release, share, shared};
 use crate::value::{Arguments, set_text};
-use crate::{document, release, share, shared};
 
 /// The hidden columns have a prefix, or they would make a `doc` of the joined table ambiguous.
 const DECLARATION: &CStr =
@@ -76,7 +77,7 @@ impl Drop for Copied {
 impl Table {
     fn rows(&self, arguments: Arguments<'_>) -> Result<Option<Rows>, Failure> {
         let (Some(schema), Some(document)) = (arguments.get(0)?, arguments.get(1)?) else { return Ok(None) };
-        let Some(error) = document::validate(self.db, &*self.cache.get(schema)?, document)? else {
+        let Some(error) = document::validate(&*self.cache.get(self.db, schema)?, document)? else {
             return Ok(None);
         };
         Ok(Some(Rows { error, arguments: [Copied::new(arguments, 0)?, Copied::new(arguments, 1)?] }))

@@ -71,7 +71,11 @@ impl From<String> for Failure {
 
 impl From<xsdjit::Error> for Failure {
     fn from(error: xsdjit::Error) -> Self {
-        Self::Message(error.to_string())
+        if error.kind() == xsdjit::ErrorKind::Interrupted {
+            Self::Code(ffi::SQLITE_INTERRUPT)
+        } else {
+            Self::Message(error.to_string())
+        }
     }
 }
 

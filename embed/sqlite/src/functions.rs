@@ -9,8 +9,9 @@ use xsdjit::{Engine, Schema};
 use crate::cache::{Cache, Entry};
 use crate::database::{Database, log_warnings};
 use crate::failure::{Failure, guarded};
+use crate::sharing::{release, share, shared};
 use crate::value::{Arguments, Kind, Value, set_text};
-use crate::{document, release, share, shared, stored_calls};
+use crate::{document, stored_calls};
 
 /// The subtype by which SQLite's JSON functions tell JSON from a string.
 const JSON_SUBTYPE: u32 = b'J' as u32;
@@ -77,7 +78,7 @@ callback!(xsd_compile, compile);
 impl<'a> Call<'a> {
     fn valid(&self) -> Result<(), Failure> {
         let Some((schema, document)) = self.schema_and_document()? else { return Ok(()) };
-        let is_valid = document::validate(self.db, &schema, document)?.is_none();
+        let is_valid = document::validate(&schema, document)?.is_none();
         // SAFETY: the call is running.
         unsafe { ffi::sqlite3_result_int(self.context, is_valid.into()) };
         Ok(())
@@ -102,7 +103,7 @@ impl<'a> Call<'a> {
         if let Some(catalog) = self.path(1, "catalog's path")? {
             builder = builder.catalog(catalog);
         }
-        let schema = builder.build()?;
+        let schema = builder.build_unless(|| self.db.is_interrupted())?;
         log_warnings(&schema);
         let blob = schema.to_compiled()?;
         let (start, length) = (blob.as_ptr().cast(), blob.len() as u64);
@@ -130,7 +131,7 @@ impl<'a> Call<'a> {
                 return Ok(Some((shared(kept), document)));
             }
             let Some(source) = self.arguments.get(0)? else { return Ok(None) };
-            let entry = shared::<Cache>(ffi::sqlite3_user_data(self.context)).get(source)?;
+            let entry = shared::<Cache>(ffi::sqlite3_user_data(self.context)).get(self.db, source)?;
             ffi::sqlite3_set_auxdata(self.context, 0, share(&entry), Some(release::<Entry>));
             Ok(Some((entry, document)))
         }

@@ -1,7 +1,7 @@
 //! xsdjit as a loadable extension of SQLite. `docs/sqlite.md` is its manual.
 //!
 //! All state belongs to one connection, whose calls SQLite never overlaps, and is freed with it. No thread is started.
-//! The callbacks use SQLite's C interface, since rusqlite's wrappers let a virtual table's panic through.
+//! The callbacks use SQLite's C interface, since rusqlite's wrappers do not catch a panic in a virtual table.
 
 mod cache;
 mod database;
@@ -9,10 +9,11 @@ mod document;
 mod errors_table;
 mod failure;
 mod functions;
+mod sharing;
 mod stored_calls;
 mod value;
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{c_char, c_int};
 use std::rc::Rc;
 
 use rusqlite::ffi;
@@ -46,31 +47,4 @@ pub unsafe extern "C" fn sqlite3_extension_init(
     });
     // SAFETY: SQLite frees what is stored in `message`.
     outcome.map_or_else(|failure| unsafe { failure.store(message, "xsdjit") }, |()| ffi::SQLITE_OK)
-}
-
-/// A share of `value` for SQLite to keep, until it calls [`release`].
-fn share<T>(value: &Rc<T>) -> *mut c_void {
-    Rc::into_raw(value.clone()).cast_mut().cast()
-}
-
-/// # Safety
-///
-/// `pointer` is from [`share`] for the same `T`, and has not been released.
-unsafe fn shared<T>(pointer: *mut c_void) -> Rc<T> {
-    // SAFETY: SQLite's share keeps the value alive, and the new count is the result's.
-    unsafe {
-        Rc::increment_strong_count(pointer.cast::<T>());
-        Rc::from_raw(pointer.cast::<T>())
-    }
-}
-
-/// # Safety
-///
-/// As for [`shared`].
-unsafe extern "C" fn release<T>(pointer: *mut c_void) {
-    _ = guarded(|| {
-        // SAFETY: SQLite gives up its share.
-        drop(unsafe { Rc::from_raw(pointer.cast::<T>()) });
-        Ok(())
-    });
 }

@@ -88,6 +88,21 @@ class Connections(Case):
             self.fails("^interrupted$", f"SELECT {call}(?, interrupting(?))", NUMBERS, document)
             self.assertEqual(self.valid(NUMBERS, LONG), 1)
 
+    def test_an_interrupt_stops_a_load(self) -> None:
+        def interrupting(argument: str) -> str:
+            self.db.interrupt()
+            return argument
+
+        # A load that runs to its end reports the schema's fault, which is another error.
+        faulty = element("n", "absent")
+        self.db.create_function("interrupting", 1, interrupting)
+        self.all_fail("src-resolve", faulty, "<n/>")
+        for call in ["xsd_valid", "xsd_to_json", "* FROM xsd_errors"]:
+            self.fails("^interrupted$", f"SELECT {call}(interrupting(?), '<n/>')", faulty)
+        self.fails("^interrupted$", "SELECT xsd_compile(interrupting(?))", self.write("faulty.xsd", faulty))
+        self.fails("^interrupted$", "SELECT xsd_valid(interrupting(?), '<n>1</n>')", NUMBER)
+        self.assertEqual(self.valid(NUMBER, "<n>1</n>"), 1)
+
     def test_no_thread_starts_and_closing_frees_the_code(self) -> None:
         threads, before = set(Path("/proc/self/task").iterdir()), code_bytes()
         self.assertEqual(self.valid(NUMBERS, LONG), 1)

@@ -21,6 +21,12 @@ class Verdicts(Case):
             self.rows("SELECT code FROM xsd_errors(?, '<unknown/>')", compiled), [("cvc-elt.1",)]
         )
 
+    def test_a_dump_of_the_first_release(self) -> None:
+        self.db.executescript((PROJECT / "embed/sqlite/tests/release-0.1.sql").read_text())
+        self.assertEqual(self.one("SELECT json FROM data"), '{"n":7}')
+        self.assertEqual(self.rows("SELECT * FROM faults"), [(1, 4, "/n", "cvc-datatype-valid.1")])
+        self.fails("is_number", "INSERT INTO numbers VALUES ('<n>x</n>')")
+
     def test_null(self) -> None:
         for arguments in [(NUMBER, None), (None, "<n>1</n>"), (None, None)]:
             self.assertIsNone(self.valid(*arguments))
