@@ -3,9 +3,12 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
-use xsdjit::{Diagnostic, Validator};
+use xsdjit::{Diagnostic, ErrorKind, Validator};
 
-use crate::document::{PIECE, attached};
+use crate::gil::{detached, is_interrupted};
+
+/// The validator does not call its hook for a short document, so it is also called once for this many rows.
+const POLL_ROWS: usize = 64;
 
 pub(crate) struct Rows<'a> {
     pub data: &'a [u8],
@@ -66,17 +69,18 @@ impl Rows<'_> {
         self.data.get(offset(index)?..offset(index + 1)?)
     }
 
-    /// The buffers by name.
+    /// Validates every row, and returns the buffers of the result by name.
     pub fn validate<'py>(&self, py: Python<'py>, validator: &mut Validator) -> PyResult<Bound<'py, PyDict>> {
         let (lines, columns, texts) =
             (Numbers(Vec::new()), Numbers(Vec::new()), TEXTS.map(|_| (Numbers::offsets(), Vec::new())));
         let mut results = Results { starts: Numbers::offsets(), count: 0, lines, columns, texts };
         validator.set_decoded(self.is_text);
         validator.set_location(None);
-        validator.reset();
-        py.detach(|| {
-            let mut unattended = 0;
+        detached(py, || {
             for (index, &present) in self.present.iter().enumerate() {
+                if index % POLL_ROWS == POLL_ROWS - 1 && is_interrupted() {
+                    break;
+                }
                 if present == 0 {
                     results.push(&[]);
                     continue;
@@ -84,21 +88,14 @@ impl Rows<'_> {
                 let row = self
                     .row(index)
                     .ok_or_else(|| PyValueError::new_err("the array's offsets are damaged"))?;
-                for piece in row.chunks(PIECE) {
-                    // A row counts for more than its bytes, so that many short ones are interrupted too.
-                    unattended += piece.len() + 1000;
-                    if unattended > PIECE {
-                        unattended = 0;
-                        attached(|py| py.check_signals())?;
-                    }
-                    if validator.feed(piece).is_err() {
-                        break;
-                    }
+                match validator.validate(row) {
+                    Ok(()) => results.push(&[]),
+                    Err(error) if error.kind() == ErrorKind::Interrupted => break,
+                    Err(error) => results.push(error.diagnostics()),
                 }
-                results.push(validator.finish().err().as_ref().map_or(&[], xsdjit::Error::diagnostics));
             }
             PyResult::Ok(())
-        })?;
+        })??;
         let (buffers, bytes) = (PyDict::new(py), |bytes: &[u8]| PyBytes::new(py, bytes));
         for (name, numbers) in
             [("starts", &results.starts), ("line", &results.lines), ("column", &results.columns)]

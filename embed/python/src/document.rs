@@ -1,24 +1,18 @@
-//! Whatever can be a document, as a reader that runs without the GIL and notices Ctrl-C.
+//! Presents any Python object that can be a document as bytes, or as a reader that runs without the GIL.
 
 use std::io::{self, Read};
 
-use pyo3::exceptions::{PyRuntimeError, PyTypeError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyBytes, PyString};
 use xsdjit::{Error, Validator};
 
 use crate::buffer::Buffer;
+use crate::gil::{attached, detached};
 
-/// How much is read between two looks at signals. Each takes the GIL, which can mean waiting for 5 ms.
-pub(crate) const PIECE: usize = 16 << 20;
 /// How much is asked of a file at once.
 const FILE_PIECE: usize = 1 << 20;
-
-/// Calls `work` with the GIL. That fails in a daemon thread once Python is ending.
-pub(crate) fn attached(work: impl FnOnce(Python<'_>) -> PyResult<()>) -> PyResult<()> {
-    Python::try_attach(work).unwrap_or_else(|| Err(PyRuntimeError::new_err("Python is shutting down")))
-}
 
 pub(crate) enum Bytes {
     Plain(PyBackedBytes),
@@ -54,7 +48,7 @@ pub(crate) struct Document {
     piece: Bytes,
     /// How much of the piece has been read.
     at: usize,
-    /// What gives further pieces, and whether it was opened for this document.
+    /// The file that gives further pieces, and whether it was opened for this document.
     file: Option<(Py<PyAny>, bool)>,
     name: Option<String>,
     /// What Python raised during a read.
@@ -90,7 +84,7 @@ impl Document {
         Ok(())
     }
 
-    /// Calls `work` without the GIL. What Python raises meanwhile takes the place of its result.
+    /// Calls `work` without the GIL. An exception that Python raises meanwhile replaces its result.
     pub fn read_with<R: Send>(
         mut self,
         py: Python<'_>,
@@ -99,29 +93,27 @@ impl Document {
     ) -> PyResult<R> {
         validator.set_decoded(self.piece.is_text());
         validator.set_location(self.name.as_deref());
-        let result = py.detach(|| work(validator, &mut self));
+        let result = detached(py, || work(validator, &mut self))?;
         self.failure.take().map_or(Ok(result), Err)
     }
 
     pub fn validate(validator: &mut Validator, document: &mut Self) -> Result<(), Error> {
-        match document.piece.get() {
-            whole if document.file.is_none() && whole.len() <= PIECE => validator.validate(whole),
-            _ => validator.validate_reader(document),
+        if document.file.is_none() {
+            validator.validate(document.piece.get())
+        } else {
+            validator.validate_reader(document)
         }
     }
 }
 
 impl Read for Document {
     fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
-        let is_used_up = self.at == self.piece.get().len();
-        if is_used_up || (self.at + to.len()) / PIECE > self.at / PIECE {
-            let attend = |py: Python<'_>| {
-                py.check_signals().and_then(|()| if is_used_up { self.next_piece(py) } else { Ok(()) })
-            };
-            if let Err(failure) = attached(attend) {
-                self.failure = Some(failure);
-                return Err(io::ErrorKind::Other.into());
-            }
+        if self.at == self.piece.get().len()
+            && self.file.is_some()
+            && let Err(failure) = attached(|py| self.next_piece(py))
+        {
+            self.failure = Some(failure);
+            return Err(io::ErrorKind::Other.into());
         }
         let length = (&self.piece.get()[self.at..]).read(to)?;
         self.at += length;

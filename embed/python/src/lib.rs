@@ -6,6 +6,7 @@ mod batch;
 mod buffer;
 mod document;
 mod errors;
+mod gil;
 mod loading;
 mod schema;
 mod validator;

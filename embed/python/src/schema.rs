@@ -12,6 +12,7 @@ use xsdjit::{Error, SchemaBuilder};
 use crate::buffer::Buffer;
 use crate::document::Document;
 use crate::errors::{diagnostics, exception, is_verdict};
+use crate::gil::{detached, is_interrupted};
 use crate::loading::{Options, Paths, with_catalogs};
 use crate::validator::Validator;
 
@@ -32,14 +33,21 @@ pub(crate) struct Schema {
 
 impl Schema {
     fn load(py: Python<'_>, builder: SchemaBuilder, options: Options) -> PyResult<Self> {
-        let schema = py.detach(|| builder.build()).map_err(|error| exception(py, &error))?;
+        let schema =
+            detached(py, || builder.build_unless(is_interrupted))?.map_err(|error| exception(py, &error))?;
         Ok(Self { schema, options, idle: Mutex::default() })
+    }
+
+    fn new_validator(&self) -> xsdjit::Validator {
+        let mut validator = self.schema.validator();
+        validator.set_interrupt(is_interrupted);
+        validator
     }
 
     pub fn with_validator<R>(&self, work: impl FnOnce(&mut xsdjit::Validator) -> R) -> R {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = idle().pop();
-        let mut validator = kept.unwrap_or_else(|| Box::new(self.schema.validator()));
+        let mut validator = kept.unwrap_or_else(|| Box::new(self.new_validator()));
         let result = work(&mut validator);
         if validator.stats().bytes() <= KEPT_BYTES {
             idle().push(validator);
@@ -52,7 +60,7 @@ impl Schema {
         self.with_validator(|validator| document.read_with(py, validator, Document::validate))
     }
 
-    /// What is wrong with a document. It raises if there is no verdict.
+    /// Returns the document's errors, if it has any. It raises an exception if there is no verdict.
     fn fault(&self, document: &Bound<'_, PyAny>) -> PyResult<Option<Error>> {
         match self.check(document)? {
             Err(error) if !is_verdict(&error) => Err(exception(document.py(), &error)),
@@ -178,7 +186,7 @@ impl Schema {
 
     /// A validator for documents that come in pieces.
     fn validator(&self) -> Validator {
-        Validator::new(self.schema.validator())
+        Validator::new(self.new_validator())
     }
 
     /// Compiles all of the schema now. Otherwise that happens bit by bit, as documents are validated.

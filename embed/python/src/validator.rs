@@ -5,8 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError};
 use pyo3::prelude::*;
 
-use crate::document::{Bytes, PIECE};
+use crate::document::Bytes;
 use crate::errors::{diagnostics, exception};
+use crate::gil::detached;
 
 /// Validates one document after another, each in pieces that are cut anywhere.
 #[pyclass(frozen, module = "xsdjit")]
@@ -44,20 +45,18 @@ impl Validator {
         }
         let validator = &mut state.validator;
         validator.set_decoded(piece.is_text());
-        for (index, part) in piece.get().chunks(PIECE).enumerate() {
-            if index > 0 {
-                py.check_signals()?;
-            }
-            py.detach(|| validator.feed(part)).map_err(|error| exception(py, &error))?;
+        // An empty piece does not begin a document.
+        if piece.get().is_empty() {
+            return Ok(());
         }
-        Ok(())
+        detached(py, || validator.feed(piece.get()))?.map_err(|error| exception(py, &error))
     }
 
     /// Ends the document, and raises `ValidationError` unless it is valid. The next piece begins another.
     fn finish(&self, py: Python<'_>) -> PyResult<()> {
         let State { validator, is_text } = &mut *self.state()?;
         *is_text = None;
-        py.detach(|| validator.finish()).map_err(|error| exception(py, &error))
+        detached(py, || validator.finish())?.map_err(|error| exception(py, &error))
     }
 
     /// Abandons an unfinished document.

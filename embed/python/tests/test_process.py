@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -59,6 +60,36 @@ def test_a_signal_is_handled_before_a_long_run_ends(form):
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
     assert schema.is_valid(VALID)
+
+
+def test_ctrl_c_stops_a_load_before_the_next_document(tmp_path: Path) -> None:
+    """The documents are pipes, so the writer knows how far the load has come."""
+    first, second, reached_second = tmp_path / "first.xsd", tmp_path / "second.xsd", threading.Event()
+    empty = '<schema xmlns="http://www.w3.org/2001/XMLSchema"/>'
+
+    def write() -> None:
+        with first.open("w") as pipe:
+            signal.raise_signal(signal.SIGINT)
+            time.sleep(0.1)  # Signals are checked at most every 50 ms.
+            pipe.write(empty)
+        with second.open("w") as pipe:
+            reached_second.set()
+            pipe.write(empty)
+
+    os.mkfifo(first)
+    os.mkfifo(second)
+    writer = threading.Thread(target=write, daemon=True)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        writer.start()
+        with pytest.raises(KeyboardInterrupt):
+            xsdjit.Schema(first, second)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not reached_second.is_set()
+    assert second.read_text() == empty
+    writer.join()
+    assert xsdjit.Schema(EXAMPLES / "order.xsd").is_valid(VALID)
 
 
 def test_a_schema_goes_on_compiling_after_fork():
