@@ -11,6 +11,7 @@ use pgrx::{GucContext, GucFlags, GucRegistry, GucSetting, PgLogLevel, PgSqlError
 use xsdjit::{Schema, Validator};
 
 use crate::call::Call;
+use crate::interrupt::is_interrupted;
 use crate::registry::{self, Column, Sight, View, Viewpoint};
 use crate::report::{Report, quoted};
 use crate::schemas;
@@ -30,20 +31,34 @@ struct Cache {
     clock: u64,
 }
 
+/// How many of a document's errors a function needs.
+#[derive(Clone, Copy)]
+pub enum Errors {
+    First,
+    All,
+}
+
 pub struct Loaded {
     schema: Schema,
-    /// It is taken out for a document, so one that an error interrupts is dropped.
-    idle: Cell<Option<Box<Validator>>>,
+    /// A validator for each of [`Errors`]. It is taken out while it works, so an error from the server drops it.
+    idle: [Cell<Option<Box<Validator>>>; 2],
     last_use: Cell<u64>,
 }
 
 impl Loaded {
-    pub fn take_validator(&self) -> Box<Validator> {
-        self.idle.take().unwrap_or_else(|| Box::new(self.schema.validator()))
+    pub fn take_validator(&self, errors: Errors) -> Box<Validator> {
+        self.idle[errors as usize].take().unwrap_or_else(|| {
+            let mut validator = Box::new(match errors {
+                Errors::First => self.schema.unstable_first_error_validator(),
+                Errors::All => self.schema.validator(),
+            });
+            validator.set_interrupt(is_interrupted);
+            validator
+        })
     }
 
-    pub fn keep_validator(&self, validator: Box<Validator>) {
-        self.idle.set(Some(validator));
+    pub fn keep_validator(&self, errors: Errors, validator: Box<Validator>) {
+        self.idle[errors as usize].set(Some(validator));
     }
 }
 
@@ -90,7 +105,7 @@ impl Cache {
                 let message = format!("loaded XML schema {}", quoted(name));
                 Report::new(PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION, message).send(PgLogLevel::DEBUG1);
                 self.make_room();
-                let loaded = Rc::new(Loaded { schema, idle: Cell::new(None), last_use: Cell::new(0) });
+                let loaded = Rc::new(Loaded { schema, idle: Default::default(), last_use: Cell::new(0) });
                 self.by_digest.insert(digest, loaded.clone());
                 loaded
             }

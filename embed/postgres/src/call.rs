@@ -1,6 +1,6 @@
 //! One call from the server: its arguments and its result.
 //!
-//! What the server allocates during a call is in a memory context that outlives it, and that the server resets.
+//! Whatever the server allocates during a call is in a memory context that outlives the call, and that the server resets.
 
 use std::{ptr, slice};
 
@@ -102,14 +102,4 @@ pub fn value_of(bytes: &[u8]) -> Datum {
     let length = bytes.len().min(LONGEST_VALUE + 1) as i32;
     // SAFETY: no more than the slice is read.
     Datum::from(unsafe { pg_sys::cstring_to_text_with_len(bytes.as_ptr().cast(), length) })
-}
-
-/// Lets a cancellation, a timeout or a shutdown happen. It may unwind.
-pub fn check_interrupts() {
-    // SAFETY: a signal handler sets the flag, so the read is volatile. We hold no lock that forbids an error.
-    unsafe {
-        if (&raw const pg_sys::InterruptPending).read_volatile() != 0 {
-            pg_sys::ProcessInterrupts();
-        }
-    }
 }

@@ -1,18 +1,18 @@
 //! The functions that take a schema's name and a document.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 use pgrx::PgSqlErrorCode as Code;
 use pgrx::pg_sys::Datum;
 use xsdjit::{Diagnostic, DiagnosticKind, Error, Validator};
 
-use crate::call::{Call, LONGEST_VALUE, check_interrupts, value_of};
+use crate::cache::Errors;
+use crate::call::{Call, LONGEST_VALUE, value_of};
+use crate::interrupt::raising;
 use crate::registry::Sight;
 use crate::report::{Report, quoted};
 use crate::{cache, encoding};
 
-/// How much is read between two looks for an interrupt.
-const PIECE: usize = 32 << 10;
 /// A validator keeps the memory that a document took, so it is dropped after a longer one.
 const LONGEST_KEPT: usize = 1 << 20;
 
@@ -25,21 +25,18 @@ pub enum Form {
 }
 
 pub fn valid(call: &Call, form: Form) -> Result<Datum, Report> {
-    Ok(with_document(call, form, Sight::Statement, until_first_error)?.is_empty().into())
+    Ok(with_document(call, form, Sight::Statement, Errors::First, validate)?.is_empty().into())
 }
 
 pub fn assert(call: &Call, form: Form, sight: Sight) -> Result<Datum, Report> {
-    match with_document(call, form, sight, until_first_error)?.first() {
+    match with_document(call, form, sight, Errors::First, validate)?.first() {
         None => Ok(true.into()),
         Some(first) => Err(rejection(call, first)),
     }
 }
 
 pub fn errors(call: &Call, form: Form) -> Result<Datum, Report> {
-    let found = with_document(call, form, Sight::Statement, |validator, document| {
-        let fed = pieces(document).try_for_each(|piece| validator.feed(piece));
-        diagnostics(fed.and_then(|()| validator.finish()))
-    })?;
+    let found = with_document(call, form, Sight::Statement, Errors::All, validate)?;
     let text = |text: &str| value_of(&encoding::from_utf8(text));
     Ok(call.rows(found.iter().map(|found| {
         let (line, column) = (found.line().into(), found.column().into());
@@ -50,8 +47,8 @@ pub fn errors(call: &Call, form: Form) -> Result<Datum, Report> {
 
 pub fn to_json(call: &Call, form: Form) -> Result<Datum, Report> {
     let (mut json, mut is_too_long) = (Output(Vec::new()), false);
-    let found = with_document(call, form, Sight::Statement, |validator, document| {
-        let verdict = validator.convert_to_json(Input(document), &mut json);
+    let found = with_document(call, form, Sight::Statement, Errors::First, |validator, document| {
+        let verdict = validator.convert_to_json(document, &mut json);
         is_too_long = verdict.is_err();
         verdict.map(diagnostics).unwrap_or_default()
     })?;
@@ -66,11 +63,13 @@ pub fn to_json(call: &Call, form: Form) -> Result<Datum, Report> {
     }
 }
 
-/// What `read` finds in the call's document. If the first finding is no verdict, as with a limit, that is an error.
+/// Returns the diagnostics that `read` finds in the call's document. It fails if the first one is not a verdict, as
+/// when a limit is exceeded.
 fn with_document(
     call: &Call,
     form: Form,
     sight: Sight,
+    errors: Errors,
     read: impl FnOnce(&mut Validator, &[u8]) -> Vec<Diagnostic>,
 ) -> Result<Vec<Diagnostic>, Report> {
     let schema = cache::get(call, call.bytes(0), sight)?;
@@ -78,14 +77,14 @@ fn with_document(
         Form::Text => encoding::to_utf8(call.bytes(1)),
         Form::Bytes => call.bytes(1).into(),
     };
-    let mut validator = schema.take_validator();
+    let mut validator = schema.take_validator(errors);
     validator.set_decoded(form == Form::Text);
-    let found = read(&mut validator, &document);
+    let found = raising(|| read(&mut validator, &document));
     if document.len() <= LONGEST_KEPT {
         if !found.is_empty() {
             validator.reset();
         }
-        schema.keep_validator(validator);
+        schema.keep_validator(errors, validator);
     }
     match found.first() {
         Some(first) if !matches!(first.kind(), DiagnosticKind::Invalid | DiagnosticKind::Malformed) => {
@@ -95,20 +94,8 @@ fn with_document(
     }
 }
 
-fn until_first_error(validator: &mut Validator, document: &[u8]) -> Vec<Diagnostic> {
-    if document.len() <= PIECE {
-        return diagnostics(validator.validate(document));
-    }
-    for piece in pieces(document) {
-        if validator.feed(piece).is_err() || !validator.errors().is_empty() {
-            return validator.errors().to_vec();
-        }
-    }
-    diagnostics(validator.finish())
-}
-
-fn pieces(document: &[u8]) -> impl Iterator<Item = &[u8]> {
-    document.chunks(PIECE).inspect(|_| check_interrupts())
+fn validate(validator: &mut Validator, document: &[u8]) -> Vec<Diagnostic> {
+    diagnostics(validator.validate(document))
 }
 
 fn diagnostics(verdict: Result<(), Error>) -> Vec<Diagnostic> {
@@ -125,17 +112,7 @@ fn rejection(call: &Call, first: &Diagnostic) -> Report {
     Report::of(code, &format!("document for XML schema {} {outcome}", quoted(call.bytes(0))), [first])
 }
 
-/// A document that can be interrupted. No compiled frame is on the stack while it is read, so it may unwind.
-struct Input<'a>(&'a [u8]);
-
-impl Read for Input<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        check_interrupts();
-        (&mut self.0).take(PIECE as u64).read(buffer)
-    }
-}
-
-/// Takes no more than a value can hold.
+/// A buffer that refuses to grow past the longest value that the server accepts.
 struct Output(Vec<u8>);
 
 impl Write for Output {

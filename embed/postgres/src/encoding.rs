@@ -5,7 +5,7 @@ use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, pg_enc};
 
-use crate::call::check_interrupts;
+use crate::interrupt::check_interrupts;
 
 const UTF8: i32 = pg_enc::PG_UTF8 as i32;
 

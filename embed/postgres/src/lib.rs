@@ -7,6 +7,7 @@ mod cache;
 mod call;
 mod documents;
 mod encoding;
+mod interrupt;
 mod registry;
 mod report;
 mod restore;

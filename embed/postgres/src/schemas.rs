@@ -1,4 +1,4 @@
-//! From schema documents to the `.xsdc` bytes that are stored, and from those to a schema. No file is read.
+//! Compiles schema documents to the `.xsdc` bytes that are stored, and loads a schema from those. No file is read.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
@@ -9,7 +9,8 @@ use xsdjit::{
     DiagnosticKind, Engine, Error, ErrorKind, Limit, Limits, ResolveRequest, Resolved, Schema, SchemaBuilder,
 };
 
-use crate::call::{Call, check_interrupts, value_of};
+use crate::call::{Call, value_of};
+use crate::interrupt::{is_interrupted, raising};
 use crate::report::{Report, quoted};
 use crate::{encoding, registry};
 
@@ -22,19 +23,23 @@ enum Document {
 fn builder() -> SchemaBuilder {
     // SAFETY: it only raises an error, where less stack is left than the server keeps in reserve.
     unsafe { pg_sys::check_stack_depth() };
-    // One reference can spend all that the bytes before it have earned, and cannot be interrupted.
+    // Expanding an entity cannot be interrupted, and one reference can use the whole allowance of the bytes before it.
     let limits = Limits::default().with(Limit::EntityAmplification, 1);
     Schema::builder().read_files(false).background(false).limits(limits)
 }
 
+fn build(builder: &SchemaBuilder) -> Result<Schema, Error> {
+    raising(|| builder.build_unless(is_interrupted))
+}
+
 pub fn load(name: &[u8], compiled: Vec<u8>) -> Result<Schema, Report> {
-    let built = builder().bytes("schema", compiled).build();
+    let built = build(&builder().bytes("schema", compiled));
     built.map_err(|error| fault(&format!("XML schema {} cannot be loaded", quoted(name)), &error))
 }
 
 /// `xsdjit_compile(locations, documents)`. The first document is the schema, and the others answer references.
 pub fn compile(call: &Call) -> Result<Datum, Report> {
-    // Compiling cannot be interrupted, so it is not for everybody.
+    // Compiling can take much time and memory, so it is only for those who may register a schema.
     registry::check_may_register(call)?;
     let (main, documents) = arguments(call)?;
     let builder = match documents[&main].clone() {
@@ -57,8 +62,7 @@ pub fn compile(call: &Call) -> Result<Datum, Report> {
         }
     };
     let faulty = |error| fault("XML schema is faulty", &error);
-    let schema = builder.resolver(resolver).engine(Engine::General).build().map_err(faulty)?;
-    check_interrupts();
+    let schema = build(&builder.resolver(resolver).engine(Engine::General)).map_err(faulty)?;
 
     if !schema.warnings().is_empty() {
         Report::of(Code::ERRCODE_WARNING, "XML schema", schema.warnings()).send(PgLogLevel::WARNING);

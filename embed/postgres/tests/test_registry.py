@@ -1,7 +1,7 @@
 """Registering schemas."""
 
 import pytest
-from conftest import NUMBER, PROJECT, element, raises, schema
+from conftest import NUMBER, PROJECT, Database, element, raises, schema
 
 
 def test_every_form_of_a_schema(db):
@@ -132,3 +132,15 @@ def test_the_extension_works_from_any_schema_and_ignores_the_search_path(create)
     db.run("""CREATE TABLE t(doc text); SELECT "Odd name".xsd_bind('t', 'doc', 'n')""")
     with raises("23514"):
         db.run("INSERT INTO t VALUES ('<n/>')")
+
+
+def test_a_cancellation_stops_a_load(db: Database) -> None:
+    """The statement cancels itself before the call. A load that ran to its end would report the fault."""
+    call = "SELECT xsdjit_compile(ARRAY['main.xsd'], ARRAY[CASE WHEN {} THEN %s::text END])"
+    faulty = element("n", "absent")
+    with raises("42P17", "src-resolve"):
+        db.run(call.format("pg_backend_pid() > 0"), faulty)
+    with raises("57014", "user request"):
+        db.run(call.format("pg_cancel_backend(pg_backend_pid())"), faulty)
+    db.register("after", NUMBER)
+    assert db.valid("after", "<n>7</n>")
