@@ -98,6 +98,7 @@ impl Opener<'_> {
 enum Flaw {
     Damaged(String),
     Version(String),
+    #[cfg(feature = "frontend")]
     TooLarge(String),
 }
 
@@ -110,6 +111,7 @@ impl Flaw {
         let (kind, code, message) = match self {
             Self::Damaged(message) => (DiagnosticKind::Schema, "xsdc-damaged", message),
             Self::Version(message) => (DiagnosticKind::Schema, "xsdc-version", message),
+            #[cfg(feature = "frontend")]
             Self::TooLarge(message) => (DiagnosticKind::Limit, "limit-file-bytes", message),
         };
         Error::single(kind, Some(location), code, message)

@@ -7,7 +7,7 @@ use xsdjit_ir::tables::Tables;
 use super::assembly::{Fault, Recorder, Root, Tape};
 use crate::{Diagnostic, DiagnosticKind, Error, Schema, Validator};
 
-/// Dropping, cloning and printing objects recurse. A thread's usual stack has room for so many levels.
+/// Dropping, cloning and printing objects recurse. A thread's usual stack has room for this many levels.
 const DEPTH: usize = 500;
 
 const READ_LENGTH: usize = 64 << 10;
@@ -41,7 +41,7 @@ impl<D: Root> Reader<D> {
         Err(Error::new(vec![diagnostic], false))
     }
 
-    /// Sets how deep elements may nest; at first that is 500.
+    /// Sets how deep elements may nest. The default is 500.
     ///
     /// Building objects takes no stack for their depth, but dropping them does, as do `Clone`, `Debug` and serde.
     /// That includes the unfinished objects of a document that fails.
@@ -111,7 +111,7 @@ impl<D: Root> Reader<D> {
         document
     }
 
-    /// Puts the reason in the place of "the handler stopped".
+    /// Replaces the error "the handler stopped the run" with the reason why the objects could not be built.
     fn explain(&self, error: Error) -> Error {
         self.tape.fault.as_ref().map_or(error, |fault| self.failure(fault))
     }
@@ -121,7 +121,7 @@ impl<D: Root> Reader<D> {
     }
 }
 
-/// Whether ids mean the same in both.
+/// Whether each id has the same meaning in both tables.
 fn are_alike(one: &Tables, other: &Tables) -> bool {
     std::ptr::eq(one, other) || xsdjit_ir::binary::encode(one) == xsdjit_ir::binary::encode(other)
 }

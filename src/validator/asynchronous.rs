@@ -10,7 +10,7 @@ use tokio::io::{AsyncRead, ReadBuf};
 use super::{ValidatingReader, Validator};
 use crate::Error;
 
-/// A reader that is always ready must not keep other tasks from the thread.
+/// The task yields after this many bytes, so that a reader which is always ready does not starve other tasks.
 const BYTES_PER_POLL: usize = 256 << 10;
 
 impl Validator {
@@ -53,7 +53,7 @@ impl<R: AsyncRead + Unpin> AsyncRead for ValidatingReader<R> {
         if let Some(end) = this.end() {
             return Poll::Ready(end);
         }
-        // Reading nothing for want of room is not the end.
+        // A read into a full buffer gives no bytes, which must not be taken for the end of the input.
         if buffer.remaining() == 0 {
             return Poll::Ready(Ok(()));
         }

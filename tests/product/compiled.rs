@@ -215,3 +215,29 @@ fn a_failure_leaves_the_old_file() {
     order().build().unwrap().save(&path).unwrap();
     assert_eq!(Schema::open(path).unwrap().validate(VALID.as_bytes()), Ok(()));
 }
+
+#[test]
+#[cfg(unix)]
+fn saving_keeps_permissions_and_symbolic_links() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let (folder, schema) = (Folder::new(), order().build().unwrap());
+    let mode = |name: &str| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+    schema.save(folder.path("new.xsdc")).unwrap();
+    assert_eq!(mode("new.xsdc"), mode("order.xsd"), "a new file has the permissions that the umask allows");
+
+    let (old, link) = (folder.write("old.xsdc", "old"), folder.path("link.xsdc"));
+    fs::set_permissions(&old, fs::Permissions::from_mode(0o604)).unwrap();
+    symlink(&old, &link).unwrap();
+    schema.save(&link).unwrap();
+    assert!(link.is_symlink());
+    assert_eq!((fs::read(old).unwrap(), mode("old.xsdc")), (schema.to_compiled().unwrap(), 0o604));
+}
+
+#[test]
+fn compiling_the_sources_again_can_be_interrupted() {
+    let (builder, calls) = (from_bytes(&of_another_release(VERSION_1)), std::cell::Cell::new(0));
+    let outcome = builder.build_unless(|| calls.replace(calls.get() + 1) == 1);
+    assert_eq!(refusal(outcome), (ErrorKind::Interrupted, "interrupted".to_owned()));
+    assert_eq!(calls.get(), 2);
+}

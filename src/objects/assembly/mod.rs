@@ -49,10 +49,10 @@ pub type Result<T> = std::result::Result<T, Fault>;
 
 /// What can be read at a cursor, which then moves past it. `S` holds the stacks of one schema.
 pub trait Read<S>: Sized {
-    /// Reads one.
+    /// Reads one value or object.
     fn read(cursor: &mut Cursor<'_, S>) -> Result<Self>;
 
-    /// Reads a simple value that is a sequence of them.
+    /// Reads a simple value that is a list of such items.
     fn read_list(cursor: &mut Cursor<'_, S>) -> Result<Vec<Self>> {
         cursor.items()
     }
@@ -61,11 +61,11 @@ pub trait Read<S>: Sized {
 /// How a child is kept for its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Capture {
-    /// As an object.
+    /// The child is kept as an object.
     Typed,
-    /// As events, for an `AnyElement`.
+    /// The child is kept as events, for an `AnyElement`.
     Raw,
-    /// Both ways, because a declaration and a wildcard each match its name somewhere in the parent.
+    /// The child is kept in both forms, because a declaration and a wildcard of the parent each match its name.
     Both,
 }
 
@@ -88,7 +88,7 @@ pub trait Root: Read<Self::Stacks> {
     #[doc(hidden)]
     fn capture(parent: u32, name: u32) -> Capture;
 
-    /// Builds the element whose children the cursor is at, and gives its place on its stack.
+    /// Builds the element whose children the cursor is at, and returns its index on its stack.
     #[doc(hidden)]
     fn build(cursor: &mut Cursor<'_, Self::Stacks>, type_id: u32) -> Result<usize>;
 }

@@ -1,7 +1,8 @@
-//! The events that are not objects yet: those of the open elements, and of their finished children.
+//! Records the events that have not become objects yet: those of the open elements, and of their finished children.
 //!
-//! Nodes are in document order. An element or attribute is followed by its name if the schema lacks that, an element
-//! then by its attributes, and both by their items, or their text and children. Adjacent text is one node.
+//! Nodes are in document order. If the schema does not know the name of an element or attribute, a node with that name
+//! follows it. An element's attributes come next. After that come the items of its value, or its text and children.
+//! Adjacent text is one node.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -14,7 +15,7 @@ use super::{Capture, Cursor, Fault, ROOT, Result, Root, TEXT};
 use crate::events::{Flow, Value};
 use crate::{Diagnostic, DiagnosticKind};
 
-/// The name of what the schema does not know, and the type of what was not checked.
+/// Stands for a name that the schema does not know, and for the type of something that was not validated.
 pub(super) const NONE: u32 = TEXT - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,10 +35,10 @@ pub(super) struct Node {
     pub name: u32,
     pub type_id: u32,
     pub datatype: u32,
-    /// The range of its text. For an element that is built, both are its place on its stack.
+    /// The range of its text. For an element that is built, both ends hold its index on its stack.
     pub start: usize,
     pub end: usize,
-    /// The node after all of its own; `usize::MAX` while it is open.
+    /// The index of the first node after its descendants, or `usize::MAX` while it is open.
     pub next: usize,
 }
 
@@ -72,7 +73,7 @@ impl Tape {
         Self { nodes, text, top: DOCUMENT, open, max_depth, fault: None, has_leftovers: false }
     }
 
-    /// Gives whether the stacks must be emptied too.
+    /// Empties the tape, and returns whether the stacks must be emptied too.
     pub fn clear(&mut self) -> bool {
         let is_unfinished = !self.nodes.is_empty();
         self.nodes.clear();
@@ -107,7 +108,7 @@ impl Tape {
         diagnostic
     }
 
-    /// As `{namespace}local`.
+    /// Writes a name as `{namespace}local`.
     pub(super) fn foreign_name(&self, index: usize) -> &str {
         let name = &self.nodes[index + 1];
         &self.text[name.start..name.end]
@@ -119,7 +120,7 @@ impl Tape {
         self.nodes.push(Node { kind, name, type_id, datatype, start, end: start, next });
     }
 
-    /// Adds a node that has none of its own, with the text that `write` adds.
+    /// Adds a node without descendants, with the text that `write` adds.
     fn push_leaf(&mut self, kind: Kind, name: u32, write: impl FnOnce(&mut Self, usize)) {
         let index = self.nodes.len();
         self.push(kind, name, NONE, index + 1);
@@ -284,7 +285,7 @@ impl<D: Root> Handler for Recorder<'_, D> {
 
     fn text(&mut self, text: &str) -> Flow {
         let tape = &mut *self.tape;
-        // A text node notes its parent in the place of a type, so that a child's last text is not continued.
+        // A text node stores its parent in the type field, so that this text is not appended to a child's last text.
         let depth = tape.open.len() as u32;
         let is_continued =
             tape.nodes.last().is_some_and(|last| last.kind == Kind::Text && last.type_id == depth);
