@@ -10,7 +10,7 @@ use xsdjit_ir::verify::Verified;
 use xsdjit_runtime::{self as runtime, Parallel, Program, Session, Uniform};
 use xsdjit_xml::simd::Isa;
 
-use crate::generated::Embedded;
+use crate::embedded::Embedded;
 
 /// The interpreter takes about as long for so many bytes as Cranelift does for a small function.
 pub(crate) const PACE: usize = 256 << 10;
@@ -109,7 +109,8 @@ pub(crate) struct Runner {
 }
 
 impl Runner {
-    pub fn new(tables: Tables, options: &CompileOptions) -> Self {
+    /// Compiling to machine code stops early if `is_interrupted` says so. The runner is then to be dropped.
+    pub fn new(tables: Tables, options: &CompileOptions, is_interrupted: &dyn Fn() -> bool) -> Self {
         let program = options.program(tables);
         let mut compiled = Self {
             program,
@@ -124,7 +125,7 @@ impl Runner {
             Engine::General => return compiled,
             Engine::Interpreter => Ok(()),
             Engine::Generated => compiled.start_generated(options),
-            Engine::Jit | Engine::Auto => compiled.start_jit(options),
+            Engine::Jit | Engine::Auto => compiled.start_jit(options, is_interrupted),
         };
         compiled.fallback_reason = started.err();
         compiled.runner.get_or_insert_with(|| Arc::new(Uniform::interpreter(compiled.program.clone())));
@@ -148,11 +149,11 @@ impl Runner {
 
 #[cfg(feature = "jit")]
 impl Runner {
-    fn start_jit(&mut self, options: &CompileOptions) -> Result<(), String> {
+    fn start_jit(&mut self, options: &CompileOptions, is_interrupted: &dyn Fn() -> bool) -> Result<(), String> {
         let &CompileOptions { engine, background: threads, pace, perf_map, .. } = options;
         let options = xsdjit_jit::Options { gradual: engine == Engine::Auto, threads, pace, perf_map };
         let jit =
-            xsdjit_jit::Jit::new(self.program.clone(), &options).map_err(|reason| reason.to_string())?;
+            xsdjit_jit::Jit::interruptible(self.program.clone(), &options, is_interrupted).map_err(|reason| reason.to_string())?;
         self.runner = Some(jit.clone());
         self.jit = Some(jit);
         Ok(())
@@ -173,8 +174,8 @@ impl Runner {
 
 #[cfg(not(feature = "jit"))]
 impl Runner {
-    fn start_jit(&mut self, options: &CompileOptions) -> Result<(), String> {
-        let _ = (options.perf_map, options.background, options.pace);
+    fn start_jit(&mut self, options: &CompileOptions, is_interrupted: &dyn Fn() -> bool) -> Result<(), String> {
+        let _ = (options.perf_map, options.background, options.pace, is_interrupted);
         Err(NO_JIT.to_owned())
     }
 
