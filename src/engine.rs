@@ -149,11 +149,15 @@ impl Runner {
 
 #[cfg(feature = "jit")]
 impl Runner {
-    fn start_jit(&mut self, options: &CompileOptions, is_interrupted: &dyn Fn() -> bool) -> Result<(), String> {
+    fn start_jit(
+        &mut self,
+        options: &CompileOptions,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<(), String> {
         let &CompileOptions { engine, background: threads, pace, perf_map, .. } = options;
         let options = xsdjit_jit::Options { gradual: engine == Engine::Auto, threads, pace, perf_map };
-        let jit =
-            xsdjit_jit::Jit::interruptible(self.program.clone(), &options, is_interrupted).map_err(|reason| reason.to_string())?;
+        let jit = xsdjit_jit::Jit::interruptible(self.program.clone(), &options, is_interrupted)
+            .map_err(|reason| reason.to_string())?;
         self.runner = Some(jit.clone());
         self.jit = Some(jit);
         Ok(())
@@ -174,7 +178,11 @@ impl Runner {
 
 #[cfg(not(feature = "jit"))]
 impl Runner {
-    fn start_jit(&mut self, options: &CompileOptions, is_interrupted: &dyn Fn() -> bool) -> Result<(), String> {
+    fn start_jit(
+        &mut self,
+        options: &CompileOptions,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<(), String> {
         let _ = (options.perf_map, options.background, options.pace, is_interrupted);
         Err(NO_JIT.to_owned())
     }

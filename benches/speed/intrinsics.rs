@@ -1,4 +1,4 @@
-//! The vector routines by themselves, for each instruction set of this processor.
+//! The vector kernels by themselves, for each instruction set of this processor.
 #![allow(unsafe_code)]
 
 use std::hint::black_box;
@@ -99,13 +99,13 @@ fn scanner(criterion: &mut Criterion, &(name, base, facets, value): &Subject) {
     let mut group = criterion.benchmark_group(format!("scanners/{name}"));
     group.throughput(Throughput::BytesDecimal(text.len() as u64));
     for isa in Isa::available() {
-        let routine = scan::routine(isa, &scanner);
+        let function = scan::function(isa, &scanner);
         let read = || {
             let mut at = padded.as_ptr();
             for _ in 0..VALUES {
-                // SAFETY: the routine is this scanner's, for an instruction set that the processor has. The text is
+                // SAFETY: the function is this scanner's, for an instruction set that the processor has. The text is
                 // padded ASCII, and `at` is its start or follows one of its `<`.
-                let end = unsafe { routine(&scanner, at, b'<') };
+                let end = unsafe { function(&scanner, at, b'<') };
                 assert!(!end.is_null(), "the scanner declined a value");
                 at = end.wrapping_add(1);
             }

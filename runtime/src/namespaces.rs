@@ -131,8 +131,8 @@ impl Namespaces {
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.bindings.copy_from(&snapshot.bindings);
         self.filled.drain(..).for_each(|index| self.prefixes[index] = CachedPrefix::VACANT);
-        for &(index, slot) in &snapshot.prefixes {
-            self.prefixes[index] = slot;
+        for &(index, prefix) in &snapshot.prefixes {
+            self.prefixes[index] = prefix;
             self.filled.push(index);
         }
         self.is_restored = true;

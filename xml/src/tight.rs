@@ -10,7 +10,7 @@ pub type Fence = fn(&mut dyn FnMut());
 
 static FENCE: OnceLock<Fence> = OnceLock::new();
 
-/// From now on the window, the frames and the tape are moved, inside `fence`, whenever their end changes.
+/// From now on the window, the frames and the event buffer are moved, inside `fence`, whenever their end changes.
 pub fn enable(fence: Fence) {
     FENCE.get_or_init(|| fence);
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::LANES;
 
-/// A word that finds no free slot this near its own is left out, which bounds building and look-ups.
+/// A word that finds no free bucket this near its own is left out, which bounds building and look-ups.
 const MAX_PROBES: usize = 16;
 /// Multipliers are tried until no words collide, or about this many words have been hashed.
 const SEARCH_BUDGET: usize = 512;
@@ -15,22 +15,22 @@ pub struct Words {
     /// Whether white space may surround a word.
     pub trims: bool,
     shift: u8,
-    /// The furthest that a word is from its own slot.
+    /// The furthest that a word is from its own bucket.
     reach: u8,
     multiplier: u64,
     /// The words in ascending order, and then [`LANES`] NULs.
     bytes: Arc<[u8]>,
-    /// Linear probing, which needs no wrapping because there are [`MAX_PROBES`] spare slots.
-    slots: Arc<[Slot]>,
+    /// Linear probing, which needs no wrapping because there are [`MAX_PROBES`] spare buckets.
+    buckets: Arc<[Bucket]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Slot {
+struct Bucket {
     start: u32,
     length: u32,
 }
 
-const FREE: Slot = Slot { start: 0, length: u32::MAX };
+const FREE: Bucket = Bucket { start: 0, length: u32::MAX };
 
 impl Words {
     /// `None` if no spelling can stand in a document as it is.
@@ -50,7 +50,7 @@ impl Words {
             let read =
                 |offset| bytes[start + offset..].first_chunk().map_or(0, |&eight| u64::from_le_bytes(eight));
             let entry =
-                (Slot { start: start as u32, length: word.len() as u32 }, Self::digest(word.len(), read));
+                (Bucket { start: start as u32, length: word.len() as u32 }, Self::digest(word.len(), read));
             start += word.len();
             entry
         });
@@ -68,14 +68,14 @@ impl Words {
                 best = (multiplier, table);
             }
         }
-        let (multiplier, (reach, slots)) = best;
+        let (multiplier, (reach, buckets)) = best;
         Some(Self {
             trims,
             shift: 64 - bits as u8,
             reach,
             multiplier,
             bytes: bytes.into(),
-            slots: slots.into(),
+            buckets: buckets.into(),
         })
     }
 
@@ -101,11 +101,11 @@ impl Words {
     pub fn contains(&self, digest: u64, is_equal: impl Fn(&[u8], usize) -> bool) -> bool {
         let home = (digest.wrapping_mul(self.multiplier) >> self.shift) as usize;
         let mut index = home;
-        // A free slot is compared like any other: a branch on it would be mispredicted in unions.
-        while let Some(slot) = self.slots.get(index)
-            && let Some(word) = self.bytes.get(slot.start as usize..)
+        // A free bucket is compared like any other: a branch on it would be mispredicted in unions.
+        while let Some(bucket) = self.buckets.get(index)
+            && let Some(word) = self.bytes.get(bucket.start as usize..)
         {
-            if is_equal(word, slot.length as usize) {
+            if is_equal(word, bucket.length as usize) {
                 return true;
             }
             if index - home == self.reach.into() {
@@ -118,25 +118,26 @@ impl Words {
 
     /// The words in ascending order.
     pub fn to_vec(&self) -> Vec<&str> {
-        let mut slots: Vec<_> = self.slots.iter().filter(|&&slot| slot != FREE).collect();
-        slots.sort_unstable();
-        let word =
-            |slot: &Slot| str::from_utf8(&self.bytes[slot.start as usize..][..slot.length as usize]).ok();
-        slots.into_iter().filter_map(word).collect()
+        let mut buckets: Vec<_> = self.buckets.iter().filter(|&&bucket| bucket != FREE).collect();
+        buckets.sort_unstable();
+        let word = |bucket: &Bucket| {
+            str::from_utf8(&self.bytes[bucket.start as usize..][..bucket.length as usize]).ok()
+        };
+        buckets.into_iter().filter_map(word).collect()
     }
 }
 
-/// Fills a table, and says how far from its own slot a word may be.
-fn place(entries: &[(Slot, u64)], multiplier: u64, bits: u32) -> (u8, Vec<Slot>) {
-    let mut slots = vec![FREE; (1 << bits) + MAX_PROBES];
+/// Fills a table, and says how far from its own bucket a word may be.
+fn place(entries: &[(Bucket, u64)], multiplier: u64, bits: u32) -> (u8, Vec<Bucket>) {
+    let mut buckets = vec![FREE; (1 << bits) + MAX_PROBES];
     let mut reach = 0;
     for &(entry, digest) in entries {
-        let near = &mut slots[(digest.wrapping_mul(multiplier) >> (64 - bits)) as usize..][..MAX_PROBES];
-        let free = near.iter().position(|&slot| slot == FREE);
+        let near = &mut buckets[(digest.wrapping_mul(multiplier) >> (64 - bits)) as usize..][..MAX_PROBES];
+        let free = near.iter().position(|&bucket| bucket == FREE);
         reach = reach.max(free.unwrap_or(MAX_PROBES) as u8);
         if let Some(free) = free {
             near[free] = entry;
         }
     }
-    (reach, slots)
+    (reach, buckets)
 }

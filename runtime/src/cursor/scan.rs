@@ -5,21 +5,21 @@ use xsdjit_xml::Bindings;
 use xsdjit_xml::simd::{Isa, Vector};
 
 use super::Cursor;
-use crate::scan::{self, Routine};
+use crate::scan::{self, ScanFn};
 
 /// A scanner, with the function that was compiled for its kind.
 pub(crate) struct Scan {
     scanner: Scanner,
-    routine: Routine,
+    function: ScanFn,
 }
 
 impl Scan {
     pub fn new(isa: Isa, scanner: Scanner) -> Self {
-        Self { routine: scan::routine(isa, &scanner), scanner }
+        Self { function: scan::function(isa, &scanner), scanner }
     }
 
-    pub fn parts(&self) -> (&Scanner, Routine) {
-        (&self.scanner, self.routine)
+    pub fn parts(&self) -> (&Scanner, ScanFn) {
+        (&self.scanner, self.function)
     }
 
     /// Checks the value at `at`, and moves to the byte `end` after it: `<`, or an attribute's quote.
@@ -53,7 +53,7 @@ impl Scan {
         debug_assert!(matches!(end, b'<' | b'"' | b'\''));
         // SAFETY: the function was chosen for this scanner, and a cursor is what it asks of `at`. This crate passes no
         // other `end` than those three, and lets no caller choose one.
-        let found = unsafe { (self.routine)(&self.scanner, at.pointer(), end) };
+        let found = unsafe { (self.function)(&self.scanner, at.pointer(), end) };
         // SAFETY: it points to an ASCII byte of the text.
         if found.is_null() { None } else { Some(unsafe { Cursor::new(found) }) }
     }

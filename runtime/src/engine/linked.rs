@@ -14,7 +14,7 @@ use super::fused::{self, Linker};
 use crate::cursor::Scan;
 use crate::events::Openings;
 use crate::program::Program;
-use crate::scan::Routine;
+use crate::scan::ScanFn;
 
 pub struct Linked {
     program: Arc<Program>,
@@ -79,7 +79,7 @@ impl Linked {
     }
 
     /// A check's scanner, which stays where it is for as long as this lives, and the function that runs it.
-    pub fn scanner(&self, check: CheckId) -> (&Scanner, Routine) {
+    pub fn scanner(&self, check: CheckId) -> (&Scanner, ScanFn) {
         self.scans[check].parts()
     }
 

@@ -29,8 +29,8 @@ use xsdjit_xml::simd::{self, Isa, Level, Vector};
 /// [`value`] for one kind of scanner and one instruction set.
 ///
 /// # Safety
-/// As for [`value`], and `scanner` points to a scanner equal to the one given to [`routine`].
-pub type Routine = unsafe extern "C" fn(scanner: *const Scanner, at: *const u8, end: u8) -> *const u8;
+/// As for [`value`], and `scanner` points to a scanner equal to the one given to [`function`].
+pub type ScanFn = unsafe extern "C" fn(scanner: *const Scanner, at: *const u8, end: u8) -> *const u8;
 
 /// How far a [`Kind`] goes before it declines.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,7 +131,7 @@ macro_rules! kinds {
         }
 
         /// [`value`] for this scanner's kind alone, compiled for `isa`. It never panics.
-        pub fn routine(isa: Isa, scanner: &Scanner) -> Routine {
+        pub fn function(isa: Isa, scanner: &Scanner) -> ScanFn {
             match scanner {
                 $(Scanner::$variant { .. } => compiled::<$kind>(isa),)*
             }
@@ -191,7 +191,7 @@ fn scan<V: Vector, K: Kind>(kind: &K, rest: Rest<'_, V>, end: u8) -> *const u8 {
     )
 }
 
-fn compiled<K: Variant>(isa: Isa) -> Routine {
+fn compiled<K: Variant>(isa: Isa) -> ScanFn {
     match isa.level() {
         Level::Portable => entry::<simd::Portable, K>,
         #[cfg(target_arch = "x86_64")]
@@ -202,7 +202,7 @@ fn compiled<K: Variant>(isa: Isa) -> Routine {
 }
 
 /// # Safety
-/// As for [`Routine`].
+/// As for [`ScanFn`].
 #[inline(always)]
 unsafe extern "C" fn entry<V: Vector, K: Variant>(
     scanner: *const Scanner,
@@ -214,7 +214,7 @@ unsafe extern "C" fn entry<V: Vector, K: Variant>(
 }
 
 /// # Safety
-/// As for [`Routine`].
+/// As for [`ScanFn`].
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 unsafe extern "C" fn avx2_entry<K: Variant>(scanner: *const Scanner, at: *const u8, end: u8) -> *const u8 {

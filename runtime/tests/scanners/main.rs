@@ -70,13 +70,13 @@ fn run(scanner: &Scanner, text: &str, end: u8) -> Option<usize> {
         // SAFETY: the CPU has `isa`, and the text is made of XML characters and padded.
         unsafe {
             [
-                scan::routine(isa, scanner)(scanner, at, end),
+                scan::function(isa, scanner)(scanner, at, end),
                 with_vector!(isa, V => scan::value::<V>(scanner, at, end)),
             ]
         }
     });
     let answer = answers.next().unwrap();
-    assert!(answers.all(|other| other == answer), "{scanner}: the routines differ on {text:?}");
+    assert!(answers.all(|other| other == answer), "{scanner}: the instruction sets differ on {text:?}");
     (!answer.is_null()).then(|| answer.addr() - at.addr())
 }
 
