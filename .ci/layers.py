@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Fails if imports run in a circle between the workspace's crates, or between the top-level modules of one crate.
+"""Fails if imports run in a circle between crates, or between the top-level modules of one crate.
 
-A name that a crate's root re-exports counts for the module that defines it, and what the root defines itself counts as
-the module `lib`. Comments and modules of unit tests are left out. With `--print`, it lists what each module imports.
+A name that a crate's root re-exports counts for the module that defines it, and what the root defines itself
+counts as the module `lib`. Comments and modules of unit tests are left out. With `--print`, it lists what
+each module imports.
 """
 
 import re
@@ -55,7 +56,9 @@ def module_graph(source: Path) -> Graph:
         owners.update(dict.fromkeys(re.findall(r"#\[macro_export\]\s*macro_rules! (\w+)", text), parts[0]))
         for path in re.finditer(rf"(?<![\w:])(?:crate::|(?:super::){{{depth}}})", text):
             graph.setdefault(parts[0], set()).update(first_segments(text[path.end() : path.end() + 2000]))
-    return {module: {owners.get(name, ROOT) for name in used} - {module, ""} for module, used in graph.items()}
+    return {
+        module: {owners.get(name, ROOT) for name in used} - {module, ""} for module, used in graph.items()
+    }
 
 
 def circle(graph: Graph) -> list[str]:
@@ -74,7 +77,10 @@ def main() -> int:
     for manifest in listing.split():
         fields, source = tomllib.loads((project / manifest).read_text()), (project / manifest).parent / "src"
         # Cargo refuses a circle of ordinary dependencies, but not one that runs through a crate's tests.
-        crates[fields["package"]["name"]] = {*fields.get("dependencies", ()), *fields.get("dev-dependencies", ())}
+        crates[fields["package"]["name"]] = {
+            *fields.get("dependencies", ()),
+            *fields.get("dev-dependencies", ()),
+        }
         if source.exists():
             graphs[str(source.relative_to(project))] = module_graph(source)
     if "--print" in sys.argv:

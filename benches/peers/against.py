@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Times two builds of xsdjit in turns on each workload, and prints how the new one compares.
 
-Each figure is the new build's time over the old one's, so above 1 is slower. It compares each build's best
-of many short runs, since noise only ever slows a run down. The last rows have each column's median and its worst.
+Each figure is the new build's time over the old one's, so above 1 is slower. It is the median over many pairs
+of short, consecutive runs, which cancels a machine's drift. Giving one build twice shows the noise that is
+left. The last rows have each column's median and its worst.
 """
 
 import argparse
@@ -28,18 +29,18 @@ def pairs(
     found = []
     for index in range(rounds):
         order = 1 if index % 2 == 0 else -1
-        found.append([bench_command.timing(build, engine, workload, seconds) for build in builds[::order]][::order])
+        found.append(
+            [bench_command.timing(build, engine, workload, seconds) for build in builds[::order]][::order]
+        )
     return found
 
 
 def loading(timings: list[list[Timing]]) -> float:
-    old, new = (min(run.load_ms for run in runs) for runs in zip(*timings, strict=True))
-    return new / old
+    return statistics.median(new.load_ms / old.load_ms for old, new in timings)
 
 
 def validating(timings: list[list[Timing]]) -> float:
-    old, new = (max(run.mb_per_s for run in runs) for runs in zip(*timings, strict=True))
-    return old / new
+    return statistics.median(old.mb_per_s / new.mb_per_s for old, new in timings)
 
 
 def compare(builds: list[Path], workload: Workload, rounds: int, seconds: float, folder: Path) -> list[float]:
@@ -64,8 +65,8 @@ def main() -> None:
     parser.add_argument("new", type=Path)
     parser.add_argument("names", nargs="*", metavar="WORKLOAD", help="all by default")
     parser.add_argument("--workloads", type=Path, action="append", default=[], metavar="FILE")
-    parser.add_argument("--rounds", type=int, default=20)
-    parser.add_argument("--seconds", type=float, default=0.05, help="for each run")
+    parser.add_argument("--rounds", type=int, default=31)
+    parser.add_argument("--seconds", type=float, default=0.02, help="for each run")
     options = parser.parse_args()
     builds, rows = [options.old.resolve(), options.new.resolve()], []
     with tempfile.TemporaryDirectory() as name:

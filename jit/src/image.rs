@@ -4,7 +4,8 @@
 //! executable and never writable again, and it is unmapped when the image is dropped.
 #![allow(unsafe_code)]
 
-use std::fmt::{Display, Write as _};
+use std::error::Error;
+use std::fmt::Write as _;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
@@ -81,8 +82,17 @@ impl JITMemoryProvider for OneMapping {
     }
 }
 
-fn denied(error: impl Display) -> Unavailable {
-    Unavailable(format!("executable memory is not available: {error:#}"))
+/// Names the system's own error, which Cranelift wraps in others.
+fn denied(error: impl Error) -> Unavailable {
+    let mut cause: &dyn Error = &error;
+    while let Some(inner) = cause.source() {
+        cause = inner;
+    }
+    let cause = cause.to_string();
+    Unavailable(format!(
+        "executable memory is not available: {}",
+        cause.trim_start_matches("System call failed: ")
+    ))
 }
 
 /// Fails if there can be no machine code, before any time goes into compiling.
@@ -126,7 +136,10 @@ impl Image {
             image.module.get_mut().unwrap_or_else(PoisonError::into_inner).insert(JITModule::new(builder));
 
         // Declaring the units in order makes their `FuncId`s their indices. The stand-in comes last.
-        let names = if options.perf_map { plan.names(code.tables(), code) } else { Vec::new() };
+        // `perf record` sets this variable, and `cranelift-jit` then lists the functions for it by itself.
+        let is_profiled = std::env::var_os("PERF_BUILDID_DIR").is_some();
+        let names =
+            if options.perf_map || is_profiled { plan.names(code.tables(), code) } else { Vec::new() };
         let names: Vec<_> = names.iter().map(|name| format!("xsdjit {name}")).collect();
         for (index, count) in
             plan.units.iter().copied().map(parameters).chain([CONTENT_PARAMETERS]).enumerate()
@@ -165,7 +178,7 @@ impl Image {
                 .get(index)
                 .inspect(|name| _ = writeln!(perf_map, "{:x} {:x} {name}", start.addr(), unit.bytes.len()));
         }
-        if options.perf_map {
+        if options.perf_map && !is_profiled {
             // The names only help a profile, so the code runs without them too.
             let path = format!("/tmp/perf-{}.map", std::process::id());
             let file = OpenOptions::new().create(true).append(true).open(path);

@@ -58,7 +58,10 @@ fn the_interpreter_takes_over_with_the_same_results() {
 #[test]
 fn whoever_asked_for_the_jit_is_told() {
     let folder = Folder::new();
-    run_denied(&folder, "validate -s order.xsd --engine jit valid.xml").exits(0).says("in place of the JIT");
+    run_denied(&folder, "validate -s order.xsd --engine jit valid.xml")
+        .exits(0)
+        .says("in place of the JIT")
+        .says("(os error ");
     let bench = run_denied(&folder, "bench -s order.xsd --seconds 0 --format json valid.xml");
     let rows = bench.exits(0).says("the JIT is not timed").json();
     assert_eq!(rows.iter().map(|row| &row["engine"]).collect::<Vec<_>>(), ["interpreter", "general"]);

@@ -32,7 +32,11 @@ enum Next {
 #[inline(always)]
 pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) -> Option<Returned<'r, V>> {
     let mut machine = call.start();
-    let (mut procedure, mut reader) = resume(&mut machine)?;
+    let Some((mut procedure, mut reader)) = resume(&mut machine) else {
+        // The caller's effects stand, and so must its events.
+        machine.commit();
+        return None;
+    };
     loop {
         let mut next = match reader.start {
             Start::Space => {
