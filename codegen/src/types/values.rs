@@ -18,7 +18,7 @@ const DIGITS_OF_I64: u64 = 18;
 pub(super) fn owners(tables: &Tables) -> HashMap<DatatypeId, TypeId> {
     let mut owners = HashMap::new();
     for (id, it) in tables.types.iter() {
-        if let Content::Simple(datatype) = it.content
+        if let Some(datatype) = it.content.datatype()
             && tables.types[it.base].content != it.content
         {
             owners.entry(datatype).or_insert(id);

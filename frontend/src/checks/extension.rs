@@ -54,7 +54,7 @@ impl<'a> Checks<'_, 'a> {
 
     fn declarations(&mut self, id: TypeId, item: Item<'a>) -> Option<Declarations> {
         let (tables, mut placed) = (&self.schema.tables, Vec::new());
-        if let Some(model) = super::content_model(tables.types[id].content) {
+        if let Some(model) = tables.types[id].content.model() {
             leaves::gather(self.schema, tables.models[model].particle.term, item, &mut placed);
         }
         let elements = placed.iter().filter_map(|leaf| match leaf.term {

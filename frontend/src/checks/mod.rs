@@ -12,8 +12,8 @@ mod restriction;
 mod rivals;
 
 use hashbrown::HashMap;
-use xsdjit_ir::ids::{ElementId, GroupId, ModelId};
-use xsdjit_ir::tables::{Content, Method, Term};
+use xsdjit_ir::ids::{ElementId, GroupId};
+use xsdjit_ir::tables::{Method, Term};
 
 use crate::components::Components;
 use crate::components::definitions::Component;
@@ -33,7 +33,7 @@ pub(crate) fn run(schema: &mut Components<'_>) {
         let (definition, info) = (&checks.schema.tables.types[id], &checks.schema.types[id]);
         let Some(item) = info.item.filter(|_| !definition.is_simple && !info.is_faulty) else { continue };
         let (content, method) = (definition.content, definition.method);
-        if let Some(model) = content_model(content)
+        if let Some(model) = content.model()
             && std::mem::take(&mut is_due[model.0 as usize])
             && !checks.schema.interrupt.poll()
             && checks.schema.spend(item, 0)
@@ -52,20 +52,13 @@ pub(crate) fn run(schema: &mut Components<'_>) {
 }
 
 /// Returns the content model that the checks have to look at, if this kind of content has one.
-fn content_model(content: Content) -> Option<ModelId> {
-    match content {
-        Content::Elements { model, .. } => Some(model),
-        Content::Empty | Content::Simple(_) => None,
-    }
-}
-
 /// Charges all content models to the expansion limit before any is expanded, so that a schema over the limit is
 /// refused at once. Returns for each model whether it needs checking.
 fn pay_for_models(schema: &mut Components<'_>) -> Vec<bool> {
     let mut is_due = vec![false; schema.tables.models.len()];
     for id in schema.tables.types.ids() {
         if let Some(item) = schema.types[id].item.filter(|_| !schema.types[id].is_faulty)
-            && let Some(model) = content_model(schema.tables.types[id].content)
+            && let Some(model) = schema.tables.types[id].content.model()
             && let Term::Group(group) = schema.tables.models[model].particle.term
             && !std::mem::replace(&mut is_due[model.0 as usize], true)
         {

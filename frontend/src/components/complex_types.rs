@@ -156,7 +156,7 @@ impl<'a> Components<'a> {
         let inherited =
             if method == Method::Extension { self.tables.types[base].content } else { Content::Empty };
         let particle = match (inherited, own) {
-            (_, None) if !mixed => {
+            (Content::Empty | Content::Simple(_) | Content::Elements { .. }, None) if !mixed => {
                 self.types[id].simple = self.types[base].simple.filter(|_| method == Method::Extension);
                 return Some(inherited);
             }

@@ -23,10 +23,7 @@ impl<'a> Components<'a> {
 
     /// The datatype of a simple type, or of a complex type's simple content.
     pub(super) fn datatype(&self, id: TypeId) -> Option<DatatypeId> {
-        match self.tables.types[id].content {
-            Content::Simple(datatype) => Some(datatype),
-            Content::Empty | Content::Elements { .. } => None,
-        }
+        self.tables.types[id].content.datatype()
     }
 
     pub(super) fn simple_type(&mut self, id: TypeId, item: Item<'a>, depth: usize) {

@@ -1,6 +1,7 @@
 //! Ends an element that an engine did not open, or could not finish.
 
 use xsdjit_ir::ids::DatatypeId;
+use xsdjit_ir::tables::Content;
 
 use super::Fallback;
 use crate::cursor::Cursor;
@@ -14,10 +15,14 @@ impl Fallback<'_> {
     pub fn close_tag<'w, V: Vector>(&mut self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
         let (after, tables) = (self.end_tag(tag)?, self.input.program.tables());
         let frame = self.state.stack.top();
-        if let Some(model) = tables.types[frame.type_id].content.model()
-            && !frame.has(Frame::NIL | Frame::SKIP)
-            && !tables.automaton(model).may_end(frame.state, &frame.counters)
-        {
+        let is_complete = match tables.types[frame.type_id].content {
+            _ if frame.has(Frame::NIL | Frame::SKIP) => true,
+            Content::Elements { model, mixed: _ } => {
+                tables.automaton(model).may_end(frame.state, &frame.counters)
+            }
+            Content::Empty | Content::Simple(_) => true,
+        };
+        if !is_complete {
             return None;
         }
         self.state.close(*self.input, self.offset(tag.pointer()), Value::None);

@@ -48,7 +48,10 @@ impl<'a> General<'a> {
                 _ => return,
             },
         };
-        let is_closed = frame.has(Frame::NIL) || content == Content::Empty;
+        let is_closed = match content {
+            Content::Empty => true,
+            Content::Simple(_) | Content::Elements { .. } => frame.has(Frame::NIL),
+        };
         if !(is_closed && frame.has(Frame::BROKEN)) {
             let found = if is_closed { "text or white space" } else { "text" };
             let message = format!("found {found}, but {} {reason}", quoted(self.open_name()));
@@ -132,11 +135,14 @@ impl<'a> General<'a> {
     }
 
     fn complex_content(&mut self, content: Content, text: &str) {
-        if let Some(model) = content.model() {
-            let automaton = self.tables.automaton(model);
-            if !self.configurations(model).any(|(state, counters)| automaton.may_end(state, counters)) {
-                return self.error(self.incomplete(model));
+        match content {
+            Content::Elements { model, mixed: _ } => {
+                let automaton = self.tables.automaton(model);
+                if !self.configurations(model).any(|(state, counters)| automaton.may_end(state, counters)) {
+                    return self.error(self.incomplete(model));
+                }
             }
+            Content::Empty | Content::Simple(_) => {}
         }
         let Some(value) = self.value_constraint() else { return };
         if self.state.stack.top().has(Frame::HAS_CHILD | Frame::TEXT_REPORTED) {

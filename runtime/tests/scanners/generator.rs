@@ -142,8 +142,16 @@ impl Generator {
                 let spellings = self.datatypes[id].facets.enumeration.as_ref().unwrap().spellings();
                 subject.enumerate(spellings.iter().map(|word| word.to_string()).collect());
             }
-            _ if kind.name().ends_with("clusive") => subject.forms.push(Hir::literal(values[0].as_bytes())),
-            _ => {}
+            FacetKind::MinInclusive
+            | FacetKind::MinExclusive
+            | FacetKind::MaxInclusive
+            | FacetKind::MaxExclusive => subject.forms.push(Hir::literal(values[0].as_bytes())),
+            FacetKind::Length
+            | FacetKind::MinLength
+            | FacetKind::MaxLength
+            | FacetKind::WhiteSpace
+            | FacetKind::TotalDigits
+            | FacetKind::FractionDigits => {}
         }
     }
 
