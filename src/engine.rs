@@ -28,7 +28,8 @@ pub enum Engine {
     /// The interpreter at first, and machine code as it becomes ready, starting with the types that documents use.
     #[default]
     Auto,
-    /// Rust that `xsdjit generate` wrote. Only a schema that comes from such code has it; for others the interpreter runs.
+    /// Rust that `xsdjit generate` wrote. Only a schema that comes from such code has it; for others the interpreter
+    /// runs.
     Generated,
 }
 

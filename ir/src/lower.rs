@@ -26,8 +26,8 @@ pub fn lower(tables: &Tables) -> Code {
     lowering.code
 }
 
-/// The type of a child whose start tag has no `xsi:` attributes, if code may read that tag. The child's value constraint
-/// and attributes are for the caller to consider.
+/// The type of a child whose start tag has no `xsi:` attributes, if code may read that tag. The child's value
+/// constraint and attributes are for the caller to consider.
 pub(crate) fn ordinary_type(tables: &Tables, id: ElementId) -> Option<TypeId> {
     // `choose_type` or the content model sees to the fields that are left unnamed.
     let Element {

@@ -89,8 +89,8 @@ impl<'a> Compiler<'a> {
         Ok(Self { linked, plan, events, target })
     }
 
-    /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all. That thread
-    /// also asks `is_interrupted` before each unit, and leaves the rest undone if it says yes.
+    /// Fills the gaps in `units`, which are the plan's. Where no thread can be started, the caller's does all. That
+    /// thread also asks `is_interrupted` before each unit, and leaves the rest undone if it says yes.
     pub fn compile_rest(
         &self,
         units: &mut [Option<Compiled>],

@@ -16,17 +16,17 @@ use crate::variant::Variant;
 
 /// A program's machine code, as far as that is ready.
 pub struct Jit {
-    /// The code points into its scanners.
+    /// Machine code holds the addresses of its scanners.
     linked: Linked,
     options: Options,
     /// Without events, and with them. The second is compiled only if it is asked for.
     variants: [Variant; 2],
     wants_events: AtomicBool,
     this: Weak<Self>,
-    /// Whether those who validate compile too, and how many bytes they have read since the last step.
+    /// Whether the validating threads do the compiling, and how many bytes they have read since the last step.
     is_paced: AtomicBool,
     read: AtomicUsize,
-    /// The program's heat when the background thread was last told of it.
+    /// The value of [`Linked::heat`] when the background thread was last asked for hot code.
     told: AtomicUsize,
 }
 
@@ -36,8 +36,8 @@ impl Jit {
         Self::interruptible(program, options, &|| false)
     }
 
-    /// As [`Self::new`]. If that compiles at once, the calling thread asks `is_interrupted` before each unit. What is left
-    /// after an interruption is compiled on first use.
+    /// As [`Self::new`]. If that compiles at once, the calling thread asks `is_interrupted` before each unit. What is
+    /// left after an interruption is compiled on first use.
     pub fn interruptible(
         program: Arc<Program>,
         options: &Options,
@@ -82,12 +82,12 @@ impl Jit {
         self.variants[0].image().map_or(0, image::Image::len)
     }
 
-    /// The one with events comes first, as it is known to be used.
+    /// The variants to compile. The one with events comes first, as it is known to be used.
     fn wanted(&self) -> impl Iterator<Item = &Variant> {
         self.variants.iter().take(1 + usize::from(self.wants_events.load(Relaxed))).rev()
     }
 
-    /// Where no thread can be started, those who validate take over.
+    /// Asks the background thread to compile. If it cannot be started, the validating threads do the work.
     fn ask(&self, urgency: Left) {
         if !self.is_paced.load(Relaxed) && !background::ask(self.this.clone(), urgency) {
             self.is_paced.store(true, Relaxed);
@@ -118,7 +118,8 @@ impl Job for Jit {
     }
 }
 
-// SAFETY: each function was compiled from a verified procedure to keep the contract, and lives in an image of a variant.
+// SAFETY: each function was compiled from a verified procedure to keep the contract, and lives in an image of a
+// variant.
 unsafe impl Engine for Jit {
     fn linked(&self) -> &Linked {
         &self.linked

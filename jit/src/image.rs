@@ -44,8 +44,8 @@ impl Drop for Image {
     }
 }
 
-/// Deals out one allocation of the system's provider. That provider by itself maps each function wherever there is room,
-/// and the arena provider panics where executable memory is denied.
+/// Deals out one allocation of the system's provider. That provider by itself maps each function wherever there is
+/// room, and the arena provider panics where executable memory is denied.
 struct OneMapping {
     system: SystemMemoryProvider,
     /// The address and length of what is left.

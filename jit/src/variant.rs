@@ -1,9 +1,9 @@
 //! One variant of a program's functions, on its way from the interpreter to machine code.
 //!
-//! Each unit is compiled once. While others are still to come, those that documents have met are joined in a *stage*: an
-//! image of their own, in which a call to any other leads to the interpreter. Every engine leaves the same state, so a
-//! document may meet a new stage whenever an engine is entered. No image is freed before the program, since a thread
-//! may still be in it.
+//! Each unit is compiled once. While others are still to come, those that documents have met are joined in a *stage*:
+//! an image of their own, in which a call to any other leads to the interpreter. Every engine leaves the same state,
+//! so a document may meet a new stage whenever an engine is entered. No image is freed before the program, since a
+//! thread may still be in it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -36,10 +36,11 @@ struct Work {
     plan: Plan,
     units: Vec<Option<Compiled>>,
     scratch: Scratch,
-    /// The units that documents have met or that those cannot do without, and the part that is still to be looked at.
+    /// A unit is hot if documents have met it, or if a hot unit calls it and the interpreter cannot stand in for it.
+    /// `pending` lists the hot units that are still to be compiled.
     is_hot: Vec<bool>,
     pending: Vec<usize>,
-    /// The program's heat when it was last read.
+    /// The last value of [`Linked::heat`] that was seen.
     heat: usize,
     /// How many units the last stage has.
     staged: usize,

@@ -82,7 +82,8 @@ impl<'a> Driver<'a> {
                 Content::Empty => at,
                 Content::Elements { mixed, .. } => {
                     if may_enter && let Some((engine, function)) = self.function() {
-                        // SAFETY: the function is for the top frame's type, and the flags that change its meaning are ruled out.
+                        // SAFETY: the function is for the top frame's type, and the flags that change its meaning are
+                        // ruled out.
                         let (stop, is_complete) =
                             unsafe { engine.enter(function, self.reader.input, self.reader.state, at) };
                         (at, may_enter) = (stop, false);
@@ -125,7 +126,7 @@ impl<'a> Driver<'a> {
         (at, Exit::Recovery)
     }
 
-    /// The engine's function for the top frame, which holds elements, if it could do any good.
+    /// The engine's function for the top frame, which holds elements, unless the engine would hand over at once.
     #[inline(always)]
     fn function(&self) -> Option<(Run<'a>, Function)> {
         let engine = self.engine?;

@@ -1,8 +1,8 @@
 //! The namespace bindings in scope, and the prefix cache through which engines match names as bytes.
 //!
-//! The cache has two entries for each namespace of the schema, one for elements and one for attributes. An entry is never
-//! stale: it is vacant, or holds a prefix that is bound to its namespace right now, because rebinding a prefix clears the
-//! entries that hold it. Which of several such prefixes an entry holds changes only speed.
+//! The cache has two entries for each namespace of the schema, one for elements and one for attributes. An entry is
+//! never stale: it is vacant, or holds a prefix that is bound to its namespace right now, because rebinding a prefix
+//! clears the entries that hold it. Which of several such prefixes an entry holds changes only speed.
 
 use xsdjit_ir::ids::NamespaceId;
 
@@ -50,7 +50,7 @@ pub(crate) struct Namespaces {
     prefixes: Vec<CachedPrefix>,
     /// The entries of the cache that are not vacant, less those that never change.
     filled: Vec<usize>,
-    /// For each open element that binds, the number of bindings before it.
+    /// For each open element that declares namespaces, the number of bindings before it.
     marks: Vec<usize>,
     /// The root's bindings were restored with their cache entries, and its tag is not committed yet.
     is_restored: bool,
@@ -118,7 +118,7 @@ impl Namespaces {
         self.marks.get(self.marks.len() - elements).copied().unwrap_or(self.bindings.len())
     }
 
-    /// Copies what is in force, if the root alone binds anything.
+    /// Copies the bindings and cached prefixes. Returns whether all of them come from the root's start tag.
     pub fn save(&self, snapshot: &mut Snapshot) -> bool {
         snapshot.bindings.copy_from(&self.bindings);
         snapshot.prefixes.clear();
@@ -126,7 +126,7 @@ impl Namespaces {
         self.marks == [0]
     }
 
-    /// Makes the bindings of a root that is being read. If its tag is not committed after all, reset.
+    /// Installs the saved bindings for a root that is being read. The caller must reset if it does not commit that tag.
     #[inline]
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.bindings.copy_from(&snapshot.bindings);
@@ -193,7 +193,7 @@ impl Namespaces {
         });
         let Some(namespace) = namespace.filter(|&namespace| is_changeable(namespace)) else { return };
         let element = CachedPrefix::index(namespace, false);
-        // Of a default and a prefix for one namespace, elements mostly take the default.
+        // If a namespace is both the default and bound to a prefix, elements mostly use the default.
         if spelling.len == 0 || self.prefixes[element].len != 0 {
             self.fill(element, spelling);
         }

@@ -45,7 +45,7 @@ impl Session {
         let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
             counts_bytes: engine.as_ref().is_some_and(|engine| engine.counts_bytes()),
-            // Nor do they count attributes or measure names, beyond their own bounds.
+            // Engines do not count attributes or measure names either, so those limits must be above the engines' own.
             engine: engine.filter(|engine| {
                 limits.name_length >= LONGEST_QNAME && limits.attributes > engine.linked().widest_set
             }),
@@ -89,7 +89,7 @@ impl Session {
         self.read(piece, last, None);
     }
 
-    /// As [`Self::feed`], with events. They end for good with the first piece that comes without a handler.
+    /// As [`Self::feed`], with events. After a piece that comes without a handler, the document gives no more events.
     pub fn feed_to(&mut self, piece: &[u8], last: bool, handler: &mut dyn Handler) {
         if let Err(panic) =
             catch_unwind(AssertUnwindSafe(|| self.read(piece, last, Some(&RefCell::new(handler)))))
@@ -182,13 +182,13 @@ impl Session {
         rest.len() <= self.options.window / 2 || (may_grow && memchr::memchr(b'<', &rest[1..]).is_none())
     }
 
-    /// Why it reads no more, once that is so.
+    /// Why the session has stopped reading, if it has.
     #[inline]
     pub fn stop(&self) -> Option<Stop> {
         self.state.report.stop
     }
 
-    /// In the order in which they were found.
+    /// The diagnostics, in the order in which they were found.
     #[inline]
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.state.report.diagnostics

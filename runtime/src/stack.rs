@@ -15,9 +15,10 @@ pub struct Frame {
     /// the saved names.
     pub name: usize,
     pub name_len: u32,
-    /// The state of the automaton that joins all identity selectors and fields. Zero can select nothing.
+    /// The state of the automaton that joins all identity selectors and fields. In state zero, no path can match
+    /// below this element.
     pub watch: u32,
-    /// Zero in every frame above the top, so that code which pushes an ordinary element need not write it.
+    /// The flags are zero in every frame above the top, so an engine need not write them when it pushes a frame.
     pub flags: u16,
     /// A guess, kept from element to element: the length of the white space before each child.
     pub indent: u16,
@@ -45,13 +46,13 @@ impl Frame {
     pub(crate) const HAS_CHILD: u16 = 1 << 7;
     /// Its content had an error, so the rest is not held against the content model or datatype.
     pub(crate) const BROKEN: u16 = 1 << 8;
-    /// Text that it may not have was reported.
+    /// Text that is not allowed in it has been reported already.
     pub(crate) const TEXT_REPORTED: u16 = 1 << 9;
-    /// Its state and counters are among the tracked counts.
+    /// Its model's counts are ambiguous, so `Counts` holds its possible states and counters.
     pub(crate) const TRACKED: u16 = 1 << 10;
 
-    /// Makes a spare frame that of an element at the start of its content. The flags of a spare frame are zero already,
-    /// and its `indent` is kept as a guess.
+    /// Initializes a spare frame for an element at the start of its content. The flags of a spare frame are zero
+    /// already, and its `indent` is kept as a guess.
     #[inline(always)]
     pub(crate) fn start(&mut self, type_id: TypeId, name: usize, name_len: usize, watch: u32) {
         (self.type_id, self.state, self.watch) = (type_id, StateId::START, watch);
@@ -71,7 +72,7 @@ impl Frame {
 }
 
 pub(crate) struct Stack {
-    /// Those above `depth` are spare.
+    /// The frames above `depth` are spare.
     frames: Vec<Frame>,
     depth: usize,
     /// The names of the frames up to `saved`, which the window no longer holds.
@@ -170,7 +171,7 @@ impl Stack {
         self.depth += pushed;
     }
 
-    /// Copies the open names out of the window, which is about to move.
+    /// Copies the names of the open elements out of the window, which is about to move.
     #[inline]
     pub fn save_names(&mut self, window: &Window) {
         while self.saved < self.depth {

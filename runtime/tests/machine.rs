@@ -1,5 +1,5 @@
-//! Generated code is safe Rust, so it can call the machine's methods in any order. These procedures break the verifier's
-//! rules, and the runtime must still stay within its buffers.
+//! Generated code is safe Rust, so it can call the machine's methods in any order. These procedures break the
+//! verifier's rules, and the runtime must still stay within its buffers.
 
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;

@@ -35,8 +35,8 @@ impl SchemaBuilder {
         self
     }
 
-    /// Adds a source as [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a URL,
-    /// which is also the base of its own references.
+    /// Adds a source as [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a
+    /// URL, which is also the base of its own references.
     pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
         self

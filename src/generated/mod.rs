@@ -1,11 +1,13 @@
 //! What generated code is written against. It is not public API, and any release may change it.
 //!
-//! So generated code is tied to the release that wrote it, in two ways. It does not compile with another version of this
-//! crate. And when its schema is set up, a fingerprint shows whether this build lowers the embedded tables to the same
-//! code; if not, as between two commits of one version, the interpreter runs and `Schema::fallback_reason` says why.
+//! So generated code is tied to the release that wrote it, in two ways. It does not compile with another version of
+//! this crate. And when its schema is set up, a fingerprint shows whether this build lowers the embedded tables to
+//! the same code; if not, as between two commits of one version, the interpreter runs and `Schema::fallback_reason`
+//! says why.
 #![allow(missing_docs, missing_debug_implementations)]
 
 pub mod objects;
+pub mod validator;
 
 #[cfg(feature = "serde")]
 pub use serde;
@@ -13,8 +15,8 @@ pub use serde;
 pub use crate::embedded::Embedded;
 use crate::{Engine, Schema, SchemaBuilder};
 
-/// For the module that holds a validator's functions.
-pub mod validator {
+/// For the module that holds a validator's procedures.
+pub mod procedures {
     pub use xsdjit_runtime::engine::generated::{
         AttributesId, Call, CheckId, Event, EventKind, FunctionId, Generated, LeafId, ModelId, NameId,
         NamespaceId, Returned, StateId, StateSet, TagEnds, Test, TypeId, Update,

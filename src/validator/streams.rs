@@ -62,7 +62,8 @@ impl Validator {
         verdict
     }
 
-    /// Feeds the bytes of one read, which are empty at the end of the input. Returns the verdict if the document is over.
+    /// Feeds the bytes of one read, which are empty at the end of the input. Returns the verdict if the document is
+    /// over.
     fn take(&mut self, piece: &[u8]) -> Option<Result<(), Error>> {
         (piece.is_empty() || self.feed(piece).is_err()).then(|| self.finish())
     }

@@ -1,7 +1,7 @@
 //! The validator: a function for each procedure of the plan, as the JIT has.
 //!
-//! They are safe Rust over the runtime's machine, which has a method for each operation. The tables come along as bytes,
-//! for the general path and the fallback reader.
+//! They are safe Rust over the runtime's machine, which has a method for each operation. The tables come along as
+//! bytes, for the general path and the fallback reader.
 
 mod attributes;
 mod operations;
@@ -127,7 +127,7 @@ impl Emitter<'_> {
             #[rustfmt::skip]
             #[allow(unreachable_code, unused_labels, unused_mut, unused_parens, unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
             mod validator {{
-                use ::xsdjit::generated::validator::*;
+                use ::xsdjit::generated::procedures::*;
 
                 pub(super) static EMBEDDED: Embedded = Embedded::new::<Validator>(TABLES, {:#018x});
             "#,

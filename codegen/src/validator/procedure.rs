@@ -1,5 +1,5 @@
-//! The function for one kind of content. It is a loop: a `match` on the frame's state runs that state's entry block, whose
-//! switch gives the number of a target block, and a second `match` runs that.
+//! The function for one kind of content. It is a loop: a `match` on the frame's state runs that state's entry block,
+//! whose switch gives the number of a target block, and a second `match` runs that.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

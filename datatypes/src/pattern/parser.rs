@@ -306,7 +306,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// `regex-syntax` merges branches that are classes one by one, and sorts each time. Halving keeps that from being quadratic.
+/// `regex-syntax` merges branches that are classes one by one, and sorts each time. Halving keeps that from being
+/// quadratic.
 fn alternation(mut branches: Vec<Hir>) -> Hir {
     if branches.len() > 64 {
         let second = branches.split_off(branches.len() / 2);

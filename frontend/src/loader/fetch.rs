@@ -1,7 +1,8 @@
 //! Answers a request for a document.
 //!
-//! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file system. Each file is parsed
-//! once, however it is reached. What is read goes into the archive, which can later answer the same requests.
+//! A request goes to the resolver, then to the catalogs, then to the sources in memory and the file system. Each file
+//! is parsed once, however it is reached. What is read goes into the archive, which can later answer the same
+//! requests.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;

@@ -3,8 +3,8 @@
 //!
 //! A procedure runs on a small machine. Its *registers* hold the read position, the span of the last name and of the
 //! last value, and staged values for the counters and the identity automaton. Guards work on the registers alone, so a
-//! guard that fails leaves the shared state as it was at the last `commit`. The engine then *hands over*: it returns, and
-//! the runtime reads the token in its place. Effects come after a token's last guard, which the verifier checks.
+//! guard that fails leaves the shared state as it was at the last `commit`. The engine then *hands over*: it returns,
+//! and the runtime reads the token in its place. Effects come after a token's last guard, which the verifier checks.
 
 mod operand;
 mod table;
@@ -33,8 +33,8 @@ pub struct Switch {
     pub ends: Vec<Condition>,
     /// At a start tag, the first case is taken whose name matches and which has a condition that holds.
     ///
-    /// A backend may stop comparing at the end of a case's name, because `finish-start-tag` fails if the tag's name goes
-    /// on. So a longer name should be tried before a name that begins it.
+    /// A backend may stop comparing at the end of a case's name, because `finish-start-tag` fails if the tag's name
+    /// goes on. So a longer name should be tried before a name that begins it.
     pub cases: Vec<Case>,
     /// Whether to find the name by hashing. If not, the cases are in a good order to compare them in.
     pub is_hashed: bool,

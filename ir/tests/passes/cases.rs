@@ -1,7 +1,8 @@
 //! The files in `cases/`. Each is a schema, then sections that show its code after some passes.
 //!
 //! A section starts with `--- lower`, and the names of the passes to run. A last word `expand` shows the procedures
-//! in place of the code. To add a test, add a file with such lines and run with `UPDATE_EXPECT=1`, which fills the sections in.
+//! in place of the code. To add a test, add a file with such lines and run with `UPDATE_EXPECT=1`, which fills the
+//! sections in.
 
 use std::path::PathBuf;
 

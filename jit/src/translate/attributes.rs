@@ -1,8 +1,8 @@
-//! An attribute procedure. It takes the registers and the end of an element's name, and returns the address of the tag's
-//! `>` or `/>`, or null.
+//! An attribute procedure. It takes the registers and the end of an element's name, and returns the address of the
+//! tag's `>` or `/>`, or null.
 //!
-//! It knows the usual spelling, ` name="value"` with no prefix but `xml`. At anything else it has the interpreter read the
-//! rest of the tag, given the bits seen so far.
+//! It knows the usual spelling, ` name="value"` with no prefix but `xml`. At anything else it has the interpreter
+//! read the rest of the tag, given the bits seen so far.
 
 use cranelift_codegen::ir::InstBuilder;
 use xsdjit_ir::code::AttributesId;

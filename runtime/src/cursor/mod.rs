@@ -3,7 +3,7 @@
 //! Invariant: a cursor is at a character boundary of the window's text, or at its end. It moves only over
 //! bytes that it has seen not to be NUL, and reads less than [`PADDING`] bytes ahead.
 //!
-//! `unsafe` here is vector scanning of the window. A method is safe only if any arguments keep the invariant.
+//! `unsafe` here is vector scanning of the window. A method that is safe keeps the invariant, whatever its arguments.
 #![allow(unsafe_code)]
 
 mod lexical;

@@ -1,8 +1,8 @@
 //! Procedures in the form that the interpreter runs.
 //!
-//! Dispatching on every small operation would be slow. So linking recognizes the usual sequences, and stores each as one
-//! *fused* step, which the interpreter runs by calling the same methods of the machine in a straight line. Any other
-//! sequence stays `Plain`, and runs one operation at a time. A new operation therefore needs no change here.
+//! Dispatching on every small operation would be slow. So linking recognizes the usual sequences, and stores each as
+//! one *fused* step, which the interpreter runs by calling the same methods of the machine in a straight line. Any
+//! other sequence stays `Plain`, and runs one operation at a time. A new operation therefore needs no change here.
 
 use xsdjit_ir::code::{AttributesId, CheckId, Code, FunctionId};
 use xsdjit_ir::counters::{Test, Update};
@@ -270,8 +270,8 @@ impl Linker<'_> {
     }
 }
 
-/// Takes `set-state` and `store-counters` off the operations, and returns how many counters are stored. The verifier has
-/// seen that the state is the one which the block continues in.
+/// Takes `set-state` and `store-counters` off the operations, and returns how many counters are stored. The verifier
+/// has seen that the state is the one which the block continues in.
 fn advance(all: &mut &[Op]) -> u8 {
     let mut ops = *all;
     take!(ops, Op::SetState { .. } => ());

@@ -1,5 +1,5 @@
-//! The engine that needs no executable memory. It also runs the procedures that the other engines have not compiled, and
-//! calls their compiled code for the children.
+//! The engine that needs no executable memory. It also runs the procedures that the other engines have not compiled,
+//! and calls their compiled code for the children.
 //!
 //! A call of an interpreted procedure takes no machine stack: the parent's frame says where to go on.
 

@@ -101,8 +101,8 @@ intrinsics! {
         registers.input.program.tables().automaton(model).may_end(frame.state, &frame.counters).into()
     }
 
-    /// Interprets an attribute procedure, given a bit for each member that has been read. It returns a pointer to the tag's
-    /// `>` or `/>`, or else null.
+    /// Interprets an attribute procedure, given a bit for each member that has been read. It returns a pointer to the
+    /// tag's `>` or `/>`, or else null.
     fn attributes(registers: *mut Registers<'_>, at: *const u8, set: AttributesId, seen: u64) -> *const u8 {
         pointer(interpreter::attributes(Call::<V, EVENTS>::for_attributes(registers, at), set, seen))
     }

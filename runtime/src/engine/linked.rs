@@ -111,8 +111,8 @@ impl Linked {
         procedure
     }
 
-    /// No panic may cross compiled frames. After one, the general path reads that content, and only speed is lost. Debug
-    /// builds abort, so that tests notice.
+    /// No panic may cross compiled frames. After one, the general path reads that content, and only speed is lost.
+    /// Debug builds abort, so that tests notice.
     fn link<T>(&self, link: impl FnOnce(Linker<'_>) -> Option<T>) -> Option<T> {
         let linked =
             catch_unwind(AssertUnwindSafe(|| link(Linker { code: self.program.code(), fuses: self.fuses })));

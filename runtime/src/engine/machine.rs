@@ -1,10 +1,11 @@
-//! The operations of the IR, each defined once as a method. The interpreter and generated Rust are both written in them.
+//! The operations of the IR, each defined once as a method. The interpreter and generated Rust are both written in
+//! them.
 //!
 //! A guard returns `None` if it fails. [`Registers::at`] and [`Registers::frame`] are kept current, so there is nothing
 //! more to do for handing over.
 //!
-//! Generated code is safe Rust, and can call these in any order. That can make a verdict wrong, but never leaves the text,
-//! the lent frames or the event buffer.
+//! Generated code is safe Rust, and can call these in any order. That can make a verdict wrong, but never leaves the
+//! text, the lent frames or the event buffer.
 //!
 //! The methods are inlined only in optimized builds. Elsewhere a function's many copies would each take stack.
 

@@ -24,8 +24,8 @@ pub use crate::stack::Frame;
 
 /// Runs a procedure: reads the content of the element whose frame is given, from `at` and from the frame's state.
 ///
-/// It returns a pointer to where the end tag has to be, with [`Registers::at`] at the last commit. To hand over it returns
-/// null, with [`Registers::at`] at the last commit and [`Registers::frame`] at the top frame.
+/// It returns a pointer to where the end tag has to be, with [`Registers::at`] at the last commit. To hand over it
+/// returns null, with [`Registers::at`] at the last commit and [`Registers::frame`] at the top frame.
 ///
 /// # Safety
 /// The frame is the top one of those lent through `registers`, has the type that the function is for, and has

@@ -165,7 +165,8 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         binding.map_or("", |binding| binding.uri)
     }
 
-    /// A start tag that the general path or the fallback reader has read. Its attributes are resolved, as written, and their values.
+    /// A start tag that the general path or the fallback reader has read. Its attributes are resolved, as written,
+    /// and their values.
     pub fn tag<'t>(
         &mut self,
         (name, raw): (program::Name, &str),

@@ -1,6 +1,6 @@
-//! The fallback reader. It takes a valid token that an engine has handed over, straight from the window's bytes: the root,
-//! tags with namespace declarations, `xsi:` attributes or IDs, children of wildcards, elements that identity constraints
-//! select, and values that the window cuts.
+//! The fallback reader. It takes a valid token that an engine has handed over, straight from the window's bytes: the
+//! root, tags with namespace declarations, `xsi:` attributes or IDs, children of wildcards, elements that identity
+//! constraints select, and values that the window cuts.
 //!
 //! Like an engine it never rejects. Where it declines too, the general path reads the token.
 //!

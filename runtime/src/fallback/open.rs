@@ -58,7 +58,7 @@ impl Fallback<'_> {
         Some(self.commit(&tag, meaning, mark))
     }
 
-    /// Puts a valid tag into effect, but for the parent's counters. Returns where to go on.
+    /// Commits a valid tag, whose caller has updated the parent's counters. Returns the position after the tag.
     #[inline(always)]
     pub(super) fn commit<'w, V: Vector>(
         &mut self,
@@ -80,7 +80,7 @@ impl Fallback<'_> {
             && !is_root
             && self.state.namespaces.bindings.len() == mark
         {
-            // Nothing is to be known of this element, so it needs no frame unless it has children.
+            // Nothing checks or reports this element, so it needs no frame unless it has children.
             if tag.is_empty {
                 return tag.after;
             }

@@ -9,7 +9,7 @@ use xsdjit_xml::simd::{Vector, WIDTH};
 
 #[derive(Default)]
 pub(crate) struct RootDeclarations {
-    /// Each from its name to its closing quote; then, once they are resolved, [`WIDTH`] NULs.
+    /// Each declaration from its name to its closing quote. Once they are resolved, [`WIDTH`] NULs follow.
     text: String,
     ends: Vec<usize>,
     resolved: Snapshot,
@@ -48,7 +48,7 @@ impl RootDeclarations {
         self.ends.push(self.text.len());
     }
 
-    /// Notes what the pushed declarations came to, unless the root has ended already.
+    /// Saves the bindings that the pushed declarations have made, unless the root has ended already.
     pub(super) fn finish(&mut self, namespaces: &Namespaces) {
         const PADDING: &str = match str::from_utf8(&[0; WIDTH]) {
             Ok(nuls) => nuls,

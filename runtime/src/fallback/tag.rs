@@ -21,7 +21,7 @@ pub(super) struct Attribute<'w, V> {
     /// Its value as written.
     pub start: Cursor<'w, V>,
     pub end: Cursor<'w, V>,
-    /// Where its value starts and ends among the decoded ones, if it does not read as it is written.
+    /// Where its value starts and ends among the decoded ones, if it has references or white space to normalize.
     decoded: (u32, u32),
     /// Its datatype, if that can hold IDs.
     pub ids: Option<DatatypeId>,
@@ -231,7 +231,8 @@ impl Fallback<'_> {
         (id.is_some() || name.is_well_formed()).then_some(Name { namespace, id })
     }
 
-    /// Resolves the attributes' names, and sees that none is repeated. Two foreign namespaces count as one.
+    /// Resolves the attributes' names, and sees that none is repeated. Two namespaces that the schema does not know
+    /// count as equal, which at worst leaves the tag to the general path.
     #[inline(always)]
     fn resolve<V: Vector>(&self, attributes: &mut [Attribute<'_, V>]) -> Option<()> {
         for index in 0..attributes.len() {

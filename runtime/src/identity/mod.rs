@@ -127,7 +127,8 @@ pub(crate) struct Reading<'a> {
 }
 
 impl Identity {
-    /// Opens the scopes, targets and fields at the top element. `declaring` is its declaration, if that has constraints.
+    /// Opens the scopes, targets and fields at the top element. `declaring` is its declaration, if that has
+    /// constraints.
     #[inline(never)]
     pub fn start<'a>(
         &mut self,

@@ -1,7 +1,7 @@
 //! Content models whose counts are ambiguous, such as `(a{3,4}){1,2}`, or do not fit a frame.
 //!
 //! Each open element of such a model has a set of *configurations*: a state and its counters, for each way
-//! in which the children so far can be counted. One that can do nothing more than another is dropped.
+//! in which the children so far can be counted. A configuration is dropped if another accepts all that it does.
 
 use xsdjit_ir::automaton::Automaton;
 use xsdjit_ir::ids::{ModelId, StateId};
@@ -11,7 +11,7 @@ use crate::pool::Pool;
 use crate::program::{Name, Program};
 use xsdjit_ir::choice::Matched;
 
-/// How many kept configurations a new one is held against. More would prune better, in quadratic time.
+/// How many kept configurations a new one is compared with. More would prune better, in quadratic time.
 const COMPARED: usize = 32;
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(crate) struct Counts {
     open: Pool<Vec<u64>>,
     next: Vec<u64>,
     order: Vec<usize>,
-    /// For each counter, the count from which its particle may be left, if the state at hand tells.
+    /// For each counter, the count from which its particle may be left, if the current state's edges mention it.
     enough: Vec<u64>,
 }
 
@@ -39,7 +39,7 @@ impl Counts {
         self.open.truncate(self.open.len() - 1);
     }
 
-    /// Those of the innermost tracked element.
+    /// The configurations of the innermost tracked element.
     pub fn configurations(&self, automaton: &Automaton) -> impl ExactSizeIterator<Item = (StateId, &[u64])> {
         let words = self.open.last().map_or(&[][..], Vec::as_slice);
         words.chunks_exact(1 + automaton.counters).map(|words| (StateId(words[0] as u32), &words[1..]))
@@ -71,7 +71,8 @@ impl Counts {
         matched
     }
 
-    /// Moves `next` to the top. A lower count is as good as a higher one once it is enough to leave by.
+    /// Makes the best of `next` the top element's configurations. Once a count has reached its minimum, a lower count
+    /// accepts all that a higher one does.
     fn keep_best(&mut self, automaton: &Automaton) {
         let Self { open, next, order, enough } = self;
         let Some(kept) = open.last_mut() else { return };

@@ -1,7 +1,7 @@
 //! The validation state: plain data that the general path and the engines share.
 //!
-//! Whoever reads a tag first decides what it means, changing nothing, and then commits it through
-//! [`State::open`] or [`State::close`]. So each leaves the state that the other would have.
+//! The general path and the fallback reader first decide what a tag means, without changing anything, and then
+//! commit it through [`State::open`] or [`State::close`]. So either can go on where the other has stopped.
 
 mod counts;
 mod kept;
@@ -171,7 +171,7 @@ impl State {
         self.has_use_for_text() || !tables.datatypes.accepts_all(datatype)
     }
 
-    /// Whether more is to be done with the top element's value than checking it against its datatype.
+    /// Whether the top element's value is also needed for a default or fixed value, a key or an event.
     #[inline]
     pub fn has_use_for_text(&self) -> bool {
         self.stack.top().has(Frame::VALUED | Frame::FIELD) || !self.events.are_off

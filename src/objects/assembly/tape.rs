@@ -310,7 +310,8 @@ impl<D: Root> Handler for Recorder<'_, D> {
     }
 }
 
-/// Whether a value is recorded as a sequence of items. The value of a union has the datatype of the member that matched.
+/// Whether a value is recorded as a sequence of items. The value of a union has the datatype of the member that
+/// matched.
 #[inline(always)]
 pub(super) fn is_list(variety: &Variety) -> bool {
     match variety {
