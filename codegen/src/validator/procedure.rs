@@ -65,18 +65,20 @@ impl Emitter<'_> {
         }
         for group in cases.chunk_by(|a, b| names.namespace(a.name) == names.namespace(b.name)) {
             let namespace = self.namespace(names.namespace(group[0].name));
+            self.out.lines(format!("if m.has_prefix({namespace}) {{"));
             // The first byte does the work of a hash.
-            let subject = if *is_hashed { "m.initial()" } else { "()" };
-            self.out.lines(format!("if m.has_prefix({namespace}) {{\nmatch {subject} {{"));
-            for &Case { name, conditions, target } in group {
-                let (local, conditions) = (names.local(*name), and(self.any(conditions)));
-                let pattern = if *is_hashed { initial(local) } else { "()".to_owned() };
-                self.out.lines(format!(
-                    "{pattern} if m.has_name({local:?}){conditions} => break 'switch {},",
-                    target.0
-                ));
+            if *is_hashed {
+                self.out.lines("match m.initial() {");
             }
-            self.out.lines("_ => {}\n}\n}");
+            for &Case { name, conditions, target } in group {
+                let local = names.local(*name);
+                let test = format!("if m.has_name({local:?}){}", and(self.any(conditions)));
+                self.out.lines(match is_hashed {
+                    true => format!("{} {test} => break 'switch {},", initial(local), target.0),
+                    false => format!("{test} {{ break 'switch {}; }}", target.0),
+                });
+            }
+            self.out.lines(if *is_hashed { "_ => {}\n}\n}" } else { "}" });
         }
     }
 }
