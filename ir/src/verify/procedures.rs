@@ -20,10 +20,7 @@ use crate::ops::{AttributeProcedure, BlockId, Condition, Kind, Op, Operand, Proc
 /// Whether backends may run `procedure` as a part of `code`. It never panics, whatever the procedure.
 pub fn procedure(code: &Verified<Code>, procedure: &Procedure) -> Verdict {
     ensure!(usize::from(procedure.counters) <= COUNTERS, "a frame has only {COUNTERS} counters");
-    ensure!(
-        procedure.entries.get(StateId::START) == Some(&BlockId(0)),
-        "the first state must start in block0"
-    );
+    get(&procedure.entries, StateId::START)?;
     let verifier = Verifier { code, procedure };
     let mut entries = procedure.entries.values().to_vec();
     entries.sort_unstable();

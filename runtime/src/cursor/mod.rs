@@ -33,13 +33,22 @@ impl<V> PartialEq for Cursor<'_, V> {
     }
 }
 
-/// Text without a NUL, and then [`WIDTH`] NULs, so that it can be compared by whole vectors.
-pub(crate) struct Padded(Box<[u8]>);
+/// A name of the schema, padded with NULs so that it can be compared by whole vectors.
+pub(crate) struct Padded {
+    /// Most names fit here, which saves the interpreter a dependent load for each element.
+    short: [u8; WIDTH],
+    long: Option<Box<[u8; LONGEST_NAME + WIDTH]>>,
+    len: u32,
+}
 
 impl Padded {
-    pub fn new(text: &str) -> Self {
-        assert!(!text.contains('\0'), "XML has no NUL");
-        Self([text.as_bytes(), &[0; WIDTH]].concat().into())
+    pub fn new(name: &str) -> Self {
+        fn padded<const N: usize>(name: &str) -> [u8; N] {
+            std::array::from_fn(|index| name.as_bytes().get(index).copied().unwrap_or(0))
+        }
+        assert!(name.len() <= LONGEST_NAME && !name.contains('\0'), "the verifier allows no other name");
+        let long = (name.len() > WIDTH).then(|| Box::new(padded(name)));
+        Self { short: padded(name), long, len: name.len() as u32 }
     }
 }
 
@@ -205,11 +214,19 @@ impl<'w, V: Vector> Cursor<'w, V> {
         unsafe { self.eat_bytes(start.pointer(), start.distance(end)) }
     }
 
-    /// Moves past a copy of `text`.
+    /// Moves past a copy of `name`.
     #[inline(always)]
-    pub fn eat_padded(self, text: &Padded) -> Option<Self> {
-        // SAFETY: `Padded` keeps these conditions.
-        unsafe { self.eat_bytes(text.0.as_ptr(), text.0.len() - WIDTH) }
+    pub fn eat_padded(self, name: &Padded) -> Option<Self> {
+        let len = name.len as usize;
+        // SAFETY: `short` is one vector, and a cursor exists only if the CPU has the instructions.
+        let same = self.vector(0).equal(unsafe { V::load(name.short.as_ptr()) }).mask().trailing_ones();
+        if same as usize >= len {
+            // SAFETY: the next `len` bytes are the name's.
+            return Some(unsafe { self.skip(len) });
+        }
+        let long = name.long.as_ref()?;
+        // SAFETY: it holds the name, and a vector's worth of padding.
+        unsafe { self.eat_bytes(long.as_ptr(), len) }
     }
 
     /// Moves past an end tag that repeats the name from `name` to `end`, and has no white space in it.

@@ -4,6 +4,8 @@
 //! one *fused* step, which the interpreter runs by calling the same methods of the machine in a straight line. Any
 //! other sequence stays `Plain`, and runs one operation at a time. A new operation therefore needs no change here.
 
+use std::sync::Arc;
+
 use xsdjit_ir::code::{AttributesId, CheckId, Code, FunctionId};
 use xsdjit_ir::counters::{Test, Update};
 use xsdjit_ir::ids::{IdVec, LeafId, ModelId, NameId, StateId, TypeId};
@@ -15,13 +17,14 @@ use super::machine::TagEnds;
 use crate::cursor::{Padded, hash_of};
 
 pub(super) struct Procedure {
-    /// The entry blocks, which come first among the blocks and keep their numbers.
-    pub readers: IdVec<BlockId, Reader>,
+    /// States that share an entry block have copies of one reader, which share its tables.
+    pub readers: IdVec<StateId, Reader>,
     /// What was linked. Plain steps run from it.
     pub source: ops::Procedure,
 }
 
 /// An entry block.
+#[derive(Clone)]
 pub(super) struct Reader {
     pub start: Start,
     /// The block's switch. It is empty if the block has none.
@@ -41,10 +44,10 @@ pub(super) enum Start {
 
 /// Items with names, and a way to find them.
 pub(super) struct Names<T> {
-    pub items: Box<[Named<T>]>,
+    pub items: Arc<[Named<T>]>,
     /// A hash table with linear probing, whose size is a power of two. Each bucket is an index among the items, or else
     /// past their end. It is empty if the items are to be compared in turn.
-    pub buckets: Box<[u32]>,
+    pub buckets: Arc<[u32]>,
 }
 
 /// A name as the document must spell it: a cached prefix, then the local name.
@@ -55,10 +58,16 @@ pub(super) struct Named<T> {
     pub item: T,
 }
 
+impl<T> Clone for Names<T> {
+    fn clone(&self) -> Self {
+        Self { items: self.items.clone(), buckets: self.buckets.clone() }
+    }
+}
+
 impl<T> Names<T> {
     #[inline(always)]
     pub fn first_bucket(&self, hash: u64) -> usize {
-        (hash >> 40) as usize & self.buckets.len().wrapping_sub(1)
+        first_bucket(hash, self.buckets.len())
     }
 
     #[inline(always)]
@@ -67,15 +76,21 @@ impl<T> Names<T> {
     }
 }
 
+#[inline(always)]
+fn first_bucket(hash: u64, buckets: usize) -> usize {
+    (hash >> 40) as usize & buckets.wrapping_sub(1)
+}
+
 pub(super) struct Case {
     pub conditions: Conditions,
     pub target: Target,
 }
 
 /// They hold if the frame's state is among `states`, and `any` is empty or one of it holds.
+#[derive(Clone)]
 pub(super) struct Conditions {
     pub states: StateSet,
-    pub any: Box<[Condition]>,
+    pub any: Arc<[Condition]>,
 }
 
 pub(super) enum Condition {
@@ -107,8 +122,6 @@ pub(super) struct Child {
     pub rest: Rest,
     pub state: StateId,
     pub counters: u8,
-    /// The entry block of `state`.
-    pub next: BlockId,
 }
 
 #[derive(Clone, Copy)]
@@ -153,8 +166,10 @@ pub(super) struct Linker<'a> {
 impl Linker<'_> {
     pub fn procedure(self, id: FunctionId) -> Option<Procedure> {
         let source = self.code.procedure(id).unwrap_or_else(|error| panic!("{id} is faulty: {error}"))?;
-        let last_entry = source.entries.values().iter().copied().max()?;
-        let readers = (0..=last_entry.0).map(|block| self.reader(&source, BlockId(block))).collect();
+        let mut linked: IdVec<BlockId, Option<Reader>> = source.blocks.ids().map(|_| None).collect();
+        let reader =
+            |&block: &BlockId| linked[block].get_or_insert_with(|| self.reader(&source, block)).clone();
+        let readers = source.entries.values().iter().map(reader).collect();
         Some(Procedure { readers, source })
     }
 
@@ -192,24 +207,21 @@ impl Linker<'_> {
         let names = &self.code.tables().names;
         // Small tables are sparser, as a second probe costs more than their memory.
         let size = (items.len() * if items.len() <= 64 { 4 } else { 2 }).next_power_of_two();
-        let mut table =
-            Names { items: Box::default(), buckets: vec![u32::MAX; if is_hashed { size } else { 0 }].into() };
+        let mut buckets = vec![u32::MAX; if is_hashed { size } else { 0 }];
         for (&(name, _), index) in items.iter().zip(0..).filter(|_| is_hashed) {
-            let mut bucket = table.first_bucket(hash_of(names.local(name).as_bytes()));
-            while table.buckets[bucket] != u32::MAX {
-                bucket = table.next_bucket(bucket);
-            }
-            table.buckets[bucket] = index;
+            let first = first_bucket(hash_of(names.local(name).as_bytes()), size);
+            let free = (first..size).chain(0..first).find(|&bucket| buckets[bucket] == u32::MAX);
+            buckets[free.expect("at most half of the buckets are taken")] = index;
         }
         let named = |(name, item)| {
             let prefix = CachedPrefix::index(names.namespace(name), is_attribute) as u32;
             Named { local: Padded::new(names.local(name)), prefix, item }
         };
-        Names { items: items.into_iter().map(named).collect(), ..table }
+        Names { items: items.into_iter().map(named).collect(), buckets: buckets.into() }
     }
 
     fn conditions(self, conditions: &[ops::Condition]) -> Conditions {
-        let only = |states| Conditions { states, any: Box::default() };
+        let only = |states| Conditions { states, any: Arc::default() };
         match conditions {
             [] => return only(StateSet(0)),
             [one] if self.fuses => match one[..] {
@@ -256,17 +268,7 @@ impl Linker<'_> {
             may_be_bare: self.code.attributes[attributes].required == 0,
             may_be_empty: if_empty.is_some(),
         };
-        Some(Child {
-            watch,
-            attributes,
-            ends,
-            empty_event,
-            event,
-            rest,
-            state,
-            counters,
-            next: source.entries[state],
-        })
+        Some(Child { watch, attributes, ends, empty_event, event, rest, state, counters })
     }
 }
 

@@ -6,7 +6,7 @@
 use std::hint::cold_path;
 
 use xsdjit_ir::code::{AttributesId, FunctionId, MOST_ATTRIBUTES};
-use xsdjit_ir::ids::{Id, IdVec};
+use xsdjit_ir::ids::{Id, IdVec, StateId};
 use xsdjit_ir::ops::{BlockId, Op};
 use xsdjit_xml::simd::Vector;
 
@@ -23,8 +23,8 @@ enum Next {
     Switch,
     /// At the entry block of the frame's state.
     Continue,
-    /// Likewise, where that block is known.
-    Jump(BlockId),
+    /// Likewise, where that state is known.
+    Jump(StateId),
     Call(FunctionId),
     Return,
 }
@@ -63,8 +63,8 @@ pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) 
             };
         }
         match next {
-            Next::Jump(block) => {
-                reader = &procedure.readers[block];
+            Next::Jump(state) => {
+                reader = &procedure.readers[state];
                 continue;
             }
             Next::Call(function) => match machine.registers().functions.get(function.index()) {
@@ -75,7 +75,7 @@ pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) 
                         machine.commit();
                         return None;
                     };
-                    (procedure, reader) = (callee, &callee.readers[BlockId(0)]);
+                    (procedure, reader) = (callee, &callee.readers[StateId::START]);
                     continue;
                 }
             },
@@ -96,7 +96,7 @@ fn resume<'r, V: Vector, const EVENTS: bool>(
 ) -> Option<(&'r Procedure, &'r Reader)> {
     let linked = machine.linked();
     let procedure = linked.procedure(linked.entries[machine.frame().type_id].function)?;
-    Some((procedure, &procedure.readers[procedure.source.entries[machine.state()]]))
+    Some((procedure, &procedure.readers[machine.state()]))
 }
 
 #[inline(always)]
@@ -117,7 +117,7 @@ fn select<'a, V: Vector, const EVENTS: bool>(
 ) -> Option<&'a Case> {
     let name = machine.position().eat(b"<")?;
     if cases.buckets.is_empty() {
-        for case in &cases.items {
+        for case in cases.items.iter() {
             if let Some(end) = eat(machine, name, case)
                 && holds(machine, &case.item.conditions)
             {
@@ -147,7 +147,7 @@ fn holds<V: Vector, const EVENTS: bool>(
     if machine.state_in(conditions.states).is_none() {
         return false;
     }
-    'conditions: for condition in &conditions.any {
+    'conditions: for condition in conditions.any.iter() {
         let outcome = match condition {
             Condition::Counted { states, tests, load, updates } => {
                 if machine.state_in(*states).is_none() {
@@ -199,7 +199,7 @@ fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, chi
         }
     }
     advance(machine, child);
-    Some(Next::Jump(child.next))
+    Some(Next::Jump(child.state))
 }
 
 #[inline(always)]
