@@ -240,6 +240,8 @@ impl Subject {
 }
 
 pub fn examine(count: usize, mut subject: impl FnMut(&mut Generator, usize) -> Subject) {
+    // `.ci/memory` sets it, because Valgrind would take over half an hour for all subjects.
+    let count = count / std::env::var("XSDJIT_THINNING").map_or(1, |divisor| divisor.parse().unwrap());
     let mut generator = Generator::new();
     for index in 0..count {
         let subject = subject(&mut generator, index);
