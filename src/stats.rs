@@ -7,6 +7,7 @@ use xsdjit_runtime::Exit;
 pub struct Stats {
     bytes: u64,
     fast_bytes: u64,
+    engine_bytes: u64,
     parallel_bytes: u64,
     exits: [u64; Exit::ALL.len()],
 }
@@ -16,6 +17,7 @@ impl Stats {
         Self {
             bytes: stats.bytes,
             fast_bytes: stats.fast_bytes,
+            engine_bytes: stats.engine_bytes,
             parallel_bytes: stats.parallel_bytes,
             exits: stats.exits,
         }
@@ -26,9 +28,15 @@ impl Stats {
         self.bytes
     }
 
-    /// Those of the bytes that the engine read.
+    /// Those of the bytes that the general path did not have to read.
     pub fn fast_bytes(&self) -> u64 {
         self.fast_bytes
+    }
+
+    /// Those of the fast bytes that the engine's own operations consumed. The rest are tokens that the runtime read
+    /// between two runs of the engine, such as the end tag of an element that began in an earlier piece.
+    pub fn engine_bytes(&self) -> u64 {
+        self.engine_bytes
     }
 
     /// Those of the bytes that other threads validated ahead, and that did not have to be read again.
@@ -48,6 +56,7 @@ impl std::ops::AddAssign<&Self> for Stats {
     fn add_assign(&mut self, other: &Self) {
         self.bytes += other.bytes;
         self.fast_bytes += other.fast_bytes;
+        self.engine_bytes += other.engine_bytes;
         self.parallel_bytes += other.parallel_bytes;
         self.exits.iter_mut().zip(other.exits).for_each(|(sum, count)| *sum += count);
     }

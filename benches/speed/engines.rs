@@ -4,11 +4,12 @@ use std::cell::LazyCell;
 use std::hint::black_box;
 
 use criterion::{Criterion, SamplingMode, Throughput};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, WINDOWS_1252};
 use fastrand::Rng;
 use xsdjit::{Engine, Schema, SchemaBuilder};
 
 use crate::orders::{self, Style};
-use crate::shapes;
+use crate::{resaved, shapes};
 
 /// Documents are read in turn, so that the processor cannot learn the branches of one. Together they take this much.
 const ROTATED_BYTES: usize = 2 << 20;
@@ -19,7 +20,9 @@ const PIECE: usize = 16 << 10;
 pub struct Workload {
     schema: String,
     pub documents: Vec<String>,
-    /// The code of each document's only diagnostic.
+    /// The encoding that they declare.
+    encoding: &'static Encoding,
+    /// The code of all of each document's diagnostics.
     error: Option<&'static str>,
 }
 
@@ -31,7 +34,7 @@ impl Workload {
             bytes += next.len();
             documents.push(next);
         }
-        Self { schema, documents, error: None }
+        Self { schema, documents, encoding: UTF_8, error: None }
     }
 
     pub fn orders(size: usize, style: Style) -> Self {
@@ -47,27 +50,37 @@ impl Workload {
         Self { error: Some("cvc-maxInclusive-valid"), ..Self::new(orders::SCHEMA.to_owned(), spoiled) }
     }
 
-    fn check(&self, schema: &Schema, document: &str) {
-        match (schema.validate(black_box(document.as_bytes())), self.error) {
+    /// Large orders, as another program would save them.
+    fn resaved(style: Style, save: impl Fn(&str) -> String) -> Self {
+        Self::new(orders::SCHEMA.to_owned(), |rng| save(&orders::order(LARGE, style, rng)))
+    }
+
+    fn encoded(style: Style, label: &str, encoding: &'static Encoding) -> Self {
+        Self { encoding, ..Self::resaved(style, |order| order.replacen("UTF-8", label, 1)) }
+    }
+
+    fn check(&self, schema: &Schema, document: &[u8]) {
+        match (schema.validate(black_box(document)), self.error) {
             (Ok(()), None) => {}
-            (Err(error), Some(code)) if matches!(error.diagnostics(), [only] if only.code() == code) => {}
+            (Err(error), Some(code)) if error.diagnostics().iter().all(|found| found.code() == code) => {}
             (verdict, expected) => panic!("expected the error {expected:?}, but the verdict is {verdict:?}"),
         }
     }
 
     /// One iteration is one document.
     fn bench(&self, criterion: &mut Criterion, name: &str, engines: &[Engine]) {
-        let bytes: usize = self.documents.iter().map(String::len).sum();
+        let documents: Vec<_> = self.documents.iter().map(|text| self.encoding.encode(text).0).collect();
+        let bytes: usize = documents.iter().map(|document| document.len()).sum();
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
         group.throughput(Throughput::BytesDecimal((bytes / self.documents.len()) as u64));
         for &engine in engines {
             let schema = LazyCell::new(|| {
                 let schema = crate::load(&self.schema, engine);
-                self.documents.iter().for_each(|document| self.check(&schema, document));
+                documents.iter().for_each(|document| self.check(&schema, document));
                 schema
             });
-            let mut turns = self.documents.iter().cycle();
+            let mut turns = documents.iter().cycle();
             group.bench_function(engine.name(), |bencher| {
                 let schema = &*schema;
                 bencher.iter(|| turns.next().map(|document| self.check(schema, document)));
@@ -113,12 +126,28 @@ pub fn bench(criterion: &mut Criterion) {
     Workload::orders(LARGE, Style::USUAL).bench(criterion, "orders/64k", &engines);
     Workload::orders(1 << 20, Style::USUAL).bench_pieces(criterion, "pieces");
 
+    for (name, save) in resaved::WAYS {
+        Workload::resaved(Style::USUAL, save).bench(criterion, &format!("resaved/{name}"), &engines[..2]);
+    }
+    Workload::encoded(Style::FRENCH, "ISO-8859-1", WINDOWS_1252).bench(
+        criterion,
+        "resaved/iso-8859-1",
+        &engines[..2],
+    );
+    Workload::encoded(Style::JAPANESE, "Shift_JIS", SHIFT_JIS).bench(
+        criterion,
+        "resaved/shift-jis",
+        &engines[..2],
+    );
+
     let mut shape =
         |name: &str, workload: Workload| workload.bench(criterion, &format!("shapes/{name}"), &engines[..2]);
     for (name, style) in Style::UNUSUAL {
         shape(name, Workload::orders(LARGE, style));
     }
     shape("error-at-end", Workload::orders_with_last_error());
+    let spoiled = Workload::resaved(Style::USUAL, resaved::spoiled);
+    shape("error-in-each-hundred", Workload { error: Some("cvc-maxInclusive-valid"), ..spoiled });
     shape("base64-unbroken", shapes::base64(""));
     shape("base64-lines", shapes::base64("\n"));
     for members in [2, 5, 10, 20, 50] {

@@ -6,6 +6,7 @@ mod engines;
 mod intrinsics;
 mod loading;
 mod orders;
+mod resaved;
 mod scaling;
 mod shapes;
 

@@ -9,6 +9,8 @@ const ENGLISH: &str =
 const RUSSIAN: &str =
     "зелёный чай чугунный чайник фарфоровая чашка большой малый стальной садовый шланг лампа";
 const CHINESE: &str = "绿茶 铸铁茶壶 陶瓷茶杯 大号 小号 不锈钢水壶 花园软管 办公台灯 礼品包装";
+const FRENCH: &str = "thé vert théière en fonte tasse grande petite acier bouilloire tuyau lampe de bureau";
+const JAPANESE: &str = "緑茶 鉄瓶 磁器のカップ 大 小 やかん 散水ホース 卓上ランプ 贈答用";
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -19,6 +21,8 @@ pub struct Style {
 
 impl Style {
     pub const USUAL: Self = Self { line_end: "\n", indent: "  ", words: ENGLISH };
+    pub const FRENCH: Self = Self { words: FRENCH, ..Self::USUAL };
+    pub const JAPANESE: Self = Self { words: JAPANESE, ..Self::USUAL };
     pub const UNUSUAL: [(&str, Self); 4] = [
         ("no-white-space", Self { line_end: "", indent: "", ..Self::USUAL }),
         ("crlf-tabs", Self { line_end: "\r\n", indent: "\t", ..Self::USUAL }),

@@ -155,3 +155,21 @@ impl Builtin {
         }
     }
 }
+
+/// The part that a name plays in `cvc-id`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IdKind {
+    Id,
+    Idref,
+}
+
+impl IdKind {
+    #[inline]
+    pub(crate) fn of(builtin: Builtin) -> Option<Self> {
+        match builtin {
+            Builtin::Id => Some(Self::Id),
+            Builtin::Idref => Some(Self::Idref),
+            _ => None,
+        }
+    }
+}

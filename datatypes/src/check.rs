@@ -8,18 +8,11 @@ use std::ops::Range;
 use super::calendar::Flaw;
 use super::white_space::words;
 use super::{
-    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, Ordered, PatternStep, Variety,
+    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, IdKind, Ordered, PatternStep, Variety,
     WhiteSpace, binary, key, uri,
 };
 use crate::DatatypeId;
 use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
-
-/// The part that a name plays in `cvc-id`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum IdKind {
-    Id,
-    Idref,
-}
 
 /// What the last successful check found. Reuse it: each check overwrites it and keeps its memory.
 #[derive(Clone, Debug, Default)]
@@ -98,6 +91,21 @@ impl Datatypes {
     /// The verdict of [`Self::check`], without the cost of a message. False too if a limit was passed.
     pub fn is_valid(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
         self.attempt(id, text, context, out).is_ok()
+    }
+
+    /// As [`Self::is_valid`], for a text that is known to be valid and whose key alone is wanted.
+    #[inline]
+    pub fn find_key(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
+        let datatype = &self[id];
+        let is_text =
+            matches!(datatype.primitive, Builtin::AnySimpleType | Builtin::String | Builtin::AnyUri);
+        if !(is_text && matches!(datatype.variety, Variety::Atomic)) {
+            return self.is_valid(id, text, context, out);
+        }
+        out.found.key.clear();
+        key::tag(datatype.primitive, &mut out.found.key);
+        key::text(datatype.white_space.apply(text, &mut out.buffer), &mut out.found.key);
+        true
     }
 
     /// Returns how white space was processed, which for a union depends on the member that matched.
@@ -257,10 +265,9 @@ fn string(builtin: Builtin, text: &str, context: &dyn Context, found: &mut Found
     let kind = match builtin {
         _ if !is_well_formed => return Err(Reason::Lexical(None)),
         Builtin::Entity if !context.has_unparsed_entity(text) => return Err(Reason::UndeclaredEntity),
-        Builtin::Id => IdKind::Id,
-        Builtin::Idref => IdKind::Idref,
-        _ => return Ok(()),
+        _ => IdKind::of(builtin),
     };
+    let Some(kind) = kind else { return Ok(()) };
     let start = found.names.len();
     found.names.push_str(text);
     found.ids.push((kind, start..found.names.len()));

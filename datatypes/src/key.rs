@@ -9,11 +9,13 @@ use super::Builtin;
 pub(crate) const LIST: u8 = 0xFE;
 pub(crate) const END: u8 = 0xFF;
 
+#[inline]
 pub(crate) fn tag(primitive: Builtin, key: &mut Vec<u8>) {
     // The specification leaves the values of anySimpleType open; they compare as strings.
     key.push(if primitive == Builtin::AnySimpleType { Builtin::String } else { primitive } as u8);
 }
 
+#[inline]
 pub(crate) fn text(text: &str, key: &mut Vec<u8>) {
     key.extend_from_slice(text.as_bytes());
     key.push(END);

@@ -30,9 +30,9 @@ mod uri;
 mod white_space;
 mod wording;
 
-pub use builtin::Builtin;
+pub use builtin::{Builtin, IdKind};
 pub use calendar::Moment;
-pub use check::{Checked, IdKind};
+pub use check::Checked;
 pub use context::{Context, NoContext};
 pub use datatype::{Datatype, Variety};
 pub use decimal::Decimal;

@@ -8,7 +8,7 @@ use xsdjit_base::ids::IdVec;
 
 use crate::datatype::Reach;
 use crate::pattern::{Pattern, PatternLimits};
-use crate::{Builtin, Datatype, DatatypeId, Fault, Variety, WhiteSpace};
+use crate::{Builtin, Datatype, DatatypeId, Fault, IdKind, Variety, WhiteSpace};
 
 /// The deepest nesting of unions, which a check follows by recursion.
 const MAX_UNION_DEPTH: u32 = 200;
@@ -131,6 +131,17 @@ impl Datatypes {
     /// Whether a value may hold an ID or IDREF.
     pub fn has_ids(&self, id: DatatypeId) -> bool {
         self[id].reach.ids
+    }
+
+    /// What each word of a valid value is, if all are IDs or all are IDREFs.
+    #[inline]
+    pub fn id_kind(&self, id: DatatypeId) -> Option<IdKind> {
+        let atom = match self[id].variety {
+            Variety::Atomic => id,
+            Variety::List(item) => item,
+            Variety::Union(_) => return None,
+        };
+        IdKind::of(self[atom].builtin)
     }
 
     /// Whether a value may hold a QName, NOTATION or ENTITY.

@@ -27,7 +27,7 @@ impl WhiteSpace {
 
     /// The normalized `text`: a part of it, or else `buffer`.
     pub fn apply<'a>(self, text: &'a str, buffer: &'a mut String) -> &'a str {
-        let has_controls = |text: &str| text.bytes().fold(false, |found, byte| found | (byte < b' '));
+        let has_controls = |text: &str| has_below(text, b' ');
         buffer.clear();
         match self {
             Self::Preserve => return text,
@@ -35,9 +35,7 @@ impl WhiteSpace {
             Self::Replace => buffer.extend(text.chars().map(|c| if is_space_char(c) { ' ' } else { c })),
             Self::Collapse => {
                 let text = trim(text);
-                if !text.bytes().fold(false, |found, byte| found | (byte <= b' '))
-                    || !(has_controls(text) || text.contains("  "))
-                {
+                if !has_below(text, b' ' + 1) || !(has_controls(text) || text.contains("  ")) {
                     return text;
                 }
                 for word in words(text) {
@@ -49,6 +47,18 @@ impl WhiteSpace {
         }
         buffer
     }
+}
+
+/// Whether a byte is below `limit`, which is ASCII. Values are mostly too short for the compiler's own vector loop.
+#[inline(always)]
+fn has_below(text: &str, limit: u8) -> bool {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let Some(last) = text.as_bytes().last_chunk() else { return text.bytes().any(|byte| byte < limit) };
+    let test = |word: &[u8; 8]| {
+        let word = u64::from_le_bytes(*word);
+        word.wrapping_sub(ONES * u64::from(limit)) & !word & ONES << 7 != 0
+    };
+    test(last) || text.as_bytes().as_chunks().0.iter().any(test)
 }
 
 fn is_space_char(c: char) -> bool {

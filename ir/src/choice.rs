@@ -1,6 +1,6 @@
 //! The choice of an element's declaration and type: `cvc-elt.1` to `.4`, and `cvc-type.2`.
 //!
-//! [`Tables::choose_type`] is the only place that makes it. The general path and the fallback reader call it when they
+//! [`Tables::choose_type`] is the only place that makes it. The general path and `look-up-child` call it when they
 //! read a start tag, and lowering calls it to learn what a tag with no `xsi:` attributes will mean.
 
 use crate::ids::{ElementId, NameId, TypeId};

@@ -1,12 +1,12 @@
 //! Code: for each type, the decisions on how engines read it. Passes work on this form, and
 //! [expansion](crate::expand) turns it into the procedures that backends translate.
 //!
-//! Code only ever accepts. Whatever it does not cover, or a guard refuses, is handed over to the runtime,
-//! which resumes from the automaton's state. So a pass may leave a case out, but never add one.
+//! Code only ever accepts. A child that no arm takes is looked up, and a token that fails there too is handed over to
+//! the general path, which resumes from the automaton's state. So a pass may leave a case out, but never add one.
 
 use xsdjit_base::id;
 
-use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId};
+use crate::ids::{DatatypeId, IdVec, LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
 use crate::scanner::Scanner;
 use crate::tables::{Tables, ValueConstraint};
 
@@ -48,7 +48,7 @@ pub struct Code {
 /// The code for an element of one type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Entry {
-    /// `None` if every start tag needs the runtime, as when an ID is required.
+    /// `None` if every start tag needs the general path, as when an absent attribute stands for an IDREF.
     pub attributes: Option<AttributesId>,
     pub function: FunctionId,
 }
@@ -60,6 +60,8 @@ pub struct Attributes {
     /// The required ones come first.
     pub members: Vec<Member>,
     pub required: usize,
+    /// It takes the attributes that are not members. There is none if an attribute use has been left out.
+    pub wildcard: Option<WildcardId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,7 +70,7 @@ pub struct Member {
     pub check: CheckId,
 }
 
-/// `check`: reads a value that holds no ID or IDREF.
+/// `check`: reads a value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Check {
     pub datatype: DatatypeId,
@@ -86,7 +88,7 @@ pub enum Function {
     Value(CheckId),
     /// `elements`: runs a content model.
     Elements(Body),
-    /// `runtime`: has no code, because the value holds IDs or the model's counts are ambiguous.
+    /// `runtime`: has no code, because the model's counts are ambiguous or the schema has over a million arms.
     Runtime,
 }
 
@@ -96,7 +98,7 @@ pub struct Body {
     pub model: ModelId,
     /// Whether text is skipped before each tag, and not just white space.
     pub mixed: bool,
-    /// One for each of [`Tables::children`](crate::tables::Tables::children), in that order.
+    /// One for each of [`Tables::listed_children`], in that order.
     pub arms: IdVec<ArmId, Arm>,
     /// One for each state of the automaton.
     pub blocks: IdVec<StateId, Read>,
@@ -113,8 +115,8 @@ pub struct Arm {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
-    /// `open`: leaves the start tag to the runtime, as for an element with identity constraints.
-    Open,
+    /// `look-up`: leaves the child to `look-up-child`, as for an element with identity constraints.
+    LookUp,
     /// `call-type`: reads the type's attributes, pushes a frame, calls its function and reads the end tag.
     Call(TypeId),
     /// `inline`: reads the attributes, the value if there is one, and the end tag, all as one token.
@@ -134,8 +136,8 @@ pub struct Step {
 }
 
 /// How a block reads the next tag. An arm is taken only if its edge's counters or bit allow it, and an end
-/// tag returns only if the content is complete. Arms that `open`, and wildcards, need no mention: no
-/// other name matches them.
+/// tag returns only if the content is complete. The children that are looked up need no mention:
+/// no other name matches them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Read {
     /// `read-tag`: reads any tag, and tries each arm of each edge in turn.
@@ -148,6 +150,8 @@ pub enum Read {
     OneOrClose(Step),
     /// `read-tag-few`: compares a few names, of which none begins another, or expects the end tag.
     Few(Vec<Step>),
+    /// `read-wildcard`: moves past the children that need no check, where only this wildcard can match, again and again.
+    Wildcard(WildcardId),
     /// `dispatch`: looks the name up in a hash table that all blocks of the function share.
     Dispatch,
 }
@@ -160,11 +164,11 @@ impl Attributes {
 }
 
 impl Action {
-    /// Whether an engine reads the child's start tag.
+    /// Whether the arm has operations of its own.
     pub fn has_code(self) -> bool {
         match self {
             Self::Call(_) | Self::Inline { .. } => true,
-            Self::Open => false,
+            Self::LookUp => false,
         }
     }
 
@@ -172,7 +176,7 @@ impl Action {
     pub fn callee(self) -> Option<TypeId> {
         match self {
             Self::Call(type_id) => Some(type_id),
-            Self::Open | Self::Inline { .. } => None,
+            Self::LookUp | Self::Inline { .. } => None,
         }
     }
 }
@@ -187,7 +191,7 @@ impl Function {
 }
 
 impl Body {
-    /// How many children an engine reads.
+    /// How many arms have operations of their own.
     pub fn coded_arms(&self) -> usize {
         self.arms.values().iter().filter(|arm| arm.action.has_code()).count()
     }
@@ -198,7 +202,7 @@ impl Read {
     pub fn is_shared(&self) -> bool {
         match self {
             Self::Tag | Self::Dispatch => true,
-            Self::Close | Self::One(_) | Self::OneOrClose(_) | Self::Few(_) => false,
+            Self::Close | Self::One(_) | Self::OneOrClose(_) | Self::Few(_) | Self::Wildcard(_) => false,
         }
     }
 
@@ -207,16 +211,16 @@ impl Read {
         match self {
             Self::One(step) | Self::OneOrClose(step) => std::slice::from_ref(step),
             Self::Few(steps) => steps,
-            Self::Tag | Self::Close | Self::Dispatch => &[],
+            Self::Tag | Self::Close | Self::Wildcard(_) | Self::Dispatch => &[],
         }
     }
 }
 
 impl Code {
-    /// The attributes that an arm reads; `None` if it leaves the tag to the runtime.
+    /// The attributes that an arm reads; `None` if its child is looked up.
     pub fn attributes_of(&self, action: Action) -> Option<AttributesId> {
         match action {
-            Action::Open => None,
+            Action::LookUp => None,
             Action::Call(type_id) => self.entries[type_id].attributes,
             Action::Inline { attributes, .. } => Some(attributes),
         }
@@ -225,7 +229,7 @@ impl Code {
     /// Whether an empty-element tag is known to be valid for an arm.
     pub fn may_be_empty(&self, tables: &Tables, action: Action) -> bool {
         match action {
-            Action::Open => false,
+            Action::LookUp => false,
             Action::Inline { may_be_empty, .. } => may_be_empty,
             Action::Call(type_id) => match &self.functions[self.entries[type_id].function] {
                 Function::Empty => true,
@@ -233,6 +237,11 @@ impl Code {
                 Function::Value(_) | Function::Runtime => false,
             },
         }
+    }
+
+    /// Whether a check's values may hold IDs or IDREFs.
+    pub fn has_ids(&self, tables: &Tables, check: CheckId) -> bool {
+        tables.datatypes.has_ids(self.checks[check].datatype)
     }
 
     /// How many of a frame's counters a function uses.

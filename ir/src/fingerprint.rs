@@ -15,7 +15,7 @@ impl Verified<Code> {
         (entries, functions, attributes).hash(&mut hasher);
         // Generated code names a check by its number, and the runtime picks the scanner.
         for Check { datatype, fixed, scanner: _ } in checks.values() {
-            (datatype, fixed.is_some()).hash(&mut hasher);
+            (datatype, fixed.is_some(), self.tables().datatypes.has_ids(*datatype)).hash(&mut hasher);
         }
         for body in functions.values().iter().filter_map(|function| function.body()) {
             let Automaton { states, required, counters, tracked, leaves: _ } =

@@ -8,12 +8,16 @@ use crate::code::{
     Action, Arm, Attributes, AttributesId, Body, Check, CheckId, Code, Entry, Function, FunctionId,
     LONGEST_NAME, MOST_ATTRIBUTES, MOST_REQUIRED, Member, Read,
 };
-use crate::ids::{DatatypeId, ElementId, IdVec, NameId, NamespaceId, TypeId};
+use crate::ids::{DatatypeId, ElementId, IdVec, ModelId, NameId, NamespaceId, TypeId};
 use crate::scanner::Scanner;
 use crate::tables::{AttributeUse, Content, Element, Tables, Type, ValueConstraint};
 
+/// The most arms in all. The content models that come after those get no code, so each of their children is looked up.
+const ALL_ARMS: usize = 1 << 20;
+
 pub fn lower(tables: &Tables) -> Code {
-    let mut lowering = Lowering { tables, code: Code::default(), checks: HashMap::new() };
+    let mut lowering =
+        Lowering { tables, code: Code::default(), checks: HashMap::new(), children: listed(tables) };
     let attributes: IdVec<TypeId, _> = tables.types.values().iter().map(|t| lowering.attributes(t)).collect();
     let mut functions = HashMap::<Content, FunctionId>::new();
     for (id, Type { content, .. }) in tables.types.iter() {
@@ -47,15 +51,24 @@ pub(crate) fn ordinary_type(tables: &Tables, id: ElementId) -> Option<TypeId> {
     governing.filter(|_| is_ordinary).map(|governing| governing.type_id)
 }
 
-/// Why content gets the function `runtime`, if it does.
-pub(crate) fn why_no_code(tables: &Tables, content: Content) -> Option<&'static str> {
-    match content {
-        Content::Empty => None,
-        Content::Simple(datatype) => tables.datatypes.has_ids(datatype).then_some("the value may hold IDs"),
-        Content::Elements { model, mixed: _ } => {
-            tables.automaton(model).tracked.then_some("the counts are ambiguous, or do not fit a frame")
+/// Why a content model has the function `runtime`.
+pub(crate) fn why_no_code(tables: &Tables, model: ModelId) -> &'static str {
+    if tables.automaton(model).tracked {
+        "the counts are ambiguous, or do not fit a frame"
+    } else {
+        "the schema has too many arms"
+    }
+}
+
+/// The children of each content model that gets code.
+fn listed(tables: &Tables) -> IdVec<ModelId, Option<Vec<Child>>> {
+    let (mut all, mut arms): (IdVec<_, _>, _) = (tables.models.ids().map(|_| None).collect(), 0);
+    for model in tables.types.values().iter().filter_map(|of| of.content.model()) {
+        if all[model].is_none() && arms < ALL_ARMS && !tables.automaton(model).tracked {
+            arms += all[model].insert(tables.listed_children(model)).len();
         }
     }
+    all
 }
 
 fn fits(tables: &Tables, name: NameId) -> bool {
@@ -66,6 +79,7 @@ struct Lowering<'a> {
     tables: &'a Tables,
     code: Code,
     checks: HashMap<(DatatypeId, Option<&'a ValueConstraint>), CheckId>,
+    children: IdVec<ModelId, Option<Vec<Child>>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -75,14 +89,14 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// Leaves out the attributes that need the runtime: a tag that has one fails its guard. That is not
-    /// enough for one that matters when it is absent.
+    /// Leaves out the attributes that do not fit: a tag that has one fails its guard. That is not enough for one that
+    /// matters when it is absent, or for an `xsi:` attribute, which `look-up-child` reads without asking the type.
     fn attributes(&mut self, of: &'a Type) -> Option<AttributesId> {
         let tables = self.tables;
-        // An attribute that only the wildcard allows is in no set. The other fields do not bear on attributes.
+        // The other fields do not bear on attributes.
         let Type {
             attributes,
-            attribute_wildcard: _,
+            attribute_wildcard,
             content: _,
             name: _,
             base: _,
@@ -94,16 +108,25 @@ impl<'a> Lowering<'a> {
         } = of;
         let required = attributes.iter().filter(|used| used.required);
         let optional = attributes.iter().filter(|used| !used.required);
-        let mut set = Attributes { members: Vec::new(), required: required.clone().count() };
+        let mut set = Attributes {
+            members: Vec::new(),
+            required: required.clone().count(),
+            wildcard: *attribute_wildcard,
+        };
         for AttributeUse { attribute, required, value } in required.chain(optional) {
             let attribute = &tables.attributes[*attribute];
-            let has_ids = tables.datatypes.has_ids(attribute.datatype);
-            let is_plain = !has_ids && tables.names.namespace(attribute.name) != NamespaceId::XSI;
-            if is_plain && fits(tables, attribute.name) && set.members.len() < MOST_ATTRIBUTES {
+            if tables.names.namespace(attribute.name) == NamespaceId::XSI
+                || (value.is_some() && tables.datatypes.has_ids(attribute.datatype))
+            {
+                return None;
+            }
+            if fits(tables, attribute.name) && set.members.len() < MOST_ATTRIBUTES {
                 let check = self.check(attribute.datatype, value.as_deref().filter(|value| value.fixed));
                 set.members.push(Member { name: attribute.name, check });
-            } else if *required || (has_ids && value.is_some()) {
+            } else if *required {
                 return None;
+            } else {
+                set.wildcard = None;
             }
         }
         (set.required <= MOST_REQUIRED).then(|| self.code.attributes.push(set))
@@ -112,22 +135,23 @@ impl<'a> Lowering<'a> {
     fn function(&mut self, content: Content, attributes: &IdVec<TypeId, Option<AttributesId>>) -> Function {
         let tables = self.tables;
         let (model, mixed) = match content {
-            _ if why_no_code(tables, content).is_some() => return Function::Runtime,
             Content::Empty => return Function::Empty,
             Content::Simple(datatype) => return Function::Value(self.check(datatype, None)),
             Content::Elements { model, mixed } => (model, mixed),
         };
+        let Some(children) = &self.children[model] else { return Function::Runtime };
         let automaton = tables.automaton(model);
         let is_callable = |&type_id: &TypeId| {
-            attributes[type_id].is_some() && why_no_code(tables, tables.types[type_id].content).is_none()
+            attributes[type_id].is_some()
+                && tables.types[type_id].content.model().is_none_or(|model| self.children[model].is_some())
         };
-        let arm = |Child { name, leaf, element }| {
+        let arm = |&Child { name, leaf, element }| {
             // A function is shared by the elements of a type, so it cannot know the value constraint of one.
             let callee = ordinary_type(tables, element).filter(|_| tables.elements[element].value.is_none());
-            let action = callee.filter(is_callable).map_or(Action::Open, Action::Call);
+            let action = callee.filter(is_callable).map_or(Action::LookUp, Action::Call);
             Arm { name, leaf, next: automaton.leaves[leaf].next, action }
         };
-        let arms = tables.children(model).into_iter().map(arm).collect();
+        let arms = children.iter().map(arm).collect();
         let blocks = automaton.states.ids().map(|_| Read::Tag).collect();
         Function::Elements(Body { model, mixed, arms, blocks })
     }

@@ -34,7 +34,7 @@ pub struct Plan {
 }
 
 /// An attribute's name as nearly every document writes it; `None` if its prefix depends on the document. Compiled code
-/// matches that spelling, and leaves a tag with any other to the interpreter.
+/// matches that spelling without asking the prefix cache.
 pub fn usual_spelling(tables: &Tables, name: NameId) -> Option<String> {
     let prefix = match tables.names.namespace(name) {
         NamespaceId::NONE => "",
@@ -74,22 +74,13 @@ impl Plan {
         let interpreted =
             bodies(code).map(|(id, _)| id).filter(|id| functions.binary_search(id).is_err()).collect();
 
-        let (mut sets, mut simple) = (HashSet::new(), HashSet::new());
-        for (id, body) in bodies(code) {
-            let is_compiled = functions.binary_search(&id).is_ok();
-            for arm in body.arms.values() {
-                if let Some(type_id) = arm.action.callee() {
-                    let function = code.entries[type_id].function;
-                    if code.functions[function].body().is_none() {
-                        simple.insert(function);
-                    }
-                }
-                sets.extend(code.attributes_of(arm.action).filter(|_| is_compiled));
-            }
-        }
-        functions.extend(simple);
+        let callees =
+            bodies(code).flat_map(|(_, body)| body.arms.values()).filter_map(|arm| arm.action.callee());
+        let callees = callees.map(|type_id| code.entries[type_id].function);
+        functions.extend(callees.filter(|&id| code.functions[id].body().is_none()).collect::<HashSet<_>>());
         functions.sort_unstable();
-        let sized = sets.into_iter().map(|set| (code.attributes[set].members.len(), set));
+        // `look-up-child` may call for any set.
+        let sized = code.attributes.iter().map(|(id, set)| (set.members.len(), id));
         let (sets, members) =
             smallest(sized.filter(|(size, _)| (1..=MEMBERS).contains(size)).collect(), ALL_MEMBERS);
 

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Weak};
 
-use xsdjit_runtime::engine::{Function, Linked};
+use xsdjit_runtime::engine::{Functions, Linked};
 use xsdjit_runtime::{Engine, Program};
 
 use crate::background::{self, Job, Left};
@@ -95,7 +95,7 @@ impl Jit {
     }
 
     #[cold]
-    fn unfinished(&self, events: bool) -> &[Option<Function>] {
+    fn unfinished(&self, events: bool) -> Functions<'_> {
         let variant = &self.variants[usize::from(events)];
         let is_new = events && !self.wants_events.load(Relaxed) && !self.wants_events.swap(true, Relaxed);
         let heat = self.linked.heat();
@@ -104,7 +104,7 @@ impl Jit {
         } else if is_new || (self.told.load(Relaxed) != heat && self.told.swap(heat, Relaxed) != heat) {
             self.ask(Left::Hot);
         }
-        variant.image().map_or(&[], image::Image::functions)
+        variant.image().map(image::Image::functions).unwrap_or_default()
     }
 }
 
@@ -125,7 +125,7 @@ unsafe impl Engine for Jit {
         &self.linked
     }
 
-    fn functions(&self, events: bool) -> &[Option<Function>] {
+    fn functions(&self, events: bool) -> Functions<'_> {
         match self.variants[usize::from(events)].whole() {
             Some(Ok(image)) => image.functions(),
             _ => self.unfinished(events),

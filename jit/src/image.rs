@@ -8,6 +8,7 @@ use std::error::Error;
 use std::fmt::Write as _;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
+use std::mem::transmute;
 use std::sync::{Mutex, PoisonError};
 
 use cranelift_jit::{
@@ -16,7 +17,7 @@ use cranelift_jit::{
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleResult, default_libcall_names};
 use xsdjit_ir::ids::Id;
 use xsdjit_ir::plan::Unit;
-use xsdjit_runtime::engine::Function;
+use xsdjit_runtime::engine::{AttributeFunction, Function, Functions};
 
 use crate::compiler::{Compiled, Compiler, callee, check_cpu};
 use crate::options::Options;
@@ -29,7 +30,9 @@ const ALIGNMENT: usize = 64;
 /// One variant of all functions.
 pub(crate) struct Image {
     /// By `FunctionId`.
-    functions: Vec<Option<Function>>,
+    content: Vec<Option<Function>>,
+    /// By `AttributesId`.
+    attributes: Vec<Option<AttributeFunction>>,
     len: usize,
     /// Only dropping uses it. The lock lets threads share the image.
     module: Mutex<Option<JITModule>>,
@@ -106,8 +109,8 @@ pub(crate) fn probe() -> Result<(), Unavailable> {
 }
 
 impl Image {
-    pub fn functions(&self) -> &[Option<Function>] {
-        &self.functions
+    pub fn functions(&self) -> Functions<'_> {
+        Functions { content: &self.content, attributes: &self.attributes }
     }
 
     pub fn len(&self) -> usize {
@@ -131,7 +134,12 @@ impl Image {
 
         let mut builder = JITBuilder::with_isa(compiler.target.clone(), default_libcall_names());
         builder.memory_provider(Box::new(OneMapping::new(len)?));
-        let mut image = Self { functions: vec![None; code.functions.len()], len, module: Mutex::new(None) };
+        let mut image = Self {
+            content: vec![None; code.functions.len()],
+            attributes: vec![None; code.attributes.len()],
+            len,
+            module: Mutex::new(None),
+        };
         let module =
             image.module.get_mut().unwrap_or_else(PoisonError::into_inner).insert(JITModule::new(builder));
 
@@ -169,10 +177,16 @@ impl Image {
         let mut perf_map = String::new();
         for (unit, id) in defined() {
             let (start, index) = (module.get_finalized_function(id), id.as_u32() as usize);
-            if let Some(Unit::Content(function)) = plan.units.get(index) {
+            match plan.units.get(index) {
                 // SAFETY: a content unit starts there, and has this signature.
-                image.functions[function.index()] =
-                    Some(unsafe { std::mem::transmute::<*const u8, Function>(start) });
+                Some(Unit::Content(function)) => unsafe {
+                    image.content[function.index()] = Some(transmute::<*const u8, Function>(start));
+                },
+                // SAFETY: likewise for an attribute unit.
+                Some(Unit::Attributes(set)) => unsafe {
+                    image.attributes[set.index()] = Some(transmute::<*const u8, AttributeFunction>(start));
+                },
+                None => {}
             }
             names
                 .get(index)

@@ -17,6 +17,11 @@ pub(crate) struct Assessment {
 impl Assessment {
     pub const SKIP: Self = Self { element: None, type_id: TypeId::ANY, flags: Frame::SKIP };
 
+    #[inline(always)]
+    pub fn is_skipped(self) -> bool {
+        self.flags & Frame::SKIP != 0
+    }
+
     /// `governing` is the result of [`Tables::choose_type`].
     #[inline(always)]
     pub fn new(tables: &Tables, governing: Option<Governing>) -> Self {

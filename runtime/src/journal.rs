@@ -51,6 +51,9 @@ impl Journal {
             self.paths.push('/');
             self.paths.push_str(place.stack.name(place.window, depth));
         }
+        if let Some(child) = place.child {
+            self.paths.extend(["/", child]);
+        }
         if let Some(attribute) = place.attribute {
             self.paths.push('@');
             self.paths.push_str(attribute);
@@ -63,6 +66,18 @@ impl Journal {
             path = last.path.clone();
         }
         self.entries.push(Stored { table, position, ends: (self.keys.len(), self.texts.len()), path });
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.entries.truncate(len);
+        let (ends, path) = self.entries.last().map_or(((0, 0), 0), |last| (last.ends, last.path.end));
+        self.keys.truncate(ends.0);
+        self.texts.truncate(ends.1);
+        self.paths.truncate(path);
     }
 
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {

@@ -11,6 +11,7 @@ mod diagnostic;
 mod namespaces;
 mod options;
 mod pool;
+mod prefix;
 pub mod scan;
 mod stack;
 mod stats;
@@ -30,9 +31,8 @@ mod place;
 mod report;
 mod state;
 
-// The three readers of tokens.
+// The two readers of tokens.
 pub mod engine;
-mod fallback;
 mod general;
 
 // What runs them.

@@ -7,43 +7,10 @@
 use xsdjit_ir::ids::NamespaceId;
 
 use xsdjit_xml::Bindings;
+use xsdjit_xml::simd::Vector;
 
-/// How a document now spells one namespace, for elements or for attributes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(C, align(16))]
-pub struct CachedPrefix {
-    /// The prefix and its colon, or nothing for the default namespace; zero-padded, little-endian.
-    pub bytes: u128,
-    /// Ones in the bytes that count.
-    pub mask: u128,
-    pub len: usize,
-}
-
-impl CachedPrefix {
-    /// UTF-8 never has these bytes, so it matches nothing. Only the entry for an empty prefix has no length.
-    pub(crate) const VACANT: Self = Self { bytes: u128::MAX, mask: u128::MAX, len: 16 };
-    const UNPREFIXED: Self = Self { bytes: 0, mask: 0, len: 0 };
-
-    /// The index of a namespace's entry. Attributes have their own, as they never take the default.
-    #[inline]
-    pub fn index(namespace: NamespaceId, is_attribute: bool) -> usize {
-        2 * namespace.0 as usize + usize::from(is_attribute)
-    }
-
-    /// `None` if the prefix is too long.
-    #[inline]
-    fn new(prefix: &str) -> Option<Self> {
-        match prefix.len() {
-            0 => Some(Self::UNPREFIXED),
-            1..16 => Some(Self {
-                bytes: prefix.bytes().rfold(u128::from(b':'), |bytes, byte| bytes << 8 | u128::from(byte)),
-                mask: u128::MAX >> (120 - 8 * prefix.len()),
-                len: prefix.len() + 1,
-            }),
-            _ => None,
-        }
-    }
-}
+use crate::cursor::QName;
+use crate::prefix::CachedPrefix;
 
 pub(crate) struct Namespaces {
     pub bindings: Bindings,
@@ -52,8 +19,8 @@ pub(crate) struct Namespaces {
     filled: Vec<usize>,
     /// For each open element that declares namespaces, the number of bindings before it.
     marks: Vec<usize>,
-    /// The root's bindings were restored with their cache entries, and its tag is not committed yet.
-    is_restored: bool,
+    /// A cache in which no element's name matches. It is made on first use.
+    vacant: Vec<CachedPrefix>,
 }
 
 /// The bindings and cached prefixes inside a root element.
@@ -76,7 +43,7 @@ impl Namespaces {
             prefixes,
             filled: Vec::new(),
             marks: Vec::new(),
-            is_restored: false,
+            vacant: Vec::new(),
         };
         namespaces.reset();
         namespaces
@@ -86,7 +53,6 @@ impl Namespaces {
     pub fn reset(&mut self) {
         self.bindings.clear();
         self.marks.clear();
-        self.is_restored = false;
         if self.filled.len() == 1 && self.prefixes[CachedPrefix::index(NamespaceId::NONE, false)].len == 0 {
             return;
         }
@@ -96,9 +62,15 @@ impl Namespaces {
         self.fill(CachedPrefix::index(NamespaceId::NONE, false), CachedPrefix::UNPREFIXED);
     }
 
+    /// The prefix cache, which never moves; or else one that matches only attributes with no prefix.
     #[inline]
-    pub fn prefixes(&self) -> &[CachedPrefix] {
-        &self.prefixes
+    pub fn cache(&mut self, is_vacant: bool) -> *const CachedPrefix {
+        if !is_vacant {
+            return self.prefixes.as_ptr();
+        }
+        self.vacant.resize(self.prefixes.len(), CachedPrefix::VACANT);
+        self.vacant[CachedPrefix::index(NamespaceId::NONE, true)] = CachedPrefix::UNPREFIXED;
+        self.vacant.as_ptr()
     }
 
     /// The namespace of an element's prefix, which is bound.
@@ -118,15 +90,14 @@ impl Namespaces {
         self.marks.get(self.marks.len() - elements).copied().unwrap_or(self.bindings.len())
     }
 
-    /// Copies the bindings and cached prefixes. Returns whether all of them come from the root's start tag.
-    pub fn save(&self, snapshot: &mut Snapshot) -> bool {
+    /// Copies the bindings and cached prefixes, which all come from the root's start tag.
+    pub fn save(&self, snapshot: &mut Snapshot) {
         snapshot.bindings.copy_from(&self.bindings);
         snapshot.prefixes.clear();
         snapshot.prefixes.extend(self.filled.iter().map(|&index| (index, self.prefixes[index])));
-        self.marks == [0]
     }
 
-    /// Installs the saved bindings for a root that is being read. The caller must reset if it does not commit that tag.
+    /// Puts the saved bindings into force, for a root that is being opened.
     #[inline]
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.bindings.copy_from(&snapshot.bindings);
@@ -135,15 +106,12 @@ impl Namespaces {
             self.prefixes[index] = prefix;
             self.filled.push(index);
         }
-        self.is_restored = true;
+        self.marks.push(0);
     }
 
     /// Puts the bindings from `mark` on into force, for the element that is being opened.
     pub fn enter(&mut self, mark: usize) {
         self.marks.push(mark);
-        if std::mem::take(&mut self.is_restored) {
-            return;
-        }
         for index in mark..self.bindings.len() {
             let binding = self.bindings.get(index);
             if let Some(spelling) = CachedPrefix::new(binding.prefix) {
@@ -170,9 +138,16 @@ impl Namespaces {
         }
     }
 
-    /// Notes that the document has just used this prefix for this namespace, so that it is expected next.
-    #[inline]
-    pub fn adopt(&mut self, prefix: &str, namespace: NamespaceId, is_attribute: bool) {
+    /// Tells engines to expect the prefix that this name has just used for its namespace.
+    #[inline(always)]
+    pub fn expect<V: Vector>(&mut self, name: QName<'_, V>, namespace: NamespaceId, is_attribute: bool) {
+        let cached = self.prefixes.get(CachedPrefix::index(namespace, is_attribute));
+        if cached.is_some_and(|cached| name.start.eat_prefix(cached) != Some(name.local)) {
+            self.adopt(name.prefix(), namespace, is_attribute);
+        }
+    }
+
+    fn adopt(&mut self, prefix: &str, namespace: NamespaceId, is_attribute: bool) {
         if is_changeable(namespace)
             && !(is_attribute && prefix.is_empty())
             && let Some(spelling) = CachedPrefix::new(prefix)

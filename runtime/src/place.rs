@@ -11,6 +11,8 @@ pub(crate) struct Place<'a> {
     pub stack: &'a Stack,
     pub window: &'a Window,
     pub offset: u64,
+    /// The name of the child that it is in, if that has no frame.
+    pub child: Option<&'a str>,
     pub attribute: Option<&'a str>,
     /// For what a worker found: its path below the top element, as `/a/b@c`, and its position.
     pub replayed: Option<(&'a str, Position)>,
@@ -19,7 +21,7 @@ pub(crate) struct Place<'a> {
 impl<'a> Place<'a> {
     #[inline]
     pub fn new(stack: &'a Stack, window: &'a Window, offset: u64) -> Self {
-        Self { stack, window, offset, attribute: None, replayed: None }
+        Self { stack, window, offset, child: None, attribute: None, replayed: None }
     }
 
     pub fn position(&self) -> Position {
@@ -27,10 +29,16 @@ impl<'a> Place<'a> {
     }
 
     pub fn write_path(&self, out: &mut String) {
-        let below = self.replayed.map_or("", |(path, _)| path);
-        let (below, attribute) =
-            below.split_once('@').map_or((below, self.attribute), |(path, name)| (path, Some(name)));
-        self.stack.write_path(self.window, below, out);
+        let mut attribute = self.attribute;
+        match self.replayed {
+            None => self.stack.write_path(self.window, self.child.into_iter(), out),
+            Some((path, _)) => {
+                let (below, name) =
+                    path.split_once('@').map_or((path, None), |(below, name)| (below, Some(name)));
+                attribute = name;
+                self.stack.write_path(self.window, below.split('/').skip(1), out);
+            }
+        }
         if let Some(attribute) = attribute {
             out.push_str("/@");
             out.push_str(attribute);

@@ -19,6 +19,12 @@ impl<T: Default> Pool<T> {
         &mut self.items[self.live - 1]
     }
 
+    /// Brings back items as they were popped.
+    #[inline]
+    pub fn restore(&mut self, len: usize) {
+        self.live = len.min(self.items.len());
+    }
+
     #[inline]
     pub fn truncate(&mut self, len: usize) {
         self.live = self.live.min(len);

@@ -15,12 +15,13 @@ use xsdjit_ir::ids::{
 use xsdjit_ir::scanner::choose;
 use xsdjit_ir::tables::{AttributeUse, Process, Tables};
 use xsdjit_ir::verify::Verified;
-use xsdjit_xml::simd::Isa;
+use xsdjit_xml::simd::{Isa, Vector};
 use xsdjit_xml::{Bindings, split_name};
 
-use crate::cursor::Scan;
+use crate::cursor::QName;
 use crate::dictionary::Dictionary;
 use crate::routes::Routes;
+use crate::scan::Scan;
 
 /// What all sessions of one schema share.
 pub struct Program {
@@ -64,14 +65,20 @@ pub(crate) enum Allowed<'a> {
 }
 
 pub(crate) struct ModelIndex {
-    /// By name, then by leaf.
-    pub children: Vec<Child>,
+    /// The listed children, by name and then by leaf.
+    listed: Vec<Child>,
+    /// The leaves whose substitution groups are not listed, by head.
+    heads: Vec<(ElementId, LeafId)>,
+    /// All children in that order, for messages.
+    all: OnceLock<Vec<Child>>,
     pub wildcards: Vec<(LeafId, WildcardId)>,
 }
 
 pub(crate) struct AttributeIndex {
     /// Each use's name and index, by name.
     uses: Vec<(NameId, usize)>,
+    /// The indices of the uses that have a default or fixed value.
+    pub defaults: Vec<usize>,
     pub required: usize,
     pub has_id: bool,
     /// Whether an absent attribute can stand for an IDREF.
@@ -118,6 +125,23 @@ impl Program {
         Name { namespace, id: if is_known { self.tables().names.find(namespace, local) } else { None } }
     }
 
+    /// A name of the window in the schema's terms, if it is well-formed and its prefix is bound.
+    #[inline(always)]
+    pub(crate) fn resolve<V: Vector>(
+        &self,
+        bindings: &Bindings,
+        name: QName<'_, V>,
+        is_attribute: bool,
+    ) -> Option<Name> {
+        let namespace = if is_attribute && !name.has_prefix() {
+            NamespaceId::NONE
+        } else {
+            bindings.namespace(name.prefix())?
+        };
+        let id = self.dictionary().name(namespace, name.local, name.end);
+        (id.is_some() || name.is_well_formed()).then_some(Name { namespace, id })
+    }
+
     #[inline]
     pub(crate) fn dictionary(&self) -> &Dictionary {
         self.dictionary.get_or_init(|| Dictionary::new(&self.tables().names))
@@ -148,28 +172,55 @@ impl Program {
     #[inline]
     pub(crate) fn model_index(&self, model: ModelId) -> &ModelIndex {
         self.models[model].get_or_init(|| {
-            let mut children = self.tables().children(model);
-            children.sort_by_key(|child| child.name);
-            let leaves = self.tables().automaton(model).leaves.iter();
-            let wildcards = leaves.filter_map(|(id, leaf)| match leaf.term {
-                LeafTerm::Wildcard(wildcard) => Some((id, wildcard)),
-                LeafTerm::Element(_) => None,
-            });
-            ModelIndex { children, wildcards: wildcards.collect() }
+            let (tables, mut heads, mut wildcards) = (self.tables(), Vec::new(), Vec::new());
+            for (id, leaf) in tables.automaton(model).leaves.iter() {
+                match leaf.term {
+                    LeafTerm::Wildcard(wildcard) => wildcards.push((id, wildcard)),
+                    LeafTerm::Element(head) => {
+                        heads.extend(tables.has_large_group(head).then_some((head, id)))
+                    }
+                }
+            }
+            heads.sort_unstable();
+            ModelIndex {
+                listed: by_name(tables.listed_children(model)),
+                heads,
+                all: OnceLock::new(),
+                wildcards,
+            }
         })
+    }
+
+    /// A model's children, by name and then by leaf.
+    pub(crate) fn children(&self, model: ModelId) -> &[Child] {
+        self.model_index(model).all.get_or_init(|| by_name(self.tables().children(model)))
     }
 
     /// The leaves of a model that match `name`, wherever they stand; declarations first.
     #[inline]
     pub(crate) fn matches(&self, model: ModelId, name: Name) -> impl Iterator<Item = (LeafId, Matched)> {
-        let ModelIndex { children, wildcards } = self.model_index(model);
-        let first = name.id.map_or(children.len(), |id| children.partition_point(|child| child.name < id));
-        let declared = children[first..].iter().take_while(move |child| Some(child.name) == name.id);
+        let (tables, ModelIndex { listed, heads, wildcards, all: _ }) =
+            (self.tables(), self.model_index(model));
+        let first = name.id.map_or(listed.len(), |id| listed.partition_point(|child| child.name < id));
+        let declared = listed[first..].iter().take_while(move |child| Some(child.name) == name.id);
+        let member = if heads.is_empty() { None } else { self.global_element(name) };
+        let substituting = member.into_iter().flat_map(move |member| {
+            let chain =
+                std::iter::successors(tables.elements[member].head, |&head| tables.elements[head].head);
+            let leaves = chain.flat_map(move |head| {
+                heads[heads.partition_point(|leaf| leaf.0 < head)..]
+                    .iter()
+                    .take_while(move |leaf| leaf.0 == head)
+            });
+            leaves
+                .filter(move |(head, _)| tables.substitutes(member, *head))
+                .map(move |&(_, leaf)| (leaf, Matched::Element(member)))
+        });
         let wild = wildcards.iter().filter_map(move |&(leaf, wildcard)| {
-            let wildcard = &self.tables().wildcards[wildcard];
+            let wildcard = &tables.wildcards[wildcard];
             wildcard.allows(name.namespace).then_some((leaf, Matched::Wildcard(wildcard.process)))
         });
-        declared.map(|child| (child.leaf, Matched::Element(child.element))).chain(wild)
+        declared.map(|child| (child.leaf, Matched::Element(child.element))).chain(substituting).chain(wild)
     }
 
     /// Every way on from a state with a child of this name. Unless the model is tracked, the first is right.
@@ -196,27 +247,10 @@ impl Program {
         counters: &[u64],
         name: Name,
     ) -> Option<Move<'_>> {
-        let (automaton, ModelIndex { children, wildcards }) =
-            (self.tables().automaton(model), self.model_index(model));
-        let edge_to = |leaf: LeafId| automaton.open_edges(state, leaf, counters).next();
-        if let Some(id) = name.id {
-            let first = children.partition_point(|child| child.name < id);
-            for &Child { leaf, element, .. } in children[first..].iter().take_while(|child| child.name == id)
-            {
-                if let Some(edge) = edge_to(leaf) {
-                    return Some(Move { edge, leaf, matched: Matched::Element(element) });
-                }
-            }
-        }
-        for &(leaf, wildcard) in wildcards {
-            let wildcard = &self.tables().wildcards[wildcard];
-            if wildcard.allows(name.namespace)
-                && let Some(edge) = edge_to(leaf)
-            {
-                return Some(Move { edge, leaf, matched: Matched::Wildcard(wildcard.process) });
-            }
-        }
-        None
+        let automaton = self.tables().automaton(model);
+        self.matches(model, name).find_map(|(leaf, matched)| {
+            Some(Move { edge: automaton.open_edges(state, leaf, counters).next()?, leaf, matched })
+        })
     }
 
     #[inline]
@@ -229,6 +263,7 @@ impl Program {
             let has_ids = |used: &AttributeUse| datatypes.has_ids(attributes[used.attribute].datatype);
             AttributeIndex {
                 uses,
+                defaults: (0..all.len()).filter(|&index| all[index].value.is_some()).collect(),
                 required: all.iter().filter(|used| used.required).count(),
                 has_id: all.iter().any(|used| datatypes.is_id(attributes[used.attribute].datatype)),
                 has_default_ids: all.iter().any(|used| used.value.is_some() && has_ids(used)),
@@ -257,6 +292,11 @@ impl Program {
             Some(Process::Strict) => global().map_or(Allowed::Undeclared, Allowed::Global),
         }
     }
+}
+
+fn by_name(mut children: Vec<Child>) -> Vec<Child> {
+    children.sort_by_key(|child| child.name);
+    children
 }
 
 /// Whether the value of an `xsi:nil` says that the element is nil. The attribute's own check sees to other values.

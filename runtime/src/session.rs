@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use crate::cursor::LONGEST_QNAME;
 use crate::diagnostic::{Diagnostic, Stop};
-use crate::driver;
-use crate::engine::Engine;
+use crate::driver::{self, Stopped};
+use crate::engine::{Caches, Engine};
 use crate::events::{Handler, Shared};
-use crate::fallback::Caches;
 use crate::general;
 use crate::options::Options;
 use crate::program::Program;
+use crate::stack::Frame;
 use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
 use xsdjit_xml::{Reader, Window};
@@ -33,6 +33,8 @@ pub struct Session {
     pub(crate) reader: Reader,
     pub(crate) state: State,
     caches: Caches,
+    /// While a value waits in the window for its end, how many of its bytes are known to hold no `<`.
+    awaited: Option<usize>,
     pub(crate) stats: Stats,
 }
 
@@ -54,6 +56,7 @@ impl Session {
             reader: Reader::new(options.xml.clone(), program.isa()),
             state: State::new(&program, &options),
             caches: Caches::new(options.window),
+            awaited: None,
             stats: Stats::default(),
             options,
             program,
@@ -66,6 +69,8 @@ impl Session {
         self.window.reset();
         self.reader.reset();
         self.state.reset();
+        self.caches.reset();
+        self.awaited = None;
         self.stats = Stats::default();
     }
 
@@ -109,9 +114,19 @@ impl Session {
                 self.state.stack.save_names(&self.window);
                 piece = &piece[self.window.fill(piece, last)..];
             }
-            let exit = self.run_engine(handler);
-            if self.state.report.stop.is_some() || self.is_paused() {
-                break;
+            let mut exit = Some(Exit::Value);
+            if self.awaited.is_none() || !self.waits_for_value() {
+                exit = self.run_engine(handler);
+                if self.state.report.stop.is_some() || self.is_paused() {
+                    break;
+                }
+            }
+            if exit == Some(Exit::Value) && self.waits_for_value() {
+                needs_input = true;
+                if piece.is_empty() && !last {
+                    break;
+                }
+                continue;
             }
             needs_input = exit.is_some() && !piece.is_empty() && self.may_be_cut();
             if needs_input {
@@ -157,12 +172,13 @@ impl Session {
         if !reader.at_boundary() || window.text().len() > self.longest_window {
             return None;
         }
-        let (at, exit) = driver::run(
+        let Stopped { at, exit, engine_bytes } = driver::run(
             &Input { program, options, window, dtd: reader.dtd(), handler },
             state,
             caches,
             engine,
         );
+        self.stats.engine_bytes += engine_bytes as u64;
         self.stats.fast_bytes += (at - window.cursor()) as u64;
         if self.counts_bytes {
             engine.has_read(at - window.cursor());
@@ -172,6 +188,20 @@ impl Session {
             reader.root_started();
         }
         Some(exit)
+    }
+
+    /// Whether the top element's value is to stay in the window until its end has come, so that an engine can check it
+    /// in place. A long one stays only if the general path would have to hold it too.
+    fn waits_for_value(&mut self) -> bool {
+        let rest = &self.window.text().as_bytes()[self.window.cursor()..];
+        let waits = !self.window.is_complete()
+            && !self.state.stack.top().has(Frame::HAS_TEXT)
+            && memchr::memchr(b'<', &rest[self.awaited.unwrap_or(0)..]).is_none()
+            && (rest.len() <= self.options.window / 2
+                || (rest.len() <= self.longest_window / 2
+                    && self.state.holds_whole_value(self.program.tables())));
+        self.awaited = waits.then_some(rest.len());
+        waits
     }
 
     /// Whether the engine may have stopped only because the window ends inside the token.

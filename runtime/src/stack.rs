@@ -1,5 +1,7 @@
 //! The stack of open elements. Compiled code reads and writes frames in place.
 
+use std::cell::RefCell;
+
 use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::{ElementId, StateId, TypeId};
 
@@ -78,6 +80,17 @@ pub(crate) struct Stack {
     /// The names of the frames up to `saved`, which the window no longer holds.
     names: String,
     saved: usize,
+    path: RefCell<Path>,
+}
+
+/// The last path that was written. Each reference that waits for its ID or key keeps its path, and most of that is the
+/// same as for the one before.
+#[derive(Default)]
+struct Path {
+    text: String,
+    /// For each element, its frame's `name` and where the text ends after it. That address tells the start tags of one
+    /// window apart, so the steps are dropped whenever names are saved or a saved one goes.
+    steps: Vec<(usize, usize)>,
 }
 
 /// The fewest and the most spare frames that an engine gets. That bounds the machine stack which compiled code takes.
@@ -88,13 +101,20 @@ const PATH_END: usize = 32;
 
 impl Stack {
     pub fn new() -> Self {
-        Self { frames: vec![Frame::default(); 4 * FEWEST_SPARE], depth: 0, names: String::new(), saved: 0 }
+        Self {
+            frames: vec![Frame::default(); 4 * FEWEST_SPARE],
+            depth: 0,
+            names: String::new(),
+            saved: 0,
+            path: RefCell::default(),
+        }
     }
 
     #[inline]
     pub fn reset(&mut self) {
         self.frames[..=self.depth].iter_mut().for_each(|frame| frame.flags = 0);
         self.names.clear();
+        self.path.get_mut().steps.clear();
         (self.depth, self.saved) = (0, 0);
     }
 
@@ -119,7 +139,7 @@ impl Stack {
         &mut self.frames[self.depth]
     }
 
-    /// Opens an element at the start of its content, and returns its frame.
+    /// Opens an element at the start of its content, and returns its frame. There must be [room](Self::reserve).
     #[inline(always)]
     pub fn push(&mut self, window: &Window, name: &str, type_id: TypeId, flags: u16) -> &mut Frame {
         let mut address = name.as_ptr().addr();
@@ -129,7 +149,6 @@ impl Stack {
             (address, self.saved) = (self.names.len(), self.depth + 1);
             self.names.push_str(name);
         }
-        self.reserve();
         self.depth += 1;
         let frame = &mut self.frames[self.depth];
         frame.start(type_id, address, name.len(), 0);
@@ -144,36 +163,45 @@ impl Stack {
         if self.saved == self.depth {
             self.names.truncate(frame.name);
             self.saved -= 1;
+            self.path.get_mut().steps.truncate(self.saved);
         }
         self.depth -= 1;
     }
 
+    /// Makes room for a few more frames, which may move them all.
     #[inline]
-    fn reserve(&mut self) {
+    pub fn reserve(&mut self) {
         if self.frames.len() <= self.depth + FEWEST_SPARE {
             std::hint::cold_path();
             self.frames.resize(2 * (self.depth + FEWEST_SPARE), Frame::default());
         }
     }
 
-    /// Lends an engine the frames: the top one's parent, the top one, and at most `room` spare ones.
+    /// Lends an engine the frames, with at most `room` spare ones. Returns the last. They stay where they are until the
+    /// next [`Self::reserve`].
     #[inline]
-    pub fn lend(&mut self, room: usize) -> &mut [Frame] {
+    pub fn lend(&mut self, room: usize) -> *mut Frame {
         self.reserve();
         let last = (self.depth + room.min(MOST_SPARE)).min(self.frames.len() - 1);
         xsdjit_xml::tight::fit(&mut self.frames, last + 1);
-        &mut self.frames[self.depth - 1..=last]
+        self.frames.as_mut_ptr().wrapping_add(last)
     }
 
-    /// Takes note of the frames that an engine left open.
-    #[inline]
-    pub fn grow(&mut self, pushed: usize) {
-        self.depth += pushed;
+    #[inline(always)]
+    pub fn top_pointer(&mut self) -> *mut Frame {
+        self.frames.as_mut_ptr().wrapping_add(self.depth)
+    }
+
+    /// Takes note of the frames that an engine has pushed and popped.
+    #[inline(always)]
+    pub fn set_top(&mut self, top: *const Frame) {
+        self.depth = (top.addr() - self.frames.as_ptr().addr()) / size_of::<Frame>();
     }
 
     /// Copies the names of the open elements out of the window, which is about to move.
     #[inline]
     pub fn save_names(&mut self, window: &Window) {
+        self.path.get_mut().steps.clear();
         while self.saved < self.depth {
             self.saved += 1;
             let frame = &mut self.frames[self.saved];
@@ -200,11 +228,35 @@ impl Stack {
         }
     }
 
-    /// Appends the names of the open elements and then those in the path `below`, less the middle of a very long list.
-    pub fn write_path(&self, window: &Window, below: &str, out: &mut String) {
-        let len = self.depth + below.bytes().filter(|&byte| byte == b'/').count();
-        let (head, tail) = if len > 2 * PATH_END { (PATH_END, len - PATH_END) } else { (len, len) };
-        let mut further = (self.depth..).zip(below.split('/'));
+    /// Appends the names of the open elements and then those in `below`, less the middle of a very long list.
+    pub fn write_path<'a>(
+        &self,
+        window: &Window,
+        below: impl Iterator<Item = &'a str> + Clone,
+        out: &mut String,
+    ) {
+        let len = self.depth + below.clone().count();
+        if len <= 2 * PATH_END {
+            let Path { text, steps } = &mut *self.path.borrow_mut();
+            let kept = steps
+                .iter()
+                .zip(&self.frames[1..=self.depth])
+                .rposition(|(step, frame)| step.0 == frame.name);
+            steps.truncate(kept.map_or(0, |last| last + 1));
+            text.truncate(steps.last().map_or(0, |step| step.1));
+            for depth in steps.len() + 1..=self.depth {
+                text.push('/');
+                text.push_str(self.name(window, depth));
+                steps.push((self.frames[depth].name, text.len()));
+            }
+            out.push_str(text);
+            return below.for_each(|name| {
+                out.push('/');
+                out.push_str(name);
+            });
+        }
+        let (head, tail) = (PATH_END, len - PATH_END);
+        let mut further = (self.depth + 1..).zip(below);
         for depth in (1..=head).chain(tail + 1..=len) {
             out.push_str(if depth == tail + 1 { "/.../" } else { "/" });
             out.push_str(match depth <= self.depth {

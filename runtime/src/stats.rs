@@ -6,6 +6,8 @@ pub struct Stats {
     pub bytes: u64,
     /// Those that the general path did not read.
     pub fast_bytes: u64,
+    /// Those of the fast bytes that the operations of the IR consumed.
+    pub engine_bytes: u64,
     /// Those that other threads read ahead, under a guess that held.
     pub parallel_bytes: u64,
     /// How often the engine gave a token up, in the order of [`Exit::ALL`].
@@ -16,6 +18,7 @@ impl Stats {
     /// Counts in the work of another thread.
     pub(crate) fn add(&mut self, other: &Self) {
         self.fast_bytes += other.fast_bytes;
+        self.engine_bytes += other.engine_bytes;
         self.exits.iter_mut().zip(other.exits).for_each(|(own, other)| *own += other);
     }
 }

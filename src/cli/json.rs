@@ -59,6 +59,7 @@ pub(super) struct Figures<'a> {
     engine: &'static str,
     bytes: u64,
     fast_bytes: u64,
+    engine_bytes: u64,
     parallel_bytes: u64,
     exits: BTreeMap<&'a str, u64>,
 }
@@ -70,6 +71,7 @@ impl<'a> Figures<'a> {
             engine: engine.name(),
             bytes: stats.bytes(),
             fast_bytes: stats.fast_bytes(),
+            engine_bytes: stats.engine_bytes(),
             parallel_bytes: stats.parallel_bytes(),
             exits,
         }

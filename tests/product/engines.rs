@@ -102,6 +102,11 @@ fn ids_and_keys() {
 }
 
 #[test]
+fn children_that_are_looked_up() {
+    examine_files("open", 3000);
+}
+
+#[test]
 fn wide_deep_and_long() {
     let (schema, documents) = wide::subject(&mut seeded());
     examine(Source::Memory { location: "wide.xsd".to_owned(), bytes: schema.into_bytes() }, &documents, 1000);

@@ -28,4 +28,5 @@ mod recovery;
 mod registry;
 mod released;
 mod schema_sets;
+mod shares;
 mod streams;

@@ -90,6 +90,15 @@ impl Dtd {
         self.affects_tags
     }
 
+    /// Whether `text` may hold a start tag that is not as it is written. With many lists it says yes without looking.
+    pub fn may_change_tags_in(&self, text: &str) -> bool {
+        const SEARCHED: usize = 8;
+        let mut names = self.lists.iter().filter(|(_, list)| list.affects_tags).map(|(name, _)| name);
+        self.lists.len() > SEARCHED
+            || names
+                .any(|name| memchr::memmem::find(text.as_bytes(), format!("<{name}").as_bytes()).is_some())
+    }
+
     /// Whether a start tag with these attributes, as names and values normalized as CDATA, stays as it is.
     pub fn keeps<'a>(&self, raw_name: &str, attributes: impl Iterator<Item = (&'a str, &'a str)>) -> bool {
         let Some(list) = self.attribute_list(raw_name) else { return true };

@@ -10,7 +10,7 @@ use super::{Emitter, initial};
 impl Emitter<'_> {
     /// Without `has_code`, every attribute is left to the interpreter.
     pub(super) fn attributes(&mut self, id: AttributesId, procedure: &AttributeProcedure, has_code: bool) {
-        let AttributeProcedure { members, required } = procedure;
+        let AttributeProcedure { members, required, wildcard: _ } = procedure;
         let name = &self.names[&Unit::Attributes(id)];
         self.out.lines(format!(
             "#[inline(never)]
@@ -19,10 +19,19 @@ impl Emitter<'_> {
                 loop {{
                     match m.attribute_initial() {{"
         ));
+        let tables = self.code.tables();
         for (bit, member) in members.iter().enumerate().filter(|_| has_code) {
-            let Some(spelling) = usual_spelling(self.code.tables(), member.name) else { continue };
-            let (initial, ops) = (initial(&spelling), self.statements(&member.ops, &IdVec::default()));
-            self.out.lines(format!("{initial} if m.open_attribute({spelling:?}, {bit}) => {{\n{ops}}}"));
+            let test = match usual_spelling(tables, member.name) {
+                Some(spelling) => format!("{} if m.open_attribute({spelling:?}, {bit})", initial(&spelling)),
+                None => {
+                    let (namespace, local) = (
+                        self.namespace(tables.names.namespace(member.name)),
+                        tables.names.local(member.name),
+                    );
+                    format!("_ if m.open_prefixed_attribute({namespace}, {local:?}, {bit})")
+                }
+            };
+            self.out.lines(format!("{test} => {{\n{}}}", self.statements(&member.ops, &IdVec::default())));
         }
         self.out.lines(format!(
             "_ => return m.finish_attributes({id:?}, {required:#x}),

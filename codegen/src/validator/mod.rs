@@ -1,7 +1,7 @@
 //! The validator: a function for each procedure of the plan, as the JIT has.
 //!
 //! They are safe Rust over the runtime's machine, which has a method for each operation. The tables come along as
-//! bytes, for the general path and the fallback reader.
+//! bytes, for the general path and the intrinsics.
 
 mod attributes;
 mod operations;

@@ -44,6 +44,7 @@ impl Emitter<'_> {
             Op::HasRoom => "m.has_room()".to_owned(),
             Op::ElementValue { check } => format!("m.element_value({check:?})"),
             Op::AttributeValue { check } => format!("m.attribute_value({check:?})"),
+            Op::NoteIds { check } => format!("m.note_ids({check:?})"),
             Op::EndTag { name: _ } => "m.end_tag()".to_owned(),
             Op::Record { event: Event { kind, id } } => {
                 format!("m.record(Event {{ kind: EventKind::{kind:?}, id: {id} }})")
@@ -53,6 +54,9 @@ impl Emitter<'_> {
             Op::UpdateCounter { update } => format!("m.update_counter(Update::{update:?})"),
             Op::Commit => "m.commit()".to_owned(),
             Op::CommitText => "m.commit_text()?".to_owned(),
+            Op::SkipChildren { wildcard, between } => {
+                format!("m.skip_children({wildcard:?}, Between::{between:?})?")
+            }
             Op::SetState { state } => format!("m.set_state({state:?})"),
             Op::StoreCounters { count } => format!("m.store_counters({count})"),
             Op::PushFrame { type_id, counters: _ } => format!("m.push_frame({type_id:?})"),
@@ -72,6 +76,7 @@ impl Emitter<'_> {
             Op::Call { function, name: _, state: _ } => {
                 format!("m.call({})?", self.names[&Unit::Content(function)])
             }
+            Op::LookUpChild => "m.look_up_child()?".to_owned(),
             Op::Continue { state: _ } => "continue".to_owned(),
             Op::Return => "return m.finish()".to_owned(),
             // The procedure's loop has a place for it.

@@ -1,5 +1,6 @@
 //! The function for one kind of content. It is a loop: a `match` on the frame's state runs that state's entry block,
-//! whose switch gives the number of a target block, and a second `match` runs that.
+//! whose switch gives the number of a target block, and a second `match` runs that. The loop is in a closure, so that the
+//! `otherwise` block can follow a guard that fails.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,7 +18,7 @@ impl Emitter<'_> {
         self.out.lines(format!(
             "fn {name}<const EVENTS: bool>(call: Call<'_, EVENTS>) -> Option<Returned<'_>> {{"
         ));
-        let Some(Procedure { entries, blocks, switches, counters: _ }) = procedure else {
+        let Some(Procedure { entries, blocks, switches, otherwise, counters: _ }) = procedure else {
             return self.out.lines("// It has too many children for code of its own.\ncall.interpret()\n}");
         };
         let mut states = BTreeMap::<BlockId, Vec<u32>>::new();
@@ -28,7 +29,7 @@ impl Emitter<'_> {
             states.keys().map(|&block| self.statements(&blocks[block], blocks)).collect();
         let common = starts.first().filter(|_| starts.len() == 1);
         self.out.lines(format!(
-            "let mut m = call.start();\nloop {{\n{}let block: u32 = match m.state().0 {{",
+            "call.start().run(#[inline(always)] |m| loop {{\n{}let block: u32 = match m.state().0 {{",
             common.map_or("", |start| start)
         ));
         let mut targets = BTreeSet::new();
@@ -46,7 +47,11 @@ impl Emitter<'_> {
         for block in targets {
             self.out.lines(format!("{} => {{\n{}}}", block.0, self.statements(&blocks[block], blocks)));
         }
-        self.out.lines("_ => return None,\n}\n}\n}");
+        let otherwise = otherwise.map(|block| self.statements(&blocks[block], blocks) + "Some(())");
+        self.out.lines(format!(
+            "_ => return None,\n}}\n}}, |m| {{\n{}\n}})\n}}",
+            otherwise.as_deref().unwrap_or("None")
+        ));
     }
 
     fn switch(&mut self, Switch { ends, cases, is_hashed }: &Switch) {

@@ -9,10 +9,10 @@ mod conditions;
 use std::cmp::Reverse;
 
 use crate::automaton::Automaton;
-use crate::code::{Action, Arm, ArmId, AttributesId, Body, Code, Function, FunctionId, Read};
+use crate::code::{Action, Arm, ArmId, AttributesId, Body, CheckId, Code, Function, FunctionId, Read};
 use crate::ids::{IdVec, StateId};
 use crate::ops::{
-    AttributeProcedure, BlockId, Case, Event, EventKind, Expected, Member, Op, Procedure, Switch,
+    AttributeProcedure, Between, BlockId, Case, Event, EventKind, Expected, Member, Op, Procedure, Switch,
 };
 use crate::verify::{self, Verified, VerifyError};
 use conditions::SharedStates;
@@ -28,12 +28,10 @@ impl Verified<Code> {
         let procedure = match &self.functions[id] {
             Function::Runtime => return Ok(None),
             Function::Empty => straight(vec![Op::Commit, Op::Return]),
-            &Function::Value(check) => straight(vec![
-                Op::Commit,
-                Op::ElementValue { check },
-                Op::Record { event: Event::VALUE },
-                Op::Return,
-            ]),
+            &Function::Value(check) => {
+                let read = [Op::Commit, Op::ElementValue { check }].into_iter().chain(self.note_ids(check));
+                straight(read.chain([Op::Record { event: Event::VALUE }, Op::Return]).collect())
+            }
             Function::Elements(body) => Expansion::new(self, body).finish(),
         };
         verify::procedure(self, &procedure).map(|()| Some(procedure))
@@ -44,10 +42,19 @@ impl Verified<Code> {
         let set = &self.attributes[id];
         let members = set.members.iter().map(|&crate::code::Member { name, check }| {
             let event = Event { kind: EventKind::Attribute, id: name.0 };
-            Member { name, ops: vec![Op::AttributeValue { check }, Op::Record { event }] }
+            let read = [Op::AttributeValue { check }].into_iter().chain(self.note_ids(check));
+            Member { name, ops: read.chain([Op::Record { event }]).collect() }
         });
-        let procedure = AttributeProcedure { members: members.collect(), required: set.required_bits() };
+        let procedure = AttributeProcedure {
+            members: members.collect(),
+            required: set.required_bits(),
+            wildcard: set.wildcard,
+        };
         verify::attribute_procedure(self, &procedure).map(|()| procedure)
+    }
+
+    fn note_ids(&self, check: CheckId) -> Option<Op> {
+        self.has_ids(self.tables(), check).then_some(Op::NoteIds { check })
     }
 }
 
@@ -81,14 +88,20 @@ impl<'a> Expansion<'a> {
         }
         for (state, read) in readers {
             let switch = if read.is_shared() { self.shared_switch() } else { self.own_switch(state, read) };
-            let expected = Expected { start_tag: !switch.cases.is_empty(), end_tag: !switch.ends.is_empty() };
+            let start_tag = read.is_shared() || !self.automaton.states[state].edges.is_empty();
+            let expected = Expected { start_tag, end_tag: !switch.ends.is_empty() };
             let switch = Op::Switch { switch: self.procedure.switches.push(switch) };
-            self.procedure.blocks[self.procedure.entries[state]] = if self.body.mixed {
-                vec![Op::CommitText, switch]
+            let (between, mut ops) = if self.body.mixed {
+                (Between::Text, vec![Op::CommitText, switch])
             } else {
-                vec![Op::SkipSpace { expected }, Op::Commit, switch]
+                (Between::Space, vec![Op::SkipSpace { expected }, Op::Commit, switch])
             };
+            if let &Read::Wildcard(wildcard) = read {
+                ops.insert(0, Op::SkipChildren { wildcard, between });
+            }
+            self.procedure.blocks[self.procedure.entries[state]] = ops;
         }
+        self.procedure.otherwise = Some(self.procedure.blocks.push(vec![Op::LookUpChild]));
         self.procedure
     }
 
@@ -154,9 +167,10 @@ impl<'a> Expansion<'a> {
         ops.extend(code.attributes_of(action).map(|attributes| Op::FinishStartTag { attributes, if_empty }));
         match action {
             // No case leads to such an arm, and the verifier would refuse its block.
-            Action::Open => {}
+            Action::LookUp => {}
             Action::Inline { value, attributes: _, may_be_empty: _ } => {
                 ops.extend(value.map(|check| Op::ElementValue { check }));
+                ops.extend(value.and_then(|check| code.note_ids(check)));
                 ops.extend([record(EventKind::Whole), Op::EndTag { name }]);
                 ops.extend(advance.chain([Op::Continue { state }]));
             }

@@ -3,16 +3,17 @@
 //!
 //! A procedure runs on a small machine. Its *registers* hold the read position, the span of the last name and of the
 //! last value, and staged values for the counters and the identity automaton. Guards work on the registers alone, so a
-//! guard that fails leaves the shared state as it was at the last `commit`. The engine then *hands over*: it returns,
-//! and the runtime reads the token in its place. Effects come after a token's last guard, which the verifier checks.
+//! guard that fails leaves the shared state as it was at the last `commit`. The procedure then runs its `otherwise` block.
+//! If it has none, or that fails too, the engine *hands over*: it returns, and the general path reads the token in its
+//! place. Effects come after a token's last guard, which the verifier checks.
 
 mod operand;
 mod table;
 
-pub use operand::{BlockId, Event, EventKind, Expected, Operand, StateSet, SwitchId};
+pub use operand::{Between, BlockId, Event, EventKind, Expected, Operand, StateSet, SwitchId};
 pub use table::{Kind, Op, Row};
 
-use crate::ids::{IdVec, NameId, StateId};
+use crate::ids::{IdVec, NameId, StateId, WildcardId};
 
 /// The operations that read one kind of content, up to its end tag.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub struct Procedure {
     /// Each ends with a control operation.
     pub blocks: IdVec<BlockId, Vec<Op>>,
     pub switches: IdVec<SwitchId, Switch>,
+    /// Where the procedure goes when one of its own operations fails.
+    pub otherwise: Option<BlockId>,
 }
 
 /// A branch on the next tag.
@@ -57,6 +60,8 @@ pub struct AttributeProcedure {
     pub members: Vec<Member>,
     /// A bit for each member that must be present.
     pub required: u64,
+    /// It takes the attributes that are not members.
+    pub wildcard: Option<WildcardId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use xsdjit_base::id;
 
 use crate::code::{AttributesId, CheckId, FunctionId};
 use crate::counters::{Test, Update};
-use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId};
+use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
 
 id!(
     /// A block of one procedure.
@@ -36,6 +36,14 @@ impl StateSet {
 pub struct Expected {
     pub start_tag: bool,
     pub end_tag: bool,
+}
+
+/// What may stand between the children that `skip-children` moves past.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u32)]
+pub enum Between {
+    Space,
+    Text,
 }
 
 /// What a record in the event buffer stands for.
@@ -88,6 +96,7 @@ macro_rules! operands {
 
 operands! {
     Attributes(AttributesId),
+    Between(Between),
     Block(Option<BlockId>),
     Check(CheckId),
     Counters(u8),
@@ -103,4 +112,5 @@ operands! {
     Test(Test),
     Type(TypeId),
     Update(Update),
+    Wildcard(WildcardId),
 }

@@ -1,15 +1,15 @@
 //! The table of operations. Every backend matches on [`Op`] exhaustively, so a new row does not compile until the
 //! verifier, the interpreter, the JIT and the source generator all handle it. `docs/ir.md` is generated from it.
 
-use super::operand::{BlockId, Event, Expected, Operand, StateSet, SwitchId};
+use super::operand::{Between, BlockId, Event, Expected, Operand, StateSet, SwitchId};
 use crate::code::{AttributesId, CheckId, FunctionId};
 use crate::counters::{Test, Update};
-use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId};
+use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
 
 /// What an operation may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// It may fail. It changes only the registers, which are dropped if the token is handed over.
+    /// It may fail. It changes only the registers and what is staged, which are dropped if the token is handed over.
     Guard,
     /// It cannot fail, and changes only the registers.
     Stage,
@@ -84,6 +84,8 @@ operations! {
     Guard "element-value" ElementValue { check: CheckId };
     /// Reads an attribute's value up to its closing quote, and checks it.
     Guard "attribute-value" AttributeValue { check: CheckId };
+    /// Stages the IDs and IDREFs in the value that `check` has just passed. It fails if an ID is in use, or a table is full.
+    Guard "note-ids" NoteIds { check: CheckId };
     /// Reads the end tag of the child whose start tag has just been read.
     Guard "end-tag" EndTag { name: NameId };
     /// If events are wanted, stages one with the text that was read last. It fails if the event buffer is full.
@@ -101,6 +103,9 @@ operations! {
     /// Moves past text up to the next tag, records it if events are wanted, and commits. If the event buffer is full,
     /// it hands over before the text.
     Effect "commit-text" CommitText;
+    /// Commits, and moves past the children that the wildcard allows and that have no declaration, checking only that
+    /// they are well-formed. It may hand over inside one. It does nothing if events or identity constraints must see them.
+    Effect "skip-children" SkipChildren { wildcard: WildcardId, between: Between };
     /// Sets the frame's state.
     Effect "set-state" SetState { state: StateId };
     /// Writes the first `count` staged counters to the frame.
@@ -108,14 +113,19 @@ operations! {
     /// Pushes a frame for the child, in its first state and with its first `counters` counters at zero.
     Effect "push-frame" PushFrame { type_id: TypeId, counters: u8 };
 
-    /// Looks at the next tag. It jumps to a start tag's case, returns at an end tag, and otherwise hands over.
+    /// Looks at the next tag. It jumps to a start tag's case, returns at an end tag, and otherwise fails.
     Control "switch" Switch { switch: SwitchId };
     /// Reads the rest of a start tag, with the given attribute procedure. It goes on after `>`, and jumps to `if_empty`
-    /// after `/>`. Otherwise it hands over.
+    /// after `/>`. Otherwise it fails.
     Control "finish-start-tag" FinishStartTag { attributes: AttributesId, if_empty: Option<BlockId> };
     /// Runs a procedure on the frame that has just been pushed. Then it reads the child's end tag, pops the frame, and
     /// acts as `continue`.
     Control "call" Call { function: FunctionId, name: NameId, state: StateId };
+    /// Goes back to the last commit, and reads the child there with the procedures of a type that it finds at run time. It
+    /// binds the tag's prefixes, and asks a cache what the name and `xsi:type` mean in the frame's state. It also feeds
+    /// the identity constraints. Then it jumps to the entry block of the frame's new state, or else hands over. If a comment
+    /// stands there in place of a child, it moves past that.
+    Control "look-up-child" LookUpChild;
     /// Jumps to the entry block of `state`, which is the frame's state.
     Control "continue" Continue { state: StateId };
     /// Returns to the caller, which reads the end tag.

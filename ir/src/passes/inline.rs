@@ -16,7 +16,7 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
     let actions: IdVec<ElementId, _> =
         tables.elements.ids().map(|element| inlined(tables, code, element, &mut is_empty_valid)).collect();
     for body in code.bodies_mut() {
-        let children = tables.children(body.model);
+        let children = tables.listed_children(body.model);
         for (arm, child) in body.arms.values_mut().iter_mut().zip(children) {
             arm.action = actions[child.element].unwrap_or(arm.action);
         }
@@ -40,8 +40,10 @@ fn inlined(
     // A shared check may name another datatype that accepts the same texts, but tells them apart otherwise.
     let datatype = tables.types[type_id].content.datatype()?;
     let may_be_empty = match &element.value {
-        // Whether a default names an entity that exists depends on the document.
-        Some(_) if tables.datatypes.needs_context(datatype) => return None,
+        // Whether a default names an entity or an ID that exists depends on the document.
+        Some(_) if tables.datatypes.needs_context(datatype) || tables.datatypes.has_ids(datatype) => {
+            return None;
+        }
         Some(value) if value.fixed => {
             check =
                 code.checks.push(Check { datatype, fixed: Some(value.clone()), scanner: Scanner::General });

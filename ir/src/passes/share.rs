@@ -35,7 +35,7 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
                         Action::Inline { attributes, value, may_be_empty: _ } => {
                             (*attributes, *value) = (sets[*attributes], value.map(|check| checks[check]));
                         }
-                        Action::Open | Action::Call(_) => {}
+                        Action::LookUp | Action::Call(_) => {}
                     }
                 }
             }

@@ -1,8 +1,9 @@
-//! Replaces `read-tag` with an operation that names what it expects, where few names can come.
+//! Replaces `read-tag` with an operation that names what it expects, where few names or only a wildcard can come.
 
-use crate::automaton::State;
+use crate::automaton::{Automaton, LeafTerm, State};
 use crate::code::{ArmId, Body, Code, Read, Step};
-use crate::tables::Tables;
+use crate::ids::{LeafId, StateId, WildcardId};
+use crate::tables::{Process, Tables};
 
 /// The most names that are compared one after the other.
 const FEW: usize = 4;
@@ -12,12 +13,16 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
     for body in code.bodies_mut() {
         coded.clear();
         coded.extend(body.arms.ids().filter(|&arm| body.arms[arm].action.has_code()));
-        for (id, state) in tables.automaton(body.model).states.iter() {
+        let automaton = tables.automaton(body.model);
+        for (id, state) in automaton.states.iter() {
             if body.blocks[id] != Read::Tag {
                 continue;
             }
             find_steps(body, &coded, state, &mut steps);
             body.blocks[id] = match (&steps[..], state.end.is_some()) {
+                ([], _) if let Some(wildcard) = looping_wildcard(tables, automaton, id) => {
+                    Read::Wildcard(wildcard)
+                }
                 ([], true) => Read::Close,
                 (&[step], false) => Read::One(step),
                 (&[step], true) => Read::OneOrClose(step),
@@ -26,6 +31,15 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
             };
         }
     }
+}
+
+/// The lax or skip wildcard that is the only way out of a state, if it leads back there and counts nothing.
+fn looping_wildcard(tables: &Tables, automaton: &Automaton, state: StateId) -> Option<WildcardId> {
+    let [edge] = &automaton.states[state].edges[..] else { return None };
+    let leaf = automaton.leaves.get(LeafId(edge.leaves.start)).filter(|_| edge.leaves.len() == 1)?;
+    let LeafTerm::Wildcard(wildcard) = leaf.term else { return None };
+    let is_loop = leaf.next == state && edge.is_plain();
+    (is_loop && tables.wildcards[wildcard].process != Process::Strict).then_some(wildcard)
 }
 
 /// Sets `steps` to the state's steps to the arms in `coded`; past [`FEW`], to just one more.

@@ -6,7 +6,9 @@ use std::fmt::{self, Display, Write};
 use super::labels;
 use crate::code::{AttributesId, FunctionId};
 use crate::ids::StateId;
-use crate::ops::{AttributeProcedure, Condition, EventKind, Expected, Op, Operand, Procedure, StateSet};
+use crate::ops::{
+    AttributeProcedure, Between, Condition, EventKind, Expected, Op, Operand, Procedure, StateSet,
+};
 use crate::tables::Tables;
 
 pub fn print_procedure(tables: &Tables, id: FunctionId, procedure: &Procedure) -> String {
@@ -14,8 +16,13 @@ pub fn print_procedure(tables: &Tables, id: FunctionId, procedure: &Procedure) -
     let mut states = vec![BTreeSet::new(); procedure.blocks.len()];
     procedure.entries.iter().for_each(|(state, block)| _ = states[block.0 as usize].insert(state));
     for ((block, ops), states) in procedure.blocks.iter().zip(states) {
-        let entered =
-            if states.is_empty() { String::new() } else { format!("  ; entry of {}", list(states)) };
+        let entered = if procedure.otherwise == Some(block) {
+            "  ; otherwise".to_owned()
+        } else if states.is_empty() {
+            String::new()
+        } else {
+            format!("  ; entry of {}", list(states))
+        };
         _ = writeln!(out, "  {block}:{entered}");
         for &op in ops {
             _ = writeln!(out, "    {}", operation(tables, op));
@@ -51,6 +58,7 @@ pub fn print_attribute_procedure(
             condition(tables, &member.ops)
         );
     }
+    procedure.wildcard.inspect(|wildcard| _ = writeln!(out, "  others {wildcard}"));
     out
 }
 
@@ -68,6 +76,8 @@ fn operation(tables: &Tables, op: Op) -> impl Display {
         f.write_str(op.name())?;
         op.try_operands(|operand| match operand {
             Operand::Attributes(id) => write!(f, " {id}"),
+            Operand::Between(Between::Space) => write!(f, " space"),
+            Operand::Between(Between::Text) => write!(f, " text"),
             Operand::Block(id) => id.map_or(Ok(()), |id| write!(f, " {id}")),
             Operand::Check(id) => write!(f, " {id}"),
             Operand::Counters(count) => write!(f, " {count}"),
@@ -96,6 +106,7 @@ fn operation(tables: &Tables, op: Op) -> impl Display {
             Operand::Test(test) => write!(f, " {test}"),
             Operand::Type(id) => write!(f, " {id}"),
             Operand::Update(update) => write!(f, " {update}"),
+            Operand::Wildcard(id) => write!(f, " {id}"),
         })
     })
 }

@@ -155,7 +155,8 @@ impl<'a> Parser<'a> {
             words.keyword("=")?;
             words.keyword("attributes")?;
             self.open = Open::Attributes(id);
-            define(&mut self.attributes, id, self.line, Attributes::default())
+            let wildcard = words.eat("others").then(|| words.id()).transpose()?;
+            define(&mut self.attributes, id, self.line, Attributes { wildcard, ..Attributes::default() })
         } else if let Some(id) = words.take(id) {
             words.keyword("=")?;
             self.open = Open::Function(id);
@@ -265,15 +266,15 @@ fn function(words: &mut Words<'_>) -> Parsed<Function> {
 }
 
 fn action(words: &mut Words<'_>) -> Parsed<Action> {
-    if words.eat("open") {
-        Ok(Action::Open)
+    if words.eat("look-up") {
+        Ok(Action::LookUp)
     } else if words.eat("call-type") {
         words.id().map(Action::Call)
     } else if words.eat("inline") {
         let (attributes, value) = (words.id()?, words.id_or("empty")?);
         Ok(Action::Inline { attributes, value, may_be_empty: words.eat("may-be-empty") })
     } else {
-        words.expected("`open`, `call-type` or `inline`")
+        words.expected("`look-up`, `call-type` or `inline`")
     }
 }
 
@@ -288,10 +289,12 @@ fn read(words: &mut Words<'_>) -> Parsed<Read> {
         step(words).map(Read::OneOrClose)
     } else if words.eat("read-tag-few") {
         std::iter::from_fn(|| (!words.is_empty()).then(|| step(words))).collect::<Parsed<_>>().map(Read::Few)
+    } else if words.eat("read-wildcard") {
+        words.id().map(Read::Wildcard)
     } else if words.eat("dispatch") {
         Ok(Read::Dispatch)
     } else {
-        words.expected("`dispatch`, `read-tag` or one of its forms")
+        words.expected("`dispatch`, `read-wildcard`, `read-tag` or one of its forms")
     }
 }
 

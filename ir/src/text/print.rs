@@ -129,7 +129,8 @@ impl<'a> Printer<'a> {
 
     fn attributes(&mut self, id: AttributesId) {
         let set = &self.code.attributes[id];
-        self.line(1, format_args!("{id} = attributes"), None);
+        let others = set.wildcard.map_or(String::new(), |wildcard| format!(" others {wildcard}"));
+        self.line(1, format_args!("{id} = attributes{others}"), None);
         for (index, member) in set.members.iter().enumerate() {
             let (usage, name) =
                 (if index < set.required { "required" } else { "optional" }, self.name(member.name));
@@ -159,7 +160,10 @@ impl<'a> Printer<'a> {
             }
             Function::Elements(body) => self.body(id, body),
             Function::Runtime => {
-                let why = self.current.and_then(|of| why_no_code(self.tables, self.tables.types[of].content));
+                let why = self
+                    .current
+                    .and_then(|of| self.tables.types[of].content.model())
+                    .map(|model| why_no_code(self.tables, model));
                 self.line(1, format_args!("{id} = runtime"), why.map(str::to_owned));
             }
         }
@@ -177,7 +181,7 @@ impl<'a> Printer<'a> {
         }
         for (id, leaf) in automaton.leaves.iter() {
             if let LeafTerm::Wildcard(_) = leaf.term {
-                self.line(2, format_args!("; {id} -> {}: a wildcard, left to the runtime", leaf.next), None);
+                self.line(2, format_args!("; {id} -> {}: a wildcard", leaf.next), None);
             }
         }
         for (id, read) in body.blocks.iter() {
@@ -197,7 +201,7 @@ impl<'a> Printer<'a> {
                     self.definition(Definition::Attributes(attributes));
                     value.into_iter().for_each(|check| self.definition(Definition::Check(check)));
                 }
-                Action::Open | Action::Call(_) => {}
+                Action::LookUp | Action::Call(_) => {}
             }
         }
     }
@@ -205,7 +209,7 @@ impl<'a> Printer<'a> {
     /// The action, and the name of the type that it calls.
     fn action(&mut self, action: Action) -> (String, Option<String>) {
         match action {
-            Action::Open => ("open".to_owned(), None),
+            Action::LookUp => ("look-up".to_owned(), None),
             Action::Call(id) => (format!("call-type {id}"), Some(self.type_name(id))),
             Action::Inline { attributes, value, may_be_empty } => {
                 let value = value.map_or("empty".to_owned(), |check| check.to_string());
@@ -218,13 +222,15 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn operation(read: &Read) -> &'static str {
-    match read {
+fn operation(read: &Read) -> String {
+    let name = match read {
         Read::Tag => "read-tag",
         Read::Close => "read-tag-close",
         Read::One(_) => "read-tag-one",
         Read::OneOrClose(_) => "read-tag-one-or-close",
         Read::Few(_) => "read-tag-few",
+        Read::Wildcard(wildcard) => return format!("read-wildcard {wildcard}"),
         Read::Dispatch => "dispatch",
-    }
+    };
+    name.to_owned()
 }

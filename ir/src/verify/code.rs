@@ -5,7 +5,7 @@
 //! - A name that is matched has at most [`LONGEST_NAME`](crate::code::LONGEST_NAME) bytes.
 //!
 //! Checks
-//! - The datatype holds no ID or IDREF, and the value constraint, if any, is a fixed one.
+//! - The value constraint, if any, is a fixed one.
 //! - The scanner is the general one, or the one chosen for that datatype and value.
 //! - Each use has the declaration's fixed value and datatype. Those that accept all text count as one.
 //!
@@ -13,34 +13,38 @@
 //! - There are at most [`MOST_ATTRIBUTES`] members, of which at most [`MOST_REQUIRED`] are required.
 //! - No name comes twice, and none is in the `xsi:` namespace.
 //! - For each type that uses the set, the members are attribute uses, the required ones are exactly the
-//!   type's, and no absent attribute stands for an IDREF.
+//!   type's, no absent attribute stands for an IDREF, and the type has no use of an `xsi:` attribute.
+//! - The wildcard, if any, is the type's, and then every attribute use is a member.
 //!
 //! Functions, for their own model and for each type that shares them
 //! - The function is `runtime`, or is for the type's kind of content, and mixed if that is.
 //! - The model is not tracked, so its counters fit a frame, and it has the function's states and bit set.
-//! - The arms are the model's children in the order of their leaves, each with its leaf's next state.
-//! - Only `open` takes an element that is abstract, has an abstract type or has identity constraints.
+//! - The arms are the model's listed children in the order of their leaves, each with its leaf's next state.
+//! - Only `look-up` takes an element that is abstract, has an abstract type or has identity constraints.
 //! - `call-type` names the declared type, which has code, and the element has no default or fixed value.
 //! - `inline` has the declared type's attributes and content, and allows an empty tag only if that is valid.
 //!
 //! Blocks
 //! - There is one for each state, and only a state that may end expects the end tag.
-//! - A step's arm does not `open`, and its edge leads to the arm's leaf.
+//! - A step's arm is not `look-up`, and its edge leads to the arm's leaf.
 //! - A step comes after those for the earlier edges to its leaf, so engines count as the runtime does.
 //! - No name among the steps begins a longer one.
+//! - `read-wildcard` names the state's only leaf, which is not strict, counts nothing and leads back to the state.
 //!
 //! The tables are trusted. The rules are spelled out again here, not shared with lowering and the passes,
 //! so that a mistake in one shows against the other.
 
 use super::error::{Verdict, VerifyError, ensure, fault, get, matched_name, within};
-use crate::automaton::State;
+use crate::automaton::{Automaton, Leaf, LeafTerm, State};
 use crate::code::{
     Action, Attributes, AttributesId, Body, Check, CheckId, Code, Function, FunctionId, MOST_ATTRIBUTES,
     MOST_REQUIRED, Read, Step,
 };
-use crate::ids::{DatatypeId, ElementId, IdVec, ModelId, NameId, NamespaceId, TypeId};
+use crate::ids::{
+    DatatypeId, ElementId, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId,
+};
 use crate::scanner::{Scanner, choose};
-use crate::tables::{Content, Element, Tables, ValueConstraint};
+use crate::tables::{Content, Element, Process, Tables, ValueConstraint};
 use crate::text::labels;
 use xsdjit_datatypes::{Checked, NoContext};
 
@@ -95,10 +99,7 @@ struct Verifier<'a> {
 
 impl Verifier<'_> {
     fn check(&self, Check { datatype, fixed, scanner: _ }: &Check) -> Verdict {
-        let datatypes = &self.tables.datatypes;
-        get(datatypes.all(), *datatype)?;
-        let label = labels::datatype(*datatype);
-        ensure!(!datatypes.has_ids(*datatype), "{label} may hold IDs, which need the runtime");
+        get(self.tables.datatypes.all(), *datatype)?;
         ensure!(fixed.as_ref().is_none_or(|value| value.fixed), "the fixed value is a default");
         Ok(())
     }
@@ -116,7 +117,8 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    fn set(&mut self, Attributes { members, required }: &Attributes) -> Verdict {
+    fn set(&mut self, Attributes { members, required, wildcard }: &Attributes) -> Verdict {
+        wildcard.map(|id| get(&self.tables.wildcards, id)).transpose()?;
         let count = members.len();
         ensure!(count <= MOST_ATTRIBUTES, "there are {count} members; the most is {MOST_ATTRIBUTES}");
         ensure!(*required <= MOST_REQUIRED, "{required} members are required; the most is {MOST_REQUIRED}");
@@ -137,6 +139,11 @@ impl Verifier<'_> {
         if self.sets[type_id].replace(id) == Some(id) {
             return Ok(());
         }
+        let wildcard = tables.types[type_id].attribute_wildcard;
+        ensure!(
+            set.wildcard.is_none() || set.wildcard == wildcard,
+            "{id} and {type_id} differ in their wildcards"
+        );
         set.members.iter().zip(0..).for_each(|(member, place)| self.places[member.name] = Some(place));
         for used in &tables.types[type_id].attributes {
             let attribute = &tables.attributes[used.attribute];
@@ -148,6 +155,8 @@ impl Verifier<'_> {
                 used.value.is_none() || !tables.datatypes.has_ids(attribute.datatype),
                 "{name} stands for an IDREF when it is absent, which needs the runtime"
             );
+            ensure!(tables.names.namespace(attribute.name) != NamespaceId::XSI, "{name} needs the runtime");
+            ensure!(index.is_some() || set.wildcard.is_none(), "the wildcard of {id} would take {name}");
             if let Some(index) = index {
                 let verdict =
                     self.check_for(set.members[index].check, attribute.datatype, used.value.as_deref());
@@ -206,7 +215,12 @@ impl Verifier<'_> {
             "{} and {model} have different automata",
             body.model
         );
-        let children = tables.children(model);
+        for (state, read) in body.blocks.iter() {
+            if let Read::Wildcard(wildcard) = *read {
+                within(state, self.wildcard_loop(automaton, state, wildcard))?;
+            }
+        }
+        let children = tables.listed_children(model);
         let (arms, count) = (body.arms.len(), children.len());
         ensure!(arms == count, "there are {arms} arms for the {count} children of {model}");
         for ((id, arm), child) in body.arms.iter().zip(children) {
@@ -224,10 +238,22 @@ impl Verifier<'_> {
         Ok(())
     }
 
+    fn wildcard_loop(&self, automaton: &Automaton, state: StateId, wildcard: WildcardId) -> Verdict {
+        let own = Leaf { term: LeafTerm::Wildcard(wildcard), next: state };
+        let edges = &get(&automaton.states, state)?.edges;
+        let mut leaves =
+            edges.iter().flat_map(|edge| edge.leaves.clone().map(move |leaf| (edge, LeafId(leaf))));
+        let is_loop =
+            leaves.next().is_some_and(|(edge, leaf)| edge.is_plain() && automaton.leaves[leaf] == own);
+        ensure!(is_loop && leaves.next().is_none(), "the state is not a plain loop over {wildcard}");
+        ensure!(self.tables.wildcards[wildcard].process != Process::Strict, "{wildcard} is strict");
+        Ok(())
+    }
+
     fn action(&mut self, action: Action, element: &Element) -> Verdict {
         let type_id = element.type_id;
         match action {
-            Action::Open => return Ok(()),
+            Action::LookUp => return Ok(()),
             Action::Call(called) => {
                 ensure!(called == type_id, "it calls {called}, but the element has {type_id}");
                 ensure!(element.value.is_none(), "a call would lose the element's default or fixed value");
@@ -260,7 +286,8 @@ impl Verifier<'_> {
         self.check_for(check, datatype, element.value.as_ref())?;
         let datatypes = &self.tables.datatypes;
         if element.value.is_some() {
-            ensure!(!datatypes.needs_context(datatype), "the default or fixed value depends on the document");
+            let is_constant = !datatypes.needs_context(datatype) && !datatypes.has_ids(datatype);
+            ensure!(is_constant, "the default or fixed value depends on the document");
         } else if may_be_empty && !std::mem::replace(&mut self.may_be_empty[datatype], true) {
             let is_valid = datatypes.is_valid(datatype, "", &NoContext, &mut Checked::default());
             ensure!(is_valid, "the element may not be empty");
@@ -271,7 +298,7 @@ impl Verifier<'_> {
     fn block(&self, body: &Body, read: &Read, state: &State) -> Verdict {
         let closes = match read {
             Read::Close | Read::OneOrClose(_) => true,
-            Read::Tag | Read::One(_) | Read::Few(_) | Read::Dispatch => false,
+            Read::Tag | Read::One(_) | Read::Few(_) | Read::Wildcard(_) | Read::Dispatch => false,
         };
         ensure!(!closes || state.end.is_some(), "it expects the end tag, but the content cannot end here");
         let steps = read.steps();
@@ -280,7 +307,7 @@ impl Verifier<'_> {
             let Some(edge) = state.edges.get(index as usize) else {
                 return fault(format!("there is no edge{index}"));
             };
-            ensure!(arm.action.has_code(), "{id} opens, so no step may name it");
+            ensure!(arm.action.has_code(), "{id} is looked up, so no step may name it");
             ensure!(edge.leaves.contains(&arm.leaf.0), "edge{index} does not lead to {id}");
             for (earlier, before) in state.edges.iter().zip(0..index) {
                 let competes = earlier.leaves.contains(&arm.leaf.0) && !earlier.excludes(edge);

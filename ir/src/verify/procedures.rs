@@ -2,7 +2,8 @@
 //! for handing over in a consistent state.
 //!
 //! - Each operand is in range, each name can be matched, and no counter lies past the procedure's own.
-//! - A block ends with its only `switch`, `call`, `continue` or `return`.
+//! - A block ends with its only `switch`, `call`, `continue` or `return`, but for `otherwise`, which is `look-up-child`.
+//! - A value that may hold IDs is followed by its `note-ids`, and no other operation is.
 //! - After an effect, nothing that can fail comes before the next commit. A procedure starts after its caller's effects.
 //! - A condition reads no input and has no effect, and an attribute's operations touch no frame.
 //! - A case stages the counters, if there are any, and only staged counters are changed or stored.
@@ -12,7 +13,7 @@
 
 use super::error::{Verdict, ensure, fault, get, matched_name, within};
 use super::verified::Verified;
-use crate::code::{Code, MOST_ATTRIBUTES};
+use crate::code::{CheckId, Code, MOST_ATTRIBUTES};
 use crate::counters::COUNTERS;
 use crate::ids::{Id, NameId, StateId, TypeId};
 use crate::ops::{AttributeProcedure, BlockId, Condition, Kind, Op, Operand, Procedure, StateSet, SwitchId};
@@ -25,6 +26,7 @@ pub fn procedure(code: &Verified<Code>, procedure: &Procedure) -> Verdict {
     let mut entries = procedure.entries.values().to_vec();
     entries.sort_unstable();
     entries.dedup();
+    procedure.otherwise.map(|block| verifier.block(block, Path::new(Place::Failed))).transpose()?;
     entries.into_iter().try_for_each(|entry| verifier.block(entry, Path::new(Place::Content)))
 }
 
@@ -33,10 +35,12 @@ pub fn attribute_procedure(code: &Verified<Code>, procedure: &AttributeProcedure
     let count = procedure.members.len();
     ensure!(count <= MOST_ATTRIBUTES, "there are {count} members; the most is {MOST_ATTRIBUTES}");
     let verifier = Verifier { code, procedure: &Procedure::default() };
+    procedure.wildcard.map(|id| verifier.operand(id.into())).transpose()?;
     procedure.members.iter().try_for_each(|member| {
         matched_name(code.tables(), member.name)?;
         let path = within(member.name, verifier.run(&member.ops, Path::new(Place::AttributeValue)))?;
         ensure!(path.place == Place::AttributeEnd, "{}: the value is not read", member.name);
+        ensure!(path.unnoted.is_none(), "{}: the value's IDs are not noted", member.name);
         Ok(())
     })
 }
@@ -56,6 +60,8 @@ enum Place {
     ChildEnd,
     AttributeValue,
     AttributeEnd,
+    /// Anywhere in a token whose guard has failed.
+    Failed,
     /// After the control operation that ends a block.
     Nowhere,
 }
@@ -70,12 +76,22 @@ struct Path {
     has_room: bool,
     state: Option<StateId>,
     pushed: Option<TypeId>,
+    /// The check of the value that has just been read, if that may hold IDs.
+    unnoted: Option<CheckId>,
 }
 
 impl Path {
     fn new(place: Place) -> Self {
         let is_uncommitted = place == Place::Content;
-        Self { place, is_uncommitted, has_counters: false, has_room: false, state: None, pushed: None }
+        Self {
+            place,
+            is_uncommitted,
+            has_counters: false,
+            has_room: false,
+            state: None,
+            pushed: None,
+            unnoted: None,
+        }
     }
 }
 
@@ -115,6 +131,7 @@ impl Verifier<'_> {
             Operand::State(id) => get(&procedure.entries, id).map(drop),
             Operand::Switch(id) => get(&procedure.switches, id).map(drop),
             Operand::Type(id) => get(&code.entries, id).map(drop),
+            Operand::Wildcard(id) => get(&tables.wildcards, id).map(drop),
             Operand::Test(test) => counter(test.counter()),
             Operand::Update(update) => counter(update.counter()),
             Operand::States(_) => {
@@ -122,7 +139,11 @@ impl Verifier<'_> {
                 Ok(())
             }
             // What these may be depends on the operation, or they are only passed on.
-            Operand::Counters(_) | Operand::Leaf(_) | Operand::Event(_) | Operand::Expected(_) => Ok(()),
+            Operand::Between(_)
+            | Operand::Counters(_)
+            | Operand::Leaf(_)
+            | Operand::Event(_)
+            | Operand::Expected(_) => Ok(()),
         }
     }
 
@@ -133,6 +154,9 @@ impl Verifier<'_> {
             path.pushed.is_none() || matches!(op, Op::Call { .. }),
             "it comes between a push and its call"
         );
+        let noted = if let Op::NoteIds { check } = op { Some(check) } else { None };
+        ensure!(path.unnoted.take() == noted, "a value with IDs and its `note-ids` must come together");
+        let with_ids = |check| self.code.has_ids(self.code.tables(), check).then_some(check);
         let may_fail =
             op.kind() == Kind::Guard || matches!(op, Op::Switch { .. } | Op::FinishStartTag { .. });
         ensure!(!(may_fail && path.is_uncommitted), "it can fail after an effect that is not committed");
@@ -174,11 +198,15 @@ impl Verifier<'_> {
                 only_if(is_after_start_tag)?;
                 path.has_room = true;
             }
-            Op::ElementValue { .. } => only_if(matches!(place, Place::Content | Place::Child(_)))?,
-            Op::AttributeValue { .. } => {
-                only_if(place == Place::AttributeValue)?;
-                path.place = Place::AttributeEnd;
+            Op::ElementValue { check } => {
+                only_if(matches!(place, Place::Content | Place::Child(_)))?;
+                path.unnoted = with_ids(check);
             }
+            Op::AttributeValue { check } => {
+                only_if(place == Place::AttributeValue)?;
+                (path.place, path.unnoted) = (Place::AttributeEnd, with_ids(check));
+            }
+            Op::NoteIds { .. } => {}
             Op::EndTag { name } => {
                 only_if(place == Place::Child(name))?;
                 path.place = Place::ChildEnd;
@@ -187,7 +215,7 @@ impl Verifier<'_> {
                 only_if(is_after_start_tag || matches!(place, Place::Content | Place::AttributeEnd))?
             }
             Op::SkipSpace { .. } => only_if(place == Place::Content)?,
-            Op::Commit | Op::CommitText => {
+            Op::Commit | Op::CommitText | Op::SkipChildren { .. } => {
                 only_if(place == Place::Content)?;
                 path.is_uncommitted = false;
             }
@@ -220,6 +248,10 @@ impl Verifier<'_> {
                 let Some(type_id) = path.pushed else { return fault("no frame has been pushed".to_owned()) };
                 ensure!(self.code.entries[type_id].function == function, "{function} is not for {type_id}");
                 self.leave_in(state, path)?;
+            }
+            Op::LookUpChild => {
+                only_if(place == Place::Failed)?;
+                path.place = Place::Nowhere;
             }
             Op::Continue { state } => {
                 only_if(place == Place::ChildEnd).and_then(|()| self.leave_in(state, path))?

@@ -22,13 +22,16 @@ const FAULTS: &[(&str, &str)] = &[
     ("function0 = elements model0\ns1: read-tag", "expected s0, found s1"),
     ("function0 = elements model0\ns0: read-tag-one", "expected a step such as `edge0:arm0`"),
     ("function0 = elements model0\ns0: read-tag-few edge0:arm0 arm1", "expected a step"),
-    ("function0 = elements model0\ns0: read", "expected `dispatch`, `read-tag` or one of its forms"),
-    ("function0 = elements model0\narm1 a leaf0 -> s0: open", "expected arm0, found arm1"),
     (
-        "function0 = elements model0\narm0 b leaf0 -> s0: open",
+        "function0 = elements model0\ns0: read",
+        "expected `dispatch`, `read-wildcard`, `read-tag` or one of its forms",
+    ),
+    ("function0 = elements model0\narm1 a leaf0 -> s0: look-up", "expected arm0, found arm1"),
+    (
+        "function0 = elements model0\narm0 b leaf0 -> s0: look-up",
         r#"expected a name that the schema has, found "b""#,
     ),
-    ("function0 = elements model0\narm0 a leaf0 -> s0: call", "expected `open`, `call-type` or `inline`"),
+    ("function0 = elements model0\narm0 a leaf0 -> s0: call", "expected `look-up`, `call-type` or `inline`"),
     ("optional a check0", "an attribute must follow `attributes`"),
     (
         "attributes0 = attributes\noptional a check0\nrequired a check0",

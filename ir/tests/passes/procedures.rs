@@ -14,6 +14,7 @@ const SCHEMA: &str = r#"
     <xs:complexType name="Parent">
       <xs:sequence>
         <xs:element name="value" type="xs:int" maxOccurs="3"/>
+        <xs:element name="id" type="xs:ID"/>
         <xs:element name="child" type="Parent" minOccurs="0"/>
       </xs:sequence>
       <xs:attribute name="a" type="xs:int"/>
@@ -55,6 +56,10 @@ fn faulty_procedures_are_refused() {
     let faults: &[(&str, Damage)] = &[
         ("can fail after an effect", |p| swap_with_next(p, "end-tag")),
         ("can fail after an effect", |p| remove(p, "commit")),
+        ("must come together", |p| remove(p, "note-ids")),
+        ("must come together", |p| swap_with_next(p, "note-ids")),
+        ("cannot run at this place", |p| replace(p, "continue", |_| Op::LookUpChild)),
+        ("cannot run at this place", |p| replace(p, "look-up-child", |_| Op::Return)),
         ("there may be no room", |p| remove(p, "has-room")),
         ("no frame has been pushed", |p| remove(p, "push-frame")),
         ("between a push and its call", |p| {

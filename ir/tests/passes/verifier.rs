@@ -1,11 +1,12 @@
 //! Good code, corrupted in one way at a time: the verifier must refuse each, and for that reason.
 
-use xsdjit_datatypes::Builtin;
 use xsdjit_ir::code::{
     Action, ArmId, Attributes, AttributesId, Body, Check, CheckId, Code, Entry, Function, FunctionId, Member,
     Read, Step,
 };
-use xsdjit_ir::ids::{DatatypeId, Id, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId};
+use xsdjit_ir::ids::{
+    DatatypeId, Id, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId,
+};
 use xsdjit_ir::passes::Pass;
 use xsdjit_ir::scanner::Scanner;
 use xsdjit_ir::tables::{Content, Tables};
@@ -150,7 +151,6 @@ fn wrong_checks_are_refused() {
     assert_refused(&[
         ("the scanner is not the one for xs:int", |s| s.check(0).scanner = Scanner::Text),
         ("the scanner is not the one", |s| s.check(1).scanner = s.check(0).scanner.clone()),
-        ("may hold IDs", |s| s.check(0).datatype = Builtin::Idrefs.id()),
         ("the fixed value is a default", |s| s.check(1).fixed.as_mut().unwrap().fixed = false),
         ("in its fixed value", |s| s.set().members[1].check = s.set().members[0].check),
         ("in its fixed value", |s| {
@@ -168,7 +168,7 @@ fn wrong_attribute_sets_are_refused() {
     assert_refused(&[
         ("257 members", |s| s.set().members = vec![s.set().members[0]; 257]),
         ("65 members are required", |s| s.set().required = 65),
-        ("4 of 3 members", |s| s.set().required = 4),
+        ("5 of 4 members", |s| s.set().required = 5),
         ("needed comes twice", |s| s.set().members[2] = s.set().members[0]),
         ("a name has 81 bytes", |s| s.set().members[2].name = s.name(LONG)),
         ("xsi:nil needs the runtime", |s| {
@@ -177,11 +177,13 @@ fn wrong_attribute_sets_are_refused() {
         ("whether needed is required", |s| s.set().required = 0),
         ("whether needed is required", |s| s.set().members.swap(0, 2)),
         ("whether unit is required", |s| s.set().required = 2),
-        ("has pair, which", |s| s.set().members[2].name = s.name("pair")),
-        ("is for xs:string, not xs:ID", |s| {
-            let member = Member { name: s.name("id"), check: s.set().members[2].check };
+        ("has pair, which", |s| {
+            let member = Member { name: s.name("pair"), check: s.set().members[2].check };
             s.set().members.push(member);
         }),
+        ("would take id", |s| _ = s.set().members.pop()),
+        ("differ in their wildcards", |s| s.set().wildcard = Some(WildcardId(0))),
+        ("is for xs:string, not xs:ID", |s| s.set().members[3].check = s.set().members[2].check),
         ("whether id is required", |s| s.entry("Identified").attributes = s.entry("Empty").attributes),
         ("stands for an IDREF", |s| s.entry("Referring").attributes = s.entry("Empty").attributes),
     ]);
@@ -215,7 +217,7 @@ fn actions_that_the_declaration_forbids_are_refused() {
         ("would lose", |s| s.call("fixed")),
         ("would lose", |s| s.call("qname")),
         ("needs the runtime", |s| s.call("tracked")),
-        ("needs the runtime", |s| s.call("identified")),
+        ("needs the runtime", |s| s.call("referring")),
         ("needs the runtime", |s| s.entry("Pair").attributes = None),
         ("needs the runtime", |s| *s.function("Pair") = Function::Runtime),
         ("the element is abstract", |s| s.call("head")),
@@ -231,6 +233,7 @@ fn actions_that_the_declaration_forbids_are_refused() {
         ("may not be empty", |s| s.inline("number", "int", true)),
         ("in its fixed value", |s| s.inline("fixed", "int", true)),
         ("depends on the document", |s| s.inline("qname", "QName", true)),
+        ("depends on the document", |s| s.inline("link", "IDREF", true)),
         ("whether needed is required", |s| s.inline("attributed", "Empty", true)),
     ]);
 }
@@ -242,7 +245,11 @@ fn wrong_blocks_are_refused() {
         ("cannot end here", |s| *s.block("Pair", 1) = Read::OneOrClose(step(0, 1))),
         ("edge0 does not lead to arm1", |s| *s.block("Pair", 0) = Read::One(step(0, 1))),
         ("there is no edge0", |s| *s.block("Pair", 2) = Read::OneOrClose(step(0, 0))),
-        ("arm0 opens", |s| s.body("Pair").arms[ArmId(0)].action = Action::Open),
+        ("arm0 is looked up", |s| s.body("Pair").arms[ArmId(0)].action = Action::LookUp),
+        ("not a plain loop", |s| *s.block("Lax", 0) = s.block("Lax", 1).clone()),
+        ("not a plain loop", |s| *s.block("Counted", 1) = s.block("Lax", 1).clone()),
+        ("not a plain loop", |s| s.share("Lax", "Skipping")),
+        ("is strict", |s| *s.block("Strict", 1) = Read::Wildcard(s.set().wildcard.unwrap())),
         ("edge0 must be tried before edge1", |s| *s.block("Nested", 1) = Read::One(step(1, 0))),
         ("edge0 must be tried", |s| *s.block("Nested", 1) = Read::Few(vec![step(1, 0), step(0, 0)])),
         (r#""a" begins "ab""#, |s| *s.block("Prefixed", 0) = Read::Few(vec![step(0, 1), step(0, 0)])),

@@ -1,9 +1,10 @@
 //! Code that matches names: a prefix from the prefix cache, and a local name as constants.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::ids::{NameId, NamespaceId};
-use xsdjit_runtime::engine::{CachedPrefix, Registers};
+use xsdjit_runtime::engine::{CachedPrefix, Frame, Registers};
 
 use super::emit::{At, Emitter, field};
 
@@ -13,16 +14,11 @@ const CHAIN: usize = 3;
 const TRIES: usize = 24;
 
 impl Emitter<'_> {
-    fn cached_prefix(&mut self, namespace: NamespaceId) -> At {
+    /// Goes on if the name at `at` has the prefix with this [`CachedPrefix::index`], and returns the address after it.
+    pub fn expect_prefix(&mut self, at: At, index: usize, otherwise: Block) -> At {
         let prefixes = self.load(I64, field!(self.registers(), Registers<'_>, prefixes));
-        At::from(prefixes).plus(CachedPrefix::index(namespace, false) * size_of::<CachedPrefix>())
-    }
-
-    /// Goes on if an element's name at `at` has the prefix that now stands for `namespace`, and returns the
-    /// address after it.
-    pub fn expect_prefix(&mut self, at: At, namespace: NamespaceId, otherwise: Block) -> At {
-        let cached = self.cached_prefix(namespace);
-        if namespace == NamespaceId::NONE {
+        let cached = At::from(prefixes).plus(index * size_of::<CachedPrefix>());
+        if index == CachedPrefix::index(NamespaceId::NONE, false) {
             // No prefix stands for no namespace, so the cache only says whether a default is in force.
             let len = self.load(I64, field!(cached, CachedPrefix, len));
             self.branch(len, otherwise, &[]);
@@ -38,7 +34,7 @@ impl Emitter<'_> {
         self.advance(at, len)
     }
 
-    /// Goes on if the end tag of a child that was opened just now is at `at`, and returns the address after it.
+    /// Goes on if the end tag of a child with no frame is at `at`, and returns the address after it.
     /// No binding has changed since, so the cache still holds the start tag's prefix.
     pub fn expect_end_tag(&mut self, at: At, name: NameId, otherwise: Block) -> At {
         let (namespace, local) = (self.tables.names.namespace(name), self.tables.names.local(name));
@@ -46,7 +42,28 @@ impl Emitter<'_> {
             return self.expect(at, format!("</{local}>").as_bytes(), otherwise);
         }
         let at = self.expect(at, b"</", otherwise);
-        let at = self.expect_prefix(at, namespace, otherwise);
+        let at = self.expect_prefix(at, CachedPrefix::index(namespace, false), otherwise);
+        self.expect(at, format!("{local}>").as_bytes(), otherwise)
+    }
+
+    /// Likewise for a child with a frame. Its content may have changed the cache, so the prefix is compared with that of
+    /// the start tag, which came from the cache and so fits one vector.
+    pub fn expect_end_tag_of(&mut self, child: At, at: At, name: NameId, otherwise: Block) -> At {
+        if self.tables.names.namespace(name) == NamespaceId::NONE {
+            return self.expect_end_tag(at, name, otherwise);
+        }
+        let (local, at) = (self.tables.names.local(name), self.expect(at, b"</", otherwise));
+        let (start, len) =
+            (self.load(I64, field!(child, Frame, name)), self.load_wide(I32, field!(child, Frame, name_len)));
+        let prefix_len = self.builder.ins().iadd_imm_s(len, -(local.len() as i64));
+        let (found, wanted) = (self.load(I8X16, at), self.load(I8X16, start.into()));
+        let equal = self.builder.ins().icmp(IntCC::Equal, found, wanted);
+        let equal = self.builder.ins().vhigh_bits(I64, equal);
+        let unequal = self.builder.ins().bnot(equal);
+        let same = self.builder.ins().ctz(unequal);
+        let differs = self.builder.ins().icmp(IntCC::UnsignedLessThan, same, prefix_len);
+        self.branch(differs, otherwise, &[]);
+        let at = self.advance(at, prefix_len);
         self.expect(at, format!("{local}>").as_bytes(), otherwise)
     }
 

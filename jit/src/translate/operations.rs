@@ -40,6 +40,8 @@ pub(super) struct Translator<'a> {
     /// The translation of each entry block, which takes the position. Also that of each case's target, with the case's
     /// name. It takes the addresses of the tag and of its local name, and the staged counters.
     blocks: IdVec<BlockId, Option<(Block, Option<NameId>)>>,
+    /// It takes the position, and jumps to the entry block of the frame's state.
+    resume: Block,
     /// They hand over: with the child's frame on top, and with the one that a callee has named.
     leave_child: Block,
     unwind: Block,
@@ -49,20 +51,24 @@ pub(super) fn procedure(emitter: &mut Emitter<'_>, procedure: &Procedure) {
     let (frame, at) = (emitter.parameters[1], emitter.parameters[2]);
     let [leave, leave_child, unwind] = [(); 3].map(|()| emitter.cold_block(0));
     let blocks = procedure.blocks.ids().map(|_| None).collect();
-    let mut translator = Translator { procedure, frame, blocks, leave_child, unwind };
+    let resume = emitter.cold_block(1);
+    let mut translator = Translator { procedure, frame, blocks, resume, leave_child, unwind };
     let entry = |&id: &BlockId| translator.blocks[id].get_or_insert_with(|| (emitter.block(1), None)).0;
     let entries: Vec<_> = procedure.entries.values().iter().map(entry).collect();
 
-    // A call starts in the first state; only the runtime resumes in another.
-    let resume = entries.iter().any(|&entry| entry != entries[0]).then(|| {
-        let (resume, state) = (emitter.cold_block(0), emitter.load(I32, field!(frame, Frame, state)));
-        emitter.branch(state, resume, &[]);
-        (resume, state)
-    });
+    // A call starts in the first state, which needs no jump table.
+    let has_several = entries.iter().any(|&entry| entry != entries[0]);
+    if has_several {
+        let state = emitter.load(I32, field!(frame, Frame, state));
+        emitter.branch(state, resume, &[at]);
+    }
     emitter.jump(entries[0], &[at]);
-    if let Some((resume, state)) = resume {
-        emitter.enter(resume);
-        emitter.switch(state, &entries, entries[0], &[at]);
+    let resumed = emitter.enter(resume);
+    if has_several {
+        let state = emitter.load(I32, field!(frame, Frame, state));
+        emitter.switch(state, &entries, entries[0], &resumed);
+    } else {
+        emitter.jump(entries[0], &resumed);
     }
 
     // The switches of the entry blocks make the targets.
@@ -82,12 +88,19 @@ pub(super) fn procedure(emitter: &mut Emitter<'_>, procedure: &Procedure) {
         }
     }
 
-    for (block, top) in [(leave_child, child_of(frame)), (leave, frame.into())] {
-        emitter.enter(block);
-        let top = emitter.address(top);
-        emitter.store(top, field!(emitter.registers(), Registers<'_>, frame));
-        emitter.jump(unwind, &[]);
+    emitter.enter(leave_child);
+    set_top(emitter, child_of(frame));
+    emitter.jump(unwind, &[]);
+
+    emitter.enter(leave);
+    set_top(emitter, frame.into());
+    match procedure.otherwise {
+        Some(block) => {
+            translator.run(emitter, &mut Machine::new(frame.into(), unwind), &procedure.blocks[block])
+        }
+        None => emitter.jump(unwind, &[]),
     }
+
     emitter.enter(unwind);
     let null = emitter.constant(0);
     emitter.ret(null);
@@ -96,12 +109,18 @@ pub(super) fn procedure(emitter: &mut Emitter<'_>, procedure: &Procedure) {
 /// Translates an attribute's operations, given the start of its value. Returns the address of its closing quote.
 pub(super) fn member(emitter: &mut Emitter<'_>, ops: &[Op], value: At, otherwise: Block) -> At {
     // The verifier lets them use no frame and no block.
-    let (procedure, frame) = (&Procedure::default(), emitter.registers());
+    let (procedure, frame, blocks) = (&Procedure::default(), emitter.registers(), IdVec::default());
     let mut translator =
-        Translator { procedure, frame, blocks: IdVec::default(), leave_child: otherwise, unwind: otherwise };
+        Translator { procedure, frame, blocks, resume: otherwise, leave_child: otherwise, unwind: otherwise };
     let mut machine = Machine::new(value, otherwise);
     translator.run(emitter, &mut machine, ops);
     machine.at
+}
+
+/// Tells the runtime which frame is the top one.
+fn set_top(emitter: &mut Emitter<'_>, frame: At) {
+    let frame = emitter.address(frame);
+    emitter.store(frame, field!(emitter.registers(), Registers<'_>, frame));
 }
 
 fn child_of(frame: Value) -> At {
@@ -162,10 +181,19 @@ impl Translator<'_> {
                 emitter.guard(has_room, otherwise);
             }
             Op::ElementValue { check } => {
+                if emitter.code.has_ids(emitter.tables, check) {
+                    set_top(emitter, frame.into());
+                }
                 (machine.mark, machine.at) = (machine.at, emitter.value(check, machine.at, b'<', otherwise));
             }
             Op::AttributeValue { check } => {
                 (machine.mark, machine.at) = (machine.at, emitter.value(check, machine.at, b'"', otherwise));
+            }
+            Op::NoteIds { check } => {
+                let [start, end] = [machine.mark, machine.at].map(|at| emitter.address(at));
+                let check = emitter.constant(check.0.into());
+                let is_noted = emitter.call(intrinsics.note_ids as _, &[registers, start, end, check]);
+                emitter.guard(is_noted, otherwise);
             }
             Op::EndTag { name } => machine.at = emitter.expect_end_tag(machine.at, name, otherwise),
             Op::Record { event } => emitter.record(event, [machine.mark, machine.at], otherwise),
@@ -187,6 +215,14 @@ impl Translator<'_> {
                 machine.at = guesses::skip_text(emitter, machine.at, otherwise);
                 emitter.commit(machine.at);
             }
+            Op::SkipChildren { wildcard, between } => {
+                let at = emitter.address(machine.at);
+                let [wildcard, between] = [wildcard.0, between as u32].map(|it| emitter.constant(it.into()));
+                let after =
+                    emitter.call(intrinsics.skip_children as _, &[registers, frame, at, wildcard, between]);
+                emitter.guard(after, self.unwind);
+                machine.at = after.into();
+            }
             Op::SetState { state } => {
                 emitter.store_constant(I32, state.0.into(), field!(frame, Frame, state))
             }
@@ -205,6 +241,11 @@ impl Translator<'_> {
             Op::Call { function, name, state } => {
                 let after = self.call(emitter, machine.at, function, name);
                 self.continue_in(emitter, state, after);
+            }
+            Op::LookUpChild => {
+                let after = emitter.call(intrinsics.look_up_child as _, &[registers]);
+                emitter.guard(after, otherwise);
+                emitter.jump(self.resume, &[after]);
             }
             Op::Continue { state } => self.continue_in(emitter, state, machine.at),
             Op::Return => {
@@ -240,7 +281,7 @@ impl Translator<'_> {
     ) -> At {
         let (attributes, [_, name_end], otherwise) =
             (&emitter.code.attributes[set], machine.name, machine.otherwise);
-        if attributes.members.is_empty() && if_empty.is_none() {
+        if attributes.members.is_empty() && attributes.wildcard.is_none() && if_empty.is_none() {
             return emitter.expect(name_end, b">", otherwise);
         }
         let content = emitter.block(1);
@@ -250,6 +291,9 @@ impl Translator<'_> {
             let after = emitter.expect(name_end, b">", longer);
             emitter.jump_at(content, after);
             emitter.enter(longer);
+        }
+        if attributes.members.iter().any(|member| emitter.code.has_ids(emitter.tables, member.check)) {
+            set_top(emitter, self.frame.into());
         }
         let (registers, at) = (emitter.registers(), emitter.address(name_end));
         let tail = emitter.call_unit(Unit::Attributes(set), &[registers, at]).unwrap_or_else(|| {
@@ -277,7 +321,7 @@ impl Translator<'_> {
         let tag =
             tag.unwrap_or_else(|| emitter.call(emitter.environment.intrinsics().interpret as _, &arguments));
         emitter.guard(tag, self.unwind);
-        let after = emitter.expect_end_tag(tag.into(), name, self.leave_child);
+        let after = emitter.expect_end_tag_of(child_of(self.frame), tag.into(), name, self.leave_child);
         emitter.record(Event::END, [after; 2], self.leave_child);
         after
     }

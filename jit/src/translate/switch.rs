@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::Block;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::ops::{Case, Condition, Switch};
+use xsdjit_runtime::engine::CachedPrefix;
 
 use super::emit::{At, Emitter};
 use super::operations::{Machine, Translator};
@@ -33,7 +34,7 @@ impl Translator<'_> {
         }
         for (namespace, group) in groups {
             let next_group = emitter.block(0);
-            let local: At = emitter.expect_prefix(name, namespace, next_group);
+            let local: At = emitter.expect_prefix(name, CachedPrefix::index(namespace, false), next_group);
             let words: Vec<_> = group.iter().map(|case| names.local(case.name).as_bytes()).collect();
             emitter.choose(local, (&words, *is_hashed), next_group, |emitter, index, next_name| {
                 let target = self.target(emitter, group[index]);

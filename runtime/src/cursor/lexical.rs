@@ -5,8 +5,7 @@
 use xsdjit_base::chars::{is_char, is_ncname};
 
 use super::Cursor;
-use xsdjit_xml::Bindings;
-use xsdjit_xml::simd::Vector;
+use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The longest name that the fast path reads. Engines stay off if the limit on names is lower.
 pub(crate) const LONGEST_QNAME: usize = 256;
@@ -55,11 +54,7 @@ impl<'w, V: Vector> QName<'w, V> {
     /// Whether the local name is an NCName.
     #[inline(always)]
     pub fn is_well_formed(self) -> bool {
-        let (vector, len) = (self.local.vector(0), self.local.distance(self.end));
-        let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
-        let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
-        (len > 0 && starts & 1 != 0 && (starts | others).trailing_ones() as usize >= len)
-            || is_ncname(self.local())
+        self.local.short_ncname() == Some(self.end) || is_ncname(self.local())
     }
 }
 
@@ -192,24 +187,28 @@ impl<'w, V: Vector> Cursor<'w, V> {
     pub fn find_special(self) -> Self {
         self.find(
             #[inline(always)]
-            |_, vector| vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r')),
+            |_, vector| specials(vector),
         )
+    }
+
+    /// Likewise, or to the ASCII byte `end`.
+    #[inline(always)]
+    pub fn find_special_or(self, end: u8) -> Option<Self> {
+        if !end.is_ascii() {
+            return None;
+        }
+        Some(self.find(
+            #[inline(always)]
+            |_, vector| specials(vector).or(vector.is(end)),
+        ))
     }
 
     /// Reads an attribute's value up to its closing quote, normalized as CDATA.
     #[inline(always)]
     pub fn literal(self, quote: u8, buffer: &mut String) -> Option<(Literal, Self)> {
-        if !quote.is_ascii() {
-            return None;
-        }
         let mut start = self;
         loop {
-            let at = start.find(
-                #[inline(always)]
-                |_, vector| {
-                    vector.is(quote).or(vector.is(b'<')).or(vector.is(b'&')).or(vector.at_most(b'\r'))
-                },
-            );
+            let at = start.find_in_literal(quote)?;
             if at.byte() == quote && start == self {
                 return Some((Literal::Plain, at));
             }
@@ -239,17 +238,60 @@ impl<'w, V: Vector> Cursor<'w, V> {
         (self.distance(end) <= LONGEST_QNAME).then_some(QName { start: self, local, end })
     }
 
-    /// Moves past a namespace declaration that binds a prefix to what it stands for already.
+    /// The name that fills the text up to `end`, with any white space around it. Its characters are not checked.
     #[inline(always)]
-    pub fn repeated_declaration(self, bindings: &Bindings) -> Option<Self> {
-        let name = self.qname()?;
-        let (quote, uri) = name.end.open_quote()?;
-        let end = uri.find(
+    pub fn qname_until(self, end: Self) -> Option<QName<'w, V>> {
+        let start = self.skip_space();
+        let stop = start.find(
+            #[inline(always)]
+            |_, vector| {
+                vector.at_most(b' ').or(vector.is(b'"')).or(vector.is(b'\'')).or(vector.between(b':', b'<'))
+            },
+        );
+        let local = stop.eat(b":").unwrap_or(start);
+        let stop = local.find(
+            #[inline(always)]
+            |_, vector| vector.at_most(b' ').or(vector.is(b'"')).or(vector.is(b'\'')).or(vector.is(b'<')),
+        );
+        (stop.skip_space() == end).then_some(QName { start, local, end: stop })
+    }
+
+    /// Moves to the quote that ends an attribute's value, and says whether the value reads as it is written. If not, it
+    /// may be malformed.
+    #[inline(always)]
+    pub fn closing_quote(self, quote: u8) -> Option<(Self, bool)> {
+        let stop = self.find_in_literal(quote)?;
+        if stop.byte() == quote {
+            return Some((stop, true));
+        }
+        let end = stop.find(
+            #[inline(always)]
+            |_, vector| vector.is(quote),
+        );
+        (end.byte() == quote).then_some((end, false))
+    }
+
+    /// Moves to the first byte of an attribute's value that may not stand for itself.
+    #[inline(always)]
+    fn find_in_literal(self, quote: u8) -> Option<Self> {
+        if !matches!(quote, b'"' | b'\'') {
+            return None;
+        }
+        Some(self.find(
             #[inline(always)]
             |_, vector| vector.is(quote).or(vector.is(b'<')).or(vector.is(b'&')).or(vector.at_most(b'\r')),
-        );
-        let is_same = bindings.find(name.declared_prefix()?)?.uri == uri.until(end);
-        if is_same && end.byte() == quote { end.next() } else { None }
+        ))
+    }
+
+    /// Whether the text up to `end` is short and not empty, and has no white space or markup.
+    #[inline(always)]
+    pub fn is_word(self, end: Self) -> bool {
+        let len = self.distance(end);
+        let mut stops = u64::from(word_stops(self.vector(0)).mask());
+        if len > WIDTH {
+            stops |= u64::from(word_stops(self.vector(WIDTH)).mask()) << WIDTH;
+        }
+        len.wrapping_sub(1) < stops.trailing_zeros() as usize
     }
 
     /// Moves past one ASCII character or a CRLF, and puts `with` into the buffer for it.
@@ -268,7 +310,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
 
     /// Reads a predefined or character reference.
     #[inline(always)]
-    fn reference(self) -> Option<(char, Self)> {
+    pub fn reference(self) -> Option<(char, Self)> {
         match self.peek(1) {
             b'l' => Some(('<', self.eat(b"&lt;")?)),
             b'g' => Some(('>', self.eat(b"&gt;")?)),
@@ -279,6 +321,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
         }
     }
 
+    #[inline(always)]
     fn character_reference(self) -> Option<(char, Self)> {
         let digits = self.eat(b"&#")?;
         let (radix, mut at) = digits.eat(b"x").map_or((10, digits), |hex| (16, hex));
@@ -291,7 +334,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
     }
 
     #[inline(always)]
-    fn cdata(self) -> Option<(&'w str, Self)> {
+    pub fn cdata(self) -> Option<(&'w str, Self)> {
         let start = self.eat(b"<![CDATA[")?;
         let end = start.find(
             #[inline(always)]
@@ -301,7 +344,7 @@ impl<'w, V: Vector> Cursor<'w, V> {
     }
 
     #[inline(always)]
-    fn comment_or_instruction(self) -> Option<Self> {
+    pub fn comment_or_instruction(self) -> Option<Self> {
         self.outlined(
             #[inline(always)]
             move || {
@@ -328,6 +371,16 @@ impl<'w, V: Vector> Cursor<'w, V> {
             |here, vector| vector.is(first).and(here.vector(1).is(second)),
         )
     }
+}
+
+#[inline(always)]
+fn word_stops<V: Vector>(vector: V) -> V {
+    vector.at_most(b' ').or(vector.is(b'&')).or(vector.is(b'<'))
+}
+
+#[inline(always)]
+fn specials<V: Vector>(vector: V) -> V {
+    vector.is(b'<').or(vector.is(b'&')).or(vector.is(b']')).or(vector.is(b'\r'))
 }
 
 /// Appends `text` with its line ends normalized.

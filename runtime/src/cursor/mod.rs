@@ -7,18 +7,16 @@
 #![allow(unsafe_code)]
 
 mod lexical;
-mod scan;
 
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use xsdjit_ir::code::LONGEST_NAME;
 
-use crate::namespaces::CachedPrefix;
+use crate::prefix::CachedPrefix;
 use xsdjit_xml::simd::{PADDING, Vector, WIDTH};
 
 pub(crate) use lexical::{LONGEST_QNAME, Literal, QName};
-pub(crate) use scan::Scan;
 
 const _: () = assert!(LONGEST_NAME + WIDTH <= PADDING);
 
@@ -76,6 +74,13 @@ impl<'w, V: Vector> Cursor<'w, V> {
     pub unsafe fn new(at: *const u8) -> Self {
         // SAFETY: a window is not at address zero.
         Self(unsafe { NonNull::new_unchecked(at.cast_mut()) }, PhantomData)
+    }
+
+    /// # Safety
+    /// As for [`Self::new`], unless `at` is null.
+    #[inline(always)]
+    pub unsafe fn unless_null(at: *const u8) -> Option<Self> {
+        NonNull::new(at.cast_mut()).map(|at| Self(at, PhantomData))
     }
 
     #[inline(always)]
@@ -281,6 +286,20 @@ impl<'w, V: Vector> Cursor<'w, V> {
             |_, vector| name_stops(vector),
         );
         (local, end)
+    }
+
+    /// Moves past the ASCII characters of an NCName, if that starts here, but no further than one vector.
+    #[inline(always)]
+    pub fn short_ncname(self) -> Option<Self> {
+        let vector = self.vector(0);
+        let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
+        let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
+        // SAFETY: those lanes are ASCII, and not NUL.
+        if starts & 1 != 0 {
+            Some(unsafe { self.skip((starts | others).trailing_ones() as usize) })
+        } else {
+            None
+        }
     }
 
     /// Moves back over a CR or up to two `]`, but not before `start`.

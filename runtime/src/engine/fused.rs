@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use xsdjit_ir::code::{AttributesId, CheckId, Code, FunctionId};
 use xsdjit_ir::counters::{Test, Update};
-use xsdjit_ir::ids::{IdVec, LeafId, ModelId, NameId, StateId, TypeId};
-use xsdjit_ir::ops::{self, BlockId, Event, Op, StateSet};
+use xsdjit_ir::ids::{IdVec, LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
+use xsdjit_ir::ops::{self, Between, BlockId, Event, Op, StateSet};
+use xsdjit_ir::tables::{Process, Wildcard};
 use xsdjit_ir::verify::Verified;
 
 use super::CachedPrefix;
@@ -39,6 +40,8 @@ pub(super) enum Start {
     Space,
     /// `commit-text`.
     Text,
+    /// `skip-children`, and then one of the above.
+    Children(WildcardId, Between),
     Plain(BlockId),
 }
 
@@ -130,6 +133,8 @@ pub(super) enum Rest {
     Empty,
     /// `element-value`, and then the same.
     Value(CheckId),
+    /// `element-value`, `note-ids`, and then the same.
+    Ids(CheckId),
     /// `has-room`, `record`, and in the end `push-frame` and `call`.
     Call(TypeId, FunctionId),
 }
@@ -137,11 +142,28 @@ pub(super) enum Rest {
 pub(super) struct Attributes {
     pub members: Names<Member>,
     pub required: u64,
+    pub wildcard: Option<Wildcard>,
+}
+
+impl Attributes {
+    /// Those of an element that is skipped.
+    pub fn unchecked() -> Self {
+        let wildcard = Wildcard { negated: true, namespaces: Vec::new(), process: Process::Skip };
+        Self {
+            members: Names { items: Arc::default(), buckets: [u32::MAX].into() },
+            required: 0,
+            wildcard: Some(wildcard),
+        }
+    }
 }
 
 pub(super) enum Member {
-    /// `attribute-value`, `record`.
-    Value(CheckId, Event),
+    /// `attribute-value`, perhaps `note-ids`, and `record`.
+    Value {
+        check: CheckId,
+        has_ids: bool,
+        event: Event,
+    },
     Plain(Vec<Op>),
 }
 
@@ -178,18 +200,29 @@ impl Linker<'_> {
             self.code.attribute_procedure(id).unwrap_or_else(|error| panic!("{id} is faulty: {error}"));
         let members = source.members.into_iter().map(|ops::Member { name, ops }| match ops[..] {
             [Op::AttributeValue { check }, Op::Record { event }] if self.fuses => {
-                (name, Member::Value(check, event))
+                (name, Member::Value { check, has_ids: false, event })
+            }
+            [Op::AttributeValue { check }, Op::NoteIds { .. }, Op::Record { event }] if self.fuses => {
+                (name, Member::Value { check, has_ids: true, event })
             }
             _ => (name, Member::Plain(ops)),
         });
-        Attributes { members: self.names(members.collect(), true, true), required: source.required }
+        let wildcard = source.wildcard.map(|id| self.code.tables().wildcards[id].clone());
+        Attributes { members: self.names(members.collect(), true, true), required: source.required, wildcard }
     }
 
     fn reader(self, source: &ops::Procedure, id: BlockId) -> Reader {
-        let ops = &source.blocks[id][..];
-        let start = match ops {
-            [Op::SkipSpace { .. }, Op::Commit, Op::Switch { .. }] if self.fuses => Start::Space,
-            [Op::CommitText, Op::Switch { .. }] if self.fuses => Start::Text,
+        let mut ops = &source.blocks[id][..];
+        let skipped = take!(ops, Op::SkipChildren { wildcard, between } => (wildcard, between));
+        let between = match ops {
+            [Op::SkipSpace { .. }, Op::Commit, Op::Switch { .. }] => Some(Between::Space),
+            [Op::CommitText, Op::Switch { .. }] => Some(Between::Text),
+            _ => None,
+        };
+        let start = match (skipped, between.filter(|_| self.fuses)) {
+            (None, Some(Between::Space)) => Start::Space,
+            (None, Some(Between::Text)) => Start::Text,
+            (Some((wildcard, between)), Some(next)) if next == between => Start::Children(wildcard, between),
             _ => Start::Plain(id),
         };
         let none = ops::Switch::default();
@@ -243,13 +276,14 @@ impl Linker<'_> {
         let (attributes, if_empty) =
             take!(ops, Op::FinishStartTag { attributes, if_empty } => (attributes, if_empty))?;
         let check = take!(ops, Op::ElementValue { check } => check);
+        let noted = take!(ops, Op::NoteIds { check } => Rest::Ids(check));
         let has_room = take!(ops, Op::HasRoom => ()).is_some();
         let event = take!(ops, Op::Record { event } => event)?;
         let has_end_tag = take!(ops, Op::EndTag { .. } => ()).is_some();
         let counters = advance(&mut ops);
         let (rest, state) = match *ops {
             [Op::Continue { state }] if has_end_tag && !has_room => {
-                (check.map_or(Rest::Empty, Rest::Value), state)
+                (noted.unwrap_or(check.map_or(Rest::Empty, Rest::Value)), state)
             }
             [Op::PushFrame { type_id, .. }, Op::Call { function, state, .. }] if check.is_none() => {
                 (Rest::Call(type_id, function), state)

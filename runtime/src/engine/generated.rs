@@ -2,8 +2,8 @@
 
 pub use xsdjit_ir::code::{AttributesId, CheckId, FunctionId};
 pub use xsdjit_ir::counters::{Test, Update};
-pub use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId};
-pub use xsdjit_ir::ops::{Event, EventKind, StateSet};
+pub use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId};
+pub use xsdjit_ir::ops::{Between, Event, EventKind, StateSet};
 use xsdjit_xml::simd::Baseline;
 
 use super::intrinsics::pointer;
@@ -38,5 +38,5 @@ unsafe extern "C" fn enter<G: Generated, const EVENTS: bool>(
 ) -> *const u8 {
     // SAFETY: the caller vouches for the arguments, and every CPU of the target has the baseline's instructions.
     let (mut call, type_id) = unsafe { (Call::<EVENTS>::enter(registers, frame, at), (*frame).type_id) };
-    pointer(G::run(call.registers().linked.entries[type_id].function, call))
+    pointer(G::run(call.registers().linked.entries[type_id], call))
 }

@@ -7,13 +7,14 @@ use std::hint::cold_path;
 
 use xsdjit_ir::code::{AttributesId, FunctionId, MOST_ATTRIBUTES};
 use xsdjit_ir::ids::{Id, IdVec, StateId};
-use xsdjit_ir::ops::{BlockId, Op};
+use xsdjit_ir::ops::{Between, BlockId, Op};
 use xsdjit_xml::simd::Vector;
 
 use super::fused::{
     Case, Child, Condition, Conditions, Member, Named, Names, Procedure, Reader, Rest, Start, Target,
 };
 use super::machine::{Call, Machine, Returned, TagEnds};
+use super::others::{Other, Others};
 use crate::cursor::Cursor;
 
 /// How a run of operations has ended.
@@ -31,8 +32,26 @@ enum Next {
 
 #[inline(always)]
 pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) -> Option<Returned<'r, V>> {
-    let mut machine = call.start();
-    let Some((mut procedure, mut reader)) = resume(&mut machine) else {
+    call.start().run(
+        #[inline(always)]
+        |machine| blocks(machine),
+        #[inline(always)]
+        |machine| {
+            let source = &resume(machine)?.0.source;
+            match source.blocks[source.otherwise?][..] {
+                [Op::LookUpChild] if machine.linked().fuses => machine.look_up_child(),
+                ref ops => plain(machine, ops, &source.blocks).map(drop),
+            }
+        },
+    )
+}
+
+/// Runs from the entry block of the top frame's state, until the first procedure returns or an operation fails.
+#[inline(always)]
+fn blocks<'r, V: Vector, const EVENTS: bool>(
+    machine: &mut Machine<'r, V, EVENTS>,
+) -> Option<Returned<'r, V>> {
+    let Some((mut procedure, mut reader)) = resume(machine) else {
         // The caller's effects stand, and so must its events.
         machine.commit();
         return None;
@@ -45,19 +64,30 @@ pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) 
                 Next::Switch
             }
             Start::Text => machine.commit_text().map(|()| Next::Switch)?,
+            Start::Children(wildcard, between) => {
+                machine.skip_children(wildcard, between)?;
+                match between {
+                    Between::Space => {
+                        machine.skip_space();
+                        machine.commit();
+                    }
+                    Between::Text => machine.commit_text()?,
+                }
+                Next::Switch
+            }
             Start::Plain(block) => {
                 machine.clear();
-                plain(&mut machine, &procedure.source.blocks[block], &procedure.source.blocks)?
+                plain(machine, &procedure.source.blocks[block], &procedure.source.blocks)?
             }
         };
         if let Next::Switch = next {
             next = if machine.is_at_end_tag() {
-                holds(&mut machine, &reader.ends).then_some(Next::Return)?
+                holds(machine, &reader.ends).then_some(Next::Return)?
             } else {
-                match &select(&mut machine, &reader.cases)?.target {
-                    Target::Child(child) => take(&mut machine, child)?,
+                match &select(machine, &reader.cases)?.target {
+                    Target::Child(child) => take(machine, child)?,
                     &Target::Plain(block) => {
-                        plain(&mut machine, &procedure.source.blocks[block], &procedure.source.blocks)?
+                        plain(machine, &procedure.source.blocks[block], &procedure.source.blocks)?
                     }
                 }
             };
@@ -67,7 +97,7 @@ pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) 
                 reader = &procedure.readers[state];
                 continue;
             }
-            Next::Call(function) => match machine.registers().functions.get(function.index()) {
+            Next::Call(function) => match machine.registers().functions.content.get(function.index()) {
                 // SAFETY: the verifier has seen that the function is for the type that was just pushed.
                 Some(&Some(compiled)) => machine.call(|call| unsafe { call.run(compiled) })?,
                 _ => {
@@ -85,7 +115,7 @@ pub(super) fn run<'r, V: Vector, const EVENTS: bool>(call: Call<'r, V, EVENTS>) 
             // The verifier lets no block end so.
             Next::End | Next::Switch => return None,
         }
-        (procedure, reader) = resume(&mut machine)?;
+        (procedure, reader) = resume(machine)?;
     }
 }
 
@@ -95,7 +125,7 @@ fn resume<'r, V: Vector, const EVENTS: bool>(
     machine: &mut Machine<'r, V, EVENTS>,
 ) -> Option<(&'r Procedure, &'r Reader)> {
     let linked = machine.linked();
-    let procedure = linked.procedure(linked.entries[machine.frame().type_id].function)?;
+    let procedure = linked.procedure(linked.entries[machine.frame().type_id])?;
     Some((procedure, &procedure.readers[machine.state()]))
 }
 
@@ -183,9 +213,12 @@ fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, chi
         machine.finish_start_tag(child.ends, |call| call.interpret_attributes(child.attributes, 0))?;
     match child.rest {
         _ if is_empty => machine.record(child.empty_event)?,
-        Rest::Empty | Rest::Value(_) => {
-            if let Rest::Value(check) = child.rest {
+        Rest::Empty | Rest::Value(_) | Rest::Ids(_) => {
+            if let Rest::Value(check) | Rest::Ids(check) = child.rest {
                 machine.element_value(check)?;
+            }
+            if let Rest::Ids(check) = child.rest {
+                machine.note_ids(check)?;
             }
             machine.record(child.event)?;
             machine.end_tag()?;
@@ -221,8 +254,14 @@ pub(super) fn attributes<'r, V: Vector, const EVENTS: bool>(
     let set = machine.linked().attributes(id)?;
     let mut words = [0u64; MOST_ATTRIBUTES / 64];
     words[0] = seen;
-    let (mut at, mut has_declaration) = (machine.position(), false);
+    let (mut at, mut others) = (machine.position(), Others::new());
     'attributes: loop {
+        if let Some((last, end)) = machine.registers().prepared
+            && last == at.pointer()
+        {
+            // SAFETY: it is a boundary in the same tag.
+            at = unsafe { Cursor::new(end) };
+        }
         let name = at.skip_blank();
         if name.byte() == b'>' || name.eat(b"/>").is_some() {
             return (words[0] & set.required == set.required).then_some(Returned(name));
@@ -235,15 +274,16 @@ pub(super) fn attributes<'r, V: Vector, const EVENTS: bool>(
         let (index, member) = loop {
             let index = set.members.buckets[bucket] as usize;
             let Some(member) = set.members.items.get(index) else {
-                // Signed XML repeats declarations on inner elements. Two in a tag might be of one prefix.
-                if std::mem::replace(&mut has_declaration, true) {
-                    return None;
-                }
-                let bindings = machine.registers().bindings;
-                at = name.outlined(
+                let others = &mut others;
+                let other = machine.registers().guarded(
+                    name,
                     #[inline(always)]
-                    move || name.repeated_declaration(bindings),
-                )?;
+                    move |registers| others.read::<EVENTS>(registers, set, name),
+                );
+                match other? {
+                    Other::Member(index) => break (index, &set.members.items[index].item),
+                    Other::Read(after) => at = after,
+                }
                 continue 'attributes;
             };
             if eat(&mut machine, name, member) == Some(end) {
@@ -258,8 +298,11 @@ pub(super) fn attributes<'r, V: Vector, const EVENTS: bool>(
         *word |= bit;
         machine.open_value(end.open_quote()?);
         match member {
-            &Member::Value(check, event) => {
+            &Member::Value { check, has_ids, event } => {
                 machine.attribute_value(check)?;
+                if has_ids {
+                    machine.note_ids(check)?;
+                }
                 machine.record(event)?;
             }
             Member::Plain(ops) => {
@@ -315,6 +358,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::HasRoom => machine.has_room()?,
             Op::ElementValue { check } => machine.element_value(check)?,
             Op::AttributeValue { check } => machine.attribute_value(check)?,
+            Op::NoteIds { check } => machine.note_ids(check)?,
             Op::EndTag { name: _ } => machine.end_tag()?,
             Op::Record { event } => machine.record(event)?,
             Op::SkipSpace { expected: _ } => machine.skip_space(),
@@ -322,6 +366,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::UpdateCounter { update } => machine.update_counter(update),
             Op::Commit => machine.commit(),
             Op::CommitText => machine.commit_text()?,
+            Op::SkipChildren { wildcard, between } => machine.skip_children(wildcard, between)?,
             Op::SetState { state } => machine.set_state(state),
             Op::StoreCounters { count } => machine.store_counters(count),
             Op::PushFrame { type_id, counters: _ } => machine.push_frame(type_id),
@@ -333,6 +378,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             }
             Op::Switch { switch: _ } => return Some(Next::Switch),
             Op::Call { function, name: _, state: _ } => return Some(Next::Call(function)),
+            Op::LookUpChild => return machine.look_up_child().map(|()| Next::Continue),
             Op::Continue { state: _ } => return Some(Next::Continue),
             Op::Return => return Some(Next::Return),
         }

@@ -3,16 +3,16 @@
 //! They are declared in one table. Each has the C calling convention, takes and returns whole machine words or narrower
 //! numbers, and is compiled for each instruction set, with events and without.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 
 use xsdjit_ir::code::{AttributesId, CheckId};
-use xsdjit_ir::ids::{LeafId, ModelId, NameId};
+use xsdjit_ir::ids::{LeafId, ModelId, NameId, WildcardId};
+use xsdjit_ir::ops::Between;
 use xsdjit_xml::simd::{self, Isa, Level, Vector};
 
 use super::machine::{Call, Returned, skip_indent};
-use super::{Frame, Registers, interpreter};
-use crate::cursor::{Cursor, Literal};
+use super::{Frame, Registers, ids, interpreter, look_up, skip};
+use crate::cursor::Cursor;
 
 macro_rules! intrinsics {
     ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
@@ -75,7 +75,34 @@ intrinsics! {
 
     /// Checks a value in full. It returns a pointer to the byte `end` after it, which is `<` or a quote, or else null.
     fn value(registers: *mut Registers<'_>, at: *const u8, check: CheckId, end: u8) -> *const u8 {
-        check_value(&mut *registers, check, Cursor::<V>::new(at), end).map_or(ptr::null(), Cursor::pointer)
+        (*registers).check(check, Cursor::<V>::new(at), end).map_or(ptr::null(), Cursor::pointer)
+    }
+
+    /// The operation `note-ids`, for the value from `start` to `end`. `Registers::frame` is the top frame. It returns zero
+    /// if it fails.
+    fn note_ids(registers: *mut Registers<'_>, start: *const u8, end: *const u8, check: CheckId) -> usize {
+        let (start, end) = (Cursor::<V>::new(start), Cursor::new(end));
+        let noted = (*registers).guarded(start, #[inline(always)] move |registers| ids::note(registers, check, start, end));
+        noted.is_some().into()
+    }
+
+    /// The operation `look-up-child`. `Registers::frame` is the top frame. It returns a pointer past the child, or null.
+    fn look_up_child(registers: *mut Registers<'_>) -> *const u8 {
+        look_up::child::<V, EVENTS>(&mut *registers).map_or(ptr::null(), Cursor::pointer)
+    }
+
+    /// The operation `skip-children`. It returns the position after them, or null.
+    fn skip_children(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8, wildcard: WildcardId, between: Between) -> *const u8 {
+        let registers = &mut *registers;
+        (registers.frame, registers.at, registers.committed_records) = (frame, at, registers.next_record);
+        if EVENTS || registers.asks_dtd || (*frame).watch != 0 {
+            return at;
+        }
+        let at = Cursor::<V>::new(at);
+        let after = registers.guarded(at, #[inline(always)] move |registers| {
+            skip::children(registers, at, &registers.input.program.tables().wildcards[wildcard], between)
+        });
+        after.map_or(ptr::null(), Cursor::pointer)
     }
 
     /// The identity automaton's state below a child, or `Recent::WATCHED`.
@@ -116,35 +143,4 @@ intrinsics! {
 #[inline(always)]
 pub(super) fn pointer<V: Vector>(returned: Option<Returned<'_, V>>) -> *const u8 {
     returned.map_or(ptr::null(), |Returned(at)| at.pointer())
-}
-
-/// Tries the check's scanner, and then decodes the value and checks it against its datatype.
-#[inline(always)]
-fn check_value<'w, V: Vector>(
-    registers: &mut Registers<'_>,
-    check: CheckId,
-    at: Cursor<'w, V>,
-    end: u8,
-) -> Option<Cursor<'w, V>> {
-    if let Some(found) = registers.linked.scans[check].run(registers.bindings, at, end) {
-        return Some(found);
-    }
-    at.outlined(
-        #[inline(always)]
-        move || {
-            let Registers { input, bindings, checked, decoded, .. } = registers;
-            let (plain, found) = if end == b'<' {
-                at.content(decoded)?
-            } else {
-                decoded.clear();
-                let (literal, found) = at.literal(end, decoded)?;
-                (matches!(literal, Literal::Plain).then(|| at.until(found)), found)
-            };
-            let (check, text) = (&input.program.code().checks[check], plain.unwrap_or(decoded));
-            let accepts =
-                || input.scope(bindings).accepts(check.datatype, check.fixed.as_ref(), text, checked);
-            // No panic may cross compiled frames. The general path would meet it again, and can unwind.
-            catch_unwind(AssertUnwindSafe(accepts)).unwrap_or(false).then_some(found)
-        },
-    )
 }

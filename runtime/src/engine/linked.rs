@@ -6,59 +6,57 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, OnceLock};
 
 use xsdjit_ir::code::{AttributesId, CheckId, FunctionId};
-use xsdjit_ir::ids::{IdVec, TypeId};
+use xsdjit_ir::ids::{IdVec, NamespaceId, TypeId};
 use xsdjit_ir::scanner::Scanner;
 
 use super::Intrinsics;
 use super::fused::{self, Linker};
-use crate::cursor::Scan;
 use crate::events::Openings;
 use crate::program::Program;
-use crate::scan::ScanFn;
+use crate::scan::{Scan, ScanFn};
 
 pub struct Linked {
     program: Arc<Program>,
     /// Without events, and with them.
     intrinsics: [Intrinsics; 2],
-    pub(super) entries: IdVec<TypeId, Entry>,
+    pub(super) entries: IdVec<TypeId, FunctionId>,
     pub(super) scans: IdVec<CheckId, Scan>,
     pub(super) openings: Openings,
     /// Each is linked when the interpreter first meets it. One that is `None` is handed over.
     procedures: IdVec<FunctionId, OnceLock<Option<fused::Procedure>>>,
     attributes: IdVec<AttributesId, OnceLock<Option<fused::Attributes>>>,
+    unchecked: fused::Attributes,
     /// Whether linking fuses the usual sequences of operations.
-    fuses: bool,
+    pub(super) fuses: bool,
     /// The most members of any attribute set.
     pub(crate) widest_set: usize,
+    /// Whether a global attribute is in no namespace.
+    pub(super) has_unqualified_attributes: bool,
     /// How many procedures have been linked.
     heat: AtomicUsize,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub function: FunctionId,
-    /// Whether the function is a content model with a child that an engine reads.
-    pub is_worth_entering: bool,
-}
-
 impl Linked {
+    /// Stands for the attribute procedure of an element that is skipped.
+    pub(super) const UNCHECKED: AttributesId = AttributesId(u32::MAX);
+
     pub fn new(program: Arc<Program>) -> Self {
         let (code, isa) = (program.code(), program.isa());
-        let entries: IdVec<FunctionId, _> = (code.functions.iter())
-            .map(|(function, it)| {
-                let arms = it.body().map_or(&[][..], |body| body.arms.values());
-                Entry { function, is_worth_entering: arms.iter().any(|arm| arm.action.has_code()) }
-            })
-            .collect();
         Self {
             intrinsics: [Intrinsics::new::<false>(isa), Intrinsics::new::<true>(isa)],
-            entries: code.entries.values().iter().map(|entry| entries[entry.function]).collect(),
+            entries: code.entries.values().iter().map(|entry| entry.function).collect(),
             scans: code.checks.values().iter().map(|check| Scan::new(isa, check.scanner.clone())).collect(),
             openings: Openings::new(program.tables()),
             procedures: code.functions.ids().map(|_| OnceLock::new()).collect(),
             attributes: code.attributes.ids().map(|_| OnceLock::new()).collect(),
+            unchecked: fused::Attributes::unchecked(),
             fuses: true,
             widest_set: code.attributes.values().iter().map(|set| set.members.len()).max().unwrap_or(0),
+            has_unqualified_attributes: code
+                .tables()
+                .global_attributes
+                .keys()
+                .any(|&name| code.tables().names.namespace(name) == NamespaceId::NONE),
             heat: AtomicUsize::new(0),
             program,
         }
@@ -100,7 +98,10 @@ impl Linked {
 
     #[inline(always)]
     pub(super) fn attributes(&self, id: AttributesId) -> Option<&fused::Attributes> {
-        self.attributes[id].get_or_init(|| self.link(|linker| Some(linker.attributes(id)))).as_ref()
+        let Some(linked) = self.attributes.get(id) else {
+            return (id == Self::UNCHECKED).then_some(&self.unchecked);
+        };
+        linked.get_or_init(|| self.link(|linker| Some(linker.attributes(id)))).as_ref()
     }
 
     #[cold]

@@ -14,8 +14,8 @@ use std::marker::PhantomData;
 
 use xsdjit_ir::code::{AttributesId, CheckId};
 use xsdjit_ir::counters::{COUNTERS, Test, Update};
-use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId};
-use xsdjit_ir::ops::{Event, StateSet};
+use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId};
+use xsdjit_ir::ops::{Between, Event, StateSet};
 use xsdjit_xml::simd::Vector;
 
 use super::{CachedPrefix, Frame, Function, Linked, Recent, Registers};
@@ -132,7 +132,7 @@ impl<'r, V: Vector, const EVENTS: bool> Call<'r, V, EVENTS> {
 #[inline(always)]
 unsafe fn returned<'r, V: Vector>(at: *const u8) -> Option<Returned<'r, V>> {
     // SAFETY: the caller vouches for it.
-    if at.is_null() { None } else { Some(Returned(unsafe { Cursor::new(at) })) }
+    unsafe { Cursor::unless_null(at) }.map(Returned)
 }
 
 /// Moves past the white space and comments before a tag, guessing that it is as long as the last time before a
@@ -208,6 +208,12 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             self.value(check, self.quote)
         }
 
+        pub fn note_ids(&mut self, check: CheckId) -> Option<()> {
+            let note_ids = self.registers().intrinsics.note_ids;
+            // SAFETY: the invariants.
+            (unsafe { note_ids(self.call.registers, self.mark.pointer(), self.call.at.pointer(), check) } != 0).then_some(())
+        }
+
         pub fn end_tag(&mut self) -> Option<()> {
             self.call.at = self.call.at.eat_end_tag(self.name, self.name_end)?;
             Some(())
@@ -267,6 +273,13 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             Some(())
         }
 
+        pub fn skip_children(&mut self, wildcard: WildcardId, between: Between) -> Option<()> {
+            let (skip_children, at) = (self.registers().intrinsics.skip_children, self.call.at.pointer());
+            // SAFETY: the invariants. It returns null or a boundary.
+            Returned(self.call.at) = unsafe { returned(skip_children(self.call.registers, self.frame, at, wildcard, between)) }?;
+            Some(())
+        }
+
         pub fn set_state(&mut self, state: StateId) {
             self.frame_mut().state = state;
         }
@@ -306,15 +319,51 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
         }
 
         pub fn call(&mut self, procedure: impl FnOnce(Call<'r, V, EVENTS>) -> Option<Returned<'r, V>>) -> Option<()> {
-            Returned(self.call.at) = procedure(self.call.at(self.call.at))?;
-            // Machine code may have left the register at a frame that it has popped since.
-            self.set_frame(self.frame);
-            self.finish_call()
+            let outcome = procedure(self.call.at(self.call.at)).and_then(
+                #[inline(always)]
+                |Returned(end_tag)| {
+                    // Machine code may have left the register at a frame that it has popped since.
+                    self.set_frame(self.frame);
+                    self.call.at = end_tag;
+                    self.finish_call()
+                },
+            );
+            if outcome.is_none() {
+                // The child's frame stays on top, and `run` is to see that it is not this procedure's.
+                self.frame = self.first;
+            }
+            outcome
+        }
+
+        pub fn look_up_child(&mut self) -> Option<()> {
+            let look_up_child = self.registers().intrinsics.look_up_child;
+            // SAFETY: the invariants. It returns null or a boundary.
+            Returned(self.call.at) = unsafe { returned(look_up_child(self.call.registers)) }?;
+            Some(())
         }
 
         /// The operation `return`.
-        pub fn finish(self) -> Option<Returned<'r, V>> {
+        pub fn finish(&self) -> Option<Returned<'r, V>> {
             Some(Returned(self.call.at))
+        }
+
+        /// Runs a procedure's blocks, and its `otherwise` block each time that one of their own operations fails.
+        pub fn run(
+            mut self,
+            mut blocks: impl FnMut(&mut Self) -> Option<Returned<'r, V>>,
+            mut otherwise: impl FnMut(&mut Self) -> Option<()>,
+        ) -> Option<Returned<'r, V>> {
+            loop {
+                if let Some(returned) = blocks(&mut self) {
+                    return Some(returned);
+                }
+                cold_path();
+                // A callee that hands over leaves its own frame on top.
+                if self.registers().frame != self.frame {
+                    return None;
+                }
+                otherwise(&mut self)?;
+            }
         }
     }
 }
@@ -332,11 +381,8 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
 
         /// Whether a start tag comes next that has the namespace's cached prefix.
         pub fn has_prefix(&mut self, namespace: NamespaceId) -> bool {
-            assert!((namespace.0 as usize) < self.registers().input.program.tables().names.namespace_count());
-            // SAFETY: each namespace has its entries.
-            let prefix = unsafe { self.prefix(CachedPrefix::index(namespace, false)) };
             let Some(name) = self.call.at.eat(b"<") else { return false };
-            let Some(local) = name.eat_prefix(prefix) else { return false };
+            let Some(local) = self.after_prefix(name, namespace, false) else { return false };
             (self.name, self.local) = (name, local);
             true
         }
@@ -358,10 +404,26 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
 
         /// Moves past a blank, the name and `="`, unless the attribute with this bit has been read before.
         pub fn open_attribute(&mut self, name: &str, bit: u32) -> bool {
-            let value = self.call.at.eat(b" ").and_then(|at| at.eat_name(name)?.eat(b"=\""));
+            self.call.at.eat(b" ").is_some_and(|at| self.open_value_at(at, name, bit))
+        }
+
+        /// Likewise for a local name after the namespace's cached prefix.
+        pub fn open_prefixed_attribute(&mut self, namespace: NamespaceId, local: &str, bit: u32) -> bool {
+            let Some(name) = self.call.at.eat(b" ") else { return false };
+            self.after_prefix(name, namespace, true).is_some_and(|at| self.open_value_at(at, local, bit))
+        }
+
+        fn open_value_at(&mut self, at: Cursor<'r, V>, name: &str, bit: u32) -> bool {
+            let value = at.eat_name(name).and_then(|at| at.eat(b"=\""));
             let Some(value) = value.filter(|_| self.seen & 1 << bit == 0) else { return false };
             (self.call.at, self.seen) = (value, self.seen | 1 << bit);
             true
+        }
+
+        fn after_prefix(&mut self, name: Cursor<'r, V>, namespace: NamespaceId, is_attribute: bool) -> Option<Cursor<'r, V>> {
+            assert!((namespace.0 as usize) < self.registers().input.program.tables().names.namespace_count());
+            // SAFETY: each namespace has its entries.
+            name.eat_prefix(unsafe { self.prefix(CachedPrefix::index(namespace, is_attribute)) })
         }
 
         /// Moves past the closing quote.
@@ -408,8 +470,8 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
 
         /// # Safety
         /// The index is that of one of the program's namespaces.
-        pub(super) unsafe fn prefix(&mut self, index: usize) -> &'r CachedPrefix {
-            // SAFETY: the caller vouches for the index, and no binding changes while a function runs.
+        pub(super) unsafe fn prefix(&mut self, index: usize) -> &CachedPrefix {
+            // SAFETY: the caller vouches for the index, and no binding changes while the machine is borrowed.
             unsafe { &*self.registers().prefixes.add(index) }
         }
 

@@ -1,17 +1,20 @@
-//! What an engine's functions share while they run, and how the driver lends it to them.
+//! What an engine's functions and intrinsics share while they run.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr;
 
-use xsdjit_datatypes::Checked;
+use xsdjit_ir::code::{AttributesId, Check, CheckId};
 use xsdjit_ir::counters::COUNTERS;
-use xsdjit_ir::ids::{Id, NameId, TypeId};
+use xsdjit_ir::ids::{DatatypeId, Id, NameId, TypeId};
+use xsdjit_ir::tables::ValueConstraint;
 use xsdjit_xml::simd::Vector;
-use xsdjit_xml::{Bindings, tight};
 
-use super::{CachedPrefix, Engine, Frame, Function, Intrinsics, Linked, Recent};
-use crate::cursor::Cursor;
-use crate::events::{Record, most_records};
-use crate::identity::Watcher;
+use super::{CachedPrefix, Caches, Frame, Function, Functions, Intrinsics, Linked, Recent};
+use crate::cursor::{Cursor, Literal};
+use crate::events::Record;
+use crate::identity::IdsMark;
+use crate::scan::Scan;
 use crate::state::{Input, State};
 
 /// Machine code uses the public fields, by their offsets.
@@ -19,7 +22,7 @@ use crate::state::{Input, State};
 pub struct Registers<'a> {
     /// The start of the first token that has not been committed.
     pub at: *const u8,
-    /// The top frame. Machine code sets it only when it hands over.
+    /// The top frame. Machine code sets it only when it hands over, and before an intrinsic that needs it.
     pub frame: *mut Frame,
     /// The last frame that may be pushed.
     pub limit: *mut Frame,
@@ -37,135 +40,154 @@ pub struct Registers<'a> {
     pub counters: [u64; COUNTERS],
     pub(super) linked: &'a Linked,
     pub(super) intrinsics: &'a Intrinsics,
-    pub(super) functions: &'a [Option<Function>],
+    pub(super) functions: Functions<'a>,
     pub(super) input: &'a Input<'a>,
-    pub(super) bindings: &'a Bindings,
-    pub(super) checked: &'a mut Checked,
-    pub(super) decoded: &'a mut String,
-    watcher: &'a mut Watcher,
+    /// Its stack's depth lags behind `frame`, until [`Self::sync`].
+    pub(super) state: &'a mut State,
+    pub(super) caches: &'a mut Caches,
+    /// The last token that `note-ids` ran in, and the tables of IDs before that token.
+    pub(super) noted: (*const u8, IdsMark),
+    /// A value that starts here or later runs into the window's end, so it need not be looked at.
+    pub(super) cut: *const u8,
+    /// Whether the DTD may change a tag in the window. No prefix is cached then, so every child is looked up.
+    pub(super) asks_dtd: bool,
+    /// Present if `look-up-child` has checked the namespace declarations and `xsi:` attributes of the tag at hand. These
+    /// are the ends of its last other attribute, and of its last attribute.
+    pub(super) prepared: Option<(*const u8, *const u8)>,
+    /// A panic in an intrinsic, which goes on once the engine has returned.
+    pub(super) panic: Option<Box<dyn Any + Send>>,
 }
 
-impl Registers<'_> {
+impl<'a> Registers<'a> {
+    /// Runs an `#[inline(always)]` closure out of line. No panic may cross compiled frames, so one counts as a failure.
+    #[inline(always)]
+    pub(super) fn guarded<V: Vector, R>(
+        &mut self,
+        at: Cursor<'_, V>,
+        body: impl FnOnce(&mut Self) -> Option<R>,
+    ) -> Option<R> {
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            at.outlined(
+                #[inline(always)]
+                || body(self),
+            )
+        }));
+        outcome.unwrap_or_else(|panic| {
+            self.panic.get_or_insert(panic);
+            None
+        })
+    }
+
+    /// Brings the stack's depth up to date.
+    #[inline(always)]
+    pub(super) fn sync(&mut self) {
+        self.state.stack.set_top(self.frame);
+    }
+
+    /// Takes up what the state's own methods have changed, and commits.
+    #[inline(always)]
+    pub(super) fn commit_state<V: Vector>(&mut self, at: Cursor<'_, V>) {
+        (self.at, self.frame) = (at.pointer(), self.state.stack.top_pointer());
+        (self.recent, self.recent_mask) = self.state.identity.watcher.cache();
+    }
+
+    /// Drops what has been staged since the last commit.
+    #[inline(always)]
+    pub(super) fn drop_staged(&mut self) {
+        self.next_record = self.committed_records;
+        if self.noted.0 == self.at {
+            self.noted.0 = ptr::null();
+            self.state.ids.undo(self.noted.1, &mut self.state.report);
+        }
+    }
+
+    /// The function for a type's content.
+    #[inline(always)]
+    pub(super) fn function(&self, type_id: TypeId) -> Function {
+        let compiled = self.functions.content.get(self.linked.entries[type_id].index());
+        compiled.copied().flatten().unwrap_or(self.intrinsics.interpret)
+    }
+
+    /// Runs an attribute procedure, and returns the tag's `>` or `/>`.
+    #[inline(always)]
+    pub(super) fn attributes<V: Vector>(
+        &mut self,
+        set: AttributesId,
+        at: Cursor<'a, V>,
+    ) -> Option<Cursor<'a, V>> {
+        // SAFETY: the registers are those of a run, and a cursor is a boundary. Both functions return null or one too.
+        unsafe {
+            Cursor::unless_null(match self.functions.attributes.get(set.index()) {
+                Some(Some(compiled)) => compiled(self, at.pointer()),
+                Some(None) | None => (self.intrinsics.attributes)(self, at.pointer(), set, 0),
+            })
+        }
+    }
+
     /// The identity automaton's state below a child, or [`Recent::WATCHED`].
     #[inline(always)]
     pub(super) fn watch(&mut self, state: u32, name: NameId) -> u32 {
+        let watcher = &mut self.state.identity.watcher;
         // No panic may cross compiled frames. The general path would meet it again, and can unwind.
-        let pass = AssertUnwindSafe(|| self.watcher.pass(self.input.program, state, name));
-        let next = catch_unwind(pass).unwrap_or(Recent::WATCHED);
-        (self.recent, self.recent_mask) = self.watcher.cache();
-        next
-    }
-}
-
-/// One variant of an engine's functions, as they stand for one window.
-#[derive(Clone, Copy)]
-pub(crate) struct Run<'a> {
-    linked: &'a Linked,
-    intrinsics: &'a Intrinsics,
-    functions: &'a [Option<Function>],
-    events: bool,
-}
-
-impl<'a> Run<'a> {
-    #[inline]
-    pub fn new(engine: &'a dyn Engine, events: bool) -> Self {
-        let linked = engine.linked();
-        Self { linked, intrinsics: linked.intrinsics(events), functions: engine.functions(events), events }
+        let next = catch_unwind(AssertUnwindSafe(|| watcher.pass(self.input.program, state, name)));
+        (self.recent, self.recent_mask) = watcher.cache();
+        next.unwrap_or(Recent::WATCHED)
     }
 
-    /// The function for a type's content, unless it would hand over at every child.
+    /// As [`Self::value`], for one of the code's checks.
     #[inline(always)]
-    pub fn function(self, type_id: TypeId) -> Option<Function> {
-        let entry = self.linked.entries.get(type_id).filter(|entry| entry.is_worth_entering)?;
-        Some(
-            self.functions
-                .get(entry.function.index())
-                .copied()
-                .flatten()
-                .unwrap_or(self.intrinsics.interpret),
+    pub(super) fn check<V: Vector>(
+        &mut self,
+        id: CheckId,
+        at: Cursor<'a, V>,
+        end: u8,
+    ) -> Option<Cursor<'a, V>> {
+        let Check { datatype, fixed, scanner: _ } = &self.input.program.code().checks[id];
+        self.value(&self.linked.scans[id], (*datatype, fixed.as_ref()), at, end)
+    }
+
+    /// Moves to the byte `end` after a valid value. It tries the scanner, and then the full check.
+    #[inline(always)]
+    pub(super) fn value<V: Vector>(
+        &mut self,
+        scan: &Scan,
+        check: (DatatypeId, Option<&ValueConstraint>),
+        at: Cursor<'a, V>,
+        end: u8,
+    ) -> Option<Cursor<'a, V>> {
+        if end == b'<' && at.pointer() >= self.cut {
+            return None;
+        }
+        scan.run(&self.state.namespaces.bindings, at, end).or_else(
+            #[inline(always)]
+            || {
+                self.guarded(
+                    at,
+                    #[inline(always)]
+                    move |registers| registers.check_in_full(check, at, end),
+                )
+            },
         )
     }
 
-    /// Runs a function, and delivers its events. Returns where it stopped, and whether the top frame's content is
-    /// complete there.
-    ///
-    /// # Safety
-    /// `input` has the engine's program, and `function` is that of the top frame's type. The frame has no flags that
-    /// change what its content means, and the depth is below the limit.
+    /// Decodes a value and checks it, which leaves its key and IDs in [`State::checked`].
     #[inline(always)]
-    pub unsafe fn enter<'w, V: Vector>(
-        self,
-        function: Function,
-        input: &Input<'_>,
-        state: &mut State,
-        at: Cursor<'w, V>,
-    ) -> (Cursor<'w, V>, bool) {
-        let State { stack, namespaces, identity, checked, decoded, events, .. } = &mut *state;
-        let mut records = std::ptr::null_mut()..std::ptr::null_mut();
-        if self.events {
-            let rest = input.window.text().as_bytes().as_ptr_range().end.addr() - at.pointer().addr();
-            let room = most_records(rest).min(input.options.max_records);
-            events.buffer.reserve(room);
-            tight::fit(&mut events.buffer, room);
-            let start = events.buffer.as_mut_ptr();
-            records = start..start.wrapping_add(room);
-        }
-        // A pushed frame's inlined children are one level deeper still.
-        let room = input.options.max_depth - stack.depth() - 1;
-        let lent = stack.lend(room).as_mut_ptr_range();
-        let top = lent.start.wrapping_add(1);
-        let (recent, recent_mask) = identity.watcher.cache();
-        let mut registers = Registers {
-            at: at.pointer(),
-            frame: top,
-            limit: lent.end.wrapping_sub(1),
-            prefixes: namespaces.prefixes().as_ptr(),
-            next_record: records.start,
-            committed_records: records.start,
-            end_of_records: records.end,
-            recent,
-            recent_mask,
-            counters: Default::default(),
-            linked: self.linked,
-            intrinsics: self.intrinsics,
-            functions: self.functions,
-            input,
-            bindings: &namespaces.bindings,
-            checked,
-            decoded,
-            watcher: &mut identity.watcher,
+    pub(super) fn check_in_full<V: Vector>(
+        &mut self,
+        (datatype, fixed): (DatatypeId, Option<&ValueConstraint>),
+        at: Cursor<'a, V>,
+        end: u8,
+    ) -> Option<Cursor<'a, V>> {
+        let State { namespaces, checked, decoded, .. } = &mut *self.state;
+        let (plain, found) = match end {
+            b'<' => at.content(decoded)?,
+            quote => {
+                decoded.clear();
+                let (literal, found) = at.literal(quote, decoded)?;
+                (matches!(literal, Literal::Plain).then(|| at.until(found)), found)
+            }
         };
-        // SAFETY: the caller vouches for the function. Either way it stops at a token boundary.
-        unsafe {
-            let end_tag = function(&mut registers, top, at.pointer());
-            let is_complete = !end_tag.is_null();
-            let stop = Cursor::new(if is_complete { end_tag } else { registers.at });
-            let committed = registers.committed_records;
-            if !is_complete {
-                stack.grow(registers.frame.offset_from_unsigned(top));
-            }
-            if committed != records.start {
-                self.play(input, state, committed.offset_from_unsigned(records.start), at.pointer());
-            }
-            (stop, is_complete)
-        }
-    }
-
-    /// # Safety
-    /// A function that was entered at `origin` has just committed so many records.
-    #[inline(never)]
-    unsafe fn play(self, input: &Input<'_>, state: &mut State, count: usize, origin: *const u8) {
-        let (buffer, mut decoded) =
-            (std::mem::take(&mut state.events.buffer), std::mem::take(&mut state.decoded));
-        // SAFETY: the caller vouches for the records.
-        state.deliver(*input, |to| unsafe {
-            to.play(
-                std::slice::from_raw_parts(buffer.as_ptr(), count),
-                origin,
-                &self.linked.openings,
-                &mut decoded,
-            )
-        });
-        (state.events.buffer, state.decoded) = (buffer, decoded);
+        let scope = self.input.scope(&namespaces.bindings);
+        scope.accepts(datatype, fixed, plain.unwrap_or(decoded), checked).then_some(found)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::generated::Entries;
-use super::{Engine, Function, Linked};
+use super::{Engine, Function, Functions, Linked};
 use crate::program::Program;
 
 pub struct Uniform {
@@ -35,7 +35,7 @@ unsafe impl Engine for Uniform {
         &self.linked
     }
 
-    fn functions(&self, events: bool) -> &[Option<Function>] {
-        &self.functions[usize::from(events)]
+    fn functions(&self, events: bool) -> Functions<'_> {
+        Functions { content: &self.functions[usize::from(events)], attributes: &[] }
     }
 }

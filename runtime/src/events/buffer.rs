@@ -51,7 +51,7 @@ impl Openings {
                 };
                 Opening::new(tables, Some(name), assessment)
             };
-            tables.children(model).into_iter().map(opening).collect()
+            tables.listed_children(model).into_iter().map(opening).collect()
         })
     }
 }
@@ -159,23 +159,14 @@ fn short<'a, V: Vector>(start: Cursor<'a, V>, end: Cursor<'a, V>, highest: u8) -
     Some(Short { run_on: start.ahead::<{ Short::LONGEST }>()?, len }).filter(|_| len.wrapping_sub(1) < plain)
 }
 
-/// Whether the text is short, and has no white space or markup.
-#[inline(always)]
-fn is_word<V: Vector>(start: Cursor<'_, V>, end: Cursor<'_, V>) -> bool {
-    let (vector, len) = (start.vector(0), start.distance(end));
-    len <= WIDTH
-        && vector.at_most(b' ').or(vector.is(b'&')).or(vector.is(b'<')).mask().trailing_zeros() as usize
-            >= len
-}
-
-/// The characters of content that has been read already, and whether they [are a word](is_word).
+/// The characters of content that has been read already, and whether they [are a word](Cursor::is_word).
 #[inline(always)]
 pub(crate) fn content_text<'a, V: Vector>(
     start: Cursor<'a, V>,
     end: Cursor<'a, V>,
     buffer: &'a mut String,
 ) -> (&'a str, bool) {
-    if is_word(start, end) {
+    if start.is_word(end) {
         return (start.until(end), true);
     }
     if start.find_special().pointer() >= end.pointer() {
@@ -194,7 +185,7 @@ fn attribute_text<'a, V: Vector>(
     quote: Cursor<'a, V>,
     buffer: &'a mut String,
 ) -> (&'a str, bool) {
-    if is_word(start, quote) {
+    if start.is_word(quote) {
         return (start.until(quote), true);
     }
     buffer.clear();

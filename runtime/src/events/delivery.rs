@@ -165,7 +165,7 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         binding.map_or("", |binding| binding.uri)
     }
 
-    /// A start tag that the general path or the fallback reader has read. Its attributes are resolved, as written,
+    /// A start tag that the general path has read, or that was looked up. Its attributes are resolved, as written,
     /// and their values.
     pub fn tag<'t>(
         &mut self,

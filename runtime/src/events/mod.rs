@@ -3,7 +3,7 @@
 //! Events come in document order, and only while the document is valid so far: the first diagnostic ends them. An
 //! element is `start`, its attributes, then its `value` or its text and children, then `end`.
 //!
-//! The general path and the fallback reader deliver as they commit. An engine runs a second variant of its code, which
+//! The general path and the driver deliver as they commit. An engine runs a second variant of its code, which
 //! writes [`Record`]s to the event buffer; the driver plays that when the engine has returned. So no handler ever
 //! runs below compiled frames, and plain validation has none of this in its code.
 

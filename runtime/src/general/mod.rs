@@ -87,7 +87,7 @@ impl General<'_> {
     #[cold]
     fn fatal(&mut self, error: XmlError) {
         let mut path = String::new();
-        self.state.stack.write_path(self.input.window, "", &mut path);
+        self.state.stack.write_path(self.input.window, std::iter::empty(), &mut path);
         self.state.report.push(Diagnostic::from_xml(error, path));
     }
 }

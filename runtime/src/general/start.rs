@@ -62,7 +62,8 @@ impl<'a> General<'a> {
                 watched.map(|it| (self.resolve(it.name).name, it.name, it.value)).collect();
             let attributes = attributes.iter().copied();
             let (offset, element) = (reader.offset(), assessment.element);
-            self.state.watch_start(&input, Started { offset, watch, name, element, attributes });
+            self.state
+                .watch_start(&input, Started { offset, watch, name, element, attributes, is_valid: false });
         }
         if input.handler.is_some() {
             let attributes: Vec<_> =

@@ -68,7 +68,7 @@ impl General<'_> {
             }
         }
         let is_concrete = |element: ElementId| !self.tables.elements[element].is_abstract;
-        let children = index.children.iter().filter(|child| is_concrete(child.element));
+        let children = self.input.program.children(model).iter().filter(|child| is_concrete(child.element));
         let mut ranked: Vec<_> =
             children.filter_map(|child| Some((ranks[child.leaf.0 as usize]?, child.name))).collect();
         ranked.dedup_by_key(|&mut (_, name)| name);
@@ -192,7 +192,7 @@ impl General<'_> {
 
     pub(super) fn unexpected(&self, model: ModelId, found: Found<'_>) -> Diagnostic {
         let next = self.next(model);
-        let children = &self.input.program.model_index(model).children;
+        let children = self.input.program.children(model);
         let is_misplaced = children.iter().any(|child| Some(child.name) == found.name.id);
         let hint = if is_misplaced {
             let fault = "but not here: it is out of order, one too many, or an element before it is missing";
@@ -210,7 +210,7 @@ impl General<'_> {
     /// The error for a child that is nowhere in the model, in content that has had an error already. There is
     /// none if only its namespace is wrong, since that mistake is mostly made once for all siblings.
     pub(super) fn stranger(&self, model: ModelId, found: Found<'_>) -> Option<Diagnostic> {
-        let names = self.input.program.model_index(model).children.iter().map(|child| child.name);
+        let names = self.input.program.children(model).iter().map(|child| child.name);
         if names.clone().any(|name| self.tables.names.local(name) == found.local) {
             return None;
         }
@@ -229,7 +229,7 @@ impl General<'_> {
     pub(super) fn incomplete(&self, model: ModelId) -> Diagnostic {
         let mut next = self.next(model);
         if let Some(required) = &self.tables.automaton(model).required {
-            let children = &self.input.program.model_index(model).children;
+            let children = self.input.program.children(model);
             let is_required = |leaf: LeafId| required[leaf.0 as usize / 64] >> (leaf.0 % 64) & 1 != 0;
             let needed: HashSet<_> =
                 children.iter().filter(|child| is_required(child.leaf)).map(|c| c.name).collect();

@@ -1,4 +1,7 @@
 //! The open targets, and the fields found for them so far.
+//!
+//! Constraints that select the same element and have the same fields share one target, so each value is stored and
+//! hashed once.
 
 use std::ops::Range;
 
@@ -7,6 +10,7 @@ use xsdjit_ir::ids::ConstraintId;
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
 use super::scopes::Scopes;
+use super::tables::Hashed;
 use super::{SEPARATOR, Value, describe};
 use crate::diagnostic::Diagnostic;
 use crate::place::Place;
@@ -26,48 +30,93 @@ struct Field {
     value: Option<(Range<usize>, Range<usize>)>,
 }
 
+/// A scope whose selector has found a target.
+#[derive(Clone, Copy)]
+pub(super) struct Owner {
+    pub constraint: ConstraintId,
+    pub scope: usize,
+}
+
 #[derive(Default)]
 struct Target {
-    constraint: ConstraintId,
-    scope: usize,
+    /// The first constraint with its fields.
+    alike: ConstraintId,
+    /// Those that have had no error for it.
+    owners: Vec<Owner>,
+    /// How many owners it has had.
+    selected: usize,
     depth: usize,
     line: u64,
     column: u64,
     fields: Vec<Field>,
     keys: Vec<u8>,
     texts: String,
-    /// It has had its error.
-    is_spoiled: bool,
+}
+
+/// Why a node cannot be a field's value.
+#[derive(Clone, Copy)]
+struct Fault {
+    code: &'static str,
+    wording: &'static str,
+    /// Whether only a key minds it.
+    is_for_keys: bool,
 }
 
 impl Target {
+    #[inline(always)]
     fn fill(&mut self, field: usize, value: Option<(&[u8], &str)>) {
-        let Some((key, text)) = value else { return self.is_spoiled = true };
+        let Some((key, text)) = value else { return self.owners.clear() };
         let starts = (self.keys.len(), self.texts.len());
         self.keys.extend_from_slice(key);
         self.texts.push_str(&text[..text.floor_char_boundary(SHOWN)]);
         self.fields[field].value = Some((starts.0..self.keys.len(), starts.1..self.texts.len()));
     }
 
-    #[cold]
-    fn spoil(&mut self, tables: &Tables, field: usize, (code, fault): (&'static str, &str)) -> Diagnostic {
-        self.is_spoiled = true;
-        let source = quoted(&tables.constraints[self.constraint].fields[field].source);
-        Diagnostic::invalid(
-            code,
-            format!("the field {source} of {} {fault}", describe(tables, self.constraint)),
-        )
+    /// Reports a fault to each owner that minds it, and drops those.
+    fn spoil(&mut self, tables: &Tables, field: usize, fault: Fault, mut report: impl FnMut(Diagnostic)) {
+        self.owners.retain(|&Owner { constraint, scope: _ }| {
+            let minds = !fault.is_for_keys || tables.constraints[constraint].kind == ConstraintKind::Key;
+            if minds {
+                let (source, owner) = (
+                    quoted(&tables.constraints[constraint].fields[field].source),
+                    describe(tables, constraint),
+                );
+                report(Diagnostic::invalid(
+                    fault.code,
+                    format!("the field {source} of {owner} {}", fault.wording),
+                ));
+            }
+            !minds
+        });
     }
 }
 
-const SEVERAL: (&str, &str) =
-    ("cvc-identity-constraint.3", "matches more than one node; expected at most one");
-const COMPLEX: (&str, &str) = ("cvc-identity-constraint.3", "matches an element that has no simple type");
-const UNTYPED: (&str, &str) = ("cvc-identity-constraint.3", "matches an attribute that has no declared type");
-const NILLABLE: (&str, &str) =
-    ("cvc-identity-constraint.4.2.3", "matches a nillable element, which a key may not use");
-const MISSING: (&str, &str) =
-    ("cvc-identity-constraint.4.2.1", "has no value; a key needs all of its fields");
+const SEVERAL: Fault = Fault {
+    code: "cvc-identity-constraint.3",
+    wording: "matches more than one node; expected at most one",
+    is_for_keys: false,
+};
+const COMPLEX: Fault = Fault {
+    code: "cvc-identity-constraint.3",
+    wording: "matches an element that has no simple type",
+    is_for_keys: false,
+};
+/// As in Xerces and libxml2, only a key minds an attribute that a wildcard let pass with no declaration.
+const UNTYPED: Fault = Fault {
+    code: "cvc-identity-constraint.3",
+    wording: "matches an attribute that has no declared type",
+    is_for_keys: true,
+};
+const NILLABLE: Fault = Fault {
+    code: "cvc-identity-constraint.4.2.3",
+    wording: "matches a nillable element, which a key may not use",
+    is_for_keys: true,
+};
+const MISSING: Fault = Fault {
+    code: "cvc-identity-constraint.4.2.1",
+    wording: "has no value; a key needs all of its fields",
+    is_for_keys: true,
+};
 
 #[derive(Default)]
 pub(super) struct Targets {
@@ -75,6 +124,8 @@ pub(super) struct Targets {
     open: Pool<Target>,
     /// The fields that wait for an element's value: its depth, the target and the field.
     waiting: Vec<(usize, usize, usize)>,
+    /// How many owners the open targets have had.
+    selected: usize,
     /// The number of nodes that fields have reached.
     nodes: u64,
     key: Vec<u8>,
@@ -87,13 +138,9 @@ impl Targets {
         Self { limit, ..Self::default() }
     }
 
-    /// The constraint and depth of each target down to `depth`.
+    /// The fields and depth of each target down to `depth`.
     pub fn outlines(&self, depth: usize) -> Vec<(ConstraintId, usize)> {
-        self.open
-            .iter()
-            .take_while(|open| open.depth <= depth)
-            .map(|open| (open.constraint, open.depth))
-            .collect()
+        self.open.iter().take_while(|open| open.depth <= depth).map(|open| (open.alike, open.depth)).collect()
     }
 
     /// Opens another session's targets. Their fields count as found, so reaching one is an error that ends the guess.
@@ -101,7 +148,8 @@ impl Targets {
         for &(constraint, depth) in outlines {
             let fields =
                 vec![Field { node: u64::MAX, value: None }; tables.constraints[constraint].fields.len()];
-            *self.open.push() = Target { constraint, depth, fields, ..Target::default() };
+            let owners = vec![Owner { constraint, scope: 0 }];
+            *self.open.push() = Target { alike: constraint, owners, depth, fields, ..Target::default() };
         }
     }
 
@@ -109,45 +157,60 @@ impl Targets {
     pub fn reset(&mut self) {
         self.open.truncate(0);
         self.waiting.clear();
+        self.selected = 0;
     }
 
-    /// Makes the top element a target of a scope, unless another path of the selector has.
+    /// Makes the top element a target of a scope, unless another path of the selector has. `alike` is the first constraint
+    /// with the owner's fields.
+    #[inline(always)]
     pub fn open(
         &mut self,
         tables: &Tables,
-        constraint: ConstraintId,
-        scope: usize,
+        owner: Owner,
+        alike: ConstraintId,
         (place, report): (Place<'_>, &mut Report),
     ) {
         let depth = place.stack.depth();
-        let mut here =
-            self.open.iter().rev().take_while(|open| open.depth == depth && open.constraint == constraint);
-        let has_union = tables.constraints[constraint].selector.paths.len() > 1;
-        if has_union && here.any(|open| open.scope == scope) {
+        let here = self.open.iter().enumerate().rev().take_while(|(_, open)| open.depth == depth);
+        let shared = here.clone().find(|(_, open)| open.alike == alike).map(|(index, _)| index);
+        let has_union = tables.constraints[owner.constraint].selector.paths.len() > 1;
+        if has_union
+            && shared.is_some_and(|index| self.open[index].owners.iter().any(|it| it.scope == owner.scope))
+        {
             return;
         }
-        if self.open.len() >= self.limit {
+        if self.selected >= self.limit {
             let message =
                 format!("identity constraints select more open elements than the limit of {}", self.limit);
             return report.push(place.locate(Diagnostic::limit("limit-targets", message)));
         }
-        let target = self.open.push();
-        let Position { line, column } = place.position();
-        (target.constraint, target.scope, target.depth) = (constraint, scope, depth);
-        (target.line, target.column, target.is_spoiled) = (line, column, false);
-        target.keys.clear();
-        target.texts.clear();
-        target.fields.clear();
-        target.fields.resize(tables.constraints[constraint].fields.len(), Field::default());
+        self.selected += 1;
+        let target = match shared {
+            Some(index) => &mut self.open[index],
+            None => {
+                let (target, Position { line, column }) = (self.open.push(), place.position());
+                (target.alike, target.depth, target.line, target.column, target.selected) =
+                    (alike, depth, line, column, 0);
+                target.owners.clear();
+                target.keys.clear();
+                target.texts.clear();
+                target.fields.clear();
+                target.fields.resize(tables.constraints[alike].fields.len(), Field::default());
+                target
+            }
+        };
+        target.owners.push(owner);
+        target.selected += 1;
     }
 
     /// Calls `visit` with each target and field that the routes lead from, if this is the field's first node.
+    #[inline(always)]
     fn reach<'a>(
         &mut self,
         tables: &Tables,
         routes: impl Iterator<Item = &'a Route>,
         (place, report): (Place<'_>, &mut Report),
-        mut visit: impl FnMut(usize, &mut Target, usize) -> Option<(&'static str, &'static str)>,
+        mut visit: impl FnMut(usize, &mut Target, usize) -> Option<Fault>,
     ) {
         self.nodes += 1;
         let depth = place.stack.depth();
@@ -158,9 +221,9 @@ impl Targets {
             let targets =
                 self.open.iter_mut().enumerate().rev().take_while(|(_, open)| open.depth >= shallowest);
             for (index, target) in targets {
-                if target.constraint != route.constraint
+                if target.alike != route.constraint
                     || !route.starts_at(target.depth, depth)
-                    || target.is_spoiled
+                    || target.owners.is_empty()
                 {
                     continue;
                 }
@@ -169,7 +232,7 @@ impl Targets {
                     node => (node != self.nodes).then_some(SEVERAL),
                 };
                 if let Some(fault) = fault {
-                    report.push(place.locate(target.spoil(tables, field, fault)));
+                    target.spoil(tables, field, fault, |error| report.push(place.locate(error)));
                 }
             }
         }
@@ -184,13 +247,12 @@ impl Targets {
         report: &mut Report,
     ) {
         let mut waiting = std::mem::take(&mut self.waiting);
-        self.reach(tables, routes, (place, report), |index, target, field| {
+        self.reach(tables, routes, (place, report), |index, _, field| {
             if !is_simple {
                 return Some(COMPLEX);
             }
             waiting.push((place.stack.depth(), index, field));
-            (is_nillable && tables.constraints[target.constraint].kind == ConstraintKind::Key)
-                .then_some(NILLABLE)
+            is_nillable.then_some(NILLABLE)
         });
         self.waiting = waiting;
     }
@@ -210,8 +272,7 @@ impl Targets {
         });
     }
 
-    /// An attribute that a wildcard let pass with no declaration has no value. As in Xerces and libxml2, only a
-    /// key minds that.
+    /// An attribute that a wildcard let pass with no declaration has no value.
     pub fn reach_untyped<'a>(
         &mut self,
         tables: &Tables,
@@ -219,9 +280,7 @@ impl Targets {
         place: Place<'_>,
         report: &mut Report,
     ) {
-        self.reach(tables, routes, (place, report), |_, target, _| {
-            (tables.constraints[target.constraint].kind == ConstraintKind::Key).then_some(UNTYPED)
-        });
+        self.reach(tables, routes, (place, report), |_, _, _| Some(UNTYPED));
     }
 
     /// Gives the value of the element that ends at `depth` to the fields that wait for it.
@@ -245,33 +304,34 @@ impl Targets {
     }
 
     fn close_here(&mut self, tables: &Tables, scopes: &mut Scopes, place: Place<'_>, report: &mut Report) {
-        let Self { open, key, text, .. } = self;
+        let Self { open, key, text, selected, .. } = self;
         let first =
             open.iter().rposition(|target| target.depth < place.stack.depth()).map_or(0, |outer| outer + 1);
-        for target in open[first..].iter_mut().filter(|target| !target.is_spoiled) {
+        for target in &mut open[first..] {
+            *selected -= target.selected;
             let position = Position { line: target.line, column: target.column };
             if let Some(missing) = target.fields.iter().position(|field| field.value.is_none()) {
-                if tables.constraints[target.constraint].kind == ConstraintKind::Key {
-                    report.push(Diagnostic {
-                        position,
-                        ..place.locate(target.spoil(tables, missing, MISSING))
-                    });
+                target.spoil(tables, missing, MISSING, |error| {
+                    report.push(Diagnostic { position, ..place.locate(error) })
+                });
+                continue;
+            }
+            let joined = if target.fields.len() == 1 {
+                (Hashed::new(&target.keys), &*target.texts)
+            } else {
+                key.clear();
+                text.clear();
+                for (field_key, field_text) in target.fields.iter().filter_map(|field| field.value.clone()) {
+                    key.extend_from_slice(&target.keys[field_key]);
+                    text.push_str(&target.texts[field_text]);
+                    text.push(SEPARATOR);
                 }
-                continue;
+                text.pop();
+                (Hashed::new(key), &**text)
+            };
+            for owner in &target.owners {
+                scopes.add(tables, owner.scope, joined, (place, position), report);
             }
-            if target.fields.len() == 1 {
-                scopes.add(tables, target.scope, (&target.keys, &target.texts), (place, position), report);
-                continue;
-            }
-            key.clear();
-            text.clear();
-            for (field_key, field_text) in target.fields.iter().filter_map(|field| field.value.clone()) {
-                key.extend_from_slice(&target.keys[field_key]);
-                text.push_str(&target.texts[field_text]);
-                text.push(SEPARATOR);
-            }
-            text.pop();
-            scopes.add(tables, target.scope, (key, text), (place, position), report);
         }
         open.truncate(first);
     }

@@ -2,7 +2,7 @@
 //!
 //! A *scope* is an element that declares a constraint, a *target* is an element that its selector finds,
 //! and a target's *fields* make its key. These tables are fed after a tag has been committed, by the general
-//! path and by the fallback reader alike, and word their own errors: a repeated key is no reason to read a tag again.
+//! path and by `look-up-child` alike, and word their own errors: a repeated key is no reason to read a tag again.
 
 mod fields;
 mod ids;
@@ -14,13 +14,14 @@ use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ConstraintId, ElementId};
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Tables};
 
-pub(crate) use ids::Ids;
+pub(crate) use ids::{Ids, IdsMark};
 pub(crate) use scopes::Inherited;
 pub use watcher::Recent;
 pub(crate) use watcher::Watcher;
 
-use self::fields::Targets;
+use self::fields::{Owner, Targets};
 use self::scopes::Scopes;
+use self::tables::Hashed;
 use self::watcher::passes;
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
@@ -115,6 +116,8 @@ pub(crate) struct Started<A> {
     pub element: Option<ElementId>,
     /// Names, resolved and as written, and normalized values, without the namespace declarations.
     pub attributes: A,
+    /// Whether all of them are known to be valid.
+    pub is_valid: bool,
 }
 
 /// The parts of the state that the constraints use at a start tag.
@@ -152,11 +155,12 @@ impl Identity {
 
         let place = Place::new(stack, window, tag.offset);
         if let Some(element) = declaring {
-            scopes.open(tables, &tables.elements[element].constraints, stack.depth());
+            scopes.open(tables, element, stack.depth());
         }
         for route in transition.selectors.iter().map(route) {
             for scope in scopes.selecting(route, stack.depth()) {
-                targets.open(tables, route.constraint, scope, (place, report));
+                let alike = program.routes.first_alike[route.constraint];
+                targets.open(tables, Owner { constraint: route.constraint, scope }, alike, (place, report));
             }
         }
         if on_element {
@@ -187,8 +191,11 @@ impl Identity {
                     continue;
                 }
             };
-            let is_valid = attribute
-                .is_some_and(|id| scope.accepts(tables.attributes[id].datatype, None, text, checked));
+            let is_valid = match attribute.map(|id| tables.attributes[id].datatype) {
+                Some(datatype) if tag.is_valid => tables.datatypes.find_key(datatype, text, &scope, checked),
+                Some(datatype) => scope.accepts(datatype, None, text, checked),
+                None => false,
+            };
             targets.reach_attribute(
                 tables,
                 reaching(name),
@@ -197,7 +204,8 @@ impl Identity {
                 report,
             );
         }
-        for used in &declared.attributes {
+        for &index in &program.attribute_index(type_id).defaults {
+            let used = &declared.attributes[index];
             let Some(default) = &used.value else { continue };
             let id = tables.attributes[used.attribute].name;
             let name = Name { namespace: tables.names.namespace(id), id: Some(id) };
@@ -234,11 +242,11 @@ impl Identity {
         &mut self,
         tables: &Tables,
         scope: usize,
-        key: (&[u8], &str),
+        (key, text): (&[u8], &str),
         place: Place<'_>,
         report: &mut Report,
     ) {
-        self.scopes.add(tables, scope, key, (place, place.position()), report);
+        self.scopes.add(tables, scope, (Hashed::new(key), text), (place, place.position()), report);
     }
 }
 

@@ -3,13 +3,16 @@
 //! A keyref sees the keys of its own element and of those below it. So its element always has a scope for
 //! the key too, which selects nothing unless the key is declared there, and a scope that ends passes its keys
 //! outwards only while a keyref is open.
+//!
+//! A root may declare a thousand constraints, of which a document uses a few. So ending scopes takes time only for those
+//! that were used, and the outermost ones are *parked*: the next element of the same declaration takes them as they are.
 
 use std::ops::Deref;
 
-use xsdjit_ir::ids::{ConstraintId, IdVec};
+use xsdjit_ir::ids::{ConstraintId, ElementId, IdVec};
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
-use super::tables::{Keys, Origin, References};
+use super::tables::{Hashed, Keys, Origin, References};
 use super::{SEPARATOR, describe, show, too_many_keys};
 use crate::diagnostic::Diagnostic;
 use crate::journal::Table;
@@ -41,6 +44,24 @@ struct Scope {
     /// How many keys its own selector has found.
     found: usize,
     references: References,
+    /// Whether it is among [`Declaring::used`].
+    is_used: bool,
+}
+
+#[derive(Default)]
+struct Declaring {
+    /// The index of its first scope.
+    first: usize,
+    /// Those of its scopes whose tables may hold something.
+    used: Vec<usize>,
+}
+
+impl Scope {
+    fn clear(&mut self) {
+        (self.found, self.is_used) = (0, false);
+        self.keys.clear();
+        self.references.clear();
+    }
 }
 
 impl Deref for Scope {
@@ -60,6 +81,11 @@ pub(super) struct Scopes {
     innermost: IdVec<ConstraintId, Option<usize>>,
     /// How many of the scopes are another session's.
     assumed: usize,
+    /// The open elements that have scopes.
+    elements: Pool<Declaring>,
+    /// The declaration and depth of the last outermost element with scopes, and their number. While no scope is open,
+    /// `innermost` and the pool's spare items are still theirs.
+    parked: Option<(ElementId, usize, usize)>,
     limit: usize,
 }
 
@@ -69,6 +95,8 @@ impl Scopes {
             open: Pool::default(),
             innermost: tables.constraints.ids().map(|_| None).collect(),
             assumed: 0,
+            elements: Pool::default(),
+            parked: None,
             limit,
         }
     }
@@ -78,6 +106,10 @@ impl Scopes {
     }
 
     pub fn assume(&mut self, outlines: &[Outline]) {
+        self.unpark();
+        if !outlines.is_empty() {
+            self.start_element();
+        }
         outlines.iter().for_each(|&outline| self.push(outline));
         self.assumed = outlines.len();
     }
@@ -89,7 +121,7 @@ impl Scopes {
 
     pub fn inherit(&mut self, inherited: Inherited) {
         for (index, mut keys) in inherited {
-            let scope = &mut self.open[index];
+            let scope = self.using(index);
             scope.keys.inherit(scope.outline.depth, &mut keys);
         }
     }
@@ -97,20 +129,56 @@ impl Scopes {
     fn push(&mut self, outline: Outline) {
         self.innermost[outline.constraint] = Some(self.open.len());
         let scope = self.open.push();
-        (scope.outline, scope.found) = (outline, 0);
-        scope.keys.clear();
-        scope.references.clear();
+        scope.outline = outline;
+        scope.clear();
+    }
+
+    /// A scope whose tables are about to change.
+    #[inline(always)]
+    fn using(&mut self, index: usize) -> &mut Scope {
+        if !std::mem::replace(&mut self.open[index].is_used, true) {
+            let owner = self.elements.partition_point(|element| element.first <= index) - 1;
+            self.elements[owner].used.push(index);
+        }
+        &mut self.open[index]
     }
 
     #[inline]
     pub fn reset(&mut self) {
-        self.open.iter().for_each(|scope| self.innermost[scope.constraint] = None);
+        if !self.open.is_empty() {
+            self.open.iter().for_each(|scope| self.innermost[scope.constraint] = None);
+            self.parked = None;
+        }
         self.open.truncate(0);
+        self.elements.truncate(0);
         self.assumed = 0;
     }
 
-    pub fn open(&mut self, tables: &Tables, constraints: &[ConstraintId], depth: usize) {
-        for &constraint in constraints {
+    /// Forgets the parked scopes. None is open.
+    fn unpark(&mut self) {
+        self.open.restore(self.parked.take().map_or(0, |(.., count)| count));
+        self.reset();
+    }
+
+    fn start_element(&mut self) {
+        let element = self.elements.push();
+        element.first = self.open.len();
+        element.used.clear();
+    }
+
+    /// Opens the scopes that a declaration has.
+    pub fn open(&mut self, tables: &Tables, element: ElementId, depth: usize) {
+        let is_outermost = self.open.is_empty();
+        match self.parked {
+            _ if !is_outermost => {}
+            Some((parked, parked_at, count)) if (parked, parked_at) == (element, depth) => {
+                self.start_element();
+                return self.open.restore(count);
+            }
+            Some(_) | None => self.unpark(),
+        }
+        self.start_element();
+        for &constraint in &tables.elements[element].constraints {
             let key = match tables.constraints[constraint].kind {
                 ConstraintKind::Keyref(key) => Some(self.at(key, depth)),
                 ConstraintKind::Unique | ConstraintKind::Key => None,
@@ -118,6 +186,9 @@ impl Scopes {
             key.inspect(|&key| self.open[key].outline.is_wanted = true);
             let index = self.at(constraint, depth);
             (self.open[index].outline.selects, self.open[index].outline.key) = (true, key);
+        }
+        if is_outermost {
+            self.parked = Some((element, depth, self.open.len()));
         }
     }
 
@@ -145,21 +216,21 @@ impl Scopes {
         &mut self,
         tables: &Tables,
         index: usize,
-        (key, text): (&[u8], &str),
+        (key, text): (Hashed<'_>, &str),
         (place, position): (Place<'_>, Position),
         report: &mut Report,
     ) {
         if let Some(journal) = report.journal.as_mut().filter(|_| index < self.assumed) {
-            return journal.push(Table::Scope(index), (key, text), place, position);
+            return journal.push(Table::Scope(index), (key.bytes, text), place, position);
         }
         let own = self.open[index].depth;
         if let Some(referred) = self.open[index].key {
             if !matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
             {
-                self.open[index].references.push(key, text, place, position);
+                self.using(index).references.push(key.bytes, text, place, position);
             }
         } else {
-            let Scope { outline: Outline { constraint, .. }, keys, found, .. } = &mut self.open[index];
+            let Scope { outline: Outline { constraint, .. }, keys, found, .. } = self.using(index);
             *found += 1;
             let origin = Origin::Found { depth: own, line: position.line };
             match keys.add(key, origin) {
@@ -188,32 +259,40 @@ impl Scopes {
     #[inline]
     pub fn close(&mut self, tables: &Tables, depth: usize, report: &mut Report) {
         if self.open.last().is_some_and(|scope| scope.depth == depth) {
-            self.close_here(tables, depth, report);
+            self.close_here(tables, report);
         }
     }
 
-    fn close_here(&mut self, tables: &Tables, depth: usize, report: &mut Report) {
-        let first = self.open.iter().rposition(|scope| scope.depth < depth).map_or(0, |outer| outer + 1);
-        for index in first..self.open.len() {
+    fn close_here(&mut self, tables: &Tables, report: &mut Report) {
+        let Some(Declaring { first, used }) = self.elements.last_mut() else { return };
+        let (first, mut used) = (*first, std::mem::take(used));
+        used.sort_unstable();
+        for &index in &used {
             self.resolve(tables, index, report);
         }
-        for index in first..self.open.len() {
-            let (outside, inside) = self.open.split_at_mut(index);
-            let scope = &mut inside[0];
-            self.innermost[scope.constraint] = scope.outer;
-            if let Some(outer) = scope.outer.filter(|&outer| outside[outer].is_wanted) {
+        for &index in &used {
+            if let Some(outer) = self.open[index].outer.filter(|&outer| self.open[outer].is_wanted) {
+                self.using(outer);
+                let (outside, inside) = self.open.split_at_mut(index);
                 let Scope { keys, outline: Outline { depth, .. }, .. } = &mut outside[outer];
-                keys.inherit(*depth, &mut scope.keys);
+                keys.inherit(*depth, &mut inside[0].keys);
             }
+            self.open[index].clear();
+        }
+        if first > 0 {
+            self.open[first..].iter().for_each(|scope| self.innermost[scope.constraint] = scope.outer);
         }
         self.open.truncate(first);
+        let last = self.elements.len() - 1;
+        self.elements[last].used = used;
+        self.elements.truncate(last);
     }
 
     fn resolve(&self, tables: &Tables, index: usize, report: &mut Report) {
         let scope = &self.open[index];
         let Some(referred) = scope.key.map(|key| &self.open[key]) else { return };
         for reference in scope.references.iter() {
-            let fault = match referred.keys.find(reference.key) {
+            let fault = match referred.keys.find(Hashed::new(reference.key)) {
                 _ if report.stop.is_some() => return,
                 Some(Origin::Found { .. }) => continue,
                 Some(Origin::Conflict { depth }) if depth == scope.depth => {

@@ -1,6 +1,7 @@
 //! Sets of keys, and lists of references that wait for theirs. Both keep their memory when cleared.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
+use std::sync::LazyLock;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -16,6 +17,24 @@ pub(crate) enum Origin {
     /// That scope inherited it several times, so it identifies nothing there (Part 1, 3.11.5), and scopes further
     /// out do not have it.
     Conflict { depth: usize },
+}
+
+/// A key, with a hash that is good for every table.
+#[derive(Clone, Copy)]
+pub(super) struct Hashed<'a> {
+    pub bytes: &'a [u8],
+    hash: u32,
+}
+
+impl<'a> Hashed<'a> {
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        /// It has a random seed, so that a document cannot choose keys that collide.
+        static HASHER: LazyLock<DefaultHashBuilder> = LazyLock::new(DefaultHashBuilder::default);
+        let mut hasher = HASHER.build_hasher();
+        hasher.write(bytes);
+        Self { bytes, hash: hasher.finish() as u32 }
+    }
 }
 
 /// A key's bytes start where those of the one before end.
@@ -44,7 +63,6 @@ pub(crate) struct Keys {
     bytes: Vec<u8>,
     keys: Vec<Key>,
     table: HashTable<Bucket>,
-    hasher: DefaultHashBuilder,
 }
 
 fn bytes_of<'a>(bytes: &'a [u8], keys: &[Key], index: usize) -> &'a [u8] {
@@ -70,17 +88,21 @@ impl Keys {
         self.table.len()
     }
 
-    pub fn find(&self, key: &[u8]) -> Option<Origin> {
-        let Self { bytes, keys, table, hasher } = self;
-        let hash = hasher.hash_one(key) as u32;
+    #[inline]
+    pub(super) fn find(&self, Hashed { bytes: key, hash }: Hashed<'_>) -> Option<Origin> {
+        let Self { bytes, keys, table } = self;
         let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
         table.find(Bucket::spread(hash), is_it).map(|known| keys[known.index].origin)
     }
 
     /// Adds a key. If it is there already, returns its origin for the caller to settle.
-    pub fn add(&mut self, key: &[u8], origin: Origin) -> Option<&mut Origin> {
-        let Self { bytes, keys, table, hasher } = self;
-        let hash = hasher.hash_one(key) as u32;
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        Hashed { bytes: key, hash }: Hashed<'_>,
+        origin: Origin,
+    ) -> Option<&mut Origin> {
+        let Self { bytes, keys, table } = self;
         let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
         match table.entry(Bucket::spread(hash), is_it, |known| Bucket::spread(known.hash)) {
             Entry::Occupied(known) => Some(&mut keys[known.get().index].origin),
@@ -93,6 +115,18 @@ impl Keys {
         }
     }
 
+    /// Takes out the keys that were added last.
+    pub fn truncate(&mut self, len: usize) {
+        for index in len..self.keys.len() {
+            let hash = Hashed::new(bytes_of(&self.bytes, &self.keys, index)).hash;
+            if let Ok(entry) = self.table.find_entry(Bucket::spread(hash), |known| known.index == index) {
+                entry.remove();
+            }
+        }
+        self.keys.truncate(len);
+        self.bytes.truncate(self.keys.last().map_or(0, |last| last.end));
+    }
+
     /// Takes the keys of a scope further in into those of the scope at `depth`. Only the smaller table is
     /// copied, so deep nesting stays cheap.
     pub fn inherit(&mut self, depth: usize, inner: &mut Self) {
@@ -103,7 +137,7 @@ impl Keys {
         let counts =
             |origin| !matches!(origin, Origin::Conflict { depth: further_in } if further_in != depth);
         for (index, key) in inner.keys.iter().enumerate().filter(|(_, key)| counts(key.origin)) {
-            match self.add(bytes_of(&inner.bytes, &inner.keys, index), key.origin) {
+            match self.add(Hashed::new(bytes_of(&inner.bytes, &inner.keys, index)), key.origin) {
                 Some(known) if is_own(key.origin) || !counts(*known) => *known = key.origin,
                 Some(known) if !is_own(*known) => *known = Origin::Conflict { depth },
                 _ => {}
@@ -140,6 +174,13 @@ impl References {
 
     pub fn len(&self) -> usize {
         self.items.len()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.items.truncate(len);
+        let [keys, _, strings] = self.items.last().map_or([0; 3], |&(ends, _)| ends);
+        self.keys.truncate(keys);
+        self.strings.truncate(strings);
     }
 
     pub fn push(&mut self, key: &[u8], text: &str, place: Place<'_>, position: Position) {

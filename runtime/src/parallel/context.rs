@@ -83,6 +83,7 @@ impl Session {
         }
         own.namespaces.enter(0);
         for _ in 0..context.depth {
+            own.stack.reserve();
             own.stack.push(
                 &self.window,
                 "-",

@@ -11,6 +11,9 @@
 mod binary;
 mod calendar;
 mod composite;
+mod linked;
+mod list;
+mod marked_up;
 mod name;
 mod number;
 mod pattern;
@@ -23,6 +26,7 @@ use std::ptr;
 
 use xsdjit_ir::scanner::{self, Scanner};
 
+pub(crate) use linked::Scan;
 use span::{Rest, Span};
 use xsdjit_xml::simd::{self, Isa, Level, Vector};
 
@@ -40,10 +44,22 @@ enum Effort {
     Full,
 }
 
+/// What a [`Kind`] does about CDATA sections, comments and the references that it does not read itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Markup {
+    Declined,
+    /// It judges the text that they stand for.
+    Decoded,
+    /// They only have to be well-formed.
+    Skipped,
+}
+
 /// One kind of scanner. Implementations are `#[inline(always)]`, as [`Vector`] requires.
 trait Kind {
     /// Whether values often take two vectors, which [`Kind::quick`] then allows for.
     const IS_WORDY: bool = false;
+
+    const MARKUP: Markup = Markup::Decoded;
 
     /// True only if `span` is well-formed both as content and in an attribute, and valid in both. With
     /// full effort, the span is trimmed if the kind [trims](Kind::trims).
@@ -87,6 +103,8 @@ fn accepts_spaced<V: Vector, K: Kind + ?Sized>(kind: &K, span: Span<'_, V>) -> b
 struct General;
 
 impl Kind for General {
+    const MARKUP: Markup = Markup::Declined;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, _: Span<'_, V>, _: Effort) -> bool {
         false
@@ -112,11 +130,11 @@ macro_rules! kinds {
             }
         })*
 
-        /// Checks the value at `at`, and returns a pointer to the first `end` byte, or null to decline.
+        /// Checks the value at `at`, and returns a pointer to the `end` byte after it, or null to decline.
         ///
         /// It accepts only if the bytes before `end` are well-formed in their place, and valid after XML's and
         /// XML Schema's normalization. `end` is `<` for content, and otherwise the attribute's quote. What it
-        /// accepts as a name or QName has no references, but may have white space around it.
+        /// accepts as a QName has no markup, but may have white space around it.
         ///
         /// # Safety
         /// The CPU has `V`'s instructions, and `end` is `<`, `"` or `'`. `at` is a character boundary in, or
@@ -181,13 +199,22 @@ fn accepts_outlined<V: Vector, K: Kind>(kind: &K, span: Span<'_, V>) -> bool {
 
 #[inline(always)]
 fn scan<V: Vector, K: Kind>(kind: &K, rest: Rest<'_, V>, end: u8) -> *const u8 {
-    if let Some(length) = kind.quick(rest, end) {
+    // After `<!` the value goes on.
+    // SAFETY: each length is that of text from `rest` on, and at worst the padding follows that.
+    let is_last = move |length: usize| unsafe { *rest.pointer(length + 1) } != b'!';
+    if let Some(length) = kind.quick(rest, end).filter(|&length| is_last(length)) {
         return rest.pointer(length);
     }
     std::hint::cold_path();
     rest.outlined(
         #[inline(always)]
-        move || kind.full(rest, end).map_or(ptr::null(), |length| rest.pointer(length)),
+        move || {
+            let plain = if rest.head()[0] == b'<' && !is_last(0) { None } else { kind.full(rest, end) };
+            match plain.filter(|&length| is_last(length)) {
+                Some(length) => rest.pointer(length),
+                None => marked_up::value(kind, rest, end).map_or(ptr::null(), |found| found.pointer()),
+            }
+        },
     )
 }
 

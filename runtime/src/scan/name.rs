@@ -4,7 +4,7 @@ use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
 use xsdjit_ir::scanner::Name;
 
 use super::span::{Span, below, digits, first, lanes, letters};
-use super::{Effort, Kind};
+use super::{Effort, Kind, Markup};
 use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// The colons in `span` and the offset of one, if it is not empty and all ASCII name characters.
@@ -57,6 +57,8 @@ impl Kind for Name {
 pub(super) struct QName;
 
 impl Kind for QName {
+    const MARKUP: Markup = Markup::Declined;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         match colons(span) {

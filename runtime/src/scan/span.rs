@@ -159,6 +159,13 @@ pub(super) struct Span<'t, V> {
 }
 
 impl<'t, V: Vector> Span<'t, V> {
+    /// # Safety
+    /// The CPU has `V`'s instructions. `length` bytes at `at` are XML characters, and [`PADDING`] more are readable.
+    #[inline(always)]
+    pub unsafe fn new(at: *const u8, length: usize) -> Self {
+        Self { rest: Rest { at, marker: PhantomData }, length }
+    }
+
     #[inline(always)]
     pub fn len(self) -> usize {
         self.length

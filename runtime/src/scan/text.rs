@@ -3,7 +3,7 @@
 use xsdjit_ir::scanner::{Count, Length};
 
 use super::span::{Rest, Span, first, lanes, markup, spaces};
-use super::{Effort, Kind};
+use super::{Effort, Kind, Markup};
 use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// Whether `word` starts with `prefix`, which has fewer than eight bytes.
@@ -46,6 +46,7 @@ pub(super) struct Text;
 
 impl Kind for Text {
     const IS_WORDY: bool = true;
+    const MARKUP: Markup = Markup::Skipped;
 
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {

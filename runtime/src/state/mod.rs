@@ -1,12 +1,12 @@
 //! The validation state: plain data that the general path and the engines share.
 //!
-//! The general path and the fallback reader first decide what a tag means, without changing anything, and then
-//! commit it through [`State::open`] or [`State::close`]. So either can go on where the other has stopped.
+//! The general path and `look-up-child` first decide what a tag means, and then commit it through [`State::push`] or
+//! [`State::close`]. So either can go on where the other has stopped.
 
 mod counts;
 mod kept;
 
-use xsdjit_datatypes::Checked;
+use xsdjit_datatypes::{Checked, StreamingCheck};
 use xsdjit_ir::ids::DatatypeId;
 use xsdjit_ir::tables::{Attribute, Tables, ValueConstraint};
 use xsdjit_xml::{Bindings, Dtd, Position, Window};
@@ -40,6 +40,18 @@ impl<'a> Input<'a> {
     #[inline]
     pub fn scope(self, bindings: &'a Bindings) -> Scope<'a> {
         Scope::new(self.program, self.dtd, bindings)
+    }
+
+    /// How many of the window's bytes stand from `at` on.
+    #[inline(always)]
+    pub fn rest(self, at: *const u8) -> usize {
+        self.window.text().as_bytes().as_ptr_range().end.addr() - at.addr()
+    }
+
+    /// Where a byte of the window stands in the document.
+    #[inline(always)]
+    pub fn offset(self, at: *const u8) -> u64 {
+        self.window.offset() + (at.addr() - self.window.as_ptr().addr()) as u64
     }
 }
 
@@ -97,12 +109,18 @@ impl State {
 
     /// Pushes an element whose start tag made the bindings from `mark` on.
     #[inline(always)]
-    pub fn open(&mut self, input: Input<'_>, name: &str, assessment: Assessment, mark: usize) {
-        let Assessment { element, type_id, mut flags } = assessment;
+    pub fn open(&mut self, input: Input<'_>, name: &str, mut assessment: Assessment, mark: usize) {
         if self.namespaces.bindings.len() > mark {
             self.namespaces.enter(mark);
-            flags |= Frame::BINDS;
+            assessment.flags |= Frame::BINDS;
         }
+        self.stack.reserve();
+        self.push(input, name, assessment);
+    }
+
+    /// Likewise, where the bindings are in force and the stack has room.
+    #[inline(always)]
+    pub fn push(&mut self, input: Input<'_>, name: &str, Assessment { element, type_id, flags }: Assessment) {
         let frame = self.stack.push(input.window, name, type_id, flags);
         if flags & Frame::VALUED != 0 {
             frame.element = element.unwrap_or_default();
@@ -175,6 +193,14 @@ impl State {
     #[inline]
     pub fn has_use_for_text(&self) -> bool {
         self.stack.top().has(Frame::VALUED | Frame::FIELD) || !self.events.are_off
+    }
+
+    /// Whether the top element's value has to be in memory whole, however long it is.
+    pub fn holds_whole_value(&self, tables: &Tables) -> bool {
+        tables.types[self.stack.top().type_id].content.datatype().is_some_and(|datatype| {
+            self.needs_text(tables, datatype)
+                && (self.has_use_for_text() || StreamingCheck::new(&tables.datatypes[datatype]).is_none())
+        })
     }
 
     /// Begins to keep the top element's text, which starts at `offset`.

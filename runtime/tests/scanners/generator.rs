@@ -213,12 +213,57 @@ impl Generator {
                 let length = text.bytes().position(|byte| byte == end).unwrap();
                 let key = decode(&text[..length], end).and_then(|text| self.key(subject.id, &text));
                 let is_valid = key.is_some_and(|key| fixed.as_ref().is_none_or(|fixed| *fixed.key == key));
+                if end == b'<' && round % 4 == 0 && length == raw.len() {
+                    self.examine_marked_up(&scanner, &raw, is_valid && is_usual, |generator, text| {
+                        let key = generator.key(subject.id, text);
+                        key.is_some_and(|key| fixed.as_ref().is_none_or(|fixed| *fixed.key == key))
+                    });
+                }
                 if let Some(found) = run(&scanner, &text, end) {
                     assert!(is_valid && found == length, "{scanner} accepts {found} bytes of {text:?}");
                     assert_eq!(run(&scanner, &text[..length], end), None, "{scanner} on unfinished {text:?}");
                     self.accepted += 1;
                 } else {
                     assert!(!(is_valid && is_usual && length == raw.len()), "{scanner} declines {text:?}");
+                }
+            }
+        }
+    }
+
+    /// Writes content again with a CDATA section, a comment or a reference in it.
+    fn examine_marked_up(
+        &mut self,
+        scanner: &Scanner,
+        raw: &str,
+        is_accepted: bool,
+        is_valid: impl Fn(&mut Self, &str) -> bool,
+    ) {
+        let (before, after) = raw.split_at(raw.floor_char_boundary(self.below(raw.len() + 1)));
+        let literal =
+            |text: &str| (!text.contains("]]>")).then(|| text.replace("\r\n", "\n").replace('\r', "\n"));
+        let joined = |parts: [Option<String>; 3]| parts.into_iter().collect::<Option<String>>();
+        let (first, none) = (decode(before, b'<'), Some(String::new()));
+        let spellings = [
+            (format!("<![CDATA[{raw}]]>"), literal(raw)),
+            (format!("{before}<![CDATA[{after}]]>"), joined([first.clone(), none.clone(), literal(after)])),
+            (format!("{before}<!-- - -->{after}"), joined([first.clone(), none, decode(after, b'<')])),
+            (format!("{before}&#x31;{after}"), joined([first, Some("1".to_owned()), decode(after, b'<')])),
+        ];
+        for (index, (written, text)) in spellings.into_iter().enumerate() {
+            // The section would end early, and what follows is another text.
+            if index < 2 && raw.contains("]]>") {
+                continue;
+            }
+            match run(scanner, &format!("{written}</a>"), b'<') {
+                Some(found) => {
+                    let is_right = found == written.len() && text.is_some_and(|text| is_valid(self, &text));
+                    assert!(is_right, "{scanner} accepts {found} bytes of {written:?}");
+                    assert_eq!(run(scanner, &written, b'<'), None, "{scanner} on unfinished {written:?}");
+                }
+                None => {
+                    let is_usual =
+                        is_accepted && index == 0 && !raw.contains(['&', '\r']) && *scanner != Scanner::QName;
+                    assert!(!is_usual, "{scanner} declines {written:?}");
                 }
             }
         }

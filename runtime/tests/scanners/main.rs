@@ -180,6 +180,40 @@ fn chosen_scanners() {
     }
 }
 
+/// Lists of numbers are judged by the masks of whole blocks, so every short item is tried at a block's edges.
+#[test]
+fn every_short_number_in_a_list() {
+    let mut items = vec![String::new()];
+    for index in 0..1 + 7 + 49 + 343 {
+        items.extend("09+-.eE".chars().map(|last| format!("{}{last}", items[index])).collect::<Vec<_>>());
+    }
+    items.extend(
+        [
+            "1.5e-3",
+            "1e5.5",
+            "1e5e5",
+            "1.2.3",
+            "-.5e+",
+            "99999",
+            "100000000",
+            "-2147483649",
+            "99999999999999999999",
+        ]
+        .map(String::from),
+    );
+    let (mut types, mut checked) = (Datatypes::default(), Default::default());
+    use Builtin::{Byte, Decimal, Double, Int, PositiveInteger, UnsignedLong, UnsignedShort};
+    for builtin in [Byte, Decimal, Double, Int, PositiveInteger, UnsignedLong, UnsignedShort] {
+        let list = types.list(builtin.id()).unwrap();
+        let scanner = choose(&types, list, None);
+        for (index, item) in items.iter().enumerate() {
+            let text = format!("{}{}{item} 1", "1 ".repeat(28), " ".repeat(index % 10));
+            let is_valid = types.is_valid(list, &text, &Open, &mut checked);
+            assert_eq!(run(&scanner, &format!("{text}<"), b'<').is_some(), is_valid, "{scanner} on {text:?}");
+        }
+    }
+}
+
 #[test]
 fn values_at_the_edges() {
     use FacetKind::{MaxExclusive, MinExclusive, MinInclusive};

@@ -148,6 +148,7 @@ fn figures(stats: &Stats) -> String {
     let exits: Vec<_> = exits.iter().map(|(reason, number)| format!("{reason} {number}")).collect();
     let exits = if exits.is_empty() { "none".to_owned() } else { exits.join(", ") };
     let mut text = format!("  fast share: {}\n", share(stats.fast_bytes()));
+    text += &format!("  engine share: {}\n", share(stats.engine_bytes()));
     if stats.parallel_bytes() > 0 {
         text += &format!("  parallel share: {}\n", share(stats.parallel_bytes()));
     }

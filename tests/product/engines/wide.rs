@@ -111,9 +111,34 @@ fn long_value(kind: &'static str, unit: &'static str) -> Part {
     Part { declaration: format!(r#"<xs:element name="{kind}" type="xs:{kind}"/>"#), write: Box::new(write) }
 }
 
+/// The children are members of a substitution group, some through another member, and one of them is blocked.
+fn substitutes(size: usize) -> (Part, String) {
+    let head = format!("head{size}");
+    let member = |index: usize| {
+        let parent = if index % 4 == 3 { format!("{head}m{}", index - 1) } else { head.clone() };
+        let kind = if index == 1 { "Extended" } else { "xs:int" };
+        format!(r#"<xs:element name="{head}m{index}" type="{kind}" substitutionGroup="{parent}"/>"#)
+    };
+    let members: String = (0..size - 1).map(member).collect();
+    let globals = format!(r#"<xs:element name="{head}" type="xs:int" block="extension"/>{members}"#);
+    let declaration = declare(
+        &format!("{head}s"),
+        &format!(r#"<xs:sequence><xs:element ref="{head}" maxOccurs="7"/></xs:sequence>"#),
+    );
+    let write = move |rng: &mut Rng| {
+        let child = |index: usize| format!("<{head}m{index}>1</{head}m{index}>");
+        let children: String = [0, 3, size - 2, rng.usize(2..size - 1)].map(child).concat();
+        format!("<{head}s><{head}>0</{head}>{children}</{head}s>")
+    };
+    (Part { declaration, write: Box::new(write) }, globals)
+}
+
 /// The schema, and valid documents.
 pub fn subject(rng: &mut Rng) -> (String, Vec<String>) {
+    let ((listed, listed_globals), (large, large_globals)) = (substitutes(64), substitutes(65));
     let parts = [
+        listed,
+        large,
         group("choice", 20, 0),
         group("choice", 129, 0),
         group("sequence", 63, 2),
@@ -130,13 +155,17 @@ pub fn subject(rng: &mut Rng) -> (String, Vec<String>) {
         long_names(),
         nest(),
         long_value("base64Binary", "QUJDREVGR0hJSktMTU5PUFFSU1RVVldYWVphYmNkZWZnaGlqa2xtbm9w\n"),
+        long_value("NMTOKENS", "one two\n"),
         long_value("string", "Plain, кириллица, 汉字 &amp; a bracket ] in a line.\n"),
     ];
     let declarations: String = parts.iter().map(|part| part.declaration.as_str()).collect();
     let root = declare("root", &format!(r#"<xs:choice maxOccurs="unbounded">{declarations}</xs:choice>"#));
     let schema = format!(
         r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns="urn:wide" targetNamespace="urn:wide"
-                      elementFormDefault="qualified">{root}
+                      elementFormDefault="qualified">{root}{listed_globals}{large_globals}
+             <xs:complexType name="Extended">
+               <xs:simpleContent><xs:extension base="xs:int"/></xs:simpleContent>
+             </xs:complexType>
              <xs:complexType name="Nest">
                <xs:choice><xs:element name="nest" type="Nest"/><xs:element name="leaf" type="xs:int"/></xs:choice>
              </xs:complexType>

@@ -1,20 +1,24 @@
-//! Ends an element that an engine did not open, or could not finish.
+//! Ends an element that was looked up, or that an earlier run of an engine has left open.
 
 use xsdjit_ir::ids::DatatypeId;
 use xsdjit_ir::tables::Content;
 
-use super::Fallback;
 use crate::cursor::Cursor;
 use crate::identity::Value;
 use crate::stack::Frame;
+use crate::state::{Input, State};
 use xsdjit_xml::simd::Vector;
 
-impl Fallback<'_> {
+pub(crate) struct Closer<'a> {
+    pub input: &'a Input<'a>,
+    pub state: &'a mut State,
+}
+
+impl Closer<'_> {
     /// Takes the end tag at `tag`, if the top element needs no value and is complete.
     #[inline(always)]
     pub fn close_tag<'w, V: Vector>(&mut self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
-        let (after, tables) = (self.end_tag(tag)?, self.input.program.tables());
-        let frame = self.state.stack.top();
+        let (frame, tables) = (self.state.stack.top(), self.input.program.tables());
         let is_complete = match tables.types[frame.type_id].content {
             _ if frame.has(Frame::NIL | Frame::SKIP) => true,
             Content::Elements { model, mixed: _ } => {
@@ -22,15 +26,19 @@ impl Fallback<'_> {
             }
             Content::Empty | Content::Simple(_) => true,
         };
-        if !is_complete {
-            return None;
-        }
-        self.state.close(*self.input, self.offset(tag.pointer()), Value::None);
+        if is_complete { self.close_complete(tag) } else { None }
+    }
+
+    /// Likewise, where the element is known to be complete.
+    #[inline(always)]
+    pub fn close_complete<'w, V: Vector>(&mut self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
+        let after = self.end_tag(tag)?;
+        self.state.close(*self.input, self.input.offset(tag.pointer()), Value::None);
         Some(after)
     }
 
     #[inline(always)]
-    pub fn end_tag<'w, V: Vector>(&self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
+    fn end_tag<'w, V: Vector>(&self, tag: Cursor<'w, V>) -> Option<Cursor<'w, V>> {
         let depth = Some(self.state.stack.depth()).filter(|&depth| depth > self.state.floor)?;
         let (name, open) = (tag.eat(b"</")?, self.state.stack.name(self.input.window, depth));
         let end = if self.state.stack.is_saved() {
@@ -42,7 +50,7 @@ impl Fallback<'_> {
         end.skip_space().eat(b">")
     }
 
-    /// Takes the top element's value and end tag as one token.
+    /// Takes the top element's value and end tag as one token. None of its text has been kept.
     #[inline(always)]
     pub fn simple_content<'w, V: Vector>(
         &mut self,
@@ -53,9 +61,8 @@ impl Fallback<'_> {
         if !self.state.has_use_for_text()
             && !program.tables().datatypes.has_ids(datatype)
             && let Some(tag) = program.scan(datatype).run(&self.state.namespaces.bindings, at, b'<')
-            && let Some(after) = self.end_tag(tag)
+            && let Some(after) = self.close_complete(tag)
         {
-            self.state.close(*self.input, self.offset(tag.pointer()), Value::None);
             return Some(after);
         }
         let mut decoded = std::mem::take(&mut self.state.decoded);
@@ -69,43 +76,6 @@ impl Fallback<'_> {
         after
     }
 
-    /// For a value that is not whole in the window: keeps its next piece, or takes its end tag.
-    #[inline(always)]
-    pub fn piece_of_content<'w, V: Vector>(
-        &mut self,
-        datatype: DatatypeId,
-        at: Cursor<'w, V>,
-    ) -> Option<Cursor<'w, V>> {
-        let (input, has_text) = (*self.input, self.state.stack.top().has(Frame::HAS_TEXT));
-        if let Some(after) = self.end_tag(at) {
-            return (has_text && self.close_kept(datatype, at.pointer())).then_some(after);
-        }
-        // A plain piece needs no copy.
-        let (mut decoded, plain) = (std::mem::take(&mut self.state.decoded), at.find_special());
-        decoded.clear();
-        let after = if plain == at { at.characters(&mut decoded) } else { plain };
-        let piece = if plain == at { &decoded } else { at.until(plain) };
-        let limit = input.options.max_value_length;
-        if !has_text && after != at {
-            self.state.start_text(input, self.offset(at.pointer()));
-        }
-        let is_kept = after != at && self.state.kept.push(piece, limit);
-        self.state.decoded = decoded;
-        is_kept.then_some(after)
-    }
-
-    /// Closes the top element at `tag`, if the text that was kept is valid for it.
-    #[inline(never)]
-    fn close_kept(&mut self, datatype: DatatypeId, tag: *const u8) -> bool {
-        if let Some(verdict) = self.state.kept.verdict(&self.input.program.tables().datatypes[datatype]) {
-            return verdict.map(|()| self.state.close(*self.input, self.offset(tag), Value::None)).is_ok();
-        }
-        let kept = std::mem::take(&mut self.state.kept.text);
-        let is_closed = self.close_with(datatype, &kept, tag);
-        self.state.kept.text = kept;
-        is_closed
-    }
-
     /// Closes the top element at `tag`, if `text` is valid for it.
     pub(super) fn close_with(&mut self, datatype: DatatypeId, text: &str, tag: *const u8) -> bool {
         let frame = self.state.stack.top();
@@ -114,7 +84,7 @@ impl Fallback<'_> {
         let is_valid =
             scope.check_content((frame.type_id, datatype), element, text, &mut self.state.checked).is_ok();
         if is_valid {
-            self.state.close(*self.input, self.offset(tag), Value::Valid(text));
+            self.state.close(*self.input, self.input.offset(tag), Value::Valid(text));
         }
         is_valid
     }

@@ -4,8 +4,8 @@ use xsdjit_ir::scanner::Scanner;
 use xsdjit_xml::Bindings;
 use xsdjit_xml::simd::{Isa, Vector};
 
-use super::Cursor;
-use crate::scan::{self, ScanFn};
+use super::{ScanFn, function};
+use crate::cursor::Cursor;
 
 /// A scanner, with the function that was compiled for its kind.
 pub(crate) struct Scan {
@@ -15,7 +15,7 @@ pub(crate) struct Scan {
 
 impl Scan {
     pub fn new(isa: Isa, scanner: Scanner) -> Self {
-        Self { function: scan::function(isa, &scanner), scanner }
+        Self { function: function(isa, &scanner), scanner }
     }
 
     pub fn parts(&self) -> (&Scanner, ScanFn) {
@@ -35,11 +35,9 @@ impl Scan {
             return Some(found);
         }
         let start = at.skip_space();
-        let colon = start.find(
-            #[inline(always)]
-            |_, vector| vector.is(b':').or(vector.is(end)),
-        );
-        (colon == found || is_bound(bindings, start.until(colon))).then_some(found)
+        let colon = start.find_special_or(b':')?;
+        let has_prefix = colon.byte() == b':' && colon.pointer() < found.pointer();
+        (!has_prefix || is_bound(bindings, start.until(colon))).then_some(found)
     }
 
     /// As [`Self::run`], but declines a value whose validity depends on the bindings. It takes less code.
@@ -55,7 +53,7 @@ impl Scan {
         // other `end` than those three, and lets no caller choose one.
         let found = unsafe { (self.function)(&self.scanner, at.pointer(), end) };
         // SAFETY: it points to an ASCII byte of the text.
-        if found.is_null() { None } else { Some(unsafe { Cursor::new(found) }) }
+        unsafe { Cursor::unless_null(found) }
     }
 }
 

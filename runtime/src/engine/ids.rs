@@ -1,0 +1,60 @@
+//! The operation `note-ids`.
+//!
+//! It adds to the tables at once, so that one probe serves as guard and as effect. If the token is not committed,
+//! `Registers::drop_staged` takes its entries out again.
+
+use xsdjit_ir::code::CheckId;
+use xsdjit_xml::simd::Vector;
+
+use super::Registers;
+use crate::cursor::Cursor;
+use crate::place::Place;
+use crate::state::State;
+
+/// Stages the IDs and IDREFs in the valid value from `start` to `end`.
+#[inline(always)]
+pub(super) fn note<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    check: CheckId,
+    start: Cursor<'r, V>,
+    end: Cursor<'r, V>,
+) -> Option<()> {
+    let input = registers.input;
+    if registers.noted.0 != registers.at {
+        registers.noted = (registers.at, registers.state.ids.mark(&registers.state.report));
+    }
+    let datatype = input.program.code().checks[check].datatype;
+    let is_plain = start.find_special().pointer() >= end.pointer();
+    let kind = input.program.tables().datatypes.id_kind(datatype).filter(|_| is_plain);
+    if kind.is_none() {
+        registers.check_in_full((datatype, None), start, end.byte())?;
+    }
+
+    registers.sync();
+    // SAFETY: a commit leaves a boundary in the window, and `start` vouches for the CPU.
+    let token = unsafe { Cursor::<V>::new(registers.at) };
+    // The token is a child's start tag, unless it is the value of the top element.
+    let child = if token == start { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
+    let attribute = (end.byte() != b'<').then(|| last_attribute(token.until(start)));
+    let offset = input.offset(attribute.map_or(end.pointer(), str::as_ptr));
+    let State { stack, ids, checked, report, .. } = &mut *registers.state;
+    let place = Place { child, attribute, ..Place::new(stack, input.window, offset) };
+    match kind {
+        Some(kind) if start.is_word(end) => ids.try_add(kind, start.until(end), place, report).ok(),
+        Some(kind) => start
+            .until(end)
+            .split_ascii_whitespace()
+            .try_for_each(|name| ids.try_add(kind, name, place, report))
+            .ok(),
+        None => checked.ids().try_for_each(|(kind, name)| ids.try_add(kind, name, place, report)).ok(),
+    }
+}
+
+/// The name of the last attribute in a tag that is cut off after an opening quote.
+#[inline(always)]
+fn last_attribute(tag: &str) -> &str {
+    let is_name = |byte: &u8| *byte > b' ' && !matches!(byte, b'=' | b'"' | b'\'');
+    let end = tag.as_bytes().iter().rposition(is_name).map_or(0, |last| last + 1);
+    let start = tag.as_bytes()[..end].iter().rposition(|&byte| byte <= b' ').map_or(0, |blank| blank + 1);
+    &tag[start..end]
+}

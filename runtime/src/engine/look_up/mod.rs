@@ -1,0 +1,124 @@
+//! The operation `look-up-child`, for the children that no case of a switch takes: the root, those of wildcards and of
+//! large substitution groups, those that identity constraints watch, and any whose tag binds a prefix or has an `xsi:`
+//! attribute.
+//!
+//! It only finds out which type the child has. That type's own procedures then read the attributes and the content.
+
+mod declarations;
+mod meanings;
+mod open;
+mod root;
+mod tag;
+
+use xsdjit_ir::tables::Content;
+use xsdjit_xml::simd::Vector;
+
+use self::meanings::Meanings;
+pub(super) use self::open::start_tag;
+use self::root::RootDeclarations;
+use super::{Closer, Frame, Registers};
+use crate::cursor::Cursor;
+use crate::state::Input;
+
+/// What a session remembers from one document to the next. It changes only speed.
+pub(crate) struct Caches {
+    meanings: Meanings,
+    root: RootDeclarations,
+    /// The offset at which the window ended when it was last searched for tags that the DTD changes, and whether it
+    /// had any.
+    searched: Option<(u64, bool)>,
+}
+
+impl Caches {
+    /// `window` is the window's usual size.
+    pub fn new(window: usize) -> Self {
+        Self { meanings: Meanings::new(window), root: RootDeclarations::default(), searched: None }
+    }
+
+    #[inline]
+    pub fn reset(&mut self) {
+        self.searched = None;
+    }
+
+    /// Whether the DTD may change a tag in the rest of the window.
+    pub(super) fn may_be_changed(
+        &mut self,
+        &Input { window, dtd, .. }: &Input<'_>,
+        is_in_root: bool,
+    ) -> bool {
+        // Before the root, the DTD may still grow.
+        let end = window.offset() + window.text().len() as u64;
+        let known = self.searched.filter(|&(searched, _)| searched == end);
+        let found = known
+            .map_or_else(|| dtd.may_change_tags_in(&window.text()[window.cursor()..]), |(_, found)| found);
+        self.searched = is_in_root.then_some((end, found));
+        found
+    }
+}
+
+/// Moves past the comments and the like at which a compiled `skip-space` or `commit-text` has stopped.
+#[inline(always)]
+fn markup<'r, V: Vector, const EVENTS: bool>(
+    registers: &mut Registers<'r>,
+    at: Cursor<'r, V>,
+) -> Option<Cursor<'r, V>> {
+    registers.sync();
+    let frame = registers.state.stack.top();
+    let after = match registers.input.program.tables().types.get(frame.type_id)?.content {
+        _ if registers.state.stack.depth() == 0 => return None,
+        Content::Elements { mixed: true, model: _ } if !EVENTS => at.skip_mixed(),
+        Content::Elements { .. } => at.comment_or_instruction()?,
+        Content::Empty | Content::Simple(_) => return None,
+    };
+    registers.at = after.pointer();
+    (after != at).then_some(after)
+}
+
+/// Reads the child at the last commit, and returns the position after it.
+///
+/// # Safety
+/// The registers are those of a run, `frame` is their top frame, and the CPU has `V`'s instructions.
+#[inline(always)]
+pub(super) unsafe fn child<'r, V: Vector, const EVENTS: bool>(
+    registers: &mut Registers<'r>,
+) -> Option<Cursor<'r, V>> {
+    // SAFETY: a commit leaves a boundary in the window.
+    let tag = unsafe { Cursor::<V>::new(registers.at) };
+    if tag.is_at_markup() {
+        return markup::<V, EVENTS>(registers, tag);
+    }
+    // The driver reads the start tag then, since no handler may run below compiled frames.
+    if EVENTS {
+        return None;
+    }
+    let opened = start_tag(registers, tag)?;
+    if opened.is_whole {
+        return Some(opened.after);
+    }
+    let (frame, mut at) = (registers.frame, opened.after);
+    // SAFETY: the frame has just been pushed.
+    let (type_id, is_nil) = unsafe { ((*frame).type_id, (*frame).has(Frame::NIL)) };
+    let content =
+        if is_nil { Content::Empty } else { registers.input.program.tables().types[type_id].content };
+    if content.model().is_some() {
+        // SAFETY: `start_tag` opens no element whose flags change what its content means. The function returns null or
+        // a boundary.
+        at = unsafe { Cursor::unless_null(registers.function(type_id)(registers, frame, at.pointer())) }?;
+        registers.frame = frame;
+    }
+    registers.guarded(
+        at,
+        #[inline(always)]
+        move |registers| {
+            registers.sync();
+            let mut closer = Closer { input: registers.input, state: registers.state };
+            let after = match content {
+                Content::Simple(_) if at.pointer() >= registers.cut => None,
+                Content::Simple(datatype) => closer.simple_content(datatype, at),
+                Content::Empty | Content::Elements { .. } => closer.close_complete(at),
+            }?;
+            registers.commit_state(after);
+            Some(after)
+        },
+    )
+}

@@ -1,0 +1,286 @@
+//! Reads the start tag of a child that is looked up, and commits it if all of it is valid.
+
+use xsdjit_ir::automaton::{Automaton, Edge};
+use xsdjit_ir::ids::LeafId;
+use xsdjit_ir::tables::Content;
+use xsdjit_xml::simd::Vector;
+
+use super::declarations::Bound;
+use super::meanings::{Meaning, Site, Unframed};
+use super::tag::{self, Attributes, Instance, Role, Values, Written};
+use crate::assessment::Assessment;
+use crate::cursor::{Cursor, QName};
+use crate::engine::{Closer, Frame, Recent, Registers, ids};
+use crate::identity::{Started, Value};
+use crate::program::Name;
+
+pub(in crate::engine) struct Opened<'r, V> {
+    pub after: Cursor<'r, V>,
+    /// Whether the whole child has been read. If not, its frame is on top.
+    pub is_whole: bool,
+}
+
+/// A start tag that is valid in its parent.
+struct Tag<'r, V> {
+    written: QName<'r, V>,
+    name: Name,
+    meaning: Meaning,
+    /// The step that updates the parent's counters.
+    counted: Option<(&'r Automaton, &'r Edge, LeafId)>,
+    is_empty: bool,
+    after: Cursor<'r, V>,
+}
+
+/// Takes the start tag at the last commit, which is `at`. It takes the whole child if that needs no frame.
+#[inline(always)]
+pub(in crate::engine) fn start_tag<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    at: Cursor<'r, V>,
+) -> Option<Opened<'r, V>> {
+    registers.guarded(
+        at,
+        #[inline(always)]
+        move |registers| open(registers, at),
+    )
+}
+
+#[inline(always)]
+fn open<'r, V: Vector>(registers: &mut Registers<'r>, at: Cursor<'r, V>) -> Option<Opened<'r, V>> {
+    registers.drop_staged();
+    if registers.frame >= registers.limit || registers.state.report.stop.is_some() {
+        return None;
+    }
+    let written = at.eat(b"<")?.qname()?;
+    registers.sync();
+    let (mut attributes, mut bound) = (Attributes::new(), Bound::new(&registers.state.namespaces));
+    let opened = 'open: {
+        let Some(tag) = check(registers, written, &mut attributes, &mut bound) else { break 'open None };
+        if let Some(after) = unframed(registers, &tag) {
+            advance(registers, &tag);
+            if bound.is_current(&registers.state.namespaces) {
+                registers.state.namespaces.expect(written, tag.name.namespace, false);
+            }
+            bound.undo(&mut registers.state.namespaces);
+            registers.at = after.pointer();
+            return Some(Opened { after, is_whole: true });
+        }
+        push(registers, &tag, &attributes, &mut bound)
+    };
+    if opened.is_none() {
+        bound.undo(&mut registers.state.namespaces);
+    }
+    opened
+}
+
+/// The guards of a start tag.
+#[inline(always)]
+fn check<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    written: QName<'r, V>,
+    attributes: &mut Attributes<'r, V>,
+    bound: &mut Bound,
+) -> Option<Tag<'r, V>> {
+    let (input, mut instance) = (registers.input, Instance::default());
+    let is_root = registers.state.stack.depth() == 0;
+    let mut root = Some(&registers.caches.root).filter(|_| is_root && !registers.asks_dtd);
+    let outline = loop {
+        let outline = tag::outline(written.end, root, attributes)?;
+        match root.take() {
+            _ if outline.repeated == 0 => break outline,
+            Some(root) if outline.repeated == root.len() && !outline.has_declarations => {
+                bound.restore(&mut registers.state.namespaces, &root.resolved);
+                break outline;
+            }
+            Some(_) | None => attributes.clear(),
+        }
+    };
+    if attributes.len() + outline.repeated > input.options.xml.limits.attributes {
+        return None;
+    }
+    if outline.has_declarations {
+        bound.declare(registers, attributes)?;
+    }
+    if outline.has_prefixes {
+        instance = tag::instance(registers, attributes)?;
+        if attributes.iter().any(|it| it.role == Role::Ordinary && it.name.has_prefix()) {
+            bound.enter(&mut registers.state.namespaces);
+        }
+    }
+    let name = input.program.resolve(&registers.state.namespaces.bindings, written, false)?;
+    let (meaning, counted) = meaning(registers, name, instance)?;
+
+    // The attribute procedure need not see again what is checked at either end of the tag.
+    let mut ordinary = attributes.iter().filter(|attribute| attribute.role == Role::Ordinary);
+    let tail = match ordinary.next() {
+        Some(first) => {
+            let last = ordinary.next_back().unwrap_or(first).end.next()?;
+            registers.prepared = Some((last.pointer(), outline.end.pointer()));
+            let tail = registers.attributes(meaning.attributes, first.before);
+            registers.prepared = None;
+            tail?
+        }
+        None if meaning.may_be_bare => outline.end.skip_space(),
+        None => return None,
+    };
+    if registers.asks_dtd && !is_kept_by_dtd(registers, written, attributes) {
+        return None;
+    }
+    let after = tail.eat(b">").or(tail.eat(b"/>"))?;
+    Some(Tag { written, name, meaning, counted, is_empty: tail.byte() == b'/', after })
+}
+
+#[inline(always)]
+fn meaning<'r>(
+    registers: &mut Registers<'r>,
+    name: Name,
+    instance: Instance,
+) -> Option<(Meaning, Option<(&'r Automaton, &'r Edge, LeafId)>)> {
+    let (program, stack) = (registers.input.program, &registers.state.stack);
+    let (parent, is_root) = (stack.top(), stack.depth() == 0);
+    if parent.has(Frame::NIL) || (is_root && registers.state.has_root) {
+        return None;
+    }
+    if parent.has(Frame::SKIP) || registers.input.options.well_formed_only {
+        return Some((Meaning::SKIP, None));
+    }
+    let site = Site { parent: (!is_root).then_some((parent.type_id, parent.state)), name, instance };
+    let mut meaning = registers.caches.meanings.get(program, site, &parent.counters)?;
+    let Some(leaf) = meaning.counted else { return Some((meaning, None)) };
+    let model = program.tables().types[parent.type_id].content.model()?;
+    let step = program.first_move(model, parent.state, &parent.counters, name)?;
+    if step.leaf != leaf {
+        meaning = registers.caches.meanings.learn(program, site, &parent.counters)?;
+    }
+    Some((meaning, Some((program.tables().automaton(model), step.edge, step.leaf))))
+}
+
+/// Whether the DTD leaves the tag as it is written.
+#[inline(always)]
+fn is_kept_by_dtd<V: Vector>(
+    registers: &Registers<'_>,
+    name: QName<'_, V>,
+    attributes: &[Written<'_, V>],
+) -> bool {
+    // A value that is not plain may come to hold a space.
+    let spelled =
+        attributes.iter().map(|it| (it.name.raw(), if it.is_plain { it.start.until(it.end) } else { " " }));
+    registers.input.dtd.keeps(name.raw(), spelled)
+}
+
+/// Reads the rest of a child that nothing needs a frame for, and returns the position after it.
+#[inline(always)]
+fn unframed<'r, V: Vector>(registers: &mut Registers<'r>, tag: &Tag<'r, V>) -> Option<Cursor<'r, V>> {
+    let (&Tag { meaning, after, is_empty, .. }, watch) = (tag, registers.state.stack.top().watch);
+    if meaning.is_scope || !registers.state.events.are_off || registers.state.stack.depth() == 0 {
+        return None;
+    }
+    if watch != 0
+        && !meaning.assessment.is_skipped()
+        && registers.watch(watch, tag.name.id?) == Recent::WATCHED
+    {
+        return None;
+    }
+    let end_tag = match meaning.unframed {
+        Unframed::Empty | Unframed::Emptiable | Unframed::Text if is_empty => return Some(after),
+        Unframed::Empty | Unframed::Emptiable => after,
+        Unframed::Text => after.skip_mixed(),
+        Unframed::Value(check) if !is_empty => registers.check(check, after, b'<')?,
+        Unframed::Value(_) | Unframed::Never => return None,
+    };
+    let end = end_tag.eat_end_tag(tag.written.start, tag.written.end)?;
+    if let Unframed::Value(check) = meaning.unframed
+        && meaning.has_ids
+    {
+        let mark = registers.state.ids.mark(&registers.state.report);
+        if ids::note(registers, check, after, end_tag).is_none() {
+            // The tag's own IDs stay staged, since it is committed next.
+            registers.state.ids.undo(mark, &mut registers.state.report);
+            return None;
+        }
+    }
+    Some(end)
+}
+
+/// The effects on the parent.
+#[inline(always)]
+fn advance<V: Vector>(registers: &mut Registers<'_>, tag: &Tag<'_, V>) {
+    let parent = registers.state.stack.top_mut();
+    parent.state = tag.meaning.next;
+    if let Some((automaton, edge, leaf)) = tag.counted {
+        automaton.step(edge, leaf, &mut parent.counters);
+    }
+}
+
+/// Commits the tag with a frame, and shows it to the identity constraints and the handler.
+#[inline(always)]
+fn push<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    tag: &Tag<'r, V>,
+    attributes: &[Written<'r, V>],
+    bound: &mut Bound,
+) -> Option<Opened<'r, V>> {
+    let (input, &Tag { written, name, meaning, is_empty, after, .. }) = (registers.input, tag);
+    let mut assessment = meaning.assessment;
+    let datatype = input.program.tables().types[assessment.type_id].content.datatype();
+    let datatype = datatype.filter(|_| assessment.flags & Frame::NIL == 0);
+    if is_empty && !may_be_empty(registers, meaning) {
+        return None;
+    }
+    let watch = registers.state.stack.top().watch;
+    let is_watched = !assessment.is_skipped() && (watch != 0 || meaning.is_scope);
+    let (mut decoded, mut values) = (std::mem::take(&mut registers.state.decoded), Values::new());
+    if is_watched || input.handler.is_some() {
+        values.read(registers, attributes, &mut decoded)?;
+    }
+
+    advance(registers, tag);
+    let state = &mut *registers.state;
+    if bound.enter(&mut state.namespaces) {
+        assessment.flags |= Frame::BINDS;
+    }
+    state.namespaces.expect(written, name.namespace, false);
+    state.push(*input, written.raw(), assessment);
+    let (offset, attributes) = (input.offset(registers.at), values.all.iter().copied());
+    if is_watched {
+        state.watch_start(
+            input,
+            Started {
+                offset,
+                watch,
+                name,
+                element: assessment.element,
+                attributes: attributes.clone(),
+                is_valid: true,
+            },
+        );
+    }
+    state.deliver(*input, |to| to.tag((name, written.raw()), assessment, attributes.clone()));
+    drop(values);
+    state.decoded = decoded;
+    match datatype {
+        _ if !is_empty => {}
+        Some(datatype) => {
+            let is_closed = Closer { input, state }.close_with(datatype, "", registers.at);
+            debug_assert!(is_closed, "`may_be_empty` has checked the empty value");
+        }
+        None => state.close(*input, offset, Value::None),
+    }
+    registers.commit_state(after);
+    Some(Opened { after, is_whole: is_empty })
+}
+
+#[inline(always)]
+fn may_be_empty(registers: &mut Registers<'_>, meaning: Meaning) -> bool {
+    let Assessment { element, type_id, flags } = meaning.assessment;
+    match (meaning.unframed, registers.input.program.tables().types[type_id].content) {
+        (Unframed::Empty | Unframed::Emptiable | Unframed::Text, _) => true,
+        (Unframed::Value(_) | Unframed::Never, Content::Simple(datatype)) => {
+            let (scope, element) = (
+                registers.input.scope(&registers.state.namespaces.bindings),
+                element.filter(|_| flags & Frame::VALUED != 0),
+            );
+            scope.check_content((type_id, datatype), element, "", &mut registers.state.checked).is_ok()
+        }
+        (Unframed::Value(_) | Unframed::Never, Content::Empty | Content::Elements { .. }) => false,
+    }
+}
