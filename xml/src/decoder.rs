@@ -15,6 +15,9 @@ use crate::simd::WindowText;
 /// With this much room, every encoding makes progress.
 pub(super) const MIN_ROOM: usize = 8;
 
+/// Text in a legacy encoding is mostly markup, so it is first tested for being ASCII, this many bytes at a time.
+const RUN: usize = 64;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Signature,
@@ -252,7 +255,16 @@ fn decode_single_bytes(encoding: Encoding, input: &[u8], out: &mut [u8]) -> (Dec
     } else {
         piece.len()
     };
-    let (taken, written) = encoding_rs::mem::convert_latin1_to_utf8_partial(&piece[..valid], out);
+    let (mut taken, mut written) = (0, 0);
+    while let Some(run) = piece[taken..valid].first_chunk::<RUN>()
+        && let Some(room) = out[written..].first_chunk_mut::<{ 2 * RUN }>()
+    {
+        room[..RUN].copy_from_slice(run);
+        written += if run.is_ascii() { RUN } else { encoding_rs::mem::convert_latin1_to_utf8(run, room) };
+        taken += RUN;
+    }
+    let rest = encoding_rs::mem::convert_latin1_to_utf8_partial(&piece[taken..valid], &mut out[written..]);
+    let (taken, written) = (taken + rest.0, written + rest.1);
     let result = if valid < piece.len() {
         DecoderResult::Malformed(1, 0)
     } else if taken < input.len() {
@@ -271,13 +283,19 @@ fn append_whole(utf8: &[u8], text: &mut WindowText) -> Result<(), Box<XmlError>>
 
 /// Appends transcoded text as [`append_whole`] does, but replaces the characters listed in `changes`.
 fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) -> Result<(), Box<XmlError>> {
+    let mut leads = [false; 256];
+    changes
+        .iter()
+        .for_each(|(given, _)| leads[usize::from(given.encode_utf8(&mut [0; 4]).as_bytes()[0])] = true);
     let mut start = 0;
-    let valid = utf8.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    for (at, given) in valid.char_indices().filter(|(_, given)| !given.is_ascii()) {
-        if let Some((_, right)) = changes.iter().find(|change| change.0 == given) {
-            append_whole(&utf8[start..at], text)?;
-            append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
-            start = at + given.len_utf8();
+    for (index, run) in utf8.chunks(RUN).enumerate().filter(|(_, run)| !run.is_ascii()) {
+        for at in (0..run.len()).filter(|&at| leads[usize::from(run[at])]).map(|at| index * RUN + at) {
+            let is_here = |given: char| utf8[at..].starts_with(given.encode_utf8(&mut [0; 4]).as_bytes());
+            if let Some((given, right)) = changes.iter().find(|change| is_here(change.0)) {
+                append_whole(&utf8[start..at], text)?;
+                append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
+                start = at + given.len_utf8();
+            }
         }
     }
     append_whole(&utf8[start..], text)
