@@ -1,7 +1,5 @@
 import java.io.ByteArrayInputStream;
 import java.io.File;
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,15 +12,13 @@ import org.apache.xerces.jaxp.validation.XMLSchemaFactory;
 import org.w3c.dom.ls.LSInput;
 import org.xml.sax.SAXException;
 
-/** Xerces-J: a reused stream validator, warmed up. Usage: XercesJ SECONDS SCHEMA MAP DOCUMENT...
- *  Thread CPU time leaves out the JIT and the garbage collector, in Xerces-J's favour. */
+/** Xerces-J: a reused stream validator, warmed up. Usage: XercesJ SECONDS SCHEMA MAP DOCUMENT... */
 public class XercesJ {
-    static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
     static final String FEATURES = "http://apache.org/xml/features/";
     static List<String> map;
 
-    static double cpuSeconds() {
-        return THREADS.getCurrentThreadCpuTime() * 1e-9;
+    static double wallSeconds() {
+        return System.nanoTime() * 1e-9;
     }
 
     /** Always supplies the bytes itself, so that Xerces never opens a URL. */
@@ -52,15 +48,15 @@ public class XercesJ {
         return input;
     }
 
-    /** The best batch's bytes per second, over the given CPU time. */
+    /** The best batch's bytes per second, over the given time. */
     static double best(Validator validator, List<byte[]> documents, double seconds) throws Exception {
-        double best = 0, end = cpuSeconds() + seconds;
-        for (long n = 1, batches = 0; batches < 3 || cpuSeconds() < end;) {
-            double start = cpuSeconds();
+        double best = 0, end = wallSeconds() + seconds;
+        for (long n = 1, batches = 0; batches < 3 || wallSeconds() < end;) {
+            double start = wallSeconds();
             for (long i = 0; i < n; i++)
                 for (byte[] document : documents)
                     validator.validate(new StreamSource(new ByteArrayInputStream(document)));
-            double spent = cpuSeconds() - start;
+            double spent = wallSeconds() - start;
             if (spent < 0.01) {
                 n *= 2;
             } else {
@@ -78,7 +74,7 @@ public class XercesJ {
         List<byte[]> documents = new java.util.ArrayList<>();
         for (int i = 3; i < args.length; i++) documents.add(Files.readAllBytes(Path.of(args[i])));
 
-        double start = cpuSeconds();
+        double start = wallSeconds();
         XMLSchemaFactory factory = new XMLSchemaFactory();
         factory.setResourceResolver(XercesJ::resolve);
         factory.setFeature(FEATURES + "validation/schema-full-checking", false);
@@ -90,7 +86,7 @@ public class XercesJ {
             System.out.println("schema-error\t-\t-");
             return;
         }
-        double load = (cpuSeconds() - start) * 1e3;
+        double load = (wallSeconds() - start) * 1e3;
         validator.setResourceResolver(XercesJ::resolve);
         validator.setFeature(FEATURES + "validation/schema/augment-psvi", false);
 

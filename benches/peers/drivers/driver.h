@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-inline double cpu_seconds() {
+inline double wall_seconds() {
     timespec t;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
+    clock_gettime(CLOCK_MONOTONIC, &t);
     return t.tv_sec + t.tv_nsec * 1e-9;
 }
 
@@ -69,12 +69,12 @@ template <class Read> int report(const Job &job, double load, Read read) {
         puts("-");
         return 0;
     }
-    double best = 0, end = cpu_seconds() + job.seconds;
-    for (long n = 1, batches = 0; batches < 3 || cpu_seconds() < end;) {
-        double start = cpu_seconds();
+    double best = 0, end = wall_seconds() + job.seconds;
+    for (long n = 1, batches = 0; batches < 3 || wall_seconds() < end;) {
+        double start = wall_seconds();
         for (long i = 0; i < n; i++)
             if (!pass()) return 1;
-        double spent = cpu_seconds() - start;
+        double spent = wall_seconds() - start;
         if (spent < 0.01) {
             n *= 2;
         } else {

@@ -4,6 +4,7 @@
 
 use std::error::Error;
 use std::hint::black_box;
+use std::time::Instant;
 
 use quick_xml::NsReader;
 use quick_xml::events::Event;
@@ -11,13 +12,6 @@ use quick_xml::events::Event;
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const SHORTEST_BATCH_SECONDS: f64 = 0.01;
-
-fn cpu_seconds() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is a valid, writable timespec.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
-}
 
 fn parse(bytes: &[u8]) -> Outcome<()> {
     let mut reader = NsReader::from_str(simdutf8::basic::from_utf8(bytes)?);
@@ -40,13 +34,13 @@ fn parse(bytes: &[u8]) -> Outcome<()> {
 fn speed(documents: &[Vec<u8>], seconds: f64) -> Outcome<f64> {
     let bytes: usize = documents.iter().map(Vec::len).sum();
     let (mut best, mut rounds, mut batches) = (0_f64, 1, 0);
-    let end = cpu_seconds() + seconds;
-    while batches < 3 || cpu_seconds() < end {
-        let start = cpu_seconds();
+    let begun = Instant::now();
+    while batches < 3 || begun.elapsed().as_secs_f64() < seconds {
+        let start = Instant::now();
         for _ in 0..rounds {
             documents.iter().try_for_each(|document| parse(black_box(document)))?;
         }
-        let spent = cpu_seconds() - start;
+        let spent = start.elapsed().as_secs_f64();
         if spent < SHORTEST_BATCH_SECONDS {
             rounds *= 2;
         } else {
