@@ -294,12 +294,9 @@ impl<'w, V: Vector> Cursor<'w, V> {
         let vector = self.vector(0);
         let starts = vector.or(vector.splat(0x20)).between(b'a', b'z').or(vector.is(b'_')).mask();
         let others = vector.between(b'0', b'9').or(vector.between(b'-', b'.')).mask();
+        let len = (starts | others).trailing_ones() as usize;
         // SAFETY: those lanes are ASCII, and not NUL.
-        if starts & 1 != 0 {
-            Some(unsafe { self.skip((starts | others).trailing_ones() as usize) })
-        } else {
-            None
-        }
+        if starts & 1 != 0 { Some(unsafe { self.skip(len) }) } else { None }
     }
 
     /// Moves back over a CR or up to two `]`, but not before `start`.

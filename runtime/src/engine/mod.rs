@@ -3,6 +3,7 @@
 //! `unsafe` here is the boundary to compiled code, and the frames and the event buffer that it shares.
 #![allow(unsafe_code)]
 
+mod caches;
 mod close;
 mod fused;
 pub mod generated;
@@ -18,10 +19,10 @@ mod run;
 mod skip;
 mod uniform;
 
+pub(crate) use caches::Caches;
 pub(crate) use close::Closer;
 pub use intrinsics::Intrinsics;
 pub use linked::Linked;
-pub(crate) use look_up::Caches;
 pub use registers::Registers;
 pub(crate) use run::{Run, Step};
 pub use uniform::Uniform;

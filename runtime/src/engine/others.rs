@@ -91,7 +91,7 @@ pub(super) fn unchecked<V: Vector>(mut at: Cursor<'_, V>, most: usize) -> Option
         let (quote, is_plain) = end.eat(b"=\"")?.closing_quote(b'"')?;
         // Equal hashes are taken for equal names.
         let hash = start.hash(end);
-        if !is_plain || hashes.iter().any(|&earlier| earlier == hash) {
+        if !is_plain || hashes.contains(&hash) {
             return None;
         }
         hashes.try_push(hash).ok()?;

@@ -6,6 +6,7 @@ use std::ptr;
 use xsdjit_xml::simd::Vector;
 use xsdjit_xml::tight;
 
+use super::caches::Survey;
 use super::{Caches, Engine, Functions, Linked, Registers, look_up};
 use crate::cursor::Cursor;
 use crate::events::most_records;
@@ -38,14 +39,14 @@ impl<'a> Run<'a> {
     #[inline]
     pub fn new(engine: &'a dyn Engine, input: &Input<'_>, state: &State, caches: &mut Caches) -> Self {
         let events = input.handler.is_some() && state.report.diagnostics.is_empty();
-        let (text, start) = (input.window.text().as_bytes(), input.window.cursor());
-        let after_last_tag = || memchr::memrchr(b'<', &text[start..]).map_or(start, |last| start + last + 1);
-        let cut = text.as_ptr().wrapping_add(if input.window.is_complete() {
-            text.len() + 1
+        let (window, Survey { after_last_tag, asks_dtd, .. }) =
+            (input.window, caches.survey(input, state.has_root));
+        let cut = if window.is_complete() {
+            window.text().len() + 1
         } else {
-            after_last_tag()
-        });
-        let asks_dtd = input.dtd.affects_tags() && caches.may_be_changed(input, state.has_root);
+            after_last_tag.saturating_sub(window.offset()) as usize
+        };
+        let cut = window.as_ptr().wrapping_add(cut);
         Self { linked: engine.linked(), functions: engine.functions(events), events, cut, asks_dtd }
     }
 

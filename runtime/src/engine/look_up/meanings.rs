@@ -136,7 +136,7 @@ impl Meaning {
 }
 
 /// Direct-mapped. It grows while documents miss it.
-pub(super) struct Meanings {
+pub(in crate::engine) struct Meanings {
     entries: Vec<([u64; 3], Meaning)>,
     misses: usize,
     most: usize,
@@ -159,7 +159,7 @@ impl Meanings {
     /// `counters` are the parent's. They are asked only on a miss, so the caller must test a [counted](Meaning::counted)
     /// leaf itself.
     #[inline(always)]
-    pub fn get(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
+    pub(super) fn get(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
         let key = site.key();
         match self.entries.get(self.index(key)) {
             Some((known, meaning)) if known[0] == key[0] && known[1] == key[1] && known[2] == key[2] => {
@@ -170,7 +170,7 @@ impl Meanings {
     }
 
     #[cold]
-    pub fn learn(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
+    pub(super) fn learn(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
         let meaning = Meaning::new(program, site, counters)?;
         self.misses += 1;
         if 2 * self.misses > self.entries.len() && self.entries.len() < self.most {

@@ -13,48 +13,11 @@ mod tag;
 use xsdjit_ir::tables::Content;
 use xsdjit_xml::simd::Vector;
 
-use self::meanings::Meanings;
+pub(super) use self::meanings::Meanings;
 pub(super) use self::open::start_tag;
-use self::root::RootDeclarations;
+pub(super) use self::root::RootDeclarations;
 use super::{Closer, Frame, Registers};
 use crate::cursor::Cursor;
-use crate::state::Input;
-
-/// What a session remembers from one document to the next. It changes only speed.
-pub(crate) struct Caches {
-    meanings: Meanings,
-    root: RootDeclarations,
-    /// The offset at which the window ended when it was last searched for tags that the DTD changes, and whether it
-    /// had any.
-    searched: Option<(u64, bool)>,
-}
-
-impl Caches {
-    /// `window` is the window's usual size.
-    pub fn new(window: usize) -> Self {
-        Self { meanings: Meanings::new(window), root: RootDeclarations::default(), searched: None }
-    }
-
-    #[inline]
-    pub fn reset(&mut self) {
-        self.searched = None;
-    }
-
-    /// Whether the DTD may change a tag in the rest of the window.
-    pub(super) fn may_be_changed(
-        &mut self,
-        &Input { window, dtd, .. }: &Input<'_>,
-        is_in_root: bool,
-    ) -> bool {
-        // Before the root, the DTD may still grow.
-        let end = window.offset() + window.text().len() as u64;
-        let known = self.searched.filter(|&(searched, _)| searched == end);
-        let found = known
-            .map_or_else(|| dtd.may_change_tags_in(&window.text()[window.cursor()..]), |(_, found)| found);
-        self.searched = is_in_root.then_some((end, found));
-        found
-    }
-}
 
 /// Moves past the comments and the like at which a compiled `skip-space` or `commit-text` has stopped.
 #[inline(always)]

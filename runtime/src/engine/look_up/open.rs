@@ -20,13 +20,20 @@ pub(in crate::engine) struct Opened<'r, V> {
     pub is_whole: bool,
 }
 
+/// The step that updates the parent's counters.
+#[derive(Clone, Copy)]
+struct Counted<'r> {
+    automaton: &'r Automaton,
+    edge: &'r Edge,
+    leaf: LeafId,
+}
+
 /// A start tag that is valid in its parent.
 struct Tag<'r, V> {
     written: QName<'r, V>,
     name: Name,
     meaning: Meaning,
-    /// The step that updates the parent's counters.
-    counted: Option<(&'r Automaton, &'r Edge, LeafId)>,
+    counted: Option<Counted<'r>>,
     is_empty: bool,
     after: Cursor<'r, V>,
 }
@@ -134,7 +141,7 @@ fn meaning<'r>(
     registers: &mut Registers<'r>,
     name: Name,
     instance: Instance,
-) -> Option<(Meaning, Option<(&'r Automaton, &'r Edge, LeafId)>)> {
+) -> Option<(Meaning, Option<Counted<'r>>)> {
     let (program, stack) = (registers.input.program, &registers.state.stack);
     let (parent, is_root) = (stack.top(), stack.depth() == 0);
     if parent.has(Frame::NIL) || (is_root && registers.state.has_root) {
@@ -151,7 +158,10 @@ fn meaning<'r>(
     if step.leaf != leaf {
         meaning = registers.caches.meanings.learn(program, site, &parent.counters)?;
     }
-    Some((meaning, Some((program.tables().automaton(model), step.edge, step.leaf))))
+    Some((
+        meaning,
+        Some(Counted { automaton: program.tables().automaton(model), edge: step.edge, leaf: step.leaf }),
+    ))
 }
 
 /// Whether the DTD leaves the tag as it is written.
@@ -206,7 +216,7 @@ fn unframed<'r, V: Vector>(registers: &mut Registers<'r>, tag: &Tag<'r, V>) -> O
 fn advance<V: Vector>(registers: &mut Registers<'_>, tag: &Tag<'_, V>) {
     let parent = registers.state.stack.top_mut();
     parent.state = tag.meaning.next;
-    if let Some((automaton, edge, leaf)) = tag.counted {
+    if let Some(Counted { automaton, edge, leaf }) = tag.counted {
         automaton.step(edge, leaf, &mut parent.counters);
     }
 }

@@ -9,7 +9,7 @@ use crate::cursor::Cursor;
 use crate::namespaces::{Namespaces, Snapshot};
 
 #[derive(Default)]
-pub(super) struct RootDeclarations {
+pub(in crate::engine) struct RootDeclarations {
     /// Each declaration from its name to its closing quote, and then [`WIDTH`] NULs.
     text: String,
     ends: Vec<usize>,
