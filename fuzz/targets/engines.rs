@@ -6,14 +6,15 @@ use std::sync::LazyLock;
 use xsdjit::{Engine, Schema};
 use xsdjit_fuzz::{assert_agrees, builder};
 
-const SOURCES: [&str; 4] = [
+const SOURCES: [&str; 5] = [
     include_str!("../../examples/order.xsd"),
     include_str!("../../tests/product/engines/subjects/models.xsd"),
     include_str!("../../tests/product/engines/subjects/values.xsd"),
     include_str!("../../tests/product/engines/subjects/keys.xsd"),
+    include_str!("../../tests/product/engines/subjects/open.xsd"),
 ];
 
-static SCHEMAS: LazyLock<[[Schema; 3]; 4]> = LazyLock::new(|| {
+static SCHEMAS: LazyLock<[[Schema; 3]; 5]> = LazyLock::new(|| {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/product/engines/subjects");
     let load =
         |source, engine| builder(engine).read_files(true).bytes(format!("{folder}/main.xsd"), source).build();
@@ -21,7 +22,8 @@ static SCHEMAS: LazyLock<[[Schema; 3]; 4]> = LazyLock::new(|| {
         .map(|source| [Engine::General, Engine::Interpreter, Engine::Jit].map(|it| load(source, it).unwrap()))
 });
 
-libfuzzer_sys::fuzz_target!(|document: &[u8]| {
+// On a busy machine, compiling the schemas under the sanitizer takes longer than one input may.
+libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SCHEMAS); }, |document: &[u8]| {
     let knows_root = |schema: &Schema| {
         let mut validator = schema.validator();
         _ = validator.feed(&document[..document.len().min(512)]);
