@@ -8,6 +8,7 @@ mod bounds;
 mod choose;
 mod display;
 mod fixed_pattern;
+mod packed;
 mod pattern;
 mod words;
 

@@ -10,6 +10,7 @@ use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Repetition};
 
+use super::packed::Packed;
 use xsdjit_datatypes::{Datatype, PatternStep, Variety, WhiteSpace};
 
 /// The most entries in a table, at two bytes each.
@@ -79,6 +80,7 @@ pub struct Dfa {
     columns: [u8; 256],
     /// A row for each state, the start first: 1 if it accepts, then where the row of each successor starts.
     rows: Box<[u16]>,
+    packed: Option<Box<Packed>>,
 }
 
 impl Dfa {
@@ -115,11 +117,15 @@ impl Dfa {
                 return None;
             }
         }
-        Some(Self { columns: std::array::from_fn(|byte| classes.get(byte as u8) + 1), rows: rows.into() })
+        let columns = std::array::from_fn(|byte| classes.get(byte as u8) + 1);
+        Some(Self { packed: Packed::new(&columns, &rows, width), columns, rows: rows.into() })
     }
 
     #[inline(always)]
     pub fn matches(&self, text: &[u8]) -> bool {
+        if let Some(packed) = &self.packed {
+            return packed.matches(text);
+        }
         let mut row = 0;
         for &byte in text {
             let Some(&next) = self.rows.get(row + usize::from(self.columns[usize::from(byte)])) else {
