@@ -8,7 +8,7 @@ use std::cell::Cell;
 use super::decoder::{Decoder, MIN_ROOM};
 use super::encoding::{Decoding, Encoding};
 use super::{Position, XmlError};
-use crate::simd::{Isa, WindowText};
+use crate::simd::{Isa, WindowText, line_start};
 
 /// Checked UTF-8 that holds only XML `Char`s (CR is not normalized), followed by
 /// [`PADDING`](crate::simd::PADDING) NULs.
@@ -23,8 +23,9 @@ pub struct Window {
     offset: u64,
     /// Of the text's first byte.
     start: Position,
-    /// The index and position last asked for, from which the next is counted.
-    mark: Cell<(usize, Position)>,
+    /// The last index whose line was asked for, and that line, from which the next is counted. Likewise for columns.
+    line: Cell<(usize, u64)>,
+    column: Cell<(usize, u64)>,
     fault: Option<Box<XmlError>>,
 }
 
@@ -46,7 +47,8 @@ impl Window {
             cursor: 0,
             offset: 0,
             start: Position::START,
-            mark: Cell::new((0, Position::START)),
+            line: Cell::new((0, 1)),
+            column: Cell::new((0, 1)),
             fault: None,
         }
     }
@@ -56,8 +58,7 @@ impl Window {
     pub fn reset(&mut self) {
         self.text.clear();
         self.decoder.reset();
-        (self.cursor, self.offset, self.start) = (0, 0, Position::START);
-        self.mark.set((0, Position::START));
+        self.restart(0, Position::START);
         self.fault = None;
     }
 
@@ -94,28 +95,22 @@ impl Window {
     /// Drops the text, and goes on at another place in the document.
     pub fn jump(&mut self, offset: u64, position: Position) {
         self.text.clear();
-        (self.cursor, self.offset, self.start) = (0, offset, position);
-        self.mark.set((0, position));
+        self.restart(offset, position);
     }
 
-    /// The position of an index, in time linear in the text after it and in its own line.
-    fn position_from_end(&self, index: usize) -> Position {
-        let before = self.text.total() - self.text.tally(index..self.text().len());
-        // An LF at the very start may be the rest of a CRLF, and then is not among the lines.
-        let column = if before.lines == 0 && !self.text().starts_with('\n') {
-            self.start.column + before.chars as u64
-        } else {
-            self.column(index)
-        };
-        Position { line: self.start.line + before.lines as u64, column }
+    /// Says where the text's first byte stands, and puts the cursor there.
+    #[inline]
+    fn restart(&mut self, offset: u64, position: Position) {
+        (self.cursor, self.offset, self.start) = (0, offset, position);
+        self.line.set((0, position.line));
+        self.column.set((0, position.column));
     }
 
     fn drop_consumed(&mut self) {
-        self.start = self.position_from_end(self.cursor);
-        self.mark.set((0, self.start));
+        let offset = self.offset + self.cursor as u64;
+        let position = self.position(offset);
         self.text.drop_front(self.cursor);
-        self.offset += self.cursor as u64;
-        self.cursor = 0;
+        self.restart(offset, position);
     }
 
     #[inline]
@@ -161,35 +156,53 @@ impl Window {
         !matches!(self.encoding(), None | Some(Encoding::Utf8 | Encoding::Ascii))
     }
 
-    /// The position of an offset in the window, in time linear in its distance from the last one asked for.
-    pub fn position(&self, offset: u64) -> Position {
+    #[inline]
+    fn index(&self, offset: u64) -> usize {
         debug_assert!((self.offset..=self.offset + self.text().len() as u64).contains(&offset));
-        let index = (offset.saturating_sub(self.offset) as usize).min(self.text().len());
-        let (from, known) = self.mark.get();
-        let position = if 2 * (self.text().len() - index) < index.saturating_sub(from) {
-            self.position_from_end(index)
-        } else if from <= index {
-            let (passed, has_break) = self.text.advance(from..index);
-            let column = if has_break { 1 } else { known.column } + passed.chars as u64;
-            Position { line: known.line + passed.lines as u64, column }
-        } else {
-            let between = self.text.tally(index..from);
-            let column = if between.lines == 0 && self.text().as_bytes()[index] != b'\n' {
-                known.column - between.chars as u64
-            } else {
-                self.column(index)
-            };
-            Position { line: known.line - between.lines as u64, column }
-        };
-        self.mark.set((index, position));
-        position
+        (offset.saturating_sub(self.offset) as usize).min(self.text().len())
     }
 
-    /// The column at an index, from a look at its line alone.
+    /// The position of an offset in the window, in time linear in its distance from the last one asked for.
+    #[inline]
+    pub fn position(&self, offset: u64) -> Position {
+        Position { line: self.line(offset), column: self.column(self.index(offset)) }
+    }
+
+    /// The line alone.
+    #[inline]
+    pub fn line(&self, offset: u64) -> u64 {
+        let (index, len, (from, known)) = (self.index(offset), self.text().len(), self.line.get());
+        let line = match index.checked_sub(from) {
+            Some(0) => return known,
+            _ if let Some(lines) = self.text.lines_before(index) => self.start.line + lines as u64,
+            Some(ahead) if ahead <= len - index => known + self.text.lines(from..index) as u64,
+            Some(_) => self.start.line + (self.text.total().lines - self.text.lines(index..len)) as u64,
+            None => known - self.text.lines(index..from) as u64,
+        };
+        self.line.set((index, line));
+        line
+    }
+
     fn column(&self, index: usize) -> u64 {
-        let line_end = memchr::memrchr2(b'\n', b'\r', &self.text().as_bytes()[..index]);
-        let (from, column) = line_end.map_or((0, self.start.column), |end| (end + 1, 1));
-        column + self.text.tally(from..index).chars as u64
+        let (bytes, (mut from, mut known)) = (self.text().as_bytes(), self.column.get());
+        if index < from {
+            if line_start(&bytes[index..from]).is_none() {
+                return known - self.text.chars(index..from) as u64;
+            }
+            (from, known) = (0, self.start.column);
+        }
+        let (from, known) = match line_start(&bytes[from..index]) {
+            Some(start) => (from + start, 1),
+            None => (from, known),
+        };
+        // On a long line, the text after the index may be the shorter to count.
+        let chars = if from == 0 && index > bytes.len() / 2 {
+            self.text.total().chars - self.text.chars(index..bytes.len())
+        } else {
+            self.text.chars(from..index)
+        };
+        self.column.set((index, known + chars as u64));
+        known + chars as u64
     }
 
     /// Makes all that follows a reset count as UTF-8, whatever it declares.

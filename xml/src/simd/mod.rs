@@ -11,6 +11,7 @@ mod window_text;
 mod x86;
 
 pub use portable::Portable;
+pub(crate) use window_scan::line_start;
 pub use window_scan::{Tally, find_any, short_qname};
 pub use window_text::WindowText;
 #[cfg(target_arch = "x86_64")]

@@ -7,7 +7,7 @@
 //! write to a `bytearray`. So every version checks and counts the bytes that it stored, and never rereads the input.
 
 use super::Isa;
-use super::window_scan::Tally;
+use super::window_scan::{STRIDE, Tally};
 #[cfg(target_arch = "x86_64")]
 use super::{Level, window_copy_x86 as x86};
 
@@ -19,8 +19,9 @@ pub(super) const SLACK: usize = 64;
 pub(super) struct Copier(CopyFn);
 
 /// # Safety
-/// The CPU has the function's instructions, and `to` is at least [`SLACK`] bytes longer than `from`.
-type CopyFn = unsafe fn(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally>;
+/// The CPU has the function's instructions, and `to` is at least [`SLACK`] bytes longer than `from`. `counts` has
+/// an entry for each [`STRIDE`] of `from`, and one more.
+type CopyFn = unsafe fn(from: &[u8], to: &mut [u8], counts: &mut [u32], after_cr: bool) -> Option<Tally>;
 
 impl Copier {
     /// The fastest version. AVX-512 is used only here, so it has no [`Isa`] of its own and is chosen with AVX2.
@@ -41,36 +42,38 @@ impl Copier {
     }
 
     /// Copies `from` to the start of `to`, and counts the copy's lines and characters. Returns `None` unless the
-    /// copy is complete XML `Char`s in UTF-8. `after_cr` says that a CR precedes the input.
+    /// copy is complete XML `Char`s in UTF-8. `after_cr` says that a CR precedes the input. `counts` gets the low bits of
+    /// the count of lines before each multiple of [`STRIDE`].
     #[inline]
-    pub fn copy(self, from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
-        assert!(to.len() >= from.len() + SLACK);
+    pub fn copy(self, from: &[u8], to: &mut [u8], counts: &mut [u32], after_cr: bool) -> Option<Tally> {
+        assert!(to.len() >= from.len() + SLACK && counts.len() > from.len() / STRIDE);
         // SAFETY: the constructors checked the CPU, and the assertion the room.
-        unsafe { self.0(from, to, after_cr) }
+        unsafe { self.0(from, to, counts, after_cr) }
     }
 }
 
 /// The pass in loops that the compiler turns into whatever vectors every CPU of the target has.
-fn copy_portable(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
-    // Few enough bytes for their counts to fit in a byte.
-    const RUN: usize = 192;
+fn copy_portable(from: &[u8], to: &mut [u8], counts: &mut [u32], mut after_cr: bool) -> Option<Tally> {
     to[..from.len()].copy_from_slice(from);
     // The barrier keeps the compiler from reading `from` in place of its copy.
     let stored = std::hint::black_box(&to[..from.len()]);
-    let Some((&first, rest)) = stored.split_first() else { return Some(Tally::default()) };
-    let is_control = |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r');
-    let ends_line = |byte: u8, after_cr: bool| (byte == b'\r') | (byte == b'\n') & !after_cr;
-    let (mut controls, mut all) = (u8::from(is_control(first)), first);
-    let mut lines = usize::from(ends_line(first, after_cr));
-    for (run, preceding) in rest.chunks(RUN).zip(stored.chunks(RUN)) {
-        let mut ends = 0u8;
-        for (&byte, &before) in run.iter().zip(preceding) {
-            controls |= u8::from(is_control(byte));
-            all |= byte;
-            ends = ends.wrapping_add(ends_line(byte, before == b'\r').into());
+    let (mut controls, mut all, mut lines) = (0u8, 0u8, 0);
+    let mut survey = |run: &[u8], count: &mut u32| {
+        let (mut ends, mut pairs) = (0u8, u8::from(after_cr && run.first() == Some(&b'\n')));
+        for &byte in run {
+            let is_end = (byte == b'\n') | (byte == b'\r');
+            controls |= u8::from((byte < 0x20) & (byte != b'\t') & !is_end);
+            (all, ends) = (all | byte, ends.wrapping_add(is_end.into()));
         }
-        lines += usize::from(ends);
-    }
+        for (&before, &byte) in run.iter().zip(run.get(1..).unwrap_or_default()) {
+            pairs = pairs.wrapping_add(u8::from((before == b'\r') & (byte == b'\n')));
+        }
+        (*count, lines, after_cr) =
+            (lines as u32, lines + usize::from(ends - pairs), run.last() == Some(&b'\r'));
+    };
+    let (runs, rest) = stored.as_chunks::<STRIDE>();
+    runs.iter().zip(&mut *counts).for_each(|(run, count)| survey(run, count));
+    survey(rest, &mut counts[runs.len()]);
     let chars = if all.is_ascii() {
         stored.len()
     } else {
@@ -91,6 +94,7 @@ mod tests {
 
     use proptest::prelude::*;
 
+    use super::super::window_scan::tally;
     use super::*;
     use xsdjit_base::chars::is_char;
 
@@ -113,7 +117,12 @@ mod tests {
         let expected = reference(from, after_cr);
         for (index, copier) in versions().enumerate() {
             let mut to = vec![0xAA; from.len() + SLACK + 1];
-            let found = copier.copy(from, &mut to[..from.len() + SLACK], after_cr);
+            let mut counts = vec![u32::MAX; from.len() / STRIDE + 1];
+            let found = copier.copy(from, &mut to[..from.len() + SLACK], &mut counts, after_cr);
+            for (word, &count) in counts.iter().enumerate().filter(|_| found.is_some()) {
+                let lines = tally(Isa::PORTABLE, &from[..word * STRIDE], after_cr).lines;
+                assert_eq!(count as usize, lines, "version {index}");
+            }
             assert_eq!(found, expected, "version {index} on {from:x?}");
             assert_eq!((&to[..from.len()], to[from.len() + SLACK]), (from, 0xAA), "version {index}");
         }
@@ -184,11 +193,13 @@ mod tests {
             });
             let mismatch = versions().position(|copier| {
                 let (start, mut to) = (Instant::now(), vec![0; input.len() + SLACK]);
+                let mut counts = vec![0; input.len() / STRIDE + 1];
                 while start.elapsed() < Duration::from_millis(150) {
                     // SAFETY: the bytes are allocated and initialized. They change under the reference, which
                     // is the breach by a host that the copy has to withstand.
                     let from = unsafe { std::slice::from_raw_parts(input.as_ptr().cast(), input.len()) };
-                    if copier.copy(from, &mut to, false) != reference(&to[..input.len()], false) {
+                    if copier.copy(from, &mut to, &mut counts, false) != reference(&to[..input.len()], false)
+                    {
                         return true;
                     }
                 }

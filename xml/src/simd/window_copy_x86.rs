@@ -10,7 +10,7 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
 
-use super::window_scan::Tally;
+use super::window_scan::{STRIDE, Tally};
 
 /// Whether UTF-8 needs checking is decided once for this many bytes, so that scattered accents cause few
 /// mispredicted branches.
@@ -103,13 +103,18 @@ struct Pass<B> {
 }
 
 impl<B: Block> Pass<B> {
-    /// Looks for forbidden control characters, and counts line ends.
+    /// Looks for forbidden control characters, and returns the lanes with a CR and those with an LF.
     #[inline(always)]
-    fn survey(&mut self, block: B) {
+    fn survey(&mut self, block: B) -> (u64, u64) {
         self.faults = self.faults.or(block.controls());
-        let (cr, lf) = (block.lanes_equal(b'\r'), block.lanes_equal(b'\n'));
+        (block.lanes_equal(b'\r'), block.lanes_equal(b'\n'))
+    }
+
+    /// Counts the line ends in `len` lanes. Doing so for 64 at a time nearly doubles the speed with AVX2.
+    #[inline(always)]
+    fn count(&mut self, (cr, lf): (u64, u64), len: usize) {
         self.lines += (cr | lf & !(cr << 1 | self.after_cr)).count_ones() as usize;
-        self.after_cr = cr >> (B::LEN - 1);
+        self.after_cr = cr >> (len - 1);
     }
 
     /// Checks each byte against the three before it.
@@ -134,16 +139,23 @@ impl<B: Block> Pass<B> {
     /// Copies and checks the whole blocks of `from`, which follow the block `before`. Returns the last block.
     ///
     /// # Safety
-    /// `to` points to `from.len()` initialized bytes that may be read and written.
+    /// `to` points to `from.len()` initialized bytes that may be read and written, and `counts` to an entry for each
+    /// [`STRIDE`] that starts in `from`.
     #[inline(always)]
-    unsafe fn group(&mut self, mut before: B, from: &[u8], to: *mut u8) -> B {
+    unsafe fn group(&mut self, mut before: B, from: &[u8], to: *mut u8, counts: *mut u32) -> B {
         let (mut all, mut last) = (before, before);
-        for (index, bytes) in from.chunks_exact(B::LEN).enumerate() {
-            last = before.load(bytes).snapshot();
-            // SAFETY: the block lies within `from`.
-            unsafe { last.store(to.add(index * B::LEN)) };
-            self.survey(last);
-            all = all.or(last);
+        for (index, word) in from.chunks(STRIDE).enumerate() {
+            // SAFETY: the caller vouches for the entry.
+            unsafe { counts.add(index).write(self.lines as u32) };
+            let mut ends = (0, 0);
+            for (lane, bytes) in (0..).step_by(B::LEN).zip(word.chunks_exact(B::LEN)) {
+                last = before.load(bytes).snapshot();
+                // SAFETY: the block lies within `from`.
+                unsafe { last.store(to.add(STRIDE * index + lane)) };
+                let (cr, lf) = self.survey(last);
+                (ends, all) = ((ends.0 | cr << lane, ends.1 | lf << lane), all.or(last));
+            }
+            self.count(ends, word.len());
         }
         if !all.is_ascii() {
             // SAFETY: the caller vouches for these bytes, and nothing writes to them while the slice lives.
@@ -159,25 +171,35 @@ impl<B: Block> Pass<B> {
 }
 
 /// # Safety
-/// The CPU has `B`'s instruction set, and `to` is at least a block longer than `from`.
+/// The CPU has `B`'s instruction set, `to` is at least a block longer than `from`, and `counts` has more than
+/// `from.len() / STRIDE` entries.
 #[inline(always)]
-unsafe fn copy<B: Block>(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
+unsafe fn copy<B: Block>(from: &[u8], to: &mut [u8], counts: &mut [u32], after_cr: bool) -> Option<Tally> {
     let (groups, rest) = from.as_chunks::<GROUP>();
     let (blocks, tail) = rest.split_at(rest.len() / B::LEN * B::LEN);
-    let to = to.as_mut_ptr();
+    let (to, counts) = (to.as_mut_ptr(), counts.as_mut_ptr());
     // SAFETY: the caller vouches for the instruction set. Each part goes to the index that it has in `from`,
     // and only the tail's block reaches past the end.
     unsafe {
         let mut before = B::spaces();
         let mut pass = Pass { faults: before.splat(0), lines: 0, trailing: 0, after_cr: after_cr.into() };
         for (index, group) in groups.iter().enumerate() {
-            before = pass.group(before, group, to.add(index * GROUP));
+            before = pass.group(before, group, to.add(index * GROUP), counts.add(index * (GROUP / STRIDE)));
         }
-        before = pass.group(before, blocks, to.add(from.len() - rest.len()));
+        before = pass.group(
+            before,
+            blocks,
+            to.add(from.len() - rest.len()),
+            counts.add(groups.len() * (GROUP / STRIDE)),
+        );
+        if blocks.len() % STRIDE == 0 {
+            counts.add(from.len() / STRIDE).write(pass.lines as u32);
+        }
         // The last block ends with at least one space, so a truncated UTF-8 sequence fails the check.
         let last = before.load_short(tail).snapshot();
         last.store(to.add(from.len() - tail.len()));
-        pass.survey(last);
+        let ends = pass.survey(last);
+        pass.count(ends, B::LEN);
         if !before.or(last).is_ascii() {
             pass.check_utf8(before, last);
         }
@@ -186,19 +208,29 @@ unsafe fn copy<B: Block>(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<T
 }
 
 /// # Safety
-/// The CPU has these features, and `to` is at least 32 bytes longer than `from`.
+/// The CPU has these features, and the arguments are as [`copy`] demands.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn copy_avx2(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
+pub(super) unsafe fn copy_avx2(
+    from: &[u8],
+    to: &mut [u8],
+    counts: &mut [u32],
+    after_cr: bool,
+) -> Option<Tally> {
     // SAFETY: the caller vouches for both.
-    unsafe { copy::<__m256i>(from, to, after_cr) }
+    unsafe { copy::<__m256i>(from, to, counts, after_cr) }
 }
 
 /// # Safety
-/// The CPU has these features, and `to` is at least 64 bytes longer than `from`.
+/// The CPU has these features, and the arguments are as [`copy`] demands.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn copy_avx512(from: &[u8], to: &mut [u8], after_cr: bool) -> Option<Tally> {
+pub(super) unsafe fn copy_avx512(
+    from: &[u8],
+    to: &mut [u8],
+    counts: &mut [u32],
+    after_cr: bool,
+) -> Option<Tally> {
     // SAFETY: the caller vouches for both.
-    unsafe { copy::<__m512i>(from, to, after_cr) }
+    unsafe { copy::<__m512i>(from, to, counts, after_cr) }
 }
 
 /// Requiring VBMI also excludes the early CPUs that lower their clock for AVX-512.

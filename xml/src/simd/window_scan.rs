@@ -4,7 +4,7 @@
 
 use std::ops::{AddAssign, Sub};
 
-use super::{Isa, Vector, WIDTH};
+use super::{Baseline, Isa, Vector, WIDTH};
 use crate::with_vector;
 
 /// How many line ends and characters a stretch of text holds. CRLF is one line end, counted at its CR.
@@ -85,32 +85,49 @@ pub(super) fn tally(isa: Isa, bytes: &[u8], after_cr: bool) -> Tally {
     })
 }
 
-/// As [`tally`], but counts only the characters after the last CR or LF, and says whether there is one.
-pub(super) fn advance(isa: Isa, bytes: &[u8], after_cr: bool) -> (Tally, bool) {
+/// The line ends in the first `len` bytes of `padded`, which has at least [`STRIDE`] more. It is quicker than [`tally`]
+/// on short texts, since it has a single loop.
+pub(super) fn lines(isa: Isa, padded: &[u8], len: usize, after_cr: bool) -> usize {
     // SAFETY: an `Isa` proves that the CPU has its instruction set.
     with_vector!(isa, V => unsafe {
         V::outlined(#[inline(always)] move || {
-            let line_end = memchr::memrchr2(b'\n', b'\r', bytes);
-            let (whole, last) = bytes.split_at(line_end.map_or(0, |end| end + 1));
-            let (mut tally, mut after_cr) = (Tally { lines: 0, chars: last.len() }, u32::from(after_cr));
-            let (pairs, rest) = whole.as_chunks::<{ 2 * WIDTH }>();
-            for pair in pairs {
-                let (low, high) = (V::load(pair.as_ptr()), V::load(pair[WIDTH..].as_ptr()));
-                tally.lines += if low.is(b'\r').or(high.is(b'\r')).mask() | after_cr == 0 {
-                    (low.is(b'\n').mask().count_ones() + high.is(b'\n').mask().count_ones()) as usize
-                } else {
-                    line_ends(low, 0, &mut after_cr) + line_ends(high, 0, &mut after_cr)
-                };
+            let (mut lines, mut after_cr, mut left) = (0, u64::from(after_cr), len);
+            for pair in padded.as_chunks::<STRIDE>().0 {
+                let (cr, lf) = (lanes::<V>(pair, b'\r'), lanes::<V>(pair, b'\n'));
+                let ends = cr | lf & !(cr << 1 | after_cr);
+                if left < STRIDE {
+                    return lines + (ends & ((1 << left) - 1)).count_ones() as usize;
+                }
+                (lines, after_cr, left) = (lines + ends.count_ones() as usize, cr >> 63, left - STRIDE);
             }
-            each_vector::<V>(rest, #[inline(always)] |vector, skip| tally.lines += line_ends(vector, skip, &mut after_cr));
-            if !last.is_ascii() {
-                each_vector::<V>(last, #[inline(always)] |vector, skip| {
-                    tally.chars -= (continuations(vector) >> skip).count_ones() as usize;
-                });
-            }
-            (tally, line_end.is_some())
+            lines
         })
     })
+}
+
+/// The index after the last CR or LF.
+#[inline(always)]
+pub(crate) fn line_start(bytes: &[u8]) -> Option<usize> {
+    if let Some(pair) = bytes.last_chunk() {
+        // SAFETY: every CPU of the target has the baseline's instructions.
+        let ends = unsafe { lanes::<Baseline>(pair, b'\r') | lanes::<Baseline>(pair, b'\n') };
+        if ends != 0 {
+            return Some(bytes.len() - ends.leading_zeros() as usize);
+        }
+    }
+    memchr::memrchr2(b'\n', b'\r', bytes).map(|end| end + 1)
+}
+
+/// Line ends are counted for so many bytes at a time, which fill one word of lanes.
+pub(super) const STRIDE: usize = 2 * WIDTH;
+
+/// # Safety
+/// The CPU has `V`'s instruction set.
+#[inline(always)]
+unsafe fn lanes<V: Vector>(pair: &[u8; STRIDE], byte: u8) -> u64 {
+    // SAFETY: the caller vouches for the instruction set, and each half is a whole vector.
+    let (low, high) = unsafe { (V::load(pair.as_ptr()), V::load(pair[WIDTH..].as_ptr())) };
+    u64::from(low.is(byte).mask()) | u64::from(high.is(byte).mask()) << WIDTH
 }
 
 /// The first bytes as a vector that needs no detection, and so no call; `None` if there are too few.
@@ -213,8 +230,9 @@ mod tests {
             let last_line = text.rsplit(['\r', '\n']).next().unwrap();
             for isa in Isa::available() {
                 prop_assert_eq!(tally(isa, text.as_bytes(), after_cr), Tally { lines, chars: text.chars().count() });
-                let expected = (Tally { lines, chars: last_line.chars().count() }, last_line != text);
-                prop_assert_eq!(advance(isa, text.as_bytes(), after_cr), expected);
+                let padded = [text.as_bytes(), &[b'\n'; STRIDE]].concat();
+                prop_assert_eq!(super::lines(isa, &padded, text.len(), after_cr), lines);
+                prop_assert_eq!(&text[line_start(text.as_bytes()).unwrap_or(0)..], last_line);
             }
         }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use xsdjit_base::chars::is_char;
 
 use super::window_copy::Copier;
-use super::window_scan::{Tally, advance, tally};
+use super::window_scan::{STRIDE, Tally, lines, tally};
 use super::{Isa, PADDING};
 
 /// Checked text with padding, and a running count of its lines and characters.
@@ -19,6 +19,10 @@ pub struct WindowText {
     tally: Tally,
     /// The last byte that was dropped is a CR.
     after_cr: bool,
+    /// The text that was appended last, the line ends before it, and those within it before each [`STRIDE`].
+    counted: Range<usize>,
+    lines_before: usize,
+    counts: Vec<u32>,
 }
 
 impl WindowText {
@@ -30,12 +34,15 @@ impl WindowText {
             copier: Copier::best(isa),
             tally: Tally::default(),
             after_cr: false,
+            counted: 0..0,
+            lines_before: 0,
+            counts: vec![0; PADDING / STRIDE],
         }
     }
 
     #[inline]
     pub fn clear(&mut self) {
-        (self.tally, self.after_cr) = (Tally::default(), false);
+        (self.tally, self.after_cr, self.counted) = (Tally::default(), false, 0..0);
         self.end_at(0);
     }
 
@@ -60,10 +67,12 @@ impl WindowText {
             self.grow(needed);
         }
         let after_cr = self.follows_cr(start);
-        let (len, tally) = match self.copier.copy(input, &mut self.bytes[start..], after_cr) {
+        let (len, tally) = match self.copier.copy(input, &mut self.bytes[start..], &mut self.counts, after_cr)
+        {
             Some(tally) => (input.len(), tally),
             None => self.legal_prefix(start..start + input.len()),
         };
+        (self.counted, self.lines_before) = (start..start + len.min(u32::MAX as usize), self.tally.lines);
         self.tally += tally;
         self.end_at(start + len);
         len
@@ -75,6 +84,7 @@ impl WindowText {
         let len = needed.max(self.bytes.len() + self.bytes.len() / 8);
         self.bytes.reserve_exact(len - self.bytes.len());
         self.bytes.resize(len, 0);
+        self.counts.resize(len / STRIDE, 0);
     }
 
     /// Returns the length and the counts of the legal text at the start of `range`, which has just been copied.
@@ -89,7 +99,7 @@ impl WindowText {
     pub fn drop_front(&mut self, len: usize) {
         assert!(self.as_str().is_char_boundary(len));
         self.tally = self.tally(len..self.len);
-        self.after_cr = self.follows_cr(len);
+        (self.after_cr, self.counted) = (self.follows_cr(len), 0..0);
         self.bytes.copy_within(len..self.len, 0);
         self.end_at(self.len - len);
     }
@@ -104,10 +114,30 @@ impl WindowText {
         tally(self.isa, &self.as_str().as_bytes()[range.clone()], self.follows_cr(range.start))
     }
 
-    /// The line ends in `range`, the characters after its last CR or LF, and whether it has one.
     #[inline]
-    pub fn advance(&self, range: Range<usize>) -> (Tally, bool) {
-        advance(self.isa, &self.as_str().as_bytes()[range.clone()], self.follows_cr(range.start))
+    pub fn lines(&self, range: Range<usize>) -> usize {
+        lines(
+            self.isa,
+            &self.bytes[range.start..range.end + PADDING],
+            range.len(),
+            self.follows_cr(range.start),
+        )
+    }
+
+    /// The line ends before an index in the text that was appended last, in constant time.
+    #[inline]
+    pub fn lines_before(&self, index: usize) -> Option<usize> {
+        let word = self.counted.contains(&index).then(|| (index - self.counted.start) / STRIDE)?;
+        Some(
+            self.lines_before
+                + self.counts[word] as usize
+                + self.lines(self.counted.start + word * STRIDE..index),
+        )
+    }
+
+    #[inline]
+    pub fn chars(&self, range: Range<usize>) -> usize {
+        if self.tally.chars == self.len { range.len() } else { self.tally(range).chars }
     }
 
     #[inline]
