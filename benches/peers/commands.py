@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -38,3 +39,10 @@ def output(command: Command, environment: Mapping[str, str] = {}, timeout: float
     if done.returncode != 0:
         raise Failure(f"{command[0]} ended with status {done.returncode}:\n{done.stderr[-2000:].strip()}")
     return done.stdout
+
+
+def seconds(command: Command) -> float:
+    """The wall time of a command. It must succeed."""
+    before = time.perf_counter()
+    output(command)
+    return time.perf_counter() - before

@@ -2,6 +2,7 @@
 """Measures the command's peak memory on a long stream, and its speed on one large file with more threads."""
 
 import argparse
+import gzip
 import json
 import random
 import re
@@ -13,7 +14,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from commands import PROJECT, Command, Failure, note, output
+from commands import PROJECT, Command, Failure, note, output, seconds
 from workloads import date, item, order, phrase
 
 MB = 10**6
@@ -113,11 +114,20 @@ def compare_threads(options: argparse.Namespace, name: str, schema: Path, docume
     gain = statistics.median(one / many for one, many in zip(*times, strict=True))
     # Amdahl's law, solved for the part that more threads do not shorten.
     serial = (options.threads / gain - 1) / (options.threads - 1)
-    speeds = " | ".join(f"{stats['bytes'] / MB / seconds:.0f}" for seconds in best)
+    speeds = " | ".join(f"{stats['bytes'] / MB / taken:.0f}" for taken in best)
     peaks = " / ".join(f"{file_memory(command) / MB:.0f}" for command in commands)
     share = stats["parallel_bytes"] / stats["bytes"]
     gains = f"{best[0] / best[1]:.2f} | {gain:.2f}"
     return f"| {name} | {speeds} | {gains} | {share:.1%} | {serial:.1%} | {peaks} |"
+
+
+def compare_gzip(options: argparse.Namespace, document: Path) -> str:
+    packed = document.with_suffix(".xml.gz")
+    packed.write_bytes(gzip.compress(document.read_bytes(), compresslevel=6))
+    start = [options.xsdjit, "validate", "--threads", "1", "--schema", ORDER_SCHEMA]
+    times = [[seconds([*start, path]) for path in (document, packed)] for _ in range(options.runs)]
+    share = statistics.median(plain / unpacking for plain, unpacking in times)
+    return f"\nOn one thread, the order in gzip is read at {share:.0%} of its plain speed (the median pair)."
 
 
 def main() -> None:
@@ -158,6 +168,7 @@ def main() -> None:
                     file.writelines(pieces)
                 (folder / "unfinished").rename(document)
             print(compare_threads(options, name, schema, document), flush=True)
+        print(compare_gzip(options, folder / f"order-{options.file_mb}.xml"))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::calendar::Flaw;
+use super::decimal::Decimal;
 use super::white_space::words;
 use super::{
     Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, IdKind, Ordered, PatternStep, Variety,
@@ -93,19 +94,30 @@ impl Datatypes {
         self.attempt(id, text, context, out).is_ok()
     }
 
-    /// As [`Self::is_valid`], for a text that is known to be valid and whose key alone is wanted.
-    #[inline]
-    pub fn find_key(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
-        let datatype = &self[id];
-        let is_text =
-            matches!(datatype.primitive, Builtin::AnySimpleType | Builtin::String | Builtin::AnyUri);
-        if !(is_text && matches!(datatype.variety, Variety::Atomic)) {
-            return self.is_valid(id, text, context, out);
+    /// Appends the [key](Checked::key) of a text that is known to be valid. It overwrites `scratch`.
+    #[inline(always)]
+    pub fn append_key(
+        &self,
+        id: DatatypeId,
+        text: &str,
+        (context, scratch): (&dyn Context, &mut Checked),
+        out: &mut Vec<u8>,
+    ) {
+        let Datatype { primitive, variety, white_space, .. } = &self[id];
+        match (variety, primitive) {
+            (Variety::Atomic, Builtin::AnySimpleType | Builtin::String | Builtin::AnyUri) => {
+                key::tag(*primitive, out);
+                key::text(white_space.apply(text, &mut scratch.buffer), out);
+            }
+            (Variety::Atomic, Builtin::Decimal) if let Some(decimal) = Decimal::parse(text) => {
+                key::tag(*primitive, out);
+                decimal.write_key(out);
+            }
+            _ => {
+                self.is_valid(id, text, context, scratch);
+                out.extend_from_slice(scratch.key());
+            }
         }
-        out.found.key.clear();
-        key::tag(datatype.primitive, &mut out.found.key);
-        key::text(datatype.white_space.apply(text, &mut out.buffer), &mut out.found.key);
-        true
     }
 
     /// Returns how white space was processed, which for a union depends on the member that matched.

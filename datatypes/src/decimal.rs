@@ -17,6 +17,7 @@ pub struct Decimal<'a> {
 }
 
 /// The digits that start `text`, and the rest.
+#[inline]
 pub(crate) fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
@@ -54,6 +55,7 @@ impl<'a> Decimal<'a> {
         Decimal { negative: self.negative, whole, fraction }
     }
 
+    #[inline]
     pub(crate) fn write_key(&self, out: &mut Vec<u8>) {
         out.push(self.negative.into());
         key::text(&self.whole, out);

@@ -26,7 +26,16 @@ impl WhiteSpace {
     }
 
     /// The normalized `text`: a part of it, or else `buffer`.
+    #[inline]
     pub fn apply<'a>(self, text: &'a str, buffer: &'a mut String) -> &'a str {
+        if self == Self::Preserve || !has_below(text, b' ' + 1) {
+            text
+        } else {
+            self.apply_to_spaced(text, buffer)
+        }
+    }
+
+    fn apply_to_spaced<'a>(self, text: &'a str, buffer: &'a mut String) -> &'a str {
         let has_controls = |text: &str| has_below(text, b' ');
         buffer.clear();
         match self {

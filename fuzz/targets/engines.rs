@@ -6,15 +6,16 @@ use std::sync::LazyLock;
 use xsdjit::{Engine, Schema};
 use xsdjit_fuzz::{assert_agrees, builder};
 
-const SOURCES: [&str; 5] = [
+const SOURCES: [&str; 6] = [
     include_str!("../../examples/order.xsd"),
     include_str!("../../tests/product/engines/subjects/models.xsd"),
     include_str!("../../tests/product/engines/subjects/values.xsd"),
     include_str!("../../tests/product/engines/subjects/keys.xsd"),
     include_str!("../../tests/product/engines/subjects/open.xsd"),
+    include_str!("../../tests/product/engines/subjects/rows.xsd"),
 ];
 
-static SCHEMAS: LazyLock<[[Schema; 3]; 5]> = LazyLock::new(|| {
+static SCHEMAS: LazyLock<[[Schema; 3]; 6]> = LazyLock::new(|| {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/product/engines/subjects");
     let load =
         |source, engine| builder(engine).read_files(true).bytes(format!("{folder}/main.xsd"), source).build();

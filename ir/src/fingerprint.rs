@@ -21,8 +21,9 @@ impl Verified<Code> {
             let Automaton { states, required, counters, tracked, leaves: _ } =
                 self.tables().automaton(body.model);
             (states, required, counters, tracked).hash(&mut hasher);
-            body.arms.values().iter().for_each(|arm| self.watches(arm).hash(&mut hasher));
+            body.arms.values().iter().for_each(|arm| self.may_have_keys(arm.name).hash(&mut hasher));
         }
+        self.tables().constraints.is_empty().hash(&mut hasher);
         hasher.finish()
     }
 }

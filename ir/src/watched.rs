@@ -1,8 +1,8 @@
-//! Which children code must show to the automaton of identity constraints.
+//! Which children code must show to the identity constraints.
 
 use hashbrown::HashSet;
 
-use crate::code::Arm;
+use crate::ids::NameId;
 use crate::tables::{NameTest, Path, Tables};
 
 #[derive(Default)]
@@ -18,11 +18,10 @@ impl Watched {
         Self { ends: xpaths.flat_map(|xpath| &xpath.paths).filter_map(end).collect() }
     }
 
-    /// Whether taking the arm means stepping the automaton: the child gets a frame, or a path could end at it.
-    pub fn covers(&self, tables: &Tables, arm: &Arm) -> bool {
-        let tests =
-            [NameTest::Any, NameTest::Namespace(tables.names.namespace(arm.name)), NameTest::Name(arm.name)];
-        !tables.constraints.is_empty()
-            && (arm.action.callee().is_some() || tests.iter().any(|test| self.ends.contains(test)))
+    /// Whether a path could end at a child of this name.
+    pub fn may_end_at(&self, tables: &Tables, name: NameId) -> bool {
+        [NameTest::Any, NameTest::Namespace(tables.names.namespace(name)), NameTest::Name(name)]
+            .iter()
+            .any(|test| self.ends.contains(test))
     }
 }

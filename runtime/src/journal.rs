@@ -40,12 +40,13 @@ impl Journal {
     pub(crate) fn push(
         &mut self,
         table: Table,
-        (key, text): (&[u8], &str),
-        place: Place<'_>,
-        position: Position,
+        key: &[u8],
+        write_text: impl FnOnce(&mut String),
+        place: &Place<'_>,
     ) {
         self.keys.extend_from_slice(key);
-        self.texts.push_str(text);
+        write_text(&mut self.texts);
+        let position = place.position();
         let start = self.paths.len();
         for depth in self.floor + 1..=place.stack.depth() {
             self.paths.push('/');

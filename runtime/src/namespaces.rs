@@ -97,9 +97,12 @@ impl Namespaces {
         snapshot.prefixes.extend(self.filled.iter().map(|&index| (index, self.prefixes[index])));
     }
 
-    /// Puts the saved bindings into force, for a root that is being opened.
+    /// Puts the saved bindings into force, for a root that is being opened. Returns whether there are any.
     #[inline]
-    pub fn restore(&mut self, snapshot: &Snapshot) {
+    pub fn restore(&mut self, snapshot: &Snapshot) -> bool {
+        if snapshot.bindings.is_empty() {
+            return false;
+        }
         self.bindings.copy_from(&snapshot.bindings);
         self.filled.drain(..).for_each(|index| self.prefixes[index] = CachedPrefix::VACANT);
         for &(index, prefix) in &snapshot.prefixes {
@@ -107,6 +110,7 @@ impl Namespaces {
             self.filled.push(index);
         }
         self.marks.push(0);
+        true
     }
 
     /// Puts the bindings from `mark` on into force, for the element that is being opened.

@@ -16,11 +16,38 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    /// Whether the path, which ends at `depth`, can have started at `context`.
-    #[inline]
-    pub fn starts_at(&self, context: usize, depth: usize) -> bool {
-        let end = context + self.path.steps.len();
-        end == depth || (self.path.descendant && end < depth)
+    #[inline(always)]
+    pub fn reach(&self) -> Reach {
+        Reach::of(&self.path)
+    }
+}
+
+/// How far below its context a path ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Reach {
+    steps: usize,
+    /// Whether it may also end further down.
+    descendant: bool,
+}
+
+impl Reach {
+    pub const HERE: Self = Self { steps: 0, descendant: false };
+
+    #[inline(always)]
+    pub fn of(path: &Path) -> Self {
+        Self { steps: path.steps.len(), descendant: path.descendant }
+    }
+
+    /// The least depth at which a path that ends at `depth` can have started.
+    #[inline(always)]
+    pub fn shallowest(self, depth: usize) -> usize {
+        if self.descendant { 0 } else { depth.saturating_sub(self.steps) }
+    }
+
+    /// Whether a path that ends at `depth` can have started at `context`.
+    #[inline(always)]
+    pub fn starts_at(self, context: usize, depth: usize) -> bool {
+        self.shallowest(depth) <= context && context + self.steps <= depth
     }
 }
 

@@ -9,6 +9,7 @@
 
 mod document;
 mod faults;
+mod heads;
 mod mutants;
 mod neighbours;
 mod panel;
@@ -99,6 +100,11 @@ fn simple_values() {
 #[test]
 fn ids_and_keys() {
     examine_files("keys", 2000);
+}
+
+#[test]
+fn keys_in_an_elements_own_attributes() {
+    examine_files("rows", 2000);
 }
 
 #[test]

@@ -22,7 +22,9 @@ fn whole(schema: &Schema, document: &str) -> Stats {
 #[test]
 fn wildcards_ids_keys_and_namespaces_stay_in_the_engine() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/product/engines/subjects");
-    for (name, document) in [("open", "open-1"), ("open", "open-2"), ("keys", "keys-1")] {
+    for (name, document) in
+        [("open", "open-1"), ("open", "open-2"), ("open", "open-4"), ("keys", "keys-1"), ("rows", "rows-1")]
+    {
         let text = std::fs::read_to_string(format!("{folder}/{document}.xml")).unwrap();
         for engine in ENGINES {
             let schema =

@@ -34,7 +34,8 @@ impl Emitter<'_> {
             self.out.lines(format!("{test} => {{\n{}}}", self.statements(&member.ops, &IdVec::default())));
         }
         self.out.lines(format!(
-            "_ => return m.finish_attributes({id:?}, {required:#x}),
+            "..=b' ' if m.skip_blanks() => continue,
+             _ => return m.finish_attributes({id:?}, {required:#x}),
                     }}
                     m.close_attribute()?;
                 }}

@@ -57,6 +57,7 @@ impl Emitter<'_> {
             Op::SkipChildren { wildcard, between } => {
                 format!("m.skip_children({wildcard:?}, Between::{between:?})?")
             }
+            Op::NoteKeys { name } => format!("m.note_keys({name:?})?"),
             Op::SetState { state } => format!("m.set_state({state:?})"),
             Op::StoreCounters { count } => format!("m.store_counters({count})"),
             Op::PushFrame { type_id, counters: _ } => format!("m.push_frame({type_id:?})"),

@@ -152,7 +152,9 @@ impl<'a> Expansion<'a> {
         let &Arm { name, leaf: _, next: state, action } = arm;
         let record = |kind| Op::Record { event: Event { kind, id: id.0 } };
         let count = self.procedure.counters;
+        let has_keys = code.may_have_keys(name);
         let advance = [
+            has_keys.then_some(Op::NoteKeys { name }),
             (self.automaton.states.len() > 1).then_some(Op::SetState { state }),
             (count > 0).then_some(Op::StoreCounters { count }),
         ];
@@ -163,7 +165,8 @@ impl<'a> Expansion<'a> {
         });
 
         let mut ops = Vec::with_capacity(8);
-        ops.extend(code.watches(arm).then_some(Op::Watch { name }));
+        let is_watched = !has_keys && action.callee().is_some() && !tables.constraints.is_empty();
+        ops.extend(is_watched.then_some(Op::Watch { name }));
         ops.extend(code.attributes_of(action).map(|attributes| Op::FinishStartTag { attributes, if_empty }));
         match action {
             // No case leads to such an arm, and the verifier would refuse its block.

@@ -76,7 +76,7 @@ operations! {
     Guard "step-model" StepModel { model: ModelId, leaf: LeafId };
     /// Asks the model's automaton whether the content may end in the frame's state.
     Guard "model-may-end" ModelMayEnd { model: ModelId };
-    /// Stages the state of the identity automaton below the child. It fails if a selector or field ends at the child.
+    /// Stages the state of the identity automaton below a child at which no selector or field can end.
     Guard "watch" Watch { name: NameId };
     /// Tests that a frame can be pushed.
     Guard "has-room" HasRoom;
@@ -106,6 +106,10 @@ operations! {
     /// Commits, and moves past the children that the wildcard allows and that have no declaration, checking only that
     /// they are well-formed. It may hand over inside one. It does nothing if events or identity constraints must see them.
     Effect "skip-children" SkipChildren { wildcard: WildcardId, between: Between };
+    /// Shows the child to the identity constraints, and stages the automaton's state below it. The child is whole, or
+    /// else `call` ends it. This is a token's first effect, and fails before it changes anything if the child must be
+    /// looked up, as when events are wanted.
+    Effect "note-keys" NoteKeys { name: NameId };
     /// Sets the frame's state.
     Effect "set-state" SetState { state: StateId };
     /// Writes the first `count` staged counters to the frame.
@@ -118,8 +122,8 @@ operations! {
     /// Reads the rest of a start tag, with the given attribute procedure. It goes on after `>`, and jumps to `if_empty`
     /// after `/>`. Otherwise it fails.
     Control "finish-start-tag" FinishStartTag { attributes: AttributesId, if_empty: Option<BlockId> };
-    /// Runs a procedure on the frame that has just been pushed. Then it reads the child's end tag, pops the frame, and
-    /// acts as `continue`.
+    /// Runs a procedure on the frame that has just been pushed. Then it reads the child's end tag, ends any keys
+    /// that `note-keys` has left open, pops the frame, and acts as `continue`.
     Control "call" Call { function: FunctionId, name: NameId, state: StateId };
     /// Goes back to the last commit, and reads the child there with the procedures of a type that it finds at run time. It
     /// binds the tag's prefixes, and asks a cache what the name and `xsi:type` mean in the frame's state. It also feeds

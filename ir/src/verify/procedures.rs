@@ -157,8 +157,8 @@ impl Verifier<'_> {
         let noted = if let Op::NoteIds { check } = op { Some(check) } else { None };
         ensure!(path.unnoted.take() == noted, "a value with IDs and its `note-ids` must come together");
         let with_ids = |check| self.code.has_ids(self.code.tables(), check).then_some(check);
-        let may_fail =
-            op.kind() == Kind::Guard || matches!(op, Op::Switch { .. } | Op::FinishStartTag { .. });
+        let may_fail = op.kind() == Kind::Guard
+            || matches!(op, Op::Switch { .. } | Op::FinishStartTag { .. } | Op::NoteKeys { .. });
         ensure!(!(may_fail && path.is_uncommitted), "it can fail after an effect that is not committed");
         path.is_uncommitted |= op.kind() == Kind::Effect;
         let only_if = |is_allowed: bool| {
@@ -218,6 +218,10 @@ impl Verifier<'_> {
             Op::Commit | Op::CommitText | Op::SkipChildren { .. } => {
                 only_if(place == Place::Content)?;
                 path.is_uncommitted = false;
+            }
+            Op::NoteKeys { name: _ } => {
+                only_if(is_after_start_tag)?;
+                ensure!(path.has_room || place == Place::ChildEnd, "the child is neither whole nor has room");
             }
             Op::SetState { state } => {
                 only_if(is_after_start_tag)?;

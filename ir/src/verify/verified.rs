@@ -4,7 +4,8 @@ use std::ops::Deref;
 
 use super::code::{verify, verify_except_scanners};
 use super::error::VerifyError;
-use crate::code::{Arm, Code};
+use crate::code::Code;
+use crate::ids::NameId;
 use crate::tables::Tables;
 use crate::watched::Watched;
 
@@ -37,9 +38,9 @@ impl Verified<Code> {
         &self.tables
     }
 
-    /// Whether taking the arm means stepping the automaton of identity constraints.
-    pub(crate) fn watches(&self, arm: &Arm) -> bool {
-        self.watched.covers(&self.tables, arm)
+    /// Whether a selector or field could end at a child of this name.
+    pub(crate) fn may_have_keys(&self, name: NameId) -> bool {
+        self.watched.may_end_at(&self.tables, name)
     }
 }
 

@@ -98,6 +98,27 @@ pub(super) fn watch(emitter: &mut Emitter<'_>, frame: Value, name: NameId, other
     let next = emitter.call(emitter.environment.intrinsics().watch as _, &[registers, name, watch]);
     emitter.jump(found, &[next]);
     let next = emitter.enter(found)[0];
+    unless_watched(emitter, next, known, otherwise)
+}
+
+/// The operation `note-keys`, which has nothing to do where no path is under way. `at` is the machine's position.
+pub(super) fn note_keys(
+    emitter: &mut Emitter<'_>,
+    frame: Value,
+    (name, at): (NameId, At),
+    otherwise: Block,
+) -> Value {
+    let known = emitter.block(1);
+    let watch = emitter.load_wide(I32, field!(frame, Frame, watch));
+    let is_dead = emitter.compare(IntCC::Equal, watch, 0);
+    emitter.branch(is_dead, known, &[watch]);
+    let arguments = [emitter.registers(), frame, emitter.address(at), emitter.constant(name.0.into())];
+    let next = emitter.call(emitter.environment.intrinsics().note_keys as _, &arguments);
+    unless_watched(emitter, next, known, otherwise)
+}
+
+/// Passes a state of the identity automaton to `known`, and goes on there. It fails at [`Recent::WATCHED`].
+fn unless_watched(emitter: &mut Emitter<'_>, next: Value, known: Block, otherwise: Block) -> Value {
     let low = emitter.builder.ins().ireduce(I32, next);
     let is_watched = emitter.compare(IntCC::Equal, low, Recent::WATCHED.into());
     emitter.branch(is_watched, otherwise, &[]);

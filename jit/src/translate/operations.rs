@@ -1,7 +1,7 @@
 //! The translation of each operation, and of a procedure's blocks.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::{I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use xsdjit_ir::code::{AttributesId, FunctionId};
 use xsdjit_ir::counters::{Test, Update};
@@ -23,13 +23,15 @@ pub(super) struct Machine {
     name: [At; 2],
     pub counters: Vec<Value>,
     watch: Option<Value>,
+    /// Whether `note-keys` has run.
+    has_keys: bool,
     /// Where a guard goes if it fails.
     pub otherwise: Block,
 }
 
 impl Machine {
     fn new(at: At, otherwise: Block) -> Self {
-        Self { at, mark: at, name: [at; 2], counters: Vec::new(), watch: None, otherwise }
+        Self { at, mark: at, name: [at; 2], counters: Vec::new(), watch: None, has_keys: false, otherwise }
     }
 }
 
@@ -223,6 +225,10 @@ impl Translator<'_> {
                 emitter.guard(after, self.unwind);
                 machine.at = after.into();
             }
+            Op::NoteKeys { name } => {
+                machine.watch = Some(guesses::note_keys(emitter, frame, (name, machine.at), otherwise));
+                machine.has_keys = true;
+            }
             Op::SetState { state } => {
                 emitter.store_constant(I32, state.0.into(), field!(frame, Frame, state))
             }
@@ -239,7 +245,7 @@ impl Translator<'_> {
                 machine.mark = machine.at;
             }
             Op::Call { function, name, state } => {
-                let after = self.call(emitter, machine.at, function, name);
+                let after = self.call(emitter, machine, function, name);
                 self.continue_in(emitter, state, after);
             }
             Op::LookUpChild => {
@@ -314,15 +320,24 @@ impl Translator<'_> {
     }
 
     /// Returns the position after the child's end tag.
-    fn call(&self, emitter: &mut Emitter<'_>, content: At, function: FunctionId, name: NameId) -> At {
+    fn call(&self, emitter: &mut Emitter<'_>, machine: &Machine, function: FunctionId, name: NameId) -> At {
         let arguments =
-            [emitter.registers(), emitter.address(child_of(self.frame)), emitter.address(content)];
+            [emitter.registers(), emitter.address(child_of(self.frame)), emitter.address(machine.at)];
         let tag = emitter.call_unit(Unit::Content(function), &arguments);
         let tag =
             tag.unwrap_or_else(|| emitter.call(emitter.environment.intrinsics().interpret as _, &arguments));
         emitter.guard(tag, self.unwind);
         let after = emitter.expect_end_tag_of(child_of(self.frame), tag.into(), name, self.leave_child);
         emitter.record(Event::END, [after; 2], self.leave_child);
+        if machine.has_keys {
+            let (flags, ended) =
+                (emitter.load_wide(I16, field!(child_of(self.frame), Frame, flags)), emitter.block(0));
+            emitter.guard(flags, ended);
+            let arguments = [emitter.registers(), emitter.address(child_of(self.frame)), tag];
+            emitter.call(emitter.environment.intrinsics().end_keys as _, &arguments);
+            emitter.jump(ended, &[]);
+            emitter.enter(ended);
+        }
         after
     }
 

@@ -203,6 +203,23 @@ impl<'w, V: Vector> Cursor<'w, V> {
         ))
     }
 
+    /// The first two places at which [`Self::find_special_or`] would stop, if both are within a vector.
+    #[inline(always)]
+    pub fn two_specials_or(self, end: u8) -> Option<(Self, Self)> {
+        let vector = self.vector(0);
+        let stops = specials(vector).or(vector.is(end)).or(vector.is(0)).mask();
+        let later = stops & stops.wrapping_sub(1);
+        if later == 0 || !end.is_ascii() {
+            return None;
+        }
+        // SAFETY: stops are ASCII, and NUL is one. After a NUL come only NULs, so the second is tested not to be one.
+        unsafe {
+            let second = later.trailing_zeros() as usize;
+            (self.peek(second % WIDTH) != 0)
+                .then(|| (self.skip(stops.trailing_zeros() as usize), self.skip(second)))
+        }
+    }
+
     /// Reads an attribute's value up to its closing quote, normalized as CDATA.
     #[inline(always)]
     pub fn literal(self, quote: u8, buffer: &mut String) -> Option<(Literal, Self)> {
@@ -312,25 +329,18 @@ impl<'w, V: Vector> Cursor<'w, V> {
     #[inline(always)]
     pub fn reference(self) -> Option<(char, Self)> {
         match self.peek(1) {
+            b'#' => {
+                let (len, character) = character_reference(self.head())?;
+                // SAFETY: those bytes are ASCII, and not NUL.
+                Some((character, unsafe { self.skip(len) }))
+            }
             b'l' => Some(('<', self.eat(b"&lt;")?)),
             b'g' => Some(('>', self.eat(b"&gt;")?)),
             b'q' => Some(('"', self.eat(b"&quot;")?)),
             b'a' if self.peek(2) == b'm' => Some(('&', self.eat(b"&amp;")?)),
             b'a' => Some(('\'', self.eat(b"&apos;")?)),
-            _ => self.character_reference(),
+            _ => None,
         }
-    }
-
-    #[inline(always)]
-    fn character_reference(self) -> Option<(char, Self)> {
-        let digits = self.eat(b"&#")?;
-        let (radix, mut at) = digits.eat(b"x").map_or((10, digits), |hex| (16, hex));
-        let mut code = 0u32;
-        while let Some(digit) = char::from(at.byte()).to_digit(radix) {
-            code = code.checked_mul(radix)?.checked_add(digit)?;
-            at = at.next()?;
-        }
-        Some((char::from_u32(code).filter(|&character| is_char(character))?, at.eat(b";")?))
     }
 
     #[inline(always)]
@@ -391,4 +401,36 @@ fn push_lines(buffer: &mut String, text: &str) {
         buffer.push('\n');
         buffer.push_str(piece.strip_prefix('\n').unwrap_or(piece));
     }
+}
+
+/// The length and the character of the legal character reference that `bytes` start with. All its bytes are ASCII.
+#[inline(always)]
+pub(crate) fn character_reference(bytes: &[u8]) -> Option<(usize, char)> {
+    let digit = |byte: u8| byte - b'0';
+    match *bytes {
+        [b'&', b'#', tens @ b'4'..=b'9', ones @ b'0'..=b'9', b';', ..] => {
+            Some((5, (10 * digit(tens) + digit(ones)).into()))
+        }
+        [b'&', b'#', b'1', tens @ b'0'..=b'9', ones @ b'0'..=b'9', b';', ..] => {
+            Some((6, (100 + 10 * digit(tens) + digit(ones)).into()))
+        }
+        [b'&', b'#', b'x', high @ b'2'..=b'7', low @ b'0'..=b'9', b';', ..] => {
+            Some((6, (16 * digit(high) + digit(low)).into()))
+        }
+        [b'&', b'#', b'x', ..] => long_reference::<16>(bytes, 3),
+        [b'&', b'#', ..] => long_reference::<10>(bytes, 2),
+        _ => None,
+    }
+}
+
+#[inline(never)]
+fn long_reference<const RADIX: u32>(bytes: &[u8], start: usize) -> Option<(usize, char)> {
+    let mut code = 0u32;
+    for (index, &byte) in bytes.iter().enumerate().skip(start) {
+        if byte == b';' {
+            return Some((index + 1, char::from_u32(code).filter(|&character| is_char(character))?));
+        }
+        code = code.checked_mul(RADIX)?.checked_add(char::from(byte).to_digit(RADIX)?)?;
+    }
+    None
 }

@@ -16,7 +16,7 @@ use xsdjit_ir::code::LONGEST_NAME;
 use crate::prefix::CachedPrefix;
 use xsdjit_xml::simd::{PADDING, Vector, WIDTH};
 
-pub(crate) use lexical::{LONGEST_QNAME, Literal, QName};
+pub(crate) use lexical::{LONGEST_QNAME, Literal, QName, character_reference};
 
 const _: () = assert!(LONGEST_NAME + WIDTH <= PADDING);
 
@@ -111,6 +111,13 @@ impl<'w, V: Vector> Cursor<'w, V> {
         unsafe { self.0.add(offset).cast().read() }
     }
 
+    /// The next bytes, which may run into the padding.
+    #[inline(always)]
+    fn head(self) -> &'w [u8; PADDING] {
+        // SAFETY: within the padding at worst.
+        unsafe { self.0.cast().as_ref() }
+    }
+
     #[inline(always)]
     pub fn vector(self, offset: usize) -> V {
         assert!(offset + WIDTH <= PADDING);
@@ -189,6 +196,20 @@ impl<'w, V: Vector> Cursor<'w, V> {
             return unsafe { self.skip(1) };
         }
         self.skip_space()
+    }
+
+    /// Moves to the last byte of the white space here, if there is any.
+    #[inline(always)]
+    pub fn last_blank(self) -> Option<Self> {
+        let after = self.skip_space();
+        // SAFETY: the byte before is one that has just been skipped, and is ASCII.
+        (after != self).then(|| Self(unsafe { after.0.sub(1) }, PhantomData))
+    }
+
+    /// Moves past one byte of white space.
+    #[inline(always)]
+    pub fn eat_blank(self) -> Option<Self> {
+        self.next().filter(|_| self.byte() <= b' ')
     }
 
     /// Moves past `len` bytes if they are all of the white space ahead, and fewer than 64. The result does not

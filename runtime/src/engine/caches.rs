@@ -1,11 +1,13 @@
 //! What a session remembers between runs of an engine. It changes only speed.
 
-use super::look_up::{Meanings, RootDeclarations};
+use super::look_up::{Heads, Meanings};
+use crate::identity::Plans;
 use crate::state::Input;
 
 pub(crate) struct Caches {
     pub(super) meanings: Meanings,
-    pub(super) root: RootDeclarations,
+    pub(super) heads: Heads,
+    pub(super) plans: Plans,
     survey: Option<Survey>,
 }
 
@@ -23,7 +25,12 @@ pub(super) struct Survey {
 impl Caches {
     /// `window` is the window's usual size.
     pub fn new(window: usize) -> Self {
-        Self { meanings: Meanings::new(window), root: RootDeclarations::default(), survey: None }
+        Self {
+            meanings: Meanings::new(window),
+            heads: Heads::default(),
+            plans: Plans::default(),
+            survey: None,
+        }
     }
 
     #[inline]

@@ -114,7 +114,7 @@ pub(super) enum Target {
     Plain(BlockId),
 }
 
-/// `watch`, `finish-start-tag`, the rest, `set-state`, `store-counters`. The block for an empty-element tag records the
+/// `watch`, `finish-start-tag`, the rest, `note-keys`, `set-state`, `store-counters`. The block for an empty-element tag records the
 /// child, and has the same effects on the parent.
 pub(super) struct Child {
     pub watch: Option<NameId>,
@@ -123,6 +123,7 @@ pub(super) struct Child {
     pub empty_event: Event,
     pub event: Event,
     pub rest: Rest,
+    pub keys: Option<NameId>,
     pub state: StateId,
     pub counters: u8,
 }
@@ -280,7 +281,7 @@ impl Linker<'_> {
         let has_room = take!(ops, Op::HasRoom => ()).is_some();
         let event = take!(ops, Op::Record { event } => event)?;
         let has_end_tag = take!(ops, Op::EndTag { .. } => ()).is_some();
-        let counters = advance(&mut ops);
+        let (keys, counters) = advance(&mut ops);
         let (rest, state) = match *ops {
             [Op::Continue { state }] if has_end_tag && !has_room => {
                 (noted.unwrap_or(check.map_or(Rest::Empty, Rest::Value)), state)
@@ -294,7 +295,7 @@ impl Linker<'_> {
         if let Some(block) = if_empty {
             let mut ops = &source.blocks[block][..];
             empty_event = take!(ops, Op::Record { event } => event)?;
-            if advance(&mut ops) != counters || *ops != [Op::Continue { state }] {
+            if advance(&mut ops) != (keys, counters) || *ops != [Op::Continue { state }] {
                 return None;
             }
         }
@@ -302,18 +303,19 @@ impl Linker<'_> {
             may_be_bare: self.code.attributes[attributes].required == 0,
             may_be_empty: if_empty.is_some(),
         };
-        Some(Child { watch, attributes, ends, empty_event, event, rest, state, counters })
+        Some(Child { watch, attributes, ends, empty_event, event, rest, keys, state, counters })
     }
 }
 
-/// Takes `set-state` and `store-counters` off the operations, and returns how many counters are stored. The verifier
-/// has seen that the state is the one which the block continues in.
-fn advance(all: &mut &[Op]) -> u8 {
+/// Takes `note-keys`, `set-state` and `store-counters` off the operations, and returns the operands of the first and the
+/// last. The verifier has seen that the state is the one which the block continues in.
+fn advance(all: &mut &[Op]) -> (Option<NameId>, u8) {
     let mut ops = *all;
+    let keys = take!(ops, Op::NoteKeys { name } => name);
     take!(ops, Op::SetState { .. } => ());
     let count = take!(ops, Op::StoreCounters { count } => count).unwrap_or(0);
     *all = ops;
-    count
+    (keys, count)
 }
 
 fn condition(mut ops: &[Op]) -> Option<Condition> {

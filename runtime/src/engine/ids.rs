@@ -3,12 +3,15 @@
 //! It adds to the tables at once, so that one probe serves as guard and as effect. If the token is not committed,
 //! `Registers::drop_staged` takes its entries out again.
 
+use xsdjit_datatypes::IdKind;
 use xsdjit_ir::code::CheckId;
 use xsdjit_xml::simd::Vector;
 
 use super::Registers;
 use crate::cursor::Cursor;
+use crate::identity::Ids;
 use crate::place::Place;
+use crate::report::Report;
 use crate::state::State;
 
 /// Stages the IDs and IDREFs in the valid value from `start` to `end`.
@@ -23,31 +26,51 @@ pub(super) fn note<'r, V: Vector>(
     if registers.noted.0 != registers.at {
         registers.noted = (registers.at, registers.state.ids.mark(&registers.state.report));
     }
-    let datatype = input.program.code().checks[check].datatype;
-    let is_plain = start.find_special().pointer() >= end.pointer();
-    let kind = input.program.tables().datatypes.id_kind(datatype).filter(|_| is_plain);
+    let kind = registers.linked.id_kinds[check];
+    let is_word = kind.is_some() && start.is_word(end);
+    let is_plain = is_word || start.find_special().pointer() >= end.pointer();
+    let kind = kind.filter(|_| is_plain);
     if kind.is_none() {
-        registers.check_in_full((datatype, None), start, end.byte())?;
+        registers.check_in_full((input.program.code().checks[check].datatype, None), start, end.byte())?;
     }
 
     registers.sync();
     // SAFETY: a commit leaves a boundary in the window, and `start` vouches for the CPU.
     let token = unsafe { Cursor::<V>::new(registers.at) };
+    let State { stack, ids, checked, report, .. } = &mut *registers.state;
+    let word = match kind {
+        Some(kind) if is_word => match ids.pending(kind, start.until(end)) {
+            None => return Some(()),
+            pending => pending,
+        },
+        _ => None,
+    };
     // The token is a child's start tag, unless it is the value of the top element.
     let child = if token == start { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
     let attribute = (end.byte() != b'<').then(|| last_attribute(token.until(start)));
     let offset = input.offset(attribute.map_or(end.pointer(), str::as_ptr));
-    let State { stack, ids, checked, report, .. } = &mut *registers.state;
-    let place = Place { child, attribute, ..Place::new(stack, input.window, offset) };
-    match kind {
-        Some(kind) if start.is_word(end) => ids.try_add(kind, start.until(end), place, report).ok(),
-        Some(kind) => start
-            .until(end)
-            .split_ascii_whitespace()
-            .try_for_each(|name| ids.try_add(kind, name, place, report))
-            .ok(),
-        None => checked.ids().try_for_each(|(kind, name)| ids.try_add(kind, name, place, report)).ok(),
+    let place = &Place { child, attribute, ..Place::new(stack, input.window, offset) };
+    match (word, kind) {
+        (Some(word), _) => ids.try_add(word, place, report).ok(),
+        (None, Some(kind)) => {
+            add_all(ids, start.until(end).split_ascii_whitespace().map(|name| (kind, name)), place, report)
+        }
+        (None, None) => add_all(ids, checked.ids(), place, report),
     }
+}
+
+#[inline(never)]
+fn add_all<'a>(
+    ids: &mut Ids,
+    mut names: impl Iterator<Item = (IdKind, &'a str)>,
+    place: &Place<'_>,
+    report: &mut Report,
+) -> Option<()> {
+    names
+        .try_for_each(|(kind, name)| {
+            ids.pending(kind, name).map_or(Ok(()), |it| ids.try_add(it, place, report))
+        })
+        .ok()
 }
 
 /// The name of the last attribute in a tag that is cut off after an opening quote.

@@ -226,21 +226,25 @@ fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, chi
         Rest::Call(type_id, function) => {
             machine.has_room()?;
             machine.record(child.event)?;
-            advance(machine, child);
+            advance(machine, child)?;
             machine.push_frame(type_id);
             return Some(Next::Call(function));
         }
     }
-    advance(machine, child);
+    advance(machine, child)?;
     Some(Next::Jump(child.state))
 }
 
 #[inline(always)]
-fn advance<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, child: &Child) {
+fn advance<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, child: &Child) -> Option<()> {
+    if let Some(name) = child.keys {
+        machine.note_keys(name)?;
+    }
     machine.set_state(child.state);
     if child.counters > 0 {
         machine.store_counters(child.counters);
     }
+    Some(())
 }
 
 /// Runs an attribute procedure up to the tag's `>` or `/>`. `seen` has a bit for each member that has been read.
@@ -257,7 +261,8 @@ pub(super) fn attributes<'r, V: Vector, const EVENTS: bool>(
     let (mut at, mut others) = (machine.position(), Others::new());
     'attributes: loop {
         if let Some((last, end)) = machine.registers().prepared
-            && last == at.pointer()
+            && last <= at.pointer()
+            && at.pointer() <= end
         {
             // SAFETY: it is a boundary in the same tag.
             at = unsafe { Cursor::new(end) };
@@ -367,6 +372,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::Commit => machine.commit(),
             Op::CommitText => machine.commit_text()?,
             Op::SkipChildren { wildcard, between } => machine.skip_children(wildcard, between)?,
+            Op::NoteKeys { name } => machine.note_keys(name)?,
             Op::SetState { state } => machine.set_state(state),
             Op::StoreCounters { count } => machine.store_counters(count),
             Op::PushFrame { type_id, counters: _ } => machine.push_frame(type_id),

@@ -11,7 +11,7 @@ use xsdjit_ir::ops::Between;
 use xsdjit_xml::simd::{self, Isa, Level, Vector};
 
 use super::machine::{Call, Returned, skip_indent};
-use super::{Frame, Registers, ids, interpreter, look_up, skip};
+use super::{Frame, Recent, Registers, ids, interpreter, keys, look_up, skip};
 use crate::cursor::Cursor;
 
 macro_rules! intrinsics {
@@ -68,6 +68,11 @@ intrinsics! {
         skip_indent(frame, Cursor::<V>::new(at)).pointer()
     }
 
+    /// Returns the last byte of the white space at `at`, or null if there is none.
+    fn last_blank(at: *const u8) -> *const u8 {
+        Cursor::<V>::new(at).last_blank().map_or(ptr::null(), Cursor::pointer)
+    }
+
     /// Skips the text before a tag.
     fn skip_text(at: *const u8) -> *const u8 {
         Cursor::<V>::new(at).skip_text().pointer()
@@ -108,6 +113,28 @@ intrinsics! {
     /// The identity automaton's state below a child, or `Recent::WATCHED`.
     fn watch(registers: *mut Registers<'_>, name: NameId, state: u32) -> usize {
         (*registers).watch(state, name) as usize
+    }
+
+    /// The operation `note-keys`, for the child from the last commit to `at`. It returns the identity automaton's state
+    /// below the child, or `Recent::WATCHED` if it fails.
+    fn note_keys(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8, name: NameId) -> usize {
+        let (registers, at) = (&mut *registers, Cursor::<V>::new(at));
+        let next = registers.watch((*frame).watch, name);
+        if EVENTS || next != Recent::WATCHED {
+            return next as usize;
+        }
+        registers.frame = frame;
+        let next = registers.guarded(at, #[inline(always)] move |registers| keys::note(registers, name, at));
+        next.unwrap_or(Recent::WATCHED) as usize
+    }
+
+    /// Ends the keys of the top frame, whose end tag is at `at`, and makes its parent the top frame.
+    fn end_keys(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8) -> usize {
+        let (registers, at) = (&mut *registers, Cursor::<V>::new(at));
+        registers.frame = frame;
+        registers.guarded(at, #[inline(always)] move |registers| keys::end(registers, at));
+        registers.frame = frame.sub(1);
+        0
     }
 
     /// The operation `step-model`, which stages `Registers::counters`. It returns zero if it fails.

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, OnceLock};
 
+use xsdjit_datatypes::IdKind;
 use xsdjit_ir::code::{AttributesId, CheckId, FunctionId};
 use xsdjit_ir::ids::{IdVec, NamespaceId, TypeId};
 use xsdjit_ir::scanner::Scanner;
@@ -21,6 +22,7 @@ pub struct Linked {
     intrinsics: [Intrinsics; 2],
     pub(super) entries: IdVec<TypeId, FunctionId>,
     pub(super) scans: IdVec<CheckId, Scan>,
+    pub(super) id_kinds: IdVec<CheckId, Option<IdKind>>,
     pub(super) openings: Openings,
     /// Each is linked when the interpreter first meets it. One that is `None` is handed over.
     procedures: IdVec<FunctionId, OnceLock<Option<fused::Procedure>>>,
@@ -46,6 +48,12 @@ impl Linked {
             intrinsics: [Intrinsics::new::<false>(isa), Intrinsics::new::<true>(isa)],
             entries: code.entries.values().iter().map(|entry| entry.function).collect(),
             scans: code.checks.values().iter().map(|check| Scan::new(isa, check.scanner.clone())).collect(),
+            id_kinds: code
+                .checks
+                .values()
+                .iter()
+                .map(|it| code.tables().datatypes.id_kind(it.datatype))
+                .collect(),
             openings: Openings::new(program.tables()),
             procedures: code.functions.ids().map(|_| OnceLock::new()).collect(),
             attributes: code.attributes.ids().map(|_| OnceLock::new()).collect(),

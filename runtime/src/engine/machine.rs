@@ -280,6 +280,16 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             Some(())
         }
 
+        pub fn note_keys(&mut self, name: NameId) -> Option<()> {
+            self.watch = 0;
+            if self.frame().watch != 0 {
+                let note_keys = self.registers().intrinsics.note_keys;
+                // SAFETY: the invariants.
+                self.watch = unsafe { note_keys(self.call.registers, self.frame, self.call.at.pointer(), name) } as u32;
+            }
+            (self.watch != Recent::WATCHED).then_some(())
+        }
+
         pub fn set_state(&mut self, state: StateId) {
             self.frame_mut().state = state;
         }
@@ -404,12 +414,12 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
 
         /// Moves past a blank, the name and `="`, unless the attribute with this bit has been read before.
         pub fn open_attribute(&mut self, name: &str, bit: u32) -> bool {
-            self.call.at.eat(b" ").is_some_and(|at| self.open_value_at(at, name, bit))
+            self.call.at.eat_blank().is_some_and(|at| self.open_value_at(at, name, bit))
         }
 
         /// Likewise for a local name after the namespace's cached prefix.
         pub fn open_prefixed_attribute(&mut self, namespace: NamespaceId, local: &str, bit: u32) -> bool {
-            let Some(name) = self.call.at.eat(b" ") else { return false };
+            let Some(name) = self.call.at.eat_blank() else { return false };
             self.after_prefix(name, namespace, true).is_some_and(|at| self.open_value_at(at, local, bit))
         }
 
@@ -424,6 +434,12 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             assert!((namespace.0 as usize) < self.registers().input.program.tables().names.namespace_count());
             // SAFETY: each namespace has its entries.
             name.eat_prefix(unsafe { self.prefix(CachedPrefix::index(namespace, is_attribute)) })
+        }
+
+        /// Moves to the last byte of white space, if there are several.
+        pub fn skip_blanks(&mut self) -> bool {
+            let more = self.call.at.eat_blank().and_then(Cursor::last_blank);
+            more.map(|last| self.call.at = last).is_some()
         }
 
         /// Moves past the closing quote.
@@ -516,8 +532,14 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             let name = self.call.at.pointer().with_addr(self.frame().name);
             // SAFETY: the frame was pushed in this run, so both ends of its name are boundaries in the window.
             let (name, end) = unsafe { (Cursor::new(name), Cursor::new(name.add(self.frame().name_len as usize))) };
-            self.call.at = self.call.at.eat_end_tag(name, end)?;
+            let end_tag = self.call.at;
+            self.call.at = end_tag.eat_end_tag(name, end)?;
             self.record(Event::END)?;
+            if self.frame().flags != 0 {
+                let end_keys = self.registers().intrinsics.end_keys;
+                // SAFETY: the invariants.
+                unsafe { end_keys(self.call.registers, self.frame, end_tag.pointer()) };
+            }
             self.set_frame(self.frame.wrapping_sub(1));
             Some(())
         }

@@ -10,6 +10,7 @@ pub mod generated;
 mod ids;
 mod interpreter;
 mod intrinsics;
+mod keys;
 mod linked;
 mod look_up;
 mod machine;

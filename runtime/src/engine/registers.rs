@@ -63,19 +63,29 @@ impl<'a> Registers<'a> {
     #[inline(always)]
     pub(super) fn guarded<V: Vector, R>(
         &mut self,
-        at: Cursor<'_, V>,
-        body: impl FnOnce(&mut Self) -> Option<R>,
+        _: Cursor<'_, V>,
+        mut body: impl FnMut(&mut Self) -> Option<R>,
     ) -> Option<R> {
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            at.outlined(
-                #[inline(always)]
-                || body(self),
-            )
+        // The closures below hold one pointer. A larger one would be copied by loads that wait for narrower stores.
+        let mut result = None;
+        let mut call = inlined(
+            #[inline(always)]
+            || result = body(self),
+        );
+        let call = &mut call;
+        let outcome = catch_unwind(AssertUnwindSafe(move || {
+            // SAFETY: a cursor vouches for the CPU.
+            unsafe {
+                V::outlined(
+                    #[inline(always)]
+                    move || (*call)(),
+                )
+            }
         }));
-        outcome.unwrap_or_else(|panic| {
+        if let Err(panic) = outcome {
             self.panic.get_or_insert(panic);
-            None
-        })
+        }
+        result
     }
 
     /// Brings the stack's depth up to date.
@@ -190,4 +200,10 @@ impl<'a> Registers<'a> {
         let scope = self.input.scope(&namespaces.bindings);
         scope.accepts(datatype, fixed, plain.unwrap_or(decoded), checked).then_some(found)
     }
+}
+
+/// Rust allows an attribute on a closure only where that is an argument.
+#[inline(always)]
+fn inlined<F: FnMut()>(closure: F) -> F {
+    closure
 }

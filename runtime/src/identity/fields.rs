@@ -11,16 +11,13 @@ use xsdjit_ir::tables::{ConstraintKind, Tables};
 
 use super::scopes::Scopes;
 use super::tables::Hashed;
-use super::{SEPARATOR, Value, describe};
+use super::{SEPARATOR, Value, describe, join, shown};
 use crate::diagnostic::Diagnostic;
 use crate::place::Place;
 use crate::pool::Pool;
 use crate::report::Report;
 use crate::routes::Route;
 use xsdjit_xml::Position;
-
-/// The most bytes of a value that are kept to show in a message.
-const SHOWN: usize = 400;
 
 #[derive(Clone, Default)]
 struct Field {
@@ -46,8 +43,7 @@ struct Target {
     /// How many owners it has had.
     selected: usize,
     depth: usize,
-    line: u64,
-    column: u64,
+    position: Option<Position>,
     fields: Vec<Field>,
     keys: Vec<u8>,
     texts: String,
@@ -68,7 +64,7 @@ impl Target {
         let Some((key, text)) = value else { return self.owners.clear() };
         let starts = (self.keys.len(), self.texts.len());
         self.keys.extend_from_slice(key);
-        self.texts.push_str(&text[..text.floor_char_boundary(SHOWN)]);
+        self.texts.push_str(shown(text));
         self.fields[field].value = Some((starts.0..self.keys.len(), starts.1..self.texts.len()));
     }
 
@@ -168,7 +164,7 @@ impl Targets {
         tables: &Tables,
         owner: Owner,
         alike: ConstraintId,
-        (place, report): (Place<'_>, &mut Report),
+        (place, report): (&Place<'_>, &mut Report),
     ) {
         let depth = place.stack.depth();
         let here = self.open.iter().enumerate().rev().take_while(|(_, open)| open.depth == depth);
@@ -187,20 +183,58 @@ impl Targets {
         self.selected += 1;
         let target = match shared {
             Some(index) => &mut self.open[index],
-            None => {
-                let (target, Position { line, column }) = (self.open.push(), place.position());
-                (target.alike, target.depth, target.line, target.column, target.selected) =
-                    (alike, depth, line, column, 0);
-                target.owners.clear();
-                target.keys.clear();
-                target.texts.clear();
-                target.fields.clear();
-                target.fields.resize(tables.constraints[alike].fields.len(), Field::default());
-                target
-            }
+            None => self.push(alike, tables.constraints[alike].fields.len(), (depth, Some(place.position()))),
         };
         target.owners.push(owner);
         target.selected += 1;
+    }
+
+    #[inline(always)]
+    fn push(
+        &mut self,
+        alike: ConstraintId,
+        fields: usize,
+        (depth, position): (usize, Option<Position>),
+    ) -> &mut Target {
+        let target = self.open.push();
+        (target.alike, target.depth, target.selected) = (alike, depth, 0);
+        target.position = position;
+        target.owners.clear();
+        target.keys.clear();
+        target.texts.clear();
+        target.fields.clear();
+        target.fields.resize(fields, Field::default());
+        target
+    }
+
+    /// Whether so many more owners stay within the limit.
+    #[inline(always)]
+    pub fn has_room(&self, owners: usize) -> bool {
+        self.selected + owners <= self.limit
+    }
+
+    /// Makes the top element a target whose key is complete. It has no fields left to find.
+    #[inline(always)]
+    pub fn hold(
+        &mut self,
+        alike: ConstraintId,
+        owners: &[Owner],
+        (key, texts): (&[u8], &[&str]),
+        place: &Place<'_>,
+    ) {
+        self.selected += owners.len();
+        let target = self.push(alike, 0, (place.stack.depth(), Some(place.position())));
+        target.selected = owners.len();
+        owners.iter().for_each(|&owner| target.owners.push(owner));
+        target.keys.extend_from_slice(key);
+        join(texts, &mut target.texts);
+    }
+
+    /// Makes the top element a target that can give no key and no error. It only counts towards the limit.
+    #[inline(always)]
+    pub fn hold_empty(&mut self, alike: ConstraintId, owners: usize, depth: usize) {
+        self.selected += owners;
+        self.push(alike, 0, (depth, None)).selected = owners;
     }
 
     /// Calls `visit` with each target and field that the routes lead from, if this is the field's first node.
@@ -209,20 +243,19 @@ impl Targets {
         &mut self,
         tables: &Tables,
         routes: impl Iterator<Item = &'a Route>,
-        (place, report): (Place<'_>, &mut Report),
+        (place, report): (&Place<'_>, &mut Report),
         mut visit: impl FnMut(usize, &mut Target, usize) -> Option<Fault>,
     ) {
         self.nodes += 1;
         let depth = place.stack.depth();
         for route in routes {
             let Some(field) = route.field else { continue };
-            let shallowest =
-                if route.path.descendant { 0 } else { depth.saturating_sub(route.path.steps.len()) };
+            let shallowest = route.reach().shallowest(depth);
             let targets =
                 self.open.iter_mut().enumerate().rev().take_while(|(_, open)| open.depth >= shallowest);
             for (index, target) in targets {
                 if target.alike != route.constraint
-                    || !route.starts_at(target.depth, depth)
+                    || !route.reach().starts_at(target.depth, depth)
                     || target.owners.is_empty()
                 {
                     continue;
@@ -243,7 +276,7 @@ impl Targets {
         tables: &Tables,
         routes: impl Iterator<Item = &'a Route>,
         (is_simple, is_nillable): (bool, bool),
-        place: Place<'_>,
+        place: &Place<'_>,
         report: &mut Report,
     ) {
         let mut waiting = std::mem::take(&mut self.waiting);
@@ -263,7 +296,7 @@ impl Targets {
         tables: &Tables,
         routes: impl Iterator<Item = &'a Route>,
         value: Option<(&[u8], &str)>,
-        place: Place<'_>,
+        place: &Place<'_>,
         report: &mut Report,
     ) {
         self.reach(tables, routes, (place, report), |_, target, field| {
@@ -277,7 +310,7 @@ impl Targets {
         &mut self,
         tables: &Tables,
         routes: impl Iterator<Item = &'a Route>,
-        place: Place<'_>,
+        place: &Place<'_>,
         report: &mut Report,
     ) {
         self.reach(tables, routes, (place, report), |_, _, _| Some(UNTYPED));
@@ -297,26 +330,27 @@ impl Targets {
 
     /// Hands the keys of the top element to its scopes.
     #[inline]
-    pub fn close(&mut self, tables: &Tables, scopes: &mut Scopes, place: Place<'_>, report: &mut Report) {
+    pub fn close(&mut self, tables: &Tables, scopes: &mut Scopes, place: &Place<'_>, report: &mut Report) {
         if self.open.last().is_some_and(|target| target.depth == place.stack.depth()) {
             self.close_here(tables, scopes, place, report);
         }
     }
 
-    fn close_here(&mut self, tables: &Tables, scopes: &mut Scopes, place: Place<'_>, report: &mut Report) {
+    fn close_here(&mut self, tables: &Tables, scopes: &mut Scopes, place: &Place<'_>, report: &mut Report) {
         let Self { open, key, text, selected, .. } = self;
         let first =
             open.iter().rposition(|target| target.depth < place.stack.depth()).map_or(0, |outer| outer + 1);
         for target in &mut open[first..] {
             *selected -= target.selected;
-            let position = Position { line: target.line, column: target.column };
-            if let Some(missing) = target.fields.iter().position(|field| field.value.is_none()) {
-                target.spoil(tables, missing, MISSING, |error| {
-                    report.push(Diagnostic { position, ..place.locate(error) })
-                });
+            if target.owners.is_empty() {
                 continue;
             }
-            let joined = if target.fields.len() == 1 {
+            let place = &Place { position: target.position, ..*place };
+            if let Some(missing) = target.fields.iter().position(|field| field.value.is_none()) {
+                target.spoil(tables, missing, MISSING, |error| report.push(place.locate(error)));
+                continue;
+            }
+            let (key, text) = if target.fields.len() <= 1 {
                 (Hashed::new(&target.keys), &*target.texts)
             } else {
                 key.clear();
@@ -330,7 +364,7 @@ impl Targets {
                 (Hashed::new(key), &**text)
             };
             for owner in &target.owners {
-                scopes.add(tables, owner.scope, joined, (place, position), report);
+                scopes.add(tables, owner.scope, (key, &[text]), place, report);
             }
         }
         open.truncate(first);

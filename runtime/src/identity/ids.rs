@@ -25,6 +25,13 @@ pub(crate) struct IdsMark {
     journal: usize,
 }
 
+/// An ID or IDREF that has to be recorded.
+pub(crate) struct Pending<'a> {
+    kind: IdKind,
+    name: &'a str,
+    key: Hashed<'a>,
+}
+
 pub(crate) enum Refusal {
     InUse { line: u64 },
     Full,
@@ -55,36 +62,41 @@ impl Ids {
         report.journal.iter_mut().for_each(|journal| journal.truncate(mark.journal));
     }
 
+    /// `None` for a reference to an ID that has come, which leaves nothing to do.
+    #[inline(always)]
+    pub fn pending<'a>(&self, kind: IdKind, name: &'a str) -> Option<Pending<'a>> {
+        let key = Hashed::new(name.as_bytes());
+        (kind == IdKind::Id || self.ids.find(key).is_none()).then_some(Pending { kind, name, key })
+    }
+
     /// It reports nothing.
     #[inline(always)]
     pub fn try_add(
         &mut self,
-        kind: IdKind,
-        name: &str,
-        place: Place<'_>,
+        Pending { kind, name, key }: Pending<'_>,
+        place: &Place<'_>,
         report: &mut Report,
     ) -> Result<(), Refusal> {
-        if let Some(journal) = &mut report.journal {
-            journal.push(Table::Ids(kind), (&[], name), place, place.position());
-            return Ok(());
-        }
-        match kind {
-            IdKind::Id => {
-                let origin = Origin::Found { depth: 0, line: place.position().line };
-                if let Some(&mut Origin::Found { line, .. }) =
-                    self.ids.add(Hashed::new(name.as_bytes()), origin)
-                {
-                    return Err(Refusal::InUse { line });
-                }
+        let count = match (&mut report.journal, kind) {
+            (Some(journal), _) => {
+                journal.push(Table::Ids(kind), &[], |out| out.push_str(name), place);
+                return Ok(());
             }
-            IdKind::Idref if self.ids.find(Hashed::new(name.as_bytes())).is_some() => {}
-            IdKind::Idref => self.references.push(&[], name, place, place.position()),
-        }
-        if self.ids.len().max(self.references.len()) > self.limit { Err(Refusal::Full) } else { Ok(()) }
+            (None, IdKind::Id) => match self.ids.add(key, Origin::Found { depth: 0, line: place.line() }) {
+                Some(&mut Origin::Found { line, .. }) => return Err(Refusal::InUse { line }),
+                Some(Origin::Conflict { .. }) | None => self.ids.len(),
+            },
+            (None, IdKind::Idref) => {
+                self.references.push(key, &[], place);
+                self.references.len()
+            }
+        };
+        if count > self.limit { Err(Refusal::Full) } else { Ok(()) }
     }
 
-    pub fn add(&mut self, kind: IdKind, name: &str, place: Place<'_>, report: &mut Report) {
-        let error = match self.try_add(kind, name, place, report) {
+    pub fn add(&mut self, kind: IdKind, name: &str, place: &Place<'_>, report: &mut Report) {
+        let Some(pending) = self.pending(kind, name) else { return };
+        let error = match self.try_add(pending, place, report) {
             Ok(()) => return,
             Err(Refusal::InUse { line }) => {
                 let message = format!("the ID {} is already in use on line {line}", quoted(name));
@@ -98,14 +110,13 @@ impl Ids {
     /// Reports the references that are still open at the root's end.
     #[inline]
     pub fn finish(&self, report: &mut Report) {
-        for reference in
-            self.references.iter().filter(|open| self.ids.find(Hashed::new(open.text.as_bytes())).is_none())
-        {
+        for reference in self.references.missing(|key| self.ids.find(key).is_some()) {
             if report.stop.is_some() {
                 return;
             }
-            let message = format!("the IDREF {} matches no ID in the document", quoted(reference.text));
-            let error = Diagnostic::invalid("cvc-id.1", message).found(reference.text);
+            let name = String::from_utf8_lossy(reference.key.bytes);
+            let message = format!("the IDREF {} matches no ID in the document", quoted(&name));
+            let error = Diagnostic::invalid("cvc-id.1", message).found(&name);
             report.push(Diagnostic {
                 position: reference.position,
                 path: reference.path.to_owned(),

@@ -2,10 +2,11 @@
 //!
 //! A *scope* is an element that declares a constraint, a *target* is an element that its selector finds,
 //! and a target's *fields* make its key. These tables are fed after a tag has been committed, by the general
-//! path and by `look-up-child` alike, and word their own errors: a repeated key is no reason to read a tag again.
+//! path, `note-keys` and `look-up-child` alike, and word their own errors: a repeated key is no reason to read a tag again.
 
 mod fields;
 mod ids;
+mod plan;
 mod scopes;
 mod tables;
 mod watcher;
@@ -15,6 +16,7 @@ use xsdjit_ir::ids::{ConstraintId, ElementId};
 use xsdjit_ir::tables::{Constraint, ConstraintKind, Tables};
 
 pub(crate) use ids::{Ids, IdsMark};
+pub(crate) use plan::{Child, Found, MOST_SOURCES, Plan, Plans};
 pub(crate) use scopes::Inherited;
 pub use watcher::Recent;
 pub(crate) use watcher::Watcher;
@@ -49,6 +51,9 @@ pub(crate) struct Identity {
     pub watcher: Watcher,
     scopes: Scopes,
     targets: Targets,
+    /// Scratch memory.
+    key: Vec<u8>,
+    owners: Vec<Owner>,
 }
 
 impl Identity {
@@ -57,6 +62,8 @@ impl Identity {
             watcher: Watcher::new(),
             scopes: Scopes::new(tables, options.max_keys),
             targets: Targets::new(options.max_targets),
+            key: Vec::new(),
+            owners: Vec::new(),
         }
     }
 
@@ -140,7 +147,7 @@ impl Identity {
         declaring: Option<ElementId>,
     ) {
         let (program, tables) = (scope.program, scope.program.tables());
-        let Self { watcher, scopes, targets } = self;
+        let Self { watcher, scopes, targets, key, owners: _ } = self;
         let transition = watcher.step(program, tag.watch, tag.name, declaring);
         let route = |&route: &u32| &program.routes.all[route as usize];
         let fields = transition.fields.iter().map(route);
@@ -153,14 +160,14 @@ impl Identity {
             frame.flags |= Frame::WATCHED | if on_element && is_simple { Frame::FIELD } else { 0 };
         }
 
-        let place = Place::new(stack, window, tag.offset);
+        let place = &Place::new(stack, window, tag.offset);
         if let Some(element) = declaring {
             scopes.open(tables, element, stack.depth());
         }
-        for route in transition.selectors.iter().map(route) {
-            for scope in scopes.selecting(route, stack.depth()) {
-                let alike = program.routes.first_alike[route.constraint];
-                targets.open(tables, Owner { constraint: route.constraint, scope }, alike, (place, report));
+        for route @ &Route { constraint, .. } in transition.selectors.iter().map(route) {
+            for scope in scopes.selecting(constraint, route.reach(), stack.depth()) {
+                let alike = program.routes.first_alike[constraint];
+                targets.open(tables, Owner { constraint, scope }, alike, (place, report));
             }
         }
         if on_element {
@@ -181,7 +188,7 @@ impl Identity {
             if reaching(name).next().is_none() {
                 continue;
             }
-            let place = Place { attribute: Some(raw), ..place };
+            let place = &Place { attribute: Some(raw), ..*place };
             let attribute = match program.allowed(type_id, name) {
                 Allowed::Use(used) => Some(used.attribute),
                 Allowed::Instance(attribute) | Allowed::Global(attribute) => Some(attribute),
@@ -191,18 +198,16 @@ impl Identity {
                     continue;
                 }
             };
-            let is_valid = match attribute.map(|id| tables.attributes[id].datatype) {
-                Some(datatype) if tag.is_valid => tables.datatypes.find_key(datatype, text, &scope, checked),
-                Some(datatype) => scope.accepts(datatype, None, text, checked),
-                None => false,
+            let value = match attribute.map(|id| tables.attributes[id].datatype) {
+                Some(datatype) if tag.is_valid => {
+                    key.clear();
+                    tables.datatypes.append_key(datatype, text, (&scope, checked), key);
+                    Some((&key[..], text))
+                }
+                Some(datatype) => scope.accepts(datatype, None, text, checked).then(|| (checked.key(), text)),
+                None => None,
             };
-            targets.reach_attribute(
-                tables,
-                reaching(name),
-                is_valid.then(|| (checked.key(), text)),
-                place,
-                report,
-            );
+            targets.reach_attribute(tables, reaching(name), value, place, report);
         }
         for &index in &program.attribute_index(type_id).defaults {
             let used = &declared.attributes[index];
@@ -226,12 +231,12 @@ impl Identity {
     pub fn end(
         &mut self,
         tables: &Tables,
-        place: Place<'_>,
+        place: &Place<'_>,
         value: Value<'_>,
         key: &[u8],
         report: &mut Report,
     ) {
-        let (Self { scopes, targets, watcher: _ }, depth) = (self, place.stack.depth());
+        let (Self { scopes, targets, .. }, depth) = (self, place.stack.depth());
         targets.fill_element(depth, value, key);
         targets.close(tables, scopes, place, report);
         scopes.close(tables, depth, report);
@@ -243,10 +248,10 @@ impl Identity {
         tables: &Tables,
         scope: usize,
         (key, text): (&[u8], &str),
-        place: Place<'_>,
+        place: &Place<'_>,
         report: &mut Report,
     ) {
-        self.scopes.add(tables, scope, (Hashed::new(key), text), (place, place.position()), report);
+        self.scopes.add(tables, scope, (Hashed::new(key), &[text]), place, report);
     }
 }
 
@@ -268,6 +273,25 @@ fn too_many_keys(owner: &str, limit: usize) -> Diagnostic {
 
 /// Separates the texts of a key's fields. XML has no such character.
 const SEPARATOR: char = '\0';
+
+/// The most bytes of a value that are kept to show in a message.
+const SHOWN: usize = 400;
+
+#[inline(always)]
+fn shown(text: &str) -> &str {
+    if text.len() <= SHOWN { text } else { &text[..text.floor_char_boundary(SHOWN)] }
+}
+
+/// Appends the texts of a key's fields.
+#[inline(always)]
+fn join(texts: &[&str], out: &mut String) {
+    for (index, text) in texts.iter().enumerate() {
+        if index > 0 {
+            out.push(SEPARATOR);
+        }
+        out.push_str(text);
+    }
+}
 
 /// A key's texts, for a message.
 fn show(texts: &str) -> String {

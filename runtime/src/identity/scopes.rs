@@ -13,14 +13,13 @@ use xsdjit_ir::ids::{ConstraintId, ElementId, IdVec};
 use xsdjit_ir::tables::{ConstraintKind, Tables};
 
 use super::tables::{Hashed, Keys, Origin, References};
-use super::{SEPARATOR, describe, show, too_many_keys};
+use super::{SEPARATOR, describe, join, show, too_many_keys};
 use crate::diagnostic::Diagnostic;
 use crate::journal::Table;
 use crate::place::Place;
 use crate::pool::Pool;
 use crate::report::Report;
-use crate::routes::Route;
-use xsdjit_xml::Position;
+use crate::routes::Reach;
 
 /// A scope without its tables.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -137,6 +136,7 @@ impl Scopes {
     #[inline(always)]
     fn using(&mut self, index: usize) -> &mut Scope {
         if !std::mem::replace(&mut self.open[index].is_used, true) {
+            std::hint::cold_path();
             let owner = self.elements.partition_point(|element| element.first <= index) - 1;
             self.elements[owner].used.push(index);
         }
@@ -203,55 +203,71 @@ impl Scopes {
         self.open.len() - 1
     }
 
-    /// The scopes for which a selector's route ends at `depth`.
-    pub fn selecting(&self, route: &Route, depth: usize) -> impl Iterator<Item = usize> {
-        let shallowest = if route.path.descendant { 0 } else { depth.saturating_sub(route.path.steps.len()) };
-        std::iter::successors(self.innermost[route.constraint], |&index| self.open[index].outer)
-            .take_while(move |&index| self.open[index].depth >= shallowest)
-            .filter(move |&index| self.open[index].selects && route.starts_at(self.open[index].depth, depth))
+    /// How many open elements have scopes.
+    #[inline(always)]
+    pub fn elements(&self) -> usize {
+        self.elements.len().max(self.assumed)
     }
 
-    /// Adds the key of a target that starts at `position` and ends at `place`.
+    /// The scopes for which a path of the constraint's selector ends at `depth`.
+    #[inline(always)]
+    pub fn selecting(
+        &self,
+        constraint: ConstraintId,
+        reach: Reach,
+        depth: usize,
+    ) -> impl Iterator<Item = usize> {
+        let (shallowest, mut next) = (reach.shallowest(depth), self.innermost[constraint]);
+        std::iter::from_fn(
+            #[inline(always)]
+            move || loop {
+                let (index, scope) = next.map(|index| (index, &self.open[index]))?;
+                next = scope.outer.filter(|_| scope.depth > shallowest);
+                if scope.selects && reach.starts_at(scope.depth, depth) {
+                    return Some(index);
+                }
+            },
+        )
+    }
+
+    /// Adds a key, with the texts of its fields. `place` has the position of the target's start tag.
     pub fn add(
         &mut self,
         tables: &Tables,
         index: usize,
-        (key, text): (Hashed<'_>, &str),
-        (place, position): (Place<'_>, Position),
+        (key, texts): (Hashed<'_>, &[&str]),
+        place: &Place<'_>,
         report: &mut Report,
     ) {
-        if let Some(journal) = report.journal.as_mut().filter(|_| index < self.assumed) {
-            return journal.push(Table::Scope(index), (key.bytes, text), place, position);
+        if index < self.assumed
+            && let Some(journal) = &mut report.journal
+        {
+            return journal.push(Table::Scope(index), key.bytes, |out| join(texts, out), place);
         }
-        let own = self.open[index].depth;
-        if let Some(referred) = self.open[index].key {
-            if !matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
+        let Outline { constraint, depth: own, key: referred, .. } = self.open[index].outline;
+        let count = if let Some(referred) = referred {
+            if matches!(self.open[referred].keys.find(key), Some(Origin::Found { depth, .. }) if depth == own)
             {
-                self.using(index).references.push(key.bytes, text, place, position);
+                return;
             }
+            let references = &mut self.using(index).references;
+            references.push(key, texts, place);
+            references.len()
         } else {
-            let Scope { outline: Outline { constraint, .. }, keys, found, .. } = self.using(index);
-            *found += 1;
-            let origin = Origin::Found { depth: own, line: position.line };
+            let Scope { keys, found, .. } = self.using(index);
+            let origin = Origin::Found { depth: own, line: place.line() };
             match keys.add(key, origin) {
                 None => {}
-                Some(Origin::Found { depth, line }) if *depth == own => {
-                    let is_key = tables.constraints[*constraint].kind == ConstraintKind::Key;
-                    let code =
-                        if is_key { "cvc-identity-constraint.4.2.2" } else { "cvc-identity-constraint.4.1" };
-                    let owner = describe(tables, *constraint);
-                    let message =
-                        format!("the value {} of {owner} is already in use on line {line}", show(text));
-                    let error = Diagnostic::invalid(code, message).found(&text.replace(SEPARATOR, ", "));
-                    report.push(Diagnostic { position, ..place.locate(error) });
+                Some(&mut Origin::Found { depth, line }) if depth == own => {
+                    report.push(place.locate(in_use(tables, constraint, texts, line)));
                 }
                 Some(inherited) => *inherited = origin,
             }
-        }
-        let scope = &self.open[index];
-        if scope.found.max(scope.references.len()) > self.limit {
-            let error = too_many_keys(&describe(tables, scope.constraint), self.limit);
-            report.push(Diagnostic { position, ..place.locate(error) });
+            *found += 1;
+            *found
+        };
+        if count > self.limit {
+            report.push(place.locate(too_many_keys(&describe(tables, constraint), self.limit)));
         }
     }
 
@@ -291,10 +307,10 @@ impl Scopes {
     fn resolve(&self, tables: &Tables, index: usize, report: &mut Report) {
         let scope = &self.open[index];
         let Some(referred) = scope.key.map(|key| &self.open[key]) else { return };
-        for reference in scope.references.iter() {
-            let fault = match referred.keys.find(Hashed::new(reference.key)) {
+        let is_found = |key: Hashed<'_>| matches!(referred.keys.find(key), Some(Origin::Found { .. }));
+        for reference in scope.references.missing(is_found) {
+            let fault = match referred.keys.find(reference.key) {
                 _ if report.stop.is_some() => return,
-                Some(Origin::Found { .. }) => continue,
                 Some(Origin::Conflict { depth }) if depth == scope.depth => {
                     "is ambiguous: several elements have it for"
                 }
@@ -311,4 +327,14 @@ impl Scopes {
             });
         }
     }
+}
+
+#[cold]
+fn in_use(tables: &Tables, constraint: ConstraintId, texts: &[&str], line: u64) -> Diagnostic {
+    let is_key = tables.constraints[constraint].kind == ConstraintKind::Key;
+    let code = if is_key { "cvc-identity-constraint.4.2.2" } else { "cvc-identity-constraint.4.1" };
+    let (owner, mut text) = (describe(tables, constraint), String::new());
+    join(texts, &mut text);
+    let message = format!("the value {} of {owner} is already in use on line {line}", show(&text));
+    Diagnostic::invalid(code, message).found(&text.replace(SEPARATOR, ", "))
 }

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::join;
 use crate::place::Place;
 use xsdjit_xml::Position;
 
@@ -65,8 +66,23 @@ pub(crate) struct Keys {
     table: HashTable<Bucket>,
 }
 
+#[inline(always)]
 fn bytes_of<'a>(bytes: &'a [u8], keys: &[Key], index: usize) -> &'a [u8] {
     &bytes[index.checked_sub(1).map_or(0, |before| keys[before].end)..keys[index].end]
+}
+
+/// Most keys are too short to be worth a call of `memcmp`.
+#[inline(always)]
+fn is_same(one: &[u8], other: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (bytes.first_chunk(), bytes.last_chunk())
+    }
+    one.len() == other.len()
+        && match one.len() {
+            8..16 => ends::<8>(one) == ends(other),
+            16..=32 => ends::<16>(one) == ends(other),
+            _ => one == other,
+        }
 }
 
 impl Keys {
@@ -84,26 +100,27 @@ impl Keys {
         self.bytes.clear();
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.table.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, Hashed { bytes: key, hash }: Hashed<'_>) -> Option<Origin> {
         let Self { bytes, keys, table } = self;
-        let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
+        let is_it = |known: &Bucket| known.hash == hash && is_same(bytes_of(bytes, keys, known.index), key);
         table.find(Bucket::spread(hash), is_it).map(|known| keys[known.index].origin)
     }
 
     /// Adds a key. If it is there already, returns its origin for the caller to settle.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         Hashed { bytes: key, hash }: Hashed<'_>,
         origin: Origin,
     ) -> Option<&mut Origin> {
         let Self { bytes, keys, table } = self;
-        let is_it = |known: &Bucket| known.hash == hash && bytes_of(bytes, keys, known.index) == key;
+        let is_it = |known: &Bucket| known.hash == hash && is_same(bytes_of(bytes, keys, known.index), key);
         match table.entry(Bucket::spread(hash), is_it, |known| Bucket::spread(known.hash)) {
             Entry::Occupied(known) => Some(&mut keys[known.get().index].origin),
             Entry::Vacant(place) => {
@@ -148,8 +165,8 @@ impl Keys {
 
 /// A reference whose key had not come when it was read. A stream cannot be read again, so it keeps its place.
 pub(super) struct Reference<'a> {
-    pub key: &'a [u8],
-    /// The value as the document spells it.
+    pub key: Hashed<'a>,
+    /// The value as the document spells it. It is empty for an IDREF, whose key is its text.
     pub text: &'a str,
     pub path: &'a str,
     pub position: Position,
@@ -160,8 +177,15 @@ pub(super) struct References {
     keys: Vec<u8>,
     /// Each reference's text, then its path.
     strings: String,
+    items: Vec<Stored>,
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
     /// Where its key, text and path end.
-    items: Vec<([usize; 3], Position)>,
+    ends: [usize; 3],
+    hash: u32,
+    position: Position,
 }
 
 impl References {
@@ -172,36 +196,40 @@ impl References {
         self.items.clear();
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.items.len()
     }
 
     pub fn truncate(&mut self, len: usize) {
         self.items.truncate(len);
-        let [keys, _, strings] = self.items.last().map_or([0; 3], |&(ends, _)| ends);
+        let [keys, _, strings] = self.items.last().map_or([0; 3], |last| last.ends);
         self.keys.truncate(keys);
         self.strings.truncate(strings);
     }
 
-    pub fn push(&mut self, key: &[u8], text: &str, place: Place<'_>, position: Position) {
-        self.keys.extend_from_slice(key);
-        self.strings.push_str(text);
+    #[inline]
+    pub fn push(&mut self, key: Hashed<'_>, texts: &[&str], place: &Place<'_>) {
+        self.keys.extend_from_slice(key.bytes);
+        join(texts, &mut self.strings);
         let text_end = self.strings.len();
         place.write_path(&mut self.strings);
-        self.items.push(([self.keys.len(), text_end, self.strings.len()], position));
+        let ends = [self.keys.len(), text_end, self.strings.len()];
+        self.items.push(Stored { ends, hash: key.hash, position: place.position() });
     }
 
-    #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = Reference<'_>> {
-        self.items.iter().scan((0, 0), |(key, text), &([key_end, text_end, path_end], position)| {
-            let reference = Reference {
-                key: &self.keys[*key..key_end],
-                text: &self.strings[*text..text_end],
-                path: &self.strings[text_end..path_end],
-                position,
-            };
-            (*key, *text) = (key_end, path_end);
-            Some(reference)
+    /// Those for which `is_found` is false.
+    #[inline(always)]
+    pub fn missing(&self, is_found: impl Fn(Hashed<'_>) -> bool) -> impl Iterator<Item = Reference<'_>> {
+        let mut before = [0; 3];
+        self.items.iter().filter_map(move |&Stored { ends, hash, position }| {
+            let ([key, _, text], [key_end, text_end, path_end]) =
+                (std::mem::replace(&mut before, ends), ends);
+            let key = Hashed { bytes: &self.keys[key..key_end], hash };
+            (!is_found(key)).then(|| {
+                let (text, path) = (&self.strings[text..text_end], &self.strings[text_end..path_end]);
+                Reference { key, text, path, position }
+            })
         })
     }
 }

@@ -89,6 +89,8 @@ impl Recent {
 }
 
 pub(crate) struct Watcher {
+    /// It changes whenever the states get new numbers.
+    pub(super) numbering: u64,
     floating: Numbered<Vec<u32>>,
     states: Numbered<Watch>,
     transitions: Vec<Transition>,
@@ -101,13 +103,20 @@ pub(crate) struct Watcher {
 impl Watcher {
     pub(super) fn new() -> Self {
         let (floating, states) = (Numbered::new(), Numbered::new());
-        Self { floating, states, transitions: Vec::new(), indices: HashMap::new(), recent: Vec::new() }
+        Self {
+            numbering: 0,
+            floating,
+            states,
+            transitions: Vec::new(),
+            indices: HashMap::new(),
+            recent: Vec::new(),
+        }
     }
 
     #[inline]
     pub(super) fn reset(&mut self) {
         if self.states.values.len() > KEPT {
-            *self = Self::new();
+            *self = Self { numbering: self.numbering + 1, ..Self::new() };
         }
     }
 
@@ -179,7 +188,7 @@ impl Watcher {
     }
 
     fn index(&mut self, program: &Program, state: u32, name: Name, scope: Option<ElementId>) -> u32 {
-        let Self { floating, states, transitions, indices, recent } = self;
+        let Self { floating, states, transitions, indices, recent, numbering: _ } = self;
         if transitions.len() > KEPT {
             transitions.clear();
             indices.clear();

@@ -4,8 +4,8 @@ use xsdjit_datatypes::binary::{base64_octets, hex_octets};
 use xsdjit_ir::scanner::{Base64, Hex};
 
 use super::span::{Span, below, digits, first, lanes, letters, spaces};
-use super::text::character_reference;
 use super::{Effort, Kind};
+use crate::cursor::character_reference;
 use xsdjit_xml::simd::{Vector, WIDTH};
 
 impl Kind for Hex {
@@ -27,6 +27,8 @@ impl Kind for Hex {
 }
 
 impl Kind for Base64 {
+    const READS_REFERENCES: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         if effort == Effort::Quick {

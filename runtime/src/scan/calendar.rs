@@ -169,7 +169,7 @@ impl Kind for Duration {
         if span.len() >= 64 || head[start] != b'P' {
             return false;
         }
-        let digits = span.select(digits);
+        let digits = span.digits();
         let mut designators = below(span.len()) & !digits & !below(start + 1);
         let mut is_valid = designators << 1 >> span.len() != 0;
         let mut rank = 0;

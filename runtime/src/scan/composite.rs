@@ -24,11 +24,14 @@ pub(super) fn part_accepts<V: Vector>(part: &Scanner, span: Span<'_, V>, effort:
         Scanner::Float(float) => float.accepts(span, effort),
         Scanner::Words(words) => words.accepts(span, effort),
         Scanner::FixedPattern(fixed) => fixed.accepts(span, effort),
+        Scanner::Patterns(patterns) => patterns.accepts(span, effort),
         _ => false,
     }
 }
 
 impl Kind for Union {
+    const READS_REFERENCES: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         for member in &*self.0 {
@@ -46,6 +49,8 @@ impl Kind for Union {
 }
 
 impl Kind for All {
+    const READS_REFERENCES: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         for part in &*self.0 {

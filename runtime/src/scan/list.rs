@@ -99,7 +99,9 @@ impl Kind for List {
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         if effort == Effort::Quick {
-            return false;
+            let is_one =
+                span.len().wrapping_sub(1) < WIDTH && lanes(spaces(span.vector(0))) & below(span.len()) == 0;
+            return is_one && self.items.admits(1) && part_accepts(&self.item, span, effort);
         }
         let numbers = Numbers::of(&self.item);
         let (mut count, mut offset) = (0, 0);

@@ -71,17 +71,57 @@ unsafe fn append<V: Vector>(out: *mut u8, len: usize, from: *const u8, count: us
 
 type Buffer = MaybeUninit<[u8; LONGEST + WIDTH + PADDING]>;
 
-/// [`decode`], compiled once for all kinds.
+/// The text of a value with markup, and its end. [`decode`] is compiled once for all kinds.
 #[inline(always)]
 fn decoded<'t, 'b, V: Vector>(
     at: Cursor<'t, V>,
     end: u8,
     buffer: &'b mut Buffer,
 ) -> Option<(Span<'b, V>, Cursor<'t, V>)> {
+    if let Some((text, len, found)) = spliced(at, end) {
+        let out = buffer.as_mut_ptr().cast::<u8>();
+        // SAFETY: the buffer has room for the text and its padding. The text is whole characters.
+        unsafe {
+            text.store(out);
+            out.add(WIDTH).write_bytes(0, PADDING);
+            return Some((Span::new(out, len), found));
+        }
+    }
     at.outlined(
         #[inline(always)]
         move || decode(at, end, buffer),
     )
+}
+
+/// Decodes a value that is written in less than a vector, with one reference to an ASCII character, and gives its length and its end. It
+/// does so in a register, because a load from several fresh stores would have to wait for them all.
+#[inline(always)]
+fn spliced<V: Vector>(at: Cursor<'_, V>, end: u8) -> Option<(V, usize, Cursor<'_, V>)> {
+    const ONES_FIRST: [[u8; WIDTH]; 2] = [[0xFF; WIDTH], [0; WIDTH]];
+    let (stop, found) = at.two_specials_or(end)?;
+    let (character, after) = stop.reference().filter(|&(it, _)| it.is_ascii() && !is_markup(it))?;
+    if found.byte() != end || found.is_at_markup() {
+        return None;
+    }
+    let (index, dropped) = (at.distance(stop), stop.distance(after) - 1);
+    let len = at.distance(found) - dropped;
+    // SAFETY: each mask lies within the table, since `index < len < WIDTH`. The last load starts within the value.
+    let (before, through, within, rest) = unsafe {
+        let masks = ONES_FIRST.as_ptr().cast::<u8>().add(WIDTH);
+        (
+            V::load(masks.sub(index)),
+            V::load(masks.sub(index + 1)),
+            V::load(masks.sub(len)),
+            V::load(at.pointer().add(dropped)),
+        )
+    };
+    let middle = rest.splat(character as u8).and(through).and_not(before);
+    Some((at.vector(0).and(before).or(middle).or(rest.and(within).and_not(through)), len, found))
+}
+
+#[inline(always)]
+fn is_markup(character: char) -> bool {
+    matches!(character, '<' | '&' | '\r')
 }
 
 /// Decodes a short value. It declines one with no markup, since the kind has seen that.
@@ -100,8 +140,7 @@ fn decode<'t, 'b, V: Vector>(
             len = append::<V>(out, len, at.pointer(), at.distance(stop))?;
             at = match stop.byte() {
                 b'&' => {
-                    let (character, after) =
-                        stop.reference().filter(|&(found, _)| !matches!(found, '<' | '&' | '\r'))?;
+                    let (character, after) = stop.reference().filter(|&(found, _)| !is_markup(found))?;
                     let mut bytes = [0; 4];
                     let count = character.encode_utf8(&mut bytes).len();
                     out.add(len).cast::<[u8; 4]>().write(bytes);

@@ -61,6 +61,9 @@ trait Kind {
 
     const MARKUP: Markup = Markup::Decoded;
 
+    /// Whether [`Kind::full`] may accept a value that has a reference.
+    const READS_REFERENCES: bool = false;
+
     /// True only if `span` is well-formed both as content and in an attribute, and valid in both. With
     /// full effort, the span is trimmed if the kind [trims](Kind::trims).
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool;
@@ -209,7 +212,10 @@ fn scan<V: Vector, K: Kind>(kind: &K, rest: Rest<'_, V>, end: u8) -> *const u8 {
     rest.outlined(
         #[inline(always)]
         move || {
-            let plain = if rest.head()[0] == b'<' && !is_last(0) { None } else { kind.full(rest, end) };
+            let (references, ends) = (rest.vector(0).is(b'&').mask(), rest.vector(0).is(end).mask());
+            let has_reference = !K::READS_REFERENCES && references.trailing_zeros() < ends.trailing_zeros();
+            let is_marked = has_reference || (rest.head()[0] == b'<' && !is_last(0));
+            let plain = if is_marked { None } else { kind.full(rest, end) };
             match plain.filter(|&length| is_last(length)) {
                 Some(length) => rest.pointer(length),
                 None => marked_up::value(kind, rest, end).map_or(ptr::null(), |found| found.pointer()),

@@ -3,7 +3,7 @@
 use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
 use xsdjit_ir::scanner::Name;
 
-use super::span::{Span, below, digits, first, lanes, letters};
+use super::span::{Span, below, first, lanes, letters};
 use super::{Effort, Kind, Markup};
 use xsdjit_xml::simd::{Vector, WIDTH};
 
@@ -57,6 +57,7 @@ impl Kind for Name {
 pub(super) struct QName;
 
 impl Kind for QName {
+    const IS_WORDY: bool = true;
     const MARKUP: Markup = Markup::Declined;
 
     #[inline(always)]
@@ -81,7 +82,7 @@ impl Kind for Language {
         if span.len() >= 63 {
             return false;
         }
-        let (letters, digits) = (span.select(letters), span.select(digits));
+        let (letters, digits) = (span.letters(), span.digits());
         let dashes = span.select(
             #[inline(always)]
             |bytes| bytes.is(b'-'),

@@ -2,7 +2,7 @@
 
 use xsdjit_ir::scanner::{Bounds, Decimal, Float, Integer};
 
-use super::span::{Rest, Span, below, digits, first, has_several};
+use super::span::{Rest, Span, below, first, has_several};
 use super::{Effort, Kind};
 use xsdjit_xml::simd::Vector;
 
@@ -81,7 +81,7 @@ impl Mantissa {
             return None;
         }
         let sign = u64::from(is_sign(span.byte(0)));
-        let digits = span.select(digits);
+        let digits = span.digits();
         let points = span.select(
             #[inline(always)]
             |bytes| bytes.is(b'.'),

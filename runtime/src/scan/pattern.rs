@@ -45,6 +45,8 @@ impl Kind for FixedPattern {
 }
 
 impl Kind for Patterns {
+    const IS_WORDY: bool = true;
+
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         let (mut wide, mut after_space) = (0, 1);

@@ -151,6 +151,18 @@ impl<'t, V: Vector> Rest<'t, V> {
     }
 }
 
+/// [`Span::select`] for a test of this module. Passing the test by its name would call it through a shim that may stay
+/// out of line, where the vector instructions become calls too.
+macro_rules! selections {
+    ($($test:ident),*) => {$(
+        #[inline(always)]
+        #[allow(clippy::redundant_closure)]
+        pub fn $test(self) -> u64 {
+            self.select(#[inline(always)] |bytes| $test(bytes))
+        }
+    )*};
+}
+
 /// A stretch of the text.
 #[derive(Clone, Copy)]
 pub(super) struct Span<'t, V> {
@@ -207,6 +219,8 @@ impl<'t, V: Vector> Span<'t, V> {
         }
         mask & below(self.length)
     }
+
+    selections!(digits, letters, markup);
 
     #[inline(always)]
     pub fn bytes(self) -> &'t [u8] {

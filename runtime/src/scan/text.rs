@@ -4,6 +4,7 @@ use xsdjit_ir::scanner::{Count, Length};
 
 use super::span::{Rest, Span, first, lanes, markup, spaces};
 use super::{Effort, Kind, Markup};
+use crate::cursor::character_reference;
 use xsdjit_xml::simd::{Vector, WIDTH};
 
 /// Whether `word` starts with `prefix`, which has fewer than eight bytes.
@@ -23,35 +24,18 @@ fn predefined(word: u64) -> usize {
         + 6 * usize::from(starts_with(word, b"&quot;") | starts_with(word, b"&apos;"))
 }
 
-/// The length and the character of the legal character reference that `bytes` start with.
-pub(super) fn character_reference(bytes: &[u8]) -> Option<(usize, char)> {
-    let (radix, start) = match bytes {
-        [b'&', b'#', b'x', ..] => (16, 3),
-        [b'&', b'#', ..] => (10, 2),
-        _ => return None,
-    };
-    let mut code = 0;
-    for (index, &byte) in bytes.iter().enumerate().skip(start).take(9) {
-        if byte == b';' {
-            let is_char = matches!(code, 0x9 | 0xA | 0xD | 0x20..=0xFFFD | 0x1_0000..);
-            return Some((index + 1, char::from_u32(code).filter(|_| is_char)?));
-        }
-        code = code.checked_mul(radix)? + char::from(byte).to_digit(radix)?;
-    }
-    None
-}
-
 /// Every string.
 pub(super) struct Text;
 
 impl Kind for Text {
+    const READS_REFERENCES: bool = true;
     const IS_WORDY: bool = true;
     const MARKUP: Markup = Markup::Skipped;
 
     #[inline(always)]
     fn accepts<V: Vector>(&self, span: Span<'_, V>, effort: Effort) -> bool {
         match effort {
-            Effort::Quick => span.len() < 64 && span.select(markup) == 0,
+            Effort::Quick => span.len() < 64 && span.markup() == 0,
             Effort::Full => Length { characters: Count::ANY, collapses: false }.accepts(span, effort),
         }
     }
@@ -67,14 +51,14 @@ impl Kind for Text {
                 while marks != 0 {
                     let lane = marks.trailing_zeros() as usize;
                     marks &= marks - 1;
-                    let is_fine = predefined(here.word(lane)) != 0
-                        || match here.head()[lane] {
-                            b'>' => {
-                                let earlier = before.bytes().iter().chain(&here.head()[..lane]);
-                                end != b'<' || !earlier.rev().take(2).eq(b"]]")
-                            }
-                            _ => character_reference(&here.head()[lane..]).is_some(),
-                        };
+                    let is_fine = match here.head()[lane..] {
+                        [b'&', b'#', ..] => character_reference(&here.head()[lane..]).is_some(),
+                        [b'>', ..] => {
+                            let earlier = before.bytes().iter().chain(&here.head()[..lane]);
+                            end != b'<' || !earlier.rev().take(2).eq(b"]]")
+                        }
+                        _ => predefined(here.word(lane)) != 0,
+                    };
                     if !is_fine {
                         return false;
                     }
@@ -87,6 +71,7 @@ impl Kind for Text {
 }
 
 impl Kind for Length {
+    const READS_REFERENCES: bool = true;
     const IS_WORDY: bool = true;
 
     #[inline(always)]

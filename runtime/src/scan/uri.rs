@@ -9,6 +9,7 @@ use xsdjit_xml::simd::{Vector, WIDTH};
 pub(super) struct Uri;
 
 impl Kind for Uri {
+    const READS_REFERENCES: bool = true;
     const IS_WORDY: bool = true;
 
     #[inline(always)]

@@ -141,7 +141,7 @@ impl State {
             self.note_ids(input, offset, None);
         }
         if flags & Frame::WATCHED != 0 {
-            let place = Place::new(&self.stack, input.window, offset);
+            let place = &Place::new(&self.stack, input.window, offset);
             self.identity.end(input.program.tables(), place, value, self.checked.key(), &mut self.report);
         }
         self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
@@ -162,7 +162,7 @@ impl State {
     pub fn note_ids(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>) {
         let place = Place { attribute, ..Place::new(&self.stack, input.window, offset) };
         for (kind, name) in self.checked.ids() {
-            self.ids.add(kind, name, place, &mut self.report);
+            self.ids.add(kind, name, &place, &mut self.report);
         }
     }
 
@@ -235,9 +235,8 @@ impl State {
             if self.report.stop.is_some() {
                 return;
             }
-            let position = entry.position.after(origin);
-            let place =
-                Place { replayed: Some((entry.path, position)), ..Place::new(&self.stack, input.window, 0) };
+            let (replayed, position) = (Some(entry.path), Some(entry.position.after(origin)));
+            let place = &Place { replayed, position, ..Place::new(&self.stack, input.window, 0) };
             match entry.table {
                 Table::Ids(kind) => self.ids.add(kind, entry.text, place, &mut self.report),
                 Table::Scope(scope) => {

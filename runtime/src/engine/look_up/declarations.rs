@@ -46,19 +46,18 @@ impl Bound {
     /// Binds a root's prefixes as the last root did.
     #[inline(always)]
     pub fn restore(&mut self, namespaces: &mut Namespaces, resolved: &Snapshot) {
-        namespaces.restore(resolved);
-        self.is_entered = true;
+        self.is_entered = namespaces.restore(resolved);
     }
 
     /// Checks the declarations among the attributes, and binds their prefixes.
     #[inline(always)]
     pub fn declare<V: Vector>(
-        &mut self,
+        self,
         registers: &mut Registers<'_>,
         attributes: &[Written<'_, V>],
     ) -> Option<()> {
         let (program, limits) = (registers.input.program, &registers.input.options.xml.limits);
-        let (namespaces, root) = (&mut registers.state.namespaces, &mut registers.caches.root);
+        let namespaces = &mut registers.state.namespaces;
         let is_declaration = |attribute: &&Written<'_, V>| attribute.role == Role::Declaration;
         for (index, attribute) in attributes.iter().enumerate().filter(|(_, it)| is_declaration(it)) {
             let (prefix, uri) = (attribute.name.declared_prefix()?, attribute.start.until(attribute.end));
@@ -79,12 +78,6 @@ impl Bound {
             if !namespaces.bindings.is_within(limits, uri) {
                 return None;
             }
-        }
-        if registers.state.stack.depth() == 0 && self.enter(namespaces) {
-            root.record(
-                attributes.iter().filter(is_declaration).map(|it| (it.name.start, it.end)),
-                namespaces,
-            );
         }
         Some(())
     }

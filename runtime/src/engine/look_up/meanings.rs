@@ -1,10 +1,10 @@
-//! The inline cache of `look-up-child`: what a start tag means in its parent's type and state.
+//! The second inline cache of `look-up-child`: what a start tag means in its parent's type and state.
 //!
 //! Its keys are resolved names and not prefixes, so no binding can make an entry stale.
 
 use xsdjit_ir::choice::{Choice, Matched, StartTag, XsiType};
 use xsdjit_ir::code::{AttributesId, CheckId, Function};
-use xsdjit_ir::ids::{LeafId, StateId, TypeId};
+use xsdjit_ir::ids::{LeafId, StateId};
 use xsdjit_ir::tables::{Content, Process};
 
 use super::tag::Instance;
@@ -16,11 +16,27 @@ use crate::stack::Frame;
 /// There is at most one entry for each so many bytes of the window, so that a small validator stays small.
 const WINDOW_PER_ENTRY: usize = 32;
 const MOST_ENTRIES: usize = 4096;
+const VACANT: [u64; 3] = [u64::MAX; 3];
+
+/// The parent's type and state, in one word.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Parent(pub u64);
+
+impl Parent {
+    /// That of the root.
+    pub const NONE: Self = Self(u64::MAX);
+    /// One whose content is skipped.
+    pub const SKIPPED: Self = Self(u64::MAX - 1);
+
+    #[inline(always)]
+    pub fn of(frame: &Frame) -> Self {
+        Self(u64::from(frame.state.0) << 32 | u64::from(frame.type_id.0))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Site {
-    /// The parent's type and state. The root has no parent.
-    pub parent: Option<(TypeId, StateId)>,
+    pub parent: Parent,
     pub name: Name,
     pub instance: Instance,
 }
@@ -32,15 +48,13 @@ impl Site {
         let Self { parent, name: Name { namespace, id }, instance: Instance { type_name, is_nil } } = self;
         let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         [
-            parent.map_or(u64::MAX, |(type_id, state)| pair(state.0, type_id.0)),
+            parent.0,
             pair(namespace.0, id.map_or(u32::MAX, |id| id.0)),
             type_name.map_or(0, |id| pair(4, id.0))
                 | is_nil.map_or(0, |is_nil| pair(1 + u32::from(is_nil), 0)),
         ]
     }
 }
-
-const VACANT: [u64; 3] = [u64::MAX; 3];
 
 #[derive(Clone, Copy)]
 pub(super) struct Meaning {
@@ -57,6 +71,8 @@ pub(super) struct Meaning {
     pub has_ids: bool,
     /// Whether the attribute set requires nothing.
     pub may_be_bare: bool,
+    /// Whether checking its value, or an attribute with no prefix, may ask for a binding.
+    pub needs_bindings: bool,
 }
 
 /// How a child's content can be read without a frame.
@@ -84,18 +100,20 @@ impl Meaning {
         is_scope: false,
         has_ids: false,
         may_be_bare: true,
+        needs_bindings: false,
     };
 
     /// `None` if the tag is invalid there, or the child is for the general path.
     #[inline(never)]
-    fn new(program: &Program, Site { parent, name, instance }: Site, counters: &[u64]) -> Option<Self> {
+    fn new(program: &Program, Site { parent, name, instance }: Site, frame: &Frame) -> Option<Self> {
         let (tables, code) = (program.tables(), program.code());
         let (matched, next, counted) = match parent {
-            None => (Matched::Wildcard(Process::Strict), StateId::START, None),
-            Some((type_id, state)) => {
-                let model = tables.types[type_id].content.model()?;
+            Parent::NONE => (Matched::Wildcard(Process::Strict), StateId::START, None),
+            Parent::SKIPPED => return Some(Self::SKIP),
+            _ => {
+                let model = tables.types[frame.type_id].content.model()?;
                 let (automaton, step) =
-                    (tables.automaton(model), program.first_move(model, state, counters, name)?);
+                    (tables.automaton(model), program.first_move(model, frame.state, &frame.counters, name)?);
                 (
                     step.matched,
                     automaton.leaves[step.leaf].next,
@@ -130,8 +148,24 @@ impl Meaning {
         let attributes = entry.attributes?;
         let is_scope = element.is_some_and(|element| !tables.elements[element].constraints.is_empty());
         let has_ids = tables.types[type_id].content.datatype().is_some_and(|id| tables.datatypes.has_ids(id));
-        let may_be_bare = code.attributes[attributes].required == 0;
-        Some(Self { assessment, attributes, next, counted, unframed, is_scope, has_ids, may_be_bare })
+        let set = &code.attributes[attributes];
+        let datatypes = set.members.iter().map(|member| code.checks[member.check].datatype);
+        let needs_bindings = set.wildcard.is_some()
+            || datatypes
+                .chain(tables.types[type_id].content.datatype())
+                .any(|id| tables.datatypes.needs_context(id));
+        let may_be_bare = set.required == 0;
+        Some(Self {
+            assessment,
+            attributes,
+            next,
+            counted,
+            unframed,
+            is_scope,
+            has_ids,
+            may_be_bare,
+            needs_bindings,
+        })
     }
 }
 
@@ -156,22 +190,22 @@ impl Meanings {
         (mixed >> 48) as usize & self.entries.len().wrapping_sub(1)
     }
 
-    /// `counters` are the parent's. They are asked only on a miss, so the caller must test a [counted](Meaning::counted)
+    /// `frame` is the parent's. Its counters are asked only on a miss, so the caller must test a [counted](Meaning::counted)
     /// leaf itself.
     #[inline(always)]
-    pub(super) fn get(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
+    pub(super) fn get(&mut self, program: &Program, site: Site, frame: &Frame) -> Option<Meaning> {
         let key = site.key();
         match self.entries.get(self.index(key)) {
             Some((known, meaning)) if known[0] == key[0] && known[1] == key[1] && known[2] == key[2] => {
                 Some(*meaning)
             }
-            _ => self.learn(program, site, counters),
+            _ => self.learn(program, site, frame),
         }
     }
 
     #[cold]
-    pub(super) fn learn(&mut self, program: &Program, site: Site, counters: &[u64]) -> Option<Meaning> {
-        let meaning = Meaning::new(program, site, counters)?;
+    pub(super) fn learn(&mut self, program: &Program, site: Site, frame: &Frame) -> Option<Meaning> {
+        let meaning = Meaning::new(program, site, frame)?;
         self.misses += 1;
         if 2 * self.misses > self.entries.len() && self.entries.len() < self.most {
             self.entries = vec![(VACANT, Meaning::SKIP); (4 * self.entries.len()).max(4).min(self.most)];

@@ -5,17 +5,17 @@
 //! It only finds out which type the child has. That type's own procedures then read the attributes and the content.
 
 mod declarations;
+mod heads;
 mod meanings;
 mod open;
-mod root;
 mod tag;
 
 use xsdjit_ir::tables::Content;
 use xsdjit_xml::simd::Vector;
 
+pub(super) use self::heads::Heads;
 pub(super) use self::meanings::Meanings;
 pub(super) use self::open::start_tag;
-pub(super) use self::root::RootDeclarations;
 use super::{Closer, Frame, Registers};
 use crate::cursor::Cursor;
 

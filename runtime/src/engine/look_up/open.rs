@@ -6,13 +6,15 @@ use xsdjit_ir::tables::Content;
 use xsdjit_xml::simd::Vector;
 
 use super::declarations::Bound;
-use super::meanings::{Meaning, Site, Unframed};
+use super::heads::{Heads, Resolved};
+use super::meanings::{Meaning, Parent, Site, Unframed};
 use super::tag::{self, Attributes, Instance, Role, Values, Written};
 use crate::assessment::Assessment;
 use crate::cursor::{Cursor, QName};
 use crate::engine::{Closer, Frame, Recent, Registers, ids};
 use crate::identity::{Started, Value};
 use crate::program::Name;
+use crate::state::State;
 
 pub(in crate::engine) struct Opened<'r, V> {
     pub after: Cursor<'r, V>,
@@ -35,6 +37,10 @@ struct Tag<'r, V> {
     meaning: Meaning,
     counted: Option<Counted<'r>>,
     is_empty: bool,
+    /// Whether it has `xsi:` attributes that are not among those that were found.
+    lacks_instance: bool,
+    /// The slot of its head, if that has prefixes which are still to be bound.
+    unbound: Option<usize>,
     after: Cursor<'r, V>,
 }
 
@@ -64,14 +70,17 @@ fn open<'r, V: Vector>(registers: &mut Registers<'r>, at: Cursor<'r, V>) -> Opti
         let Some(tag) = check(registers, written, &mut attributes, &mut bound) else { break 'open None };
         if let Some(after) = unframed(registers, &tag) {
             advance(registers, &tag);
-            if bound.is_current(&registers.state.namespaces) {
+            if tag.unbound.is_none() && bound.is_current(&registers.state.namespaces) {
                 registers.state.namespaces.expect(written, tag.name.namespace, false);
             }
             bound.undo(&mut registers.state.namespaces);
             registers.at = after.pointer();
             return Some(Opened { after, is_whole: true });
         }
-        push(registers, &tag, &attributes, &mut bound)
+        if let Some(slot) = tag.unbound {
+            registers.caches.heads.bind(slot, &mut registers.state.namespaces);
+        }
+        push(registers, &tag, &mut attributes, &mut bound)
     };
     if opened.is_none() {
         bound.undo(&mut registers.state.namespaces);
@@ -87,21 +96,77 @@ fn check<'r, V: Vector>(
     attributes: &mut Attributes<'r, V>,
     bound: &mut Bound,
 ) -> Option<Tag<'r, V>> {
-    let (input, mut instance) = (registers.input, Instance::default());
-    let is_root = registers.state.stack.depth() == 0;
-    let mut root = Some(&registers.caches.root).filter(|_| is_root && !registers.asks_dtd);
-    let outline = loop {
-        let outline = tag::outline(written.end, root, attributes)?;
-        match root.take() {
-            _ if outline.repeated == 0 => break outline,
-            Some(root) if outline.repeated == root.len() && !outline.has_declarations => {
-                bound.restore(&mut registers.state.namespaces, &root.resolved);
-                break outline;
-            }
-            Some(_) | None => attributes.clear(),
+    let parent = parent(registers)?;
+    let key = (Heads::slot(parent, written), parent, written);
+    let (input, namespaces) = (registers.input, &mut registers.state.namespaces);
+    let known = match registers.asks_dtd {
+        false => registers.caches.heads.get(key, (input, namespaces), (attributes, bound)),
+        true => None,
+    };
+    let (Resolved { name, instance, meaning, has_instance }, end, is_abridged, is_unbound) = match known {
+        Some((resolved, end, is_unbound)) => (*resolved, end, true, is_unbound),
+        None => {
+            bound.undo(namespaces);
+            *bound = Bound::new(namespaces);
+            let (resolved, end) = resolve(registers, key, attributes, bound)?;
+            (resolved, end, false, false)
         }
     };
-    if attributes.len() + outline.repeated > input.options.xml.limits.attributes {
+    let (meaning, counted) = counted(registers, Site { parent, name, instance }, meaning)?;
+
+    // The attribute procedure need not see again what is checked at either end of the tag.
+    let mut ordinary = attributes.iter().filter(|attribute| attribute.role == Role::Ordinary);
+    let tail = match ordinary.next() {
+        Some(first) => {
+            let last = ordinary.next_back().unwrap_or(first).end.next()?;
+            registers.prepared = Some((last.pointer(), end.pointer()));
+            let tail = registers.attributes(meaning.attributes, first.before);
+            registers.prepared = None;
+            tail?
+        }
+        None if meaning.may_be_bare => end.skip_space(),
+        None => return None,
+    };
+    if registers.asks_dtd && !is_kept_by_dtd(registers, written, attributes) {
+        return None;
+    }
+    let after = tail.eat(b">").or(tail.eat(b"/>"))?;
+    Some(Tag {
+        written,
+        name,
+        meaning,
+        counted,
+        is_empty: tail.byte() == b'/',
+        lacks_instance: is_abridged && has_instance,
+        unbound: is_unbound.then_some(key.0),
+        after,
+    })
+}
+
+/// `None` if the top element can have no further child.
+#[inline(always)]
+fn parent(registers: &Registers<'_>) -> Option<Parent> {
+    let (frame, is_root) = (registers.state.stack.top(), registers.state.stack.depth() == 0);
+    match is_root {
+        _ if frame.has(Frame::NIL) || (is_root && registers.state.has_root) => None,
+        _ if frame.has(Frame::SKIP) || registers.input.options.well_formed_only => Some(Parent::SKIPPED),
+        true => Some(Parent::NONE),
+        false => Some(Parent::of(frame)),
+    }
+}
+
+/// Finds the tag's attributes, binds its prefixes and chooses its type. Also returns where the last attribute ends.
+#[inline(always)]
+fn resolve<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    key @ (_, parent, written): (usize, Parent, QName<'r, V>),
+    attributes: &mut Attributes<'r, V>,
+    bound: &mut Bound,
+) -> Option<(Resolved, Cursor<'r, V>)> {
+    let (input, mut instance, mut has_instance) = (registers.input, Instance::default(), false);
+    attributes.clear();
+    let outline = tag::outline(written.end, |_, _| None, attributes)?;
+    if attributes.len() > input.options.xml.limits.attributes {
         return None;
     }
     if outline.has_declarations {
@@ -109,54 +174,37 @@ fn check<'r, V: Vector>(
     }
     if outline.has_prefixes {
         instance = tag::instance(registers, attributes)?;
-        if attributes.iter().any(|it| it.role == Role::Ordinary && it.name.has_prefix()) {
+        has_instance = attributes.iter().any(|it| it.role == Role::Instance);
+        // The attribute procedure starts at the first ordinary attribute, and asks the prefix cache about all that follow.
+        let mut seen = attributes.iter().skip_while(|it| it.role != Role::Ordinary);
+        if seen.any(|it| it.role != Role::Declaration && it.name.has_prefix()) {
             bound.enter(&mut registers.state.namespaces);
         }
     }
-    let name = input.program.resolve(&registers.state.namespaces.bindings, written, false)?;
-    let (meaning, counted) = meaning(registers, name, instance)?;
-
-    // The attribute procedure need not see again what is checked at either end of the tag.
-    let mut ordinary = attributes.iter().filter(|attribute| attribute.role == Role::Ordinary);
-    let tail = match ordinary.next() {
-        Some(first) => {
-            let last = ordinary.next_back().unwrap_or(first).end.next()?;
-            registers.prepared = Some((last.pointer(), outline.end.pointer()));
-            let tail = registers.attributes(meaning.attributes, first.before);
-            registers.prepared = None;
-            tail?
-        }
-        None if meaning.may_be_bare => outline.end.skip_space(),
-        None => return None,
-    };
-    if registers.asks_dtd && !is_kept_by_dtd(registers, written, attributes) {
-        return None;
+    let State { stack, namespaces, .. } = &mut *registers.state;
+    let name = input.program.resolve(&namespaces.bindings, written, false)?;
+    let meaning =
+        registers.caches.meanings.get(input.program, Site { parent, name, instance }, stack.top())?;
+    let resolved = Resolved { name, instance, meaning, has_instance };
+    if parent == Parent::NONE || outline.has_declarations || has_instance {
+        registers.caches.heads.learn(key, (attributes, resolved), (input, namespaces, bound));
     }
-    let after = tail.eat(b">").or(tail.eat(b"/>"))?;
-    Some(Tag { written, name, meaning, counted, is_empty: tail.byte() == b'/', after })
+    Some((resolved, outline.end))
 }
 
+/// Finds the step of a parent that has counters, which may lead to another meaning than the cached one.
 #[inline(always)]
-fn meaning<'r>(
+fn counted<'r>(
     registers: &mut Registers<'r>,
-    name: Name,
-    instance: Instance,
+    site: Site,
+    mut meaning: Meaning,
 ) -> Option<(Meaning, Option<Counted<'r>>)> {
-    let (program, stack) = (registers.input.program, &registers.state.stack);
-    let (parent, is_root) = (stack.top(), stack.depth() == 0);
-    if parent.has(Frame::NIL) || (is_root && registers.state.has_root) {
-        return None;
-    }
-    if parent.has(Frame::SKIP) || registers.input.options.well_formed_only {
-        return Some((Meaning::SKIP, None));
-    }
-    let site = Site { parent: (!is_root).then_some((parent.type_id, parent.state)), name, instance };
-    let mut meaning = registers.caches.meanings.get(program, site, &parent.counters)?;
     let Some(leaf) = meaning.counted else { return Some((meaning, None)) };
+    let (program, parent) = (registers.input.program, registers.state.stack.top());
     let model = program.tables().types[parent.type_id].content.model()?;
-    let step = program.first_move(model, parent.state, &parent.counters, name)?;
+    let step = program.first_move(model, parent.state, &parent.counters, site.name)?;
     if step.leaf != leaf {
-        meaning = registers.caches.meanings.learn(program, site, &parent.counters)?;
+        meaning = registers.caches.meanings.learn(program, site, parent)?;
     }
     Some((
         meaning,
@@ -226,7 +274,7 @@ fn advance<V: Vector>(registers: &mut Registers<'_>, tag: &Tag<'_, V>) {
 fn push<'r, V: Vector>(
     registers: &mut Registers<'r>,
     tag: &Tag<'r, V>,
-    attributes: &[Written<'r, V>],
+    attributes: &mut Attributes<'r, V>,
     bound: &mut Bound,
 ) -> Option<Opened<'r, V>> {
     let (input, &Tag { written, name, meaning, is_empty, after, .. }) = (registers.input, tag);
@@ -240,6 +288,10 @@ fn push<'r, V: Vector>(
     let is_watched = !assessment.is_skipped() && (watch != 0 || meaning.is_scope);
     let (mut decoded, mut values) = (std::mem::take(&mut registers.state.decoded), Values::new());
     if is_watched || input.handler.is_some() {
+        if tag.lacks_instance {
+            attributes.clear();
+            tag::outline(written.end, |_, _| None, attributes)?;
+        }
         values.read(registers, attributes, &mut decoded)?;
     }
 

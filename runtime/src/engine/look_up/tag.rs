@@ -6,7 +6,6 @@ use arrayvec::ArrayVec;
 use xsdjit_ir::ids::{NameId, NamespaceId};
 use xsdjit_xml::simd::Vector;
 
-use super::root::RootDeclarations;
 use crate::cursor::{Cursor, Literal, QName};
 use crate::engine::Registers;
 use crate::program::{Name, is_nil};
@@ -43,7 +42,7 @@ pub(super) struct Outline<'w, V> {
     pub has_declarations: bool,
     /// Whether one has a prefix, and is no declaration.
     pub has_prefixes: bool,
-    /// How many of the last root's declarations it repeats. They are not among its attributes.
+    /// How many runs of a known head it repeats, the first included. They are not among its attributes.
     pub repeated: usize,
     /// Where the last attribute ends.
     pub end: Cursor<'w, V>,
@@ -61,27 +60,25 @@ impl Instance {
     pub const UNKNOWN: NameId = NameId(u32::MAX);
 }
 
-/// Finds the attributes that follow an element's name. It passes over those that repeat `root`, in order.
+/// Finds the attributes that follow an element's name, or the first run of a known head. `eat_run` moves past the
+/// run with an index, if that comes next.
 #[inline(always)]
 pub(super) fn outline<'w, V: Vector>(
     mut at: Cursor<'w, V>,
-    root: Option<&RootDeclarations>,
+    eat_run: impl Fn(usize, Cursor<'w, V>) -> Option<Cursor<'w, V>>,
     attributes: &mut Attributes<'w, V>,
 ) -> Option<Outline<'w, V>> {
-    let mut outline = Outline { has_declarations: false, has_prefixes: false, repeated: 0, end: at };
+    let mut outline = Outline { has_declarations: false, has_prefixes: false, repeated: 1, end: at };
     loop {
+        if let Some(after) = eat_run(outline.repeated, at) {
+            (at, outline.repeated) = (after, outline.repeated + 1);
+        }
         let next = at.skip_blank();
         if matches!(next.byte(), b'>' | b'/') {
             return Some(Outline { end: at, ..outline });
         }
         if next == at {
             return None;
-        }
-        if let Some(root) = root
-            && let Some(after) = root.eat(outline.repeated, next)
-        {
-            (at, outline.repeated) = (after, outline.repeated + 1);
-            continue;
         }
         let name = next.qname()?;
         let (quote, start) = name.end.open_quote()?;

@@ -1,0 +1,112 @@
+//! The operation `note-keys`. It finds the values that a [`Plan`] names in a child that has passed all its guards.
+
+use arrayvec::ArrayVec;
+use xsdjit_ir::ids::NameId;
+use xsdjit_xml::simd::Vector;
+
+use super::{Frame, Registers};
+use crate::cursor::{Cursor, QName};
+use crate::identity::{Child, Found, MOST_SOURCES, Plan, Reading, Value};
+use crate::place::Place;
+use crate::state::State;
+
+/// Shows the child from the last commit to `end` to the identity constraints, and returns the automaton's state below
+/// it. If it is not whole, the flags of its frame say whether it needs [`end`].
+#[inline(always)]
+pub(super) fn note<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    name: NameId,
+    end: Cursor<'r, V>,
+) -> Option<u32> {
+    registers.sync();
+    let (input, has_room) = (registers.input, registers.frame < registers.limit);
+    let State { stack, identity, namespaces, checked, decoded, report, .. } = &mut *registers.state;
+    let plan = registers.caches.plans.get(input.program, &mut identity.watcher, stack.top(), name)?;
+    // SAFETY: a commit leaves a boundary in the window, and `end` vouches for the CPU.
+    let tag = unsafe { Cursor::<V>::new(registers.at) };
+    let written = tag.eat(b"<")?.qname().filter(|_| has_room)?;
+    let mut attributes = ArrayVec::new();
+    let tail = find_attributes(
+        plan,
+        written.end,
+        &mut attributes,
+        #[inline(always)]
+        |name| input.program.resolve(&namespaces.bindings, name, true)?.id,
+    )?;
+    let content = tail.eat(b">");
+    let is_whole = content != Some(end);
+    let text = match content {
+        _ if !plan.needs_value => "",
+        _ if !is_whole => return None,
+        Some(content) => content.content(decoded)?.0.unwrap_or(decoded),
+        None => "",
+    };
+
+    stack.push(input.window, written.raw(), plan.type_id, 0);
+    let reading =
+        Reading { scope: input.scope(&namespaces.bindings), window: input.window, stack, checked, report };
+    let child = Child {
+        offset: input.offset(tag.pointer()),
+        attributes: &attributes,
+        value: is_whole.then_some(text),
+    };
+    identity.take(plan, reading, &child);
+    if is_whole {
+        stack.pop();
+    }
+    Some(plan.next)
+}
+
+/// Finds the plan's attributes in a valid tag, and returns its `>` or `/>`. `resolve` serves names with a prefix.
+#[inline(always)]
+fn find_attributes<'r, V: Vector>(
+    plan: &Plan,
+    mut at: Cursor<'r, V>,
+    found: &mut ArrayVec<Found<'r>, MOST_SOURCES>,
+    resolve: impl Fn(QName<'r, V>) -> Option<NameId>,
+) -> Option<Cursor<'r, V>> {
+    'attributes: loop {
+        let start = at.skip_blank();
+        if matches!(start.byte(), b'>' | b'/') {
+            return Some(start);
+        }
+        for (source, wanted) in plan.sources.iter().enumerate() {
+            if let Some(name_end) = wanted.unprefixed.as_ref().and_then(
+                #[inline(always)]
+                |name| start.eat_padded(name),
+            ) && let Some(value) = name_end.eat(b"=\"")
+                && let (quote, true) = value.closing_quote(b'"')?
+            {
+                found
+                    .try_push(Found { source, raw: start.until(name_end), text: value.until(quote) })
+                    .ok()?;
+                at = quote.next()?;
+                continue 'attributes;
+            }
+        }
+        let name = start.qname()?;
+        let (quote, value) = name.end.open_quote()?;
+        let (quote, is_plain) = value.closing_quote(quote)?;
+        at = quote.next()?;
+        let is_usual = is_plain && value.distance(quote) + 3 == name.end.distance(at) && quote.byte() == b'"';
+        if (name.has_prefix() || !is_usual)
+            && let Some(id) = resolve(name)
+            && let Some(source) = plan.sources.iter().position(|wanted| wanted.name.id == Some(id))
+        {
+            let text = is_plain.then(|| value.until(quote))?;
+            found.try_push(Found { source, raw: name.raw(), text }).ok()?;
+        }
+    }
+}
+
+/// Ends the targets of the top element, which has no simple content.
+#[inline(always)]
+pub(super) fn end<V: Vector>(registers: &mut Registers<'_>, end_tag: Cursor<'_, V>) -> Option<()> {
+    registers.sync();
+    let (input, State { stack, identity, report, .. }) = (registers.input, &mut *registers.state);
+    if std::mem::take(&mut stack.top_mut().flags) & Frame::WATCHED != 0 {
+        let place = Place::new(stack, input.window, input.offset(end_tag.pointer()));
+        identity.end(input.program.tables(), &place, Value::None, &[], report);
+    }
+    Some(())
+}
