@@ -47,7 +47,12 @@ def measure(xsdjit: Path, folder: Path, kind: str, refers: bool) -> list[str]:
     rounds = [[seconds([*start, document]) for document in documents] for _ in range(RUNS)]
     small, middle, large = (min(times) for times in zip(*rounds, strict=True))
     name = f"{kind} and {kind}ref" if refers else kind
-    return [name, *(f"{1e3 * it:,.0f}" for it in (small, middle, large)), f"{middle / small:.1f}", f"{large / middle:.1f}"]
+    return [
+        name,
+        *(f"{1e3 * it:,.0f}" for it in (small, middle, large)),
+        f"{middle / small:.1f}",
+        f"{large / middle:.1f}",
+    ]
 
 
 def main() -> None:
@@ -55,7 +60,9 @@ def main() -> None:
     parser.add_argument("--xsdjit", type=Path, default=PROJECT / "target/release/xsdjit", help="the binary")
     xsdjit = parser.parse_args().xsdjit
     with tempfile.TemporaryDirectory() as scratch:
-        lines = [measure(xsdjit, Path(scratch), kind, refers) for refers in (False, True) for kind in ("id", "key")]
+        lines = [
+            measure(xsdjit, Path(scratch), kind, refers) for refers in (False, True) for kind in ("id", "key")
+        ]
     header = ["Each row has", *(f"{count:,} rows, ms" for count in COUNTS), "First step", "Second step"]
     print(markdown_table(header, lines), end="")
 

@@ -287,16 +287,28 @@ fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) 
     changes
         .iter()
         .for_each(|(given, _)| leads[usize::from(given.encode_utf8(&mut [0; 4]).as_bytes()[0])] = true);
-    let mut start = 0;
-    for (index, run) in utf8.chunks(RUN).enumerate().filter(|(_, run)| !run.is_ascii()) {
-        for at in (0..run.len()).filter(|&at| leads[usize::from(run[at])]).map(|at| index * RUN + at) {
-            let is_here = |given: char| utf8[at..].starts_with(given.encode_utf8(&mut [0; 4]).as_bytes());
-            if let Some((given, right)) = changes.iter().find(|change| is_here(change.0)) {
-                append_whole(&utf8[start..at], text)?;
-                append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
-                start = at + given.len_utf8();
-            }
+    let mut listed = (0x80..=0xFF).filter(|&byte| leads[usize::from(byte)]);
+    let few: [_; 4] = std::array::from_fn(|_| listed.next());
+    let next_lead = |bytes: &[u8]| match few {
+        [Some(one), two, three, None] => {
+            memchr::memchr3(one, two.unwrap_or(one), three.unwrap_or(one), bytes)
         }
+        _ => {
+            let mut runs = bytes.chunks(RUN).enumerate().filter(|(_, run)| !run.is_ascii());
+            runs.find_map(|(index, run)| {
+                Some(index * RUN + run.iter().position(|&byte| leads[usize::from(byte)])?)
+            })
+        }
+    };
+    let (mut start, mut searched) = (0, 0);
+    while let Some(at) = next_lead(&utf8[searched..]).map(|found| searched + found) {
+        let is_here = |given: char| utf8[at..].starts_with(given.encode_utf8(&mut [0; 4]).as_bytes());
+        if let Some((given, right)) = changes.iter().find(|change| is_here(change.0)) {
+            append_whole(&utf8[start..at], text)?;
+            append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
+            start = at + given.len_utf8();
+        }
+        searched = at + 1;
     }
     append_whole(&utf8[start..], text)
 }

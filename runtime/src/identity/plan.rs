@@ -89,11 +89,13 @@ pub(crate) struct Child<'a> {
     pub value: Option<&'a str>,
 }
 
+/// The parent's `watch` and type, and the child's name.
+type Site = (u64, NameId);
+
 /// The plans that a session has made. A child that has none is looked up.
 #[derive(Default)]
 pub(crate) struct Plans {
-    /// By the parent's `watch` and type, and by the child's name.
-    all: HashTable<((u64, NameId), Option<Box<Plan>>)>,
+    all: HashTable<(Site, Option<Box<Plan>>)>,
     /// The [`Watcher::numbering`] that they are for.
     numbering: u64,
 }
@@ -118,7 +120,7 @@ impl Plans {
     }
 
     #[cold]
-    fn add(&mut self, key: (u64, NameId), plan: Option<Plan>, numbering: u64) -> usize {
+    fn add(&mut self, key: Site, plan: Option<Plan>, numbering: u64) -> usize {
         if std::mem::replace(&mut self.numbering, numbering) != numbering || self.all.len() >= KEPT {
             self.all.clear();
         }
@@ -127,7 +129,7 @@ impl Plans {
 }
 
 #[inline(always)]
-fn hash((parent, name): (u64, NameId)) -> u64 {
+fn hash((parent, name): Site) -> u64 {
     let product = u128::from(parent ^ u64::from(name.0).rotate_left(18)) * 0x9E37_79B9_7F4A_7C15;
     product as u64 ^ (product >> 64) as u64
 }
