@@ -99,7 +99,7 @@ fn find_attributes<'r, V: Vector>(
     }
 }
 
-/// Ends the targets of the top element, which has no simple content.
+/// Ends the targets of the top element, whose own value is no field.
 #[inline(always)]
 pub(super) fn end<V: Vector>(registers: &mut Registers<'_>, end_tag: Cursor<'_, V>) -> Option<()> {
     registers.sync();

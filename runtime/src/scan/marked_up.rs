@@ -93,8 +93,8 @@ fn decoded<'t, 'b, V: Vector>(
     )
 }
 
-/// Decodes a value that is written in less than a vector, with one reference to an ASCII character, and gives its length and its end. It
-/// does so in a register, because a load from several fresh stores would have to wait for them all.
+/// Decodes a value that is written in less than a vector, with one reference to an ASCII character, and gives its length
+/// and its end. It does so in a register, because a load from several fresh stores would have to wait for them all.
 #[inline(always)]
 fn spliced<V: Vector>(at: Cursor<'_, V>, end: u8) -> Option<(V, usize, Cursor<'_, V>)> {
     const ONES_FIRST: [[u8; WIDTH]; 2] = [[0xFF; WIDTH], [0; WIDTH]];
