@@ -23,7 +23,7 @@ pub struct Window {
     offset: u64,
     /// Of the text's first byte.
     start: Position,
-    /// The last index whose line was asked for, and that line, from which the next is counted. Likewise for columns.
+    /// The last index whose line was counted, and that line, from which the next is counted. Likewise for columns.
     line: Cell<(usize, u64)>,
     column: Cell<(usize, u64)>,
     fault: Option<Box<XmlError>>,
@@ -169,15 +169,21 @@ impl Window {
     }
 
     /// The line alone.
-    #[inline]
+    #[inline(always)]
     pub fn line(&self, offset: u64) -> u64 {
-        let (index, len, (from, known)) = (self.index(offset), self.text().len(), self.line.get());
+        let index = self.index(offset);
+        self.text
+            .lines_before(index)
+            .map_or_else(|| self.count_lines(index), |lines| self.start.line + lines as u64)
+    }
+
+    fn count_lines(&self, index: usize) -> u64 {
+        let (len, (from, known)) = (self.text().len(), self.line.get());
+        let lines = |range| self.text.tally(range).lines as u64;
         let line = match index.checked_sub(from) {
-            Some(0) => return known,
-            _ if let Some(lines) = self.text.lines_before(index) => self.start.line + lines as u64,
-            Some(ahead) if ahead <= len - index => known + self.text.lines(from..index) as u64,
-            Some(_) => self.start.line + (self.text.total().lines - self.text.lines(index..len)) as u64,
-            None => known - self.text.lines(index..from) as u64,
+            Some(ahead) if ahead <= len - index => known + lines(from..index),
+            Some(_) => self.start.line + self.text.total().lines as u64 - lines(index..len),
+            None => known - lines(index..from),
         };
         self.line.set((index, line));
         line

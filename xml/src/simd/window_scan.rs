@@ -85,32 +85,18 @@ pub(super) fn tally(isa: Isa, bytes: &[u8], after_cr: bool) -> Tally {
     })
 }
 
-/// The line ends in the first `len` bytes of `padded`, which has at least [`STRIDE`] more. It is quicker than [`tally`]
-/// on short texts, since it has a single loop.
-pub(super) fn lines(isa: Isa, padded: &[u8], len: usize, after_cr: bool) -> usize {
-    // SAFETY: an `Isa` proves that the CPU has its instruction set.
-    with_vector!(isa, V => unsafe {
-        V::outlined(#[inline(always)] move || {
-            let (mut lines, mut after_cr, mut left) = (0, u64::from(after_cr), len);
-            for pair in padded.as_chunks::<STRIDE>().0 {
-                let (cr, lf) = (lanes::<V>(pair, b'\r'), lanes::<V>(pair, b'\n'));
-                let ends = cr | lf & !(cr << 1 | after_cr);
-                if left < STRIDE {
-                    return lines + (ends & ((1 << left) - 1)).count_ones() as usize;
-                }
-                (lines, after_cr, left) = (lines + ends.count_ones() as usize, cr >> 63, left - STRIDE);
-            }
-            lines
-        })
-    })
+/// The line ends in the first `len` bytes of a stride, without a loop or a call.
+#[inline(always)]
+pub(super) fn lines_within(stride: &[u8; STRIDE], len: usize, after_cr: bool) -> usize {
+    let (cr, lf) = (lanes(stride, b'\r'), lanes(stride, b'\n'));
+    ((cr | lf & !(cr << 1 | u64::from(after_cr))) & ((1 << (len % STRIDE)) - 1)).count_ones() as usize
 }
 
 /// The index after the last CR or LF.
 #[inline(always)]
 pub(crate) fn line_start(bytes: &[u8]) -> Option<usize> {
-    if let Some(pair) = bytes.last_chunk() {
-        // SAFETY: every CPU of the target has the baseline's instructions.
-        let ends = unsafe { lanes::<Baseline>(pair, b'\r') | lanes::<Baseline>(pair, b'\n') };
+    if let Some(stride) = bytes.last_chunk() {
+        let ends = lanes(stride, b'\r') | lanes(stride, b'\n');
         if ends != 0 {
             return Some(bytes.len() - ends.leading_zeros() as usize);
         }
@@ -121,12 +107,10 @@ pub(crate) fn line_start(bytes: &[u8]) -> Option<usize> {
 /// Line ends are counted for so many bytes at a time, which fill one word of lanes.
 pub(super) const STRIDE: usize = 2 * WIDTH;
 
-/// # Safety
-/// The CPU has `V`'s instruction set.
 #[inline(always)]
-unsafe fn lanes<V: Vector>(pair: &[u8; STRIDE], byte: u8) -> u64 {
-    // SAFETY: the caller vouches for the instruction set, and each half is a whole vector.
-    let (low, high) = unsafe { (V::load(pair.as_ptr()), V::load(pair[WIDTH..].as_ptr())) };
+fn lanes(stride: &[u8; STRIDE], byte: u8) -> u64 {
+    // SAFETY: every CPU of the target has the baseline's instructions, and each half is a whole vector.
+    let (low, high) = unsafe { (Baseline::load(stride.as_ptr()), Baseline::load(stride[WIDTH..].as_ptr())) };
     u64::from(low.is(byte).mask()) | u64::from(high.is(byte).mask()) << WIDTH
 }
 
@@ -230,8 +214,10 @@ mod tests {
             let last_line = text.rsplit(['\r', '\n']).next().unwrap();
             for isa in Isa::available() {
                 prop_assert_eq!(tally(isa, text.as_bytes(), after_cr), Tally { lines, chars: text.chars().count() });
-                let padded = [text.as_bytes(), &[b'\n'; STRIDE]].concat();
-                prop_assert_eq!(super::lines(isa, &padded, text.len(), after_cr), lines);
+                if text.len() < STRIDE {
+                    let padded = [text.as_bytes(), &[b'\n'; STRIDE]].concat();
+                    prop_assert_eq!(lines_within(padded.first_chunk().unwrap(), text.len(), after_cr), lines);
+                }
                 prop_assert_eq!(&text[line_start(text.as_bytes()).unwrap_or(0)..], last_line);
             }
         }

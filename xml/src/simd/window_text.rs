@@ -7,7 +7,7 @@ use std::ops::Range;
 use xsdjit_base::chars::is_char;
 
 use super::window_copy::Copier;
-use super::window_scan::{STRIDE, Tally, lines, tally};
+use super::window_scan::{STRIDE, Tally, lines_within, tally};
 use super::{Isa, PADDING};
 
 /// Checked text with padding, and a running count of its lines and characters.
@@ -114,30 +114,20 @@ impl WindowText {
         tally(self.isa, &self.as_str().as_bytes()[range.clone()], self.follows_cr(range.start))
     }
 
-    #[inline]
-    pub fn lines(&self, range: Range<usize>) -> usize {
-        lines(
-            self.isa,
-            &self.bytes[range.start..range.end + PADDING],
-            range.len(),
-            self.follows_cr(range.start),
-        )
-    }
-
     /// The line ends before an index in the text that was appended last, in constant time.
-    #[inline]
+    #[inline(always)]
     pub fn lines_before(&self, index: usize) -> Option<usize> {
-        let word = self.counted.contains(&index).then(|| (index - self.counted.start) / STRIDE)?;
-        Some(
-            self.lines_before
-                + self.counts[word] as usize
-                + self.lines(self.counted.start + word * STRIDE..index),
-        )
+        let stride = self.counted.contains(&index).then(|| (index - self.counted.start) / STRIDE)?;
+        let start = self.counted.start + stride * STRIDE;
+        let within = lines_within(self.bytes[start..].first_chunk()?, index - start, self.follows_cr(start));
+        Some(self.lines_before + self.counts[stride] as usize + within)
     }
 
     #[inline]
     pub fn chars(&self, range: Range<usize>) -> usize {
-        if self.tally.chars == self.len { range.len() } else { self.tally(range).chars }
+        let is_ascii =
+            self.tally.chars == self.len || (range.len() <= STRIDE && self.bytes[range.clone()].is_ascii());
+        if is_ascii { range.len() } else { self.tally(range).chars }
     }
 
     #[inline]
