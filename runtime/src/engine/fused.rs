@@ -114,8 +114,8 @@ pub(super) enum Target {
     Plain(BlockId),
 }
 
-/// `watch`, `finish-start-tag`, the rest, `note-keys`, `set-state`, `store-counters`. The block for an empty-element tag records the
-/// child, and has the same effects on the parent.
+/// `watch`, `finish-start-tag`, the rest, `note-keys`, `set-state`, `store-counters`. The block for an empty-element tag
+/// records the child, and has the same effects on the parent.
 pub(super) struct Child {
     pub watch: Option<NameId>,
     pub attributes: AttributesId,

@@ -119,13 +119,11 @@ intrinsics! {
     /// below the child, or `Recent::WATCHED` if it fails.
     fn note_keys(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8, name: NameId) -> usize {
         let (registers, at) = (&mut *registers, Cursor::<V>::new(at));
-        let next = registers.watch((*frame).watch, name);
-        if EVENTS || next != Recent::WATCHED {
-            return next as usize;
+        if EVENTS {
+            return registers.watch((*frame).watch, name) as usize;
         }
         registers.frame = frame;
-        let next = registers.guarded(at, #[inline(always)] move |registers| keys::note(registers, name, at));
-        next.unwrap_or(Recent::WATCHED) as usize
+        keys::note(registers, name, at).unwrap_or(Recent::WATCHED) as usize
     }
 
     /// Ends the keys of the top frame, whose end tag is at `at`, and makes its parent the top frame.

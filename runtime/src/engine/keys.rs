@@ -12,19 +12,50 @@ use crate::state::State;
 
 /// Shows the child from the last commit to `end` to the identity constraints, and returns the automaton's state below
 /// it. If it is not whole, the flags of its frame say whether it needs [`end`].
+///
+/// # Safety
+/// The registers are those of a run, and `frame` is their top frame.
 #[inline(always)]
-pub(super) fn note<'r, V: Vector>(
+pub(super) unsafe fn note<'r, V: Vector>(
     registers: &mut Registers<'r>,
     name: NameId,
     end: Cursor<'r, V>,
 ) -> Option<u32> {
+    // SAFETY: the caller vouches for the frame. A commit leaves a boundary in the window, and `end` vouches for the CPU.
+    let (parent, tag) = unsafe { (&*registers.frame, Cursor::<V>::new(registers.at)) };
+    let (identity, written) = (&registers.state.identity, tag.eat(b"<")?.qname()?);
+    if let Some(plan) = registers.caches.plans.find(&identity.watcher, parent, name) {
+        let plan = plan.as_deref()?;
+        let is_bare_and_whole = written.end.eat(b">").is_some_and(|content| content != end);
+        if plan.is_idle || (is_bare_and_whole && identity.ignores_bare(plan)) {
+            return Some(plan.next);
+        }
+    }
+    registers.guarded(
+        end,
+        #[inline(always)]
+        move |registers| take(registers, name, (tag, written, end)),
+    )
+}
+
+#[inline(always)]
+fn take<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    name: NameId,
+    (tag, written, end): (Cursor<'r, V>, QName<'r, V>, Cursor<'r, V>),
+) -> Option<u32> {
     registers.sync();
-    let (input, has_room) = (registers.input, registers.frame < registers.limit);
+    if registers.frame >= registers.limit {
+        return None;
+    }
+    let (input, plans) = (registers.input, &mut registers.caches.plans);
     let State { stack, identity, namespaces, checked, decoded, report, .. } = &mut *registers.state;
-    let plan = registers.caches.plans.get(input.program, &mut identity.watcher, stack.top(), name)?;
-    // SAFETY: a commit leaves a boundary in the window, and `end` vouches for the CPU.
-    let tag = unsafe { Cursor::<V>::new(registers.at) };
-    let written = tag.eat(b"<")?.qname().filter(|_| has_room)?;
+    let plan = loop {
+        match plans.find(&identity.watcher, stack.top(), name) {
+            Some(plan) => break plan.as_deref()?,
+            None => plans.make(input.program, &mut identity.watcher, stack.top(), name),
+        }
+    };
     let mut attributes = ArrayVec::new();
     let tail = find_attributes(
         plan,

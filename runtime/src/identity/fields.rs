@@ -210,7 +210,7 @@ impl Targets {
     /// Whether so many more owners stay within the limit.
     #[inline(always)]
     pub fn has_room(&self, owners: usize) -> bool {
-        self.selected + owners <= self.limit
+        owners <= self.limit.saturating_sub(self.selected)
     }
 
     /// Makes the top element a target whose key is complete. It has no fields left to find.

@@ -28,6 +28,10 @@ const KEPT: usize = 1 << 13;
 pub(crate) struct Plan {
     /// The automaton's state below the child.
     pub next: u32,
+    /// Whether no selector or field ends at the child.
+    pub is_idle: bool,
+    /// Present if a whole child with no attributes gives no key and no error. It is the number of selectors.
+    bare: Option<usize>,
     /// Whether its simple content is a field.
     pub needs_value: bool,
     pub type_id: TypeId,
@@ -101,31 +105,30 @@ pub(crate) struct Plans {
 }
 
 impl Plans {
-    /// The parent's content model has a declaration of this name.
+    /// The plan for a child, if it has been made.
     #[inline(always)]
-    pub fn get(
-        &mut self,
-        program: &Program,
-        watcher: &mut Watcher,
-        parent: &Frame,
-        name: NameId,
-    ) -> Option<&Plan> {
-        let key = (u64::from(parent.watch) << 32 | u64::from(parent.type_id.0), name);
-        let known = self.all.find_bucket_index(hash(key), |known| known.0 == key);
-        let index = match known {
-            Some(index) if self.numbering == watcher.numbering => index,
-            Some(_) | None => self.add(key, Plan::new(program, watcher, parent, name), watcher.numbering),
-        };
-        self.all.get_bucket(index)?.1.as_deref()
+    pub fn find(&self, watcher: &Watcher, parent: &Frame, name: NameId) -> Option<&Option<Box<Plan>>> {
+        let key = site(parent, name);
+        let (_, plan) = self.all.find(hash(key), |known| known.0 == key)?;
+        (self.numbering == watcher.numbering).then_some(plan)
     }
 
+    /// Makes the plan for a child that the parent's content model declares.
     #[cold]
-    fn add(&mut self, key: Site, plan: Option<Plan>, numbering: u64) -> usize {
-        if std::mem::replace(&mut self.numbering, numbering) != numbering || self.all.len() >= KEPT {
+    pub fn make(&mut self, program: &Program, watcher: &mut Watcher, parent: &Frame, name: NameId) {
+        let (key, plan) = (site(parent, name), Plan::new(program, watcher, parent, name));
+        if std::mem::replace(&mut self.numbering, watcher.numbering) != watcher.numbering
+            || self.all.len() >= KEPT
+        {
             self.all.clear();
         }
-        self.all.insert_unique(hash(key), (key, plan.map(Box::new)), |known| hash(known.0)).bucket_index()
+        self.all.insert_unique(hash(key), (key, plan.map(Box::new)), |known| hash(known.0));
     }
+}
+
+#[inline(always)]
+fn site(parent: &Frame, name: NameId) -> Site {
+    (u64::from(parent.watch) << 32 | u64::from(parent.type_id.0), name)
 }
 
 #[inline(always)]
@@ -147,7 +150,7 @@ impl Plan {
             });
         let element = declarations.next()?;
         let (declared, transition) = (&tables.elements[element], watcher.step(program, watch, name, None));
-        let Transition { next, fields, on_element, .. } = transition;
+        let Transition { next, selectors, fields, on_element, .. } = transition;
         // Which of the declarations applies is not known here.
         let is_alike = |other: ElementId| {
             let other = &tables.elements[other];
@@ -174,6 +177,8 @@ impl Plan {
         }
         let mut plan = Self {
             next: *next,
+            is_idle: selectors.is_empty() && fields.is_empty(),
+            bare: None,
             needs_value: *on_element && tables.types[declared.type_id].content.datatype().is_some(),
             type_id: declared.type_id,
             sources,
@@ -183,6 +188,9 @@ impl Plan {
             own: None,
         };
         plan.own = plan.own(program, transition);
+        let needs_attributes =
+            |own: &&Own| own.required == 0 && own.groups.iter().all(|group| group.needed != 0);
+        plan.bare = plan.own.as_ref().filter(needs_attributes).map(|own| own.selectors);
         Some(plan)
     }
 
@@ -232,6 +240,18 @@ impl Plan {
 }
 
 impl Identity {
+    /// Whether a whole child with no attributes would change nothing.
+    #[inline(always)]
+    pub fn ignores_bare(&self, plan: &Plan) -> bool {
+        plan.bare.is_some_and(|selectors| self.has_room(selectors))
+    }
+
+    /// Whether the limit on targets holds, however many scopes so many selectors have.
+    #[inline(always)]
+    fn has_room(&self, selectors: usize) -> bool {
+        self.targets.has_room(selectors.saturating_mul(self.scopes.elements()))
+    }
+
     /// Does what [`Self::start`] does, and for a whole child what [`Self::end`] does too.
     #[inline(always)]
     pub fn take(&mut self, plan: &Plan, reading: Reading<'_>, child: &Child<'_>) {
@@ -240,7 +260,7 @@ impl Identity {
             Some(own)
                 if present & own.required == own.required
                     && present & own.wild == 0
-                    && self.targets.has_room(own.selectors * self.scopes.elements()) =>
+                    && self.has_room(own.selectors) =>
             {
                 self.take_own(own, present, reading, child)
             }

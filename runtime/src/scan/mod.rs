@@ -216,9 +216,13 @@ fn scan<V: Vector, K: Kind>(kind: &K, rest: Rest<'_, V>, end: u8) -> *const u8 {
             let has_reference = !K::READS_REFERENCES && references.trailing_zeros() < ends.trailing_zeros();
             let is_marked = has_reference || (rest.head()[0] == b'<' && !is_last(0));
             let plain = if is_marked { None } else { kind.full(rest, end) };
-            match plain.filter(|&length| is_last(length)) {
-                Some(length) => rest.pointer(length),
-                None => marked_up::value(kind, rest, end).map_or(ptr::null(), |found| found.pointer()),
+            match plain {
+                Some(length) if is_last(length) => rest.pointer(length),
+                // The text is malformed, or the window ends inside it. A second pass would find the same.
+                None if K::MARKUP == Markup::Skipped && !is_marked => ptr::null(),
+                Some(_) | None => {
+                    marked_up::value(kind, rest, end).map_or(ptr::null(), |found| found.pointer())
+                }
             }
         },
     )
