@@ -14,7 +14,7 @@ use super::{
     Ordered, WhiteSpace,
 };
 use crate::DatatypeId;
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, PatternError};
 use xsdjit_base::wording::quoted;
 
 use FacetKind::{
@@ -167,19 +167,18 @@ impl Datatypes {
                 "the schema's patterns are too large together",
             ));
         }
-        let pattern = Pattern::within(source, self.limits.pattern).map(Arc::new).map_err(|error| {
-            let (source, column, cause) = (quoted(source), error.column, error.message);
-            let fault = if let Some(code) = error.limit {
-                Fault::limit(code, format!("the pattern {source} is too large: {cause}"))
-            } else {
-                let message = format!("the pattern {source} is malformed at character {column}: {cause}");
-                Fault::new("st-props-correct.1", message)
-            };
-            Fault { hint: error.hint, ..fault }
-        })?;
+        let pattern =
+            Pattern::within(source, self.limits.pattern).map_err(|error| pattern_fault(source, error))?;
+        let pattern = Arc::new(pattern);
         self.pattern_allowance = self.pattern_allowance.saturating_sub(pattern.size());
         self.patterns.insert(source.into(), pattern.clone());
         Ok(pattern)
+    }
+
+    /// The fault of an [irregular](Pattern::irregularity) pattern that [`Self::restrict`] has taken. It is left to
+    /// the caller, as the pattern is in effect all the same.
+    pub fn irregularity(&self, source: &str) -> Option<Fault> {
+        Some(pattern_fault(source, self.patterns.get(source)?.irregularity()?.clone()))
     }
 
     /// A bound must be a value of the base type, unless it repeats the base's bound of the same kind.
@@ -316,6 +315,18 @@ fn white_space(base: &Datatype, text: &str) -> Result<WhiteSpace, Fault> {
         return Err(Fault::new(kind.restriction_rule(), message));
     }
     Ok(mode)
+}
+
+fn pattern_fault(source: &str, PatternError { column, message, hint, limit }: PatternError) -> Fault {
+    let source = quoted(source);
+    let fault = match limit {
+        Some(code) => Fault::limit(code, format!("the pattern {source} is too large: {message}")),
+        None => Fault::new(
+            "st-props-correct.1",
+            format!("the pattern {source} is malformed at character {column}: {message}"),
+        ),
+    };
+    Fault { hint, ..fault }
 }
 
 fn malformed(kind: FacetKind, text: &str, expected: &str) -> Fault {

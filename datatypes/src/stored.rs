@@ -18,7 +18,7 @@ use super::{
     NoContext, Ordered, PatternStep, Variety, WhiteSpace, key,
 };
 use crate::DatatypeId;
-use crate::pattern::{Pattern, PatternLimits};
+use crate::pattern::{Pattern, PatternLimits, needless_escapes};
 use xsdjit_base::chars::is_char;
 use xsdjit_base::ids::Id;
 use xsdjit_base::wording::quoted;
@@ -65,6 +65,15 @@ struct Restriction {
     steps: Vec<usize>,
     enumeration: Option<usize>,
     fixed: u16,
+}
+
+/// Whether a pattern is beyond version 1 of the binary form, whose readers know no irregular pattern, and a needless
+/// escape only of punctuation.
+pub fn has_wider_patterns(datatypes: &Datatypes) -> bool {
+    datatypes.patterns.values().any(|pattern| {
+        pattern.irregularity().is_some()
+            || needless_escapes(pattern.source()).any(|c| !c.is_ascii_punctuation())
+    })
 }
 
 /// The index of `key`'s entry in `pool`, where `make` supplies a new one.

@@ -178,13 +178,22 @@ pub struct ValueConstraint {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
     pub particle: Particle,
+    /// Whether it breaks `cos-nonambig` or `cos-element-consistent`, as only lenient loading allows. Its automaton is
+    /// then tracked. Set it with [`Self::mark_ambiguous`]. The binary form lists such models apart.
+    #[serde(skip)]
+    pub is_ambiguous: bool,
     #[serde(skip)]
     automaton: OnceLock<Automaton>,
 }
 
 impl Model {
     pub fn new(particle: Particle) -> Self {
-        Self { particle, automaton: OnceLock::new() }
+        Self { particle, is_ambiguous: false, automaton: OnceLock::new() }
+    }
+
+    /// Also drops an automaton that was built without the mark.
+    pub fn mark_ambiguous(&mut self) {
+        *self = Self { is_ambiguous: true, ..Self::new(self.particle) };
     }
 }
 
@@ -260,6 +269,10 @@ impl Tables {
     #[inline]
     pub fn automaton(&self, model: ModelId) -> &Automaton {
         let model = &self.models[model];
-        model.automaton.get_or_init(|| Automaton::new(&self.groups, model.particle))
+        model.automaton.get_or_init(|| {
+            let mut automaton = Automaton::new(&self.groups, model.particle);
+            automaton.tracked |= model.is_ambiguous;
+            automaton
+        })
     }
 }

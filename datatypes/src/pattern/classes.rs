@@ -5,6 +5,7 @@
 
 use std::sync::{LazyLock, OnceLock};
 
+use hashbrown::HashMap;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
 use super::blocks::BLOCKS;
@@ -57,6 +58,22 @@ pub(super) fn property(name: &str) -> Option<ClassUnicode> {
         // The surrogate blocks have names, but no characters.
         Some(of(rows.filter_map(|&(_, first, last)| char::from_u32(first).zip(char::from_u32(last)))))
     })
+}
+
+/// The class of `\p{name}` by today's list of blocks, which XSD 1.1 names without their spaces.
+pub(super) fn later_block(name: &str) -> Option<ClassUnicode> {
+    static LATER: LazyLock<HashMap<String, (char, char)>> = LazyLock::new(|| {
+        // Every block starts at a multiple of 16.
+        let starts = (0..=u32::from(char::MAX)).step_by(16).filter_map(char::from_u32);
+        let row = |first: char| {
+            let block =
+                unicode_blocks::find_unicode_block(first).filter(|block| block.start() == first as u32)?;
+            Some((block.name().replace(' ', ""), (first, char::from_u32(block.end())?)))
+        };
+        starts.filter_map(row).collect()
+    });
+    let name = name.strip_prefix("Is")?;
+    LATER.get(name).map(|&range| of([range]))
 }
 
 pub(super) fn property_names() -> impl Iterator<Item = &'static str> {

@@ -2,6 +2,9 @@
 //!
 //! A pattern is parsed when the schema loads, and its matcher is built on first use. Building cannot
 //! fail. Matching takes time linear in the text and bounded memory, whatever the counts of repeats.
+//!
+//! The parser reads more than the grammar allows, where a pattern has one evident meaning. It records the first such
+//! [irregularity](Pattern::irregularity), and the caller decides whether that is an error.
 
 mod alphabet;
 mod blocks;
@@ -27,6 +30,7 @@ pub struct Pattern {
     hir: Hir,
     size: u64,
     work: usize,
+    irregularity: Option<Box<PatternError>>,
     matcher: OnceLock<Matcher>,
 }
 
@@ -57,13 +61,32 @@ pub struct PatternError {
 }
 
 impl Pattern {
+    /// Refuses an irregular pattern.
     pub fn new(source: &str) -> Result<Self, PatternError> {
-        Self::within(source, PatternLimits::default())
+        let pattern = Self::within(source, PatternLimits::default())?;
+        match pattern.irregularity {
+            Some(error) => Err(*error),
+            None => Ok(pattern),
+        }
     }
 
+    /// Accepts an irregular pattern.
     pub fn within(source: &str, limits: PatternLimits) -> Result<Self, PatternError> {
-        let (hir, size) = parser::parse(source, limits.size)?;
-        Ok(Self { source: source.into(), hir, size, work: limits.work, matcher: OnceLock::new() })
+        let parser::Expression { hir, size, irregularity } = parser::parse(source, limits.size)?;
+        Ok(Self {
+            source: source.into(),
+            hir,
+            size,
+            work: limits.work,
+            irregularity,
+            matcher: OnceLock::new(),
+        })
+    }
+
+    /// The first place where the pattern leaves the grammar: a brace, a bracket or a hyphen that can only mean
+    /// itself, or a block of a later Unicode version. [Needless escapes](needless_escapes) do not count.
+    pub fn irregularity(&self) -> Option<&PatternError> {
+        self.irregularity.as_deref()
     }
 
     /// As [`PatternLimits::size`] counts it.
@@ -99,12 +122,12 @@ impl Pattern {
     }
 }
 
-/// The first punctuation mark that has a backslash which production `SingleCharEsc` does not allow, as in `\/`.
-/// It can only mean the mark itself, and libxml2 and Xerces take it so. Many schemas rely on that, so we do too.
-pub fn needless_escape(source: &str) -> Option<char> {
+/// The characters that have a backslash which production `SingleCharEsc` does not allow, as in `\/`. Each can only
+/// mean itself. Many schemas rely on that, since other validators take it so.
+pub fn needless_escapes(source: &str) -> impl Iterator<Item = char> {
     let mut chars = source.chars();
-    std::iter::from_fn(|| chars.find(|&c| c == '\\').and_then(|_| chars.next()))
-        .find(|&c| c.is_ascii_punctuation() && !r"\|.?*+(){}-[]^".contains(c))
+    std::iter::from_fn(move || chars.find(|&c| c == '\\').and_then(|_| chars.next()))
+        .filter(|&c| parser::escapes_to_itself(c) && !r"\|.?*+(){}-[]^".contains(c))
 }
 
 impl fmt::Debug for Pattern {

@@ -10,15 +10,25 @@ const MAX_DEPTH: usize = 100;
 
 type Parsed<T> = Result<T, PatternError>;
 
-/// The expression and its size.
-pub(super) fn parse(source: &str, max_size: u64) -> Parsed<(Hir, u64)> {
-    let mut parser = Parser { source, at: 0, depth: 0, size: 0, max_size };
+pub(super) struct Expression {
+    pub hir: Hir,
+    pub size: u64,
+    pub irregularity: Option<Box<PatternError>>,
+}
+
+pub(super) fn parse(source: &str, max_size: u64) -> Parsed<Expression> {
+    let mut parser = Parser { source, at: 0, depth: 0, size: 0, max_size, irregularity: None };
     parser.grow(source.len())?;
     let hir = parser.branches()?;
     if parser.peek().is_some() {
         return Err(parser.unescaped(')', "closes no group"));
     }
-    Ok((hir, parser.size))
+    Ok(Expression { hir, size: parser.size, irregularity: parser.irregularity })
+}
+
+/// Whether a backslash and `c` stand for `c`. Other dialects give meanings to ASCII letters and digits alone.
+pub(super) fn escapes_to_itself(c: char) -> bool {
+    !c.is_ascii_alphanumeric()
 }
 
 /// What an escape or a member of a class stands for.
@@ -33,6 +43,7 @@ struct Parser<'a> {
     depth: usize,
     size: u64,
     max_size: u64,
+    irregularity: Option<Box<PatternError>>,
 }
 
 impl<'a> Parser<'a> {
@@ -81,6 +92,20 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Notes a fault that leaves the meaning evident. Only the first is worded, as that takes linear time.
+    fn tolerate(&mut self, word: impl FnOnce(&Self) -> PatternError) {
+        if self.irregularity.is_none() {
+            self.irregularity = Some(Box::new(word(self)));
+        }
+    }
+
+    /// If a brace is next and what follows it starts like a count, right or wrong: the text after the numbers.
+    fn after_count(&self) -> Option<&'a str> {
+        let inside = self.rest().strip_prefix('{')?.trim_start_matches(' ');
+        let after = inside.trim_start_matches(|c| matches!(c, '0'..='9' | ',' | ' '));
+        (after.len() < inside.len()).then_some(after)
+    }
+
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_DEPTH {
             return Err(
@@ -112,10 +137,15 @@ impl<'a> Parser<'a> {
     fn atom(&mut self, first: char) -> Parsed<Hir> {
         let start = self.at;
         match first {
-            '?' | '*' | '+' | '{' => return Err(self.stray_quantifier(first)),
-            ']' | '}' => return Err(self.unescaped(first, "closes nothing")),
-            _ => self.at += first.len_utf8(),
+            '?' | '*' | '+' => return Err(self.stray_quantifier(first)),
+            '{' if self.after_count().is_some_and(|after| after.starts_with('}')) => {
+                return Err(self.stray_quantifier(first));
+            }
+            '{' => self.tolerate(Self::no_count),
+            ']' | '}' => self.tolerate(|parser| parser.unescaped(first, "closes nothing")),
+            _ => {}
         }
+        self.at += first.len_utf8();
         let item = match first {
             '(' => {
                 let group = self.nested(Self::branches)?;
@@ -147,13 +177,17 @@ impl<'a> Parser<'a> {
         error
     }
 
+    fn no_count(&self) -> PatternError {
+        self.unescaped('{', "must start a count such as {2}, {2,} or {2,5}")
+    }
+
     fn quantified(&mut self, atom: Hir) -> Parsed<Hir> {
-        let start = self.at;
+        let (start, is_count) = (self.at, self.after_count().is_some());
         let (min, max) = match self.next() {
             Some('?') => (0, Some(1)),
             Some('*') => (0, None),
             Some('+') => (1, None),
-            Some('{') => self.quantity(start)?,
+            Some('{') if is_count => self.quantity(start)?,
             _ => {
                 self.at = start;
                 return Ok(atom);
@@ -175,7 +209,7 @@ impl<'a> Parser<'a> {
             },
             _ => {
                 self.at = start;
-                Err(self.unescaped('{', "must start a count such as {2}, {2,} or {2,5}"))
+                Err(self.no_count())
             }
         }
     }
@@ -196,23 +230,17 @@ impl<'a> Parser<'a> {
     fn class(&mut self, start: usize) -> Parsed<ClassUnicode> {
         let negated = self.eat("^");
         let first = self.at;
-        let mut ranges = Vec::new();
+        let (mut ranges, mut last_hyphen) = (Vec::new(), None);
         while !self.rest().starts_with(']') && !self.rest().starts_with("-[") {
             let at = self.at;
-            if self.eat("-") {
-                // The second edition allows a bare hyphen only at either end of a group.
-                let rest = self.rest();
-                if at != first && !rest.is_empty() && !rest.starts_with(']') && !rest.starts_with("-[") {
-                    self.at = at;
-                    let problem = "must form a range, or stand first or last in its class, in XSD 1.0";
-                    return Err(self.unescaped('-', problem));
-                }
+            if self.peek() == Some('-') {
+                self.bare_hyphen(at == first, last_hyphen.replace(at) == Some(at - 1))?;
                 ranges.push(ClassUnicodeRange::new('-', '-'));
                 continue;
             }
             match self.member(start)? {
                 Item::Class(class) => ranges.extend(class.ranges()),
-                Item::Char(low) => ranges.push(self.range(low, at, start)?),
+                Item::Char(low) => self.range(low, at, start, &mut ranges)?,
             }
         }
         if self.at == first {
@@ -231,19 +259,50 @@ impl<'a> Parser<'a> {
         Ok(class)
     }
 
-    /// The range that `low`, at `at`, starts; or that character alone.
-    fn range(&mut self, low: char, at: usize, class_start: usize) -> Parsed<ClassUnicodeRange> {
+    /// Takes a hyphen that is no part of a range. The second edition allows one only at either end of a group.
+    fn bare_hyphen(&mut self, is_first: bool, follows_hyphen: bool) -> Parsed<()> {
+        let after = &self.rest()[1..];
+        if !is_first && !after.is_empty() && !after.starts_with(']') && !after.starts_with("-[") {
+            let word = |parser: &Self| {
+                parser.unescaped('-', "must form a range, or stand first or last in its class, in XSD 1.0")
+            };
+            // Other dialects read `+--` and `--/` as ranges.
+            if follows_hyphen || after.starts_with('-') {
+                return Err(word(self));
+            }
+            self.tolerate(word);
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    /// Adds the range that `low`, at `at`, starts; or that character alone.
+    fn range(
+        &mut self,
+        low: char,
+        at: usize,
+        class_start: usize,
+        ranges: &mut Vec<ClassUnicodeRange>,
+    ) -> Parsed<()> {
         let Some(after) = self.rest().strip_prefix('-').filter(|after| !after.starts_with(['[', ']', '-']))
         else {
-            return Ok(ClassUnicodeRange::new(low, low));
+            ranges.push(ClassUnicodeRange::new(low, low));
+            return Ok(());
         };
         self.at = self.source.len() - after.len();
-        let problem = match self.member(class_start)? {
-            Item::Char(high) if low <= high => return Ok(ClassUnicodeRange::new(low, high)),
-            Item::Char(_) => "runs backwards",
-            Item::Class(_) => "must end in a single character",
+        let word = |parser: &Self, problem| {
+            parser.error_at(at, format!("the range {} {problem}", quoted(&parser.source[at..parser.at])))
         };
-        Err(self.error_at(at, format!("the range {} {problem}", quoted(&self.source[at..self.at]))))
+        match self.member(class_start)? {
+            Item::Char(high) if low <= high => ranges.push(ClassUnicodeRange::new(low, high)),
+            Item::Char(_) => return Err(word(self, "runs backwards")),
+            Item::Class(class) => {
+                self.tolerate(|parser| word(parser, "must end in a single character"));
+                ranges.extend([low, '-'].map(|c| ClassUnicodeRange::new(c, c)));
+                ranges.extend(class.ranges());
+            }
+        }
+        Ok(())
     }
 
     fn member(&mut self, class_start: usize) -> Parsed<Item> {
@@ -267,8 +326,8 @@ impl<'a> Parser<'a> {
             'n' => return Ok(Item::Char('\n')),
             'r' => return Ok(Item::Char('\r')),
             't' => return Ok(Item::Char('\t')),
-            // More than the grammar allows: see `needless_escape`.
-            _ if c.is_ascii_punctuation() => return Ok(Item::Char(c)),
+            // More than the grammar allows: see `needless_escapes`.
+            _ if escapes_to_itself(c) => return Ok(Item::Char(c)),
             'p' | 'P' => self.property(start)?,
             _ => classes::multi_character(c.to_ascii_lowercase()).ok_or_else(|| self.bad_escape(c, start))?,
         };
@@ -292,17 +351,20 @@ impl<'a> Parser<'a> {
             return Err(self.error_at(start, r"expected a category or block in braces, as in '\p{Lu}'"));
         };
         self.at += name.len() + 2;
-        classes::property(name).ok_or_else(|| {
-            let hint = match nearest(name, classes::property_names()) {
-                Some(name) => Some(format!("did you mean '{name}'?")),
-                None if name.starts_with("Is") => {
-                    Some("blocks named after Unicode 3.1 are XSD 1.1; write a range of characters".into())
-                }
-                None => None,
-            };
+        if let Some(class) = classes::property(name) {
+            return Ok(class);
+        }
+        let word = |parser: &Self, hint| {
             let message = format!("{} is not a Unicode category or block of XSD 1.0", quoted(name));
-            PatternError { hint, ..self.error_at(start, message) }
-        })
+            PatternError { hint, ..parser.error_at(start, message) }
+        };
+        let Some(class) = classes::later_block(name) else {
+            let near = nearest(name, classes::property_names());
+            return Err(word(self, near.map(|name| format!("did you mean '{name}'?"))));
+        };
+        let hint = "blocks named after Unicode 3.1 are XSD 1.1; write a range of characters";
+        self.tolerate(|parser| word(parser, Some(hint.into())));
+        Ok(class)
     }
 }
 

@@ -7,7 +7,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::counting::Counting;
 use super::lazy::Lazy;
-use super::{Pattern, classes};
+use super::{Pattern, PatternLimits, classes, needless_escapes};
 
 fn pattern(source: &str) -> Pattern {
     Pattern::new(source).unwrap_or_else(|error| panic!("{source}: {error:?}"))
@@ -32,6 +32,7 @@ fn dialect() {
         (r"\p{IsPrivateUse}", &["\u{E000}", "\u{F0000}"], &["a"]),
         ("[^\u{D7FF}\u{E000}]", &["a"], &["\u{D7FF}", "\u{E000}"]),
         ("(a{3,4}){1,2}", &["aaa", "aaaa", "aaaaaa", "aaaaaaaa"], &["aa", "aaaaa", "aaaaaaaaa"]),
+        (r"a\ \é[\ -\/]", &["a é#"], &[r"a\ \é#"]),
         ("a{0}b", &["b"], &["ab"]),
     ];
     for &(source, matching, others) in cases {
@@ -65,6 +66,44 @@ fn faults_have_a_place_and_a_cause() {
         let text = format!("{} {}", error.message, error.hint.unwrap_or_default());
         assert!(text.contains(words), "{source}: {text}");
     }
+}
+
+#[test]
+fn irregular_patterns_have_their_evident_meaning() {
+    let cases: &[(&str, usize, &[&str], &[&str])] = &[
+        ("a}+]", 2, &["a}]", "a}}]"], &["a]"]),
+        ("[a]]", 4, &["a]"], &["a", "]"]),
+        ("{[0-9]{2}}", 1, &["{12}"], &["12"]),
+        ("{00-1}", 1, &["{00-1}"], &[""]),
+        ("a{x}|b{|c{}", 2, &["a{x}", "b{", "c{}"], &["a", "c"]),
+        ("[A-Za-z0-9-_]+", 11, &["a-_9"], &[":", "^"]),
+        (r"[\w-.]+", 4, &["a-."], &[","]),
+        (r"[+-\d]+", 2, &["+-1"], &[","]),
+        ("[^a-c-e-g-[x]]", 6, &["d"], &["-", "f", "x"]),
+        (r"\p{IsGreekandCoptic}\P{IsEmoticons}", 1, &["λa"], &["aa", "λ😀"]),
+        (r"\p{IsLatinExtended-C}\p{IsSupplementaryPrivateUseArea-B}", 1, &["\u{2C60}\u{100000}"], &["aa"]),
+    ];
+    for &(source, column, matching, others) in cases {
+        let pattern = Pattern::within(source, PatternLimits::default()).unwrap();
+        assert_eq!(pattern.irregularity().map(|fault| fault.column), Some(column), "{source}");
+        assert_eq!(Pattern::new(source).err().as_ref(), pattern.irregularity());
+        matching.iter().for_each(|text| assert!(pattern.matches(text), "{source} {text:?}"));
+        others.iter().for_each(|text| assert!(!pattern.matches(text), "{source} {text:?}"));
+    }
+}
+
+#[test]
+fn a_pattern_whose_meaning_is_in_doubt_is_never_read() {
+    let counts = ["a{,2}", "a{1, 2}", "a{ 1}", "a{1-3}", "a{2", "{2}", "a{2}{3}"];
+    for source in counts.into_iter().chain(["[+--]", "[--/]", "[]a]", r"\p{IsKlingon}", r"\b", r"\1", "a}("])
+    {
+        assert!(Pattern::within(source, PatternLimits::default()).is_err(), "{source}");
+    }
+}
+
+#[test]
+fn needless_escapes_are_found() {
+    assert_eq!(needless_escapes(r"\\/\.\d\/\ \é").collect::<String>(), "/ é");
 }
 
 #[test]
@@ -180,7 +219,7 @@ proptest! {
 
     #[test]
     fn any_source_is_a_pattern_or_a_placed_fault(source in strings(r"aé12,-^[](){}|*?\pL", 10)) {
-        match Pattern::new(&source) {
+        match Pattern::within(&source, PatternLimits::default()) {
             Ok(pattern) => prop_assert_eq!(pattern.matches("a"), ends(pattern.hir(), "a", [0].into()).contains(&1)),
             Err(error) => prop_assert!((1..=source.chars().count() + 1).contains(&error.column)),
         }

@@ -397,6 +397,7 @@ impl Checker<'_> {
             && tables.wildcards[wildcard]
                 == Wildcard { negated: true, namespaces: Vec::new(), process: Process::Lax }
             && (any.base, any.method, any.block) == (TypeId::ANY, Method::Restriction, Block::default())
+            && !tables.models[model].is_ambiguous
             && !any.is_abstract
             && any.attributes.is_empty()
     }

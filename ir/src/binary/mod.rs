@@ -1,12 +1,17 @@
 //! The binary form of [`Tables`], from which a schema is ready without the frontend.
 //!
-//! The form is [`VERSION`] and then these parts, all in [postcard](https://postcard.jamesmunns.com/wire-format):
+//! The form is a version and then these parts, all in [postcard](https://postcard.jamesmunns.com/wire-format):
 //!
 //! 1. the namespaces and the names, in the order of their ids;
 //! 2. the datatypes: each pattern's source, pattern step, bound and enumeration once, and then every
 //!    datatype but the built-in ones, as a list, a union, or an earlier one with other facets;
 //! 3. the types, elements, attributes, groups, wildcards, models and constraints, as `tables` declares them;
-//! 4. the global types, elements and attributes, and the notations, each sorted by name.
+//! 4. the global types, elements and attributes, and the notations, each sorted by name;
+//! 5. in version 2 only, the ambiguous models, in ascending order.
+//!
+//! Tables are written as version 1 wherever the first release can read them, since its compiled files and generated
+//! code hold that version. Version 2 is for tables with an ambiguous model, an irregular pattern, or a needless escape
+//! of anything but punctuation. Both versions are read.
 //!
 //! Equal tables give equal bytes, and every id stays what it was. Documentation is left out, and so is all
 //! that follows from the tables: automata, matchers and code.
@@ -14,7 +19,7 @@
 //! The bytes may come from anyone, so decoding checks all that the rest of xsdjit assumes of tables; `names`,
 //! `check` and `datatype::stored` each list their part. It takes time and memory linear in the bytes, and builds
 //! no automaton and no matcher. So it does not tell whether a *schema* could have given these tables: an
-//! ambiguous content model or a default that misses its pattern passes, and is safe to run.
+//! ambiguous content model that is not listed, or a default that misses its pattern, passes and is safe to run.
 
 mod check;
 pub mod magic;
@@ -26,14 +31,18 @@ use std::ops::RangeInclusive;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::ids::NameId;
+use crate::ids::{ModelId, NameId};
 use crate::limits::SchemaLimits;
 use crate::tables::Tables;
 use names::StoredNames;
 use xsdjit_datatypes::stored::{self, Refusal, StoredDatatypes};
 
-/// Changes whenever the form does, or the meaning of anything in it, such as the keys of values.
+/// The usual version. Any change to the form, or to the meaning of anything in it such as the keys of values, needs a
+/// new one.
 pub const VERSION: u32 = 1;
+
+/// The version of tables that [`VERSION`] cannot hold.
+pub const LENIENT_VERSION: u32 = 2;
 
 /// Those of the [`SchemaLimits`] that bound the time, memory and stack of decoded tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +108,7 @@ impl Default for Limits {
 /// Why bytes were refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Error {
-    /// They have this version, which is not [`VERSION`].
+    /// They have this version, which is neither [`VERSION`] nor [`LENIENT_VERSION`].
     Version(u32),
     /// They end too early, go on too long, or are not the form at all.
     Malformed { offset: usize, cause: &'static str },
@@ -134,7 +143,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("the compiled schema ")?;
         match self {
-            Self::Version(version) => write!(f, "has version {version}; expected {VERSION}"),
+            Self::Version(version) => {
+                write!(f, "has version {version}; expected {VERSION} or {LENIENT_VERSION}")
+            }
             Self::Malformed { offset, cause } => write!(f, "is damaged at byte {offset}: {cause}"),
             Self::Invalid { place, cause } => write!(f, "is damaged at {place}: {cause}"),
             Self::Limit { place, cause, .. } => write!(f, "passes a limit at {place}: {cause}"),
@@ -147,8 +158,10 @@ impl std::error::Error for Error {}
 pub fn encode(tables: &Tables) -> Vec<u8> {
     let mut notations: Vec<_> = tables.notations.iter().collect();
     notations.sort_unstable();
+    let ambiguous: Vec<_> = tables.models.ids().filter(|&id| tables.models[id].is_ambiguous).collect();
+    let is_lenient = !ambiguous.is_empty() || stored::has_wider_patterns(&tables.datatypes);
     let parts = (
-        VERSION,
+        if is_lenient { LENIENT_VERSION } else { VERSION },
         StoredNames::new(&tables.names),
         StoredDatatypes::new(&tables.datatypes),
         (&tables.types, &tables.elements, &tables.attributes),
@@ -156,7 +169,9 @@ pub fn encode(tables: &Tables) -> Vec<u8> {
         (sorted(&tables.global_types), sorted(&tables.global_elements), sorted(&tables.global_attributes)),
         notations,
     );
-    postcard::to_allocvec(&parts).expect("every sequence knows its length")
+    let bytes =
+        if is_lenient { postcard::to_allocvec(&(parts, ambiguous)) } else { postcard::to_allocvec(&parts) };
+    bytes.expect("every sequence knows its length")
 }
 
 fn sorted<I: Copy + Ord + Serialize>(globals: &HashMap<NameId, I>) -> Vec<I> {
@@ -172,10 +187,11 @@ pub fn decode(bytes: &[u8]) -> Result<Tables, Error> {
 
 pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     let mut reader = Reader { rest: bytes, length: bytes.len() };
-    match reader.take()? {
-        VERSION => {}
+    let is_lenient = match reader.take()? {
+        VERSION => false,
+        LENIENT_VERSION => true,
         other => return Err(Error::Version(other)),
-    }
+    };
     let mut tables = Tables {
         documentation: Default::default(),
         names: reader.take::<StoredNames<'_>>()?.restore()?,
@@ -196,11 +212,27 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     tables.global_elements = reader.globals(|id| Some(tables.elements.get(id)?.name))?;
     tables.global_attributes = reader.globals(|id| Some(tables.attributes.get(id)?.name))?;
     tables.notations = reader.take::<Vec<_>>()?.into_iter().collect();
+    if is_lenient {
+        mark_ambiguous(&mut tables, &reader.take::<Vec<_>>()?)?;
+    }
     if !reader.rest.is_empty() {
         return Err(reader.malformed(reader.rest, "more follows its end"));
     }
     check::run(&tables, limits)?;
     Ok(tables)
+}
+
+fn mark_ambiguous(tables: &mut Tables, models: &[ModelId]) -> Result<(), Error> {
+    if !models.is_sorted_by(|a, b| a < b) {
+        return Err(Error::invalid("the ambiguous models", "they do not ascend"));
+    }
+    for &id in models {
+        if tables.models.get(id).is_none() {
+            return Err(Error::invalid(id, "it is ambiguous, but missing"));
+        }
+        tables.models[id].mark_ambiguous();
+    }
+    Ok(())
 }
 
 struct Reader<'a> {
