@@ -41,7 +41,17 @@ pub struct Request {
     pub is_import: bool,
     /// The one that is imported, or that the document is included into.
     pub namespace: String,
+    /// The `schemaLocation`. Where a text has the same one under different values of `xml:base`, a NUL and the
+    /// element's own `xml:base` follow it. The first release ignored `xml:base`, and never wrote that.
     pub location: Option<String>,
+}
+
+impl Request {
+    /// Tells it from an equal request under another `xml:base`. No XML text holds a NUL.
+    pub(crate) fn under(&self, xml_base: Option<&str>) -> Self {
+        let [location, xml_base] = [self.location.as_deref(), xml_base].map(Option::unwrap_or_default);
+        Self { location: Some(format!("{location}\0{xml_base}")), ..self.clone() }
+    }
 }
 
 impl Archive {

@@ -71,22 +71,58 @@ impl fmt::Display for SchemaDiagnostic {
     }
 }
 
+/// The most tolerated faults that are worded, repeats included. A shared group can bring any number of them.
+const MOST_TOLERATED: usize = 100_000;
+
 /// The diagnostics of one load.
-#[derive(Default)]
-pub(crate) struct Report(Vec<SchemaDiagnostic>);
+pub(crate) struct Report {
+    diagnostics: Vec<SchemaDiagnostic>,
+    is_lenient: bool,
+    /// How many faults have become warnings.
+    tolerated: usize,
+}
 
 impl Report {
+    pub fn new(is_lenient: bool) -> Self {
+        Self { diagnostics: Vec::new(), is_lenient, tolerated: 0 }
+    }
+
     pub fn push(&mut self, diagnostic: SchemaDiagnostic) {
-        self.0.push(diagnostic);
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Reports a fault that leaves the tables sound: as a warning if the load is lenient, and else as an error that
+    /// says how to load the schema anyway.
+    pub fn push_tolerable(&mut self, mut fault: SchemaDiagnostic) {
+        if !self.is_lenient {
+            let advice = "--lenient, or SchemaBuilder::lenient in the library, accepts it";
+            fault.hint = Some(fault.hint.map_or(advice.to_owned(), |hint| format!("{hint}; {advice}")));
+            self.push(fault);
+        } else if !self.has_enough_tolerated() {
+            self.tolerated += 1;
+            if self.has_enough_tolerated() {
+                fault.message += "; further faults that lenient loading accepts are not listed";
+            }
+            self.push(fault.of_kind(SchemaDiagnosticKind::Warning));
+        }
+    }
+
+    pub fn is_lenient(&self) -> bool {
+        self.is_lenient
+    }
+
+    /// Whether [`Self::push_tolerable`] drops what it is given.
+    pub fn has_enough_tolerated(&self) -> bool {
+        self.tolerated == MOST_TOLERATED
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.diagnostics.len()
     }
 
     /// Turns the warning at `index` into an error, once, and says why.
     pub fn escalate(&mut self, index: usize, reason: impl FnOnce() -> String) {
-        let diagnostic = &mut self.0[index];
+        let diagnostic = &mut self.diagnostics[index];
         if diagnostic.kind == SchemaDiagnosticKind::Warning {
             diagnostic.kind = SchemaDiagnosticKind::Error;
             diagnostic.message = format!("{}, and {}", diagnostic.message, reason());
@@ -97,14 +133,15 @@ impl Report {
     /// there are only warnings.
     pub fn finish(mut self) -> Result<Vec<SchemaDiagnostic>, Vec<SchemaDiagnostic>> {
         let mut files = HashMap::<String, usize>::new();
-        self.0.sort_by_cached_key(|diagnostic| {
+        self.diagnostics.sort_by_cached_key(|diagnostic| {
             let next = files.len();
             let file = *files.entry_ref(&diagnostic.file).or_insert(next);
             (file, diagnostic.line, diagnostic.column, diagnostic.code, diagnostic.message.clone())
         });
-        self.0.dedup();
-        let loads = self.0.iter().all(|diagnostic| diagnostic.kind == SchemaDiagnosticKind::Warning);
-        if loads { Ok(self.0) } else { Err(self.0) }
+        self.diagnostics.dedup();
+        let loads =
+            self.diagnostics.iter().all(|diagnostic| diagnostic.kind == SchemaDiagnosticKind::Warning);
+        if loads { Ok(self.diagnostics) } else { Err(self.diagnostics) }
     }
 }
 

@@ -5,13 +5,13 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::tables::UNBOUNDED;
 use xsdjit_xml::Node;
 
 use crate::diagnostic::SchemaDiagnostic;
-use crate::location::Location;
+use crate::location::{Location, xml_base};
 use crate::syntax::values::{self, Derivations};
 use crate::syntax::{Form, Syntax};
 
@@ -21,6 +21,8 @@ pub(crate) struct File {
     /// The location, as messages show it.
     pub name: String,
     pub syntax: Syntax,
+    /// The values of `schemaLocation` that stand under more than one `xml:base`. A missing one counts as empty.
+    rebased: HashSet<String>,
 }
 
 /// A file under one target namespace. Only a chameleon has more than one.
@@ -89,7 +91,31 @@ impl Document {
     }
 }
 
+/// The `schemaLocation` of an `<include>`, a `<redefine>` or an `<import>`.
+pub(crate) fn schema_location(node: Node<'_>) -> Option<&str> {
+    node.attribute("schemaLocation").map(str::trim_ascii)
+}
+
 impl File {
+    pub fn new(location: Location, name: String, syntax: Syntax) -> Self {
+        let (mut bases, mut rebased) = (HashMap::new(), HashSet::new());
+        for node in syntax.tree.root().children() {
+            if matches!(syntax.form(node), Form::Include | Form::Redefine | Form::Import) {
+                let (reference, base) = (schema_location(node).unwrap_or_default(), xml_base(node));
+                if *bases.entry(reference).or_insert(base) != base {
+                    rebased.insert(reference.to_owned());
+                }
+            }
+        }
+        drop(bases);
+        Self { location, name, syntax, rebased }
+    }
+
+    /// Whether another reference has the `schemaLocation` of `node` under a different `xml:base`.
+    pub fn has_namesake(&self, node: Node<'_>) -> bool {
+        self.rebased.contains(schema_location(node).unwrap_or_default())
+    }
+
     /// The `targetNamespace`, or the empty string.
     pub fn target(&self) -> &str {
         self.syntax.tree.root().attribute("targetNamespace").unwrap_or_default().trim_ascii()

@@ -57,7 +57,8 @@ pub fn load_unless(
         Ok(catalogs) => catalogs,
         Err(faults) => return Some(Err(faults)),
     };
-    let (mut report, interrupt) = (diagnostic::Report::default(), Interrupt::new(is_interrupted));
+    let (mut report, interrupt) =
+        (diagnostic::Report::new(options.is_lenient), Interrupt::new(is_interrupted));
     let (set, names, archive) = loader::read(sources, options, catalogs, &mut report, &interrupt);
     let built = build(set, names, options, report, &interrupt)?;
     Some(built.map(|(tables, warnings)| Loaded { tables, warnings, archive }))
@@ -66,7 +67,8 @@ pub fn load_unless(
 /// Builds a schema again from nothing but its archive, which came from the file at `location`. Returns `None` once
 /// `is_interrupted` has returned true.
 ///
-/// The options for finding documents are not used. Warnings are dropped, since they were given the first time.
+/// The options for finding documents are not used. It is always lenient and drops the warnings, since the first load
+/// has judged the schema.
 ///
 /// A schema that one release compiled must load in every later one, so a check that is added later may only warn here.
 pub fn reload_unless(
@@ -76,7 +78,7 @@ pub fn reload_unless(
     is_interrupted: &dyn Fn() -> bool,
 ) -> Option<Outcome<Tables>> {
     let catalogs = Catalogs::load(&Options::default()).expect("the default options name no catalog");
-    let (mut report, interrupt) = (diagnostic::Report::default(), Interrupt::new(is_interrupted));
+    let (mut report, interrupt) = (diagnostic::Report::new(true), Interrupt::new(is_interrupted));
     let replay = archive::Replay { archive, location: location.to_owned() };
     let (set, names) = loader::replay(replay, options, catalogs, &mut report, &interrupt);
     Some(build(set, names, options, report, &interrupt)?.map(|(tables, _)| tables))

@@ -35,6 +35,8 @@ pub struct Options {
     pub load_dtd: bool,
     /// Whether no reference may lead to a file that is not among the sources.
     pub is_confined: bool,
+    /// Whether faults that leave the schema's meaning clear are warnings. `docs/loading.md` lists them.
+    pub is_lenient: bool,
     /// Whether `Tables::documentation` is filled.
     pub documentation: bool,
     pub limits: SchemaLimits,
@@ -53,6 +55,7 @@ impl fmt::Debug for Options {
         f.debug_struct("Options")
             .field("catalogs", &self.catalogs)
             .field("load_dtd", &self.load_dtd)
+            .field("is_lenient", &self.is_lenient)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }
@@ -77,8 +80,8 @@ impl FileLog {
 /// Supplies the documents that a schema includes, imports or redefines.
 pub trait Resolver: Send + Sync {
     /// Returns the location that identifies the document, and its bytes. `location` is as the
-    /// document at `base` spells it. `Ok(None)` leaves the request to catalogs and files, and an
-    /// error fails the load.
+    /// referring document spells it, and `base` is that document's location, changed by any `xml:base`.
+    /// `Ok(None)` leaves the request to catalogs and files, and an error fails the load.
     fn resolve(
         &self,
         namespace: Option<&str>,

@@ -8,7 +8,7 @@ use xsdjit_ir::ids::NamespaceId;
 use xsdjit_xml::simd::Isa;
 use xsdjit_xml::{Token, Walker, XmlOptions};
 
-use crate::location::Location;
+use crate::location::{Location, ON_DISK};
 
 /// References come first in a schema document, so little of it is read.
 const PIECE: usize = 4096;
@@ -19,10 +19,14 @@ const PIECE: usize = 4096;
 pub fn included_files(path: &Path, options: &XmlOptions) -> Option<Vec<PathBuf>> {
     let mut input = BufReader::with_capacity(PIECE, File::open(path).ok()?);
     let mut walker = Walker::new(options, Some(&path.to_string_lossy()), PIECE, Isa::best());
-    let base = Location::File(path.to_owned());
+    let mut base = Location::File(path.to_owned());
     let (mut files, mut depth) = (Vec::new(), 0);
     loop {
         match walker.next(|_| NamespaceId::FOREIGN).ok()? {
+            Token::Start { .. } if depth == 0 => {
+                depth += 1;
+                base = rebased(&walker, &base);
+            }
             Token::Start { .. } if depth == 1 => {
                 depth += 1;
                 match walker.reader().split_name(walker.window()).1 {
@@ -44,10 +48,15 @@ pub fn included_files(path: &Path, options: &XmlOptions) -> Option<Vec<PathBuf>>
     }
 }
 
+fn rebased(walker: &Walker, base: &Location) -> Location {
+    let own = walker.reader().attributes(walker.window()).find(|found| found.name == "xml:base");
+    base.rebased(own.map(|found| found.value), ON_DISK)
+}
+
 fn referred_file(walker: &Walker, base: &Location) -> Option<PathBuf> {
     let location =
         walker.reader().attributes(walker.window()).find(|found| found.name == "schemaLocation")?;
-    match base.join(location.value.trim_ascii()) {
+    match rebased(walker, base).join(location.value.trim_ascii(), ON_DISK) {
         Location::File(path) => path.canonicalize().ok(),
         Location::Url(_) => None,
     }

@@ -1,21 +1,20 @@
 //! OASIS XML Catalogs 1.1, which map URIs and external identifiers to local files.
 //!
-//! Tools disagree on whether a schema location is a URI or a system identifier, so both kinds of
-//! entry serve both. A catalog that another names is ignored if it cannot be read (section 8).
+//! Tools disagree on whether a schema location is a URI or a system identifier, so both of the standard's searches
+//! are made, one after the other. A catalog that another names is ignored if it cannot be read (section 8).
 
 mod search;
 
 use std::path::PathBuf;
 
 use hashbrown::HashMap;
-use xsdjit_base::namespaces::XML_NAMESPACE;
 use xsdjit_base::wording::cause;
 use xsdjit_xml::{ExternalEntities, Node, Tree, Unloaded, XmlOptions};
 
 use self::search::normalize;
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind, quoted_whole};
 use crate::files::{classify_io, read_file, read_regular_file};
-use crate::location::{Location, names_folder};
+use crate::location::{Location, ON_DISK, names_folder, xml_base};
 use crate::options::{FileLog, Options};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
@@ -71,7 +70,7 @@ struct Target {
 /// The catalogs that `XML_CATALOG_FILES` names, separated by white space, as far as they exist.
 pub fn environment_catalogs() -> Vec<PathBuf> {
     let value = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
-    let existing = |text: &str| match Location::parse(text) {
+    let existing = |text: &str| match Location::parse(text, ON_DISK) {
         Location::File(path) if path.is_file() => Some(path),
         _ => None,
     };
@@ -123,20 +122,6 @@ impl Catalogs {
             Err(faults)
         }
     }
-
-    /// Maps a schema location or a namespace name.
-    pub(crate) fn map_uri(&self, uri: &str) -> Option<Location> {
-        self.find(&[Space::Uri, Space::System], uri, None)
-    }
-
-    /// Where a reference in the document at `base` leads, whether an entry maps it or not.
-    pub(crate) fn locate(&self, base: &Location, reference: &str) -> Location {
-        let joined = base.join(reference);
-        if self.roots.is_empty() {
-            return joined;
-        }
-        self.map_uri(reference).or_else(|| self.map_uri(&joined.uri())).unwrap_or(joined)
-    }
 }
 
 impl Catalog {
@@ -163,23 +148,34 @@ impl Catalog {
         }
         let mut stack = vec![(root, location.clone(), false)];
         while let Some((node, base, yields)) = stack.pop() {
-            let own_base = node.attributes().find(|a| a.namespace == XML_NAMESPACE && a.local == "base");
-            let base = own_base.map(|attribute| base.join(attribute.value)).unwrap_or(base);
-            let yields = node.attribute("prefer").map_or(yields, |prefer| prefer == "system");
+            let base = base.rebased(xml_base(node), ON_DISK);
             if matches!(node.local(), "catalog" | "group") {
+                let yields = match node.attribute("prefer").map(str::trim_ascii) {
+                    Some("system") => true,
+                    Some("public") => false,
+                    _ => yields,
+                };
                 let start = stack.len();
                 let children = node.children().filter(|child| child.namespace() == CATALOG_NAMESPACE);
                 stack.extend(children.map(|child| (child, base.clone(), yields)));
                 stack[start..].reverse();
             } else {
-                catalog.add(node, base, yields, queue);
+                catalog.add(node, location, base, yields, queue);
             }
         }
         Ok(catalog)
     }
 
-    /// Adds an entry. One that is unknown or incomplete is ignored.
-    fn add(&mut self, node: Node<'_>, base: Location, yields: bool, queue: &mut Queue) -> Option<()> {
+    /// Adds an entry of the catalog at `file`. One that is unknown or incomplete is ignored.
+    fn add(
+        &mut self,
+        node: Node<'_>,
+        file: &Location,
+        base: Location,
+        yields: bool,
+        queue: &mut Queue,
+    ) -> Option<()> {
+        let get = |name| node.attribute(name).map(str::trim_ascii);
         let (space, key, value) = match node.local() {
             "uri" => (Space::Uri, "name", "uri"),
             "system" => (Space::System, "systemId", "uri"),
@@ -192,22 +188,26 @@ impl Catalog {
             "delegateSystem" => (Space::System, "systemIdStartString", "catalog"),
             "delegatePublic" => (Space::Public, "publicIdStartString", "catalog"),
             "nextCatalog" => {
-                self.next.push(queue.add(base.join(node.attribute("catalog")?)));
+                self.next.push(queue.add(base.join(get("catalog")?, ON_DISK)));
                 return Some(());
             }
             _ => return None,
         };
-        let matched = normalize(space, node.attribute(key)?);
-        let mut target =
-            Target { base, reference: node.attribute(value)?.to_owned(), yields_to_system: yields };
+        let matched = normalize(space, get(key)?);
+        let mut target = Target { base, reference: get(value)?.to_owned(), yields_to_system: yields };
         let entries = &mut self.entries[space as usize];
         match value {
             "catalog" => {
-                let catalog = queue.add(target.base.join(&target.reference));
+                let catalog = queue.add(target.base.join(&target.reference, ON_DISK));
                 entries.delegates.push(Delegate { start: matched, catalog, yields_to_system: yields });
             }
             "rewritePrefix" => {
-                if names_folder(&target.reference) && !target.reference.ends_with('/') {
+                // The rest of an identifier is appended to the absolute prefix, so it must not start the reference.
+                if target.reference.is_empty() {
+                    let name = target.base.to_string();
+                    let is_folder = target.base == *file || name.is_empty() || names_folder(&name);
+                    target.reference = if is_folder { "./".to_owned() } else { target.base.uri() };
+                } else if names_folder(&target.reference) && !target.reference.ends_with('/') {
                     target.reference.push('/');
                 }
                 entries.rewrites.push((matched, target));
@@ -226,12 +226,8 @@ impl ExternalEntities for Catalogs {
         system_id: &str,
         base: Option<&str>,
     ) -> Result<(Vec<u8>, String), Unloaded> {
-        // URI entries serve too, though the specification has no use for them here.
-        let joined = Location::parse(base.unwrap_or_default()).join(system_id);
-        let location = self
-            .find(&[Space::System, Space::Uri], system_id, public_id)
-            .or_else(|| self.map_uri(&joined.uri()))
-            .unwrap_or(joined);
+        let base = Location::parse(base.unwrap_or_default(), ON_DISK);
+        let location = self.locate(&base, system_id, public_id, ON_DISK);
         let name = location.to_string();
         match &location {
             Location::File(path) => match read_regular_file(path, self.file_bytes) {

@@ -13,6 +13,8 @@ use xsdjit_ir::ids::{ModelId, NameId};
 use super::Checks;
 use super::leaves::{self, Labelled, Placed};
 use super::rivals::Rivals;
+use crate::components::Components;
+use crate::diagnostic::SchemaDiagnostic;
 use crate::document::Item;
 use crate::interrupt::Interrupt;
 
@@ -131,10 +133,11 @@ impl<'s> Search<'s> {
 }
 
 impl<'a> Checks<'_, 'a> {
-    pub(super) fn check_model(&mut self, model: ModelId, item: Item<'a>) {
+    /// Reports the model's breaches of `cos-nonambig` and `cos-element-consistent`, and returns whether it has any.
+    pub(super) fn is_ambiguous(&mut self, model: ModelId, item: Item<'a>) -> bool {
         let (particle, mut placed) = (self.schema.tables.models[model].particle, Vec::new());
         leaves::gather(self.schema, particle.term, item, &mut placed);
-        let Some(rivals) = self.rivals(&placed, item) else { return };
+        let Some(rivals) = self.rivals(&placed, item) else { return false };
 
         let automaton = self.schema.tables.automaton(model);
         let terms = automaton.leaves.values().iter().map(|leaf| leaf.term);
@@ -142,7 +145,7 @@ impl<'a> Checks<'_, 'a> {
         search.run(automaton, self.schema.interrupt);
         let is_clear = search.conflicts.is_empty() && !automaton.tracked;
         if !self.schema.spend(item, search.work) || is_clear {
-            return;
+            return rivals.is_inconsistent;
         }
 
         let labelled = Labelled::new(self.schema, particle);
@@ -153,38 +156,42 @@ impl<'a> Checks<'_, 'a> {
             Search::new(&rivals, indices.iter().map(|&at| placed[at].term), self.schema.allowance());
         search.run(labelled.automaton(), self.schema.interrupt);
         self.schema.spend(item, search.work);
-        for (one, other, witness) in search.conflicts.into_values() {
+        for (one, other, witness) in search.conflicts.values().copied() {
             let [one, other] = [one, other].map(|leaf| indices[leaf as usize]);
-            self.ambiguous(placed[one.min(other)], placed[one.max(other)], witness);
+            let (first, second) = (placed[one.min(other)], placed[one.max(other)]);
+            self.schema.tolerable_fault(second.place, |schema| ambiguity(schema, first, second, witness));
         }
+        rivals.is_inconsistent || !search.conflicts.is_empty()
     }
+}
 
-    fn ambiguous(&mut self, first: Placed<'a>, second: Placed<'a>, witness: Option<NameId>) {
-        let schema = &mut *self.schema;
-        let noun = |leaf: Placed<'_>| match leaf.term {
-            LeafTerm::Element(id) if Some(schema.tables.elements[id].name) == witness => {
-                "declaration".to_owned()
-            }
-            LeafTerm::Element(id) => format!("reference to its head {}", schema.element_name(id)),
-            LeafTerm::Wildcard(_) => "wildcard".to_owned(),
-        };
-        let subject =
-            witness.map_or("an element".to_owned(), |name| format!("the element {}", schema.name(name)));
-        let other = if first.place.key() == second.place.key() {
-            "in either of two uses of its group".to_owned()
-        } else {
-            format!("or the {} at {}", noun(first), first.place.place_from(second.place))
-        };
-        let message =
-            format!("the content model is ambiguous: {subject} could match this {} {other}", noun(second));
-        let hint = match (first.term, second.term) {
-            (LeafTerm::Element(_), LeafTerm::Element(_)) | (LeafTerm::Wildcard(_), LeafTerm::Wildcard(_)) => {
-                "which particle matches must be clear without looking ahead"
-            }
-            _ => {
-                "narrow the wildcard, as with namespace=\"##other\"; only XSD 1.1 prefers a declaration to a wildcard"
-            }
-        };
-        schema.fault_with_hint(second.place, "cos-nonambig", message, hint);
-    }
+fn ambiguity(
+    schema: &Components<'_>,
+    first: Placed<'_>,
+    second: Placed<'_>,
+    witness: Option<NameId>,
+) -> SchemaDiagnostic {
+    let noun = |leaf: Placed<'_>| match leaf.term {
+        LeafTerm::Element(id) if Some(schema.tables.elements[id].name) == witness => "declaration".to_owned(),
+        LeafTerm::Element(id) => format!("reference to its head {}", schema.element_name(id)),
+        LeafTerm::Wildcard(_) => "wildcard".to_owned(),
+    };
+    let subject =
+        witness.map_or("an element".to_owned(), |name| format!("the element {}", schema.name(name)));
+    let other = if first.place.key() == second.place.key() {
+        "in either of two uses of its group".to_owned()
+    } else {
+        format!("or the {} at {}", noun(first), first.place.place_from(second.place))
+    };
+    let message =
+        format!("the content model is ambiguous: {subject} could match this {} {other}", noun(second));
+    let hint = match (first.term, second.term) {
+        (LeafTerm::Element(_), LeafTerm::Element(_)) | (LeafTerm::Wildcard(_), LeafTerm::Wildcard(_)) => {
+            "which particle matches must be clear without looking ahead"
+        }
+        _ => {
+            "narrow the wildcard, as with namespace=\"##other\"; only XSD 1.1 prefers a declaration to a wildcard"
+        }
+    };
+    second.place.error("cos-nonambig", message).with_hint(hint.to_owned())
 }

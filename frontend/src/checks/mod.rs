@@ -1,5 +1,7 @@
-//! The constraints that need finished components. They change nothing in the tables, and skip whatever
-//! an earlier fault has left incomplete.
+//! The constraints that need finished components. They skip whatever an earlier fault has left incomplete.
+//!
+//! The tables are sound whether or not these hold, so lenient loading accepts every breach. The checks change
+//! nothing in the tables but the mark of an ambiguous model.
 
 mod attributes;
 mod attribution;
@@ -37,8 +39,9 @@ pub(crate) fn run(schema: &mut Components<'_>) {
             && std::mem::take(&mut is_due[model.0 as usize])
             && !checks.schema.interrupt.poll()
             && checks.schema.spend(item, 0)
+            && checks.is_ambiguous(model, item)
         {
-            checks.check_model(model, item);
+            checks.schema.tables.models[model].mark_ambiguous();
         }
         match method {
             Method::Restriction => checks.check_restriction(id, item),
@@ -51,7 +54,6 @@ pub(crate) fn run(schema: &mut Components<'_>) {
     }
 }
 
-/// Returns the content model that the checks have to look at, if this kind of content has one.
 /// Charges all content models to the expansion limit before any is expanded, so that a schema over the limit is
 /// refused at once. Returns for each model whether it needs checking.
 fn pay_for_models(schema: &mut Components<'_>) -> Vec<bool> {

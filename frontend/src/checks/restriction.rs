@@ -5,7 +5,6 @@ use xsdjit_ir::tables::{Content, Particle, Term};
 
 use super::Checks;
 use super::attributes::Inherited;
-use crate::components::FAULT_COST;
 use crate::components::definitions::{Component, DefinitionId};
 use crate::diagnostic::SchemaDiagnostic;
 use crate::document::Item;
@@ -23,12 +22,12 @@ impl<'a> Checks<'_, 'a> {
                 uses: definition.attributes.iter().collect(),
                 wildcard: definition.attribute_wildcard.map(|id| &self.schema.tables.wildcards[id]),
             };
-            let faults = inherited.check(self.schema, &own);
-            self.schema.spend(item, FAULT_COST * faults.len() as u64);
-            faults.into_iter().for_each(|fault| self.schema.report.push(fault));
+            for fault in inherited.check(self.schema, &own) {
+                self.schema.tolerable_fault(item, |_| fault);
+            }
         }
         if let Some(fault) = self.check_content(id, base, item) {
-            self.schema.report.push(fault);
+            self.schema.tolerable_fault(item, |_| fault);
         }
     }
 
@@ -77,7 +76,8 @@ impl<'a> Checks<'_, 'a> {
             return None;
         }
         let mismatch = self.restricts(&derived, &base).err()?;
-        self.schema.spend(derived.place, FAULT_COST).then(|| mismatch.word(self.schema))
+        // Past the limit on work, the comparison was cut short.
+        self.schema.spend(derived.place, 0).then(|| mismatch.word(self.schema))
     }
 
     /// `src-redefine.6.2.2` and `src-redefine.7.2.2`.
@@ -111,7 +111,7 @@ impl<'a> Checks<'_, 'a> {
         };
         for fault in faults {
             let hint = "a redefinition that does not refer to the original must restrict it".to_owned();
-            self.schema.report.push(SchemaDiagnostic { code, ..fault }.with_hint(hint));
+            self.schema.tolerable_fault(item, |_| SchemaDiagnostic { code, ..fault }.with_hint(hint));
         }
         Some(())
     }

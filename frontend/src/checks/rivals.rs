@@ -36,6 +36,8 @@ pub(super) struct Rivals {
     by_key: HashMap<Key, usize>,
     /// The class of each term.
     pub by_term: HashMap<LeafTerm, usize>,
+    /// Whether two leaves give one name different types.
+    pub is_inconsistent: bool,
 }
 
 impl Rivals {
@@ -59,8 +61,12 @@ impl<'a> Checks<'_, 'a> {
     /// `None` if no two leaves overlap, which is the rule.
     pub(super) fn rivals(&mut self, leaves: &[Placed<'a>], item: Item<'a>) -> Option<Rivals> {
         let by_key = HashMap::with_capacity(leaves.len());
-        let mut rivals =
-            Rivals { classes: Vec::with_capacity(leaves.len()), by_key, by_term: HashMap::new() };
+        let mut rivals = Rivals {
+            classes: Vec::with_capacity(leaves.len()),
+            by_key,
+            by_term: HashMap::new(),
+            is_inconsistent: false,
+        };
         for (index, leaf) in leaves.iter().enumerate() {
             let (key, next) = (self.key(leaf.term), rivals.classes.len());
             let class = *rivals.by_key.entry(key).or_insert(next);
@@ -71,7 +77,8 @@ impl<'a> Checks<'_, 'a> {
             let first = leaves[rivals.classes[class].first];
             let mut witness = None;
             if let (LeafTerm::Element(one), LeafTerm::Element(other)) = (first.term, leaf.term) {
-                self.check_consistent((one, first.place), (other, leaf.place), None);
+                rivals.is_inconsistent |=
+                    !self.check_consistent((one, first.place), (other, leaf.place), None);
                 witness = Some(self.schema.tables.elements[one].name);
             }
             if rivals.classes[class].rivals.is_empty() {
@@ -109,7 +116,11 @@ impl<'a> Checks<'_, 'a> {
             {
                 rivals.join(class, other, Some(name));
                 let place = leaves[rivals.classes[other].first].place;
-                self.check_consistent((global, place), (own, leaf.place), (head != global).then_some(head));
+                rivals.is_inconsistent |= !self.check_consistent(
+                    (global, place),
+                    (own, leaf.place),
+                    (head != global).then_some(head),
+                );
             }
         }
         self.schema.elements[global].depth
@@ -140,28 +151,31 @@ impl<'a> Checks<'_, 'a> {
         rivals.classes.len() * (1 + wildcard.namespaces.len() / 8)
     }
 
-    /// `head` is what `first` substitutes for, if it is in the model only that way.
+    /// False if the types differ. `head` is what `first` substitutes for, if it is in the model only that way.
     fn check_consistent(
         &mut self,
         first: (ElementId, Item<'a>),
         second: (ElementId, Item<'a>),
         head: Option<ElementId>,
-    ) {
+    ) -> bool {
         let schema = &mut *self.schema;
         let [one, other] = [first.0, second.0].map(|id| schema.tables.elements[id].type_id);
         if one == other || !schema.has_sound_type(first.0) || !schema.has_sound_type(second.0) {
-            return;
+            return true;
         }
-        let route = head.map(|head| format!(", where it substitutes for {}", schema.element_name(head)));
-        let message = format!(
-            "the element {} has {} here, but {} at {}{}",
-            schema.element_name(second.0),
-            schema.type_phrase(other),
-            schema.other_type_phrase(one, other),
-            first.1.place_from(second.1),
-            route.unwrap_or_default()
-        );
-        let hint = "in one content model, elements with the same name must have the same named type";
-        schema.fault_with_hint(second.1, "cos-element-consistent", message, hint);
+        schema.tolerable_fault(second.1, |schema| {
+            let route = head.map(|head| format!(", where it substitutes for {}", schema.element_name(head)));
+            let message = format!(
+                "the element {} has {} here, but {} at {}{}",
+                schema.element_name(second.0),
+                schema.type_phrase(other),
+                schema.other_type_phrase(one, other),
+                first.1.place_from(second.1),
+                route.unwrap_or_default()
+            );
+            let hint = "in one content model, elements with the same name must have the same named type";
+            second.1.error("cos-element-consistent", message).with_hint(hint.to_owned())
+        });
+        false
     }
 }

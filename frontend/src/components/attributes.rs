@@ -95,7 +95,7 @@ impl<'a> Components<'a> {
                 value_noun(own),
                 quoted(&own.text)
             );
-            self.fault(item, "au-props-correct.2", message);
+            self.tolerable_fault(item, |_| item.error("au-props-correct.2", message));
         }
         if item.is_faulty() {
             return None;

@@ -129,7 +129,8 @@ impl<'a> Components<'a> {
         {
             let message =
                 format!("this type is not derived from the base's content, {}", self.type_phrase(inherited));
-            self.fault(inner.unwrap_or(body), "derivation-ok-restriction.5.2.2.1", message);
+            let place = inner.unwrap_or(body);
+            self.tolerable_fault(place, |_| place.error("derivation-ok-restriction.5.2.2.1", message));
         }
         if !body.children().any(|child| matches!(child.form(), Form::Facet | Form::RepeatableFacet)) {
             return Some(start);

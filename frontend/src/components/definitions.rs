@@ -170,7 +170,7 @@ impl<'a> Components<'a> {
                     if item.document.target == NamespaceId::XML
                         && first.document.index != item.document.index => {}
                 Some(Some(first)) if item.repeats(first) => {
-                    self.definitions[self.by_name[&(space, name)]].copies.push(item.document.index);
+                    self.merge_repeat(self.by_name[&(space, name)], first, item);
                 }
                 // Structures 4.2.3 lets a processor ignore a further import of a namespace, and most do.
                 Some(Some(first))

@@ -17,6 +17,7 @@ mod identity;
 mod particles;
 mod redefine;
 mod references;
+mod repeats;
 mod simple_types;
 mod values;
 pub(crate) mod wildcards;
@@ -33,7 +34,7 @@ use xsdjit_ir::ids::{
 use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::{Particle, Tables, Wildcard};
 
-use crate::diagnostic::{Report, SchemaDiagnosticKind};
+use crate::diagnostic::{Report, SchemaDiagnostic, SchemaDiagnosticKind};
 use crate::document::{DocumentSet, Item};
 use crate::interrupt::Interrupt;
 use crate::options::SchemaLimits;
@@ -58,6 +59,7 @@ pub(crate) struct Components<'a> {
     set: &'a DocumentSet,
     limits: &'a SchemaLimits,
     by_name: HashMap<(Space, NameId), DefinitionId>,
+    repeats: Vec<repeats::Repeat<'a>>,
     /// The definition being built.
     current: Option<DefinitionId>,
     attribute_items: Vec<(AttributeId, Item<'a>)>,
@@ -132,6 +134,7 @@ impl<'a> Components<'a> {
             set,
             limits,
             by_name: HashMap::new(),
+            repeats: Vec::new(),
             current: None,
             attribute_items: Vec::new(),
             constraints: IdVec::default(),
@@ -146,6 +149,7 @@ impl<'a> Components<'a> {
         components.add_builtins();
         components.declare_globals();
         components.apply_redefinitions();
+        components.warn_of_repeats();
         components.publish_globals();
         components.build_definitions();
         components.finish_elements();
@@ -161,6 +165,17 @@ impl<'a> Components<'a> {
     pub fn fault_with_hint(&mut self, item: Item<'_>, code: &'static str, message: String, hint: &str) {
         self.spend(item, FAULT_COST);
         self.report.push(item.error(code, message).with_hint(hint.to_owned()));
+    }
+
+    /// Reports a fault that lenient loading accepts. As a warning it costs nothing, since the report bounds those.
+    pub fn tolerable_fault(&mut self, item: Item<'_>, word: impl FnOnce(&Self) -> SchemaDiagnostic) {
+        if !self.report.is_lenient() {
+            self.spend(item, FAULT_COST);
+        }
+        if !self.report.has_enough_tolerated() {
+            let fault = word(self);
+            self.report.push_tolerable(fault);
+        }
     }
 
     fn limit(&mut self, item: Item<'_>, code: &'static str, message: String) {

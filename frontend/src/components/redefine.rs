@@ -71,7 +71,7 @@ impl<'a> Components<'a> {
                 self.fault(item, "src-redefine.2", message);
             }
             Some((first, other)) if first.original.is_some() && item.repeats(other) => {
-                latest.into_iter().for_each(|id| self.definitions[id].copies.push(item.document.index));
+                latest.into_iter().for_each(|id| self.merge_repeat(id, other, item));
             }
             Some((_, other)) if chain().any(in_scope) => self.duplicate(item, other, space, name),
             _ => {

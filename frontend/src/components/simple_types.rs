@@ -1,6 +1,6 @@
 //! Simple type definitions (Structures, section 3.14). The datatypes apply the constraints on facets.
 
-use xsdjit_datatypes::pattern::needless_escape;
+use xsdjit_datatypes::pattern::needless_escapes;
 use xsdjit_datatypes::{Facet, FacetKind, Fault};
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::Content;
@@ -122,7 +122,7 @@ impl<'a> Components<'a> {
             self.datatype_fault(facet, fault);
         }
         self.make_simple(id, base, datatype);
-        self.warn_of_escapes(item);
+        self.check_patterns(item);
         if !self.spend(item, self.tables.types[base].members.len() as u64) {
             return None;
         }
@@ -130,9 +130,16 @@ impl<'a> Components<'a> {
         Some(())
     }
 
-    fn warn_of_escapes(&mut self, restriction: Item<'a>) {
+    /// Reports the patterns that are in effect although the grammar does not allow them.
+    fn check_patterns(&mut self, restriction: Item<'a>) {
         for facet in restriction.children().filter(|child| child.node.local() == "pattern") {
-            let Some(mark) = facet.node.attribute("value").and_then(needless_escape) else { continue };
+            let Some(source) = facet.node.attribute("value") else { continue };
+            if let Some(fault) = self.tables.datatypes.irregularity(source) {
+                self.report.push_tolerable(facet.error(fault.code, fault.message).with_hint(fault.hint));
+            }
+            let Some(mark) = needless_escapes(source).next() else { continue };
+            let mark =
+                if mark.is_control() { format!("&#x{:X};", u32::from(mark)) } else { mark.to_string() };
             let message = format!("'\\{mark}' is not an escape in XML Schema; it is read as '{mark}'");
             let hint = format!("write '{mark}' without the backslash");
             self.report.push(facet.error("st-props-correct.1", message).of_kind(Warning).with_hint(hint));

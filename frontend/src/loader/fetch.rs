@@ -7,43 +7,57 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::io;
+use std::path::Path;
 use std::rc::Rc;
 
 use xsdjit_ir::binary::magic::is_compiled;
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_xml::Tree;
+use xsdjit_xml::{Node, Tree};
 
 use super::{Fetched, Loader, Miss, Parsed};
 use crate::archive::{Replay, Request};
 use crate::diagnostic::SchemaDiagnostic;
-use crate::document::File;
+use crate::document::{File, schema_location};
 use crate::files::read_regular_file;
-use crate::location::Location;
+use crate::location::{Location, xml_base};
 use crate::options::{FileLog, Options};
 
 impl Loader<'_> {
-    /// The document that `file` refers to.
+    /// The document that `node`, a child of the root of `file`, refers to.
     pub(super) fn fetch(
         &mut self,
         namespace: NamespaceId,
-        reference: Option<&str>,
         file: &File,
+        node: Node<'_>,
         is_import: bool,
     ) -> Fetched {
         let (asking, uri) = (self.text_of(file), self.names.uri(namespace).to_owned());
+        let reference = schema_location(node);
         let request = Request { is_import, namespace: uri, location: reference.map(str::to_owned) };
+        let distinct = file.has_namesake(node).then(|| request.under(xml_base(node)));
         let Some(replay) = self.replay.clone() else {
-            let found = self.find(namespace, reference, &file.location, is_import)?;
+            let exists = |path: &Path| self.exists(path);
+            let outer = file.location.rebased(xml_base(file.syntax.tree.root()), &exists);
+            let base = outer.rebased(xml_base(node), &exists);
+            let found = self.find(namespace, reference, &base, is_import)?;
             if let Some(text) = found.as_deref().map(|found| self.text_of(found)) {
-                self.archive.texts[asking].documents.entry(request).or_insert(text);
+                self.archive.texts[asking].documents.entry(distinct.unwrap_or(request)).or_insert(text);
             }
             return Ok(found);
         };
-        match replay.archive.texts[asking].documents.get(&request) {
+        // Only an archive of the first release answers the plain request where there is a distinct one.
+        let answers = &replay.archive.texts[asking].documents;
+        match distinct.and_then(|distinct| answers.get(&distinct)).or_else(|| answers.get(&request)) {
             _ if self.is_full => Err(Miss::Reported),
             Some(&text) => self.restore(&replay, text).map(Some).ok_or(Miss::Reported),
             None => request.location.map_or(Ok(None), |location| Err(Miss::Absent(location))),
         }
+    }
+
+    /// Whether a document is at `path`. A confined load knows only of those that it was given.
+    fn exists(&self, path: &Path) -> bool {
+        self.files.contains_key(&Location::File(path.to_owned()))
+            || (!self.options.is_confined && path.exists())
     }
 
     pub(super) fn find(
@@ -63,10 +77,13 @@ impl Loader<'_> {
                 return self.adopt(&location, bytes.into()).map(Some).ok_or(Miss::Reported);
             }
         }
-        let direct = reference.map(|reference| self.open_referred(self.catalogs.locate(base, reference)));
+        let located =
+            reference.map(|reference| self.catalogs.locate(base, reference, None, &|path| self.exists(path)));
+        let direct = located.map(|location| self.open_referred(location));
         if by_namespace
             && !matches!(direct, Some(Ok(_) | Err(Miss::Reported)))
-            && let Some(location) = self.catalogs.map_uri(self.names.uri(namespace))
+            && let Some(location) =
+                self.catalogs.map_namespace(self.names.uri(namespace), &|path| self.exists(path))
         {
             return self.open_referred(location).map(Some);
         }
@@ -100,7 +117,7 @@ impl Loader<'_> {
 
     /// Takes a document from memory.
     pub(super) fn adopt(&mut self, location: &str, bytes: Cow<'_, [u8]>) -> Parsed {
-        let location = Location::parse(location);
+        let location = Location::parse(location, &|_| true);
         // Two sources may share a location, such as the empty one, without being the same.
         let digest = self.hasher.hash_one(&bytes);
         if *self.digests.entry(location.clone()).or_insert(digest) != digest {
@@ -164,7 +181,7 @@ impl Loader<'_> {
             .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
             .ok()?;
         let syntax = self.checker.check(tree, &name, self.report)?;
-        let file = Rc::new(File { location, name, syntax });
+        let file = Rc::new(File::new(location, name, syntax));
         self.texts.insert(Rc::as_ptr(&file), text);
         Some(file)
     }

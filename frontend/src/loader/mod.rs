@@ -21,10 +21,10 @@ use crate::catalog::{Catalogs, mending_entry};
 use crate::diagnostic::{
     Report, SchemaDiagnostic, SchemaDiagnosticKind as Kind, namespace_phrase, quoted_whole,
 };
-use crate::document::{Document, DocumentSet, File};
+use crate::document::{Document, DocumentSet, File, schema_location};
 use crate::files::{classify_io, read_file};
 use crate::interrupt::Interrupt;
-use crate::location::Location;
+use crate::location::{Location, stays_in_file};
 use crate::options::{FileLog, Options, Source};
 use crate::syntax::{Checker, Form};
 
@@ -179,7 +179,9 @@ impl<'a> Loader<'a> {
         for source in sources {
             if let Source::Hint { namespace, location, base } = source {
                 let base = Location::File(base.clone());
-                let fetch = |loader: &mut Self, id| loader.find(id, Some(location), &base, true);
+                // Without a path it would name the document itself, which is no schema.
+                let reference = Some(location.as_str()).filter(|location| !stays_in_file(location));
+                let fetch = |loader: &mut Self, id| loader.find(id, reference, &base, true);
                 self.follow_hint(namespace, &base.to_string(), fetch);
             }
         }
@@ -198,7 +200,7 @@ impl<'a> Loader<'a> {
     fn finish(&mut self) {
         while let Some((file, node, namespace)) = self.unlocated.pop_front() {
             if !self.loaded.contains(&namespace) {
-                self.import(&file, file.syntax.tree.node(node), namespace, None);
+                self.import(&file, file.syntax.tree.node(node), namespace);
                 self.follow_references();
             }
         }
@@ -230,12 +232,12 @@ impl<'a> Loader<'a> {
     /// `src-include` and `src-redefine`, clauses 1 to 3.
     fn include(&mut self, index: usize, file: &File, node: Node<'_>) {
         let target = self.set.documents[index].target;
-        let Some(location) = node.attribute("schemaLocation") else {
+        if schema_location(node).is_none() {
             self.set.gaps.entry(target).or_default();
             return;
-        };
+        }
         let (fresh, is_redefine) = (self.set.documents.len(), file.syntax.form(node) == Form::Redefine);
-        let found = match self.fetch(target, Some(location.trim_ascii()), file, false) {
+        let found = match self.fetch(target, file, node, false) {
             Ok(Some(found)) => found,
             Ok(None) => return,
             Err(miss) => {
@@ -289,15 +291,15 @@ impl<'a> Loader<'a> {
             let hint = "more of the same namespace is brought in with <include>".to_owned();
             self.report.push(file.error(node, code, message.to_owned()).with_hint(hint));
         }
-        match node.attribute("schemaLocation") {
-            Some(location) => self.import(file, node, namespace, Some(location.trim_ascii())),
+        match schema_location(node) {
+            Some(_) => self.import(file, node, namespace),
             None => self.unlocated.push_back((file.clone(), node.id(), namespace)),
         }
     }
 
     /// `src-import.2` and `src-import.3`.
-    fn import(&mut self, file: &File, node: Node<'_>, namespace: NamespaceId, location: Option<&str>) {
-        match self.fetch(namespace, location, file, true) {
+    fn import(&mut self, file: &File, node: Node<'_>, namespace: NamespaceId) {
+        match self.fetch(namespace, file, node, true) {
             Ok(Some(found)) if found.target() == self.names.uri(namespace) => {
                 let fresh = self.set.documents.len();
                 if self.add(found, namespace) == Some(fresh) {

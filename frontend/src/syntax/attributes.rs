@@ -10,7 +10,13 @@ use xsdjit_xml::Node;
 
 use super::values::{self, Derivations, Value};
 use super::{Form, Walk, versioning};
-use crate::diagnostic::{XSD_1_1, alternatives};
+use crate::diagnostic::{SchemaDiagnostic, XSD_1_1, alternatives};
+
+const INVALID_VALUE: &str = "s4s-att-invalid-value";
+
+fn unexpected(name: &str, value: &str, expected: &str) -> String {
+    format!("found {name}={}, expected {expected}", quoted(value))
+}
 
 impl<'t> Walk<'_, 't> {
     pub(super) fn check_attributes(&mut self, node: Node<'t>) {
@@ -100,8 +106,7 @@ impl<'t> Walk<'_, 't> {
     }
 
     fn invalid(&mut self, node: Node<'_>, name: &str, value: &str, expected: &str, hint: Option<String>) {
-        let message = format!("found {name}={}, expected {expected}", quoted(value));
-        self.fault(node, "s4s-att-invalid-value", message, hint);
+        self.fault(node, INVALID_VALUE, unexpected(name, value, expected), hint);
     }
 
     fn check_value(&mut self, node: Node<'_>, name: &str, value: &str, kind: Value) {
@@ -120,8 +125,10 @@ impl<'t> Walk<'_, 't> {
             Value::Boolean if values::boolean(value).is_none() => "'true' or 'false'".into(),
             Value::NcName if !is_ncname(value) => "an XML name without a colon".into(),
             Value::Namespace if value.is_empty() => {
-                hint = Some("for no namespace, leave the attribute out".to_owned());
-                "a namespace name".into()
+                let hint = "for no namespace, leave the attribute out".to_owned();
+                let message = unexpected(name, value, "a namespace name");
+                let fault = SchemaDiagnostic::new(self.file, INVALID_VALUE, message).at(node.position());
+                return self.report.push_tolerable(fault.with_hint(hint));
             }
             Value::Uri | Value::Namespace
                 if !self.is_valid(Builtin::AnyUri, value) && name != "schemaLocation" =>

@@ -126,6 +126,9 @@ proptest! {
             let outcome = load_body(&format!("<complexType name='T'>{}</complexType>", model.source()));
             prop_assert!(codes(&outcome).iter().all(|&code| code == "cos-nonambig"));
             prop_assert_eq!(outcome.is_err(), is_ambiguous(&model), "{}", model.source());
+            let lenient = crate::lenient::load_leniently(&format!("<complexType name='T'>{}</complexType>", model.source()));
+            let is_marked = lenient.unwrap().tables.models.values().iter().any(|model| model.is_ambiguous);
+            prop_assert_eq!(is_marked, outcome.is_err(), "{}", model.source());
         }
     }
 }

@@ -2,11 +2,16 @@
 
 mod attribution;
 mod cases;
+mod catalogs;
+mod folder;
+mod lenient;
+mod locations;
 mod scale;
 mod sets;
 mod tables;
 
-use xsdjit_frontend::{Loaded, Options, SchemaDiagnostic, Source, load};
+use xsdjit_frontend::{Loaded, Options, SchemaDiagnostic, Source, load, reload_unless};
+use xsdjit_ir::binary::encode;
 
 type Outcome = Result<Loaded, Vec<SchemaDiagnostic>>;
 
@@ -24,6 +29,13 @@ fn memory(location: &str, text: String) -> Source {
 /// Loads one document for `urn:t`.
 fn load_body(body: &str) -> Outcome {
     load(&[memory("main.xsd", document(r#"targetNamespace="urn:t""#, body))], &Options::default())
+}
+
+/// Checks that the archive alone gives the same tables.
+#[track_caller]
+fn assert_replays(loaded: &Loaded) {
+    let again = reload_unless(loaded.archive.clone(), "a.xsdc", &Options::default(), &|| false);
+    assert!(encode(&again.unwrap().unwrap()) == encode(&loaded.tables));
 }
 
 fn diagnostics(outcome: &Outcome) -> &[SchemaDiagnostic] {

@@ -1,50 +1,14 @@
 //! Schema sets on disk: paths, encodings, catalogs, hints and external entities.
 
+use std::io;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
-use std::{fs, io};
 
-use tempfile::TempDir;
 use xsdjit_frontend::{Options, Resolver, SchemaDiagnosticKind, Source, environment_catalogs, load};
 
-use crate::{Outcome, codes, diagnostics, document, memory};
-
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        Self(TempDir::new().unwrap())
-    }
-
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        let path = self.0.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(&path, bytes).unwrap();
-        path
-    }
-
-    fn schema(&self, name: &str, namespace: &str, body: &str) -> Source {
-        Source::File(self.write(name, document(&format!("targetNamespace='{namespace}'"), body)))
-    }
-
-    fn catalog(&self, name: &str, entries: &str) -> Options {
-        let text =
-            format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entries}</catalog>");
-        Options { catalogs: vec![self.write(name, text)], ..Options::default() }
-    }
-}
-
-/// The local names of the global elements of a schema that loaded without a warning.
-#[track_caller]
-fn elements(outcome: Outcome) -> Vec<String> {
-    assert_eq!(diagnostics(&outcome), []);
-    let tables = outcome.unwrap().tables;
-    let mut names: Vec<_> =
-        tables.global_elements.keys().map(|&name| tables.names.local(name).to_owned()).collect();
-    names.sort();
-    names
-}
+use crate::folder::{Folder, elements};
+use crate::{codes, document, memory};
 
 #[test]
 fn paths_may_have_any_characters() {
@@ -57,6 +21,10 @@ fn paths_may_have_any_characters() {
         ("50%.xsd", "50%.xsd"),
         ("café.xsd", "caf%C3%A9.xsd"),
         ("café.xsd", "café.xsd"),
+        ("thé.xsd", "th%E9.xsd"),
+        ("%E8.xsd", "%E8.xsd"),
+        ("b.xsd", "file:b.xsd"),
+        ("b.xsd", "b.xsd?v=1"),
     ] {
         folder.schema(&format!("é %41/{name}"), "urn:t", "<element name='a'/>");
         let main =
