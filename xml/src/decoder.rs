@@ -6,23 +6,21 @@
 //! The input may change while it is read, so it is never viewed as a `str`. All text, transcoded or not, goes through
 //! [`WindowText::append`], which checks its own copy.
 
-use encoding_rs::{DecoderResult, ISO_2022_JP};
+use encoding_rs::DecoderResult;
 
-use super::encoding::{Encoding, Signature, UTF_8_MARK};
+use super::encoding::{self, Encoding, Evidence, Family, Signature, Transcoder, UTF_8_MARK};
+use super::foreign::Format;
 use super::{XmlError, xml_declaration};
 use crate::simd::WindowText;
 
 /// With this much room, every encoding makes progress.
 pub(super) const MIN_ROOM: usize = 8;
 
-/// Text in a legacy encoding is mostly markup, so it is first tested for being ASCII, this many bytes at a time.
-const RUN: usize = 64;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Signature,
-    /// Copying ASCII up to the first `>`. The reader leaves it in the text until then.
-    Declaration,
+    /// Copying ASCII, or its like in EBCDIC, up to the first `>`. The reader leaves it in the text until then.
+    Declaration(Family),
     Body,
     Finished,
 }
@@ -32,10 +30,11 @@ pub(super) struct Decoder {
     pub is_decoded: bool,
     stage: Stage,
     encoding: Encoding,
-    /// Present when the encoding is [`Encoding::Other`] or [`Encoding::Amended`].
-    transcoder: Option<encoding_rs::Decoder>,
-    /// The characters to replace, if the encoding is [`Encoding::Amended`].
-    changes: Vec<(char, char)>,
+    evidence: Evidence,
+    /// What the first bytes say that the input is, if not XML.
+    foreign: Option<&'static Format>,
+    /// Made for each entity that is not in UTF-8.
+    transcoder: Transcoder,
     /// An unfinished signature or UTF-8 sequence.
     held: [u8; Signature::MAX_LEN],
     held_len: usize,
@@ -51,8 +50,9 @@ impl Decoder {
             is_decoded: false,
             stage: Stage::Signature,
             encoding: Encoding::Utf8,
-            transcoder: None,
-            changes: Vec::new(),
+            evidence: Evidence::FirstBytes(Family::Ascii),
+            foreign: None,
+            transcoder: Transcoder::new(Encoding::Ascii),
             held: [0; _],
             held_len: 0,
             transcoded: Vec::new(),
@@ -62,17 +62,25 @@ impl Decoder {
     #[inline]
     pub fn reset(&mut self) {
         (self.stage, self.encoding, self.held_len) = (Stage::Signature, Encoding::Utf8, 0);
-        self.transcoder = None;
+        (self.evidence, self.foreign) = (Evidence::FirstBytes(Family::Ascii), None);
     }
 
     #[inline]
     pub fn encoding(&self) -> Option<Encoding> {
-        (self.stage != Stage::Declaration).then_some(self.encoding)
+        (!matches!(self.stage, Stage::Declaration(_))).then_some(self.encoding)
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        if self.is_decoded { Evidence::Decoded } else { self.evidence }
+    }
+
+    pub fn foreign(&self) -> Option<&'static Format> {
+        self.foreign
     }
 
     /// Whether it is in the body of a document in UTF-8, and between characters.
     pub fn is_between_utf8(&self) -> bool {
-        (self.stage, self.encoding, self.held_len) == (Stage::Body, Encoding::Utf8, 0)
+        matches!((self.stage, self.encoding, self.held_len), (Stage::Body, Encoding::Utf8, 0))
     }
 
     #[inline]
@@ -88,7 +96,7 @@ impl Decoder {
         }
         match (self.stage, self.encoding) {
             (Stage::Signature, _) => self.signature(input, last, room, text),
-            (Stage::Declaration, _) => self.declaration(input, last, room, text),
+            (Stage::Declaration(family), _) => self.declaration(family, input, last, room, text),
             (Stage::Body, Encoding::Utf8) => self.utf8(input, last, room, text),
             (Stage::Body, _) => self.transcode(input, last, room, text),
             (Stage::Finished, _) => Ok(input.len()),
@@ -101,7 +109,7 @@ impl Decoder {
         if self.held_len == 0
             && let Some(rest) = input.strip_prefix(UTF_8_MARK)
         {
-            self.stage = Stage::Body;
+            (self.stage, self.evidence) = (Stage::Body, Evidence::Utf8Mark);
             return Ok(UTF_8_MARK.len() + self.utf8(rest, last, room, text)?);
         }
         let taken = input.len().min(Signature::MAX_LEN - self.held_len);
@@ -111,58 +119,75 @@ impl Decoder {
         let head = self.held;
         let Some(signature) = Signature::of(&head[..len], last) else { return Ok(taken) };
         self.held_len = 0;
-        let mark_len = match signature {
-            Signature::Known(Encoding::Utf8, mark_len) => {
-                self.start_body(Encoding::Utf8);
-                mark_len
-            }
-            _ if self.is_decoded => {
-                self.start_body(Encoding::Utf8);
-                0
-            }
-            Signature::Known(encoding, mark_len) => {
-                self.start_body(encoding);
-                mark_len
-            }
-            Signature::Declaration => {
-                self.stage = Stage::Declaration;
-                0
-            }
-            Signature::Unreadable(what, hint) => {
-                return Err(
-                    XmlError::malformed("xml-encoding", format!("the input is {what}")).with_hint(hint)
-                );
-            }
-        };
+        let mark_len = self.start(signature)?;
         self.decode(&head[mark_len..len], false, 4 * MIN_ROOM, text)?;
         Ok(taken + self.decode(&input[taken..], last, room, text)?)
     }
 
+    /// Enters the stage that follows the signature, and returns the length of the byte-order mark.
+    fn start(&mut self, signature: Signature) -> Taken {
+        self.stage = Stage::Body;
+        match signature {
+            Signature::Known(Encoding::Utf8, 0) => {}
+            Signature::Known(Encoding::Utf8, mark_len) => {
+                self.evidence = Evidence::Utf8Mark;
+                return Ok(mark_len);
+            }
+            Signature::Foreign(format) if !format.is_binary || self.is_decoded => self.foreign = Some(format),
+            _ if self.is_decoded => {}
+            Signature::Known(encoding, mark_len) => {
+                self.evidence = Evidence::FirstBytes(encoding.family());
+                self.start_body(encoding);
+                return Ok(mark_len);
+            }
+            Signature::Declaration(family) => {
+                (self.stage, self.evidence) = (Stage::Declaration(family), Evidence::FirstBytes(family));
+            }
+            Signature::Foreign(format) => return Err(format.error("xml-encoding")),
+            Signature::UndeclaredEbcdic => return Err(encoding::unlabelled_ebcdic()),
+            Signature::UnusualOrder => {
+                return Err(XmlError::unsupported(
+                    "the input is UCS-4 in a mixed byte order, which is not supported",
+                ));
+            }
+        }
+        Ok(0)
+    }
+
     #[inline(never)]
-    fn declaration(&mut self, input: &[u8], last: bool, room: usize, text: &mut WindowText) -> Taken {
-        let piece = &input[..input.len().min(room)];
-        let end = piece.iter().position(|&byte| byte == b'>' || !byte.is_ascii());
+    fn declaration(
+        &mut self,
+        family: Family,
+        input: &[u8],
+        last: bool,
+        room: usize,
+        text: &mut WindowText,
+    ) -> Taken {
+        let mut piece = &input[..input.len().min(room)];
+        if family == Family::Ebcdic {
+            self.transcoded.clear();
+            for &byte in piece {
+                let byte = encoding::ebcdic_invariant(byte).unwrap_or(0xFF);
+                self.transcoded.push(byte);
+                if ends_declaration(byte) {
+                    break;
+                }
+            }
+            piece = &self.transcoded;
+        }
+        let end = piece.iter().copied().position(ends_declaration);
         let taken = end.map_or(piece.len(), |end| end + usize::from(piece[end] == b'>'));
         append_whole(&piece[..taken], text)?;
         if end.is_none() && !(last && taken == input.len()) {
             return Ok(taken);
         }
-        // The reader reports a declaration that is malformed, or whose label is unknown or impossible.
-        let declared = xml_declaration::label(text.as_str()).and_then(Encoding::for_label);
-        self.start_body(declared.map_or(Encoding::Utf8, Encoding::if_declared_in_ascii));
+        // The reader reports a declaration that is malformed, or whose label is missing, unknown or impossible.
+        self.start_body(encoding::declared(xml_declaration::label(text.as_str()), family));
         Ok(taken + self.decode(&input[taken..], last, (room - taken).max(MIN_ROOM), text)?)
     }
 
     fn start_body(&mut self, encoding: Encoding) {
-        (self.stage, self.encoding) = (Stage::Body, encoding);
-        self.transcoder = match encoding {
-            Encoding::Other(encoding) => Some(encoding.new_decoder_without_bom_handling()),
-            Encoding::Amended(amended) => {
-                self.changes = amended.changes();
-                Some(amended.base.new_decoder_without_bom_handling())
-            }
-            _ => None,
-        };
+        (self.stage, self.encoding, self.transcoder) = (Stage::Body, encoding, Transcoder::new(encoding));
     }
 
     #[inline]
@@ -212,19 +237,9 @@ impl Decoder {
             self.transcoded.resize(room, 0);
         }
         let out = &mut self.transcoded[..room];
-        let (result, taken, written) = match &mut self.transcoder {
-            Some(transcoder) => transcoder.decode_to_utf8_without_replacement(input, out, last),
-            None => decode_single_bytes(self.encoding, input, out),
-        };
-        if let Encoding::Amended(_) = self.encoding {
-            append_changed(&out[..written], &self.changes, text)?;
-        } else {
-            append_whole(&out[..written], text)?;
-        }
-        match result {
-            // Two escape sequences in a row, which only browsers refuse. The second has taken effect.
-            DecoderResult::Malformed(3, 3)
-                if self.transcoder.as_ref().is_some_and(|it| it.encoding() == ISO_2022_JP) => {}
+        let step = self.transcoder.convert(input, out, last);
+        self.transcoder.amend(&out[..step.written], |piece| append_whole(piece, text))?;
+        match step.result {
             DecoderResult::Malformed(..) => {
                 let message = format!("found bytes that are not valid in {}", self.encoding.name());
                 let hint = "the document may be damaged, or in another encoding than it declares";
@@ -233,7 +248,7 @@ impl Decoder {
             DecoderResult::InputEmpty if last => self.stage = Stage::Finished,
             DecoderResult::InputEmpty | DecoderResult::OutputFull => {}
         }
-        Ok(taken)
+        Ok(step.taken)
     }
 }
 
@@ -247,70 +262,14 @@ fn is_plainly_utf8(input: &[u8]) -> bool {
     }
 }
 
-/// Decodes ISO-8859-1 or US-ASCII, with the result of an `encoding_rs` decoder.
-fn decode_single_bytes(encoding: Encoding, input: &[u8], out: &mut [u8]) -> (DecoderResult, usize, usize) {
-    let piece = &input[..input.len().min(out.len())];
-    let valid = if encoding == Encoding::Ascii {
-        encoding_rs::Encoding::ascii_valid_up_to(piece)
-    } else {
-        piece.len()
-    };
-    let (mut taken, mut written) = (0, 0);
-    while let Some(run) = piece[taken..valid].first_chunk::<RUN>()
-        && let Some(room) = out[written..].first_chunk_mut::<{ 2 * RUN }>()
-    {
-        room[..RUN].copy_from_slice(run);
-        written += if run.is_ascii() { RUN } else { encoding_rs::mem::convert_latin1_to_utf8(run, room) };
-        taken += RUN;
-    }
-    let rest = encoding_rs::mem::convert_latin1_to_utf8_partial(&piece[taken..valid], &mut out[written..]);
-    let (taken, written) = (taken + rest.0, written + rest.1);
-    let result = if valid < piece.len() {
-        DecoderResult::Malformed(1, 0)
-    } else if taken < input.len() {
-        DecoderResult::OutputFull
-    } else {
-        DecoderResult::InputEmpty
-    };
-    (result, taken, written)
+fn ends_declaration(byte: u8) -> bool {
+    byte == b'>' || !byte.is_ascii()
 }
 
 /// Appends valid UTF-8, up to an illegal character.
 fn append_whole(utf8: &[u8], text: &mut WindowText) -> Result<(), Box<XmlError>> {
     let appended = text.append(utf8);
     if appended < utf8.len() { Refused::copy(&utf8[appended..]).check_unfinished() } else { Ok(()) }
-}
-
-/// Appends transcoded text as [`append_whole`] does, but replaces the characters listed in `changes`.
-fn append_changed(utf8: &[u8], changes: &[(char, char)], text: &mut WindowText) -> Result<(), Box<XmlError>> {
-    let mut leads = [false; 256];
-    changes
-        .iter()
-        .for_each(|(given, _)| leads[usize::from(given.encode_utf8(&mut [0; 4]).as_bytes()[0])] = true);
-    let mut listed = (0x80..=0xFF).filter(|&byte| leads[usize::from(byte)]);
-    let few: [_; 4] = std::array::from_fn(|_| listed.next());
-    let next_lead = |bytes: &[u8]| match few {
-        [Some(one), two, three, None] => {
-            memchr::memchr3(one, two.unwrap_or(one), three.unwrap_or(one), bytes)
-        }
-        _ => {
-            let mut runs = bytes.chunks(RUN).enumerate().filter(|(_, run)| !run.is_ascii());
-            runs.find_map(|(index, run)| {
-                Some(index * RUN + run.iter().position(|&byte| leads[usize::from(byte)])?)
-            })
-        }
-    };
-    let (mut start, mut searched) = (0, 0);
-    while let Some(at) = next_lead(&utf8[searched..]).map(|found| searched + found) {
-        let is_here = |given: char| utf8[at..].starts_with(given.encode_utf8(&mut [0; 4]).as_bytes());
-        if let Some((given, right)) = changes.iter().find(|change| is_here(change.0)) {
-            append_whole(&utf8[start..at], text)?;
-            append_whole(right.encode_utf8(&mut [0; 4]).as_bytes(), text)?;
-            start = at + given.len_utf8();
-        }
-        searched = at + 1;
-    }
-    append_whole(&utf8[start..], text)
 }
 
 /// A private copy of the first bytes that the text refused, enough for one character.

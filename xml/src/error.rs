@@ -27,9 +27,11 @@ pub enum XmlErrorKind {
     Limit,
     /// An external entity could not be loaded.
     Io,
+    /// Its encoding cannot be read, so nothing is known of whether it is well-formed.
+    Unsupported,
 }
 
-/// A fatal error: nothing after it is read.
+/// A fatal error, after which nothing is read; or one of the [warnings](super::Reader::warnings).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct XmlError {
     pub kind: XmlErrorKind,
@@ -61,6 +63,11 @@ impl XmlError {
 
     pub(super) fn io(message: String) -> Box<Self> {
         Self::new(XmlErrorKind::Io, "io", message)
+    }
+
+    pub(super) fn unsupported(message: impl Into<String>) -> Box<Self> {
+        Self::new(XmlErrorKind::Unsupported, "xml-encoding", message.into())
+            .with_hint("convert the document to UTF-8")
     }
 
     pub(super) fn with_hint(mut self: Box<Self>, hint: impl Into<String>) -> Box<Self> {

@@ -8,12 +8,12 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
-mod amendments;
 mod bindings;
 mod decoder;
 mod dtd;
 mod encoding;
 mod error;
+mod foreign;
 mod hints;
 mod markup;
 mod options;
@@ -30,6 +30,7 @@ mod xml_declaration;
 pub use bindings::{Binding, Bindings, split_name};
 pub use dtd::Dtd;
 pub use error::{Position, XmlError, XmlErrorKind};
+pub use foreign::HTML_HINT;
 pub use hints::{Hint, hints};
 pub use options::{ExternalEntities, Unloaded, XmlLimits, XmlOptions};
 pub use reader::{Attribute, Reader, Token};

@@ -98,7 +98,7 @@ impl Walker {
         } else {
             XmlError::syntax(format!("the document ends without {expected}"))
         };
-        error.at(self.window.position(self.reader.offset()))
+        self.reader.with_html_hint(error).at(self.window.position(self.reader.offset()))
     }
 
     #[inline]

@@ -6,7 +6,8 @@
 use std::cell::Cell;
 
 use super::decoder::{Decoder, MIN_ROOM};
-use super::encoding::{Decoding, Encoding};
+use super::encoding::{Encoding, Evidence};
+use super::foreign::Format;
 use super::{Position, XmlError};
 use crate::simd::{Isa, WindowText, line_start};
 
@@ -89,7 +90,7 @@ impl Window {
     }
 
     pub fn is_utf8(&self) -> bool {
-        self.encoding() == Some(Encoding::Utf8)
+        matches!(self.encoding(), Some(Encoding::Utf8))
     }
 
     /// Drops the text, and goes on at another place in the document.
@@ -216,8 +217,13 @@ impl Window {
         self.decoder.is_decoded = yes;
     }
 
-    pub(super) fn decoding(&self) -> Decoding {
-        Decoding { is_decoded: self.decoder.is_decoded, encoding: self.encoding() }
+    pub(super) fn evidence(&self) -> Evidence {
+        self.decoder.evidence()
+    }
+
+    /// What the first bytes say that the input is, if not XML.
+    pub(super) fn foreign(&self) -> Option<&'static Format> {
+        self.decoder.foreign()
     }
 
     /// `None` while the declaration that may name it is still coming in.

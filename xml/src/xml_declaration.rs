@@ -4,7 +4,7 @@ use xsdjit_base::chars::is_space;
 use xsdjit_base::wording::quoted;
 
 use super::XmlError;
-use super::encoding::{Decoding, check_label};
+use super::encoding::{Evidence, Family, check_label, unlabelled_ebcdic};
 use super::scanner::{Lexed, Scanner, Stop};
 
 /// Recognizes at a glance the declarations of UTF-8 that most documents have. Returns the length, and
@@ -67,9 +67,15 @@ pub(super) fn is_next(scanner: &Scanner<'_>) -> Lexed<bool> {
     Ok(ahead.eat("<?xml")? && (is_space(ahead.peek()?) || ahead.peek()? == b'?'))
 }
 
+#[derive(Default)]
+pub(super) struct Declaration {
+    pub is_standalone: bool,
+    /// A warning about the label, and the label's index.
+    pub warning: Option<(usize, Box<XmlError>)>,
+}
+
 /// Consumes the declaration of a document, or else of an external entity.
-/// Returns whether it says that the document is standalone.
-pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, decoding: Decoding) -> Lexed<bool> {
+pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, evidence: Evidence) -> Lexed<Declaration> {
     let wrong = |at, found, expected| {
         Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))))
     };
@@ -82,21 +88,25 @@ pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, decoding: Deco
         }
         _ => {}
     }
-    match pseudo_attribute(scanner, "encoding")? {
+    let warning = match pseudo_attribute(scanner, "encoding")? {
         Some((at, label)) if !is_label(label) => return Err(wrong(at, label, "the name of an encoding")),
-        Some(_) if decoding.is_decoded => {}
-        Some((at, label)) => check_label(label, decoding.encoding).map_err(|error| Stop::Fault(at, error))?,
-        None if is_document => {}
+        Some((at, label)) => {
+            check_label(label, evidence).map_err(|error| Stop::Fault(at, error))?.map(|warning| (at, warning))
+        }
+        None if evidence == Evidence::FirstBytes(Family::Ebcdic) => {
+            return Err(Stop::Fault(0, unlabelled_ebcdic()));
+        }
+        None if is_document => None,
         None => return Err(scanner.expected("an encoding in the text declaration")),
-    }
-    let standalone = match if is_document { pseudo_attribute(scanner, "standalone")? } else { None } {
+    };
+    let is_standalone = match if is_document { pseudo_attribute(scanner, "standalone")? } else { None } {
         Some((_, "yes")) => true,
         Some((_, "no")) | None => false,
         Some((at, other)) => return Err(wrong(at, other, "'yes' or 'no'")),
     };
     scanner.skip_space();
     scanner.expect("?>", "'?>'; a declaration has version, encoding and standalone, in that order")?;
-    Ok(standalone)
+    Ok(Declaration { is_standalone, warning })
 }
 
 /// Consumes white space and this pseudo-attribute if they come next. Returns the value and its index.

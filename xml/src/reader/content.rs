@@ -4,9 +4,9 @@ use xsdjit_base::wording::quoted;
 
 use super::entities::Resolved;
 use super::{Reader, Source, Span, State, Token};
-use crate::XmlError;
 use crate::scanner::{Lexed, Scanner, Stop};
 use crate::simd::find_any;
+use crate::{XmlError, foreign};
 
 impl Reader {
     #[inline(always)]
@@ -22,7 +22,7 @@ impl Reader {
                 match scanner.rest().get(1).ok_or(Stop::Short)? {
                     b'/' => self.end_tag(scanner, depth),
                     b'?' => self.instruction(scanner),
-                    b'!' => self.exclamation(scanner, depth),
+                    b'!' => self.exclamation(scanner, source, depth),
                     _ => self.start_tag(scanner, source, depth),
                 }
             }
@@ -44,7 +44,7 @@ impl Reader {
         } else {
             let error = XmlError::syntax(format!("found {found}, expected '<' to start the root element"));
             match scanner.peek()? {
-                b'{' | b'[' => error.with_hint("the input looks like JSON, not XML"),
+                b'{' | b'[' => foreign::as_json(error),
                 b'&' => error.with_hint("the markup may have been escaped, with &lt; in place of '<'"),
                 _ => error,
             }
@@ -53,8 +53,12 @@ impl Reader {
     }
 
     /// Lexes what starts with `<!`.
-    fn exclamation(&mut self, scanner: &mut Scanner<'_>, depth: usize) -> Lexed<Token> {
+    fn exclamation(&mut self, scanner: &mut Scanner<'_>, source: Source, depth: usize) -> Lexed<Token> {
         let start = scanner.at;
+        if !(self.has_root || self.has_doctype) {
+            let is_html = foreign::starts_html(scanner.rest()).or(source.is_complete.then_some(false));
+            self.looks_like_html = is_html.ok_or(Stop::Short)?;
+        }
         let misplaced = match scanner.eat_any(&["<!--", "<![CDATA[", "<!DOCTYPE"])? {
             Some("<!--") => return self.open_body(scanner, State::Comment),
             Some("<![CDATA[") if depth > 0 => {
@@ -67,8 +71,13 @@ impl Reader {
             Some(_) => return self.document_type(scanner),
             None => {
                 scanner.at += 2;
-                let expected =
-                    if depth > 0 { "'--' or '[CDATA[' after '<!'" } else { "'--' or 'DOCTYPE' after '<!'" };
+                let expected = if depth > 0 {
+                    "'--' or '[CDATA[' after '<!'"
+                } else if self.looks_like_html && !(self.has_root || self.has_doctype) {
+                    "'DOCTYPE' in capitals; the input looks like HTML"
+                } else {
+                    "'--' or 'DOCTYPE' after '<!'"
+                };
                 return Err(scanner.expected(expected));
             }
         };

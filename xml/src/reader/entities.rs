@@ -190,7 +190,11 @@ impl Reader {
 
     #[inline(never)]
     pub(super) fn next_in_entity(&mut self, window: &Window, depth: usize) -> Result<Token, Box<XmlError>> {
-        self.lex_entity(depth).map_err(|error| self.name_entity(error).at(window.position(self.offset)))
+        let token = self.lex_entity(depth).map_err(|error| self.explain(error, window, self.offset));
+        for warning in self.unplaced_warnings.drain(..) {
+            self.warnings.push(XmlError { position: window.position(self.offset), ..warning });
+        }
+        token
     }
 
     fn lex_entity(&mut self, depth: usize) -> Result<Token, Box<XmlError>> {

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use xsdjit_base::wording::quoted;
 
-use super::{Reader, Source};
+use super::{MAX_WARNINGS, Reader, Source};
 use crate::dtd::{Content, EntityId, ExternalId, Replacement};
 use crate::scanner::{Stop, starts_name};
 use crate::simd::find_any;
-use crate::{Window, XmlError, markup, xml_declaration};
+use crate::xml_declaration::{self, Declaration};
+use crate::{Window, XmlError, markup};
 
 impl Reader {
     /// The location that a system identifier at the cursor is relative to.
@@ -67,10 +68,14 @@ impl Reader {
                     XmlError::io(message)
                 }
             })?;
-        let text = self.decode_entity(&bytes).map_err(|mut error| {
+        let locate = |mut error: Box<XmlError>| {
             error.message += &format!(", at line {} of {}", error.position.line, location.escape_debug());
             error
-        })?;
+        };
+        let (text, warning) = self.decode_entity(&bytes).map_err(locate)?;
+        if self.warnings.len() + self.unplaced_warnings.len() < MAX_WARNINGS {
+            self.unplaced_warnings.extend(warning.map(|warning| *locate(warning)));
+        }
         // A file that is loaded again under another name is no new input, and earns no more expansion.
         if self.dtd.locations.insert(location.clone()) {
             self.loaded += text.len() as u64;
@@ -78,22 +83,26 @@ impl Reader {
         Ok(Some(Replacement { text: text.into(), location: Some(location.into()) }))
     }
 
-    /// Decodes an external entity, drops its text declaration and normalizes its line ends.
-    fn decode_entity(&self, mut bytes: &[u8]) -> Result<String, Box<XmlError>> {
+    /// Decodes an external entity, drops its text declaration and normalizes its line ends. Returns the text,
+    /// and any warning about its label.
+    fn decode_entity(&self, mut bytes: &[u8]) -> Result<(String, Option<Box<XmlError>>), Box<XmlError>> {
         let mut window = Window::new(bytes.len(), self.isa);
         while !window.is_complete() {
             bytes = &bytes[window.fill(bytes, true)..];
         }
         let mut scanner = self.scanner(window.text(), 0);
         let declaration = match xml_declaration::is_next(&scanner) {
-            Ok(true) => xml_declaration::parse(&mut scanner, false, window.decoding()),
-            _ => Ok(false),
+            Ok(true) => xml_declaration::parse(&mut scanner, false, window.evidence()),
+            _ => Ok(Declaration::default()),
         };
         match (declaration, window.fault()) {
             (Err(Stop::Fault(at, error)), _) => Err(error.at(window.position(at as u64))),
             (_, Some(fault)) => Err(fault),
             (Err(Stop::Short), None) => Err(XmlError::syntax("the entity ends inside its text declaration")),
-            (Ok(_), None) => Ok(window.text()[scanner.at..].replace("\r\n", "\n").replace('\r', "\n")),
+            (Ok(declaration), None) => {
+                let text = window.text()[scanner.at..].replace("\r\n", "\n").replace('\r', "\n");
+                Ok((text, declaration.warning.map(|(at, warning)| warning.at(window.position(at as u64)))))
+            }
         }
     }
 

@@ -19,8 +19,11 @@ use self::tags::Tag;
 use self::wait::Wait;
 use super::dtd::{Dtd, ExternalId};
 use super::scanner::{Lexed, Scanner, Stop};
-use super::{Position, Window, XmlError, XmlOptions, xml_declaration};
+use super::{Position, Window, XmlError, XmlOptions, foreign, xml_declaration};
 use crate::simd::Isa;
+
+/// Further warnings are dropped.
+const MAX_WARNINGS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
@@ -119,6 +122,7 @@ pub struct Reader {
     has_root: bool,
     has_doctype: bool,
     is_standalone: bool,
+    looks_like_html: bool,
     in_dtd: bool,
     dtd: Dtd,
     /// To be read when the internal subset ends.
@@ -130,6 +134,9 @@ pub struct Reader {
     /// The bytes that entities and defaults have added, and the bytes of external entities.
     expanded: u64,
     loaded: u64,
+    warnings: Vec<XmlError>,
+    /// Those of external entities that were just loaded, which still need the position of the reference.
+    unplaced_warnings: Vec<XmlError>,
 
     /// The last token: its offset, the window's offset at that time, and its name or text.
     offset: u64,
@@ -157,6 +164,7 @@ impl Reader {
             has_root: false,
             has_doctype: false,
             is_standalone: false,
+            looks_like_html: false,
             in_dtd: false,
             dtd: Dtd::default(),
             external_subset: None,
@@ -164,6 +172,8 @@ impl Reader {
             frames: Vec::new(),
             expanded: 0,
             loaded: 0,
+            warnings: Vec::new(),
+            unplaced_warnings: Vec::new(),
             offset: 0,
             window_offset: 0,
             span: Span::default(),
@@ -181,7 +191,8 @@ impl Reader {
             self.forget_dtd();
         }
         (self.state, self.wait, self.offset) = (State::Start, None, 0);
-        (self.has_root, self.is_standalone) = (false, false);
+        (self.has_root, self.is_standalone, self.looks_like_html) = (false, false, false);
+        self.warnings.clear();
     }
 
     #[cold]
@@ -190,6 +201,7 @@ impl Reader {
         (self.dtd, self.external_subset, self.skipped) = (Dtd::default(), None, None);
         (self.sections, self.expanded, self.loaded) = (0, 0, 0);
         self.frames.clear();
+        self.unplaced_warnings.clear();
     }
 
     /// Sets the base for the document's system identifiers.
@@ -279,6 +291,25 @@ impl Reader {
         &self.dtd
     }
 
+    /// What XML forbids but was read all the same, so far: a label that a byte-order mark has overruled. For an
+    /// external entity, the position is that of the outermost reference, as it is for errors.
+    #[inline]
+    pub fn warnings(&self) -> &[XmlError] {
+        &self.warnings
+    }
+
+    /// Whether the document has the document type `html`, in any case. The reader's own errors then have
+    /// [`HTML_HINT`](crate::HTML_HINT).
+    pub fn looks_like_html(&self) -> bool {
+        self.looks_like_html
+    }
+
+    /// Adds to an error's hint that the document looks like HTML, if it does.
+    #[cold]
+    pub fn with_html_hint(&self, error: Box<XmlError>) -> Box<XmlError> {
+        if self.looks_like_html { foreign::as_html(error) } else { error }
+    }
+
     #[inline]
     pub(super) fn limits(&self) -> &super::XmlLimits {
         &self.options.limits
@@ -358,10 +389,18 @@ impl Reader {
                 }
                 Ok(Token::NeedInput)
             }
-            Err(Stop::Fault(at, error)) => {
-                Err(self.name_entity(error).at(window.position(window.offset() + at as u64)))
-            }
+            Err(Stop::Fault(at, error)) => Err(self.explain(error, window, window.offset() + at as u64)),
         }
+    }
+
+    /// Places an error, and says what the input is if that is not XML.
+    #[cold]
+    fn explain(&self, error: Box<XmlError>, window: &Window, offset: u64) -> Box<XmlError> {
+        let error = match window.foreign() {
+            Some(format) => format.error(error.code),
+            None => self.with_html_hint(self.name_entity(error)),
+        };
+        error.at(window.position(offset))
     }
 
     #[inline(always)]
@@ -377,7 +416,11 @@ impl Reader {
     fn xml_declaration(&mut self, scanner: &mut Scanner<'_>, window: &Window) -> Lexed<Token> {
         if xml_declaration::is_next(scanner)? {
             self.clip(scanner);
-            self.is_standalone = xml_declaration::parse(scanner, true, window.decoding())?;
+            let declaration = xml_declaration::parse(scanner, true, window.evidence())?;
+            self.is_standalone = declaration.is_standalone;
+            if let Some((at, warning)) = declaration.warning {
+                self.warnings.push(*warning.at(window.position(window.offset() + at as u64)));
+            }
         }
         self.state = State::Between;
         Ok(Token::Other)
@@ -418,7 +461,7 @@ impl Reader {
     fn end_of_document(&self, window: &Window) -> Result<Token, Box<XmlError>> {
         let rest = &window.text().as_bytes()[window.cursor()..];
         match window.fault() {
-            Some(fault) => Err(fault),
+            Some(fault) => Err(self.with_html_hint(fault)),
             None if self.has_root && self.state == State::Between && rest.is_empty() => Ok(Token::Eof),
             None => Err(self.early_end(window, rest)),
         }
@@ -437,6 +480,6 @@ impl Reader {
                 .with_hint("an XML document needs a root element; check what wrote the file"),
             None => XmlError::syntax("the document ends without a root element"),
         };
-        error.at(position)
+        self.with_html_hint(error).at(position)
     }
 }

@@ -61,6 +61,7 @@ pub(super) fn build(
         }
     }
     builder.tree.strings.shrink_to_fit();
+    builder.tree.warnings = walker.reader().warnings().to_vec();
     Ok(builder.tree)
 }
 

@@ -62,6 +62,7 @@ pub struct Tree {
     /// The ids are this tree's own, apart from those of no namespace and of `xml`.
     namespaces: IdVec<NamespaceId, Box<str>>,
     prefixes: BTreeMap<Box<str>, History>,
+    warnings: Vec<XmlError>,
 }
 
 impl Tree {
@@ -78,6 +79,11 @@ impl Tree {
     #[inline]
     pub fn node(&self, id: NodeId) -> Node<'_> {
         Node { tree: self, id }
+    }
+
+    /// The reader's [warnings](super::Reader::warnings).
+    pub fn warnings(&self) -> &[XmlError] {
+        &self.warnings
     }
 
     /// The number of elements.

@@ -43,6 +43,17 @@ proptest! {
     }
 
     #[test]
+    fn any_bytes_in_a_legacy_encoding(
+        label in select(&["EUC-JP", "EUC-KR", "GB18030", "Big5-HKSCS", "cp950", "ISO-2022-JP", "IBM857", "ascii"][..]),
+        bytes in prop::collection::vec(select(&b"\xA1\xA1\xA1\xA2\xA2\xA3\xA0\xC1\xC7\xE8\x8FDE0"[..]), 0..30),
+        pieces in prop::collection::vec(1..9usize, 1..6),
+        capacity in 0..80usize,
+    ) {
+        let (bytes, options) = (crate::encodings::declared(label, &bytes), XmlOptions::default());
+        prop_assert_eq!(read_cut(&bytes, &options, &pieces, capacity, Isa::best()), read_whole(&bytes, &options));
+    }
+
+    #[test]
     fn positions_in_any_order_as_the_window_moves(
         text in "<a([aé😀]{0,20}[\r\n]{0,3}){0,12}",
         steps in prop::collection::vec((1..60usize, any::<[Index; 4]>()), 1..20),

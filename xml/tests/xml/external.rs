@@ -105,3 +105,25 @@ fn one_file_under_many_names_is_input_only_once() {
     let outcome = read_whole(document.as_bytes(), &options(&[("dir/e", "x".repeat(100_000))]));
     outcome.fails("1:", "limit-entity-expansion");
 }
+
+#[test]
+fn a_mark_overrules_the_label_of_an_entity() {
+    let marked = "\u{FEFF}<?xml\nencoding='latin1'?><!ENTITY e 'é'>";
+    with_dtd(marked, "<a>&e;</a>").warns("<a>é</>", "1:", "read as UTF-8, at line 2 of dir/a.dtd");
+    let options = options(&[("dir/e", "\u{FEFF}<?xml encoding='latin1'?>é")]);
+    let declarations: String = (0..40).map(|index| format!("<!ENTITY e{index} SYSTEM 'e'>")).collect();
+    let references: String = (0..40).map(|index| format!("&e{index};")).collect();
+    let outcome = read_with(format!("<!DOCTYPE a [{declarations}]>\n<a>{references}</a>"), &options);
+    assert_eq!((outcome.error, outcome.warnings.len()), (None, 16));
+    assert_eq!(outcome.warnings[1].position.to_string(), "2:8");
+}
+
+#[test]
+fn an_entity_may_start_as_another_format_does() {
+    let document = "<!DOCTYPE a [<!ENTITY e SYSTEM 'e'>]><a>&e;</a>";
+    for text in ["BZh9", "%PDF-1.7"] {
+        read_with(document, &options(&[("dir/e", text)])).is(&format!("<a>{text}</>"));
+    }
+    read_with(document, &options(&[("dir/e", "<?xml encoding='UTF-7'?>")]))
+        .of_kind(XmlErrorKind::Unsupported);
+}

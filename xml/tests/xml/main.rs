@@ -4,9 +4,11 @@
 //! unless all agree. So each case here also tests that.
 
 mod bindings;
+mod code_pages;
 mod cuts;
 mod encodings;
 mod external;
+mod foreign;
 mod limits;
 mod syntax;
 mod tree;
@@ -15,7 +17,7 @@ use std::fmt::Write;
 
 use xsdjit_base::namespaces::NamespaceId;
 use xsdjit_xml::simd::Isa;
-use xsdjit_xml::{Position, Token, Walker, XmlError, XmlOptions};
+use xsdjit_xml::{Position, Token, Walker, XmlError, XmlErrorKind, XmlOptions};
 
 #[derive(Debug, Default, PartialEq)]
 struct Outcome {
@@ -24,6 +26,7 @@ struct Outcome {
     /// Of each element and attribute.
     positions: Vec<Position>,
     error: Option<Box<XmlError>>,
+    warnings: Vec<XmlError>,
 }
 
 /// Reads `input` in pieces whose lengths repeat `pieces`.
@@ -53,8 +56,10 @@ fn read_cut(mut input: &[u8], options: &XmlOptions, pieces: &[usize], capacity: 
                 let last = if len.is_multiple_of(2) { input.len() <= len } else { input.is_empty() };
                 input = &input[walker.fill(&input[..len.min(input.len())], last)..];
             }
-            Ok(Token::Eof) => return outcome,
-            Err(error) => return Outcome { error: Some(error), ..outcome },
+            Ok(Token::Eof) => return Outcome { warnings: reader.warnings().to_vec(), ..outcome },
+            Err(error) => {
+                return Outcome { error: Some(error), warnings: reader.warnings().to_vec(), ..outcome };
+            }
         }
     }
 }
@@ -86,7 +91,21 @@ fn read(input: impl AsRef<[u8]>) -> Outcome {
 impl Outcome {
     #[track_caller]
     fn is(&self, content: &str) {
-        assert_eq!((&*self.content, &self.error), (content, &None));
+        assert_eq!((&*self.content, &self.error, &*self.warnings), (content, &None, &[][..]));
+    }
+
+    /// Expects `content` and one warning, which is matched as [`Outcome::fails`] matches an error.
+    #[track_caller]
+    fn warns(mut self, content: &str, start: &str, part: &str) {
+        let warning = self.warnings.pop().map(Box::new);
+        self.is(content);
+        Outcome { error: warning, ..self }.fails(start, part);
+    }
+
+    #[track_caller]
+    fn of_kind(&self, kind: XmlErrorKind) -> &Self {
+        assert_eq!(self.error.as_ref().map(|error| error.kind), Some(kind));
+        self
     }
 
     /// Expects an error whose `line:column code message; hint` starts with `start` and holds `part`.
