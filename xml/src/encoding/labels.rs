@@ -88,6 +88,7 @@ fn named(bare: &str) -> Option<Encoding> {
         "cspc8codepage437" => ibm(437)?,
         "cspc775baltic" => ibm(775)?,
         "cspc850multilingual" => ibm(850)?,
+        "cspc851" => ibm(851)?,
         "cspcp852" => ibm(852)?,
         "cspcp855" => ibm(855)?,
         "cspc858multilingual" => ibm(858)?,
