@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use xsdjit_base::wording::cause;
 use xsdjit_runtime as runtime;
+use xsdjit_xml::XmlError;
 
 use crate::limits::with_advice;
 
@@ -27,6 +28,8 @@ pub enum DiagnosticKind {
     Warning,
     /// The caller's interrupt hook stopped the run.
     Interrupted,
+    /// The document is in an encoding that xsdjit cannot read.
+    Unsupported,
 }
 
 impl DiagnosticKind {
@@ -41,6 +44,7 @@ impl DiagnosticKind {
             Self::Io => "io",
             Self::Warning => "warning",
             Self::Interrupted => "interrupted",
+            Self::Unsupported => "unsupported",
         }
     }
 }
@@ -56,8 +60,9 @@ pub struct Diagnostic {
     line: u64,
     column: u64,
     pub(crate) path: String,
+    xpath: String,
     code: &'static str,
-    message: String,
+    pub(crate) message: String,
     found: Option<String>,
     expected: Vec<String>,
     pub(crate) hint: Option<String>,
@@ -91,6 +96,15 @@ impl Diagnostic {
         &self.path
     }
 
+    /// The same node as an XPath with positions, such as `/order/item[3]/@sku`. It is empty where [`path`](Self::path)
+    /// is, and for errors of [objects](crate::objects).
+    ///
+    /// Names are as the document writes them, and a position counts the siblings of the same expanded name. Where a name
+    /// could be taken for a sibling's, the step counts all siblings instead, as in `*[7]`.
+    pub fn xpath(&self) -> &str {
+        &self.xpath
+    }
+
     /// The specification's rule, such as `cvc-complex-type.2.4`, or our own name where it has none.
     pub fn code(&self) -> &str {
         self.code
@@ -121,7 +135,19 @@ impl Diagnostic {
     pub(crate) fn new(kind: DiagnosticKind, file: Option<&str>, code: &'static str, message: String) -> Self {
         let (file, path, expected) = (file.map(str::to_owned), String::new(), Vec::new());
         let hint = with_advice(code, None);
-        Self { kind, file, line: 0, column: 0, path, code, message, found: None, expected, hint }
+        Self {
+            kind,
+            file,
+            line: 0,
+            column: 0,
+            path,
+            xpath: String::new(),
+            code,
+            message,
+            found: None,
+            expected,
+            hint,
+        }
     }
 
     pub(crate) fn interrupted(file: Option<&str>) -> Self {
@@ -129,8 +155,8 @@ impl Diagnostic {
     }
 
     pub(crate) fn unreadable(file: &str, error: &std::io::Error) -> Self {
-        #[cfg(feature = "cli")]
-        if error.get_ref().is_some_and(|cause| cause.is::<crate::limits::OverExpanded>()) {
+        #[cfg(feature = "frontend")]
+        if error.get_ref().is_some_and(|cause| cause.is::<crate::gzip::OverExpanded>()) {
             return Self::new(
                 DiagnosticKind::Limit,
                 Some(file),
@@ -148,17 +174,30 @@ impl Diagnostic {
                 runtime::DiagnosticKind::Malformed => DiagnosticKind::Malformed,
                 runtime::DiagnosticKind::Limit => DiagnosticKind::Limit,
                 runtime::DiagnosticKind::Io => DiagnosticKind::Io,
+                runtime::DiagnosticKind::Unsupported => DiagnosticKind::Unsupported,
             },
             file: file.map(str::to_owned),
             line: diagnostic.position.line,
             column: diagnostic.position.column,
             path: diagnostic.path.clone(),
+            xpath: diagnostic.xpath.clone(),
             code: diagnostic.code,
             message: diagnostic.message.clone(),
             found: diagnostic.found.clone(),
             expected: diagnostic.expected.clone(),
             hint: with_advice(diagnostic.code, diagnostic.hint.clone()),
         }
+    }
+
+    pub(crate) fn warning(warning: &XmlError, file: Option<&str>) -> Self {
+        let XmlError { position, code, message, hint, kind: _ } = warning.clone();
+        let (line, column) = (position.line, position.column);
+        Self { line, column, hint, ..Self::new(DiagnosticKind::Warning, file, code, message) }
+    }
+
+    /// What people are shown of its place in the document.
+    pub(crate) fn shown_path(&self) -> Option<&str> {
+        [&self.xpath, &self.path].into_iter().map(String::as_str).find(|path| !path.is_empty())
     }
 
     #[cfg(feature = "frontend")]
@@ -186,8 +225,8 @@ impl fmt::Display for Diagnostic {
         }
         let level = if self.kind == DiagnosticKind::Warning { "warning" } else { "error" };
         write!(f, "{level}[{}]: ", self.code)?;
-        if !self.path.is_empty() {
-            write!(f, "{}: ", Escaped(&self.path))?;
+        if let Some(path) = self.shown_path() {
+            write!(f, "{}: ", Escaped(path))?;
         }
         Escaped(&self.message).fmt(f)?;
         self.hint().map_or(Ok(()), |hint| write!(f, " ({})", Escaped(hint)))

@@ -24,6 +24,8 @@ pub enum ErrorKind {
     /// [`Validator::set_interrupt`](crate::Validator::set_interrupt) and
     /// [`SchemaBuilder::build_unless`](crate::SchemaBuilder::build_unless).
     Interrupted,
+    /// The document is in an encoding that xsdjit cannot read, so there is no verdict.
+    Unsupported,
 }
 
 /// Why a schema did not load, or a document did not pass. It displays its diagnostics, one to a line.
@@ -37,7 +39,7 @@ struct Details {
 }
 
 impl Error {
-    /// At least one of the diagnostics is not a warning.
+    /// At least one of the diagnostics is not a warning, unless the command has taken the others to print them early.
     pub(crate) fn new(diagnostics: Vec<Diagnostic>, is_truncated: bool) -> Self {
         Self(Box::new(Details { diagnostics, is_truncated }))
     }
@@ -61,13 +63,14 @@ impl Error {
         Self::new(diagnostics.into_iter().map(Diagnostic::of_schema).collect(), false)
     }
 
-    /// The outcome. Where several apply, it is the first of `Interrupted`, `Limit`, `Io`, `Stopped`, `Schema` and
+    /// The outcome. Where several apply, it is the first of `Interrupted`, `Limit`, `Io`, `Unsupported`, `Stopped`, `Schema` and
     /// `Malformed`.
     pub fn kind(&self) -> ErrorKind {
         let gravest_first = [
             (DiagnosticKind::Interrupted, ErrorKind::Interrupted),
             (DiagnosticKind::Limit, ErrorKind::Limit),
             (DiagnosticKind::Io, ErrorKind::Io),
+            (DiagnosticKind::Unsupported, ErrorKind::Unsupported),
             (DiagnosticKind::Stopped, ErrorKind::Stopped),
             (DiagnosticKind::Schema, ErrorKind::Schema),
             (DiagnosticKind::Malformed, ErrorKind::Malformed),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use xsdjit_frontend::FileLog;
 
-use crate::{Diagnostic, Engine, Error, SchemaBuilder, output};
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, SchemaBuilder, output};
 
 /// Writes a schema as Rust source, which needs only this crate without its default features.
 ///
@@ -75,6 +75,13 @@ impl Generator {
         builder.load.documentation = options.types;
         builder.load.log = Some(log.clone());
         let schema = builder.build()?;
+        if options.types && schema.tables().models.values().iter().any(|model| model.is_ambiguous) {
+            let message = "a content model is ambiguous, so no type can say which field a child belongs to";
+            let mut error = Error::single(DiagnosticKind::Schema, None, "object-schema", message.to_owned());
+            error.diagnostics_mut()[0].hint =
+                Some("generate the validator alone, and read events or the tree".to_owned());
+            return Err(error);
+        }
         let code = builder.compile.optimized_code(schema.tables().clone());
         let mut inputs = [log.paths(), builder.hinting_documents].concat();
         inputs.sort();

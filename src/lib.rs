@@ -57,6 +57,8 @@ pub mod generated;
 #[cfg(feature = "codegen")]
 mod generator;
 #[cfg(feature = "frontend")]
+mod gzip;
+#[cfg(feature = "frontend")]
 mod hinted;
 #[cfg(feature = "frontend")]
 mod hints;

@@ -5,23 +5,6 @@
 
 /// The highest [`Limit::Nesting`]. Loading follows nesting by recursion.
 const DEEPEST_NESTING: u64 = 256;
-/// The name of a limit that only the command has, since the library does not decompress documents.
-pub(crate) const GZIP_AMPLIFICATION: &str = "gzip-amplification";
-
-/// The cause of a failed read of gzip data that passed [`GZIP_AMPLIFICATION`]. It holds the value of that limit.
-#[cfg(feature = "cli")]
-#[derive(Debug)]
-pub(crate) struct OverExpanded(pub u64);
-
-#[cfg(feature = "cli")]
-impl std::fmt::Display for OverExpanded {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "the gzip data unpacks to more than the limit of {} times its size", self.0)
-    }
-}
-
-#[cfg(feature = "cli")]
-impl std::error::Error for OverExpanded {}
 
 /// Declares each limit once: its variant, its name, and the option that enforces it.
 macro_rules! limits {
@@ -110,6 +93,8 @@ limits! { |run, schema|
     PatternSize "pattern-size" => schema.datatypes.pattern.size;
     /// Restrictions with patterns in a type's chain of bases.
     PatternRestrictions "pattern-restrictions" => schema.datatypes.pattern_restrictions;
+    /// The bytes that each byte of a gzip file may unpack to.
+    GzipAmplification "gzip-amplification" => run.gzip_amplification;
 }
 
 impl Limit {
@@ -170,7 +155,6 @@ pub(crate) fn with_advice(code: &str, hint: Option<String>) -> Option<String> {
                 highest => format!("{ways}; it protects the stack, so it is {highest} at most"),
             }
         }
-        (GZIP_AMPLIFICATION, _) => flag,
         ("union-depth" | "pattern-depth", _) => "the limit protects the stack, so it cannot be raised".into(),
         _ => "the limit is that of a 32-bit number, so it cannot be raised".into(),
     };

@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::TempPath;
+
 use crate::{DiagnosticKind, Error};
 
 /// Writes what was made from the files `inputs`, unless `path` is one of them.
@@ -38,18 +40,55 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         _ => {}
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // `File::create_new` gives a new file the permissions that the umask allows. `tempfile_in` would make it private.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".xsdjit-")
-        .suffix(".tmp")
-        .make_in(folder, |path| File::create_new(path))?;
-    draft.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file().sync_all()?;
-    draft.into_temp_path().persist(path)?;
+    let fill = |file: &mut File| {
+        file.write_all(bytes)?;
+        old.as_ref().map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.sync_all()
+    };
+    let mut names = tempfile::Builder::new();
+    names.prefix(".xsdjit-").suffix(".tmp");
+    let draft = match nameless_draft(folder, &names, fill)? {
+        Some(draft) => draft,
+        None => {
+            // `File::create_new` gives the permissions that the umask allows. `tempfile_in` would make the file private.
+            let mut draft = names.make_in(folder, |path| File::create_new(path))?;
+            fill(draft.as_file_mut())?;
+            draft.into_temp_path()
+        }
+    };
+    draft.persist(path)?;
     // Syncing the folder makes the rename durable. Not every system can do that, and the file is whole either way.
     _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Fills a file that has no name until it is whole, so that nothing is left if the process is killed meanwhile. Returns
+/// `None` where the file system cannot do that.
+#[cfg(target_os = "linux")]
+fn nameless_draft(
+    folder: &Path,
+    names: &tempfile::Builder<'_, '_>,
+    fill: impl Fn(&mut File) -> io::Result<()>,
+) -> io::Result<Option<TempPath>> {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    let Ok(mut file) = open(folder, flags, Mode::from_raw_mode(0o666)).map(File::from) else {
+        return Ok(None);
+    };
+    fill(&mut file)?;
+    let itself = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let named = names.make_in(folder, |path| Ok(linkat(CWD, &itself, CWD, path, AtFlags::SYMLINK_FOLLOW)?));
+    Ok(named.ok().map(tempfile::NamedTempFile::into_temp_path))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn nameless_draft(
+    _: &Path,
+    _: &tempfile::Builder<'_, '_>,
+    _: impl Fn(&mut File) -> io::Result<()>,
+) -> io::Result<Option<TempPath>> {
+    Ok(None)
 }

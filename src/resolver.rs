@@ -21,7 +21,7 @@ impl<'a> ResolveRequest<'a> {
         self.location
     }
 
-    /// The location of the document that asks.
+    /// The location of the document that asks, as any `xml:base` has changed it.
     pub fn base(&self) -> &'a str {
         self.base
     }

@@ -47,7 +47,7 @@ impl Schema {
 
     /// Makes a validator, which takes documents in pieces.
     pub fn validator(&self) -> Validator {
-        Validator::new(self.session(), self.0.runner.parallel, self.0.options.window)
+        Validator::new(self.session(), self.0.runner.parallel, &self.0.options)
     }
 
     /// Makes a validator that stops at the first error, for xsdjit's own PostgreSQL extension. Any release may
@@ -55,7 +55,7 @@ impl Schema {
     #[doc(hidden)]
     pub fn unstable_first_error_validator(&self) -> Validator {
         let options = Options { max_errors: 1, ..self.0.options.clone() };
-        Validator::new(self.0.runner.session(&options), self.0.runner.parallel, options.window)
+        Validator::new(self.0.runner.session(&options), self.0.runner.parallel, &options)
     }
 
     /// The engine that runs now. With [`Engine::Auto`] that is the interpreter, and the JIT once it has any code ready.

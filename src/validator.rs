@@ -12,7 +12,7 @@ mod streams;
 
 use std::fmt;
 
-use xsdjit_runtime::{Parallel, Session, Stop};
+use xsdjit_runtime::{Options, Parallel, Session, Stop};
 
 use self::interrupt::Interrupt;
 pub use self::streams::ValidatingReader;
@@ -36,6 +36,8 @@ pub struct Validator {
     /// The buffer for reading from a `Read`. It is empty until it is first used, and then has `read_length` bytes.
     buffer: Vec<u8>,
     read_length: usize,
+    #[cfg(feature = "frontend")]
+    gzip_amplification: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +47,7 @@ enum Stage {
 }
 
 impl Validator {
-    pub(crate) fn new(session: Session, parallel: Parallel, window: usize) -> Self {
+    pub(crate) fn new(session: Session, parallel: Parallel, options: &Options) -> Self {
         Self {
             session,
             location: None,
@@ -54,7 +56,9 @@ impl Validator {
             parallel,
             interrupt: Interrupt::default(),
             buffer: Vec::new(),
-            read_length: window.min(LONGEST_READ),
+            read_length: options.window.min(LONGEST_READ),
+            #[cfg(feature = "frontend")]
+            gzip_amplification: options.gzip_amplification,
         }
     }
 
@@ -87,7 +91,7 @@ impl Validator {
     pub fn validate(&mut self, document: &[u8]) -> Result<(), Error> {
         self.reset();
         if is_shared(document, &self.parallel) {
-            let outcome = self.interrupt.read_all(&mut self.session, document, self.parallel, &mut |_| {});
+            let outcome = self.interrupt.read_all(&mut self.session, document, self.parallel, &mut |_, _| {});
             outcome.expect("reading a slice cannot fail");
             self.gather_errors();
         } else {
@@ -123,6 +127,19 @@ impl Validator {
     /// The errors so far in the current document, or those of the one that has just ended.
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors
+    }
+
+    /// What is amiss in the current document, or in the one that has just ended, but changes no verdict: a byte order
+    /// mark that contradicts the declared encoding.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let warnings = self.session.warnings().iter();
+        warnings.map(|warning| Diagnostic::warning(warning, self.location.as_deref())).collect()
+    }
+
+    /// The errors so far, for a caller that prints them as it goes.
+    #[cfg(feature = "cli")]
+    pub(crate) fn backlog(&mut self) -> Backlog<'_> {
+        Backlog { session: &mut self.session, gathered: &mut self.errors, location: self.location.as_deref() }
     }
 
     /// The statistics of the current document, or of the one that has just ended.
@@ -168,6 +185,28 @@ impl Validator {
     }
 }
 
+/// The errors that a validator holds. Those that are taken are left out of its verdict's error.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+pub(crate) struct Backlog<'a> {
+    session: &'a mut Session,
+    gathered: &'a mut Vec<Diagnostic>,
+    location: Option<&'a str>,
+}
+
+#[cfg(feature = "cli")]
+impl Backlog<'_> {
+    pub fn errors(&self) -> &[xsdjit_runtime::Diagnostic] {
+        // The error that stops a run stays, since it decides the outcome.
+        if self.session.stop().is_none() { self.session.diagnostics() } else { &[] }
+    }
+
+    pub fn take(self) -> Vec<Diagnostic> {
+        self.gathered.clear();
+        let taken = self.session.take_diagnostics();
+        taken.into_iter().map(|error| Diagnostic::of_document(&error, self.location)).collect()
+    }
+}
+
 /// Whether a document is long enough to be shared between threads.
 #[inline]
 fn is_shared(document: &[u8], parallel: &Parallel) -> bool {
@@ -178,7 +217,7 @@ fn is_shared(document: &[u8], parallel: &Parallel) -> bool {
 #[inline]
 pub(crate) fn read_whole(session: &mut Session, document: &[u8], parallel: &Parallel) {
     if is_shared(document, parallel) {
-        session.read_all(document, *parallel, &mut |_| {}).expect("reading a slice cannot fail");
+        session.read_all(document, *parallel, &mut |_, _| {}).expect("reading a slice cannot fail");
     } else {
         session.feed(document, true);
     }
@@ -202,7 +241,7 @@ pub(crate) fn verdict(session: &Session, location: Option<&str>) -> Result<(), E
         Error::new(diagnostics.collect(), matches!(session.stop(), Some(Stop::TooManyErrors)))
     }
 
-    if session.diagnostics().is_empty() && session.stop() != Some(Stop::Handler) {
+    if session.is_clean() && session.stop() != Some(Stop::Handler) {
         Ok(())
     } else {
         Err(failure(session, location))

@@ -2,6 +2,7 @@
 //!
 //! The work for one text is bounded, however long it is.
 
+use std::cmp::Ordering;
 use std::io;
 
 /// The most characters that [`quoted`] shows.
@@ -20,13 +21,15 @@ pub fn cause(error: &io::Error) -> String {
     }
 }
 
-/// `text` in single quotes, clipped, with control and direction characters escaped.
+/// `text` in single quotes, clipped, with control and direction characters escaped, and invisible ones as `<U+00A0>`.
 pub fn quoted(text: &str) -> String {
     let mut out = String::from("'");
     let mut chars = text.chars();
     for c in chars.by_ref().take(SHOWN) {
         if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
             out.extend(c.escape_default());
+        } else if invisible_name(c).is_some() {
+            out.push_str(&format!("<U+{:04X}>", u32::from(c)));
         } else {
             out.push(c);
         }
@@ -36,6 +39,85 @@ pub fn quoted(text: &str) -> String {
     }
     out.push('\'');
     out
+}
+
+/// What a character is called, if it shows as nothing or as an ordinary space.
+fn invisible_name(c: char) -> Option<&'static str> {
+    Some(match c {
+        '\u{A0}' => "no-break space",
+        '\u{AD}' => "soft hyphen",
+        '\u{34F}' => "combining grapheme joiner",
+        '\u{61C}' | '\u{200E}' | '\u{200F}' => "direction mark",
+        '\u{180E}' => "Mongolian vowel separator",
+        '\u{2000}'..='\u{200A}' | '\u{205F}' => "typographic space",
+        '\u{200B}' => "zero-width space",
+        '\u{200C}' => "zero-width non-joiner",
+        '\u{200D}' => "zero-width joiner",
+        '\u{202F}' => "narrow no-break space",
+        '\u{2060}' => "word joiner",
+        '\u{2061}'..='\u{2064}' => "invisible operator",
+        '\u{3000}' => "ideographic space",
+        '\u{FE00}'..='\u{FE0F}' => "variation selector",
+        '\u{FEFF}' => "byte order mark",
+        _ => return None,
+    })
+}
+
+/// A hint that names the first few invisible characters of `text`, if it has any.
+pub fn invisible_hint(text: &str) -> Option<String> {
+    let mut found: Vec<String> = Vec::new();
+    for (c, name) in text.chars().filter_map(|c| Some((c, invisible_name(c)?))) {
+        let phrase = format!("U+{:04X} ({name})", u32::from(c));
+        if found.len() < 3 && !found.contains(&phrase) {
+            found.push(phrase);
+        }
+    }
+    let plural = if found.len() > 1 { "s" } else { "" };
+    (!found.is_empty()).then(|| format!("it has the invisible character{plural} {}", found.join(" and ")))
+}
+
+/// Picks out of a list of words the few that a text may be a typo for, so that [`nearest`] need not see them all.
+///
+/// One edit leaves either the first or the second half of a word as it is. So a long list is sorted by the words'
+/// starts and by their ends, and the text's neighbours in both orders are the candidates.
+#[derive(Clone, Debug, Default)]
+pub struct Vocabulary {
+    len: usize,
+    /// The indices of the words in both orders. They are empty if the list is short.
+    orders: [Vec<usize>; 2],
+}
+
+impl Vocabulary {
+    /// How many neighbours are taken on each side.
+    const NEIGHBOURS: usize = 64;
+
+    pub fn new<'a>(len: usize, word: impl Fn(usize) -> &'a str) -> Self {
+        let sorted = |is_reversed| {
+            let mut order = Vec::from_iter((0..len).filter(|_| len > 4 * Self::NEIGHBOURS));
+            order.sort_by(|&a, &b| Self::compare(word(a), word(b), is_reversed));
+            order
+        };
+        Self { len, orders: [false, true].map(sorted) }
+    }
+
+    fn compare(a: &str, b: &str, is_reversed: bool) -> Ordering {
+        let [a, b] = [a, b].map(|text| text.as_bytes().iter().map(u8::to_ascii_lowercase));
+        if is_reversed { a.rev().cmp(b.rev()) } else { a.cmp(b) }
+    }
+
+    /// The indices of the candidates, perhaps with repeats. `word` is as for [`Self::new`].
+    pub fn candidates<'a>(&self, found: &str, word: impl Fn(usize) -> &'a str) -> Vec<usize> {
+        if self.orders[0].is_empty() {
+            return (0..self.len).collect();
+        }
+        let neighbours = |is_reversed: bool| {
+            let order = &self.orders[usize::from(is_reversed)];
+            let place =
+                order.partition_point(|&index| Self::compare(word(index), found, is_reversed).is_lt());
+            &order[place.saturating_sub(Self::NEIGHBOURS)..self.len.min(place + Self::NEIGHBOURS)]
+        };
+        [false, true].map(neighbours).concat()
+    }
 }
 
 /// Returns the candidate that `found` is most likely a typo for: one that differs in case, or by about one
@@ -105,6 +187,28 @@ mod tests {
         assert_eq!(quoted("a\tb\u{1B}é\u{202E}"), r"'a\tb\u{1b}é\u{202e}'");
         assert_eq!(quoted(&"é".repeat(SHOWN)), format!("'{}'", "é".repeat(SHOWN)));
         assert_eq!(quoted(&"é".repeat(SHOWN + 1)), format!("'{}...'", "é".repeat(SHOWN)));
+    }
+
+    #[test]
+    fn invisible_characters() {
+        assert_eq!(quoted("1\u{A0}000\u{FEFF}"), "'1<U+00A0>000<U+FEFF>'");
+        let hint = invisible_hint("\u{200B}a\u{200B}").unwrap();
+        assert_eq!(hint, "it has the invisible character U+200B (zero-width space)");
+        assert_eq!(invisible_hint("a é"), None);
+    }
+
+    #[test]
+    fn a_long_list_gives_few_candidates_and_the_right_one() {
+        let words: Vec<_> =
+            (0..20_000_u64).map(|n| format!("{:012x}", n.wrapping_mul(0x9E37_79B9_7F4B) >> 4)).collect();
+        let vocabulary = Vocabulary::new(words.len(), |index| &words[index]);
+        for (place, word) in words.iter().step_by(97).enumerate() {
+            let mut typo = word.to_uppercase();
+            typo.insert(place % word.len(), 'x');
+            let candidates = vocabulary.candidates(&typo, |index| &words[index]);
+            assert!(candidates.len() <= 256);
+            assert_eq!(nearest(&typo, candidates.iter().map(|&index| &*words[index])), Some(&**word));
+        }
     }
 
     #[test]

@@ -5,9 +5,10 @@
 //! through [`Facets::get`], and needs no change.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
+use xsdjit_base::wording::Vocabulary;
 
 use super::{Context, Ordered};
 use crate::pattern::Pattern;
@@ -260,6 +261,7 @@ pub struct Bound {
 pub struct Enumeration {
     spellings: Vec<Box<str>>,
     indices: HashMap<Box<[u8]>, usize>,
+    vocabulary: OnceLock<Vocabulary>,
 }
 
 impl Enumeration {
@@ -275,6 +277,13 @@ impl Enumeration {
         self.indices.get(key).copied()
     }
 
+    /// The spellings that `found` may be a typo for. They are few, however many there are in all.
+    pub(crate) fn candidates(&self, found: &str) -> impl Iterator<Item = &str> + use<'_> {
+        let word = |index: usize| &*self.spellings[index];
+        let vocabulary = self.vocabulary.get_or_init(|| Vocabulary::new(self.spellings.len(), word));
+        vocabulary.candidates(found, word).into_iter().map(word)
+    }
+
     /// Each value's spelling and key, in the schema's order.
     pub(crate) fn entries(&self) -> Vec<(&str, &[u8])> {
         let mut entries: Vec<_> = self.spellings.iter().map(|spelling| (&**spelling, &[][..])).collect();
@@ -285,7 +294,11 @@ impl Enumeration {
     }
 
     pub(crate) fn with_capacity(values: usize) -> Self {
-        Self { spellings: Vec::with_capacity(values), indices: HashMap::with_capacity(values) }
+        Self {
+            spellings: Vec::with_capacity(values),
+            indices: HashMap::with_capacity(values),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn insert(&mut self, key: &[u8], spelling: &str) {

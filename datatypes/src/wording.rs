@@ -42,8 +42,9 @@ impl Datatypes {
         if matches!(miss.reason, Reason::Enumeration | Reason::NoMember) {
             let mut enumerations = Vec::new();
             self.enumerations(miss.datatype, &mut enumerations);
-            let values = || enumerations.iter().flat_map(|values| values.spellings()).map(|value| &**value);
-            fault.expected = values().take(EXPECTED).map(String::from).collect();
+            let all = enumerations.iter().flat_map(|values| values.spellings());
+            fault.expected = all.take(EXPECTED).map(|value| value.to_string()).collect();
+            let values = || enumerations.iter().flat_map(|values| values.candidates(text));
             fault.hint = if matches!(datatype.primitive, Builtin::QName | Builtin::Notation)
                 && values().any(|value| local_part(value) == local_part(text))
             {

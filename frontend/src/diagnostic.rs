@@ -39,7 +39,7 @@ impl SchemaDiagnostic {
 
     pub(crate) fn from_xml(file: &str, error: XmlError) -> Self {
         let kind = match error.kind {
-            XmlErrorKind::Malformed => SchemaDiagnosticKind::Error,
+            XmlErrorKind::Malformed | XmlErrorKind::Unsupported => SchemaDiagnosticKind::Error,
             XmlErrorKind::Limit => SchemaDiagnosticKind::Limit,
             XmlErrorKind::Io => SchemaDiagnosticKind::Io,
         };

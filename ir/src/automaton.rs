@@ -22,6 +22,8 @@ use crate::particle::{Compositor, Group, Particle, Term, UNBOUNDED};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Automaton {
     pub leaves: IdVec<LeafId, Leaf>,
+    /// For each leaf, a number that grows in the order in which the schema has the particles.
+    pub places: IdVec<LeafId, u32>,
     /// Starts with [`StateId::START`].
     pub states: IdVec<StateId, State>,
     /// For an `all` group, the bit set of its required leaves. The counters then hold the leaves seen.
@@ -147,7 +149,8 @@ impl Automaton {
         let start = State { edges: edges.clone(), end: may_be_empty.then(Vec::new) };
         let states = [start, State { edges, end: Some(Vec::new()) }].into_iter().collect();
         let counters = required.len();
-        Self { leaves, states, required: Some(required), counters, tracked: counters > COUNTERS }
+        let places = (0..leaves.len() as u32).collect();
+        Self { leaves, places, states, required: Some(required), counters, tracked: counters > COUNTERS }
     }
 
     /// Whether `accepts` accepts every test that must hold for `edge` to be taken to `leaf`, which is in its range.
@@ -240,8 +243,8 @@ enum NodeKind {
 struct Builder<'a> {
     groups: &'a IdVec<GroupId, Group>,
     nodes: Vec<Node>,
-    /// The leaves' terms, by number.
-    terms: Vec<LeafTerm>,
+    /// The leaves' terms and nodes, by number.
+    terms: Vec<(LeafTerm, usize)>,
     counters: usize,
 }
 
@@ -297,7 +300,7 @@ impl Builder<'_> {
         let children = std::mem::take(&mut self.nodes[node].children);
         let first = match self.nodes[node].kind {
             NodeKind::Leaf(term) => {
-                self.terms.push(term);
+                self.terms.push((term, node));
                 &[]
             }
             NodeKind::Choice => &children[..],
@@ -332,11 +335,13 @@ impl Builder<'_> {
             *entry.or_insert_with(|| states.push(state)).get()
         };
         intern(start);
-        let leaves = self.terms.iter().zip(follows).map(|(&term, state)| Leaf { term, next: intern(state) });
+        let leaves =
+            self.terms.iter().zip(follows).map(|(&(term, _), state)| Leaf { term, next: intern(state) });
         let leaves = leaves.collect();
         let tracked =
             self.counters > COUNTERS || (self.counters > 0 && states.values().iter().any(is_ambiguous));
-        Automaton { leaves, states, required: None, counters: self.counters, tracked }
+        let places = self.terms.iter().map(|&(_, node)| node as u32).collect();
+        Automaton { leaves, places, states, required: None, counters: self.counters, tracked }
     }
 
     /// Finds the state of each leaf under `node`, given what may come after the node.

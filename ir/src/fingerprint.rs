@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use crate::automaton::Automaton;
 use crate::code::{Check, Code};
+use crate::ops::Op;
 use crate::verify::Verified;
 
 impl Verified<Code> {
@@ -18,12 +19,12 @@ impl Verified<Code> {
             (datatype, fixed.is_some(), self.tables().datatypes.has_ids(*datatype)).hash(&mut hasher);
         }
         for body in functions.values().iter().filter_map(|function| function.body()) {
-            let Automaton { states, required, counters, tracked, leaves: _ } =
+            let Automaton { states, required, counters, tracked, leaves: _, places: _ } =
                 self.tables().automaton(body.model);
             (states, required, counters, tracked).hash(&mut hasher);
             body.arms.values().iter().for_each(|arm| self.may_have_keys(arm.name).hash(&mut hasher));
         }
-        self.tables().constraints.is_empty().hash(&mut hasher);
+        (self.tables().constraints.is_empty(), Op::TABLE.len()).hash(&mut hasher);
         hasher.finish()
     }
 }

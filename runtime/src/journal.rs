@@ -1,7 +1,5 @@
 //! IDs and keys whose tables belong to another thread, in document order, with all that an error would need.
 
-use std::ops::Range;
-
 use xsdjit_datatypes::IdKind;
 
 use crate::place::Place;
@@ -17,19 +15,19 @@ pub(crate) enum Table {
 struct Stored {
     table: Table,
     position: Position,
-    /// Where its key and its text end.
-    ends: (usize, usize),
-    path: Range<usize>,
+    /// Where its key, its text and its trail end.
+    ends: [usize; 3],
+    rank: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct Journal {
-    /// The depth of the element that paths start below.
+    /// The depth of the element that trails start below.
     floor: usize,
     entries: Vec<Stored>,
     keys: Vec<u8>,
     texts: String,
-    paths: String,
+    trails: String,
 }
 
 impl Journal {
@@ -46,27 +44,11 @@ impl Journal {
     ) {
         self.keys.extend_from_slice(key);
         write_text(&mut self.texts);
-        let position = place.position();
-        let start = self.paths.len();
-        for depth in self.floor + 1..=place.stack.depth() {
-            self.paths.push('/');
-            self.paths.push_str(place.stack.name(place.window, depth));
-        }
-        if let Some(child) = place.child {
-            self.paths.extend(["/", child]);
-        }
-        if let Some(attribute) = place.attribute {
-            self.paths.push('@');
-            self.paths.push_str(attribute);
-        }
-        let mut path = start..self.paths.len();
-        if let Some(last) =
-            self.entries.last().filter(|last| self.paths[last.path.clone()] == self.paths[start..])
-        {
-            self.paths.truncate(start);
-            path = last.path.clone();
-        }
-        self.entries.push(Stored { table, position, ends: (self.keys.len(), self.texts.len()), path });
+        // An island is not so deep that a trail would have a gap.
+        let rank =
+            place.write_trail(self.floor, usize::MAX / 2, &mut self.trails).map_or(0, |first| first.rank);
+        let ends = [self.keys.len(), self.texts.len(), self.trails.len()];
+        self.entries.push(Stored { table, position: place.position(), ends, rank });
     }
 
     pub fn len(&self) -> usize {
@@ -75,18 +57,18 @@ impl Journal {
 
     pub fn truncate(&mut self, len: usize) {
         self.entries.truncate(len);
-        let (ends, path) = self.entries.last().map_or(((0, 0), 0), |last| (last.ends, last.path.end));
-        self.keys.truncate(ends.0);
-        self.texts.truncate(ends.1);
-        self.paths.truncate(path);
+        let [keys, texts, trails] = self.entries.last().map_or([0; 3], |last| last.ends);
+        self.keys.truncate(keys);
+        self.texts.truncate(texts);
+        self.trails.truncate(trails);
     }
 
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        let mut starts = (0, 0);
-        self.entries.iter().map(move |&Stored { table, position, ends, ref path }| {
-            let (key, text) = (&self.keys[starts.0..ends.0], &self.texts[starts.1..ends.1]);
-            starts = ends;
-            Entry { table, position, key, text, path: &self.paths[path.clone()] }
+        let mut before = [0; 3];
+        self.entries.iter().map(move |&Stored { table, position, ends, rank }| {
+            let [key, text, trail] = std::mem::replace(&mut before, ends);
+            let (key, text) = (&self.keys[key..ends[0]], &self.texts[text..ends[1]]);
+            Entry { table, position, key, text, trail: &self.trails[trail..ends[2]], rank }
         })
     }
 }
@@ -98,5 +80,8 @@ pub(crate) struct Entry<'a> {
     pub position: Position,
     pub key: &'a [u8],
     pub text: &'a str,
-    pub path: &'a str,
+    /// Its positions count from where the worker started.
+    pub trail: &'a str,
+    /// The [rank](crate::siblings::Step::rank) of the trail's first name.
+    pub rank: usize,
 }

@@ -13,12 +13,15 @@ mod options;
 mod pool;
 mod prefix;
 pub mod scan;
+mod siblings;
 mod stack;
 mod stats;
+mod trail;
 
 // The schema, and what is looked up in it.
 mod assessment;
 mod dictionary;
+mod glossary;
 mod program;
 mod routes;
 mod values;

@@ -20,6 +20,7 @@ use xsdjit_xml::{Bindings, split_name};
 
 use crate::cursor::QName;
 use crate::dictionary::Dictionary;
+use crate::glossary::Glossary;
 use crate::routes::Routes;
 use crate::scan::Scan;
 
@@ -29,6 +30,8 @@ pub struct Program {
     pub(crate) routes: Routes,
     isa: Isa,
     dictionary: OnceLock<Dictionary>,
+    roots: OnceLock<Glossary>,
+    type_names: OnceLock<Glossary>,
     models: IdVec<ModelId, OnceLock<ModelIndex>>,
     types: IdVec<TypeId, OnceLock<AttributeIndex>>,
     scans: IdVec<DatatypeId, OnceLock<Scan>>,
@@ -64,14 +67,27 @@ pub(crate) enum Allowed<'a> {
     No,
 }
 
-pub(crate) struct ModelIndex {
+struct ModelIndex {
     /// The listed children, by name and then by leaf.
     listed: Vec<Child>,
     /// The leaves whose substitution groups are not listed, by head.
     heads: Vec<(ElementId, LeafId)>,
-    /// All children in that order, for messages.
-    all: OnceLock<Vec<Child>>,
-    pub wildcards: Vec<(LeafId, WildcardId)>,
+    offers: OnceLock<Offers>,
+    wildcards: Vec<(LeafId, WildcardId)>,
+}
+
+/// The children that a document can give a model, for messages.
+pub(crate) struct Offers {
+    /// By leaf, and then by local name.
+    children: Vec<Child>,
+    pub glossary: Glossary,
+}
+
+impl Offers {
+    pub fn of(&self, leaf: LeafId) -> &[Child] {
+        let rest = &self.children[self.children.partition_point(|child| child.leaf < leaf)..];
+        &rest[..rest.partition_point(|child| child.leaf == leaf)]
+    }
 }
 
 pub(crate) struct AttributeIndex {
@@ -91,6 +107,8 @@ impl Program {
         Self {
             routes: Routes::new(tables),
             dictionary: OnceLock::new(),
+            roots: OnceLock::new(),
+            type_names: OnceLock::new(),
             models: tables.models.ids().map(|_| OnceLock::new()).collect(),
             types: tables.types.ids().map(|_| OnceLock::new()).collect(),
             scans: tables.datatypes.all().ids().map(|_| OnceLock::new()).collect(),
@@ -123,6 +141,10 @@ impl Program {
     pub(crate) fn name(&self, namespace: NamespaceId, local: &str) -> Name {
         let is_known = namespace != NamespaceId::FOREIGN;
         Name { namespace, id: if is_known { self.tables().names.find(namespace, local) } else { None } }
+    }
+
+    pub(crate) fn known(&self, id: NameId) -> Name {
+        Name { namespace: self.tables().names.namespace(id), id: Some(id) }
     }
 
     /// A name of the window in the schema's terms, if it is well-formed and its prefix is bound.
@@ -170,7 +192,7 @@ impl Program {
     }
 
     #[inline]
-    pub(crate) fn model_index(&self, model: ModelId) -> &ModelIndex {
+    fn model_index(&self, model: ModelId) -> &ModelIndex {
         self.models[model].get_or_init(|| {
             let (tables, mut heads, mut wildcards) = (self.tables(), Vec::new(), Vec::new());
             for (id, leaf) in tables.automaton(model).leaves.iter() {
@@ -182,24 +204,50 @@ impl Program {
                 }
             }
             heads.sort_unstable();
-            ModelIndex {
-                listed: by_name(tables.listed_children(model)),
-                heads,
-                all: OnceLock::new(),
-                wildcards,
-            }
+            let mut listed = tables.listed_children(model);
+            listed.sort_by_key(|child| child.name);
+            ModelIndex { listed, heads, offers: OnceLock::new(), wildcards }
         })
     }
 
-    /// A model's children, by name and then by leaf.
-    pub(crate) fn children(&self, model: ModelId) -> &[Child] {
-        self.model_index(model).all.get_or_init(|| by_name(self.tables().children(model)))
+    pub(crate) fn offers(&self, model: ModelId) -> &Offers {
+        self.model_index(model).offers.get_or_init(|| {
+            let (tables, mut children) = (self.tables(), self.tables().children(model));
+            children.retain(|child| !tables.elements[child.element].is_abstract);
+            children.sort_by_key(|child| (child.leaf, tables.names.local(child.name)));
+            let mut names: Vec<_> = children.iter().map(|child| child.name).collect();
+            names.sort_unstable();
+            names.dedup();
+            Offers { children, glossary: Glossary::new(&tables.names, names) }
+        })
+    }
+
+    /// The global elements that are not abstract. They are in the order of their declarations, so those of the first
+    /// schema document come first.
+    pub(crate) fn roots(&self) -> &Glossary {
+        self.roots.get_or_init(|| {
+            let Tables { global_elements, elements, names, .. } = self.tables();
+            let mut roots: Vec<_> =
+                global_elements.values().filter(|&&id| !elements[id].is_abstract).collect();
+            roots.sort_unstable();
+            Glossary::new(names, roots.into_iter().map(|&id| elements[id].name).collect())
+        })
+    }
+
+    /// The names of the global types, by local name.
+    pub(crate) fn type_names(&self) -> &Glossary {
+        self.type_names.get_or_init(|| {
+            let (table, mut names) =
+                (&self.tables().names, Vec::from_iter(self.tables().global_types.keys().copied()));
+            names.sort_unstable_by_key(|&name| (table.local(name), name));
+            Glossary::new(table, names)
+        })
     }
 
     /// The leaves of a model that match `name`, wherever they stand; declarations first.
     #[inline]
     pub(crate) fn matches(&self, model: ModelId, name: Name) -> impl Iterator<Item = (LeafId, Matched)> {
-        let (tables, ModelIndex { listed, heads, wildcards, all: _ }) =
+        let (tables, ModelIndex { listed, heads, wildcards, offers: _ }) =
             (self.tables(), self.model_index(model));
         let first = name.id.map_or(listed.len(), |id| listed.partition_point(|child| child.name < id));
         let declared = listed[first..].iter().take_while(move |child| Some(child.name) == name.id);
@@ -292,11 +340,6 @@ impl Program {
             Some(Process::Strict) => global().map_or(Allowed::Undeclared, Allowed::Global),
         }
     }
-}
-
-fn by_name(mut children: Vec<Child>) -> Vec<Child> {
-    children.sort_by_key(|child| child.name);
-    children
 }
 
 /// Whether the value of an `xsi:nil` says that the element is nil. The attribute's own check sees to other values.

@@ -6,7 +6,9 @@ use crate::journal::Journal;
 
 /// The diagnostics of one document. It takes none after it has stopped.
 pub(crate) struct Report {
+    /// Those that have not been taken, and the number of all.
     pub diagnostics: Vec<Diagnostic>,
+    count: usize,
     pub stop: Option<Stop>,
     pub cascades: Cascades,
     /// A worker on a later part of the document cannot judge IDs and outer keys, and notes them here.
@@ -16,26 +18,42 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn new(max_errors: usize) -> Self {
-        Self { diagnostics: Vec::new(), stop: None, cascades: Cascades::default(), journal: None, max_errors }
+        Self {
+            diagnostics: Vec::new(),
+            count: 0,
+            stop: None,
+            cascades: Cascades::default(),
+            journal: None,
+            max_errors,
+        }
     }
 
     pub fn reset(&mut self) {
-        if !self.diagnostics.is_empty() {
+        if !self.is_clean() {
             self.cascades.reset();
+            self.diagnostics.clear();
+            self.count = 0;
         }
-        self.diagnostics.clear();
         self.stop = None;
         self.journal = None;
     }
 
+    #[inline(always)]
+    pub fn is_clean(&self) -> bool {
+        self.count == 0
+    }
+
     #[cold]
-    pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.stop.is_some() || self.cascades.follows(&diagnostic, &self.diagnostics) {
+    pub fn push(&mut self, mut diagnostic: Diagnostic) {
+        if self.stop.is_some() || (!self.is_clean() && self.cascades.follows(&diagnostic)) {
             return;
         }
+        self.cascades.note(&diagnostic);
+        diagnostic.advise();
+        self.count += 1;
         if diagnostic.kind != DiagnosticKind::Invalid {
             self.stop = Some(Stop::Fatal);
-        } else if self.diagnostics.len() + 1 >= self.max_errors {
+        } else if self.count >= self.max_errors {
             self.stop = Some(Stop::TooManyErrors);
         }
         self.diagnostics.push(diagnostic);

@@ -16,7 +16,7 @@ use crate::program::Program;
 use crate::stack::Frame;
 use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
-use xsdjit_xml::{Reader, Window};
+use xsdjit_xml::{Reader, Window, XmlError};
 
 /// Up to this size the window grows to hold a tag whole for the engine.
 const LARGEST_WINDOW: usize = 1 << 20;
@@ -111,7 +111,7 @@ impl Session {
         let mut needs_input = true;
         while self.state.report.stop.is_none() {
             if needs_input {
-                self.state.stack.save_names(&self.window);
+                self.state.stack.leave_window(&self.window, &self.program.tables().names);
                 piece = &piece[self.window.fill(piece, last)..];
             }
             let mut exit = Some(Exit::Value);
@@ -222,6 +222,23 @@ impl Session {
     #[inline]
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.state.report.diagnostics
+    }
+
+    /// Takes the diagnostics so far, so that they need not be held until the end.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.state.report.diagnostics)
+    }
+
+    /// Whether the document has had no diagnostic, taken or not.
+    #[inline]
+    pub fn is_clean(&self) -> bool {
+        self.state.report.is_clean()
+    }
+
+    /// What is amiss in the document, but changes no verdict.
+    #[inline]
+    pub fn warnings(&self) -> &[XmlError] {
+        self.reader.warnings()
     }
 
     pub fn stats(&self) -> Stats {

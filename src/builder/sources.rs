@@ -71,6 +71,17 @@ impl SchemaBuilder {
         self
     }
 
+    /// Whether faults of a schema that other validators overlook are only [warnings](Schema::warnings). Off by default.
+    ///
+    /// Those are ambiguous content models, inconsistent declarations, restrictions that allow more than their base, an
+    /// empty `targetNamespace`, and patterns that are outside the grammar but have one evident meaning. Children are then
+    /// valid if any way through the model matches them. For their type, a declaration wins over a wildcard, and an
+    /// earlier particle over a later one.
+    pub fn lenient(mut self, yes: bool) -> Self {
+        self.load.is_lenient = yes;
+        self
+    }
+
     pub(super) fn build_from_sources(&self, is_interrupted: &dyn Fn() -> bool) -> Result<Schema, Error> {
         let xml = self.xml_options()?;
         let mut hints = Vec::new();

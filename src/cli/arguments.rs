@@ -8,15 +8,13 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use xsdjit_ir::passes::Pass;
 
-use super::input::DEFAULT_GZIP_AMPLIFICATION;
-use crate::limits::GZIP_AMPLIFICATION;
 use crate::{Engine, Limit, Limits};
 
 pub(super) const EXIT_STATUS: &str = "\
 Exit status (the highest that applies):
   0  all is valid
   1  a document is invalid or not well-formed
-  2  wrong usage, or an I/O error
+  2  wrong usage, an I/O error, or an encoding that cannot be read
   3  the schema does not load
   4  a limit was passed";
 
@@ -215,31 +213,22 @@ pub(super) struct Loading {
     /// Read external DTDs and entities, from local files only
     #[arg(long)]
     pub load_dtd: bool,
+    /// Load a schema with faults that other validators overlook, such as an ambiguous content model
+    #[arg(long)]
+    pub lenient: bool,
     /// Raise or lower a limit, such as depth=100; may be repeated
     #[arg(long = "limit", value_name = "NAME=N", value_parser = setting)]
-    settings: Vec<Setting>,
-}
-
-/// One `--limit`. Of two with the same name, the later counts.
-#[derive(Clone, Copy)]
-enum Setting {
-    Library(Limit, u64),
-    GzipExpansion(u64),
+    settings: Vec<(Limit, u64)>,
 }
 
 impl Loading {
+    /// Of two settings with the same name, the later counts.
     pub fn limits(&self) -> Limits {
-        self.settings.iter().fold(Limits::default(), |limits, setting| match *setting {
-            Setting::Library(limit, value) => limits.with(limit, value),
-            Setting::GzipExpansion(_) => limits,
-        })
+        self.settings.iter().fold(Limits::default(), |limits, &(limit, value)| limits.with(limit, value))
     }
 
     pub fn gzip_amplification(&self) -> u64 {
-        self.settings.iter().fold(DEFAULT_GZIP_AMPLIFICATION, |ratio, setting| match *setting {
-            Setting::GzipExpansion(ratio) => ratio,
-            Setting::Library(..) => ratio,
-        })
+        self.limits().get(Limit::GzipAmplification)
     }
 }
 
@@ -276,24 +265,18 @@ fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
         .try_map(move |text| values.into_iter().find(|&value| name(value) == text).ok_or("unknown name"))
 }
 
-fn setting(text: &str) -> Result<Setting, String> {
+fn setting(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').unwrap_or((text, ""));
-    let limit = Limit::from_name(name);
-    if limit.is_none() && name != GZIP_AMPLIFICATION {
-        let defaults = Limits::default();
-        let known = Limit::ALL.iter().map(|&limit| (limit.name(), defaults.get(limit)));
-        let known = known.chain([(GZIP_AMPLIFICATION, DEFAULT_GZIP_AMPLIFICATION)]);
-        let list: String = known.map(|(name, value)| format!("\n  {name}={value}")).collect();
+    let Some(limit) = Limit::from_name(name) else {
+        let line = |&limit: &Limit| format!("\n  {}={}", limit.name(), Limits::default().get(limit));
+        let list: String = Limit::ALL.iter().map(line).collect();
         return Err(format!("there is no such limit to set; these are, with their defaults:{list}"));
-    }
+    };
     let value = value.parse().map_err(|_| format!("expected a whole number, as in {name}=100"))?;
-    match limit {
-        Some(limit) if value > limit.highest() => {
-            Err(format!("this limit protects the stack, so it is {} at most", limit.highest()))
-        }
-        Some(limit) => Ok(Setting::Library(limit, value)),
-        None => Ok(Setting::GzipExpansion(value)),
+    if value > limit.highest() {
+        return Err(format!("this limit protects the stack, so it is {} at most", limit.highest()));
     }
+    Ok((limit, value))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

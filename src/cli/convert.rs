@@ -40,9 +40,9 @@ pub(super) fn run(options: &Convert) -> Result<Status, Failure> {
         Ok(stream) => {
             let mut stream =
                 Watched(Recorder::new(stream, if input.is_rereadable() { 0 } else { SHOWN_BYTES }), None);
-            let Err(error) = validator.convert_to_json(&mut stream, io::stdout().lock())? else {
-                return Ok(Status::Success);
-            };
+            let outcome = validator.convert_to_json(&mut stream, io::stdout().lock())?;
+            render::print(&render::from_files(&validator.warnings()));
+            let Err(error) = outcome else { return Ok(Status::Success) };
             let unreadable = |cause| Error::new(vec![Diagnostic::unreadable(&name, &cause)], false);
             (stream.1.map_or(error, unreadable), stream.0.head)
         }

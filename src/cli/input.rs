@@ -1,18 +1,12 @@
 //! Finds the documents that the command line names, and opens them as streams.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Take};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use flate2::read::MultiGzDecoder;
 use walkdir::WalkDir;
 
-use crate::limits::OverExpanded;
-
-/// How many times its own size gzip data may unpack to. The format allows about 1,030.
-pub(super) const DEFAULT_GZIP_AMPLIFICATION: u64 = 500;
-/// Less gzip data counts as this much, since a small file does no harm at any ratio.
-const LEAST_PACKED_BYTES: u64 = 128 << 10;
+use crate::gzip::unpacked;
 
 /// Something that the command line names.
 pub(super) enum Input {
@@ -102,41 +96,6 @@ pub(super) fn read_within(path: &Path, limit: u64, gzip_amplification: u64) -> i
     let mut bytes = Vec::new();
     open(path, gzip_amplification)?.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// Unpacks gzip, which is known by its first bytes. No XML document starts with them.
-fn unpacked(mut stream: impl Read + 'static, ratio: u64) -> io::Result<Box<dyn Read>> {
-    let mut head = Vec::new();
-    stream.by_ref().take(2).read_to_end(&mut head)?;
-    let is_gzip = head == b"\x1F\x8B";
-    let whole = Cursor::new(head).chain(stream);
-    if !is_gzip {
-        return Ok(Box::new(whole));
-    }
-    Ok(Box::new(Gzip { decoder: MultiGzDecoder::new(whole.take(u64::MAX)), unpacked: 0, ratio }))
-}
-
-/// Keeps to the limit on expansion, and says in its errors that they come from unpacking.
-struct Gzip<R> {
-    /// The `Take` only counts.
-    decoder: MultiGzDecoder<Take<R>>,
-    unpacked: u64,
-    ratio: u64,
-}
-
-impl<R: Read> Read for Gzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.decoder.read(buffer).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => io::Error::new(error.kind(), format!("its gzip data is damaged or cut short ({error})")),
-        })?;
-        self.unpacked += length as u64;
-        let packed = u64::MAX - self.decoder.get_ref().limit();
-        if self.unpacked > packed.max(LEAST_PACKED_BYTES).saturating_mul(self.ratio) {
-            return Err(io::Error::other(OverExpanded(self.ratio)));
-        }
-        Ok(length)
-    }
 }
 
 /// Reads once, and again if a signal interrupts that.

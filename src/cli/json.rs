@@ -7,19 +7,51 @@ use serde::Serialize;
 
 use crate::{Diagnostic, Engine, Stats};
 
+/// The line for one document. It is written in parts, so that a long list of errors need not be held.
+#[derive(Default)]
+pub(super) struct DocumentLine {
+    text: Vec<u8>,
+    is_begun: bool,
+    has_errors: bool,
+}
+
+/// The fields after `file`, `valid` and `errors`.
 #[derive(Serialize)]
-pub(super) struct Document<'a> {
-    pub file: &'a str,
-    pub valid: bool,
-    pub errors: Vec<Finding<'a>>,
+pub(super) struct Ending<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub truncated: bool,
     #[serde(flatten)]
     pub stats: Option<Figures<'a>>,
 }
 
+impl DocumentLine {
+    /// Writes errors of the document, and with `ending` the rest of its line.
+    pub fn write<'a>(
+        &mut self,
+        (file, is_valid): (&str, bool),
+        errors: impl Iterator<Item = &'a Diagnostic>,
+        ending: Option<Ending<'_>>,
+    ) -> io::Result<()> {
+        self.text.clear();
+        if !std::mem::replace(&mut self.is_begun, true) {
+            write!(self.text, r#"{{"file":{},"valid":{is_valid},"errors":["#, serde_json::to_string(file)?)?;
+        }
+        for error in errors {
+            self.text.extend(std::mem::replace(&mut self.has_errors, true).then_some(b','));
+            serde_json::to_writer(&mut self.text, &Finding::new(error, file))?;
+        }
+        if let Some(ending) = ending {
+            let fields = serde_json::to_string(&ending)?;
+            writeln!(self.text, "]{}{}", if fields == "{}" { "" } else { "," }, &fields[1..])?;
+            (self.is_begun, self.has_errors) = (false, false);
+        }
+        let mut stdout = io::stdout();
+        stdout.write_all(&self.text).and_then(|()| stdout.flush())
+    }
+}
+
 #[derive(Serialize)]
-pub(super) struct Finding<'a> {
+struct Finding<'a> {
     /// Only if it is not the document.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<&'a str>,
@@ -27,6 +59,7 @@ pub(super) struct Finding<'a> {
     line: u64,
     column: u64,
     path: &'a str,
+    xpath: &'a str,
     code: &'a str,
     message: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -38,13 +71,14 @@ pub(super) struct Finding<'a> {
 }
 
 impl<'a> Finding<'a> {
-    pub fn new(diagnostic: &'a Diagnostic, document: &str) -> Self {
+    fn new(diagnostic: &'a Diagnostic, document: &str) -> Self {
         Self {
             file: diagnostic.file().filter(|&file| file != document),
             kind: diagnostic.kind().name(),
             line: diagnostic.line(),
             column: diagnostic.column(),
             path: diagnostic.path(),
+            xpath: diagnostic.xpath(),
             code: diagnostic.code(),
             message: diagnostic.message(),
             found: diagnostic.found(),

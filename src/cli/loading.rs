@@ -9,7 +9,11 @@ use crate::{Diagnostic, DiagnosticKind, Error, Limit, Schema, SchemaBuilder};
 /// A builder with the schema files, catalogs and limits of the command line.
 pub(super) fn builder(schemas: &[PathBuf], loading: &Loading) -> Result<SchemaBuilder, Failure> {
     let builder = loading.catalogs.iter().fold(Schema::builder(), SchemaBuilder::catalog);
-    let builder = builder.catalogs_from_env().load_dtd(loading.load_dtd).limits(loading.limits());
+    let builder = builder
+        .catalogs_from_env()
+        .load_dtd(loading.load_dtd)
+        .lenient(loading.lenient)
+        .limits(loading.limits());
     schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path, loading))
 }
 

@@ -43,7 +43,9 @@ impl Status {
     fn of_document(error: &Error) -> Self {
         match error.kind() {
             ErrorKind::Invalid | ErrorKind::Malformed => Self::Invalid,
-            ErrorKind::Io | ErrorKind::Stopped | ErrorKind::Interrupted => Self::UsageOrIo,
+            ErrorKind::Io | ErrorKind::Unsupported | ErrorKind::Stopped | ErrorKind::Interrupted => {
+                Self::UsageOrIo
+            }
             ErrorKind::Schema => Self::Schema,
             ErrorKind::Limit => Self::Limit,
         }

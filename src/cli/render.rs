@@ -50,7 +50,7 @@ fn render(diagnostic: &Diagnostic, excerpt: Option<Excerpt>) -> String {
         None if line == 0 => file.map(|file| Origin::path(file).into()),
         None => file.map(|file| Origin::path(file).line(line).char_column(column).into()),
     };
-    let path = Some(diagnostic.path()).filter(|path| !path.is_empty());
+    let path = diagnostic.shown_path();
     let group = Group::with_title(level.primary_title(escaped(diagnostic.message())).id(diagnostic.code()))
         .elements(place)
         .elements(path.map(|path| Level::NOTE.with_name("path").message(escaped(path))))

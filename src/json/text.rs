@@ -51,10 +51,12 @@ pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
         ValueKind::Boolean => {
             out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" })
         }
-        ValueKind::Integer | ValueKind::Decimal | ValueKind::Float if !text.ends_with(['F', 'N']) => {
-            let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
-            _ = write!(out, "{}{exponent}", Decimal::of(mantissa));
+        // These types have one zero.
+        ValueKind::Integer | ValueKind::Decimal => {
+            let is_zero = !text.contains(|c| matches!(c, '1'..='9'));
+            _ = write!(out, "{}", Decimal::of(if is_zero { text.trim_start_matches('-') } else { text }));
         }
+        ValueKind::Float if !text.ends_with(['F', 'N']) => float(out, value),
         _ if let Some((namespace, local)) = value.as_qname() => {
             name(out, b"", Some(namespace).filter(|namespace| !namespace.is_empty()), local);
         }
@@ -67,5 +69,20 @@ pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
             out.push(b']');
         }
         _ => name(out, b"", None, text),
+    }
+}
+
+/// Appends a number with its digits as they are written, unless it is beyond its type's range. JSON readers refuse such a
+/// number, and its value is infinity or zero.
+fn float(out: &mut Vec<u8>, value: Value<'_>) {
+    let text = value.text();
+    let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
+    // A shorter number with no exponent is within the range of both types.
+    let rounded = (!exponent.is_empty() || text.len() > 38).then(|| value.as_f64()).flatten();
+    match rounded {
+        Some(f64::INFINITY) => out.extend_from_slice(b"\"INF\""),
+        Some(f64::NEG_INFINITY) => out.extend_from_slice(b"\"-INF\""),
+        Some(zero @ 0.0) => _ = write!(out, "{zero:.1}"),
+        _ => _ = write!(out, "{}{exponent}", Decimal::of(mantissa)),
     }
 }

@@ -6,9 +6,9 @@ use std::fmt;
 
 use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::NamespaceId;
-use xsdjit_runtime::{self as runtime, DiagnosticKind as Kind};
+use xsdjit_runtime as runtime;
 use xsdjit_xml::simd::Isa;
-use xsdjit_xml::{Position, Token, Walker, XmlError, XmlErrorKind};
+use xsdjit_xml::{Token, Walker};
 
 use super::Registry;
 use crate::{Diagnostic, DiagnosticKind, Error, Schema};
@@ -112,7 +112,11 @@ impl Search {
     /// Whether the walker has read the root's start tag.
     fn reach_root(&mut self, mut piece: &[u8], last: bool) -> Result<bool, Error> {
         loop {
-            match self.walker.next(|_| NamespaceId::FOREIGN).map_err(|error| unreadable(*error))? {
+            match self
+                .walker
+                .next(|_| NamespaceId::FOREIGN)
+                .map_err(|cause| error(runtime::Diagnostic::from_xml(*cause)))?
+            {
                 Token::Start { .. } => return Ok(true),
                 Token::NeedInput if piece.is_empty() && !last => return Ok(false),
                 Token::NeedInput => {
@@ -126,7 +130,7 @@ impl Search {
                 }
                 Token::Eof => {
                     let message = "the document has no root element".to_owned();
-                    return Err(error(finding(Kind::Malformed, Position::START, "xml-syntax", message)));
+                    return Err(error(runtime::Diagnostic::malformed("xml-syntax", message)));
                 }
                 _ => {}
             }
@@ -148,11 +152,10 @@ impl Search {
             "" => format!("the root element {} in no namespace", quoted(local)),
             _ => format!("the root element {} in the namespace {}", quoted(local), quoted(namespace)),
         };
-        let at_root = |code, message| runtime::Diagnostic {
-            path: format!("/{raw}"),
-            found: Some(raw.to_owned()),
-            expected: fitting.iter().map(|entry| entry.name.to_string()).collect(),
-            ..finding(Kind::Invalid, self.walker.element_position(), code, message)
+        let at_root = |code, message| {
+            let error = runtime::Diagnostic::invalid(code, message).found(raw);
+            let error = error.expected(fitting.iter().map(|entry| entry.name.to_string()).collect());
+            error.at(self.walker.element_position(), &format!("/{raw}"))
         };
         if fitting.is_empty() {
             return Err(error(at_root("cvc-elt.1", format!("no schema allows {root}"))));
@@ -168,25 +171,8 @@ impl Search {
 
     fn too_long(&self) -> Error {
         let message = format!("the root's start tag does not end within the limit of {} bytes", self.limit);
-        error(finding(Kind::Limit, Position::START, "limit-tag-length", message))
+        error(runtime::Diagnostic::limit("limit-tag-length", message))
     }
-}
-
-fn unreadable(cause: XmlError) -> Error {
-    let kind = match cause.kind {
-        XmlErrorKind::Malformed => Kind::Malformed,
-        XmlErrorKind::Limit => Kind::Limit,
-        XmlErrorKind::Io => Kind::Io,
-    };
-    error(runtime::Diagnostic {
-        hint: cause.hint,
-        ..finding(kind, cause.position, cause.code, cause.message)
-    })
-}
-
-fn finding(kind: Kind, position: Position, code: &'static str, message: String) -> runtime::Diagnostic {
-    let (path, expected) = (String::new(), Vec::new());
-    runtime::Diagnostic { kind, position, path, code, message, found: None, expected, hint: None }
 }
 
 fn error(finding: runtime::Diagnostic) -> Error {

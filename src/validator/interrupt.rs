@@ -91,12 +91,12 @@ impl Interrupt {
         session: &mut Session,
         source: &(impl Source + ?Sized),
         parallel: Parallel,
-        progress: &mut dyn FnMut(u64),
+        progress: &mut dyn FnMut(&mut Session, u64),
     ) -> io::Result<()> {
         let source = Revocable { source, is_revoked: AtomicBool::new(false) };
         // The session reports progress on the calling thread only, so the workers never call the hook.
-        let outcome = session.read_all(&source, parallel, &mut |offset| {
-            progress(offset);
+        let outcome = session.read_all(&source, parallel, &mut |session, offset| {
+            progress(session, offset);
             if self.poll() {
                 source.is_revoked.store(true, Ordering::Relaxed);
             }

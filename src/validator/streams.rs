@@ -13,7 +13,7 @@ impl Validator {
     /// interrupted read is tried again. Any other failure is an [`Io`](crate::ErrorKind::Io) error, which
     /// also lists what was found before it.
     pub fn validate_reader(&mut self, reader: impl Read) -> Result<(), Error> {
-        self.read_stream(reader, &mut |_| {}).unwrap_or_else(|error| Err(self.broken(&error)))
+        self.read_stream(reader).unwrap_or_else(|error| Err(self.broken(&error)))
     }
 
     /// Makes a reader that gives the bytes of `reader` unchanged, and validates them as one document. Any
@@ -24,11 +24,7 @@ impl Validator {
     }
 
     /// `progress` gets the length of each piece.
-    pub(super) fn read_stream(
-        &mut self,
-        mut reader: impl Read,
-        progress: &mut dyn FnMut(u64),
-    ) -> io::Result<Result<(), Error>> {
+    pub(super) fn read_stream(&mut self, mut reader: impl Read) -> io::Result<Result<(), Error>> {
         self.reset();
         loop {
             let outcome = reader.read(self.buffer());
@@ -39,7 +35,6 @@ impl Validator {
             }
             match outcome {
                 Ok(length) => {
-                    progress(length as u64);
                     if let Some(verdict) = self.take_buffered(length) {
                         return Ok(verdict);
                     }

@@ -20,7 +20,10 @@ impl Subject {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for case in cases.into_iter().filter(|case| case.is_judged && !case.checks_xml_alone()) {
             let hinting = case.document.clone().filter(|_| case.schemas.is_empty());
-            groups.entry((case.schemas.clone(), case.catalog.clone(), hinting)).or_default().push(case);
+            groups
+                .entry((case.schemas.clone(), case.catalog.clone(), case.is_lenient, hinting))
+                .or_default()
+                .push(case);
         }
         groups.into_values().map(Self).collect()
     }
@@ -32,8 +35,8 @@ impl Subject {
     }
 
     pub fn builder(&self) -> SchemaBuilder {
-        let Case { schemas, catalog, .. } = &self.0[0];
-        let builder = catalog.iter().fold(Schema::builder(), SchemaBuilder::catalog);
+        let Case { schemas, catalog, is_lenient, .. } = &self.0[0];
+        let builder = catalog.iter().fold(Schema::builder().lenient(*is_lenient), SchemaBuilder::catalog);
         if schemas.is_empty() {
             return builder.hints_from(self.path());
         }

@@ -9,6 +9,7 @@ mod commands;
 mod compiled;
 #[cfg(target_os = "linux")]
 mod denied_memory;
+mod edits;
 mod embedding;
 mod engines;
 mod events;
@@ -18,9 +19,11 @@ mod fixture;
 mod generating;
 mod interrupts;
 mod json;
+mod lenient;
 mod library;
 mod limits;
 mod messages;
+mod ordinary;
 mod parallel;
 #[cfg(target_os = "linux")]
 mod progress;
@@ -30,3 +33,4 @@ mod released;
 mod schema_sets;
 mod shares;
 mod streams;
+mod xpath;

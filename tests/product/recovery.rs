@@ -2,7 +2,7 @@
 
 use xsdjit::Schema;
 
-use crate::fixture::schema;
+use crate::fixture::{ENGINES, edited, long_order, order, schema};
 
 const SHOP: &str = "<xs:element name='shop'><xs:complexType><xs:choice maxOccurs='unbounded'>
     <xs:element name='item'><xs:complexType>
@@ -57,4 +57,114 @@ fn a_fault_has_one_code_however_long_its_value_is() {
             assert_eq!(error.diagnostics()[0].code(), "cvc-datatype-valid.1", "{kind} of {length}");
         }
     }
+}
+
+/// Each error's line and hint, for one child on each line after the first.
+fn hints(model: &str, children: &str) -> Vec<String> {
+    let element = |word: &str| {
+        let (name, bounds) = word.split_at(word.trim_end_matches(['?', '*', '2']).len());
+        let [min, max] = match bounds {
+            "?" => ["0", "1"],
+            "*" => ["0", "unbounded"],
+            "2" => ["1", "2"],
+            _ => ["1", "1"],
+        };
+        format!("<xs:element name='{name}' minOccurs='{min}' maxOccurs='{max}'/>")
+    };
+    let particles = model.split(' ').map(|word| match word {
+        "(" => "<xs:sequence maxOccurs='unbounded'>".to_owned(),
+        ")" => "</xs:sequence>".to_owned(),
+        "[" => "<xs:choice>".to_owned(),
+        "]" => "</xs:choice>".to_owned(),
+        _ => element(word),
+    });
+    let group = if model.starts_with("all ") { "all" } else { "sequence" };
+    let particles: String = particles.skip(usize::from(group == "all")).collect();
+    let body = format!(
+        "<xs:element name='r'><xs:complexType><xs:{group}>{particles}</xs:{group}></xs:complexType></xs:element>"
+    );
+    let schema = Schema::builder().bytes("r.xsd", schema("", &body)).build().unwrap();
+    let children: String = children.split_whitespace().map(|name| format!("<{name}/>\n")).collect();
+    let error = schema.validate(format!("<r>\n{children}</r>").as_bytes()).unwrap_err();
+    error.diagnostics().iter().map(|it| format!("{}: {}", it.line(), it.hint().unwrap_or_default())).collect()
+}
+
+#[test]
+fn the_hint_says_which_mistake_it_is() {
+    for (model, children, expected) in [
+        ("a b? c d", "a d", "3: 'c' is required before this"),
+        ("a b c d", "d", "2: 'a', 'b' and 'c' are required before this"),
+        ("a [ b c ] d", "a d", "3: 'b' or 'c' is required before this"),
+        ("a b? c", "a", "3: 'c' is required before this end tag"),
+        ("a b c", "b a c", "2: 'a' is required before this"),
+        ("a b? c? d? e", "a c d b e", "5: 'b' belongs before 'c' (line 3)"),
+        ("a* b c", "a b a a c", "4: 'a' belongs before 'b' (line 3)"),
+        ("( a b? c )", "a c b", "4: 'b' belongs before 'c' (line 3)"),
+        ("a b c", "a b b b c", "4: 'b' may occur once; first at line 3"),
+        ("a b c", "a b a c", "4: 'a' may occur once; first at line 2"),
+        ("a2 b", "a a a b", "4: this 'a' is one too many, after 2 others; first at line 2"),
+        ("all a b", "b a b", "4: 'b' may occur once; first at line 2"),
+        ("( a b )", "a b a a b", "5: 'b' is required before this, unless this 'a' is one too many"),
+        ("[ a b ] c", "a b c", "3: 'b' cannot follow 'a' (line 2): the schema allows only one of them here"),
+        ("a name c", "a nmae c", "3: did you mean 'name'?"),
+        ("a b c", "a other c", "3: 'r' never holds an element of this name"),
+    ] {
+        assert_eq!(hints(model, children), [expected], "{children} for {model}");
+    }
+}
+
+#[test]
+fn a_mistake_hides_no_later_one() {
+    let swapped = "2: 'a' is required before this";
+    assert_eq!(hints("a b c d", "b a c"), [swapped, "5: 'd' is required before this end tag"]);
+    assert_eq!(hints("a b c d", "b a d"), [swapped, "4: 'c' is required before this"]);
+    assert_eq!(hints("all a b c", "a a b")[1], "5: 'c' is required before this end tag");
+    assert_eq!(hints("a b c", "a a b c c").len(), 2);
+}
+
+#[test]
+fn the_keys_of_an_element_that_is_one_too_many_are_not_reported() {
+    assert_eq!(codes("<item shelf='1'><code>7</code><code>7</code></item>"), ["cvc-complex-type.2.4"]);
+}
+
+#[test]
+fn a_mistyped_namespace_is_one_error_and_hides_no_other() {
+    let mistyped = long_order(50).replace("<item ", "<item xmlns='urn:example:ordre' ");
+    let document = mistyped.replace("</order>", "<extra/></order>");
+    for engine in ENGINES {
+        let error = order().engine(engine).build().unwrap().validate(document.as_bytes()).unwrap_err();
+        let [namespace, extra] = error.diagnostics() else { panic!("{error}") };
+        assert!(
+            namespace.hint().unwrap().ends_with("but in the namespace \"urn:example:order\" in the schema")
+        );
+        assert_eq!(extra.found(), Some("extra"));
+    }
+}
+
+#[test]
+fn a_wrong_root_is_offered_the_first_documents_elements() {
+    let others: String = (0..2000).map(|index| format!("<xs:element name='A{index}'/>")).collect();
+    let main = schema("", "<xs:include schemaLocation='part.xsd'/><xs:element name='Invoice'/>");
+    let loaded =
+        Schema::builder().bytes("main.xsd", main).bytes("part.xsd", schema("", &others)).build().unwrap();
+    let expected = |document: &str| {
+        let error = loaded.validate(document.as_bytes()).unwrap_err();
+        error.diagnostics()[0].expected().map(str::to_owned).collect::<Vec<_>>()
+    };
+    assert_eq!((expected("<Bill/>").len(), &*expected("<Bill/>")[0]), (20, "Invoice"));
+    assert_eq!(expected("<a1999/>")[..2], ["A1999", "Invoice"]);
+}
+
+#[test]
+fn invisible_characters_are_shown_and_named() {
+    let error =
+        order().build().unwrap().validate(edited("<quantity>", "<quantity>\u{200B}").as_bytes()).unwrap_err();
+    assert!(error.diagnostics()[0].message().starts_with("'<U+200B>"), "{error}");
+    assert_eq!(
+        error.diagnostics()[0].hint(),
+        Some("it has the invisible character U+200B (zero-width space)")
+    );
+    let error =
+        order().build().unwrap().validate(edited("<quantity>", "\u{A0}<quantity>").as_bytes()).unwrap_err();
+    assert_eq!(error.diagnostics()[0].hint(), Some("it has the invisible character U+00A0 (no-break space)"));
 }

@@ -62,7 +62,10 @@ fn run_folder(folder: &Path, options: &Options, tally: &mut Tally) -> Result<(),
     let (cases, known) = (table::cases(folder)?, table::known_failures(&name)?);
     let mut groups = BTreeMap::<_, Vec<&Case>>::new();
     for case in cases.iter().filter(|case| options.selects(case)) {
-        groups.entry((&case.schemas, &case.catalog, case.checks_xml_alone())).or_default().push(case);
+        groups
+            .entry((&case.schemas, &case.catalog, case.is_lenient, case.checks_xml_alone()))
+            .or_default()
+            .push(case);
     }
     // The W3C suite's documents name further schemas that its tests rely on.
     let follows_hints = options.hints || name == "w3c-xsd";

@@ -67,7 +67,7 @@ impl Answer {
         let Err(error) = result else { return Self { verdict: good, ..Self::default() } };
         let verdict = match error.kind() {
             ErrorKind::Limit => "over a limit",
-            ErrorKind::Io => "unreadable",
+            ErrorKind::Io | ErrorKind::Unsupported => "unreadable",
             _ => bad,
         };
         Self { verdict, diagnostics: error.diagnostics().to_vec(), data: None }
@@ -136,7 +136,7 @@ impl<'a> Group<'a> {
 
     fn answer(&mut self, case: &Case, index: usize) -> Result<(Answer, Stats), String> {
         let load = || {
-            let builder = Schema::builder().engine(self.options.engines[index]);
+            let builder = Schema::builder().engine(self.options.engines[index]).lenient(case.is_lenient);
             let builder = case.schemas.iter().fold(builder, SchemaBuilder::file);
             let builder = case.catalog.iter().fold(builder, SchemaBuilder::catalog);
             HintedSchemas::new(builder.well_formed_only(case.checks_xml_alone()))

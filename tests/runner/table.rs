@@ -12,6 +12,7 @@ pub struct Case {
     pub schemas: Vec<PathBuf>,
     pub document: Option<PathBuf>,
     pub catalog: Option<PathBuf>,
+    pub is_lenient: bool,
     pub expected: &'static str,
     /// The top folder of the document.
     pub family: String,
@@ -33,7 +34,10 @@ pub fn folder_name(folder: &Path) -> Result<String, String> {
 pub fn cases(folder: &Path) -> Result<Vec<Case>, String> {
     let table = folder.join("cases.tsv");
     let path = |cell: &str| (!cell.is_empty()).then(|| folder.join(cell));
-    let case = |(line, [id, schema, document, expected, catalog, version]): (usize, [String; 6])| {
+    let case = |(line, [id, schema, document, expected, catalog, version, flags]): (usize, [String; 7])| {
+        if !matches!(&*flags, "" | "--lenient") {
+            return Err(format!("{}:{line}: unknown flags", table.display()));
+        }
         let expected = VERDICTS.into_iter().find(|&verdict| verdict == expected);
         Ok(Case {
             id,
@@ -41,12 +45,13 @@ pub fn cases(folder: &Path) -> Result<Vec<Case>, String> {
             schemas: schema.split(';').filter_map(path).collect(),
             document: path(&document),
             catalog: path(&catalog),
+            is_lenient: !flags.is_empty(),
             expected: expected.ok_or(format!("{}:{line}: unknown verdict", table.display()))?,
             family: document.split('/').next().unwrap_or_default().to_owned(),
             is_judged: version == "1.0",
         })
     };
-    rows(&table, ["id", "schema", "document", "expected", "catalog", "version"])?
+    rows(&table, ["id", "schema", "document", "expected", "catalog", "version", "flags"])?
         .into_iter()
         .map(case)
         .collect()
@@ -67,22 +72,24 @@ pub fn known_failures(folder_name: &str) -> Result<BTreeMap<String, String>, Str
     Ok(known)
 }
 
-/// The line number and the named cells of each row.
+/// The line number and the named cells of each row. The column `flags` may be missing.
 fn rows<const N: usize>(table: &Path, names: [&str; N]) -> Result<Vec<(usize, [String; N])>, String> {
     let text = std::fs::read_to_string(table).map_err(|error| format!("{}: {error}", table.display()))?;
     let mut lines = text.trim_start_matches('\u{FEFF}').lines();
     let header: Vec<_> = lines.next().unwrap_or_default().split('\t').collect();
-    let mut columns = [0; N];
+    let mut columns = [None; N];
     for (column, name) in columns.iter_mut().zip(names) {
-        let found = header.iter().position(|&heading| heading == name);
-        *column = found.ok_or(format!("{}: there is no column {name}", table.display()))?;
+        *column = header.iter().position(|&heading| heading == name);
+        if column.is_none() && name != "flags" {
+            return Err(format!("{}: there is no column {name}", table.display()));
+        }
     }
     let row = |(number, line): (usize, &str)| {
         let cells: Vec<_> = line.split('\t').collect();
         if cells.len() != header.len() {
             return Err(format!("{}:{number}: expected {} cells", table.display(), header.len()));
         }
-        Ok((number, columns.map(|column| cells[column].to_owned())))
+        Ok((number, columns.map(|column| column.map_or("", |column| cells[column]).to_owned())))
     };
     (2..).zip(lines).filter(|(_, line)| !line.is_empty()).map(row).collect()
 }

@@ -41,6 +41,7 @@ impl Emitter<'_> {
             Op::StepModel { model, leaf } => format!("m.step_model({model:?}, {leaf:?})"),
             Op::ModelMayEnd { model } => format!("m.model_may_end({model:?})"),
             Op::Watch { name } => format!("m.watch({name:?})"),
+            Op::StageChild { name } => format!("m.stage_child({name:?})"),
             Op::HasRoom => "m.has_room()".to_owned(),
             Op::ElementValue { check } => format!("m.element_value({check:?})"),
             Op::AttributeValue { check } => format!("m.attribute_value({check:?})"),
@@ -58,6 +59,7 @@ impl Emitter<'_> {
                 format!("m.skip_children({wildcard:?}, Between::{between:?})?")
             }
             Op::NoteKeys { name } => format!("m.note_keys({name:?})?"),
+            Op::CountChild => "m.count_child()".to_owned(),
             Op::SetState { state } => format!("m.set_state({state:?})"),
             Op::StoreCounters { count } => format!("m.store_counters({count})"),
             Op::PushFrame { type_id, counters: _ } => format!("m.push_frame({type_id:?})"),

@@ -16,7 +16,7 @@ use xsdjit_xml::{Node, Tree};
 
 use super::{Fetched, Loader, Miss, Parsed};
 use crate::archive::{Replay, Request};
-use crate::diagnostic::SchemaDiagnostic;
+use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
 use crate::document::{File, schema_location};
 use crate::files::read_regular_file;
 use crate::location::{Location, xml_base};
@@ -180,6 +180,11 @@ impl Loader<'_> {
         let tree = Tree::parse(bytes, Some(&name), &self.xml)
             .map_err(|error| self.report.push(SchemaDiagnostic::from_xml(&name, *error)))
             .ok()?;
+        for warning in tree.warnings() {
+            self.report.push(
+                SchemaDiagnostic::from_xml(&name, warning.clone()).of_kind(SchemaDiagnosticKind::Warning),
+            );
+        }
         let syntax = self.checker.check(tree, &name, self.report)?;
         let file = Rc::new(File::new(location, name, syntax));
         self.texts.insert(Rc::as_ptr(&file), text);

@@ -155,6 +155,7 @@ impl<'a> Expansion<'a> {
         let has_keys = code.may_have_keys(name);
         let advance = [
             has_keys.then_some(Op::NoteKeys { name }),
+            Some(Op::CountChild),
             (self.automaton.states.len() > 1).then_some(Op::SetState { state }),
             (count > 0).then_some(Op::StoreCounters { count }),
         ];
@@ -164,7 +165,8 @@ impl<'a> Expansion<'a> {
             self.procedure.blocks.push(ops.chain([Op::Continue { state }]).collect())
         });
 
-        let mut ops = Vec::with_capacity(8);
+        let mut ops = Vec::with_capacity(12);
+        ops.push(Op::StageChild { name });
         let is_watched = !has_keys && action.callee().is_some() && !tables.constraints.is_empty();
         ops.extend(is_watched.then_some(Op::Watch { name }));
         ops.extend(code.attributes_of(action).map(|attributes| Op::FinishStartTag { attributes, if_empty }));

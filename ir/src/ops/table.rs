@@ -78,6 +78,8 @@ operations! {
     Guard "model-may-end" ModelMayEnd { model: ModelId };
     /// Stages the state of the identity automaton below a child at which no selector or field can end.
     Guard "watch" Watch { name: NameId };
+    /// Stages the child in the log of siblings, from which errors get their positions. It fails if the log is full.
+    Guard "stage-child" StageChild { name: NameId };
     /// Tests that a frame can be pushed.
     Guard "has-room" HasRoom;
     /// Reads character data up to the next tag, and checks it.
@@ -110,6 +112,8 @@ operations! {
     /// else `call` ends it. This is a token's first effect, and fails before it changes anything if the child must be
     /// looked up, as when events are wanted.
     Effect "note-keys" NoteKeys { name: NameId };
+    /// Makes the staged child a part of the log of siblings.
+    Effect "count-child" CountChild;
     /// Sets the frame's state.
     Effect "set-state" SetState { state: StateId };
     /// Writes the first `count` staged counters to the frame.

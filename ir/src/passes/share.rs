@@ -72,7 +72,8 @@ fn behaviour<'a>(tables: &'a Tables, function: &'a Function) -> Behaviour<'a> {
         Function::Value(check) => Behaviour::Value(*check),
         Function::Elements(Body { model, mixed, arms, blocks }) => {
             // The arms stand for the leaves, and the other fields follow from the states.
-            let Automaton { states, required, leaves: _, counters: _, tracked: _ } = tables.automaton(*model);
+            let Automaton { states, required, leaves: _, counters: _, tracked: _, places: _ } =
+                tables.automaton(*model);
             Behaviour::Elements {
                 mixed: *mixed,
                 arms: arms.values(),

@@ -8,6 +8,7 @@
 //! - A condition reads no input and has no effect, and an attribute's operations touch no frame.
 //! - A case stages the counters, if there are any, and only staged counters are changed or stored.
 //! - A case finishes its start tag before it reads anything else or has an effect, and an end tag has that case's name.
+//! - A case stages its child before it finishes the start tag, and counts it once, before any `push-frame`.
 //! - `push-frame` follows `has-room`, and is followed by a `call` of its type's function with as many counters.
 //! - `call` and `continue` name the state that the frame has been given.
 
@@ -74,6 +75,8 @@ struct Path {
     is_uncommitted: bool,
     has_counters: bool,
     has_room: bool,
+    is_staged: bool,
+    is_counted: bool,
     state: Option<StateId>,
     pushed: Option<TypeId>,
     /// The check of the value that has just been read, if that may hold IDs.
@@ -88,6 +91,8 @@ impl Path {
             is_uncommitted,
             has_counters: false,
             has_room: false,
+            is_staged: false,
+            is_counted: false,
             state: None,
             pushed: None,
             unnoted: None,
@@ -194,6 +199,15 @@ impl Verifier<'_> {
                 ensure!(path.has_counters, "no counters are staged");
             }
             Op::Watch { name } => only_if(place == Place::Name(name))?,
+            Op::StageChild { name } => {
+                only_if(place == Place::Name(name))?;
+                path.is_staged = true;
+            }
+            Op::CountChild => {
+                only_if(is_after_start_tag)?;
+                ensure!(std::mem::take(&mut path.is_staged), "no child is staged");
+                path.is_counted = true;
+            }
             Op::HasRoom => {
                 only_if(is_after_start_tag)?;
                 path.has_room = true;
@@ -222,6 +236,7 @@ impl Verifier<'_> {
             Op::NoteKeys { name: _ } => {
                 only_if(is_after_start_tag)?;
                 ensure!(path.has_room || place == Place::ChildEnd, "the child is neither whole nor has room");
+                ensure!(path.is_staged, "no child is staged");
             }
             Op::SetState { state } => {
                 only_if(is_after_start_tag)?;
@@ -232,6 +247,7 @@ impl Verifier<'_> {
             Op::PushFrame { type_id, counters } => {
                 only_if(matches!(place, Place::Child(_)))?;
                 ensure!(path.has_room, "there may be no room");
+                ensure!(path.is_counted, "the child is not counted");
                 let needed = self.code.counters(self.code.tables(), self.code.entries[type_id].function);
                 ensure!(usize::from(counters) == needed, "{type_id} has {needed} counters");
                 path.pushed = Some(type_id);
@@ -277,6 +293,7 @@ impl Verifier<'_> {
             path.state == Some(state) || self.procedure.entries.len() == 1,
             "the frame is not in {state}"
         );
+        ensure!(path.is_counted, "the child is not counted");
         path.place = Place::Nowhere;
         Ok(())
     }

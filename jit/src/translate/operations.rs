@@ -8,7 +8,7 @@ use xsdjit_ir::counters::{Test, Update};
 use xsdjit_ir::ids::{IdVec, NameId, StateId, TypeId};
 use xsdjit_ir::ops::{BlockId, Case, Event, Op, Procedure};
 use xsdjit_ir::plan::Unit;
-use xsdjit_runtime::engine::{Frame, Registers};
+use xsdjit_runtime::engine::{Frame, Registers, Sibling};
 
 use super::emit::{At, Emitter, field};
 use super::guesses;
@@ -23,6 +23,8 @@ pub(super) struct Machine {
     name: [At; 2],
     pub counters: Vec<Value>,
     watch: Option<Value>,
+    /// What `count-child` has stored in the frame.
+    next_sibling: Option<Value>,
     /// Whether `note-keys` has run.
     has_keys: bool,
     /// Where a guard goes if it fails.
@@ -31,7 +33,16 @@ pub(super) struct Machine {
 
 impl Machine {
     fn new(at: At, otherwise: Block) -> Self {
-        Self { at, mark: at, name: [at; 2], counters: Vec::new(), watch: None, has_keys: false, otherwise }
+        Self {
+            at,
+            mark: at,
+            name: [at; 2],
+            counters: Vec::new(),
+            watch: None,
+            next_sibling: None,
+            has_keys: false,
+            otherwise,
+        }
     }
 }
 
@@ -177,6 +188,16 @@ impl Translator<'_> {
                 emitter.guard(may_end, otherwise);
             }
             Op::Watch { name } => machine.watch = Some(guesses::watch(emitter, frame, name, otherwise)),
+            Op::StageChild { name } => {
+                let next = emitter.load(I64, field!(frame, Frame, next_sibling));
+                let end = emitter.load(I64, field!(registers, Registers<'_>, end_of_log));
+                let has_room = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, next, end);
+                emitter.guard(has_room, otherwise);
+                let address = emitter.address(machine.name[0]);
+                let address = emitter.builder.ins().ireduce(I32, address);
+                emitter.store(address, field!(next, Sibling, address));
+                emitter.store_constant(I32, name.0.into(), field!(next, Sibling, name));
+            }
             Op::HasRoom => {
                 let limit = emitter.load(I64, field!(registers, Registers<'_>, limit));
                 let has_room = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, frame, limit);
@@ -229,6 +250,13 @@ impl Translator<'_> {
                 machine.watch = Some(guesses::note_keys(emitter, frame, (name, machine.at), otherwise));
                 machine.has_keys = true;
             }
+            Op::CountChild => {
+                // An intrinsic may have emptied the log since the child was staged.
+                let next = emitter.load(I64, field!(frame, Frame, next_sibling));
+                let next = emitter.address(At::from(next).plus(size_of::<Sibling>()));
+                emitter.store(next, field!(frame, Frame, next_sibling));
+                machine.next_sibling = Some(next);
+            }
             Op::SetState { state } => {
                 emitter.store_constant(I32, state.0.into(), field!(frame, Frame, state))
             }
@@ -272,6 +300,7 @@ impl Translator<'_> {
         let len = emitter.builder.ins().ireduce(I32, len);
         emitter.store(name, field!(child, Frame, name));
         emitter.store(len, field!(child, Frame, name_len));
+        machine.next_sibling.inspect(|&next| emitter.store(next, field!(child, Frame, next_sibling)));
         // In a schema with no identity constraints, this is zero in every frame.
         machine.watch.inspect(|&watch| emitter.store(watch, field!(child, Frame, watch)));
         (0..counters.into()).for_each(|index| emitter.store_constant(I64, 0, counter(child, index)));

@@ -114,16 +114,17 @@ pub(super) enum Target {
     Plain(BlockId),
 }
 
-/// `watch`, `finish-start-tag`, the rest, `note-keys`, `set-state`, `store-counters`. The block for an empty-element tag
-/// records the child, and has the same effects on the parent.
+/// `stage-child`, `watch`, `finish-start-tag`, the rest, `note-keys`, `count-child`, `set-state`, `store-counters`. The
+/// block for an empty-element tag records the child, and has the same effects on the parent.
 pub(super) struct Child {
-    pub watch: Option<NameId>,
+    pub name: NameId,
+    pub is_watched: bool,
     pub attributes: AttributesId,
     pub ends: TagEnds,
     pub empty_event: Event,
     pub event: Event,
     pub rest: Rest,
-    pub keys: Option<NameId>,
+    pub has_keys: bool,
     pub state: StateId,
     pub counters: u8,
 }
@@ -273,7 +274,8 @@ impl Linker<'_> {
 
     fn child(self, source: &ops::Procedure, block: BlockId) -> Option<Child> {
         let mut ops = &source.blocks[block][..];
-        let watch = take!(ops, Op::Watch { name } => name);
+        let name = take!(ops, Op::StageChild { name } => name)?;
+        let is_watched = take!(ops, Op::Watch { .. } => ()).is_some();
         let (attributes, if_empty) =
             take!(ops, Op::FinishStartTag { attributes, if_empty } => (attributes, if_empty))?;
         let check = take!(ops, Op::ElementValue { check } => check);
@@ -303,15 +305,28 @@ impl Linker<'_> {
             may_be_bare: self.code.attributes[attributes].required == 0,
             may_be_empty: if_empty.is_some(),
         };
-        Some(Child { watch, attributes, ends, empty_event, event, rest, keys, state, counters })
+        let has_keys = keys.is_some();
+        Some(Child {
+            name,
+            is_watched,
+            attributes,
+            ends,
+            empty_event,
+            event,
+            rest,
+            has_keys,
+            state,
+            counters,
+        })
     }
 }
 
-/// Takes `note-keys`, `set-state` and `store-counters` off the operations, and returns the operands of the first and the
-/// last. The verifier has seen that the state is the one which the block continues in.
+/// Takes `note-keys`, `count-child`, `set-state` and `store-counters` off the operations, and returns the operands of the
+/// first and the last. The verifier has seen that the child is counted, and that the block continues in that state.
 fn advance(all: &mut &[Op]) -> (Option<NameId>, u8) {
     let mut ops = *all;
     let keys = take!(ops, Op::NoteKeys { name } => name);
+    take!(ops, Op::CountChild => ());
     take!(ops, Op::SetState { .. } => ());
     let count = take!(ops, Op::StoreCounters { count } => count).unwrap_or(0);
     *all = ops;

@@ -49,7 +49,7 @@ pub(super) fn note<'r, V: Vector>(
     let child = if token == start { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
     let attribute = (end.byte() != b'<').then(|| last_attribute(token.until(start)));
     let offset = input.offset(attribute.map_or(end.pointer(), str::as_ptr));
-    let place = &Place { child, attribute, ..Place::new(stack, input.window, offset) };
+    let place = &Place { child, attribute, ..input.place(stack, offset) };
     match (word, kind) {
         (Some(word), _) => ids.try_add(word, place, report).ok(),
         (None, Some(kind)) => {

@@ -206,8 +206,9 @@ fn holds<V: Vector, const EVENTS: bool>(
 
 #[inline(always)]
 fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, child: &Child) -> Option<Next> {
-    if let Some(name) = child.watch {
-        machine.watch(name)?;
+    machine.stage_child(child.name)?;
+    if child.is_watched {
+        machine.watch(child.name)?;
     }
     let is_empty =
         machine.finish_start_tag(child.ends, |call| call.interpret_attributes(child.attributes, 0))?;
@@ -237,9 +238,10 @@ fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, chi
 
 #[inline(always)]
 fn advance<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, child: &Child) -> Option<()> {
-    if let Some(name) = child.keys {
-        machine.note_keys(name)?;
+    if child.has_keys {
+        machine.note_keys(child.name)?;
     }
+    machine.count_child();
     machine.set_state(child.state);
     if child.counters > 0 {
         machine.store_counters(child.counters);
@@ -360,6 +362,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::StepModel { model, leaf } => machine.step_model(model, leaf)?,
             Op::ModelMayEnd { model } => machine.model_may_end(model)?,
             Op::Watch { name } => machine.watch(name)?,
+            Op::StageChild { name } => machine.stage_child(name)?,
             Op::HasRoom => machine.has_room()?,
             Op::ElementValue { check } => machine.element_value(check)?,
             Op::AttributeValue { check } => machine.attribute_value(check)?,
@@ -373,6 +376,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::CommitText => machine.commit_text()?,
             Op::SkipChildren { wildcard, between } => machine.skip_children(wildcard, between)?,
             Op::NoteKeys { name } => machine.note_keys(name)?,
+            Op::CountChild => machine.count_child(),
             Op::SetState { state } => machine.set_state(state),
             Op::StoreCounters { count } => machine.store_counters(count),
             Op::PushFrame { type_id, counters: _ } => machine.push_frame(type_id),

@@ -7,7 +7,6 @@ use xsdjit_xml::simd::Vector;
 use super::{Frame, Registers};
 use crate::cursor::{Cursor, QName};
 use crate::identity::{Child, Found, MOST_SOURCES, Plan, Reading, Value};
-use crate::place::Place;
 use crate::state::State;
 
 /// Shows the child from the last commit to `end` to the identity constraints, and returns the automaton's state below
@@ -73,15 +72,19 @@ fn take<'r, V: Vector>(
         None => "",
     };
 
-    stack.push(input.window, written.raw(), plan.type_id, 0);
-    let reading =
-        Reading { scope: input.scope(&namespaces.bindings), window: input.window, stack, checked, report };
     let child = Child {
         offset: input.offset(tag.pointer()),
         attributes: &attributes,
         value: is_whole.then_some(text),
     };
-    identity.take(plan, reading, &child);
+    let scope = input.scope(&namespaces.bindings);
+    stack.with_staged_child(
+        input.window,
+        written.raw(),
+        plan.type_id,
+        #[inline(always)]
+        |stack| identity.take(plan, Reading { scope, window: input.window, stack, checked, report }, &child),
+    );
     if is_whole {
         stack.pop();
     }
@@ -136,7 +139,7 @@ pub(super) fn end<V: Vector>(registers: &mut Registers<'_>, end_tag: Cursor<'_, 
     registers.sync();
     let (input, State { stack, identity, report, .. }) = (registers.input, &mut *registers.state);
     if std::mem::take(&mut stack.top_mut().flags) & Frame::WATCHED != 0 {
-        let place = Place::new(stack, input.window, input.offset(end_tag.pointer()));
+        let place = input.place(stack, input.offset(end_tag.pointer()));
         identity.end(input.program.tables(), &place, Value::None, &[], report);
     }
     Some(())

@@ -18,7 +18,7 @@ use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, Wild
 use xsdjit_ir::ops::{Between, Event, StateSet};
 use xsdjit_xml::simd::Vector;
 
-use super::{CachedPrefix, Frame, Function, Linked, Recent, Registers};
+use super::{CachedPrefix, Frame, Function, Linked, Recent, Registers, Sibling};
 use crate::cursor::Cursor;
 use crate::events::Record;
 
@@ -196,6 +196,12 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             (self.watch != Recent::WATCHED).then_some(())
         }
 
+        pub fn stage_child(&mut self, name: NameId) -> Option<()> {
+            let (frame, sibling) = (self.frame, Sibling { address: self.name.pointer().addr() as u32, name: name.0 });
+            // SAFETY: the invariant.
+            unsafe { self.registers().stage_child(frame, sibling) }
+        }
+
         pub fn has_room(&mut self) -> Option<()> {
             (self.frame < self.registers().limit).then_some(())
         }
@@ -290,6 +296,10 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             (self.watch != Recent::WATCHED).then_some(())
         }
 
+        pub fn count_child(&mut self) {
+            self.frame().count_child();
+        }
+
         pub fn set_state(&mut self, state: StateId) {
             self.frame_mut().state = state;
         }
@@ -303,8 +313,9 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
         pub fn push_frame(&mut self, type_id: TypeId) {
             assert!(self.has_room().is_some());
             let (name, len, watch) = (self.name.pointer().addr(), self.name.distance(self.name_end), self.watch);
+            // SAFETY: the invariant, and the next frame is lent too.
+            unsafe { (*self.frame.add(1)).start(&*self.frame, type_id, name, len, watch) };
             self.set_frame(self.frame.wrapping_add(1));
-            self.frame_mut().start(type_id, name, len, watch);
         }
 
         /// Returns whether the tag is an empty-element tag.

@@ -30,6 +30,7 @@ pub use uniform::Uniform;
 
 pub use crate::identity::Recent;
 pub use crate::prefix::CachedPrefix;
+pub use crate::siblings::Sibling;
 pub use crate::stack::Frame;
 
 /// Runs a procedure: reads the content of the element whose frame is given, from `at` and from the frame's state.

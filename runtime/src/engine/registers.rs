@@ -10,7 +10,7 @@ use xsdjit_ir::ids::{DatatypeId, Id, NameId, TypeId};
 use xsdjit_ir::tables::ValueConstraint;
 use xsdjit_xml::simd::Vector;
 
-use super::{CachedPrefix, Caches, Frame, Function, Functions, Intrinsics, Linked, Recent};
+use super::{CachedPrefix, Caches, Frame, Function, Functions, Intrinsics, Linked, Recent, Sibling};
 use crate::cursor::{Cursor, Literal};
 use crate::events::Record;
 use crate::identity::IdsMark;
@@ -26,6 +26,8 @@ pub struct Registers<'a> {
     pub frame: *mut Frame,
     /// The last frame that may be pushed.
     pub limit: *mut Frame,
+    /// A frame's `next_sibling` may be written to if it is below this.
+    pub end_of_log: *mut Sibling,
     /// By [`CachedPrefix::index`].
     pub prefixes: *const CachedPrefix,
     /// In the event buffer: where the next record goes, where the committed ones end, and where its room ends. Without
@@ -108,6 +110,19 @@ impl<'a> Registers<'a> {
         if self.noted.0 == self.at {
             self.noted.0 = ptr::null();
             self.state.ids.undo(self.noted.1, &mut self.state.report);
+        }
+    }
+
+    /// Writes a frame's next child to the log of siblings, unless that is full.
+    ///
+    /// # Safety
+    /// The frame is lent, and open.
+    #[inline(always)]
+    pub(super) unsafe fn stage_child(&mut self, frame: *const Frame, sibling: Sibling) -> Option<()> {
+        // SAFETY: the caller vouches for the frame, whose address starts at the log's start and only grows by records.
+        unsafe {
+            let next = self.end_of_log.with_addr((*frame).next_sibling.get());
+            (next < self.end_of_log).then(|| next.write(sibling))
         }
     }
 

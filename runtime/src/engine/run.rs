@@ -38,7 +38,7 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     #[inline]
     pub fn new(engine: &'a dyn Engine, input: &Input<'_>, state: &State, caches: &mut Caches) -> Self {
-        let events = input.handler.is_some() && state.report.diagnostics.is_empty();
+        let events = input.handler.is_some() && state.report.is_clean();
         let (window, Survey { after_last_tag, asks_dtd, .. }) =
             (input.window, caches.survey(input, state.has_root));
         let cut = if window.is_complete() {
@@ -87,6 +87,7 @@ impl<'a> Run<'a> {
             at: at.pointer(),
             frame: top,
             limit,
+            end_of_log: state.stack.end_of_log(),
             prefixes: state.namespaces.cache(self.asks_dtd),
             next_record: records.start,
             committed_records: records.start,

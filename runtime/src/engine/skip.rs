@@ -5,7 +5,7 @@ use xsdjit_ir::ops::Between;
 use xsdjit_ir::tables::{Process, Wildcard};
 use xsdjit_xml::simd::Vector;
 
-use super::{Frame, Linked, Registers, others};
+use super::{Frame, Linked, Registers, Sibling, others};
 use crate::cursor::{Cursor, QName};
 
 /// Returns where something else than a child's start tag stands in the top frame's content.
@@ -52,11 +52,13 @@ pub(super) unsafe fn children<'r, V: Vector>(
             _ => registers.state.namespaces.bindings.namespace(name.prefix()),
         };
         last = namespace.map(|namespace| (name, namespace));
+        let mut sibling = Sibling { address: name.start.pointer().addr() as u32, name: Sibling::UNDECLARING };
         let is_unchecked = match namespace {
             None => false,
             Some(namespace) if frame == base && !wildcard.allows(namespace) => false,
             Some(namespace) if is_lax => {
                 let id = program.dictionary().name(namespace, name.local, name.end);
+                sibling.name = id.map_or(sibling.name, |id| id.0);
                 id.is_none_or(|id| !program.tables().global_elements.contains_key(&id))
             }
             Some(_) => true,
@@ -65,24 +67,35 @@ pub(super) unsafe fn children<'r, V: Vector>(
             _ if !is_unchecked || !name.is_well_formed() => None,
             b'>' => Some(name.end),
             _ if !has_globals && let Some(tail) = others::unchecked(name.end, most_attributes) => Some(tail),
-            _ => registers.attributes(set, name.end),
+            _ => {
+                if sibling.name == Sibling::UNDECLARING {
+                    sibling.name = Sibling::ANONYMOUS;
+                }
+                registers.attributes(set, name.end)
+            }
         };
-        let Some(tail) = tail else {
+        // SAFETY: the frame is the top one.
+        let Some(tail) = tail.filter(|_| unsafe { registers.stage_child(frame, sibling) }.is_some()) else {
             // SAFETY: the caller vouches for the registers. It returns null or a boundary.
             at = unsafe { Cursor::unless_null((registers.intrinsics.look_up_child)(registers)) }?;
             continue;
         };
+        // SAFETY: the frame is lent.
+        let parent = unsafe { &*frame };
         let Some(content) = tail.eat(b">") else {
             at = tail.eat(b"/>")?;
+            parent.count_child();
             continue;
         };
         at = content.skip_text();
         if let Some(after) = at.eat_end_tag(name.start, name.end) {
             at = after;
+            parent.count_child();
         } else if frame < registers.limit {
             // SAFETY: the next frame is lent.
             let child = unsafe { &mut *frame.add(1) };
-            child.start(TypeId::ANY, name.start.pointer().addr(), name.start.distance(name.end), 0);
+            parent.count_child();
+            child.start(parent, TypeId::ANY, name.start.pointer().addr(), name.start.distance(name.end), 0);
             (child.flags, registers.frame) = (if is_lax { 0 } else { Frame::SKIP }, frame.wrapping_add(1));
         } else {
             return None;

@@ -41,6 +41,12 @@ impl<'a> General<'a> {
                     required += usize::from(used.required);
                     self.value(attribute, used.attribute, used.value.as_deref())
                 }
+                // A hint has no bearing on validity. One that is followed and leads nowhere gets a warning then.
+                Allowed::Instance(_)
+                    if matches!(found.local, "schemaLocation" | "noNamespaceSchemaLocation") =>
+                {
+                    continue;
+                }
                 Allowed::Instance(declaration) => self.value(attribute, declaration, None),
                 Allowed::Global(declaration)
                     if is_id(declaration)

@@ -1,14 +1,13 @@
 //! Text, and the end of an element: `cvc-complex-type.2`, `cvc-type.3.1.3` and `cvc-elt.5`.
 
 use xsdjit_base::chars::is_space;
-use xsdjit_base::wording::quoted;
+use xsdjit_base::wording::{invisible_hint, quoted};
 use xsdjit_ir::ids::{DatatypeId, ModelId, StateId};
 use xsdjit_ir::tables::{Content, ValueConstraint};
 
 use super::General;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Value;
-use crate::place::Place;
 use crate::stack::Frame;
 use crate::values::not_fixed;
 
@@ -28,9 +27,14 @@ impl<'a> General<'a> {
         tracked.into_iter().flatten().chain(own)
     }
 
+    pub(super) fn may_end(&self, model: ModelId) -> bool {
+        let automaton = self.tables.automaton(model);
+        self.configurations(model).any(|(state, counters)| automaton.may_end(state, counters))
+    }
+
     /// Where the text is cut into pieces depends on the input's buffers, so no message quotes a piece.
     pub(super) fn text(&mut self) {
-        let (frame, text) = (*self.state.stack.top(), self.reader.text(self.input.window));
+        let (frame, text) = (self.state.stack.top().clone(), self.reader.text(self.input.window));
         let content = self.tables.types[frame.type_id].content;
         if content.is_mixed() && !frame.has(Frame::NIL) {
             self.state.deliver(self.input, |to| to.text(text));
@@ -55,12 +59,9 @@ impl<'a> General<'a> {
         if !(is_closed && frame.has(Frame::BROKEN)) {
             let found = if is_closed { "text or white space" } else { "text" };
             let message = format!("found {found}, but {} {reason}", quoted(self.open_name()));
-            self.state.error(
-                self.input,
-                self.reader.text_offset(index),
-                None,
-                Diagnostic::invalid(code, message),
-            );
+            let first = &text[index..text.ceil_char_boundary(index + 1)];
+            let error = Diagnostic::invalid(code, message).hint(invisible_hint(first));
+            self.state.error(self.input, self.reader.text_offset(index), None, error);
         }
         self.state.stack.top_mut().flags |= Frame::TEXT_REPORTED | if is_closed { Frame::BROKEN } else { 0 };
     }
@@ -84,7 +85,7 @@ impl<'a> General<'a> {
     /// Reports an error at the start of the top element's text, or at the token if it has none.
     fn value_error(&mut self, error: Diagnostic) {
         let (stack, offset) = (&self.state.stack, self.reader.offset());
-        let mut error = Place::new(stack, self.input.window, offset).locate(error);
+        let mut error = self.input.place(stack, offset).locate(error);
         if stack.top().has(Frame::HAS_TEXT) {
             error.position = self.state.kept.position;
         }
@@ -92,7 +93,7 @@ impl<'a> General<'a> {
     }
 
     pub(super) fn end_element(&mut self) {
-        let frame = *self.state.stack.top();
+        let frame = self.state.stack.top().clone();
         if frame.is_unread() {
             self.state.report.cascades.end_text();
         }
@@ -102,7 +103,12 @@ impl<'a> General<'a> {
         let kept = std::mem::take(&mut self.state.kept.text);
         let text = if frame.has(Frame::HAS_TEXT) { &kept } else { "" };
         let value = match content {
-            _ if frame.has(Frame::BROKEN) => Value::Invalid,
+            _ if frame.has(Frame::BROKEN) => {
+                if let Some(model) = content.model().filter(|_| frame.has(Frame::RECOVERING)) {
+                    self.end_recovery(model);
+                }
+                Value::Invalid
+            }
             _ if frame.has(Frame::SKIP | Frame::NIL) => Value::None,
             Content::Simple(_) if let Some(verdict) = streamed => {
                 verdict.unwrap_or_else(|error| self.value_error(*error));
@@ -137,8 +143,7 @@ impl<'a> General<'a> {
     fn complex_content(&mut self, content: Content, text: &str) {
         match content {
             Content::Elements { model, mixed: _ } => {
-                let automaton = self.tables.automaton(model);
-                if !self.configurations(model).any(|(state, counters)| automaton.may_end(state, counters)) {
+                if !self.may_end(model) {
                     return self.error(self.incomplete(model));
                 }
             }

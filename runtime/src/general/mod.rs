@@ -1,12 +1,14 @@
 //! The general path: reads one token, whatever its form, and steps the schema's tables.
 //!
 //! It is complete and plain, and the reference for every engine. It decides what is an error, words it, and
-//! recovers. After an error in an element's content, that content is no longer held against its model, so
-//! one missing child is one error; its children are still checked against their own declarations.
+//! recovers, so that one mistake is one error and hides no other.
 
 mod attributes;
 mod content;
+mod expected;
+mod recovery;
 mod start;
+mod ways;
 mod wording;
 
 use xsdjit_base::wording::quoted;
@@ -15,9 +17,10 @@ use xsdjit_ir::tables::Tables;
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::events::Shared;
 use crate::options::Options;
+use crate::place::Place;
 use crate::program::Program;
 use crate::state::{Input, State};
-use xsdjit_xml::{Reader, Token, Window, XmlError};
+use xsdjit_xml::{HTML_HINT, Reader, Token, Window, XmlError};
 
 /// Takes the next token. Returns false if that needs more input.
 pub(crate) fn step(
@@ -62,7 +65,8 @@ impl General<'_> {
         let open = self.open_name();
         let message = format!("found the end tag of {}, expected that of {}", quoted(found), quoted(open));
         let error = Diagnostic::malformed("wfc-element-type-match", message);
-        self.error(error.found(found).expected(vec![open.to_owned()]));
+        let hint = self.reader.looks_like_html().then(|| HTML_HINT.to_owned());
+        self.error(error.found(found).expected(vec![open.to_owned()]).hint(hint));
     }
 
     fn end_of_document(&mut self) {
@@ -86,8 +90,7 @@ impl General<'_> {
 
     #[cold]
     fn fatal(&mut self, error: XmlError) {
-        let mut path = String::new();
-        self.state.stack.write_path(self.input.window, std::iter::empty(), &mut path);
-        self.state.report.push(Diagnostic::from_xml(error, path));
+        let place = Place { position: Some(error.position), ..self.input.place(&self.state.stack, 0) };
+        self.state.report.push(place.locate(Diagnostic::from_xml(error)));
     }
 }

@@ -1,7 +1,7 @@
 //! Start tags: the step of the parent's content model, and the child's declaration and type (`cvc-elt`).
 
 use xsdjit_base::chars::is_ncname;
-use xsdjit_base::wording::{nearest, quoted};
+use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ModelId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Content, Process};
 
@@ -10,14 +10,14 @@ use super::wording::Found;
 use crate::assessment::Assessment;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Started;
-use crate::program::is_nil;
+use crate::program::{Name, is_nil};
 use crate::stack::Frame;
 use xsdjit_ir::choice::{Choice, Fault, Matched, StartTag, XsiType};
 use xsdjit_xml::{Attribute, split_name};
 
 /// The errors of a start tag, each with the attribute that it is in. They wait until the element is open,
 /// so that their paths name it.
-type Errors<'a> = Vec<(Option<Attribute<'a>>, Diagnostic)>;
+pub(super) type Errors<'a> = Vec<(Option<Attribute<'a>>, Diagnostic)>;
 
 impl<'a> General<'a> {
     pub(super) fn start_tag(&mut self, empty: bool) {
@@ -36,10 +36,14 @@ impl<'a> General<'a> {
         let raw = reader.name(input.window);
         let (prefix, local) = split_name(raw);
         let name = input.program.name(self.state.namespaces.element_namespace(prefix), local);
-        let found = Found { raw, local, name };
+        let mut found = Found { raw, local, name };
 
         let mut errors = Errors::new();
-        let matched = self.place_child(found, &mut errors);
+        let matched = self.place_child(&mut found, &mut errors);
+        let id = name.id.filter(|_| matched != Matched::Wildcard(Process::Skip));
+        let binds = self.state.namespaces.bindings.len() > mark;
+        self.state.stack.add_child((input.window, input.names()), raw, id, reader.offset(), binds);
+        let name = found.name;
         let mut assessment = self.assess(matched, found, &mut errors);
         if assessment.flags & Frame::SKIP != 0
             && (self.state.stack.top().has(Frame::BROKEN) || !errors.is_empty())
@@ -75,9 +79,10 @@ impl<'a> General<'a> {
         }
     }
 
-    /// Steps the top element's content past a child, and says how that child is to be assessed.
-    fn place_child(&mut self, found: Found<'_>, errors: &mut Errors<'a>) -> Matched {
-        let frame = *self.state.stack.top();
+    /// Steps the top element's content past a child, and says how that child is to be assessed. Recovery may give the child
+    /// the name that was meant.
+    fn place_child(&mut self, found: &mut Found<'_>, errors: &mut Errors<'a>) -> Matched {
+        let frame = self.state.stack.top().clone();
         if frame.has(Frame::SKIP) || self.input.options.well_formed_only {
             return Matched::Wildcard(Process::Skip);
         }
@@ -92,7 +97,14 @@ impl<'a> General<'a> {
             Content::Simple(_) if parent.is_simple => ("cvc-type.3.1.2", "holds only a value"),
             Content::Simple(_) => ("cvc-complex-type.2.2", "holds only a value"),
             Content::Elements { .. } if is_fixed => ("cvc-elt.5.2.2.1", "has a fixed value"),
-            Content::Elements { model, .. } => return self.step_model(model, found, errors),
+            Content::Elements { model, .. } => {
+                if frame.has(Frame::VALUED) {
+                    self.state.stack.top_mut().flags |= Frame::HAS_CHILD;
+                }
+                return self
+                    .step_model(model, found.name, errors)
+                    .unwrap_or_else(|| self.recover(model, found, errors));
+            }
         };
         if !frame.has(Frame::BROKEN) {
             let (child, parent) = (quoted(found.raw), quoted(self.open_name()));
@@ -103,44 +115,35 @@ impl<'a> General<'a> {
         Matched::Wildcard(Process::Skip)
     }
 
-    fn step_model(&mut self, model: ModelId, found: Found<'_>, errors: &mut Errors<'a>) -> Matched {
+    /// Changes nothing if the model has no place for the child here, or is no longer followed.
+    pub(super) fn step_model(
+        &mut self,
+        model: ModelId,
+        name: Name,
+        errors: &mut Errors<'a>,
+    ) -> Option<Matched> {
         let (program, automaton) = (self.input.program, self.tables.automaton(model));
         let frame = self.state.stack.top_mut();
-        if frame.has(Frame::VALUED) {
-            frame.flags |= Frame::HAS_CHILD;
+        if frame.has(Frame::BROKEN) && !frame.has(Frame::RECOVERING) {
+            return None;
         }
-        let was_broken = frame.has(Frame::BROKEN);
-        if was_broken {
-        } else if frame.has(Frame::TRACKED) {
-            if let Some(matched) = self.state.counts.step(program, model, found.name) {
-                let limit = self.input.options.max_configurations;
-                if self.state.counts.configurations(automaton).len() > limit {
-                    let message =
-                        format!("the children can be counted in more ways than the limit of {limit}");
-                    let hint = "make the schema's nested minOccurs and maxOccurs smaller".to_owned();
-                    errors.push((None, Diagnostic::limit("limit-content-model", message).hint(hint)));
-                }
-                return matched;
-            }
-        } else if let Some(step) = program.first_move(model, frame.state, &frame.counters, found.name) {
+        if !frame.has(Frame::TRACKED) {
+            let step = program.first_move(model, frame.state, &frame.counters, name)?;
             automaton.step(step.edge, step.leaf, &mut frame.counters);
             frame.state = automaton.leaves[step.leaf].next;
-            return step.matched;
+            return Some(step.matched);
         }
-
-        let elsewhere = program.matches(model, found.name).next().map(|(_, matched)| matched);
-        if !was_broken {
-            errors.push((None, self.unexpected(model, found)));
-        } else if elsewhere.is_none() {
-            errors.extend(self.stranger(model, found).map(|error| (None, error)));
+        let matched = self.state.counts.step(program, model, name)?;
+        let limit = self.input.options.max_configurations;
+        if self.state.counts.configurations(automaton).len() <= limit {
+        } else if frame.has(Frame::RECOVERING) {
+            frame.flags &= !Frame::RECOVERING;
+        } else {
+            let message = format!("the children can be counted in more ways than the limit of {limit}");
+            let hint = "make the schema's nested minOccurs and maxOccurs smaller".to_owned();
+            errors.push((None, Diagnostic::limit("limit-content-model", message).hint(hint)));
         }
-        self.state.stack.top_mut().flags |= Frame::BROKEN;
-        match (elsewhere, program.global_element(found.name)) {
-            (Some(Matched::Wildcard(Process::Strict)), _) => Matched::Wildcard(Process::Lax),
-            (Some(matched), _) => matched,
-            (None, Some(element)) => Matched::Element(element),
-            (None, None) => Matched::Wildcard(Process::Skip),
-        }
+        Some(matched)
     }
 
     fn instance_attribute(&self, wanted: &str) -> Option<Attribute<'a>> {
@@ -185,7 +188,7 @@ impl<'a> General<'a> {
 
     /// `cvc-elt.4.1` and `.2`: says why the value of an `xsi:type` names no type.
     fn unresolved_type(&self, value: &str) -> Diagnostic {
-        let (tables, text) = (self.tables, value.trim_ascii());
+        let text = value.trim_ascii();
         let (prefix, local) = split_name(text);
         if !is_ncname(local) || (local.len() < text.len() && !is_ncname(prefix)) {
             let message = format!("xsi:type is {}, expected a type's name", quoted(value));
@@ -195,13 +198,10 @@ impl<'a> General<'a> {
             let message = format!("the prefix of xsi:type {} is not declared", quoted(text));
             return Diagnostic::invalid("cvc-elt.4.1", message);
         };
-        let names = tables.global_types.keys().copied();
-        let hint = self.namespace_hint(local, binding.uri, names.clone()).or_else(|| {
-            let near = nearest(local, names.map(|name| tables.names.local(name)))?;
-            Some(format!("did you mean {}?", quoted(near)))
-        });
+        let near = self.input.program.type_names().near(&self.tables.names, local);
         let message = format!("xsi:type names {}, but the schema has no such type", quoted(text));
-        Diagnostic::invalid("cvc-elt.4.2", message).hint(hint)
+        let guess = self.guess(local, &near);
+        self.guessing(Diagnostic::invalid("cvc-elt.4.2", message), (prefix, binding.uri), guess, false)
     }
 
     /// `cvc-elt.4.3`.

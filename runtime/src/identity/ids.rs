@@ -117,11 +117,7 @@ impl Ids {
             let name = String::from_utf8_lossy(reference.key.bytes);
             let message = format!("the IDREF {} matches no ID in the document", quoted(&name));
             let error = Diagnostic::invalid("cvc-id.1", message).found(&name);
-            report.push(Diagnostic {
-                position: reference.position,
-                path: reference.path.to_owned(),
-                ..error
-            });
+            report.push(error.at(reference.position, reference.trail));
         }
     }
 }

@@ -320,11 +320,7 @@ impl Scopes {
             let message = format!("the value {} of {keyref} {fault} {key}", show(reference.text));
             let error = Diagnostic::invalid("cvc-identity-constraint.4.3", message);
             let error = error.found(&reference.text.replace(SEPARATOR, ", "));
-            report.push(Diagnostic {
-                position: reference.position,
-                path: reference.path.to_owned(),
-                ..error
-            });
+            report.push(error.at(reference.position, reference.trail));
         }
     }
 }

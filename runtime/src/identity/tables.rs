@@ -8,6 +8,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::join;
 use crate::place::Place;
+use crate::trail::PATH_END;
 use xsdjit_xml::Position;
 
 /// How a key came into a table. A table passes from scope to scope as it is, so each entry names its scope's depth.
@@ -168,21 +169,21 @@ pub(super) struct Reference<'a> {
     pub key: Hashed<'a>,
     /// The value as the document spells it. It is empty for an IDREF, whose key is its text.
     pub text: &'a str,
-    pub path: &'a str,
+    pub trail: &'a str,
     pub position: Position,
 }
 
 #[derive(Default)]
 pub(super) struct References {
     keys: Vec<u8>,
-    /// Each reference's text, then its path.
+    /// Each reference's text, then its trail.
     strings: String,
     items: Vec<Stored>,
 }
 
 #[derive(Clone, Copy)]
 struct Stored {
-    /// Where its key, text and path end.
+    /// Where its key, text and trail end.
     ends: [usize; 3],
     hash: u32,
     position: Position,
@@ -213,7 +214,7 @@ impl References {
         self.keys.extend_from_slice(key.bytes);
         join(texts, &mut self.strings);
         let text_end = self.strings.len();
-        place.write_path(&mut self.strings);
+        place.write_trail(0, PATH_END, &mut self.strings);
         let ends = [self.keys.len(), text_end, self.strings.len()];
         self.items.push(Stored { ends, hash: key.hash, position: place.position() });
     }
@@ -223,12 +224,12 @@ impl References {
     pub fn missing(&self, is_found: impl Fn(Hashed<'_>) -> bool) -> impl Iterator<Item = Reference<'_>> {
         let mut before = [0; 3];
         self.items.iter().filter_map(move |&Stored { ends, hash, position }| {
-            let ([key, _, text], [key_end, text_end, path_end]) =
+            let ([key, _, text], [key_end, text_end, trail_end]) =
                 (std::mem::replace(&mut before, ends), ends);
             let key = Hashed { bytes: &self.keys[key..key_end], hash };
             (!is_found(key)).then(|| {
-                let (text, path) = (&self.strings[text..text_end], &self.strings[text_end..path_end]);
-                Reference { key, text, path, position }
+                let (text, trail) = (&self.strings[text..text_end], &self.strings[text_end..trail_end]);
+                Reference { key, text, trail, position }
             })
         })
     }

@@ -33,16 +33,25 @@ impl Session {
         };
 
         let Self { program, options, window, reader, state, stats, .. } = self;
+        let names = &program.tables().names;
+        // The journal's trails count their first steps by name.
+        if island.journal.len() > 0
+            && !state.stack.siblings(window, names).stays_named(&island.children, names)
+        {
+            return false;
+        }
         let frame = state.stack.top_mut();
         (frame.state, frame.counters) = progress;
-        state.stack.save_names(window);
+        state.stack.leave_window(window, names);
         let (start, len) = (window.offset() + window.cursor() as u64, island.bytes.end - island.bytes.start);
         let origin = window.position(start);
+        let earlier = state.stack.siblings_mut(window, names).append(&island.children, names, origin.line);
         window.jump(start + len, island.end.after(origin));
         state.replay(
             Input { program, options, window, dtd: reader.dtd(), handler: None },
             &island.journal,
             origin,
+            &earlier,
         );
         state.identity.inherit(island.inherited);
         if let Some((tree, nodes)) = tree.zip(island.nodes).filter(|(_, nodes)| !nodes.is_empty()) {

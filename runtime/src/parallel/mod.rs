@@ -69,7 +69,7 @@ struct Reading<'a, S: ?Sized> {
     offset: u64,
     has_ended: bool,
     tree: Option<&'a mut Nodes>,
-    progress: &'a mut dyn FnMut(u64),
+    progress: &'a mut dyn FnMut(&mut Session, u64),
 }
 
 impl Session {
@@ -78,7 +78,7 @@ impl Session {
         &mut self,
         source: &(impl Source + ?Sized),
         parallel: Parallel,
-        progress: &mut dyn FnMut(u64),
+        progress: &mut dyn FnMut(&mut Session, u64),
     ) -> io::Result<()> {
         self.read_source(source, parallel, progress, None)
     }
@@ -86,7 +86,7 @@ impl Session {
     /// As [`Self::read_all`], and builds the document's tree. That is whole only if the document is valid.
     pub fn read_tree(&mut self, source: &(impl Source + ?Sized), parallel: Parallel) -> io::Result<Nodes> {
         let mut nodes = Nodes::default();
-        self.read_source(source, parallel, &mut |_| {}, Some(&mut nodes))?;
+        self.read_source(source, parallel, &mut |_, _| {}, Some(&mut nodes))?;
         Ok(nodes)
     }
 
@@ -101,7 +101,7 @@ impl Session {
         &'a mut self,
         source: &'a (impl Source + ?Sized),
         parallel: Parallel,
-        progress: &'a mut dyn FnMut(u64),
+        progress: &'a mut dyn FnMut(&mut Session, u64),
         tree: Option<&'a mut Nodes>,
     ) -> io::Result<()> {
         let mut reading = Reading {
@@ -142,7 +142,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
             self.session.feed_tree(piece, false, self.tree.as_deref_mut());
             self.offset += piece.len() as u64;
             self.has_ended = piece.is_empty();
-            (self.progress)(self.offset);
+            (self.progress)(self.session, self.offset);
         }
         Ok(())
     }
@@ -184,7 +184,7 @@ impl<S: Source + ?Sized> Reading<'_, S> {
                     self.read_to(bytes.start)?;
                     if self.offset == bytes.start && self.session.join(island, self.tree.as_deref_mut()) {
                         self.offset = bytes.end;
-                        (self.progress)(self.offset);
+                        (self.progress)(self.session, self.offset);
                     }
                 }
                 self.read_to(range(chunk).end)?;

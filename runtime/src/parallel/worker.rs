@@ -18,6 +18,7 @@ use crate::journal::Journal;
 use crate::options::Options;
 use crate::program::{Name, Program};
 use crate::session::Session;
+use crate::siblings::Siblings;
 use crate::stats::Stats;
 use xsdjit_xml::{Position, split_name};
 
@@ -42,6 +43,8 @@ pub(super) struct Island {
     pub after: Progress,
     /// Of its end, if its start is the first position.
     pub end: Position,
+    /// The counts of its outermost elements.
+    pub children: Siblings,
     pub journal: Journal,
     pub inherited: Inherited,
     pub stats: Stats,
@@ -82,7 +85,9 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
             let warmed = self.read(&contexts[parent], progress, (start, start, last));
             let island = warmed.filter(|&(start, _)| start < chunk.end).and_then(|(start, before)| {
                 let (end, after) = self.read(&contexts[parent], before, (start, chunk.end, last))?;
-                let Session { state, window, stats, .. } = &mut self.session;
+                let Session { program, state, window, stats, .. } = &mut self.session;
+                let names = &program.tables().names;
+                let children = state.stack.siblings(window, names).innermost(names);
                 Some(Island {
                     bytes: start..end,
                     contexts: contexts.clone(),
@@ -90,6 +95,7 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
                     before,
                     after,
                     end: window.position(end),
+                    children,
                     journal: state.report.journal.take()?,
                     inherited: state.identity.take_inherited(),
                     stats: *stats,

@@ -1,7 +1,8 @@
-//! Content models whose counts are ambiguous, such as `(a{3,4}){1,2}`, or do not fit a frame.
+//! Content models that one state cannot follow: those whose counts are ambiguous, such as `(a{3,4}){1,2}`, or do not fit
+//! a frame, those whose particles are ambiguous, and any that is recovering from an error.
 //!
 //! Each open element of such a model has a set of *configurations*: a state and its counters, for each way
-//! in which the children so far can be counted. A configuration is dropped if another accepts all that it does.
+//! in which the children so far can be matched. A configuration is dropped if another accepts all that it does.
 
 use xsdjit_ir::automaton::Automaton;
 use xsdjit_ir::ids::{ModelId, StateId};
@@ -29,10 +30,24 @@ impl Counts {
         self.open.truncate(0);
     }
 
-    pub fn push(&mut self, automaton: &Automaton) {
+    /// Starts an element in one configuration. The counters that are not given are zero.
+    pub fn push(&mut self, automaton: &Automaton, state: StateId, counters: &[u64]) {
         let start = self.open.push();
         start.clear();
+        start.push(state.0.into());
+        start.extend_from_slice(counters);
         start.resize(1 + automaton.counters, 0);
+    }
+
+    /// Gives the innermost tracked element further configurations.
+    pub fn widen(&mut self, automaton: &Automaton, more: Vec<(StateId, Vec<u64>)>) {
+        self.next.clear();
+        self.next.extend(self.open.last().into_iter().flatten());
+        for (state, counters) in more {
+            self.next.push(state.0.into());
+            self.next.extend(counters);
+        }
+        self.keep_best(automaton);
     }
 
     pub fn pop(&mut self) {
@@ -45,15 +60,19 @@ impl Counts {
         words.chunks_exact(1 + automaton.counters).map(|words| (StateId(words[0] as u32), &words[1..]))
     }
 
-    /// Takes every move on `name`. If there is none, nothing changes.
+    /// Takes every move on `name`. If there is none, nothing changes. Where several particles match, a declaration
+    /// wins over a wildcard, and an earlier particle over a later one.
     pub fn step(&mut self, program: &Program, model: ModelId, name: Name) -> Option<Matched> {
         let automaton = program.tables().automaton(model);
         let mut next = std::mem::take(&mut self.next);
         next.clear();
-        let mut matched = None;
+        let mut best = None;
         for (state, counters) in self.configurations(automaton) {
             for step in program.moves(model, state, counters, name) {
-                matched = matched.or(Some(step.matched));
+                let rank = (matches!(step.matched, Matched::Wildcard(_)), automaton.places[step.leaf]);
+                if best.is_none_or(|(known, _)| rank < known) {
+                    best = Some((rank, step.matched));
+                }
                 next.push(u64::from(automaton.leaves[step.leaf].next.0));
                 let start = next.len();
                 next.extend_from_slice(counters);
@@ -65,10 +84,9 @@ impl Counts {
             }
         }
         self.next = next;
-        if matched.is_some() {
-            self.keep_best(automaton);
-        }
-        matched
+        let (_, matched) = best?;
+        self.keep_best(automaton);
+        Some(matched)
     }
 
     /// Makes the best of `next` the top element's configurations. Once a count has reached its minimum, a lower count

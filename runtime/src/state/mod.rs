@@ -7,7 +7,8 @@ mod counts;
 mod kept;
 
 use xsdjit_datatypes::{Checked, StreamingCheck};
-use xsdjit_ir::ids::DatatypeId;
+use xsdjit_ir::ids::{DatatypeId, StateId};
+use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::{Attribute, Tables, ValueConstraint};
 use xsdjit_xml::{Bindings, Dtd, Position, Window};
 
@@ -40,6 +41,17 @@ impl<'a> Input<'a> {
     #[inline]
     pub fn scope(self, bindings: &'a Bindings) -> Scope<'a> {
         Scope::new(self.program, self.dtd, bindings)
+    }
+
+    #[inline(always)]
+    pub fn names(self) -> &'a Names {
+        &self.program.tables().names
+    }
+
+    /// The place at an offset, in the top element.
+    #[inline(always)]
+    pub fn place(self, stack: &'a Stack, offset: u64) -> Place<'a> {
+        Place::new(stack, self.window, self.names(), offset)
     }
 
     /// How many of the window's bytes stand from `at` on.
@@ -128,7 +140,7 @@ impl State {
         if flags & Frame::TRACKED != 0
             && let Some(model) = input.program.tables().types[type_id].content.model()
         {
-            self.counts.push(input.program.tables().automaton(model));
+            self.counts.push(input.program.tables().automaton(model), StateId::START, &[]);
         }
         self.has_root = true;
     }
@@ -141,7 +153,7 @@ impl State {
             self.note_ids(input, offset, None);
         }
         if flags & Frame::WATCHED != 0 {
-            let place = &Place::new(&self.stack, input.window, offset);
+            let place = &input.place(&self.stack, offset);
             self.identity.end(input.program.tables(), place, value, self.checked.key(), &mut self.report);
         }
         self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
@@ -160,7 +172,7 @@ impl State {
     /// Records the IDs and IDREFs that the last check found.
     #[inline]
     pub fn note_ids(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>) {
-        let place = Place { attribute, ..Place::new(&self.stack, input.window, offset) };
+        let place = Place { attribute, ..input.place(&self.stack, offset) };
         for (kind, name) in self.checked.ids() {
             self.ids.add(kind, name, &place, &mut self.report);
         }
@@ -230,13 +242,15 @@ impl State {
     }
 
     /// Adds a worker's journal to the tables, as if its elements had been children of the top one, from `origin` on.
-    pub fn replay(&mut self, input: Input<'_>, journal: &Journal, origin: Position) {
+    /// `earlier` says, for each name of those children, how many had come before.
+    pub fn replay(&mut self, input: Input<'_>, journal: &Journal, origin: Position, earlier: &[u64]) {
         for entry in journal.entries() {
             if self.report.stop.is_some() {
                 return;
             }
-            let (replayed, position) = (Some(entry.path), Some(entry.position.after(origin)));
-            let place = &Place { replayed, position, ..Place::new(&self.stack, input.window, 0) };
+            let replayed = Some((entry.trail, earlier.get(entry.rank).copied().unwrap_or(0)));
+            let position = Some(entry.position.after(origin));
+            let place = &Place { replayed, position, ..input.place(&self.stack, 0) };
             match entry.table {
                 Table::Ids(kind) => self.ids.add(kind, entry.text, place, &mut self.report),
                 Table::Scope(scope) => {
@@ -263,8 +277,7 @@ impl State {
     #[inline(never)]
     fn deliver_now(&mut self, input: Input<'_>, mut body: impl FnMut(&mut Delivery<'_>) -> Flow) {
         let Self { namespaces, events, report, .. } = self;
-        let Some(handler) = input.handler.filter(|_| report.diagnostics.is_empty() && report.stop.is_none())
-        else {
+        let Some(handler) = input.handler.filter(|_| report.is_clean() && report.stop.is_none()) else {
             return;
         };
         handler.with(&mut |handler| {
@@ -276,7 +289,7 @@ impl State {
 
     #[cold]
     pub fn error(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>, diagnostic: Diagnostic) {
-        let place = Place { attribute, ..Place::new(&self.stack, input.window, offset) };
+        let place = Place { attribute, ..input.place(&self.stack, offset) };
         self.report.push(place.locate(diagnostic));
     }
 }

@@ -3,9 +3,12 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 
+use xsdjit_base::wording::quoted;
+
+use super::early::Early;
 use super::plan::Task;
 use super::progress::Meter;
-use super::report::{Report, Verdict};
+use super::report::{Part, Report, Verdict};
 use crate::cli::arguments::{Format, Validate};
 use crate::cli::input::{Input, Recorder, read_piece};
 use crate::cli::{Status, render};
@@ -35,13 +38,21 @@ pub(super) struct Worker {
 }
 
 impl Job<'_> {
-    pub fn run(&self, worker: &mut Worker, task: &Task<'_>, meter: &Meter<'_>) -> Report {
+    pub fn run(
+        &self,
+        worker: &mut Worker,
+        task: &Task<'_>,
+        meter: &Meter<'_>,
+        emit: &mut dyn FnMut(Part),
+    ) -> Report {
         let input = task.input;
+        let mut early = Early { options: self.options, input, emit, warnings: Vec::new(), count: 0 };
         let mut report = Report {
             file: input.path().to_string_lossy().into_owned(),
             verdict: Verdict::Valid,
             status: Status::Success,
             error: None,
+            earlier_errors: 0,
             rendered: String::new(),
             warnings: Vec::new(),
             engine: self.schemas.unhinted().map_or(self.options.engine.unwrap_or_default(), Schema::engine),
@@ -56,29 +67,23 @@ impl Job<'_> {
                     false,
                 ))
             }
-            _ => self.validate(worker, task, meter, &mut report, &mut head).unwrap_or_else(|error| {
-                Err(Error::new(vec![Diagnostic::unreadable(&report.file, &error)], false))
-            }),
+            _ => self.validate(worker, task, (meter, &mut early), &mut report, &mut head).unwrap_or_else(
+                |error| Err(Error::new(vec![Diagnostic::unreadable(&report.file, &error)], false)),
+            ),
         };
+        report.warnings.splice(..0, std::mem::take(&mut early.warnings));
         let Err(error) = outcome else { return report };
         if report.verdict == Verdict::NoSchema {
             report.status = Status::of_schema(&error);
+            if self.options.format == Format::Text {
+                report.rendered = render::from_files(error.diagnostics());
+            }
         } else {
-            (report.status, report.verdict) = (Status::of_document(&error), Verdict::of(&error));
+            report.status = Status::of_document(&error);
+            report.verdict = report.verdict.max(Verdict::of(&error));
+            report.rendered = early.render(error.diagnostics(), head.as_deref());
         }
-        if self.options.format == Format::Text {
-            report.rendered = match head {
-                _ if report.verdict == Verdict::NoSchema => render::from_files(error.diagnostics()),
-                Some(head) => render::from_source(error.diagnostics(), Some(Cursor::new(head))),
-                None => {
-                    let gzip_amplification = self.options.loading.gzip_amplification();
-                    let source =
-                        input.is_rereadable().then(|| input.open_within(gzip_amplification).ok()).flatten();
-                    render::from_source(error.diagnostics(), source)
-                }
-            };
-        }
-        Report { error: Some(error), ..report }
+        Report { error: Some(error), earlier_errors: early.count, ..report }
     }
 
     /// Leaves in `head` the start of a stream that cannot be read again.
@@ -86,7 +91,7 @@ impl Job<'_> {
         &self,
         worker: &mut Worker,
         task: &Task<'_>,
-        meter: &Meter<'_>,
+        (meter, early): (&Meter<'_>, &mut Early<'_>),
         report: &mut Report,
         head: &mut Option<Vec<u8>>,
     ) -> io::Result<Result<(), Error>> {
@@ -97,7 +102,7 @@ impl Job<'_> {
             None => self.schemas.unhinted().map(|schema| (schema.clone(), Vec::new())).map_err(Error::clone),
         };
         let schema;
-        (schema, report.warnings) = match loaded {
+        (schema, early.warnings) = match loaded {
             Ok(loaded) => loaded,
             Err(error) => {
                 report.verdict = Verdict::NoSchema;
@@ -110,18 +115,31 @@ impl Job<'_> {
         let (_, validator) = worker.validator.get_or_insert_with(|| (schema.clone(), schema.validator()));
         validator.set_location(Some(&report.file));
         let outcome = if task.threads > 1 {
-            validator.read_file(&File::open(task.input.path())?, task.threads, &mut |bytes| meter.add(bytes))
+            let file = File::open(task.input.path())?;
+            validator.read_in_parallel(&file, file.metadata()?.len(), task.threads, &mut |bytes, backlog| {
+                meter.add(bytes);
+                early.offer(backlog, None);
+            })
         } else {
             worker.buffer.resize(PIECE_BYTES, 0);
             let mut stream = Recorder::new(stream, if is_rereadable { 0 } else { SHOWN_STREAM_BYTES });
-            let outcome = pump(&mut meter.watch(&mut stream), validator, &mut worker.buffer);
+            validator.reset();
+            let outcome = loop {
+                let piece = read_piece(&mut meter.watch(&mut stream), &mut worker.buffer);
+                match piece {
+                    Err(error) => break Err(error),
+                    Ok([]) => break Ok(validator.finish()),
+                    Ok(piece) if let Err(error) = validator.feed(piece) => break Ok(Err(error)),
+                    Ok(_) => early.offer(validator.backlog(), (!is_rereadable).then_some(&stream.head)),
+                }
+            };
             *head = (!is_rereadable).then_some(stream.head);
             outcome
         };
-        report.stats = validator.stats();
+        (report.stats, report.warnings) = (validator.stats(), validator.warnings());
         Ok(match (outcome?, hints) {
             (Err(error), Some(hints)) if self.options.schemas.is_empty() && is_root_undeclared(&error) => {
-                Err(blame_hints(error, &hints, report))
+                Err(blame_hints(error, &hints, &mut early.warnings, report))
             }
             (outcome, _) => outcome,
         })
@@ -149,36 +167,32 @@ impl Job<'_> {
     }
 }
 
-fn pump(
-    stream: &mut dyn Read,
-    validator: &mut Validator,
-    buffer: &mut [u8],
-) -> io::Result<Result<(), Error>> {
-    validator.reset();
-    loop {
-        let piece = read_piece(stream, buffer)?;
-        if piece.is_empty() {
-            return Ok(validator.finish());
-        }
-        if let Err(error) = validator.feed(piece) {
-            return Ok(Err(error));
-        }
-    }
-}
-
 fn is_root_undeclared(error: &Error) -> bool {
-    error.kind() == ErrorKind::Invalid && error.diagnostics()[0].code().starts_with("cvc-elt.1")
+    let first = error.diagnostics().first();
+    error.kind() == ErrorKind::Invalid && first.is_some_and(|first| first.code().starts_with("cvc-elt.1"))
 }
 
-/// With no `--schema`, an undeclared root is explained by hints that are missing or could not be followed.
-fn blame_hints(mut error: Error, hints: &DocumentHints, report: &mut Report) -> Error {
+/// With no `--schema`, an undeclared root is explained by hints that are missing or could not be followed. `warnings` are
+/// the schema's.
+fn blame_hints(
+    mut error: Error,
+    hints: &DocumentHints,
+    warnings: &mut Vec<Diagnostic>,
+    report: &mut Report,
+) -> Error {
     if hints.is_empty() {
+        let first = &mut error.diagnostics_mut()[0];
+        let root = quoted(first.found().unwrap_or_default());
+        first.message = format!(
+            "no schema was found for the root element {root}: none was given, and the document names none"
+        );
         let hint =
-            "the document names no schema: give one with --schema, or check XML alone with --well-formed";
-        error.diagnostics_mut()[0].hint = Some(hint.to_owned());
+            "give one with --schema, name one in xsi:schemaLocation, or check XML alone with --well-formed";
+        first.hint = Some(hint.to_owned());
+        report.verdict = Verdict::Unassigned;
     }
     let mut missed: Vec<_> =
-        report.warnings.extract_if(.., |warning| warning.file() == Some(&report.file)).collect();
+        warnings.extract_if(.., |warning| warning.file() == Some(&report.file)).collect();
     if missed.is_empty() {
         return error;
     }

@@ -1,6 +1,7 @@
 //! `xsdjit validate`: any thread turns a document into a report, and the first prints them in order.
 
 mod document;
+mod early;
 mod plan;
 mod progress;
 mod report;
@@ -10,7 +11,7 @@ use std::thread;
 use self::document::Job;
 use self::plan::Threads;
 use self::progress::Progress;
-use self::report::Printer;
+use self::report::{Output, Printer};
 use super::arguments::Validate;
 use super::{Failure, Status, builder, input, ordered, render};
 use crate::engine::PACE;
@@ -59,13 +60,26 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     let idle = tasks.iter().any(|task| task.threads > 1).then(|| Threads::new(threads));
     let progress = Progress::new(&tasks, follows_hints);
     let job = Job { options, schemas: &schemas, follows_hints };
-    let work = |worker: &mut _, task: &plan::Task<'_>| {
-        let _held = idle.as_ref().map(|idle| idle.take(task.threads));
-        job.run(worker, task, &progress.meter(task))
+    let work = |worker: &mut _, task: &plan::Task<'_>, emit: &mut dyn FnMut(Output)| {
+        let take = || idle.as_ref().map(|idle| idle.take(task.threads));
+        let mut held = take();
+        // An earlier document may need these threads before it is this one's turn.
+        let mut emit = |part| {
+            held = None;
+            emit(Output::Part(part));
+            held = take();
+        };
+        Output::Last(job.run(worker, task, &progress.meter(task), &mut emit))
     };
-    let print = |report| {
-        let _hidden = printer.may_show(&report).then(|| progress.hide());
-        printer.print(&report)
+    let print = |output| match output {
+        Output::Part(part) => {
+            let _hidden = progress.hide();
+            printer.print_part(&part)
+        }
+        Output::Last(report) => {
+            let _hidden = printer.may_show(&report).then(|| progress.hide());
+            printer.print(&report)
+        }
     };
     progress
         .show_during(|| ordered::for_each(&tasks, threads, work, print))

@@ -41,7 +41,7 @@ pub(super) fn tasks<'a>(inputs: &'a [Input]) -> Vec<Task<'a>> {
 
 fn is_plain(path: &Path) -> bool {
     let mut head = [0; 2];
-    File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head != *b"\x1F\x8B"
+    File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head != crate::gzip::MAGIC
 }
 
 /// Gives each thread in turn to whoever would then have the most bytes for each of its threads. All the

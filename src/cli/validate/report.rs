@@ -13,6 +13,8 @@ use crate::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Stats};
 pub(super) enum Verdict {
     Valid,
     Invalid,
+    /// It was given no schema, and names none.
+    Unassigned,
     Malformed,
     Unreadable,
     NoSchema,
@@ -24,21 +26,38 @@ impl Verdict {
         match error.kind() {
             ErrorKind::Invalid => Self::Invalid,
             ErrorKind::Malformed => Self::Malformed,
-            ErrorKind::Io | ErrorKind::Stopped | ErrorKind::Interrupted => Self::Unreadable,
+            ErrorKind::Io | ErrorKind::Unsupported | ErrorKind::Stopped | ErrorKind::Interrupted => {
+                Self::Unreadable
+            }
             ErrorKind::Schema => Self::NoSchema,
             ErrorKind::Limit => Self::OverLimit,
         }
     }
 }
 
+pub(super) enum Output {
+    Part(Part),
+    Last(Report),
+}
+
+/// Errors that are printed before their document has ended.
+pub(super) struct Part {
+    pub file: String,
+    pub errors: Vec<Diagnostic>,
+    pub rendered: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
 pub(super) struct Report {
     pub file: String,
     pub verdict: Verdict,
     pub status: Status,
+    /// It lacks the errors that came in parts, which are so many.
     pub error: Option<Error>,
+    pub earlier_errors: usize,
     /// The error's diagnostics, if the format is text.
     pub rendered: String,
-    /// Those of a schema that was loaded for the document's hints.
+    /// The document's own, and those of a schema that was loaded for its hints.
     pub warnings: Vec<Diagnostic>,
     pub engine: Engine,
     pub stats: Stats,
@@ -52,13 +71,14 @@ pub(super) struct Printer<'a> {
     /// What has been said about schemas, which many documents may share.
     said: HashSet<String>,
     shows_valid: bool,
+    line: json::DocumentLine,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(options: &'a Validate) -> Self {
-        let (verdicts, stats, said) = Default::default();
+        let (verdicts, stats, said, line) = Default::default();
         let shows_valid = !options.quiet && io::stdout().is_terminal();
-        Self { options, status: Status::Success, verdicts, stats, said, shows_valid }
+        Self { options, status: Status::Success, verdicts, stats, said, shows_valid, line }
     }
 
     /// Whether printing `report` may put text on a terminal.
@@ -72,6 +92,16 @@ impl<'a> Printer<'a> {
         render::print(&render::from_files(&new));
     }
 
+    pub fn print_part(&mut self, part: &Part) -> io::Result<()> {
+        self.status = self.status.max(Status::Invalid);
+        self.print_warnings(&part.warnings);
+        render::print(&part.rendered);
+        match self.options.format {
+            Format::Text => Ok(()),
+            Format::Json => self.line.write((&part.file, false), part.errors.iter(), None),
+        }
+    }
+
     pub fn print(&mut self, report: &Report) -> io::Result<()> {
         self.status = self.status.max(report.status);
         *self.verdicts.entry(report.verdict).or_default() += 1;
@@ -80,13 +110,13 @@ impl<'a> Printer<'a> {
         match self.options.format {
             _ if self.options.quiet && report.verdict == Verdict::Valid => Ok(()),
             Format::Text => self.print_text(report),
-            Format::Json => json::write_line(&json::Document {
-                file: &report.file,
-                valid: report.error.is_none(),
-                errors: errors(report).map(|error| json::Finding::new(error, &report.file)).collect(),
-                truncated: report.error.as_ref().is_some_and(Error::is_truncated),
-                stats: self.options.stats.then(|| json::Figures::new(report.engine, &report.stats)),
-            }),
+            Format::Json => {
+                let ending = json::Ending {
+                    truncated: report.error.as_ref().is_some_and(Error::is_truncated),
+                    stats: self.options.stats.then(|| json::Figures::new(report.engine, &report.stats)),
+                };
+                self.line.write((&report.file, report.error.is_none()), errors(report), Some(ending))
+            }
         }
     }
 
@@ -96,7 +126,7 @@ impl<'a> Printer<'a> {
         }
         let mut line = format!("{}: {}", Escaped(&report.file), self.words(report.verdict));
         if let (Verdict::Invalid, Some(error)) = (report.verdict, &report.error) {
-            let errors = count(error.diagnostics().len(), "error");
+            let errors = count(report.earlier_errors + error.diagnostics().len(), "error");
             line += &if error.is_truncated() {
                 format!(" (stopped at {errors}; --max-errors allows more)")
             } else {
@@ -127,6 +157,7 @@ impl<'a> Printer<'a> {
             Verdict::Valid if self.options.well_formed => "well-formed",
             Verdict::Valid => "valid",
             Verdict::Invalid => "invalid",
+            Verdict::Unassigned => "without a schema",
             Verdict::Malformed => "not well-formed",
             Verdict::Unreadable => "unreadable",
             Verdict::NoSchema => "without a usable schema",

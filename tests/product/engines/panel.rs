@@ -129,7 +129,7 @@ fn feed(session: &mut Session, mut rest: &[u8], delivery: Delivery) -> Transcrip
         return if is_valid { Transcript::of_tree(&nodes, session.program().tables()) } else { transcript };
     }
     if delivery.chunks.is_some() {
-        session.read_all(rest, Parallel { threads, chunk }, &mut |_| {}).unwrap();
+        session.read_all(rest, Parallel { threads, chunk }, &mut |_, _| {}).unwrap();
         return transcript;
     }
     let mut feed = |piece, last| match delivery.data {

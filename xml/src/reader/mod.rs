@@ -306,7 +306,7 @@ impl Reader {
 
     /// Adds to an error's hint that the document looks like HTML, if it does.
     #[cold]
-    pub fn with_html_hint(&self, error: Box<XmlError>) -> Box<XmlError> {
+    pub(super) fn with_html_hint(&self, error: Box<XmlError>) -> Box<XmlError> {
         if self.looks_like_html { foreign::as_html(error) } else { error }
     }
 

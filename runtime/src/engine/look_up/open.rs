@@ -113,6 +113,8 @@ fn check<'r, V: Vector>(
         }
     };
     let (meaning, counted) = counted(registers, Site { parent, name, instance }, meaning)?;
+    let id = name.id.filter(|_| !meaning.assessment.is_skipped());
+    registers.state.stack.stage_child((input.window, input.names()), written.raw(), id);
 
     // The attribute procedure need not see again what is checked at either end of the tag.
     let mut ordinary = attributes.iter().filter(|attribute| attribute.role == Role::Ordinary);
@@ -263,6 +265,7 @@ fn unframed<'r, V: Vector>(registers: &mut Registers<'r>, tag: &Tag<'r, V>) -> O
 #[inline(always)]
 fn advance<V: Vector>(registers: &mut Registers<'_>, tag: &Tag<'_, V>) {
     let parent = registers.state.stack.top_mut();
+    parent.count_child();
     parent.state = tag.meaning.next;
     if let Some(Counted { automaton, edge, leaf }) = tag.counted {
         automaton.step(edge, leaf, &mut parent.counters);

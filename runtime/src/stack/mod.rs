@@ -1,15 +1,20 @@
 //! The stack of open elements. Compiled code reads and writes frames in place.
 
-use std::cell::RefCell;
+mod log;
+
+use std::cell::Cell;
 
 use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::{ElementId, StateId, TypeId};
 
+use xsdjit_ir::names::Names;
 use xsdjit_xml::Window;
 
+use self::log::Log;
+
 /// One open element. The stack's first frame stands for the document.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(64))]
+#[derive(Clone, Debug, Default)]
+#[repr(C, align(16))]
 pub struct Frame {
     pub type_id: TypeId,
     pub state: StateId,
@@ -26,6 +31,8 @@ pub struct Frame {
     pub indent: u16,
     /// The declaration, if [`Frame::VALUED`].
     pub element: ElementId,
+    /// The address in the log of siblings at which its next child is written.
+    pub next_sibling: Cell<usize>,
     /// The content model's counters, or the bit set of its `all` group.
     pub counters: [u64; COUNTERS],
 }
@@ -46,17 +53,20 @@ impl Frame {
     pub(crate) const HAS_TEXT: u16 = 1 << 6;
     /// It is [`Frame::VALUED`], and has a child element.
     pub(crate) const HAS_CHILD: u16 = 1 << 7;
-    /// Its content had an error, so the rest is not held against the content model or datatype.
+    /// Its content had an error, so only the general path reads its children, and its value is not checked.
     pub(crate) const BROKEN: u16 = 1 << 8;
     /// Text that is not allowed in it has been reported already.
     pub(crate) const TEXT_REPORTED: u16 = 1 << 9;
     /// Its model's counts are ambiguous, so `Counts` holds its possible states and counters.
     pub(crate) const TRACKED: u16 = 1 << 10;
+    /// It is [`Frame::BROKEN`], and `Counts` holds the states that its content model may be in once that is mended.
+    pub(crate) const RECOVERING: u16 = 1 << 11;
 
     /// Initializes a spare frame for an element at the start of its content. The flags of a spare frame are zero
     /// already, and its `indent` is kept as a guess.
     #[inline(always)]
-    pub(crate) fn start(&mut self, type_id: TypeId, name: usize, name_len: usize, watch: u32) {
+    pub(crate) fn start(&mut self, parent: &Self, type_id: TypeId, name: usize, name_len: usize, watch: u32) {
+        self.next_sibling.set(parent.next_sibling.get());
         (self.type_id, self.state, self.watch) = (type_id, StateId::START, watch);
         (self.name, self.name_len) = (name, name_len as u32);
         self.counters = [0; COUNTERS];
@@ -80,42 +90,27 @@ pub(crate) struct Stack {
     /// The names of the frames up to `saved`, which the window no longer holds.
     names: String,
     saved: usize,
-    path: RefCell<Path>,
-}
-
-/// The last path that was written. Each reference that waits for its ID or key keeps its path, and most of that is the
-/// same as for the one before.
-#[derive(Default)]
-struct Path {
-    text: String,
-    /// For each element, its frame's `name` and where the text ends after it. That address tells the start tags of one
-    /// window apart, so the steps are dropped whenever names are saved or a saved one goes.
-    steps: Vec<(usize, usize)>,
+    log: Log,
 }
 
 /// The fewest and the most spare frames that an engine gets. That bounds the machine stack which compiled code takes.
 const FEWEST_SPARE: usize = 4;
 const MOST_SPARE: usize = 48;
-/// The most names that a path shows at each of its ends.
-const PATH_END: usize = 32;
 
 impl Stack {
     pub fn new() -> Self {
-        Self {
-            frames: vec![Frame::default(); 4 * FEWEST_SPARE],
-            depth: 0,
-            names: String::new(),
-            saved: 0,
-            path: RefCell::default(),
-        }
+        let frames = vec![Frame::default(); 4 * FEWEST_SPARE];
+        let mut stack = Self { frames, depth: 0, names: String::new(), saved: 0, log: Log::new() };
+        stack.reset();
+        stack
     }
 
     #[inline]
     pub fn reset(&mut self) {
         self.frames[..=self.depth].iter_mut().for_each(|frame| frame.flags = 0);
         self.names.clear();
-        self.path.get_mut().steps.clear();
         (self.depth, self.saved) = (0, 0);
+        self.reset_log();
     }
 
     /// The number of open elements.
@@ -139,19 +134,22 @@ impl Stack {
         &mut self.frames[self.depth]
     }
 
-    /// Opens an element at the start of its content, and returns its frame. There must be [room](Self::reserve).
+    /// Opens an element at the start of its content, and returns its frame. There must be [room](Self::reserve), and its
+    /// parent has counted it.
     #[inline(always)]
     pub fn push(&mut self, window: &Window, name: &str, type_id: TypeId, flags: u16) -> &mut Frame {
         let mut address = name.as_ptr().addr();
-        if !window.text().as_bytes().as_ptr_range().contains(&name.as_ptr()) {
+        if !is_in_window(name, window) {
             std::hint::cold_path();
             self.save_names(window);
             (address, self.saved) = (self.names.len(), self.depth + 1);
             self.names.push_str(name);
         }
         self.depth += 1;
-        let frame = &mut self.frames[self.depth];
-        frame.start(type_id, address, name.len(), 0);
+        let [parent, frame] = &mut self.frames[self.depth - 1..=self.depth] else {
+            unreachable!("these are two")
+        };
+        frame.start(parent, type_id, address, name.len(), 0);
         frame.flags = flags;
         frame
     }
@@ -163,7 +161,6 @@ impl Stack {
         if self.saved == self.depth {
             self.names.truncate(frame.name);
             self.saved -= 1;
-            self.path.get_mut().steps.truncate(self.saved);
         }
         self.depth -= 1;
     }
@@ -198,10 +195,15 @@ impl Stack {
         self.depth = (top.addr() - self.frames.as_ptr().addr()) / size_of::<Frame>();
     }
 
-    /// Copies the names of the open elements out of the window, which is about to move.
+    /// Takes what it still needs out of the window, which is about to move.
     #[inline]
-    pub fn save_names(&mut self, window: &Window) {
-        self.path.get_mut().steps.clear();
+    pub fn leave_window(&mut self, window: &Window, names: &Names) {
+        self.count_log(window, names);
+        self.save_names(window);
+    }
+
+    #[inline]
+    fn save_names(&mut self, window: &Window) {
         while self.saved < self.depth {
             self.saved += 1;
             let frame = &mut self.frames[self.saved];
@@ -227,44 +229,11 @@ impl Stack {
             in_window(frame, window)
         }
     }
+}
 
-    /// Appends the names of the open elements and then those in `below`, less the middle of a very long list.
-    pub fn write_path<'a>(
-        &self,
-        window: &Window,
-        below: impl Iterator<Item = &'a str> + Clone,
-        out: &mut String,
-    ) {
-        let len = self.depth + below.clone().count();
-        if len <= 2 * PATH_END {
-            let Path { text, steps } = &mut *self.path.borrow_mut();
-            let kept = steps
-                .iter()
-                .zip(&self.frames[1..=self.depth])
-                .rposition(|(step, frame)| step.0 == frame.name);
-            steps.truncate(kept.map_or(0, |last| last + 1));
-            text.truncate(steps.last().map_or(0, |step| step.1));
-            for depth in steps.len() + 1..=self.depth {
-                text.push('/');
-                text.push_str(self.name(window, depth));
-                steps.push((self.frames[depth].name, text.len()));
-            }
-            out.push_str(text);
-            return below.for_each(|name| {
-                out.push('/');
-                out.push_str(name);
-            });
-        }
-        let (head, tail) = (PATH_END, len - PATH_END);
-        let mut further = (self.depth + 1..).zip(below);
-        for depth in (1..=head).chain(tail + 1..=len) {
-            out.push_str(if depth == tail + 1 { "/.../" } else { "/" });
-            out.push_str(match depth <= self.depth {
-                true => self.name(window, depth),
-                false => further.find(|&(found, _)| found == depth).map_or("", |(_, name)| name),
-            });
-        }
-    }
+#[inline(always)]
+fn is_in_window(name: &str, window: &Window) -> bool {
+    window.text().as_bytes().as_ptr_range().contains(&name.as_ptr())
 }
 
 #[inline(always)]

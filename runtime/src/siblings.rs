@@ -1,0 +1,326 @@
+//! The children that each open element has had so far, counted by name. They give an error's XPath its positions, and
+//! its hint the lines of earlier siblings.
+//!
+//! Engines do not count. They write a [`Sibling`] for each child to a short log, from which an element's children
+//! vanish when it ends. So only the children of open elements are ever counted here: when the log is full, before the
+//! window moves, and when a path is asked for.
+//!
+//! A child is *anonymous* if the schema does not have its name, or a wildcard skips it. Those are told apart by their
+//! spelling, which needs no bindings. Where that leaves in doubt whether two siblings have the same expanded name, a step
+//! counts all children instead, as in `*[7]`.
+
+use hashbrown::HashMap;
+use xsdjit_ir::ids::NameId;
+use xsdjit_ir::names::Names;
+use xsdjit_xml::split_name;
+
+/// The most anonymous names that are counted for one element, and the longest spelling.
+const MOST_ANONYMOUS: u8 = 64;
+const LONGEST_SPELLING: usize = 512;
+/// So many of an element's names are searched one by one, and the rest through a hash table.
+const SEARCHED: usize = 16;
+
+/// A child in the log. Compiled code writes it.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Sibling {
+    /// The low half of the address of its name in the window.
+    pub address: u32,
+    /// A `NameId`, or one of the constants.
+    pub name: u32,
+}
+
+impl Sibling {
+    pub(crate) const ANONYMOUS: u32 = u32::MAX;
+    /// An anonymous child whose tag is known to declare no namespace.
+    pub(crate) const UNDECLARING: u32 = u32::MAX - 1;
+}
+
+/// What makes two siblings have the same name.
+#[derive(Clone, Copy)]
+pub(crate) enum Key<'a> {
+    Known(NameId),
+    /// The name as it is written, and the value with which the tag itself binds its prefix.
+    Spelled(&'a str, Option<&'a str>),
+    /// It may have any name.
+    Doubtful,
+}
+
+impl<'a> Key<'a> {
+    /// `tag` gives the window's text from the child's name on.
+    #[inline(always)]
+    pub fn of(sibling: Sibling, tag: impl FnOnce() -> &'a str) -> Self {
+        if sibling.name < Sibling::UNDECLARING {
+            return Self::Known(NameId(sibling.name));
+        }
+        let tag = tag();
+        let end = tag.bytes().position(|byte| byte <= b' ' || matches!(byte, b'/' | b'>'));
+        let (name, rest) = tag.split_at(end.unwrap_or(tag.len()));
+        let may_declare = sibling.name == Sibling::ANONYMOUS && !rest.starts_with('>');
+        Self::Spelled(name, if may_declare { declaration(rest, split_name(name).0) } else { None })
+    }
+}
+
+/// The value of the attribute that binds `prefix`, as it is written. `attributes` is the rest of a start tag.
+fn declaration<'a>(mut attributes: &'a str, prefix: &str) -> Option<&'a str> {
+    loop {
+        let equals = memchr::memchr2(b'=', b'>', attributes.as_bytes())?;
+        let quoted = attributes[equals..].strip_prefix('=')?.trim_ascii_start();
+        let (value, rest) = quoted.get(1..)?.split_once(quoted.chars().next()?)?;
+        match split_name(attributes[..equals].trim_ascii()) {
+            ("", "xmlns") if prefix.is_empty() => return Some(value),
+            ("xmlns", declared) if declared == prefix => return Some(value),
+            _ => attributes = rest,
+        }
+    }
+}
+
+/// A child's place among its siblings, from 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub position: u64,
+    /// Whether the position counts the siblings of any name.
+    pub counts_all: bool,
+    /// How many other names came before the first child of this one.
+    pub rank: usize,
+}
+
+/// The children of one name in one element.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    /// A `NameId`, or [`Sibling::ANONYMOUS`].
+    name: u32,
+    /// Whether a sibling that was counted apart may have the same name.
+    is_in_doubt: bool,
+    pub count: u64,
+    /// That of the first.
+    pub line: u64,
+    /// Where its spelling ends. It starts where that of the entry before ends.
+    end: usize,
+}
+
+impl Entry {
+    pub fn name(&self) -> Option<NameId> {
+        (self.name != Sibling::ANONYMOUS).then_some(NameId(self.name))
+    }
+}
+
+/// The children of one element.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// The index of its first entry, and that of the entry of its last child.
+    first: usize,
+    last: usize,
+    total: u64,
+    anonymous: u8,
+    /// Whether a child has no entry.
+    is_incomplete: bool,
+}
+
+/// One level for each element, outermost first. Only the innermost can grow.
+#[derive(Default)]
+pub(crate) struct Siblings {
+    levels: Vec<Level>,
+    entries: Vec<Entry>,
+    /// For each anonymous entry its name, and then perhaps a space and the value that binds its prefix.
+    spellings: String,
+    /// The entries past those that are searched, by their level's first entry and their name.
+    indices: HashMap<(usize, u32), usize>,
+}
+
+impl Siblings {
+    /// Drops the innermost levels or adds empty ones, so that there are `count`.
+    #[inline]
+    pub fn resize(&mut self, count: usize) {
+        while self.levels.len() > count
+            && let Some(level) = self.levels.pop()
+        {
+            for entry in self.entries.iter().skip(level.first + SEARCHED) {
+                self.indices.remove(&(level.first, entry.name));
+            }
+            self.entries.truncate(level.first);
+        }
+        self.spellings.truncate(self.entries.last().map_or(0, |entry| entry.end));
+        self.levels.resize(count, Level { first: self.entries.len(), ..Level::default() });
+    }
+
+    #[inline(always)]
+    fn level(&self) -> Level {
+        self.levels.last().copied().unwrap_or_default()
+    }
+
+    /// The entries of the innermost level, in the order of their first children.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries[self.level().first..]
+    }
+
+    /// The entry of the innermost level's last child.
+    pub fn last(&self) -> Option<&Entry> {
+        self.entries.get(self.level().last).filter(|_| self.level().total > 0 && !self.level().is_incomplete)
+    }
+
+    #[inline(always)]
+    fn key(&self, index: usize) -> Key<'_> {
+        if let Some(name) = self.entries[index].name() {
+            return Key::Known(name);
+        }
+        let start = index.checked_sub(1).map_or(0, |before| self.entries[before].end);
+        let spelling = &self.spellings[start..self.entries[index].end];
+        spelling
+            .split_once(' ')
+            .map_or(Key::Spelled(spelling, None), |(name, uri)| Key::Spelled(name, Some(uri)))
+    }
+
+    /// The index of the key's entry in the innermost level.
+    #[inline(always)]
+    fn find(&self, key: Key<'_>) -> Option<usize> {
+        let Level { first, last, .. } = self.level();
+        match key {
+            Key::Known(NameId(name)) => {
+                let entries = &self.entries[first..];
+                let searched = entries.iter().take(SEARCHED).position(|entry| entry.name == name);
+                let hashed = || self.indices.get(&(first, name)).copied();
+                searched.map(|index| first + index).or_else(|| (entries.len() > SEARCHED).then(hashed)?)
+            }
+            Key::Spelled(name, uri) => {
+                let is_it =
+                    |&index: &usize| matches!(self.key(index), Key::Spelled(a, b) if (a, b) == (name, uri));
+                (last.max(first)..self.entries.len()).chain(first..last).find(is_it)
+            }
+            Key::Doubtful => None,
+        }
+    }
+
+    /// The entries of the innermost level that a new key may have the same expanded name as.
+    fn rivals<'a>(&'a self, key: Key<'a>, names: &'a Names) -> impl Iterator<Item = usize> {
+        let local = move |key| match key {
+            Key::Known(name) => names.local(name),
+            Key::Spelled(name, _) => split_name(name).1,
+            Key::Doubtful => "",
+        };
+        let is_known = matches!(key, Key::Known(_));
+        let first = if is_known && self.level().anonymous == 0 { usize::MAX } else { self.level().first };
+        (first..self.entries.len()).filter(move |&index| {
+            !(is_known && self.entries[index].name().is_some()) && local(self.key(index)) == local(key)
+        })
+    }
+
+    fn has_room_for(&self, key: Key<'_>) -> bool {
+        match key {
+            Key::Known(_) => true,
+            Key::Spelled(name, uri) => {
+                self.level().anonymous < MOST_ANONYMOUS
+                    && name.len() + uri.map_or(0, str::len) <= LONGEST_SPELLING
+            }
+            Key::Doubtful => false,
+        }
+    }
+
+    /// Adds `count` children to the innermost level. `line` gives that of the first.
+    #[inline(always)]
+    pub fn add(&mut self, key: Key<'_>, count: u64, names: &Names, line: impl FnOnce() -> u64) {
+        let index = self.find(key).or_else(|| self.has_room_for(key).then(|| self.push(key, names, line())));
+        let Some(level) = self.levels.last_mut() else { return };
+        level.total += count;
+        match index {
+            Some(index) => {
+                (level.last, self.entries[index].count) = (index, self.entries[index].count + count)
+            }
+            None => level.is_incomplete = true,
+        }
+    }
+
+    fn push(&mut self, key: Key<'_>, names: &Names, line: u64) -> usize {
+        // Nearly always there are none, and nothing is allocated.
+        let rivals: Vec<_> = self.rivals(key, names).collect();
+        rivals.iter().for_each(|&rival| self.entries[rival].is_in_doubt = true);
+        let (index, first) = (self.entries.len(), self.level().first);
+        let name = match key {
+            Key::Known(NameId(name)) => {
+                if index >= first + SEARCHED {
+                    self.indices.insert((first, name), index);
+                }
+                name
+            }
+            Key::Spelled(name, uri) => {
+                self.spellings.push_str(name);
+                self.spellings.extend(uri.iter().flat_map(|uri| [" ", uri]));
+                self.levels.iter_mut().rev().take(1).for_each(|level| level.anonymous += 1);
+                Sibling::ANONYMOUS
+            }
+            Key::Doubtful => Sibling::ANONYMOUS,
+        };
+        self.entries.push(Entry {
+            name,
+            is_in_doubt: !rivals.is_empty(),
+            count: 0,
+            line,
+            end: self.spellings.len(),
+        });
+        index
+    }
+
+    /// The place of the last child of a level.
+    #[inline]
+    pub fn step(&self, level: usize) -> Step {
+        let Level { first, last, total, is_incomplete, anonymous: _ } = self.levels[level];
+        match self.entries.get(last).filter(|entry| total > 0 && !is_incomplete && !entry.is_in_doubt) {
+            Some(entry) => Step { position: entry.count, counts_all: false, rank: last - first },
+            None => Step { position: total, counts_all: true, rank: 0 },
+        }
+    }
+
+    /// The place that a further child of the innermost level would get.
+    #[inline]
+    pub fn next_step(&self, key: Key<'_>, names: &Names) -> Step {
+        let (level, found) = (self.level(), self.find(key));
+        let is_in_doubt = found.map_or_else(
+            || !self.has_room_for(key) || self.rivals(key, names).next().is_some(),
+            |index| self.entries[index].is_in_doubt,
+        );
+        if is_in_doubt || level.is_incomplete {
+            return Step { position: level.total + 1, counts_all: true, rank: 0 };
+        }
+        let position = found.map_or(0, |index| self.entries[index].count) + 1;
+        Step { position, counts_all: false, rank: found.unwrap_or(self.entries.len()) - level.first }
+    }
+
+    /// A copy of the innermost level alone.
+    pub fn innermost(&self, names: &Names) -> Self {
+        let mut copy = Self::default();
+        copy.resize(1);
+        copy.append(self, names, 1);
+        copy
+    }
+
+    /// Adds the children of `later`'s innermost level to this one's. Its first line is `origin` here. Returns, for each of
+    /// its names, how many children of that name were here before.
+    pub fn append(&mut self, later: &Self, names: &Names, origin: u64) -> Vec<u64> {
+        let (before, added) = (self.level().total, later.level());
+        let add = |index: usize| {
+            let (key, Entry { count, line, .. }) = (later.key(index), later.entries[index]);
+            let earlier = self.find(key).map_or(0, |known| self.entries[known].count);
+            self.add(key, count, names, || origin + line - 1);
+            earlier
+        };
+        let earlier = (added.first..later.entries.len()).map(add).collect();
+        let last = later.last().and_then(|_| self.find(later.key(added.last)));
+        if let Some(level) = self.levels.last_mut() {
+            (level.total, level.last) = (before + added.total, last.unwrap_or(level.last));
+            level.is_incomplete |= added.is_incomplete;
+        }
+        earlier
+    }
+
+    /// Whether every step of the innermost level counts by name, even after `later`'s children have been appended.
+    pub fn stays_named(&self, later: &Self, names: &Names) -> bool {
+        let is_named =
+            |all: &Self| !all.level().is_incomplete && all.entries().iter().all(|it| !it.is_in_doubt);
+        if self.level().anonymous == 0 && later.level().anonymous == 0 {
+            return is_named(self) && is_named(later);
+        }
+        let mut both = self.innermost(names);
+        both.append(later, names, 1);
+        is_named(&both)
+    }
+}
