@@ -3,6 +3,7 @@
 use xsdjit_datatypes::IdKind;
 
 use crate::place::Place;
+use crate::siblings::Basis;
 use xsdjit_xml::Position;
 
 #[derive(Clone, Copy)]
@@ -17,7 +18,7 @@ struct Stored {
     position: Position,
     /// Where its key, its text and its trail end.
     ends: [usize; 3],
-    rank: usize,
+    basis: Basis,
 }
 
 #[derive(Default)]
@@ -45,10 +46,16 @@ impl Journal {
         self.keys.extend_from_slice(key);
         write_text(&mut self.texts);
         // An island is not so deep that a trail would have a gap.
-        let rank =
-            place.write_trail(self.floor, usize::MAX / 2, &mut self.trails).map_or(0, |first| first.rank);
+        let start = self.trails.len();
+        place.write_trail(self.floor, usize::MAX / 2, &mut self.trails);
+        let is_below = !matches!(self.trails.as_bytes()[start..], [] | [b'/', b'@', ..]);
+        let basis = if is_below {
+            place.stack.basis((place.window, place.names), self.floor + 1)
+        } else {
+            Basis::All
+        };
         let ends = [self.keys.len(), self.texts.len(), self.trails.len()];
-        self.entries.push(Stored { table, position: place.position(), ends, rank });
+        self.entries.push(Stored { table, position: place.position(), ends, basis });
     }
 
     pub fn len(&self) -> usize {
@@ -65,10 +72,10 @@ impl Journal {
 
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let mut before = [0; 3];
-        self.entries.iter().map(move |&Stored { table, position, ends, rank }| {
+        self.entries.iter().map(move |&Stored { table, position, ends, basis }| {
             let [key, text, trail] = std::mem::replace(&mut before, ends);
             let (key, text) = (&self.keys[key..ends[0]], &self.texts[text..ends[1]]);
-            Entry { table, position, key, text, trail: &self.trails[trail..ends[2]], rank }
+            Entry { table, position, key, text, trail: &self.trails[trail..ends[2]], basis }
         })
     }
 }
@@ -82,6 +89,6 @@ pub(crate) struct Entry<'a> {
     pub text: &'a str,
     /// Its positions count from where the worker started.
     pub trail: &'a str,
-    /// The [rank](crate::siblings::Step::rank) of the trail's first name.
-    pub rank: usize,
+    /// That of the trail's first step.
+    pub basis: Basis,
 }

@@ -4,7 +4,7 @@ use xsdjit_ir::names::Names;
 use xsdjit_xml::{Position, Window};
 
 use crate::diagnostic::Diagnostic;
-use crate::siblings::Step;
+use crate::siblings::{Basis, Earlier};
 use crate::stack::Stack;
 use crate::trail::{self, XPATH_END};
 
@@ -18,9 +18,9 @@ pub(crate) struct Place<'a> {
     /// The name of the staged child that it is in, if that has no frame.
     pub child: Option<&'a str>,
     pub attribute: Option<&'a str>,
-    /// For what a worker found, its trail below the top element, and how many children of that trail's first name came
-    /// before the worker's.
-    pub replayed: Option<(&'a str, u64)>,
+    /// For what a worker found: its trail below the top element, the basis of that trail's first step, and the children
+    /// that came before the worker's.
+    pub replayed: Option<(&'a str, Basis, &'a Earlier)>,
     /// It stands in for the offset, which the window may no longer hold.
     pub position: Option<Position>,
 }
@@ -38,23 +38,24 @@ impl<'a> Place<'a> {
 
     #[inline(always)]
     pub fn line(&self) -> u64 {
-        self.position.map_or_else(|| self.window.line(self.offset), |position| position.line)
+        match self.position {
+            Some(position) => position.line,
+            None => self.window.line(self.offset),
+        }
     }
 
-    /// Appends the [trail] below the element at `floor`, with at most `end` elements on either side of a gap. Returns the
-    /// step of its first element.
-    pub fn write_trail(&self, floor: usize, end: usize, out: &mut String) -> Option<Step> {
+    /// Appends the [trail] below the element at `floor`, with at most `end` elements on either side of a gap.
+    pub fn write_trail(&self, floor: usize, end: usize, out: &mut String) {
         let start = out.len();
-        let first = self.stack.write_trail((self.window, self.names), (floor, end), self.child, out);
-        if let Some((below, earlier)) = self.replayed {
-            trail::push_shifted(out, below, earlier);
+        self.stack.write_trail((self.window, self.names), (floor, end), self.child, out);
+        if let Some((below, basis, earlier)) = self.replayed {
+            trail::push_shifted(out, below, earlier.get(&basis).copied().unwrap_or(0));
             trail::shorten(out, start, end);
         }
         if let Some(attribute) = self.attribute {
             out.push_str("/@");
             out.push_str(attribute);
         }
-        first
     }
 
     pub fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {

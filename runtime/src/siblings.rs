@@ -24,16 +24,24 @@ const SEARCHED: usize = 16;
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Sibling {
-    /// The low half of the address of its name in the window.
+    /// The low half of the address of its start tag in the window.
     pub address: u32,
     /// A `NameId`, or one of the constants.
     pub name: u32,
 }
 
 impl Sibling {
+    /// The size and the alignment of the log. It is full when a frame's `next_sibling` is a multiple of this.
+    pub const LOG_BYTES: usize = 2048;
     pub(crate) const ANONYMOUS: u32 = u32::MAX;
     /// An anonymous child whose tag is known to declare no namespace.
     pub(crate) const UNDECLARING: u32 = u32::MAX - 1;
+
+    /// `spelled` points to the name in the start tag.
+    #[inline(always)]
+    pub(crate) fn new(spelled: *const u8, name: u32) -> Self {
+        Self { address: spelled.addr().wrapping_sub("<".len()) as u32, name }
+    }
 }
 
 /// What makes two siblings have the same name.
@@ -79,17 +87,25 @@ fn declaration<'a>(mut attributes: &'a str, prefix: &str) -> Option<&'a str> {
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
     pub position: u64,
-    /// Whether the position counts the siblings of any name.
-    pub counts_all: bool,
-    /// How many other names came before the first child of this one.
-    pub rank: usize,
+    pub basis: Basis,
 }
+
+/// Which siblings a position counts.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Basis {
+    Name(NameId),
+    /// Those of the level's anonymous name that has this many others before it.
+    Spelling(u8),
+    All,
+}
+
+/// For each name among a worker's children, how many of that name came before the worker's.
+pub(crate) type Earlier = HashMap<Basis, u64>;
 
 /// The children of one name in one element.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
-    /// A `NameId`, or [`Sibling::ANONYMOUS`].
-    name: u32,
+    basis: Basis,
     /// Whether a sibling that was counted apart may have the same name.
     is_in_doubt: bool,
     pub count: u64,
@@ -101,7 +117,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub fn name(&self) -> Option<NameId> {
-        (self.name != Sibling::ANONYMOUS).then_some(NameId(self.name))
+        if let Basis::Name(name) = self.basis { Some(name) } else { None }
     }
 }
 
@@ -125,18 +141,24 @@ pub(crate) struct Siblings {
     /// For each anonymous entry its name, and then perhaps a space and the value that binds its prefix.
     spellings: String,
     /// The entries past those that are searched, by their level's first entry and their name.
-    indices: HashMap<(usize, u32), usize>,
+    indices: HashMap<(usize, Basis), usize>,
 }
 
 impl Siblings {
     /// Drops the innermost levels or adds empty ones, so that there are `count`.
-    #[inline]
+    #[inline(always)]
     pub fn resize(&mut self, count: usize) {
+        if self.levels.len() != count {
+            self.change_size(count);
+        }
+    }
+
+    fn change_size(&mut self, count: usize) {
         while self.levels.len() > count
             && let Some(level) = self.levels.pop()
         {
             for entry in self.entries.iter().skip(level.first + SEARCHED) {
-                self.indices.remove(&(level.first, entry.name));
+                self.indices.remove(&(level.first, entry.basis));
             }
             self.entries.truncate(level.first);
         }
@@ -176,9 +198,9 @@ impl Siblings {
     fn find(&self, key: Key<'_>) -> Option<usize> {
         let Level { first, last, .. } = self.level();
         match key {
-            Key::Known(NameId(name)) => {
-                let entries = &self.entries[first..];
-                let searched = entries.iter().take(SEARCHED).position(|entry| entry.name == name);
+            Key::Known(name) => {
+                let (entries, name) = (&self.entries[first..], Basis::Name(name));
+                let searched = entries.iter().take(SEARCHED).position(|entry| entry.basis == name);
                 let hashed = || self.indices.get(&(first, name)).copied();
                 searched.map(|index| first + index).or_else(|| (entries.len() > SEARCHED).then(hashed)?)
             }
@@ -234,24 +256,17 @@ impl Siblings {
         // Nearly always there are none, and nothing is allocated.
         let rivals: Vec<_> = self.rivals(key, names).collect();
         rivals.iter().for_each(|&rival| self.entries[rival].is_in_doubt = true);
-        let (index, first) = (self.entries.len(), self.level().first);
-        let name = match key {
-            Key::Known(NameId(name)) => {
-                if index >= first + SEARCHED {
-                    self.indices.insert((first, name), index);
-                }
-                name
-            }
-            Key::Spelled(name, uri) => {
-                self.spellings.push_str(name);
-                self.spellings.extend(uri.iter().flat_map(|uri| [" ", uri]));
-                self.levels.iter_mut().rev().take(1).for_each(|level| level.anonymous += 1);
-                Sibling::ANONYMOUS
-            }
-            Key::Doubtful => Sibling::ANONYMOUS,
-        };
+        let (index, basis, first) = (self.entries.len(), self.new_basis(key), self.level().first);
+        if index >= first + SEARCHED {
+            self.indices.insert((first, basis), index);
+        }
+        if let (Key::Spelled(name, uri), Some(level)) = (key, self.levels.last_mut()) {
+            self.spellings.push_str(name);
+            self.spellings.extend(uri.iter().flat_map(|uri| [" ", uri]));
+            level.anonymous += 1;
+        }
         self.entries.push(Entry {
-            name,
+            basis,
             is_in_doubt: !rivals.is_empty(),
             count: 0,
             line,
@@ -260,29 +275,41 @@ impl Siblings {
         index
     }
 
+    /// How many children of a name the innermost level has had, unless an anonymous one may be among them.
+    #[inline(always)]
+    pub fn count_beyond_doubt(&self, name: NameId) -> Option<u64> {
+        let count = self.find(Key::Known(name)).map_or(0, |index| self.entries[index].count);
+        (self.level().anonymous == 0 && !self.level().is_incomplete).then_some(count)
+    }
+
     /// The place of the last child of a level.
-    #[inline]
     pub fn step(&self, level: usize) -> Step {
-        let Level { first, last, total, is_incomplete, anonymous: _ } = self.levels[level];
+        let Level { last, total, is_incomplete, .. } = self.levels.get(level).copied().unwrap_or_default();
         match self.entries.get(last).filter(|entry| total > 0 && !is_incomplete && !entry.is_in_doubt) {
-            Some(entry) => Step { position: entry.count, counts_all: false, rank: last - first },
-            None => Step { position: total, counts_all: true, rank: 0 },
+            Some(entry) => Step { position: entry.count, basis: entry.basis },
+            None => Step { position: total, basis: Basis::All },
         }
     }
 
     /// The place that a further child of the innermost level would get.
-    #[inline]
     pub fn next_step(&self, key: Key<'_>, names: &Names) -> Step {
-        let (level, found) = (self.level(), self.find(key));
+        let (level, found) = (self.level(), self.find(key).map(|index| self.entries[index]));
         let is_in_doubt = found.map_or_else(
             || !self.has_room_for(key) || self.rivals(key, names).next().is_some(),
-            |index| self.entries[index].is_in_doubt,
+            |entry| entry.is_in_doubt,
         );
-        if is_in_doubt || level.is_incomplete {
-            return Step { position: level.total + 1, counts_all: true, rank: 0 };
+        match found {
+            _ if is_in_doubt || level.is_incomplete => Step { position: level.total + 1, basis: Basis::All },
+            Some(entry) => Step { position: entry.count + 1, basis: entry.basis },
+            None => Step { position: 1, basis: self.new_basis(key) },
         }
-        let position = found.map_or(0, |index| self.entries[index].count) + 1;
-        Step { position, counts_all: false, rank: found.unwrap_or(self.entries.len()) - level.first }
+    }
+
+    fn new_basis(&self, key: Key<'_>) -> Basis {
+        match key {
+            Key::Known(name) => Basis::Name(name),
+            Key::Spelled(..) | Key::Doubtful => Basis::Spelling(self.level().anonymous),
+        }
     }
 
     /// A copy of the innermost level alone.
@@ -293,15 +320,14 @@ impl Siblings {
         copy
     }
 
-    /// Adds the children of `later`'s innermost level to this one's. Its first line is `origin` here. Returns, for each of
-    /// its names, how many children of that name were here before.
-    pub fn append(&mut self, later: &Self, names: &Names, origin: u64) -> Vec<u64> {
+    /// Adds the children of `later`'s innermost level to this one's. Its first line is `origin` here.
+    pub fn append(&mut self, later: &Self, names: &Names, origin: u64) -> Earlier {
         let (before, added) = (self.level().total, later.level());
         let add = |index: usize| {
-            let (key, Entry { count, line, .. }) = (later.key(index), later.entries[index]);
+            let (key, Entry { basis, count, line, .. }) = (later.key(index), later.entries[index]);
             let earlier = self.find(key).map_or(0, |known| self.entries[known].count);
             self.add(key, count, names, || origin + line - 1);
-            earlier
+            (basis, earlier)
         };
         let earlier = (added.first..later.entries.len()).map(add).collect();
         let last = later.last().and_then(|_| self.find(later.key(added.last)));

@@ -4,7 +4,7 @@
 //! In `/order/item[3]/x:note[*7]/@lang`, the position `*7` counts the siblings of any name. The step `...` stands for the
 //! middle of a very long trail.
 
-use crate::siblings::Step;
+use crate::siblings::{Basis, Step};
 
 /// The most elements that a path shows at each of its ends. A reference keeps no more than that.
 pub(crate) const PATH_END: usize = 32;
@@ -17,14 +17,19 @@ pub(crate) const GAP: &str = "...";
 pub(crate) fn push(trail: &mut String, name: &str, step: Option<Step>) {
     trail.push('/');
     trail.push_str(name);
-    if let Some(Step { position, counts_all, rank: _ }) = step {
-        trail.push_str(if counts_all { "[*" } else { "[" });
-        match position {
-            0..10 => trail.push(char::from(b'0' + position as u8)),
-            _ => trail.push_str(itoa::Buffer::new().format(position)),
-        }
-        trail.push(']');
+    match step {
+        None => {}
+        // Most steps are such, and a string of constant length is appended with no call.
+        Some(Step { position: 1, basis: Basis::Name(_) }) => trail.push_str("[1]"),
+        Some(Step { position, basis }) => push_position(trail, position, basis == Basis::All),
     }
+}
+
+fn push_position(trail: &mut String, position: u64, counts_all: bool) {
+    trail.push('[');
+    trail.extend(counts_all.then_some('*'));
+    itoa::Buffer::new().format(position).chars().for_each(|digit| trail.push(digit));
+    trail.push(']');
 }
 
 /// Appends a trail whose first element has `earlier` more siblings of its name before it than the trail says.
@@ -35,7 +40,8 @@ pub(crate) fn push_shifted(trail: &mut String, below: &str, earlier: u64) {
         Some((name, position.parse::<u64>().ok()?, rest))
     });
     let Some((name, position, rest)) = parts else { return trail.push_str(below) };
-    push(trail, name, Some(Step { position: earlier + position, counts_all: false, rank: 0 }));
+    push(trail, name, None);
+    push_position(trail, earlier + position, false);
     trail.push_str(rest);
 }
 

@@ -1,9 +1,5 @@
 //! Single edits of valid documents. Each should give one error, which names the edit that undoes it.
 
-#[allow(dead_code, reason = "the case runner uses the rest")]
-#[path = "../runner/table.rs"]
-mod table;
-
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -11,6 +7,7 @@ use fastrand::Rng;
 use roxmltree::{Document, Node};
 use xsdjit::{Diagnostic, ErrorKind, Schema, SchemaBuilder};
 
+use crate::engines::table;
 use crate::fixture::{VALID, order};
 use crate::xpath::follow;
 

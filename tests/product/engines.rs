@@ -17,7 +17,7 @@ mod random;
 mod spellings;
 #[allow(dead_code, reason = "the case runner uses the rest")]
 #[path = "../runner/table.rs"]
-mod table;
+pub mod table;
 mod transcript;
 mod trial;
 mod wide;

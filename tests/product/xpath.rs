@@ -80,7 +80,7 @@ fn a_reference_keeps_its_positions_until_it_is_resolved() {
 
 #[test]
 fn names_that_are_in_doubt_count_all_siblings() {
-    assert_xpaths("<x:a/><a xmlns='urn:x'><part><n/></part></a>", &["/book/*[2]/part[1]/n[1]"]);
+    assert_xpaths("<x:a/><a xmlns='urn:x'><t:part><t:n/></t:part></a>", &["/book/*[2]/t:part[1]/t:n[1]"]);
     assert_xpaths("<x:a/><x:a xmlns:x='urn:y'><part><n/></part></x:a>", &["/book/*[2]/part[1]/n[1]"]);
     assert_xpaths("<a xmlns='urn:x'/><a xmlns='urn:x'><t:part to='b'/></a>", &["/book/a[2]/t:part[1]/@to"]);
     let many: String = (0..100).map(|index| format!("<x:a{index}/>")).collect();

@@ -173,9 +173,10 @@ impl Window {
     #[inline(always)]
     pub fn line(&self, offset: u64) -> u64 {
         let index = self.index(offset);
-        self.text
-            .lines_before(index)
-            .map_or_else(|| self.count_lines(index), |lines| self.start.line + lines as u64)
+        match self.text.lines_before(index) {
+            Some(lines) => self.start.line + lines as u64,
+            None => self.count_lines(index),
+        }
     }
 
     fn count_lines(&self, index: usize) -> u64 {

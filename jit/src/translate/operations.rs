@@ -190,10 +190,10 @@ impl Translator<'_> {
             Op::Watch { name } => machine.watch = Some(guesses::watch(emitter, frame, name, otherwise)),
             Op::StageChild { name } => {
                 let next = emitter.load(I64, field!(frame, Frame, next_sibling));
-                let end = emitter.load(I64, field!(registers, Registers<'_>, end_of_log));
-                let has_room = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, next, end);
-                emitter.guard(has_room, otherwise);
-                let address = emitter.address(machine.name[0]);
+                let room = emitter.builder.ins().band_imm_u(next, Sibling::LOG_BYTES as i64 - 1);
+                emitter.guard(room, otherwise);
+                // Nothing has been read since the switch, so the position is still that of the tag.
+                let address = emitter.address(machine.at);
                 let address = emitter.builder.ins().ireduce(I32, address);
                 emitter.store(address, field!(next, Sibling, address));
                 emitter.store_constant(I32, name.0.into(), field!(next, Sibling, name));

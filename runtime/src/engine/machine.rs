@@ -197,7 +197,7 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
         }
 
         pub fn stage_child(&mut self, name: NameId) -> Option<()> {
-            let (frame, sibling) = (self.frame, Sibling { address: self.name.pointer().addr() as u32, name: name.0 });
+            let (frame, sibling) = (self.frame, Sibling::new(self.name.pointer(), name.0));
             // SAFETY: the invariant.
             unsafe { self.registers().stage_child(frame, sibling) }
         }

@@ -26,8 +26,6 @@ pub struct Registers<'a> {
     pub frame: *mut Frame,
     /// The last frame that may be pushed.
     pub limit: *mut Frame,
-    /// A frame's `next_sibling` may be written to if it is below this.
-    pub end_of_log: *mut Sibling,
     /// By [`CachedPrefix::index`].
     pub prefixes: *const CachedPrefix,
     /// In the event buffer: where the next record goes, where the committed ones end, and where its room ends. Without
@@ -40,6 +38,8 @@ pub struct Registers<'a> {
     pub recent_mask: usize,
     /// The staged counters. Machine code keeps its own, and reads these only after the intrinsic `step_model`.
     pub counters: [u64; COUNTERS],
+    /// A frame's `next_sibling` may be written to if it is below this.
+    pub(super) end_of_log: *mut Sibling,
     pub(super) linked: &'a Linked,
     pub(super) intrinsics: &'a Intrinsics,
     pub(super) functions: Functions<'a>,

@@ -52,7 +52,7 @@ pub(super) unsafe fn children<'r, V: Vector>(
             _ => registers.state.namespaces.bindings.namespace(name.prefix()),
         };
         last = namespace.map(|namespace| (name, namespace));
-        let mut sibling = Sibling { address: name.start.pointer().addr() as u32, name: Sibling::UNDECLARING };
+        let mut sibling = Sibling::new(name.start.pointer(), Sibling::UNDECLARING);
         let is_unchecked = match namespace {
             None => false,
             Some(namespace) if frame == base && !wildcard.allows(namespace) => false,

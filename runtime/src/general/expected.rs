@@ -73,7 +73,7 @@ impl General<'_> {
             self.phrase(&required, shared)
         };
         if optional.count > 0 {
-            error.message += &format!(", or before it optionally {}", self.phrase(&optional, shared));
+            error.message += &format!(", or before it the optional {}", self.phrase(&optional, shared));
         }
         error.message.extend(shared.map(|namespace| self.in_namespace(namespace)));
         // An `all` group that ends too early lacks only its required members.

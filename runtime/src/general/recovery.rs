@@ -77,11 +77,8 @@ impl<'a> General<'a> {
                 return matched;
             }
             let Repair { error, further, excused } = self.repair(model, *found, guess);
-            let repairs = self.state.report.cascades.repairs(self.state.stack.depth(), false);
-            let is_excused =
-                program.matches(model, found.name).any(|(leaf, _)| repairs.excused.contains(&leaf));
-            errors.extend((!(is_declared && is_excused)).then_some((None, error)));
-            repairs.excused.extend(excused);
+            errors.extend((!(is_declared && self.is_excused(model, found.name))).then_some((None, error)));
+            self.state.report.cascades.repairs(self.state.stack.depth(), false).excused.extend(excused);
             self.state.counts.widen(self.tables.automaton(model), further);
         } else if elsewhere.is_none() {
             let (child, parent) = (quoted(found.raw), quoted(self.open_name()));
@@ -95,6 +92,20 @@ impl<'a> General<'a> {
             (None, Some(element)) => Matched::Element(element),
             (None, None) => Matched::Wildcard(Process::Skip),
         }
+    }
+
+    fn is_excused(&mut self, model: ModelId, name: Name) -> bool {
+        let repairs = self.state.report.cascades.repairs(self.state.stack.depth(), false);
+        self.input.program.matches(model, name).any(|(leaf, _)| repairs.excused.contains(&leaf))
+    }
+
+    /// The configurations that a recovering element keeps whatever its next child does. An excused child may be out of
+    /// place even where it fits, so after one the element may also be where it was before.
+    pub(super) fn kept_past(&mut self, model: ModelId, name: Name) -> Vec<Configuration> {
+        if !self.is_excused(model, name) {
+            return Vec::new();
+        }
+        self.configurations(model).map(|(state, counters)| (state, counters.to_vec())).collect()
     }
 
     /// Reports the children that a recovering element lacks at its end, less those that are excused.

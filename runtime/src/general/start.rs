@@ -133,7 +133,12 @@ impl<'a> General<'a> {
             frame.state = automaton.leaves[step.leaf].next;
             return Some(step.matched);
         }
+        let kept = if frame.has(Frame::RECOVERING) { self.kept_past(model, name) } else { Vec::new() };
         let matched = self.state.counts.step(program, model, name)?;
+        if !kept.is_empty() {
+            self.state.counts.widen(automaton, kept);
+        }
+        let frame = self.state.stack.top_mut();
         let limit = self.input.options.max_configurations;
         if self.state.counts.configurations(automaton).len() <= limit {
         } else if frame.has(Frame::RECOVERING) {

@@ -2,7 +2,7 @@
 //!
 //! The log is a stack. The children of an element follow that element's own record, up to its frame's `next_sibling`, so
 //! popping a frame drops them at no cost. A child is first *staged* at that address, and is part of the log once the
-//! address has moved past it.
+//! address has moved past it. When the log is full, an engine looks the next child up, which empties it.
 
 use std::cell::{Cell, Ref, RefCell};
 
@@ -11,43 +11,63 @@ use xsdjit_ir::names::Names;
 use xsdjit_xml::Window;
 
 use super::{Frame, Stack, is_in_window};
-use crate::siblings::{Key, Sibling, Siblings, Step};
+use crate::siblings::{Basis, Key, Sibling, Siblings, Step};
 use crate::trail::{self, GAP};
 
-/// The records in the log. An engine looks a child up when the log is full, which empties it.
-const CAPACITY: usize = 192;
+/// So many earlier siblings are searched in the log for a position. With more, it is quicker to count the log.
+const SEARCHED: usize = 24;
+
+/// Its size is its alignment, so compiled code knows the end by the low bits of an address. The first record is unused,
+/// because it has those bits too.
+#[repr(align(2048))]
+struct Records([Cell<Sibling>; Sibling::LOG_BYTES / size_of::<Sibling>()]);
+
+const _: () = assert!(align_of::<Records>() == Sibling::LOG_BYTES);
 
 pub(super) struct Log {
-    records: Box<[Cell<Sibling>; CAPACITY]>,
+    records: Box<Records>,
     /// Whether the top frame's element is only staged in its parent.
     is_provisional: bool,
-    counted: RefCell<Counted>,
+    /// It has a level for the document, and for each open element that is not in the log. Any further levels are stale.
+    counted: RefCell<Siblings>,
+    trail: RefCell<LastTrail>,
 }
 
+/// The last trail that was written. The next one mostly starts the same.
 #[derive(Default)]
-struct Counted {
-    /// It has a level for the document, and for each open element that is not in the log.
-    siblings: Siblings,
-    /// The last trail that was written, and where each element ends in it. The next one mostly starts the same.
-    trail: String,
-    ends: Vec<usize>,
+struct LastTrail {
+    text: String,
+    /// For each of its elements, the frame's `name` and where the trail ends after it. That address tells the start tags
+    /// of one window apart, so these are dropped whenever names are saved or a saved one goes.
+    ends: Vec<(usize, usize)>,
 }
 
 impl Log {
     pub fn new() -> Self {
-        let records = Box::new(std::array::from_fn(|_| Cell::default()));
-        Self { records, is_provisional: false, counted: RefCell::default() }
+        let records = Box::new(Records(std::array::from_fn(|_| Cell::default())));
+        Self { records, is_provisional: false, counted: RefCell::default(), trail: RefCell::default() }
+    }
+
+    #[inline(always)]
+    fn records(&self) -> &[Cell<Sibling>] {
+        &self.records.0[1..]
     }
 
     #[inline(always)]
     fn start(&self) -> usize {
-        self.records.as_ptr().addr()
+        self.records().as_ptr().addr()
     }
 
     /// The index of the frame's next child.
     #[inline(always)]
     fn index(&self, frame: &Frame) -> usize {
         (frame.next_sibling.get() - self.start()) / size_of::<Sibling>()
+    }
+
+    /// Drops the last trail, but for its first elements.
+    #[inline(always)]
+    pub fn keep_trail(&mut self, elements: usize) {
+        self.trail.get_mut().ends.truncate(elements);
     }
 }
 
@@ -62,7 +82,7 @@ impl Frame {
 /// The index in the window of a child's name.
 #[inline(always)]
 fn index_of(sibling: Sibling, window: &Window) -> usize {
-    sibling.address.wrapping_sub(window.as_ptr().addr() as u32) as usize
+    sibling.address.wrapping_sub(window.as_ptr().addr() as u32) as usize + "<".len()
 }
 
 #[inline(always)]
@@ -75,26 +95,24 @@ impl Stack {
     pub(super) fn reset_log(&mut self) {
         self.frames[0].next_sibling.set(self.log.start());
         self.log.is_provisional = false;
-        let Counted { siblings, ends, trail: _ } = self.log.counted.get_mut();
-        siblings.resize(0);
-        ends.clear();
+        self.log.counted.get_mut().resize(0);
+        self.log.keep_trail(0);
     }
 
     /// The end of the log. An engine may write a record at any frame's `next_sibling` that is below it.
     #[inline(always)]
     pub fn end_of_log(&self) -> *mut Sibling {
-        self.log.records.as_ptr_range().end.cast::<Sibling>().cast_mut()
+        self.log.records().as_ptr_range().end.cast::<Sibling>().cast_mut()
     }
 
     /// Stages the top element's next child, whose name is in the window. `id` is `None` if it is anonymous.
     #[inline(always)]
     pub fn stage_child(&self, (window, names): (&Window, &Names), name: &str, id: Option<NameId>) {
-        if self.log.index(self.top()) >= CAPACITY {
+        if self.log.index(self.top()) >= self.log.records().len() {
             self.count_log(window, names);
         }
-        let sibling =
-            Sibling { address: name.as_ptr().addr() as u32, name: id.map_or(Sibling::ANONYMOUS, |id| id.0) };
-        self.log.records[self.log.index(self.top())].set(sibling);
+        let sibling = Sibling::new(name.as_ptr(), id.map_or(Sibling::ANONYMOUS, |id| id.0));
+        self.log.records()[self.log.index(self.top())].set(sibling);
     }
 
     /// Counts the top element's next child, wherever its name is. Its tag is at `offset`, and may bind prefixes.
@@ -148,14 +166,13 @@ impl Stack {
     #[inline(never)]
     fn count_records(&self, window: &Window, names: &Names) {
         let (log, frames) = (&self.log, &self.frames[..=self.depth]);
-        let Counted { siblings, ends, trail: _ } = &mut *log.counted.borrow_mut();
+        let siblings = &mut *log.counted.borrow_mut();
         // The elements up to this depth are not in the log, so what is known of them still holds.
         let settled = frames.iter().rposition(|frame| log.index(frame) == 0).map_or(0, |depth| depth + 1);
-        ends.truncate(settled);
         let mut next = 0;
         for (depth, frame) in frames.iter().enumerate().skip(settled) {
             siblings.resize(depth + 1);
-            let records = &log.records[next..log.index(frame).clamp(next, CAPACITY)];
+            let records = &log.records()[next..log.index(frame).clamp(next, log.records().len())];
             next += records.len();
             let is_same = |a: &Cell<Sibling>, b: &Cell<Sibling>| {
                 a.get().name == b.get().name && a.get().name < Sibling::UNDECLARING
@@ -168,59 +185,101 @@ impl Stack {
             }
             frame.next_sibling.set(log.start());
         }
-        log.records[0].set(log.records.get(next).map(Cell::get).unwrap_or_default());
+        log.records()[0].set(log.records().get(next).map(Cell::get).unwrap_or_default());
     }
 
     /// The counts, with the top element's children as their innermost level.
     pub fn siblings(&self, window: &Window, names: &Names) -> Ref<'_, Siblings> {
         self.count_log(window, names);
-        self.log.counted.borrow_mut().siblings.resize(self.depth + 1);
-        Ref::map(self.log.counted.borrow(), |counted| &counted.siblings)
+        self.log.counted.borrow_mut().resize(self.depth + 1);
+        self.log.counted.borrow()
     }
 
     /// Likewise, to add children that are not in the window.
     pub fn siblings_mut(&mut self, window: &Window, names: &Names) -> &mut Siblings {
         drop(self.siblings(window, names));
-        let Counted { siblings, ends, trail: _ } = self.log.counted.get_mut();
-        ends.truncate(self.depth);
-        siblings
+        self.log.counted.get_mut()
+    }
+
+    /// The step of the element at `depth`, which is open, or else is the staged child.
+    #[inline(always)]
+    fn step(&self, source: (&Window, &Names), depth: usize) -> Step {
+        self.step_in_log(depth).unwrap_or_else(|| self.counted_step(source, depth))
+    }
+
+    /// Likewise, if the element is in the log, and so are at most a few earlier siblings, none of them anonymous.
+    #[inline(always)]
+    fn step_in_log(&self, depth: usize) -> Option<Step> {
+        let first = if depth > 1 { self.log.index(&self.frames[depth - 2]) } else { 0 };
+        let end = self.log.index(&self.frames[depth - 1]) + usize::from(depth > self.counted_depth());
+        let records = self.log.records().get(first..end).filter(|records| records.len() <= SEARCHED)?;
+        let name = records.last()?.get().name;
+        let (mut position, mut highest) = (0, 0);
+        for record in records {
+            position += u64::from(record.get().name == name);
+            highest = record.get().name.max(highest);
+        }
+        if highest >= Sibling::UNDECLARING {
+            return None;
+        }
+        if first == 0 {
+            let siblings = &mut *self.log.counted.borrow_mut();
+            siblings.resize(depth);
+            position += siblings.count_beyond_doubt(NameId(name))?;
+        }
+        Some(Step { position, basis: Basis::Name(NameId(name)) })
+    }
+
+    #[inline(never)]
+    fn counted_step(&self, (window, names): (&Window, &Names), depth: usize) -> Step {
+        let is_staged = depth > self.counted_depth();
+        if is_staged || self.log.index(&self.frames[depth - 1]) > 0 {
+            self.count_log(window, names);
+        }
+        let siblings = &mut *self.log.counted.borrow_mut();
+        if !is_staged {
+            return siblings.step(depth - 1);
+        }
+        siblings.resize(depth);
+        siblings.next_step(key_of(self.log.records()[0].get(), window), names)
+    }
+
+    /// The basis of the step at `depth`, at which an element is open or staged.
+    pub fn basis(&self, source: (&Window, &Names), depth: usize) -> Basis {
+        self.step(source, depth).basis
     }
 
     /// Appends the trail of the open elements below `floor`, with a gap if there are more than `end` on either side of
-    /// it. `child` is the name of the staged child, if the trail goes on to that. Returns the step of the first element.
+    /// it. `child` is the name of the staged child, if the trail goes on to that.
     pub fn write_trail(
         &self,
-        (window, names): (&Window, &Names),
+        source @ (window, _): (&Window, &Names),
         (floor, end): (usize, usize),
         child: Option<&str>,
         out: &mut String,
-    ) -> Option<Step> {
-        self.count_log(window, names);
+    ) {
         let depth = self.counted_depth();
-        let child = child.or_else(|| self.log.is_provisional.then(|| self.name(window, self.depth)));
-        let Counted { siblings, trail, ends } = &mut *self.log.counted.borrow_mut();
-        siblings.resize(depth + 1);
-        let staged = child.map(|_| siblings.next_step(key_of(self.log.records[0].get(), window), names));
-        let push = |out: &mut String, depth: usize| {
-            trail::push(out, self.name(window, depth), (depth > 1).then(|| siblings.step(depth - 1)));
-        };
+        let child = if self.log.is_provisional { Some(self.name(window, self.depth)) } else { child };
         let last = depth + usize::from(child.is_some());
+        let step = |depth: usize| if depth > 1 { Some(self.step(source, depth)) } else { None };
         if last - floor > 2 * end {
+            let push = |out: &mut String, depth| trail::push(out, self.name(window, depth), step(depth));
             (floor + 1..=floor + end).for_each(|depth| push(out, depth));
             out.extend(["/", GAP]);
             (last - end + 1..=depth).for_each(|depth| push(out, depth));
         } else {
-            ends.truncate(depth);
-            trail.truncate(ends.last().copied().unwrap_or(0));
+            let LastTrail { text, ends } = &mut *self.log.trail.borrow_mut();
+            let kept = ends.iter().zip(&self.frames[1..=depth]).rposition(|(end, frame)| end.0 == frame.name);
+            ends.truncate(kept.map_or(0, |last| last + 1));
+            text.truncate(ends.last().map_or(0, |end| end.1));
             for depth in ends.len() + 1..=depth {
-                push(trail, depth);
-                ends.push(trail.len());
+                trail::push(text, self.name(window, depth), step(depth));
+                ends.push((self.frames[depth].name, text.len()));
             }
-            out.push_str(&trail[floor.checked_sub(1).map_or(0, |index| ends[index])..]);
+            out.push_str(&text[floor.checked_sub(1).map_or(0, |index| ends[index].1)..]);
         }
         if let Some(child) = child {
-            trail::push(out, child, staged.filter(|_| depth > 0));
+            trail::push(out, child, step(last));
         }
-        if depth > floor { Some(siblings.step(floor)) } else { staged }
     }
 }

@@ -161,6 +161,7 @@ impl Stack {
         if self.saved == self.depth {
             self.names.truncate(frame.name);
             self.saved -= 1;
+            self.log.keep_trail(self.saved);
         }
         self.depth -= 1;
     }
@@ -204,6 +205,7 @@ impl Stack {
 
     #[inline]
     fn save_names(&mut self, window: &Window) {
+        self.log.keep_trail(0);
         while self.saved < self.depth {
             self.saved += 1;
             let frame = &mut self.frames[self.saved];

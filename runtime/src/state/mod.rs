@@ -24,6 +24,7 @@ use crate::options::Options;
 use crate::place::Place;
 use crate::program::{Name, Program};
 use crate::report::Report;
+use crate::siblings::Earlier;
 use crate::stack::{Frame, Stack};
 use crate::values::Scope;
 
@@ -242,13 +243,12 @@ impl State {
     }
 
     /// Adds a worker's journal to the tables, as if its elements had been children of the top one, from `origin` on.
-    /// `earlier` says, for each name of those children, how many had come before.
-    pub fn replay(&mut self, input: Input<'_>, journal: &Journal, origin: Position, earlier: &[u64]) {
+    pub fn replay(&mut self, input: Input<'_>, journal: &Journal, origin: Position, earlier: &Earlier) {
         for entry in journal.entries() {
             if self.report.stop.is_some() {
                 return;
             }
-            let replayed = Some((entry.trail, earlier.get(entry.rank).copied().unwrap_or(0)));
+            let replayed = Some((entry.trail, entry.basis, earlier));
             let position = Some(entry.position.after(origin));
             let place = &Place { replayed, position, ..input.place(&self.stack, 0) };
             match entry.table {
