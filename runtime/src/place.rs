@@ -33,7 +33,10 @@ impl<'a> Place<'a> {
 
     #[inline(always)]
     pub fn position(&self) -> Position {
-        self.position.unwrap_or_else(|| self.window.position(self.offset))
+        match self.position {
+            Some(position) => position,
+            None => self.window.position(self.offset),
+        }
     }
 
     #[inline(always)]

@@ -164,7 +164,7 @@ impl Window {
     }
 
     /// The position of an offset in the window, in time linear in its distance from the last one asked for.
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, offset: u64) -> Position {
         Position { line: self.line(offset), column: self.column(self.index(offset)) }
     }

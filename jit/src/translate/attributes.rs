@@ -51,7 +51,7 @@ pub(super) fn procedure(emitter: &mut Emitter<'_>, id: AttributesId, set: &Attri
         let next_group = emitter.block(0);
         let local = prefix.map_or(name, |prefix| emitter.expect_prefix(name, prefix, next_group));
         let words: Vec<_> = members.iter().map(|(_, word)| word.as_bytes()).collect();
-        emitter.choose(local, (&words, true), next_group, |emitter, index, _| {
+        emitter.choose((local, b""), (&words, true), next_group, |emitter, index, _| {
             let (index, word) = &members[index];
             let bit = emitter.constant(1 << index);
             let is_repeated = emitter.builder.ins().band(seen, bit);

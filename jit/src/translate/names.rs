@@ -1,5 +1,7 @@
 //! Code that matches names: a prefix from the prefix cache, and a local name as constants.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -16,6 +18,30 @@ const TRIES: usize = 24;
 impl Emitter<'_> {
     /// Goes on if the name at `at` has the prefix with this [`CachedPrefix::index`], and returns the address after it.
     pub fn expect_prefix(&mut self, at: At, index: usize, otherwise: Block) -> At {
+        self.expect_cached(
+            at,
+            index,
+            [offset_of!(CachedPrefix, bytes), offset_of!(CachedPrefix, mask)],
+            otherwise,
+        )
+    }
+
+    /// Likewise for a start tag at `tag`, whose `<` is compared too. Also returns what is still to be compared before the
+    /// local name: the `<`, where no prefix can stand between them.
+    pub fn expect_tag_prefix(
+        &mut self,
+        tag: At,
+        namespace: NamespaceId,
+        otherwise: Block,
+    ) -> (At, &'static [u8]) {
+        let fields = [offset_of!(CachedPrefix, tag_bytes), offset_of!(CachedPrefix, tag_mask)];
+        let local =
+            self.expect_cached(tag, CachedPrefix::index(namespace, false), fields, otherwise).plus("<".len());
+        (local, if namespace == NamespaceId::NONE { b"<" } else { b"" })
+    }
+
+    /// `bytes` and `mask` are offsets in the cache's entry.
+    fn expect_cached(&mut self, at: At, index: usize, [bytes, mask]: [usize; 2], otherwise: Block) -> At {
         let prefixes = self.load(I64, field!(self.registers(), Registers<'_>, prefixes));
         let cached = At::from(prefixes).plus(index * size_of::<CachedPrefix>());
         if index == CachedPrefix::index(NamespaceId::NONE, false) {
@@ -24,9 +50,9 @@ impl Emitter<'_> {
             self.branch(len, otherwise, &[]);
             return at;
         }
-        let (found, wanted) = (self.load(I8X16, at), self.load(I8X16, field!(cached, CachedPrefix, bytes)));
+        let (found, wanted) = (self.load(I8X16, at), self.load(I8X16, cached.plus(bytes)));
         let difference = self.builder.ins().bxor(found, wanted);
-        let mask = self.load(I8X16, field!(cached, CachedPrefix, mask));
+        let mask = self.load(I8X16, cached.plus(mask));
         let difference = self.builder.ins().band(difference, mask);
         let differs = self.builder.ins().vany_true(difference);
         self.branch(differs, otherwise, &[]);
@@ -67,11 +93,11 @@ impl Emitter<'_> {
         self.expect(at, format!("{local}>").as_bytes(), otherwise)
     }
 
-    /// Finds which of `words` is at `at`. For each, `found` emits what follows a match, given its index and the
+    /// Finds which of `words` is at `at`, with `lead` before it. For each, `found` emits what follows a match, given its index and the
     /// block for trying the next. A word is tried before any that begins it.
     pub fn choose(
         &mut self,
-        at: At,
+        (at, lead): (At, &[u8]),
         (words, may_hash): (&[&[u8]], bool),
         otherwise: Block,
         mut found: impl FnMut(&mut Self, usize, Block),
@@ -97,7 +123,7 @@ impl Emitter<'_> {
             for (rank, &index) in bucket.iter().enumerate() {
                 self.enter(block);
                 block = if rank + 1 == bucket.len() { otherwise } else { self.block(0) };
-                self.expect(at, words[index], block);
+                self.expect(At(at.0, at.1 - lead.len() as i32), &[lead, words[index]].concat(), block);
                 found(self, index, block);
             }
         }

@@ -3,19 +3,17 @@
 use cranelift_codegen::ir::Block;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::ops::{Case, Condition, Switch};
-use xsdjit_runtime::engine::CachedPrefix;
 
-use super::emit::{At, Emitter};
+use super::emit::Emitter;
 use super::operations::{Machine, Translator};
 
 impl Translator<'_> {
     pub fn switch(&mut self, emitter: &mut Emitter<'_>, machine: &Machine, switch: &Switch) {
         let Switch { ends, cases, is_hashed } = switch;
         let (tag, leave) = (emitter.address(machine.at), machine.otherwise);
-        let name = emitter.expect(tag.into(), b"<", leave);
         if !ends.is_empty() {
             let start_tag = if cases.is_empty() { leave } else { emitter.block(0) };
-            emitter.expect(name, b"/", start_tag);
+            emitter.expect(tag.into(), b"</", start_tag);
             self.first_of(emitter, machine, ends, leave, |emitter, _| emitter.ret(tag));
             if cases.is_empty() {
                 return;
@@ -34,9 +32,9 @@ impl Translator<'_> {
         }
         for (namespace, group) in groups {
             let next_group = emitter.block(0);
-            let local: At = emitter.expect_prefix(name, CachedPrefix::index(namespace, false), next_group);
+            let (local, lead) = emitter.expect_tag_prefix(tag.into(), namespace, next_group);
             let words: Vec<_> = group.iter().map(|case| names.local(case.name).as_bytes()).collect();
-            emitter.choose(local, (&words, *is_hashed), next_group, |emitter, index, next_name| {
+            emitter.choose((local, lead), (&words, *is_hashed), next_group, |emitter, index, next_name| {
                 let target = self.target(emitter, group[index]);
                 self.first_of(emitter, machine, &group[index].conditions, next_name, |emitter, machine| {
                     let local = emitter.address(local);

@@ -45,7 +45,7 @@ impl Emitter<'_> {
             {
                 let ended: Vec<_> = words.iter().map(|word| [word.as_bytes(), &[end]].concat()).collect();
                 let ended: Vec<_> = ended.iter().map(Vec::as_slice).collect();
-                self.choose(at, (&ended, false), rest, |emitter, index, _| {
+                self.choose((at, b""), (&ended, false), rest, |emitter, index, _| {
                     emitter.jump_at(done, at.plus(words[index].len()))
                 });
             }

@@ -9,9 +9,7 @@ use xsdjit_xml::simd::Vector;
 
 use super::Registers;
 use crate::cursor::Cursor;
-use crate::identity::Ids;
 use crate::place::Place;
-use crate::report::Report;
 use crate::state::State;
 
 /// Stages the IDs and IDREFs in the valid value from `start` to `end`.
@@ -46,31 +44,19 @@ pub(super) fn note<'r, V: Vector>(
         _ => None,
     };
     // The token is a child's start tag, unless it is the value of the top element.
-    let child = if token == start { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
+    // Only a reference and a journal keep a trail, which needs the child's name.
+    let needs_trail = kind != Some(IdKind::Id) || report.journal.is_some();
+    let child = if token == start || !needs_trail { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
     let attribute = (end.byte() != b'<').then(|| last_attribute(token.until(start)));
     let offset = input.offset(attribute.map_or(end.pointer(), str::as_ptr));
     let place = &Place { child, attribute, ..input.place(stack, offset) };
     match (word, kind) {
         (Some(word), _) => ids.try_add(word, place, report).ok(),
-        (None, Some(kind)) => {
-            add_all(ids, start.until(end).split_ascii_whitespace().map(|name| (kind, name)), place, report)
-        }
-        (None, None) => add_all(ids, checked.ids(), place, report),
+        (None, Some(kind)) => ids
+            .try_add_all(start.until(end).split_ascii_whitespace().map(|name| (kind, name)), place, report)
+            .ok(),
+        (None, None) => ids.try_add_all(checked.ids(), place, report).ok(),
     }
-}
-
-#[inline(never)]
-fn add_all<'a>(
-    ids: &mut Ids,
-    mut names: impl Iterator<Item = (IdKind, &'a str)>,
-    place: &Place<'_>,
-    report: &mut Report,
-) -> Option<()> {
-    names
-        .try_for_each(|(kind, name)| {
-            ids.pending(kind, name).map_or(Ok(()), |it| ids.try_add(it, place, report))
-        })
-        .ok()
 }
 
 /// The name of the last attribute in a tag that is cut off after an opening quote.

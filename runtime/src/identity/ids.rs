@@ -94,6 +94,29 @@ impl Ids {
         if count > self.limit { Err(Refusal::Full) } else { Ok(()) }
     }
 
+    /// As [`Self::try_add`], for the items of one value.
+    #[inline(never)]
+    pub fn try_add_all<'a>(
+        &mut self,
+        names: impl Iterator<Item = (IdKind, &'a str)>,
+        place: &Place<'_>,
+        report: &mut Report,
+    ) -> Result<(), Refusal> {
+        let earlier = self.references.len();
+        for (kind, name) in names {
+            match self.pending(kind, name) {
+                None => {}
+                Some(Pending { kind: IdKind::Idref, key, .. })
+                    if (earlier + 1..self.limit).contains(&self.references.len()) =>
+                {
+                    self.references.push_beside_last(key);
+                }
+                Some(pending) => self.try_add(pending, place, report)?,
+            }
+        }
+        Ok(())
+    }
+
     pub fn add(&mut self, kind: IdKind, name: &str, place: &Place<'_>, report: &mut Report) {
         let Some(pending) = self.pending(kind, name) else { return };
         let error = match self.try_add(pending, place, report) {

@@ -176,7 +176,7 @@ pub(super) struct Reference<'a> {
 #[derive(Default)]
 pub(super) struct References {
     keys: Vec<u8>,
-    /// Each reference's text, then its trail.
+    /// Each reference's text, then its trail. The trail is left out if it is that of the one before.
     strings: String,
     items: Vec<Stored>,
 }
@@ -209,7 +209,7 @@ impl References {
         self.strings.truncate(strings);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, key: Hashed<'_>, texts: &[&str], place: &Place<'_>) {
         self.keys.extend_from_slice(key.bytes);
         join(texts, &mut self.strings);
@@ -219,16 +219,28 @@ impl References {
         self.items.push(Stored { ends, hash: key.hash, position: place.position() });
     }
 
+    /// Adds an IDREF that is in the same list as the last one.
+    #[inline(always)]
+    pub fn push_beside_last(&mut self, key: Hashed<'_>) {
+        self.keys.extend_from_slice(key.bytes);
+        let ends = [self.keys.len(), self.strings.len(), self.strings.len()];
+        let position = self.items.last().map_or(Position::START, |last| last.position);
+        self.items.push(Stored { ends, hash: key.hash, position });
+    }
+
     /// Those for which `is_found` is false.
     #[inline(always)]
     pub fn missing(&self, is_found: impl Fn(Hashed<'_>) -> bool) -> impl Iterator<Item = Reference<'_>> {
-        let mut before = [0; 3];
+        let (mut before, mut trail) = ([0; 3], 0..0);
         self.items.iter().filter_map(move |&Stored { ends, hash, position }| {
             let ([key, _, text], [key_end, text_end, trail_end]) =
                 (std::mem::replace(&mut before, ends), ends);
+            if text_end < trail_end {
+                trail = text_end..trail_end;
+            }
             let key = Hashed { bytes: &self.keys[key..key_end], hash };
             (!is_found(key)).then(|| {
-                let (text, trail) = (&self.strings[text..text_end], &self.strings[text_end..trail_end]);
+                let (text, trail) = (&self.strings[text..text_end], &self.strings[trail.clone()]);
                 Reference { key, text, trail, position }
             })
         })

@@ -90,6 +90,15 @@ fn key_of(sibling: Sibling, window: &Window) -> Key<'_> {
     Key::of(sibling, || window.text().get(index_of(sibling, window)..).unwrap_or_default())
 }
 
+/// How many of the first records have the name. Most logs are one long run, so it tests several at a time.
+#[inline(always)]
+fn run_of(name: u32, records: &[Cell<Sibling>]) -> usize {
+    let is_uniform =
+        |some: &&[Cell<Sibling>; 16]| some.iter().fold(0, |bits, it| bits | (it.get().name ^ name)) == 0;
+    let whole = 16 * records.as_chunks().0.iter().take_while(is_uniform).count();
+    whole + records[whole..].iter().take_while(|it| it.get().name == name).count()
+}
+
 impl Stack {
     #[inline]
     pub(super) fn reset_log(&mut self) {
@@ -172,16 +181,14 @@ impl Stack {
         let mut next = 0;
         for (depth, frame) in frames.iter().enumerate().skip(settled) {
             siblings.resize(depth + 1);
-            let records = &log.records()[next..log.index(frame).clamp(next, log.records().len())];
+            let mut records = &log.records()[next..log.index(frame).clamp(next, log.records().len())];
             next += records.len();
-            let is_same = |a: &Cell<Sibling>, b: &Cell<Sibling>| {
-                a.get().name == b.get().name && a.get().name < Sibling::UNDECLARING
-            };
-            for run in records.chunk_by(is_same) {
-                let first = run[0].get();
+            while let Some(first) = records.first().map(Cell::get) {
+                let run = if first.name < Sibling::UNDECLARING { run_of(first.name, records) } else { 1 };
+                records = &records[run..];
                 let line =
                     || window.line(window.offset() + index_of(first, window).min(window.text().len()) as u64);
-                siblings.add(key_of(first, window), run.len() as u64, names, line);
+                siblings.add(key_of(first, window), run as u64, names, line);
             }
             frame.next_sibling.set(log.start());
         }
@@ -214,13 +221,12 @@ impl Stack {
         let end = self.log.index(&self.frames[depth - 1]) + usize::from(depth > self.counted_depth());
         let records = self.log.records().get(first..end).filter(|records| records.len() <= SEARCHED)?;
         let name = records.last()?.get().name;
-        let (mut position, mut highest) = (0, 0);
+        let mut position = 0;
         for record in records {
+            if record.get().name >= Sibling::UNDECLARING {
+                return None;
+            }
             position += u64::from(record.get().name == name);
-            highest = record.get().name.max(highest);
-        }
-        if highest >= Sibling::UNDECLARING {
-            return None;
         }
         if first == 0 {
             let siblings = &mut *self.log.counted.borrow_mut();

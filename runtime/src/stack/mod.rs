@@ -199,6 +199,10 @@ impl Stack {
     /// Takes what it still needs out of the window, which is about to move.
     #[inline]
     pub fn leave_window(&mut self, window: &Window, names: &Names) {
+        if self.depth == 0 {
+            // The root needs no position.
+            return self.reset_log();
+        }
         self.count_log(window, names);
         self.save_names(window);
     }
