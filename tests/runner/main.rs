@@ -10,6 +10,7 @@ mod compiled;
 mod data;
 #[cfg(target_os = "linux")]
 mod fence;
+mod follow;
 mod options;
 mod run;
 mod table;

@@ -5,13 +5,14 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use roxmltree::Document;
 use xsdjit::unstable::HintedSchemas;
-use xsdjit::{Diagnostic, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats};
+use xsdjit::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats};
 
 use crate::compiled::Reloaded;
-use crate::data;
 use crate::options::Options;
 use crate::table::Case;
+use crate::{data, follow};
 
 const PIECES: [usize; 3] = [1, 7, 4096];
 /// Threads, and the bytes of a chunk.
@@ -195,6 +196,14 @@ fn validate(
     let mut validator = schema.validator();
     let whole = Answer::new(validator.validate(document), good, bad);
     let stats = validator.stats();
+    // roxmltree refuses a DTD, and counts marks and CRs in other ways.
+    let text = str::from_utf8(document).ok().filter(|text| !text.contains(['\r', '\u{FEFF}']));
+    if let Some(tree) =
+        text.filter(|_| whole.verdict == "invalid").and_then(|text| Document::parse(text).ok())
+    {
+        let mut invalid = whole.diagnostics.iter().filter(|error| error.kind() == DiagnosticKind::Invalid);
+        invalid.try_for_each(|error| follow::check(&tree, error))?;
+    }
     if whole_only {
         return Ok((whole, stats));
     }
