@@ -275,6 +275,11 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
 #define XSDJIT_WARNING 11
 
 /**
+ * The document is in an encoding that xsdjit cannot read, so there is no verdict.
+ */
+#define XSDJIT_UNSUPPORTED 12
+
+/**
  * The interpreter at first, and machine code for the types that documents use. It is the default.
  */
 #define XSDJIT_ENGINE_AUTO 1
@@ -333,6 +338,11 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
  * 1 only checks that documents are well-formed, which needs no sources. The default is 0.
  */
 #define XSDJIT_OPTION_WELL_FORMED_ONLY 8
+
+/**
+ * 1 turns the faults of a schema that other validators overlook into warnings. The default is 0.
+ */
+#define XSDJIT_OPTION_LENIENT 9
 
 #ifdef __cplusplus
 extern "C" {
@@ -403,6 +413,11 @@ uint64_t xsdjit_diagnostic_column(const xsdjit_diagnostic *diagnostic);
  * The element or attribute, such as "/order/item/@sku". It is "" outside the root element, and for schemas.
  */
 const char *xsdjit_diagnostic_path(const xsdjit_diagnostic *diagnostic);
+
+/**
+ * The same node as an XPath with positions, such as "/order/item[3]/@sku". It is "" where the path is.
+ */
+const char *xsdjit_diagnostic_xpath(const xsdjit_diagnostic *diagnostic);
 
 /**
  * The specification's rule, such as "cvc-complex-type.2.4", or our own name where it has none.
@@ -652,7 +667,8 @@ xsdjit_status xsdjit_validator_validate(xsdjit_validator *validator,
                                         xsdjit_report **report);
 
 /**
- * Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned.
+ * Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned. Gzip is
+ * unpacked, unless the validator has a handler.
  */
 xsdjit_status xsdjit_validator_validate_file(xsdjit_validator *validator,
                                              const char *path,
@@ -693,6 +709,12 @@ xsdjit_status xsdjit_validator_reset(xsdjit_validator *validator);
  * frees. It may be empty.
  */
 xsdjit_report *xsdjit_validator_errors(xsdjit_validator *validator);
+
+/**
+ * As xsdjit_validator_errors, for what is amiss in the document but changes no verdict, such as a byte order mark
+ * that contradicts the declared encoding.
+ */
+xsdjit_report *xsdjit_validator_warnings(xsdjit_validator *validator);
 
 /**
  * Makes a token that is not cancelled, which the caller frees.

@@ -52,6 +52,8 @@ pub const XSDJIT_OPTION_READ_FILES: xsdjit_option = 6;
 pub const XSDJIT_OPTION_LOAD_DTD: xsdjit_option = 7;
 /// 1 only checks that documents are well-formed, which needs no sources. The default is 0.
 pub const XSDJIT_OPTION_WELL_FORMED_ONLY: xsdjit_option = 8;
+/// 1 turns the faults of a schema that other validators overlook into warnings. The default is 0.
+pub const XSDJIT_OPTION_LENIENT: xsdjit_option = 9;
 
 impl xsdjit_builder {
     fn lock(&self) -> Outcome<MutexGuard<'_, Arc<Settings>>> {
@@ -204,6 +206,7 @@ pub unsafe extern "C" fn xsdjit_builder_set_option(
             XSDJIT_OPTION_READ_FILES => flag(SchemaBuilder::read_files),
             XSDJIT_OPTION_LOAD_DTD => flag(SchemaBuilder::load_dtd),
             XSDJIT_OPTION_WELL_FORMED_ONLY => flag(SchemaBuilder::well_formed_only),
+            XSDJIT_OPTION_LENIENT => flag(SchemaBuilder::lenient),
             _ => Err(Failure::Misuse(format!("there is no option {option}"))),
         }
     })

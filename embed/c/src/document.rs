@@ -64,6 +64,10 @@ impl Driver {
         self.validator.errors()
     }
 
+    pub(crate) fn warnings(&self) -> Vec<xsdjit::Diagnostic> {
+        self.validator.warnings()
+    }
+
     pub(crate) fn between_documents(&mut self) -> Outcome<&mut Self> {
         let message = "a document is unfinished; finish it or reset the validator first";
         if self.is_reading { Err(Failure::Misuse(message.to_owned())) } else { Ok(self) }

@@ -26,6 +26,7 @@ pub struct xsdjit_diagnostic {
     line: u64,
     column: u64,
     path: CString,
+    xpath: CString,
     code: CString,
     message: CString,
     found: Option<CString>,
@@ -46,18 +47,19 @@ impl Opaque for xsdjit_diagnostic {
 
 impl xsdjit_report {
     pub(crate) fn of(diagnostics: &[Diagnostic]) -> Self {
-        let lines: Vec<_> = diagnostics.iter().map(Diagnostic::to_string).collect();
+        let lines: Vec<_> = diagnostics.iter().map(|found| reworded(&found.to_string())).collect();
         let diagnostics = diagnostics.iter().zip(&lines).map(|(found, line)| xsdjit_diagnostic {
             kind: status::of_diagnostic(found.kind()),
             file: found.file().map(c_string),
             line: found.line(),
             column: found.column(),
             path: c_string(found.path()),
+            xpath: c_string(found.xpath()),
             code: c_string(found.code()),
             message: c_string(found.message()),
             found: found.found().map(c_string),
             expected: found.expected().map(c_string).collect(),
-            hint: found.hint().map(c_string),
+            hint: found.hint().map(|hint| c_string(&reworded(hint))),
             text: c_string(line),
         });
         let diagnostics = diagnostics.map(Tagged::new).collect();
@@ -67,7 +69,7 @@ impl xsdjit_report {
     pub(crate) fn of_failure(failure: &Failure) -> Self {
         let (code, file, message) = match failure {
             Failure::Library(error) => {
-                let (text, is_truncated) = (c_string(&error.to_string()), error.is_truncated());
+                let (text, is_truncated) = (c_string(&reworded(&error.to_string())), error.is_truncated());
                 return Self { text, is_truncated, ..Self::of(error.diagnostics()) };
             }
             Failure::Cancelled => ("cancelled", None, "the call was cancelled"),
@@ -106,6 +108,11 @@ pub(crate) unsafe fn with_report(
         unsafe { report.write(failure.as_ref().map_or(ptr::null_mut(), made)) };
     }
     failure.map_or(XSDJIT_OK, |failure| failure.status())
+}
+
+/// Names the option of this interface where a hint names those of the command and of the library.
+fn reworded(text: &str) -> String {
+    text.replace("--lenient, or SchemaBuilder::lenient in the library,", "XSDJIT_OPTION_LENIENT")
 }
 
 /// Escapes text as the library's own diagnostics do, so that it cannot control a terminal or forge a line.
@@ -194,6 +201,13 @@ pub unsafe extern "C" fn xsdjit_diagnostic_column(diagnostic: *const xsdjit_diag
 pub unsafe extern "C" fn xsdjit_diagnostic_path(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
     // SAFETY: the contract.
     guard::value(|| Ok(unsafe { handle::get(diagnostic) }?.path.as_ptr()))
+}
+
+/// The same node as an XPath with positions, such as "/order/item[3]/@sku". It is "" where the path is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_diagnostic_xpath(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
+    // SAFETY: the contract.
+    guard::value(|| Ok(unsafe { handle::get(diagnostic) }?.xpath.as_ptr()))
 }
 
 /// The specification's rule, such as "cvc-complex-type.2.4", or our own name where it has none.

@@ -31,6 +31,8 @@ pub const XSDJIT_INTERNAL: xsdjit_status = 9;
 pub const XSDJIT_NO_VALUE: xsdjit_status = 10;
 /// The kind of a diagnostic that changes no outcome. No call ends with it.
 pub const XSDJIT_WARNING: xsdjit_status = 11;
+/// The document is in an encoding that xsdjit cannot read, so there is no verdict.
+pub const XSDJIT_UNSUPPORTED: xsdjit_status = 12;
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]
@@ -54,6 +56,7 @@ pub extern "C" fn xsdjit_status_name(status: xsdjit_status) -> *const c_char {
         XSDJIT_INTERNAL => c"internal",
         XSDJIT_NO_VALUE => c"no-value",
         XSDJIT_WARNING => c"warning",
+        XSDJIT_UNSUPPORTED => c"unsupported",
         _ => c"unknown",
     };
     name.as_ptr()
@@ -68,6 +71,7 @@ pub(crate) fn of_error(kind: ErrorKind) -> xsdjit_status {
         ErrorKind::Limit => XSDJIT_LIMIT,
         ErrorKind::Stopped => XSDJIT_STOPPED,
         ErrorKind::Interrupted => XSDJIT_CANCELLED,
+        ErrorKind::Unsupported => XSDJIT_UNSUPPORTED,
         _ => XSDJIT_INTERNAL,
     }
 }
@@ -82,6 +86,7 @@ pub(crate) fn of_diagnostic(kind: DiagnosticKind) -> xsdjit_status {
         DiagnosticKind::Stopped => XSDJIT_STOPPED,
         DiagnosticKind::Interrupted => XSDJIT_CANCELLED,
         DiagnosticKind::Warning => XSDJIT_WARNING,
+        DiagnosticKind::Unsupported => XSDJIT_UNSUPPORTED,
         _ => XSDJIT_INTERNAL,
     }
 }

@@ -134,7 +134,8 @@ pub unsafe extern "C" fn xsdjit_validator_validate(
     }
 }
 
-/// Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned.
+/// Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned. Gzip is
+/// unpacked, unless the validator has a handler.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_validator_validate_file(
     validator: *mut xsdjit_validator,
@@ -216,5 +217,16 @@ pub unsafe extern "C" fn xsdjit_validator_errors(validator: *mut xsdjit_validato
     guard::value(|| {
         // SAFETY: the contract.
         unsafe { handle::get(validator) }?.with(|driver| Ok(handle::give(xsdjit_report::of(driver.errors()))))
+    })
+}
+
+/// As xsdjit_validator_errors, for what is amiss in the document but changes no verdict, such as a byte order mark
+/// that contradicts the declared encoding.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_validator_warnings(validator: *mut xsdjit_validator) -> *mut xsdjit_report {
+    guard::value(|| {
+        // SAFETY: the contract.
+        let warnings = unsafe { handle::get(validator) }?.with(|driver| Ok(driver.warnings()))?;
+        Ok(handle::give(xsdjit_report::of(&warnings)))
     })
 }

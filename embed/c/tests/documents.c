@@ -14,6 +14,7 @@ static void diagnostics(void) {
     EQUAL("order-invalid.xml", xsdjit_diagnostic_file(first));
     CHECK(xsdjit_diagnostic_line(first) == 12 && xsdjit_diagnostic_column(first) == 15);
     EQUAL("/order/item/quantity", xsdjit_diagnostic_path(first));
+    EQUAL("/order/item[2]/price[1]/@currency", xsdjit_diagnostic_xpath(second));
     EQUAL("1200", xsdjit_diagnostic_found(first));
     CHECK(strstr(xsdjit_diagnostic_message(first), "999"));
     CHECK(strstr(xsdjit_diagnostic_text(first), xsdjit_diagnostic_message(first)));
@@ -123,9 +124,28 @@ static void encodings(void) {
     OK(xsdjit_validator_validate(validator, BYTES(latin1), NULL));
     OK(xsdjit_validator_validate(validator, "\xff\xfe<\0\xe9\0/\0>\0", 10, NULL));
     STATUS(MALFORMED, xsdjit_validator_validate(validator, BYTES(utf8), NULL));
+    xsdjit_report *report;
+    STATUS(UNSUPPORTED, xsdjit_validator_validate(validator, BYTES("<?xml version='1.0' encoding='UTF-7'?><a/>"), &report));
+    EQUAL("unsupported", xsdjit_status_name(xsdjit_diagnostic_kind(xsdjit_report_get(report, 0))));
+    check_first_code("xml-encoding", report);
     OK(xsdjit_validator_set_decoded(validator, 1));
     OK(xsdjit_validator_validate(validator, BYTES(utf8), NULL));
     STATUS(MALFORMED, xsdjit_validator_validate(validator, BYTES(latin1), NULL));
+    OK(xsdjit_validator_free(validator));
+}
+
+static void warnings(void) {
+    const char *marked = "\xef\xbb\xbf<?xml version='1.0' encoding='ISO-8859-1'?><list/>";
+    xsdjit_validator *validator = validator_of(from_text(list_xsd));
+    OK(xsdjit_validator_validate(validator, BYTES(marked), NULL));
+    xsdjit_report *report = xsdjit_validator_warnings(validator);
+    STATUS(WARNING, xsdjit_diagnostic_kind(xsdjit_report_get(report, 0)));
+    check_first_code("xml-encoding", report);
+
+    OK(xsdjit_validator_validate(validator, BYTES("<list/>"), NULL));
+    report = xsdjit_validator_warnings(validator);
+    CHECK(report && xsdjit_report_count(report) == 0);
+    OK(xsdjit_report_free(report));
     OK(xsdjit_validator_free(validator));
 }
 
@@ -150,5 +170,6 @@ void test_documents(void) {
     pushing();
     options_and_limits();
     encodings();
+    warnings();
     json();
 }

@@ -178,10 +178,27 @@ static void engines(void) {
     }
 }
 
+static void lenient(void) {
+    const char *ambiguous = XSD("<xs:element name='a'><xs:complexType><xs:sequence><xs:any minOccurs='0'/>"
+                                "<xs:element name='b'/></xs:sequence></xs:complexType></xs:element>");
+    xsdjit_report *report = failure(XSDJIT_SCHEMA, from_text(ambiguous));
+    CHECK(strstr(xsdjit_report_text(report), "XSDJIT_OPTION_LENIENT"));
+    CHECK(strstr(xsdjit_diagnostic_hint(xsdjit_report_get(report, 0)), "XSDJIT_OPTION_LENIENT"));
+    check_first_code("cos-nonambig", report);
+
+    xsdjit_builder *builder = from_text(ambiguous);
+    OK(xsdjit_builder_set_option(builder, XSDJIT_OPTION_LENIENT, 1));
+    xsdjit_schema *schema = build(builder);
+    OK(xsdjit_schema_validate(schema, BYTES("<a><b/></a>"), NULL));
+    STATUS(INVALID, xsdjit_schema_validate(schema, BYTES("<a/>"), NULL));
+    OK(xsdjit_schema_free(schema));
+}
+
 void test_schemas(void) {
     files_and_memory();
     faults_and_warnings();
     resolvers();
     compiled();
     engines();
+    lenient();
 }
