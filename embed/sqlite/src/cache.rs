@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use xsdjit::{Limit, Limits, Schema, Validator};
+use xsdjit::{Error, ErrorKind, Limit, Limits, Schema, Validator};
 
 use crate::database::{Database, log_warnings};
 use crate::failure::Failure;
@@ -19,6 +19,7 @@ const MOST_BYTES: usize = 32 << 20;
 const LONGEST_KEPT_DOCUMENT: usize = 1 << 20;
 /// What messages call a schema argument.
 const LOCATION: &str = "schema";
+const LONGEST_PATH: usize = 4096;
 
 /// The most recently used comes first.
 #[derive(Default)]
@@ -71,7 +72,7 @@ impl Entry {
             Kind::Blob => builder.bytes(LOCATION, source.bytes),
             Kind::Number => return Err("the schema must be text or a blob, not a number".to_owned().into()),
         };
-        let schema = builder.build_unless(|| db.is_interrupted())?;
+        let schema = builder.build_unless(|| db.is_interrupted()).map_err(|error| refusal(source, error))?;
         log_warnings(&schema);
         Ok(Self { db, kind: source.kind, source: source.bytes.into(), schema, validator: Cell::new(None) })
     }
@@ -96,5 +97,19 @@ impl Entry {
             self.validator.set(Some(validator));
         }
         Ok(result)
+    }
+}
+
+/// Why a schema argument did not load. Short text without markup is more likely the name of a file.
+fn refusal(source: Value<'_>, error: Error) -> Failure {
+    let is_path = |text: &str| (1..=LONGEST_PATH).contains(&text.len()) && !text.contains('<');
+    match (str::from_utf8(source.bytes), error.diagnostics()) {
+        (Ok(path), [first, ..]) if error.kind() == ErrorKind::Schema && is_path(path) => format!(
+            "error[{}]: expected the content of a schema, but {path:?} looks like a path \
+             (pass xsd_compile(path), or readfile(path) in the sqlite3 program)",
+            first.code()
+        )
+        .into(),
+        _ => error.into(),
     }
 }

@@ -3,30 +3,43 @@
 use std::io::{self, Write};
 
 use rusqlite::ffi;
-use xsdjit::{Error, ErrorKind};
+use xsdjit::{Diagnostic, Error, ErrorKind};
 
 use crate::cache::Entry;
 use crate::database::Database;
 use crate::failure::Failure;
 use crate::value::Value;
 
-/// Returns the document's errors, if it has any. It fails if there is no verdict, as after a limit or an interrupt.
-pub fn validate(schema: &Entry, document: Value<'_>) -> Result<Option<Error>, Failure> {
-    schema.with_validator(document, |validator| match validator.validate(document.bytes) {
-        Err(error) if !matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Malformed) => Err(error.into()),
-        verdict => Ok(verdict.err()),
+pub fn is_valid(schema: &Entry, document: Value<'_>) -> Result<bool, Failure> {
+    schema.with_validator(document, |validator| Ok(verdict(validator.validate(document.bytes))?.is_ok()))
+}
+
+/// The document's warnings, and then its errors.
+pub fn diagnostics(schema: &Entry, document: Value<'_>) -> Result<Vec<Diagnostic>, Failure> {
+    schema.with_validator(document, |validator| {
+        let error = verdict(validator.validate(document.bytes))?.err();
+        Ok([&validator.warnings()[..], error.as_ref().map_or(&[][..], Error::diagnostics)].concat())
     })
 }
 
-pub fn to_json(db: Database, schema: &Entry, document: Value<'_>) -> Result<Vec<u8>, Failure> {
+/// The inner result is the verdict.
+pub fn to_json(db: Database, schema: &Entry, document: Value<'_>) -> Result<Result<Vec<u8>, Error>, Failure> {
     schema.with_validator(document, |validator| {
         let mut output = Output { json: Vec::new(), most: db.longest_value() };
         match validator.convert_to_json(document.bytes, &mut output) {
             Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(Failure::Code(ffi::SQLITE_NOMEM)),
             Err(_) => Err(Failure::Code(ffi::SQLITE_TOOBIG)),
-            Ok(verdict) => Ok(verdict.map(|()| output.json)?),
+            Ok(outcome) => Ok(verdict(outcome)?.map(|()| output.json)),
         }
     })
+}
+
+/// Fails if the outcome is no verdict, as after a limit or an interrupt.
+fn verdict(outcome: Result<(), Error>) -> Result<Result<(), Error>, Failure> {
+    match outcome {
+        Err(error) if !matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Malformed) => Err(error.into()),
+        verdict => Ok(verdict),
+    }
 }
 
 /// A buffer that refuses to grow past the longest value that SQLite accepts.

@@ -1,11 +1,12 @@
-//! `xsd_errors`, a table-valued function: a virtual table whose hidden columns are its arguments.
+//! `xsd_errors` and `xsd_diagnostics`, the table-valued functions: virtual tables whose hidden columns are their
+//! arguments.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::rc::Rc;
 use std::{mem, ptr, slice};
 
 use rusqlite::ffi;
-use xsdjit::{Diagnostic, Error};
+use xsdjit::{Diagnostic, DiagnosticKind};
 
 use crate::cache::Cache;
 use crate::database::Database;
@@ -14,11 +15,49 @@ use crate::failure::{Failure, guarded};
 use crate::sharing::{release, share, shared};
 use crate::value::{Arguments, set_text};
 
-/// The hidden columns have a prefix, or they would make a `doc` of the joined table ambiguous.
-const DECLARATION: &CStr =
-    c"CREATE TABLE x(line INTEGER, \"column\" INTEGER, path TEXT, code TEXT, message TEXT, \
-    xsd_schema HIDDEN, xsd_doc HIDDEN)";
-const FIRST_ARGUMENT: c_int = 5;
+/// One of the two functions. Its columns never change: a new one would break `SELECT *`, and even a hidden one could
+/// make a name in a join ambiguous.
+struct Function {
+    name: &'static CStr,
+    /// The hidden columns have a prefix, or they would make a `doc` of the joined table ambiguous.
+    declaration: &'static CStr,
+    /// The visible columns, as they are declared.
+    fields: &'static [Field],
+    has_warnings: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Field {
+    Kind,
+    Line,
+    Column,
+    Path,
+    Xpath,
+    Code,
+    Message,
+}
+
+static FUNCTIONS: [Function; 2] = {
+    use Field::*;
+    [
+        Function {
+            name: c"xsd_errors",
+            declaration:
+                c"CREATE TABLE x(line INTEGER, \"column\" INTEGER, path TEXT, code TEXT, message TEXT, \
+                xsd_schema HIDDEN, xsd_doc HIDDEN)",
+            fields: &[Line, Column, Path, Code, Message],
+            has_warnings: false,
+        },
+        Function {
+            name: c"xsd_diagnostics",
+            declaration:
+                c"CREATE TABLE x(kind TEXT, line INTEGER, \"column\" INTEGER, path TEXT, xpath TEXT, \
+                code TEXT, message TEXT, xsd_schema HIDDEN, xsd_doc HIDDEN)",
+            fields: &[Kind, Line, Column, Path, Xpath, Code, Message],
+            has_warnings: true,
+        },
+    ]
+};
 
 /// Without `xCreate`, the table exists under the module's name and cannot be created under another.
 static MODULE: ffi::sqlite3_module = ffi::sqlite3_module {
@@ -37,10 +76,17 @@ static MODULE: ffi::sqlite3_module = ffi::sqlite3_module {
     ..unsafe { mem::zeroed() }
 };
 
+/// The data of a module.
+struct Registration {
+    function: &'static Function,
+    cache: Rc<Cache>,
+}
+
 #[repr(C)]
 struct Table {
     base: ffi::sqlite3_vtab,
     db: Database,
+    function: &'static Function,
     cache: Rc<Cache>,
 }
 
@@ -52,8 +98,8 @@ struct Cursor {
 }
 
 struct Rows {
-    error: Error,
-    /// The hidden columns. They are copied only for a document with errors.
+    diagnostics: Vec<Diagnostic>,
+    /// The hidden columns. They are copied only for a document that gives rows.
     arguments: [Copied; 2],
 }
 
@@ -77,17 +123,19 @@ impl Drop for Copied {
 impl Table {
     fn rows(&self, arguments: Arguments<'_>) -> Result<Option<Rows>, Failure> {
         let (Some(schema), Some(document)) = (arguments.get(0)?, arguments.get(1)?) else { return Ok(None) };
-        let Some(error) = document::validate(&*self.cache.get(self.db, schema)?, document)? else {
+        let mut diagnostics = document::diagnostics(&*self.cache.get(self.db, schema)?, document)?;
+        diagnostics.retain(|found| self.function.has_warnings || found.kind() != DiagnosticKind::Warning);
+        if diagnostics.is_empty() {
             return Ok(None);
-        };
-        Ok(Some(Rows { error, arguments: [Copied::new(arguments, 0)?, Copied::new(arguments, 1)?] }))
+        }
+        Ok(Some(Rows { diagnostics, arguments: [Copied::new(arguments, 0)?, Copied::new(arguments, 1)?] }))
     }
 }
 
 impl Cursor {
     fn row(&self) -> Option<(&Diagnostic, &[Copied; 2])> {
         let rows = self.rows.as_ref()?;
-        Some((rows.error.diagnostics().get(self.index)?, &rows.arguments))
+        Some((rows.diagnostics.get(self.index)?, &rows.arguments))
     }
 }
 
@@ -95,15 +143,18 @@ impl Cursor {
 ///
 /// `db` is open, and this thread holds it.
 pub unsafe fn register(db: *mut ffi::sqlite3, cache: &Rc<Cache>) -> Result<(), Failure> {
-    // SAFETY: `connect` takes the data for a cache. SQLite releases it, even if this fails.
-    Failure::check(unsafe {
-        ffi::sqlite3_create_module_v2(
-            db,
-            c"xsd_errors".as_ptr(),
-            &MODULE,
-            share(cache),
-            Some(release::<Cache>),
-        )
+    FUNCTIONS.iter().try_for_each(|function| {
+        let data = share(&Rc::new(Registration { function, cache: cache.clone() }));
+        // SAFETY: `connect` takes the data for a registration. SQLite releases it, even if this fails.
+        Failure::check(unsafe {
+            ffi::sqlite3_create_module_v2(
+                db,
+                function.name.as_ptr(),
+                &MODULE,
+                data,
+                Some(release::<Registration>),
+            )
+        })
     })
 }
 
@@ -117,13 +168,14 @@ unsafe fn method(table: *mut ffi::sqlite3_vtab, work: impl FnOnce() -> Result<()
     // SAFETY: the message is null or from SQLite's allocator.
     unsafe {
         ffi::sqlite3_free(mem::take(&mut (*table).zErrMsg).cast());
-        failure.store(&raw mut (*table).zErrMsg, "xsd_errors")
+        let name = (*table.cast::<Table>()).function.name.to_string_lossy();
+        failure.store(&raw mut (*table).zErrMsg, &name)
     }
 }
 
 unsafe extern "C" fn connect(
     db: *mut ffi::sqlite3,
-    cache: *mut c_void,
+    data: *mut c_void,
     _: c_int,
     _: *const *const c_char,
     table: *mut *mut ffi::sqlite3_vtab,
@@ -131,12 +183,13 @@ unsafe extern "C" fn connect(
 ) -> c_int {
     // SAFETY: SQLite passes the data of `register`, calls the table only from `db`, and fills in its zeroed base.
     unsafe {
-        let mut code = ffi::sqlite3_declare_vtab(db, DECLARATION.as_ptr());
+        let Registration { function, cache } = &*shared::<Registration>(data);
+        let mut code = ffi::sqlite3_declare_vtab(db, function.declaration.as_ptr());
         if code == ffi::SQLITE_OK {
             code = ffi::sqlite3_vtab_config(db, ffi::SQLITE_VTAB_INNOCUOUS);
         }
         if code == ffi::SQLITE_OK {
-            let new = Table { base: mem::zeroed(), db: Database::new(db), cache: shared(cache) };
+            let new = Table { base: mem::zeroed(), db: Database::new(db), function, cache: cache.clone() };
             *table = Box::into_raw(Box::new(new)).cast();
         }
         code
@@ -154,15 +207,18 @@ unsafe extern "C" fn disconnect(table: *mut ffi::sqlite3_vtab) -> c_int {
 
 /// The only plan that can run is one in which both arguments are known.
 unsafe extern "C" fn best_index(table: *mut ffi::sqlite3_vtab, plan: *mut ffi::sqlite3_index_info) -> c_int {
-    // SAFETY: the plan is ours for the call, and both of its arrays have `nConstraint` elements.
+    // SAFETY: the table is from `connect`. The plan is ours for the call, and both of its arrays have `nConstraint`
+    // elements.
     unsafe {
+        let function = (*table.cast::<Table>()).function;
+        let first_argument = function.fields.len() as c_int;
         method(table, || {
             let plan = &mut *plan;
             let count = plan.nConstraint as usize;
             let constraints = if count == 0 { &[] } else { slice::from_raw_parts(plan.aConstraint, count) };
             let equals = |argument| {
                 constraints.iter().enumerate().filter(move |(_, constraint)| {
-                    constraint.iColumn == FIRST_ARGUMENT + argument
+                    constraint.iColumn == first_argument + argument
                         && c_int::from(constraint.op) == ffi::SQLITE_INDEX_CONSTRAINT_EQ
                 })
             };
@@ -240,19 +296,23 @@ unsafe extern "C" fn column(
     context: *mut ffi::sqlite3_context,
     index: c_int,
 ) -> c_int {
-    // SAFETY: the cursor is from `open`, and `context` is that of this call.
+    // SAFETY: the cursor is from `open` and its table from `connect`, and `context` is that of this call.
     unsafe {
         let cursor = &*cursor.cast::<Cursor>();
         let Some((diagnostic, arguments)) = cursor.row() else { return ffi::SQLITE_OK };
+        let (fields, index) = ((*cursor.base.pVtab.cast::<Table>()).function.fields, index as usize);
+        let text = |text: &str| set_text(context, text.as_bytes());
         method(cursor.base.pVtab, || {
-            match (index, diagnostic.hint()) {
-                (0, _) => ffi::sqlite3_result_int64(context, diagnostic.line() as i64),
-                (1, _) => ffi::sqlite3_result_int64(context, diagnostic.column() as i64),
-                (2, _) => set_text(context, diagnostic.path().as_bytes()),
-                (3, _) => set_text(context, diagnostic.code().as_bytes()),
-                (4, None) => set_text(context, diagnostic.message().as_bytes()),
-                (4, Some(hint)) => set_text(context, format!("{} ({hint})", diagnostic.message()).as_bytes()),
-                _ => ffi::sqlite3_result_value(context, arguments[(index - FIRST_ARGUMENT) as usize].0),
+            match (fields.get(index), diagnostic.hint()) {
+                (Some(Field::Kind), _) => text(diagnostic.kind().name()),
+                (Some(Field::Line), _) => ffi::sqlite3_result_int64(context, diagnostic.line() as i64),
+                (Some(Field::Column), _) => ffi::sqlite3_result_int64(context, diagnostic.column() as i64),
+                (Some(Field::Path), _) => text(diagnostic.path()),
+                (Some(Field::Xpath), _) => text(diagnostic.xpath()),
+                (Some(Field::Code), _) => text(diagnostic.code()),
+                (Some(Field::Message), None) => text(diagnostic.message()),
+                (Some(Field::Message), Some(hint)) => text(&format!("{} ({hint})", diagnostic.message())),
+                (None, _) => ffi::sqlite3_result_value(context, arguments[index - fields.len()].0),
             }
             Ok(())
         })

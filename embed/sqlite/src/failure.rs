@@ -17,6 +17,14 @@ impl Failure {
         if code == ffi::SQLITE_OK { Ok(()) } else { Err(Self::Code(code)) }
     }
 
+    /// The failure of one of the extension's own queries. A specific code, as for an interrupt, is passed on.
+    pub fn of_query(error: &rusqlite::Error, consequence: &str) -> Self {
+        match error.sqlite_error() {
+            Some(error) if error.extended_code != ffi::SQLITE_ERROR => Self::Code(error.extended_code),
+            _ => format!("{consequence}: {error}").into(),
+        }
+    }
+
     /// Makes this the result of the SQL function `name`.
     ///
     /// # Safety
@@ -74,9 +82,17 @@ impl From<xsdjit::Error> for Failure {
         if error.kind() == xsdjit::ErrorKind::Interrupted {
             Self::Code(ffi::SQLITE_INTERRUPT)
         } else {
-            Self::Message(error.to_string())
+            Self::Message(reworded(&error.to_string()))
         }
     }
+}
+
+/// Names the argument of `xsd_compile` where a hint names the options of the command and of the library.
+fn reworded(text: &str) -> String {
+    text.replace(
+        "--lenient, or SchemaBuilder::lenient in the library,",
+        "xsd_compile with TRUE as its third argument",
+    )
 }
 
 /// Runs `work`, and stops any panic. That leaves nothing half changed: a validator is out of the cache while it works.

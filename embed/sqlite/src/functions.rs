@@ -1,4 +1,4 @@
-//! The scalar functions: `xsd_valid`, `xsd_to_json` and `xsd_compile`.
+//! The scalar functions: `xsd_valid`, `xsd_to_json`, `xsd_try_json` and `xsd_compile`.
 
 use std::ffi::c_int;
 use std::rc::Rc;
@@ -11,7 +11,7 @@ use crate::database::{Database, log_warnings};
 use crate::failure::{Failure, guarded};
 use crate::sharing::{release, share, shared};
 use crate::value::{Arguments, Kind, Value, set_text};
-use crate::{document, stored_calls};
+use crate::{document, sources, stored_calls};
 
 /// The subtype by which SQLite's JSON functions tell JSON from a string.
 const JSON_SUBTYPE: u32 = b'J' as u32;
@@ -31,8 +31,10 @@ pub unsafe fn register(db: *mut ffi::sqlite3, cache: &Rc<Cache>) -> Result<(), F
     let functions: [(_, _, _, Callback); _] = [
         (c"xsd_valid", 2, pure, xsd_valid),
         (c"xsd_to_json", 2, pure | RESULT_SUBTYPE, xsd_to_json),
+        (c"xsd_try_json", 2, pure | RESULT_SUBTYPE, xsd_try_json),
         (c"xsd_compile", 1, direct, xsd_compile),
         (c"xsd_compile", 2, direct, xsd_compile),
+        (c"xsd_compile", 3, direct, xsd_compile),
     ];
     for (name, count, flags, callback) in functions {
         let (name, flags, data) = (name.as_ptr(), flags | ffi::SQLITE_UTF8, share(cache));
@@ -73,12 +75,13 @@ macro_rules! callback {
 
 callback!(xsd_valid, valid);
 callback!(xsd_to_json, json);
+callback!(xsd_try_json, try_json);
 callback!(xsd_compile, compile);
 
 impl<'a> Call<'a> {
     fn valid(&self) -> Result<(), Failure> {
         let Some((schema, document)) = self.schema_and_document()? else { return Ok(()) };
-        let is_valid = document::validate(&schema, document)?.is_none();
+        let is_valid = document::is_valid(&schema, document)?;
         // SAFETY: the call is running.
         unsafe { ffi::sqlite3_result_int(self.context, is_valid.into()) };
         Ok(())
@@ -86,20 +89,32 @@ impl<'a> Call<'a> {
 
     fn json(&self) -> Result<(), Failure> {
         let Some((schema, document)) = self.schema_and_document()? else { return Ok(()) };
-        let json = document::to_json(self.db, &schema, document)?;
+        self.set_json(&document::to_json(self.db, &schema, document)??);
+        Ok(())
+    }
+
+    fn try_json(&self) -> Result<(), Failure> {
+        let Some((schema, document)) = self.schema_and_document()? else { return Ok(()) };
+        if let Ok(json) = document::to_json(self.db, &schema, document)? {
+            self.set_json(&json);
+        }
+        Ok(())
+    }
+
+    fn set_json(&self, json: &[u8]) {
         // SAFETY: the call is running.
         unsafe {
             set_text(self.context, json.trim_ascii_end());
             ffi::sqlite3_result_subtype(self.context, JSON_SUBTYPE);
         }
-        Ok(())
     }
 
     fn compile(&self) -> Result<(), Failure> {
-        let Some(path) = self.path(0, "path")? else { return Ok(()) };
+        let Some(argument) = self.path(0, "path")? else { return Ok(()) };
         stored_calls::refuse(self.db)?;
         // Only the tables are wanted, and this engine makes nothing else.
-        let mut builder = Schema::builder().engine(Engine::General).background(false).file(path);
+        let builder = Schema::builder().engine(Engine::General).background(false);
+        let mut builder = sources::add(self.db, builder.lenient(self.flag(2, "lenient")?), argument)?;
         if let Some(catalog) = self.path(1, "catalog's path")? {
             builder = builder.catalog(catalog);
         }
@@ -117,6 +132,15 @@ impl<'a> Call<'a> {
             Some(value) if value.kind != Kind::Text => Err(format!("the {what} must be text").into()),
             Some(value) if value.bytes.contains(&0) => Err(format!("the {what} has a NUL in it").into()),
             value => value.map(|value| value.to_str(what)).transpose(),
+        }
+    }
+
+    /// NULL and an absent argument are false.
+    fn flag(&self, index: usize, what: &str) -> Result<bool, Failure> {
+        match self.arguments.get(index)? {
+            None | Some(Value { kind: Kind::Number, bytes: b"0" }) => Ok(false),
+            Some(Value { kind: Kind::Number, bytes: b"1" }) => Ok(true),
+            Some(_) => Err(format!("{what} must be TRUE or FALSE").into()),
         }
     }
 

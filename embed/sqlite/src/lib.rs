@@ -10,6 +10,7 @@ mod errors_table;
 mod failure;
 mod functions;
 mod sharing;
+mod sources;
 mod stored_calls;
 mod value;
 

@@ -15,12 +15,7 @@ pub fn refuse(db: Database) -> Result<(), Failure> {
     match db.with_connection(find) {
         Ok(None) => Ok(()),
         Ok(Some(place)) => Err(format!("unsafe use: the definition of {place} names this function").into()),
-        Err(error) => Err(match error.sqlite_error() {
-            Some(error) if error.extended_code != rusqlite::ffi::SQLITE_ERROR => {
-                Failure::Code(error.extended_code)
-            }
-            _ => format!("the database's definitions cannot be checked: {error}").into(),
-        }),
+        Err(error) => Err(Failure::of_query(&error, "the database's definitions cannot be checked")),
     }
 }
 

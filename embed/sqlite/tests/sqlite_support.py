@@ -29,6 +29,10 @@ NUMBERS = schema(
     '<xs:element name="n" type="xs:int" maxOccurs="unbounded"/>'
     "</xs:sequence></xs:complexType></xs:element>"
 )
+AMBIGUOUS = schema(
+    '<xs:element name="a"><xs:complexType><xs:sequence><xs:any minOccurs="0"/><xs:element name="b"/>'
+    "</xs:sequence></xs:complexType></xs:element>"
+)
 
 
 def load(db: sqlite3.Connection) -> sqlite3.Connection:
@@ -66,5 +70,11 @@ class Case(unittest.TestCase):
             self.rows(sql, *arguments)
 
     def all_fail(self, pattern: str, source: object, document: object) -> None:
-        for call in ["xsd_valid(?, ?)", "xsd_to_json(?, ?)", "* FROM xsd_errors(?, ?)"]:
-            self.fails(pattern, f"SELECT {call}", source, document)
+        for call in [
+            "xsd_valid",
+            "xsd_to_json",
+            "xsd_try_json",
+            "* FROM xsd_errors",
+            "* FROM xsd_diagnostics",
+        ]:
+            self.fails(pattern, f"SELECT {call}(?, ?)", source, document)

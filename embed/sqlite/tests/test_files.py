@@ -1,6 +1,9 @@
 """`xsd_compile` reads files for the application's own statements, and nothing else does."""
 
-from sqlite_support import NUMBER, Case, element, load, quoted, schema
+import json
+from contextlib import chdir
+
+from sqlite_support import AMBIGUOUS, NUMBER, Case, element, load, quoted, schema
 
 
 class Compiling(Case):
@@ -21,6 +24,41 @@ class Compiling(Case):
         for name, verdict in [("n", 1), ("m", 0)]:
             path = quoted(self.write("a.xsd", element(name)))
             self.assertEqual(self.one(f"SELECT xsd_valid(xsd_compile({path}), '<n>1</n>')"), verdict)
+
+    def test_several_files_or_texts(self) -> None:
+        texts = {
+            "it's.xsd": schema('<xs:include schemaLocation="n.xsd"/>'),
+            "n.xsd": NUMBER,
+            "é.xsd": element("m"),
+        }
+        # The texts come first, while there are no files.
+        in_memory = self.one("SELECT xsd_compile(?)", json.dumps(texts))
+        paths = [self.write(name, text) for name, text in texts.items()]
+        for compiled in [in_memory, self.one("SELECT xsd_compile(json_array(?, ?))", paths[0], paths[2])]:
+            self.assertEqual(
+                [self.valid(compiled, text) for text in ["<n>1</n>", "<m>1</m>", "<o/>"]], [1, 1, 0]
+            )
+        self.fails("must be text", "SELECT xsd_compile('[1]')")
+        self.fails("no-schema", "SELECT xsd_compile('[]')")
+        self.fails("no such file", "SELECT xsd_compile('[absent].xsd')")
+
+    def test_a_file_whose_name_looks_like_json(self) -> None:
+        self.write("[]", NUMBER)
+        with chdir(self.folder):
+            self.assertEqual(self.one("SELECT xsd_valid(xsd_compile('[]'), '<n>1</n>')"), 1)
+
+    def test_a_table_cannot_stand_in_for_json_each(self) -> None:
+        self.db.execute("CREATE TABLE json_each(key, type, value)")
+        self.assertEqual(self.one("SELECT typeof(xsd_compile(json_object('n', ?)))", NUMBER), "blob")
+
+    def test_lenient(self) -> None:
+        path = self.write("a.xsd", AMBIGUOUS)
+        self.all_fail("cos-nonambig.*third argument", AMBIGUOUS, "<a/>")
+        for rest in ["", ", NULL, FALSE", ", NULL, NULL"]:
+            self.fails("cos-nonambig.*third argument", f"SELECT xsd_compile(?{rest})", path)
+        self.fails("TRUE or FALSE", "SELECT xsd_compile(?, NULL, 'no')", path)
+        compiled = self.one("SELECT xsd_compile(?, NULL, TRUE)", path)
+        self.assertEqual([self.valid(compiled, text) for text in ["<a><b/></a>", "<a/>"]], [1, 0])
 
     def test_arguments(self) -> None:
         path = self.write("n.xsd", NUMBER)

@@ -50,6 +50,13 @@ class Verdicts(Case):
         self.all_fail("limit-name-length", NUMBER, f"<{'n' * 70_000}/>")
         self.assertEqual(self.valid(NUMBER, "<n>1</n>"), 1)
 
+    def test_an_encoding_that_cannot_be_read_is_an_error(self) -> None:
+        self.all_fail("xml-encoding", NUMBER, b'<?xml version="1.0" encoding="UTF-7"?><n>7</n>')
+
+    def test_a_path_in_place_of_a_schema_is_pointed_out(self) -> None:
+        for path in [self.write("n.xsd", NUMBER), "n.xsd", b"n.xsd"]:
+            self.all_fail(r"error\[xml-syntax\].*looks like a path.*xsd_compile", path, "<n>1</n>")
+
     def test_long_documents(self) -> None:
         items = "<n>1</n>\n" * 50_000
         for start, end, verdict in [("", "", 1), ("", "<n/>", 0), ("<", "", 0), ("<n/>" * 200, "", 0)] * 2:
@@ -132,6 +139,24 @@ class Errors(Case):
         self.assertTrue(code.startswith("cvc-complex-type.2.4"), code)
         self.assertIn("expected", message)
 
+    def test_diagnostics_have_warnings_and_positions(self) -> None:
+        marked = b'\xef\xbb\xbf<?xml version="1.0" encoding="ISO-8859-1"?>'
+        good, bad = marked + b"<list><n>1</n></list>", marked + b"<list><n>1</n><n>x</n></list>"
+        query = "SELECT kind, xpath FROM xsd_diagnostics(?, ?)"
+        self.assertEqual(self.rows(query, NUMBERS, bad), [("warning", ""), ("invalid", "/list/n[2]")])
+        self.assertEqual(self.rows(query, NUMBERS, good), [("warning", "")])
+        self.assertEqual(self.rows(query, NUMBERS, "<list><n>1</n></list>"), [])
+        self.assertEqual(self.rows("SELECT * FROM xsd_errors(?, ?)", NUMBERS, good), [])
+        shared = "SELECT line, column, path, code, message, xsd_schema, xsd_doc FROM {}(?, '<m/>')"
+        self.assertEqual(
+            self.rows(shared.format("xsd_diagnostics"), NUMBER),
+            self.rows(shared.format("xsd_errors"), NUMBER),
+        )
+
+    def test_a_joined_table_may_have_the_columns_of_diagnostics(self) -> None:
+        self.db.execute("CREATE TABLE t AS SELECT 1 kind, 2 xpath, '<m/>' doc")
+        self.assertEqual(self.rows("SELECT kind, xpath FROM t, xsd_errors(?, doc)", NUMBER), [(1, 2)])
+
     def test_joins_in_either_order(self) -> None:
         self.db.execute("CREATE TABLE t(id, schema, doc)")
         documents = ["<list><n/><n/></list>", "<list><n>1</n></list>", None, "<list"]
@@ -184,6 +209,14 @@ class Json(Case):
     def test_a_bad_document_is_an_error(self) -> None:
         self.fails(r"xsd_to_json: 1:\d+: error\[cvc-", "SELECT xsd_to_json(?, '<n>x</n>')", NUMBER)
         self.fails(r"xsd_to_json: 1:\d+: error\[", "SELECT xsd_to_json(?, '<n>1')", NUMBER)
+
+    def test_try_json_gives_null_for_a_bad_document(self) -> None:
+        self.db.execute("CREATE TABLE t(doc)")
+        self.db.execute("INSERT INTO t VALUES ('<n>x</n>'), ('<n>7</n>'), ('<n'), (NULL), ('<n>8</n>')")
+        found = self.rows("SELECT json_array(xsd_try_json(?, doc)) FROM t", NUMBER)
+        self.assertEqual(
+            [text for (text,) in found], ["[null]", '[{"n":7}]', "[null]", "[null]", '[{"n":8}]']
+        )
 
     def test_longer_than_sqlite_allows(self) -> None:
         source = schema(
