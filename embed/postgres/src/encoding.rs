@@ -39,14 +39,13 @@ pub fn from_utf8(text: &str) -> Cow<'_, [u8]> {
     if encoding.is_none() && !text.contains('\0') {
         return text.as_bytes().into();
     }
-    // SAFETY: it reads the catalog, and we are in a transaction.
-    let conversion = encoding.map(|to| (to, unsafe { pg_sys::FindDefaultConversionProc(UTF8, to) }));
+    let conversions = encoding.map(|other| (Conversion::new(UTF8, other), Conversion::new(other, UTF8)));
     let mut out = Vec::with_capacity(text.len());
     for character in text.chars() {
         check_interrupts();
-        let is_written = match conversion {
+        let is_written = match &conversions {
             _ if character == '\0' => false,
-            Some((to, function)) if !character.is_ascii() => convert(character, to, function, &mut out),
+            Some((forth, back)) if !character.is_ascii() => convert(character, forth, back, &mut out),
             _ => {
                 out.extend(character.encode_utf8(&mut [0; 4]).bytes());
                 true
@@ -62,15 +61,56 @@ pub fn from_utf8(text: &str) -> Cow<'_, [u8]> {
 }
 
 /// Appends a character, if the encoding has it.
-fn convert(character: char, encoding: i32, function: pg_sys::Oid, out: &mut Vec<u8>) -> bool {
-    let (mut source, mut target) = ([0; 5], [0; 32]);
-    let length = character.encode_utf8(&mut source).len() as i32;
-    let (from, to, room) = (source.as_mut_ptr(), target.as_mut_ptr(), target.len() as i32);
-    let is_converted = function != pg_sys::InvalidOid
-        // SAFETY: the lengths are those of the buffers. The last argument asks for a short count in place of an error.
-        && unsafe { pg_sys::pg_do_encoding_conversion_buf(function, UTF8, encoding, from, length, to, room, true) } == length;
-    if is_converted {
-        out.extend(target.iter().take_while(|&&byte| byte != 0));
+///
+/// The server does not check what its tables give. For U+4E04 they give bytes that are not valid EUC_TW, and some
+/// characters become similar ones. So the result counts only if it converts back, which also verifies its bytes.
+fn convert(character: char, forth: &Conversion, back: &Conversion, out: &mut Vec<u8>) -> bool {
+    let (mut source, mut there, mut here) = ([0; 4], Buffer::default(), Buffer::default());
+    let source = character.encode_utf8(&mut source).as_bytes();
+    let converted =
+        forth.apply(source, &mut there).filter(|bytes| back.apply(bytes, &mut here) == Some(source));
+    out.extend(converted.unwrap_or_default());
+    converted.is_some()
+}
+
+/// Room for one converted character and a NUL.
+type Buffer = [u8; 32];
+
+/// The server's default conversion between two encodings.
+struct Conversion {
+    from: i32,
+    to: i32,
+    function: pg_sys::Oid,
+}
+
+impl Conversion {
+    fn new(from: i32, to: i32) -> Self {
+        // SAFETY: it reads the catalog, and we are in a transaction.
+        Self { from, to, function: unsafe { pg_sys::FindDefaultConversionProc(from, to) } }
     }
-    is_converted
+
+    /// Converts one character, unless it is faulty or has no equivalent.
+    fn apply<'a>(&self, character: &[u8], target: &'a mut Buffer) -> Option<&'a [u8]> {
+        let Self { from, to, function } = *self;
+        if function == pg_sys::InvalidOid {
+            return None;
+        }
+        let (source, length, room) =
+            (character.as_ptr().cast_mut(), character.len() as i32, target.len() as i32);
+        // SAFETY: the lengths are those of the buffers, and the source is only read. The last argument asks for a short
+        // count in place of an error.
+        let count = unsafe {
+            pg_sys::pg_do_encoding_conversion_buf(
+                function,
+                from,
+                to,
+                source,
+                length,
+                target.as_mut_ptr(),
+                room,
+                true,
+            )
+        };
+        CStr::from_bytes_until_nul(target).ok().filter(|_| count == length).map(CStr::to_bytes)
+    }
 }
