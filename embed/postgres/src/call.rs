@@ -39,6 +39,10 @@ impl Call {
         Oid::from(self.argument(index).value() as u32)
     }
 
+    pub fn boolean(&self, index: usize) -> bool {
+        self.argument(index).value() != 0
+    }
+
     /// An argument of type `text`, `xml` or `bytea`.
     pub fn bytes(&self, index: usize) -> &[u8] {
         // SAFETY: `run`'s caller vouches for the type, and the value lasts for the call.
@@ -64,6 +68,13 @@ impl Call {
     pub fn function(&self) -> Oid {
         // SAFETY: a call from SQL has its function's description.
         unsafe { (*(*self.0).flinfo).fn_oid }
+    }
+
+    /// Makes the result NULL.
+    pub fn null(&self) -> Datum {
+        // SAFETY: the call is running, and the flag is the function's to set.
+        unsafe { (*self.0).isnull = true };
+        Datum::null()
     }
 
     /// The result of a function that returns a table of `N` columns.

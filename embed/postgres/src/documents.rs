@@ -37,30 +37,63 @@ pub fn assert(call: &Call, form: Form, sight: Sight) -> Result<Datum, Report> {
 
 pub fn errors(call: &Call, form: Form) -> Result<Datum, Report> {
     let found = with_document(call, form, Sight::Statement, Errors::All, validate)?;
-    let text = |text: &str| value_of(&encoding::from_utf8(text));
     Ok(call.rows(found.iter().map(|found| {
-        let (line, column) = (found.line().into(), found.column().into());
-        let hint = found.hint().map_or(String::new(), |hint| format!(" ({hint})"));
-        [line, column, text(found.path()), text(found.code()), text(&format!("{}{hint}", found.message()))]
+        [found.line().into(), found.column().into(), text(found.path()), text(found.code()), message(found)]
+    })))
+}
+
+pub fn diagnostics(call: &Call, form: Form) -> Result<Datum, Report> {
+    let mut warnings = Vec::new();
+    let errors = with_document(call, form, Sight::Statement, Errors::All, |validator, document| {
+        let errors = validate(validator, document);
+        warnings = validator.warnings();
+        errors
+    })?;
+    Ok(call.rows(warnings.iter().chain(&errors).map(|found| {
+        [
+            text(found.kind().name()),
+            found.line().into(),
+            found.column().into(),
+            text(found.path()),
+            text(found.xpath()),
+            text(found.code()),
+            message(found),
+        ]
     })))
 }
 
 pub fn to_json(call: &Call, form: Form) -> Result<Datum, Report> {
+    convert(call, form)?.map_err(|first| rejection(call, &first))
+}
+
+pub fn try_json(call: &Call, form: Form) -> Result<Datum, Report> {
+    Ok(convert(call, form)?.unwrap_or_else(|_| call.null()))
+}
+
+/// The inner result is the verdict: the JSON, or the document's first error.
+fn convert(call: &Call, form: Form) -> Result<Result<Datum, Diagnostic>, Report> {
     let (mut json, mut is_too_long) = (Output(Vec::new()), false);
     let found = with_document(call, form, Sight::Statement, Errors::First, |validator, document| {
         let verdict = validator.convert_to_json(document, &mut json);
         is_too_long = verdict.is_err();
-        verdict.map(diagnostics).unwrap_or_default()
+        verdict.map(errors_of).unwrap_or_default()
     })?;
-    match found.first() {
-        Some(first) => Err(rejection(call, first)),
+    match found.into_iter().next() {
+        Some(first) => Ok(Err(first)),
         None if is_too_long => {
             Err(Report::new(Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the JSON would be longer than 1 GB"))
         }
-        None => {
-            Ok(value_of(&encoding::from_utf8(str::from_utf8(&json.0).expect("JSON is UTF-8").trim_end())))
-        }
+        None => Ok(Ok(text(str::from_utf8(&json.0).expect("JSON is UTF-8").trim_end()))),
     }
+}
+
+fn text(text: &str) -> Datum {
+    value_of(&encoding::from_utf8(text))
+}
+
+fn message(found: &Diagnostic) -> Datum {
+    let hint = found.hint().map_or(String::new(), |hint| format!(" ({hint})"));
+    text(&format!("{}{hint}", found.message()))
 }
 
 /// Returns the diagnostics that `read` finds in the call's document. It fails if the first one is not a verdict, as
@@ -95,10 +128,10 @@ fn with_document(
 }
 
 fn validate(validator: &mut Validator, document: &[u8]) -> Vec<Diagnostic> {
-    diagnostics(validator.validate(document))
+    errors_of(validator.validate(document))
 }
 
-fn diagnostics(verdict: Result<(), Error>) -> Vec<Diagnostic> {
+fn errors_of(verdict: Result<(), Error>) -> Vec<Diagnostic> {
     verdict.map_or_else(|error| error.diagnostics().to_vec(), |()| Vec::new())
 }
 

@@ -27,7 +27,8 @@ pub extern "C-unwind" fn _PG_init() {
     unsafe { pg_sys::MarkGUCPrefixReserved(c"xsdjit".as_ptr()) };
 }
 
-/// Exports functions in PostgreSQL's calling convention, version 1.
+/// Exports functions in PostgreSQL's calling convention, version 1. A database may stay at any released version of the
+/// extension, so a symbol keeps its arguments and its result for good.
 macro_rules! export {
     ($($name:ident => $body:expr,)*) => {$(
         const _: () = {
@@ -56,6 +57,11 @@ export! {
     xsd_errors_bytea => |call| documents::errors(call, Form::Bytes),
     xsd_to_json_text => |call| documents::to_json(call, Form::Text),
     xsd_to_json_bytea => |call| documents::to_json(call, Form::Bytes),
-    xsdjit_compile => schemas::compile,
+    xsd_try_json_text => |call| documents::try_json(call, Form::Text),
+    xsd_try_json_bytea => |call| documents::try_json(call, Form::Bytes),
+    xsd_diagnostics_text => |call| documents::diagnostics(call, Form::Text),
+    xsd_diagnostics_bytea => |call| documents::diagnostics(call, Form::Bytes),
+    xsdjit_compile => |call| schemas::compile(call, false),
+    xsdjit_compile_with_leniency => |call| schemas::compile(call, call.boolean(2)),
     xsdjit_is_restoring => restore::is_restoring,
 }

@@ -140,6 +140,10 @@ pub fn read(call: &Call, name: &[u8], column: Column, view: &View) -> Result<Vec
         pg_sys::table_close(table, pg_sys::NoLock as _);
         found
     };
-    let unknown = || format!("XML schema {} is not registered", quoted(name));
-    found.ok_or_else(|| Report::new(Code::ERRCODE_UNDEFINED_OBJECT, unknown()))
+    found.ok_or_else(|| {
+        Report::new(Code::ERRCODE_UNDEFINED_OBJECT, format!("XML schema {} is not registered", quoted(name)))
+            .with_hint(
+                "Pass a name that was given to xsd_register. In a restore, load the table xsd_schemas first.",
+            )
+    })
 }

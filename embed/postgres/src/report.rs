@@ -12,6 +12,7 @@ pub struct Report {
     code: PgSqlErrorCode,
     message: String,
     detail: Option<String>,
+    hint: Option<&'static str>,
 }
 
 /// A report in the server's memory, so that nothing needs dropping.
@@ -20,7 +21,11 @@ pub struct ServerError(*mut pg_sys::ErrorData);
 
 impl Report {
     pub fn new(code: PgSqlErrorCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), detail: None }
+        Self { code, message: message.into(), detail: None, hint: None }
+    }
+
+    pub fn with_hint(self, hint: &'static str) -> Self {
+        Self { hint: Some(hint), ..self }
     }
 
     /// The first diagnostic ends the message, and the others are the detail. Displaying them escapes their text.
@@ -29,9 +34,9 @@ impl Report {
         subject: &str,
         found: impl IntoIterator<Item = &'a Diagnostic>,
     ) -> Self {
-        let mut lines = found.into_iter().map(Diagnostic::to_string);
+        let mut lines = found.into_iter().map(|found| reworded(&found.to_string()));
         let message = format!("{subject}: {}", lines.next().unwrap_or_default());
-        Self { code, message, detail: lines.reduce(|all, line| all + "\n" + &line) }
+        Self { code, message, detail: lines.reduce(|all, line| all + "\n" + &line), hint: None }
     }
 
     /// Sends it at a level below `ERROR`.
@@ -50,6 +55,7 @@ impl Report {
             sqlerrcode: self.code as i32,
             message: c_string(&self.message),
             detail: self.detail.as_deref().map_or(ptr::null_mut(), c_string),
+            hint: self.hint.map_or(ptr::null_mut(), c_string),
             filename: c"xsdjit".as_ptr(),
             ..Default::default()
         };
@@ -80,6 +86,11 @@ impl ServerError {
 /// A name from the server, quoted and escaped for a message.
 pub fn quoted(name: &[u8]) -> String {
     format!("{:?}", String::from_utf8_lossy(&encoding::to_utf8(name)))
+}
+
+/// Names the argument of `xsd_register` where a hint names the options of the command and of the library.
+fn reworded(text: &str) -> String {
+    text.replace("--lenient, or SchemaBuilder::lenient in the library,", "xsd_register with lenient => true")
 }
 
 fn c_string(text: &str) -> *mut c_char {

@@ -14,10 +14,23 @@ use crate::interrupt::{is_interrupted, raising};
 use crate::report::{Report, quoted};
 use crate::{encoding, registry};
 
+const LONGEST_PATH: usize = 4096;
+
 #[derive(Clone)]
 enum Document {
     Text(String),
     Bytes(Vec<u8>),
+}
+
+impl Document {
+    /// The document, if it is short text without markup, and so more likely the name of a file.
+    fn as_path(&self) -> Option<&str> {
+        let text = match self {
+            Self::Text(text) => text,
+            Self::Bytes(bytes) => str::from_utf8(bytes).ok()?,
+        };
+        ((1..=LONGEST_PATH).contains(&text.len()) && !text.contains('<')).then_some(text)
+    }
 }
 
 fn builder() -> SchemaBuilder {
@@ -38,10 +51,11 @@ pub fn load(name: &[u8], compiled: Vec<u8>) -> Result<Schema, Report> {
 }
 
 /// `xsdjit_compile(locations, documents)`. The first document is the schema, and the others answer references.
-pub fn compile(call: &Call) -> Result<Datum, Report> {
+pub fn compile(call: &Call, is_lenient: bool) -> Result<Datum, Report> {
     // Compiling can take much time and memory, so it is only for those who may register a schema.
     registry::check_may_register(call)?;
     let (main, documents) = arguments(call)?;
+    let misplaced_path = documents[&main].as_path().map(path_refusal);
     let builder = match documents[&main].clone() {
         Document::Text(text) => builder().text(&main, &text),
         Document::Bytes(bytes) => builder().bytes(&main, bytes),
@@ -62,7 +76,8 @@ pub fn compile(call: &Call) -> Result<Datum, Report> {
         }
     };
     let faulty = |error| fault("XML schema is faulty", &error);
-    let schema = build(&builder.resolver(resolver).engine(Engine::General)).map_err(faulty)?;
+    let builder = builder.resolver(resolver).engine(Engine::General).lenient(is_lenient);
+    let schema = build(&builder).map_err(|error| misplaced_path.unwrap_or_else(|| faulty(error)))?;
 
     if !schema.warnings().is_empty() {
         Report::of(Code::ERRCODE_WARNING, "XML schema", schema.warnings()).send(PgLogLevel::WARNING);
@@ -128,6 +143,14 @@ fn normalize(location: &str) -> String {
         }
     }
     segments.join("/")
+}
+
+fn path_refusal(path: &str) -> Report {
+    let message = format!("expected the content of an XML schema, but {path:?} looks like a path");
+    Report::new(Code::ERRCODE_INVALID_OBJECT_DEFINITION, message).with_hint(
+        "In psql, run \\set schema `cat FILE` and pass :'schema'. For a file on the server, pass \
+         pg_read_binary_file('FILE').",
+    )
 }
 
 fn fault(subject: &str, error: &Error) -> Report {

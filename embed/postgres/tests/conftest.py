@@ -27,6 +27,10 @@ NUMBERS = schema(
     '<xs:element name="n" type="xs:int" maxOccurs="unbounded"/>'
     "</xs:sequence></xs:complexType></xs:element>"
 )
+AMBIGUOUS = schema(
+    '<xs:element name="a"><xs:complexType><xs:sequence><xs:any minOccurs="0"/><xs:element name="b"/>'
+    "</xs:sequence></xs:complexType></xs:element>"
+)
 
 
 class Database:

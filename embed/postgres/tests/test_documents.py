@@ -2,12 +2,18 @@
 
 import csv
 import threading
+from collections.abc import Callable
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from conftest import NUMBERS, PROJECT, element, raises, schema
+from conftest import NUMBERS, PROJECT, Database, element, raises, schema
+from server import Server
 
-CALLS = ["xsd_valid(%s, %s)", "xsd_assert(%s, %s)", "xsd_to_json(%s, %s)", "* FROM xsd_errors(%s, %s)"]
+CALLS = [
+    *(f"xsd_{name}(%s, %s)" for name in ["valid", "assert", "to_json", "try_json"]),
+    *(f"* FROM xsd_{name}(%s, %s)" for name in ["errors", "diagnostics"]),
+]
 REAL = PROJECT.parent / "shared/data/real"
 
 
@@ -20,6 +26,12 @@ def test_every_type_of_document(db, kind):
     assert db.rows(f"SELECT * FROM xsd_errors('n', {good})") == []
     [(*place, message)] = db.rows(f"SELECT * FROM xsd_errors('n', {bad})")
     assert place == [1, 4, "/n", "cvc-datatype-valid.1"] and "'x'" in message
+    assert db.rows(f"SELECT xsd_try_json('n', {good}), xsd_try_json('n', {bad}) IS NULL") == [
+        ({"n": 7}, True)
+    ]
+    assert db.rows(f"SELECT * FROM xsd_diagnostics('n', {bad})") == [
+        ("invalid", 1, 4, "/n", "/n", "cvc-datatype-valid.1", message)
+    ]
     for function in ["xsd_assert", "xsd_to_json"]:
         with raises("23514", "1:4.*cvc-datatype-valid"):
             db.run(f"SELECT {function}('n', {bad})")
@@ -29,6 +41,7 @@ def test_every_type_of_document(db, kind):
 def test_what_is_not_well_formed_is_a_verdict(db, document):
     assert db.valid("n", document) is False
     assert db.one("SELECT count(*) FROM xsd_errors('n', %s)", document) == 1
+    assert db.one("SELECT xsd_try_json('n', %s) IS NULL", document)
     with raises("2200M", "not well-formed"):
         db.run("SELECT xsd_assert('n', %s)", document)
     assert db.valid("n", "<n>7</n>")
@@ -40,6 +53,24 @@ def test_no_verdict_is_an_error(db, call):
         db.run(f"SELECT {call}", "absent", "<n>7</n>")
     with raises("54000", "limit-name-length"):
         db.run(f"SELECT {call}", "n", f"<{'n' * 70_000}/>")
+    with raises("0A000", "xml-encoding"):
+        db.run(f"SELECT {call}", "n", b'<?xml version="1.0" encoding="UTF-7"?><n>7</n>')
+
+
+def test_try_json_needs_no_guard(db: Database) -> None:
+    db.run("CREATE TABLE t AS SELECT unnest(ARRAY['<n>x</n>', '<n>7</n>', '<n', NULL, '<n>8</n>']) doc")
+    assert db.rows("SELECT doc FROM t WHERE xsd_try_json('n', doc) ->> 'n' = '8'") == [("<n>8</n>",)]
+
+
+def test_diagnostics_have_warnings_and_positions(db: Database) -> None:
+    db.register("list", NUMBERS)
+    marked = b'\xef\xbb\xbf<?xml version="1.0" encoding="ISO-8859-1"?>'
+    query = "SELECT kind, xpath FROM xsd_diagnostics('list', %s)"
+    good, bad = marked + b"<list><n>1</n></list>", marked + b"<list><n>1</n><n>x</n></list>"
+    assert db.rows(query, bad) == [("warning", ""), ("invalid", "/list/n[2]")]
+    assert db.rows(query, good) == [("warning", "")]
+    assert db.rows(query, "<list><n>1</n></list>") == []
+    assert db.valid("list", good) and db.rows("SELECT * FROM xsd_errors('list', %s)", good) == []
 
 
 def test_long_documents_are_read_to_their_end_and_leave_nothing_behind(db):
@@ -78,6 +109,39 @@ def test_what_latin1_cannot_hold_is_escaped(create):
     db.run("INSERT INTO t VALUES ('<s>é&#x20AC;&#x1F600;</s>')")
     assert db.one("SELECT xsd_to_json('s', doc) FROM t") == {"s": "é€😀"}
     assert "\\u20ac" in db.one("SELECT message FROM xsd_errors('n', '<n>&#x20AC;</n>')")
+
+
+@pytest.mark.parametrize("encoding", ["EUC_TW", "EUC_JP", "EUC_JIS_2004", "EUC_CN", "EUC_KR", "WIN1258"])
+def test_every_character_survives_in_json(create: Callable[[str], Database], encoding: str) -> None:
+    db = create(encoding)
+    db.run("CREATE EXTENSION xsdjit")
+    db.register("s", element("s", "string"))
+    text = "".join(map(chr, [*range(0xA0, 0xD800), *range(0xE000, 0xFFFE), *range(0x20000, 0x2B000)]))
+    assert db.one("SELECT xsd_to_json('s', %s)", f"<s>{text}</s>".encode()) == {"s": text}
+
+
+def test_what_is_stored_in_euc_tw_can_be_restored(
+    create: Callable[[str], Database], server: Server, tmp_path: Path
+) -> None:
+    """The server's own table turns U+4E04 into bytes that it refuses to read."""
+    db, copy, document = create("EUC_TW"), create("EUC_TW"), "<n>\u4e00\u4e04</n>".encode()
+    db.run("CREATE EXTENSION xsdjit")
+    db.register("s", element("n", "string"))
+    db.register("n", element("n"))
+    db.run("CREATE TABLE t(value text)")
+    for query in [
+        "xsd_to_json('s', %s)",
+        "xsd_try_json('s', %s)",
+        "message FROM xsd_errors('n', %s)",
+        "message FROM xsd_diagnostics('n', %s)",
+    ]:
+        db.run(f"INSERT INTO t SELECT {query}", document)
+    db.run("INSERT INTO t SELECT path || xpath FROM xsd_diagnostics('n', %s)", "<\u4e00\u4e04/>".encode())
+    server.client("pg_dump", "-Fc", "-f", tmp_path / "dump", db.name)
+    server.client("pg_restore", "--exit-on-error", "-d", copy.name, tmp_path / "dump")
+    assert ["\u4e00\\u4e04" in value for (value,) in copy.rows("SELECT * FROM t")] == [True] * 5
+    with raises("23514", r"\u4e00\\u4e04"):
+        db.run("SELECT xsd_assert('n', %s)", document)
 
 
 def test_a_call_leaves_no_memory_behind(db):

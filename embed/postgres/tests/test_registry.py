@@ -1,7 +1,7 @@
 """Registering schemas."""
 
 import pytest
-from conftest import NUMBER, PROJECT, Database, element, raises, schema
+from conftest import AMBIGUOUS, NUMBER, PROJECT, Database, element, raises, schema
 
 
 def test_every_form_of_a_schema(db):
@@ -44,18 +44,34 @@ def test_several_documents_find_each_other(db):
         (f"'n', '{element('n', 'integr')}'", "42P17", "src-resolve"),
         ("'n', '<unclosed'", "42P17", "1:"),
         ("'n', (SELECT substr(compiled, 1, 60) FROM xsd_schemas)", "42P17", "faulty"),
+        ("'n', '/schemas/n.xsd'", "42P17", "(?s)looks like a path.*pg_read_binary_file"),
+        ("'n', 'n.xsd'::bytea", "42P17", "looks like a path"),
         ("'n', NULL::text", "22004", "null"),
         (f"NULL, '{NUMBER}'", "23502", "null"),
         ("'n', ARRAY['a', 'b'], ARRAY['<a/>']", "22023", "as many"),
         ("'n', ARRAY['a', './a'], ARRAY['<a/>', '<a/>']", "22023", "twice"),
         ("'n', '{}'::text[], '{}'::text[]", "22023", "no schema document"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_faulty_registration_changes_nothing(db, arguments, state, pattern):
     with raises(state, pattern):
         db.run(f"SELECT xsd_register({arguments})")
     assert db.valid("n", "<n>7</n>")
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["{}", "{}::text", "{}::xml", "{}::bytea", "ARRAY['a'], ARRAY[{}]", "ARRAY['a'], ARRAY[{}::bytea]"],
+)
+def test_a_lenient_registration(db: Database, source: str) -> None:
+    source = source.format(f"'{AMBIGUOUS}'")
+    for strict in ["", ", false"]:
+        with raises("42P17", "cos-nonambig.*lenient => true"):
+            db.run(f"SELECT xsd_register('a', {source}{strict})")
+    db.run(f"SELECT xsd_register('a', {source}, lenient => true)")
+    assert "warning[cos-nonambig]" in db.notices[0]
+    assert [db.valid("a", "<a><b/></a>"), db.valid("a", "<a/>")] == [True, False]
 
 
 def test_a_damaged_row_is_an_error(db):

@@ -1,0 +1,53 @@
+\echo Use "ALTER EXTENSION xsdjit UPDATE" to load this file. \quit
+
+-- A new database runs the script of 0.1.0 and then this one, which follows the same rules. It only adds functions,
+-- so views, constraints and grants that depend on the earlier ones stay as they are.
+
+-- Lenient loading. The argument has no default, which would make calls without it ambiguous.
+
+CREATE FUNCTION xsdjit_compile(locations text[], documents text[], lenient boolean) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_leniency';
+CREATE FUNCTION xsdjit_compile(locations text[], documents bytea[], lenient boolean) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_leniency';
+
+CREATE FUNCTION xsd_register(name text, locations text[], documents text[], lenient boolean) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+CREATE FUNCTION xsd_register(name text, locations text[], documents bytea[], lenient boolean) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+CREATE FUNCTION xsd_register(name text, schema text, lenient boolean) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3)
+$$;
+CREATE FUNCTION xsd_register(name text, schema bytea, lenient boolean) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3)
+$$;
+CREATE FUNCTION xsd_register(name text, schema xml, lenient boolean) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, $2::text, $3)
+$$;
+
+-- Validation
+
+CREATE FUNCTION xsd_try_json(name text, doc text) RETURNS json
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 300 AS 'MODULE_PATHNAME', 'xsd_try_json_text';
+CREATE FUNCTION xsd_try_json(name text, doc xml) RETURNS json
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 300 AS 'MODULE_PATHNAME', 'xsd_try_json_text';
+CREATE FUNCTION xsd_try_json(name text, doc bytea) RETURNS json
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 300 AS 'MODULE_PATHNAME', 'xsd_try_json_bytea';
+
+CREATE FUNCTION xsd_diagnostics(name text, doc text)
+    RETURNS TABLE (kind text, line bigint, "column" bigint, path text, xpath text, code text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_diagnostics_text';
+CREATE FUNCTION xsd_diagnostics(name text, doc xml)
+    RETURNS TABLE (kind text, line bigint, "column" bigint, path text, xpath text, code text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_diagnostics_text';
+CREATE FUNCTION xsd_diagnostics(name text, doc bytea)
+    RETURNS TABLE (kind text, line bigint, "column" bigint, path text, xpath text, code text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_diagnostics_bytea';
