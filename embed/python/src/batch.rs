@@ -33,7 +33,7 @@ impl Numbers {
 }
 
 /// The fields of a diagnostic that are text.
-const TEXTS: [&str; 4] = ["kind", "path", "code", "message"];
+const TEXTS: [&str; 5] = ["kind", "path", "xpath", "code", "message"];
 
 struct Results {
     /// Where each row's diagnostics start. A row is valid if it has none.
@@ -51,7 +51,13 @@ impl Results {
             self.columns.push(diagnostic.column());
             let hint = diagnostic.hint().map_or(String::new(), |hint| format!(" ({hint})"));
             let message = format!("{}{hint}", diagnostic.message());
-            let fields = [diagnostic.kind().name(), diagnostic.path(), diagnostic.code(), &message];
+            let fields = [
+                diagnostic.kind().name(),
+                diagnostic.path(),
+                diagnostic.xpath(),
+                diagnostic.code(),
+                &message,
+            ];
             for ((offsets, data), field) in self.texts.iter_mut().zip(fields) {
                 data.extend_from_slice(field.as_bytes());
                 offsets.push(data.len() as u64);

@@ -56,7 +56,7 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn of(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+    pub fn of(object: &Bound<'_, PyAny>, gzip_amplification: u64) -> PyResult<Self> {
         let py = object.py();
         let whole = |piece| Self { piece, at: 0, file: None, name: None, failure: None };
         let is_markup = |text: &[u8]| text.contains(&b'<');
@@ -65,7 +65,8 @@ impl Document {
             Err(error) if !error.is_instance_of::<PyTypeError>(py) => return Err(error),
             _ => {}
         }
-        let opened = py.import("xsdjit._documents")?.call_method1("open_document", (object,))?;
+        let opened =
+            py.import("xsdjit._documents")?.call_method1("open_document", (object, gzip_amplification))?;
         let (source, is_file, is_own, name): (Bound<'_, PyAny>, bool, bool, _) = opened.extract()?;
         if !is_file {
             return Bytes::of(&source).map(whole);

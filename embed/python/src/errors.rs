@@ -18,15 +18,20 @@ pub(crate) fn diagnostics<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<
         {
             fields.set_item(name, text)?;
         }
-        for (name, text) in [("file", it.file()), ("found", it.found()), ("hint", it.hint())] {
-            fields.set_item(name, text)?;
-        }
+        fields.set_item("file", it.file())?;
+        fields.set_item("found", it.found())?;
+        fields.set_item("hint", it.hint().map(reworded))?;
         fields.set_item("line", it.line())?;
         fields.set_item("column", it.column())?;
         fields.set_item("expected", PyTuple::new(py, it.expected())?)?;
-        module(py)?.call_method("Diagnostic", (), Some(&fields))
+        module(py)?.call_method1("diagnostic", (it.xpath(), fields))
     };
     all.iter().map(convert).collect()
+}
+
+/// Names the keyword argument where a hint names the options of the command and of the library.
+fn reworded(text: &str) -> String {
+    text.replace("--lenient, or SchemaBuilder::lenient in the library,", "lenient=True")
 }
 
 /// Whether the error says that the document is bad, and not that there is no verdict.
@@ -34,14 +39,39 @@ pub(crate) fn is_verdict(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Malformed)
 }
 
-pub(crate) fn exception(py: Python<'_>, error: &Error) -> PyErr {
+fn new_exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
     let class = match error.kind() {
         ErrorKind::Invalid => "ValidationError",
         ErrorKind::Malformed => "MalformedError",
         ErrorKind::Limit => "LimitError",
         ErrorKind::Schema => "SchemaError",
+        ErrorKind::Unsupported => "UnsupportedError",
         _ => "ReadError",
     };
-    let make = || module(py)?.call_method1(class, (error.to_string(), diagnostics(py, error.diagnostics())?));
-    make().map_or_else(|failure| failure, PyErr::from_value)
+    module(py)?.call_method1(class, (reworded(&error.to_string()), diagnostics(py, error.diagnostics())?))
+}
+
+pub(crate) fn exception(py: Python<'_>, error: &Error) -> PyErr {
+    new_exception(py, error).map_or_else(|failure| failure, PyErr::from_value)
+}
+
+/// As [`diagnostics`], with the lines of the source if `document` is a tree that knows them.
+pub(crate) fn diagnostics_in<'py>(
+    document: &Bound<'py, PyAny>,
+    all: &[Diagnostic],
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    if all.is_empty() {
+        return Ok(Vec::new());
+    }
+    let py = document.py();
+    py.import("xsdjit._trees")?.call_method1("locate", (document, diagnostics(py, all)?))?.extract()
+}
+
+/// Likewise for [`exception`].
+pub(crate) fn exception_in(document: &Bound<'_, PyAny>, error: &Error) -> PyErr {
+    let py = document.py();
+    let locate = || {
+        py.import("xsdjit._trees")?.call_method1("locate_exception", (document, new_exception(py, error)?))
+    };
+    locate().map_or_else(|failure| failure, PyErr::from_value)
 }

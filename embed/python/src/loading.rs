@@ -5,17 +5,18 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyDict, PyTuple};
 use xsdjit::{Engine, Limit, Limits, SchemaBuilder};
 
 const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Jit, Engine::Interpreter, Engine::General];
 
-/// What a pickle keeps beside the compiled schema.
 #[derive(Clone)]
 pub(crate) struct Options {
     pub engine: String,
     pub limits: BTreeMap<String, u64>,
     pub max_errors: usize,
+    pub is_lenient: bool,
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> PyErr {
@@ -24,42 +25,80 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> 
 }
 
 impl Options {
-    pub fn new(engine: &str, limits: Option<BTreeMap<String, u64>>, max_errors: usize) -> Self {
-        Self { engine: engine.to_owned(), limits: limits.unwrap_or_default(), max_errors }
+    pub fn new(
+        engine: &str,
+        limits: Option<BTreeMap<String, u64>>,
+        max_errors: usize,
+        is_lenient: bool,
+    ) -> Self {
+        Self { engine: engine.to_owned(), limits: limits.unwrap_or_default(), max_errors, is_lenient }
     }
 
-    pub fn builder(&self) -> PyResult<SchemaBuilder> {
+    fn builder(&self) -> PyResult<SchemaBuilder> {
         let engine = ENGINES.into_iter().find(|engine| engine.name() == self.engine);
         let engine =
             engine.ok_or_else(|| unknown("engine", &self.engine, ENGINES.map(Engine::name).into_iter()))?;
         if self.max_errors == 0 {
             return Err(PyValueError::new_err("max_errors must be at least 1"));
         }
-        let mut limits = Limits::default();
-        for (name, &value) in &self.limits {
-            let limit = Limit::from_name(&name.replace('_', "-"));
-            let limit =
-                limit.ok_or_else(|| unknown("limit", name, Limit::ALL.iter().map(|limit| limit.name())))?;
-            limits = limits.with(limit, value);
-        }
         Ok(xsdjit::Schema::builder()
             .background(false)
             .engine(engine)
-            .limits(limits)
-            .max_errors(self.max_errors))
+            .limits(self.limits()?)
+            .max_errors(self.max_errors)
+            .lenient(self.is_lenient))
     }
 
-    /// The builder and the name for a schema in memory, which reads no file unless it is given a way to.
+    pub fn limits(&self) -> PyResult<Limits> {
+        self.limits.iter().try_fold(Limits::default(), |limits, (name, &value)| {
+            let limit = Limit::from_name(&name.replace('_', "-"));
+            let limit =
+                limit.ok_or_else(|| unknown("limit", name, Limit::ALL.iter().map(|limit| limit.name())))?;
+            Ok(limits.with(limit, value))
+        })
+    }
+
+    /// The builder and the name for a schema in memory.
     pub fn in_memory(
         &self,
         location: Option<PathBuf>,
-        catalogs: Option<Paths>,
+        catalogs: Catalogs<'_, '_>,
     ) -> PyResult<(SchemaBuilder, String)> {
-        let builder = self.builder()?.read_files(location.is_some() || catalogs.is_some());
-        let name = location.map_or("schema".to_owned(), |path| path.to_string_lossy().into_owned());
-        Ok((with_catalogs(builder, catalogs), name))
+        let builder = self.reaching(location.is_some(), catalogs)?;
+        Ok((builder, location.map_or("schema".to_owned(), |path| path.to_string_lossy().into_owned())))
     }
 
+    /// The builder with the paths and trees of `arguments`. `location` is that of the trees.
+    pub fn with_sources(
+        &self,
+        arguments: &Bound<'_, PyTuple>,
+        location: Option<PathBuf>,
+        catalogs: Catalogs<'_, '_>,
+    ) -> PyResult<SchemaBuilder> {
+        let (limits, location) = (self.limits()?, location.map(|path| path.to_string_lossy().into_owned()));
+        let passed =
+            (arguments, location, limits.get(Limit::FileBytes), limits.get(Limit::GzipAmplification));
+        let sources: Vec<Source> =
+            arguments.py().import("xsdjit._sources")?.call_method1("sources", passed)?.extract()?;
+        let builder = self.reaching(sources.iter().any(|source| source.has_place), catalogs)?;
+        Ok(sources.into_iter().fold(builder, |builder, Source { location, content, has_place: _ }| {
+            match content {
+                Some(content) => builder.bytes(location.to_string_lossy(), &*content),
+                None => builder.file(location),
+            }
+        }))
+    }
+
+    /// A builder that reads no file unless it has a way to: a place to start from, or a catalog.
+    fn reaching(&self, has_place: bool, catalogs: Catalogs<'_, '_>) -> PyResult<SchemaBuilder> {
+        let builder = self.builder()?.read_files(has_place || catalogs.is_some());
+        let Some(catalogs) = catalogs else { return Ok(builder) };
+        let paths: Vec<PathBuf> =
+            catalogs.py().import("xsdjit._sources")?.call_method1("catalogs", (catalogs,))?.extract()?;
+        Ok(paths.into_iter().fold(builder, SchemaBuilder::catalog))
+    }
+
+    /// What a pickle keeps beside the compiled schema, which opens without being lenient.
     pub fn to_keywords<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let keywords = PyDict::new(py);
         keywords.set_item("engine", &self.engine)?;
@@ -70,21 +109,12 @@ impl Options {
 }
 
 /// One path, or several.
+pub(crate) type Catalogs<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+
+/// As `_sources.py` describes it.
 #[derive(FromPyObject)]
-pub(crate) enum Paths {
-    One(PathBuf),
-    Many(Vec<PathBuf>),
-}
-
-impl Paths {
-    pub fn into_vec(self) -> Vec<PathBuf> {
-        match self {
-            Self::One(path) => vec![path],
-            Self::Many(paths) => paths,
-        }
-    }
-}
-
-pub(crate) fn with_catalogs(builder: SchemaBuilder, catalogs: Option<Paths>) -> SchemaBuilder {
-    catalogs.into_iter().flat_map(Paths::into_vec).fold(builder, SchemaBuilder::catalog)
+struct Source {
+    location: PathBuf,
+    content: Option<PyBackedBytes>,
+    has_place: bool,
 }

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
-use xsdjit::{Error, SchemaBuilder};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyDict, PyString, PyTuple};
+use xsdjit::{Error, Limit, SchemaBuilder};
 
 use crate::buffer::Buffer;
 use crate::document::Document;
-use crate::errors::{diagnostics, exception, is_verdict};
+use crate::errors::{diagnostics, diagnostics_in, exception, exception_in, is_verdict};
 use crate::gil::{detached, is_interrupted};
-use crate::loading::{Options, Paths, with_catalogs};
+use crate::loading::{Catalogs, Options};
 use crate::validator::Validator;
 
 type LimitValues = Option<BTreeMap<String, u64>>;
@@ -21,11 +21,14 @@ type LimitValues = Option<BTreeMap<String, u64>>;
 /// A validator that has read more than this is not kept, since its memory may have grown large.
 const KEPT_BYTES: u64 = 16 << 20;
 
-/// A checked schema, from one or more files. Threads may share it.
+/// A checked schema, from one or more files or trees. Threads may share it.
 #[pyclass(frozen, module = "xsdjit")]
 pub(crate) struct Schema {
     schema: xsdjit::Schema,
     options: Options,
+    gzip_amplification: u64,
+    /// The compiled form, once the schema has been pickled. A pool pickles it for every task.
+    pickled: PyOnceLock<Py<PyBytes>>,
     /// Locked only while the GIL is held, so that `fork` never finds it locked.
     #[expect(clippy::vec_box, reason = "a validator is large, and is moved in and out for each document")]
     idle: Mutex<Vec<Box<xsdjit::Validator>>>,
@@ -35,7 +38,8 @@ impl Schema {
     fn load(py: Python<'_>, builder: SchemaBuilder, options: Options) -> PyResult<Self> {
         let schema =
             detached(py, || builder.build_unless(is_interrupted))?.map_err(|error| exception(py, &error))?;
-        Ok(Self { schema, options, idle: Mutex::default() })
+        let gzip_amplification = options.limits()?.get(Limit::GzipAmplification);
+        Ok(Self { schema, options, gzip_amplification, pickled: PyOnceLock::new(), idle: Mutex::default() })
     }
 
     fn new_validator(&self) -> xsdjit::Validator {
@@ -55,78 +59,71 @@ impl Schema {
         result
     }
 
-    fn check(&self, document: &Bound<'_, PyAny>) -> PyResult<Result<(), Error>> {
-        let (py, document) = (document.py(), Document::of(document)?);
-        self.with_validator(|validator| document.read_with(py, validator, Document::validate))
+    fn read<R: Send>(
+        &self,
+        object: &Bound<'_, PyAny>,
+        work: impl FnOnce(&mut xsdjit::Validator, &mut Document) -> R + Send,
+    ) -> PyResult<R> {
+        let document = Document::of(object, self.gzip_amplification)?;
+        self.with_validator(|validator| document.read_with(object.py(), validator, work))
     }
+}
 
-    /// Returns the document's errors, if it has any. It raises an exception if there is no verdict.
-    fn fault(&self, document: &Bound<'_, PyAny>) -> PyResult<Option<Error>> {
-        match self.check(document)? {
-            Err(error) if !is_verdict(&error) => Err(exception(document.py(), &error)),
-            verdict => Ok(verdict.err()),
-        }
+/// Returns the document's errors, if it has any. It raises an exception if the outcome is no verdict.
+fn fault(document: &Bound<'_, PyAny>, outcome: Result<(), Error>) -> PyResult<Option<Error>> {
+    match outcome {
+        Err(error) if !is_verdict(&error) => Err(exception_in(document, &error)),
+        verdict => Ok(verdict.err()),
     }
 }
 
 #[pymethods]
 impl Schema {
     #[new]
-    #[pyo3(signature = (*paths, catalog = None, engine = "auto", limits = None, max_errors = 100))]
+    #[pyo3(signature = (*paths, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
     fn new(
-        py: Python<'_>,
-        paths: Vec<Paths>,
-        catalog: Option<Paths>,
+        paths: &Bound<'_, PyTuple>,
+        location: Option<PathBuf>,
+        catalog: Catalogs<'_, '_>,
         engine: &str,
         limits: LimitValues,
         max_errors: usize,
+        lenient: bool,
     ) -> PyResult<Self> {
-        let paths: Vec<PathBuf> = paths.into_iter().flat_map(Paths::into_vec).collect();
-        if paths.is_empty() {
-            return Err(PyTypeError::new_err("Schema() needs the path of a schema document"));
-        }
-        if paths.iter().any(|path| path.to_string_lossy().trim_start().starts_with('<') && !path.exists()) {
-            return Err(PyValueError::new_err(
-                "that looks like XML and not like a path; use Schema.from_text()",
-            ));
-        }
-        let options = Options::new(engine, limits, max_errors);
-        Self::load(
-            py,
-            paths.iter().fold(with_catalogs(options.builder()?, catalog), SchemaBuilder::file),
-            options,
-        )
+        let options = Options::new(engine, limits, max_errors, lenient);
+        Self::load(paths.py(), options.with_sources(paths, location, catalog)?, options)
     }
 
     /// Loads a schema from its text. It may include and import files only if `location` or `catalog` is given.
     #[staticmethod]
-    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100))]
+    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
     fn from_text(
-        py: Python<'_>,
-        text: &str,
+        text: &Bound<'_, PyString>,
         location: Option<PathBuf>,
-        catalog: Option<Paths>,
+        catalog: Catalogs<'_, '_>,
         engine: &str,
         limits: LimitValues,
         max_errors: usize,
+        lenient: bool,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors);
+        let options = Options::new(engine, limits, max_errors, lenient);
         let (builder, name) = options.in_memory(location, catalog)?;
-        Self::load(py, builder.text(name, text), options)
+        Self::load(text.py(), builder.text(name, text.to_str()?), options)
     }
 
     /// Loads a compiled schema (`.xsdc`), or a schema document in any encoding.
     #[staticmethod]
-    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100))]
+    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
     fn from_bytes(
         data: &Bound<'_, PyAny>,
         location: Option<PathBuf>,
-        catalog: Option<Paths>,
+        catalog: Catalogs<'_, '_>,
         engine: &str,
         limits: LimitValues,
         max_errors: usize,
+        lenient: bool,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors);
+        let options = Options::new(engine, limits, max_errors, lenient);
         let (builder, name) = options.in_memory(location, catalog)?;
         Self::load(data.py(), builder.bytes(name, Buffer::of(data)?.bytes()), options)
     }
@@ -139,37 +136,47 @@ impl Schema {
 
     /// Whether a document is well-formed and valid.
     fn is_valid(&self, document: &Bound<'_, PyAny>) -> PyResult<bool> {
-        Ok(self.fault(document)?.is_none())
+        Ok(fault(document, self.read(document, Document::validate)?)?.is_none())
     }
 
     /// Raises `ValidationError` unless a document is well-formed and valid.
     fn validate(&self, document: &Bound<'_, PyAny>) -> PyResult<()> {
-        self.check(document)?.map_err(|error| exception(document.py(), &error))
+        self.read(document, Document::validate)?.map_err(|error| exception_in(document, &error))
     }
 
     /// What is wrong with a document, which is nothing if it is valid.
     fn errors<'py>(&self, document: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        diagnostics(document.py(), self.fault(document)?.as_ref().map_or(&[], Error::diagnostics))
+        let fault = fault(document, self.read(document, Document::validate)?)?;
+        diagnostics_in(document, fault.as_ref().map_or(&[], Error::diagnostics))
+    }
+
+    /// A document's warnings, which change no verdict, and then its errors.
+    fn diagnostics<'py>(&self, document: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let (outcome, mut all) = self.read(document, |validator, document| {
+            (Document::validate(validator, document), validator.warnings())
+        })?;
+        all.extend_from_slice(fault(document, outcome)?.as_ref().map_or(&[], Error::diagnostics));
+        diagnostics_in(document, &all)
     }
 
     /// Validates a document, and gives its data in the shape that the schema implies.
     fn to_dict<'py>(&self, document: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-        let (py, document, mut json) = (document.py(), Document::of(document)?, Vec::new());
-        let verdict = self.with_validator(|validator| {
-            document.read_with(py, validator, |validator, document| {
-                validator.unstable_convert_to_tagged_json(document, &mut json)
-            })
+        let (py, mut json) = (document.py(), Vec::new());
+        let verdict = self.read(document, |validator, document| {
+            validator.unstable_convert_to_tagged_json(document, &mut json)
         })??;
-        verdict.map_err(|error| exception(py, &error))?;
+        verdict.map_err(|error| exception_in(document, &error))?;
         py.import("xsdjit._values")?.call_method1("decode", (PyBytes::new(py, &json),))
     }
 
     /// Validates each string or binary of an Arrow array, and gives an array of `valid` and `errors`.
+    #[pyo3(signature = (documents, *, xpath = false))]
     fn validate_arrow<'py>(
         this: &Bound<'py, Self>,
         documents: &Bound<'py, PyAny>,
+        xpath: bool,
     ) -> PyResult<Bound<'py, PyAny>> {
-        this.py().import("xsdjit._arrow")?.call_method1("validate", (this, documents))
+        this.py().import("xsdjit._arrow")?.call_method1("validate", (this, documents, xpath))
     }
 
     fn _validate_buffers<'py>(
@@ -207,7 +214,9 @@ impl Schema {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
-        Ok((py.import("xsdjit")?.getattr("_unpickle")?, (self.to_bytes(py)?, self.options.to_keywords(py)?)))
+        let compiled =
+            self.pickled.get_or_try_init(py, || self.to_bytes(py).map(Bound::unbind))?.clone_ref(py);
+        Ok((py.import("xsdjit")?.getattr("_unpickle")?, (compiled, self.options.to_keywords(py)?)))
     }
 
     fn __repr__(&self) -> String {

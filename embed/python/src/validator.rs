@@ -73,4 +73,11 @@ impl Validator {
         let errors = self.state()?.validator.errors().to_vec();
         diagnostics(py, &errors)
     }
+
+    /// What is amiss in that document but changes no verdict.
+    #[getter]
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let warnings = self.state()?.validator.warnings();
+        diagnostics(py, &warnings)
+    }
 }

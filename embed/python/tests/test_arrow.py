@@ -1,5 +1,6 @@
 import pyarrow as pa
 import pytest
+import xsdjit
 from conftest import INVALID, VALID, schema_of
 
 ROWS = [VALID, None, INVALID, b"", b"<order", VALID]
@@ -60,3 +61,16 @@ def test_strings_are_decoded_and_a_limit_fails_only_its_row():
         (True, []),
     ]
     assert kinds(schema.validate_arrow(pa.array([text.encode("latin-1")]))) == [(True, [])]
+
+
+def test_xpath_is_a_field_on_request(order: xsdjit.Schema) -> None:
+    for rows in [pa.array([INVALID]), pa.chunked_array([[], [INVALID]], pa.binary())]:
+        [plain], [full] = (
+            order.validate_arrow(rows, xpath=it).to_pylist()[0]["errors"] for it in [False, True]
+        )
+        assert list(full.items()) == [*plain.items(), ("xpath", "/order/item[1]/quantity[1]")]
+
+
+def test_an_encoding_that_cannot_be_read_fails_only_its_row(order: xsdjit.Schema) -> None:
+    rows = pa.array([VALID.replace(b"UTF-8", b"UTF-7"), VALID])
+    assert kinds(order.validate_arrow(rows)) == [(False, ["unsupported"]), (True, [])]

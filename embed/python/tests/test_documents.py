@@ -1,14 +1,16 @@
 import array
 import ctypes
+import dataclasses
 import gzip
 import io
 import mmap
 import pickle
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 import xsdjit
-from conftest import INVALID, VALID, long_order, schema_of
+from conftest import INVALID, ROOT, VALID, long_order, schema_of
 from lxml import etree
 
 
@@ -49,6 +51,7 @@ def test_an_error_has_its_place_and_survives_pickling(order, tmp_path):
         line,
         "/order/item/quantity",
     )
+    assert error.xpath == "/order/item[1]/quantity[1]"
     assert str(error).startswith(f"{path}:{line}:{error.column}: ")
     assert order.errors(INVALID)[0].file is None
 
@@ -123,3 +126,55 @@ def test_pushed_pieces(order):
     validator.finish()
     with pytest.raises(xsdjit.MalformedError):
         validator.feed(b"<<")
+
+
+def test_a_diagnostic_keeps_the_fields_of_the_first_release(order: xsdjit.Schema) -> None:
+    old = pickle.loads((ROOT / "embed/python/tests/release-0.1-error.pickle").read_bytes())
+    [stored], [fresh] = old.errors, order.errors(INVALID)
+    assert (type(old), stored.path, stored.xpath) == (xsdjit.ValidationError, fresh.path, "")
+    names = ["kind", "file", "line", "column", "path", "code", "message", "found", "expected", "hint"]
+    assert list(dataclasses.asdict(fresh)) == names
+
+
+def test_an_encoding_that_cannot_be_read_is_no_verdict(order: xsdjit.Schema) -> None:
+    for call in [order.is_valid, order.validate, order.errors, order.diagnostics, order.to_dict]:
+        with pytest.raises(xsdjit.UnsupportedError) as caught:
+            call(VALID.replace(b"UTF-8", b"UTF-7"))
+        assert caught.value.errors[0].kind == "unsupported"
+
+
+def test_warnings_change_no_verdict(order: xsdjit.Schema) -> None:
+    good, bad = (b"\xef\xbb\xbf" + it.replace(b"UTF-8", b"ISO-8859-1") for it in [VALID, INVALID])
+    assert order.errors(good) == []
+    kinds = [[it.kind for it in order.diagnostics(document)] for document in [good, bad, VALID]]
+    assert kinds == [["warning"], ["warning", "invalid"], []]
+    validator = order.validator()
+    validator.feed(good)
+    validator.finish()
+    assert validator.warnings == order.diagnostics(good)
+
+
+def test_a_gzip_file_is_unpacked(order: xsdjit.Schema, tmp_path: Path) -> None:
+    path = tmp_path / "order.xml.gz"
+    path.write_bytes(gzip.compress(VALID[:99]) + gzip.compress(VALID[99:]) + bytes(500))
+    order.validate(path)
+    assert order.is_valid(path) and order.to_dict(path) == order.to_dict(VALID)
+    path.write_bytes(gzip.compress(INVALID))
+    for call in [order.errors, order.diagnostics]:
+        assert [(it.file, it.line) for it in call(path)] == [(str(path), 12)]
+
+
+def test_a_damaged_or_excessive_gzip_file_is_no_verdict(tmp_path: Path) -> None:
+    schema, path = schema_of('<xs:element name="a"/>', limits={"gzip_amplification": 2}), tmp_path / "a"
+    packed = gzip.compress(b"<a/>")
+    for content, raised, code in [
+        (packed[:-1], xsdjit.ReadError, "io"),
+        (packed + b"rest", xsdjit.ReadError, "io"),
+        (packed[:10] + b"\xff" * 20, xsdjit.ReadError, "io"),
+        (gzip.compress(b"<a>" + b" " * 300_000 + b"</a>"), xsdjit.LimitError, "limit-gzip-amplification"),
+    ]:
+        path.write_bytes(content)
+        for call in [schema.is_valid, schema.to_dict]:
+            with pytest.raises(raised) as caught:
+                call(path)
+            assert caught.value.errors[-1].code == code

@@ -1,4 +1,6 @@
+import gzip
 import pickle
+from pathlib import Path
 
 import pytest
 import xsdjit
@@ -84,3 +86,56 @@ def test_the_first_compiled_format_opens():
     assert not xsdjit.Schema.from_bytes((ROOT / "tests/compiled/version-1.xsdc").read_bytes()).is_valid(
         "<x/>"
     )
+
+
+def test_a_process_keeps_the_last_schemas_that_it_unpickled() -> None:
+    first, *others = (pickle.dumps(schema_of("", max_errors=count)) for count in range(1, 10))
+    loaded = pickle.loads(first)
+    assert pickle.loads(first) is loaded
+    assert all(pickle.loads(other) is not loaded for other in others)
+    assert pickle.loads(first) is not loaded
+
+
+def test_a_schema_is_encoded_once_for_all_its_pickles(order: xsdjit.Schema) -> None:
+    assert order.__reduce__()[1][0] is order.__reduce__()[1][0]
+
+
+def test_lenient_loading(tmp_path: Path) -> None:
+    model = '<xs:sequence><xs:any minOccurs="0"/><xs:element name="b"/></xs:sequence>'
+    element = f'<xs:element name="a"><xs:complexType>{model}</xs:complexType></xs:element>'
+    text = f"<xs:schema {XS}>{element}</xs:schema>"
+    (path := tmp_path / "a.xsd").write_text(text)
+    for load, source in [
+        (xsdjit.Schema, path),
+        (xsdjit.Schema.from_text, text),
+        (xsdjit.Schema.from_bytes, text.encode()),
+    ]:
+        with pytest.raises(xsdjit.SchemaError, match="lenient=True") as caught:
+            load(source)
+        assert "lenient=True" in caught.value.errors[0].hint
+        schema = load(source, lenient=True)
+        assert [it.code for it in schema.warnings] == ["cos-nonambig"]
+        for copy in [schema, pickle.loads(pickle.dumps(schema))]:
+            assert [copy.is_valid("<a><b/></a>"), copy.is_valid("<a/>")] == [True, False]
+
+
+def test_a_gzip_schema_is_unpacked(order: xsdjit.Schema, tmp_path: Path) -> None:
+    (tmp_path / "part.xsd").write_bytes((EXAMPLES / "order.xsd").read_bytes())
+    main = f'<xs:schema {XS}><xs:import namespace="urn:example:order" schemaLocation="part.xsd"/></xs:schema>'
+    for content in [main.encode(), order.to_bytes()]:
+        (path := tmp_path / "main.gz").write_bytes(gzip.compress(content))
+        assert xsdjit.Schema(path).is_valid(VALID) and xsdjit.Schema(str(path)).is_valid(VALID)
+    with pytest.raises(xsdjit.LimitError, match="limit-file-bytes"):
+        xsdjit.Schema(path, limits={"file_bytes": 100})
+    path.write_bytes(path.read_bytes()[:-1])
+    for unreadable in [path, tmp_path / "absent.gz"]:
+        with pytest.raises(xsdjit.ReadError):
+            xsdjit.Schema(unreadable)
+
+
+@pytest.mark.parametrize("wrong", [None, 7, b"<schema/>", [7], {"a.xsd": ""}])
+def test_a_wrong_type_is_named(wrong: object) -> None:
+    with pytest.raises(TypeError, match=r"a schema is a path, or a tree.*not (NoneType|int|bytes|dict)"):
+        xsdjit.Schema(wrong)
+    with pytest.raises(TypeError, match="a catalog is a path"):
+        schema_of("", catalog=[wrong])

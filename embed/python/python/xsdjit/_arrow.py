@@ -10,20 +10,23 @@ except ImportError as error:
 
 from ._native import Schema
 
-DIAGNOSTIC = pa.struct(
-    [
-        ("kind", pa.string()),
-        ("line", pa.int64()),
-        ("column", pa.int64()),
-        ("path", pa.string()),
-        ("code", pa.string()),
-        ("message", pa.string()),
-    ]
-)
-RESULT = pa.struct([("valid", pa.bool_()), ("errors", pa.list_(DIAGNOSTIC))])
+_FIELDS = [
+    ("kind", pa.string()),
+    ("line", pa.int64()),
+    ("column", pa.int64()),
+    ("path", pa.string()),
+    ("code", pa.string()),
+    ("message", pa.string()),
+]
 _TEXTS = {pa.string(), pa.large_string(), pa.string_view()}
 _BINARIES = {pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()}
 _WIDTH = 8
+
+
+def _result_type(xpath: bool) -> Any:
+    """A further field is there only on request, since tables that store the result have a fixed schema."""
+    diagnostic = pa.struct([*_FIELDS, ("xpath", pa.string())] if xpath else _FIELDS)
+    return pa.struct([("valid", pa.bool_()), ("errors", pa.list_(diagnostic))])
 
 
 def _is_text(kind: Any) -> bool:
@@ -38,10 +41,10 @@ def _column(kind: Any, count: int, buffers: list[bytes]) -> Any:
     return pa.Array.from_buffers(kind, count, [None, *map(pa.py_buffer, buffers)])
 
 
-def _validate_chunk(schema: Schema, chunk: Any) -> Any:
+def _validate_chunk(schema: Schema, chunk: Any, result: Any) -> Any:
     is_text, count = _is_text(chunk.type), len(chunk)
     if count == 0:
-        return pa.array([], RESULT)
+        return pa.array([], result)
     if pa.types.is_dictionary(chunk.type):
         chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
     # For the usual layouts this widens the offsets, and leaves the data where it is.
@@ -52,25 +55,28 @@ def _validate_chunk(schema: Schema, chunk: Any) -> Any:
     buffers = schema._validate_buffers(data or b"", offsets, present, is_text)
 
     starts, nulls = _column(pa.int64(), count + 1, buffers["starts"]), chunk.is_null()
+    diagnostic = result.field("errors").type.value_type
     fields = [
         _column(
             pa.large_string() if field.type == pa.string() else field.type,
             starts[-1].as_py(),
             buffers[field.name],
         ).cast(field.type)
-        for field in DIAGNOSTIC
+        for field in diagnostic
     ]
-    diagnostics = pa.StructArray.from_arrays(fields, fields=list(DIAGNOSTIC))
+    diagnostics = pa.StructArray.from_arrays(fields, fields=list(diagnostic))
     errors = pa.ListArray.from_arrays(starts.cast(pa.int32()), diagnostics, mask=nulls)
     valid = pc.equal(errors.value_lengths(), 0)
-    return pa.StructArray.from_arrays([valid, errors], fields=list(RESULT), mask=nulls)
+    return pa.StructArray.from_arrays([valid, errors], fields=list(result), mask=nulls)
 
 
-def validate(schema: Schema, documents: Any) -> Any:
+def validate(schema: Schema, documents: Any, xpath: bool) -> Any:
+    result = _result_type(xpath)
     if hasattr(documents, "__arrow_c_array__"):
-        return _validate_chunk(schema, documents if isinstance(documents, pa.Array) else pa.array(documents))
+        array = documents if isinstance(documents, pa.Array) else pa.array(documents)
+        return _validate_chunk(schema, array, result)
     if not hasattr(documents, "__arrow_c_stream__"):
         raise TypeError(f"expected an Arrow array or chunked array, not {type(documents).__name__}")
     chunked = documents if isinstance(documents, pa.ChunkedArray) else pa.chunked_array(documents)
     _is_text(chunked.type)
-    return pa.chunked_array([_validate_chunk(schema, chunk) for chunk in chunked.chunks], RESULT)
+    return pa.chunked_array([_validate_chunk(schema, chunk, result) for chunk in chunked.chunks], result)

@@ -1,19 +1,32 @@
 """Diagnostics and exceptions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+class _Located:
+    """Holds `xpath` outside the dataclass's fields, so that `astuple` and `asdict` keep their shape."""
+
+    __slots__ = ("_xpath",)
+
+    @property
+    def xpath(self) -> str:
+        """The node of `path` with its positions, such as `/order/item[3]/@sku`."""
+        return getattr(self, "_xpath", "")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Diagnostic:
+class Diagnostic(_Located):
     """One thing that is wrong with a document or a schema."""
 
     kind: str
-    """`invalid`, `malformed`, `limit`, `schema`, `warning` or `io`."""
+    """`invalid`, `malformed`, `limit`, `schema`, `warning`, `io` or `unsupported`."""
     file: str | None
     line: int
     """From 1; 0 if there is no place."""
     column: int
+    """From 1; 0 if it is not known."""
     path: str
     """Such as `/order/item/@sku`."""
     code: str
@@ -24,8 +37,18 @@ class Diagnostic:
     hint: str | None
 
     def __str__(self) -> str:
-        place = [*([self.file] if self.file else []), *([self.line, self.column] if self.line else [])]
+        place = [part for part in (self.file, self.line, self.column) if part]
         return f"{':'.join(map(str, place))}{': ' if place else ''}{self.message} [{self.code}]"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return diagnostic, (self.xpath, asdict(self))
+
+
+def diagnostic(xpath: str, fields: dict[str, Any]) -> Diagnostic:
+    """Stored pickles name this function, so its name and its arguments stay as they are."""
+    made = Diagnostic(**fields)
+    object.__setattr__(made, "_xpath", xpath)
+    return made
 
 
 class Error(Exception):
@@ -53,8 +76,21 @@ class LimitError(Error):
 
 
 class ReadError(Error, OSError):
-    """A schema's file or catalog could not be read."""
+    """A schema's file or catalog could not be read, or a gzip file is damaged."""
 
 
-for _class in (Diagnostic, Error, ValidationError, MalformedError, SchemaError, LimitError, ReadError):
+class UnsupportedError(Error):
+    """A document is in an encoding that xsdjit cannot read, so there is no verdict."""
+
+
+for _class in (
+    Diagnostic,
+    Error,
+    ValidationError,
+    MalformedError,
+    SchemaError,
+    LimitError,
+    ReadError,
+    UnsupportedError,
+):
     _class.__module__ = "xsdjit"

@@ -18,7 +18,8 @@ class _LxmlTree(Protocol):
 
 _Path: TypeAlias = str | PathLike[str]
 _Engine: TypeAlias = Literal["auto", "jit", "interpreter", "general"]
-_Document: TypeAlias = Buffer | str | PathLike[str] | _File | Element | ElementTree | _LxmlElement | _LxmlTree
+_Tree: TypeAlias = Element | ElementTree[Any] | _LxmlElement | _LxmlTree
+_Document: TypeAlias = Buffer | str | PathLike[str] | _File | _Tree
 
 __all__ = ["VERSION", "Schema", "Validator", "run"]
 
@@ -28,11 +29,13 @@ VERSION: str
 class Schema:
     def __new__(
         cls,
-        *paths: _Path | Sequence[_Path],
+        *paths: _Path | _Tree | Sequence[_Path | _Tree],
+        location: _Path | None = None,
         catalog: _Path | Sequence[_Path] | None = None,
         engine: _Engine = "auto",
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
+        lenient: bool = False,
     ) -> Schema: ...
     @staticmethod
     def from_text(
@@ -43,6 +46,7 @@ class Schema:
         engine: _Engine = "auto",
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
+        lenient: bool = False,
     ) -> Schema: ...
     @staticmethod
     def from_bytes(
@@ -53,13 +57,15 @@ class Schema:
         engine: _Engine = "auto",
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
+        lenient: bool = False,
     ) -> Schema: ...
     def to_bytes(self) -> bytes: ...
     def is_valid(self, document: _Document) -> bool: ...
     def validate(self, document: _Document) -> None: ...
     def errors(self, document: _Document) -> list[Diagnostic]: ...
+    def diagnostics(self, document: _Document) -> list[Diagnostic]: ...
     def to_dict(self, document: _Document) -> dict[str, Any]: ...
-    def validate_arrow(self, documents: Any) -> Any: ...
+    def validate_arrow(self, documents: Any, *, xpath: bool = False) -> Any: ...
     def _validate_buffers(
         self, data: Buffer, offsets: Buffer, present: bytes, is_text: bool
     ) -> dict[str, list[bytes]]: ...
@@ -77,5 +83,7 @@ class Validator:
     def reset(self) -> None: ...
     @property
     def errors(self) -> list[Diagnostic]: ...
+    @property
+    def warnings(self) -> list[Diagnostic]: ...
 
 def run(arguments: Sequence[str], itself: Sequence[str]) -> int: ...

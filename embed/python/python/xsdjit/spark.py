@@ -1,8 +1,6 @@
 """Validation of a Spark DataFrame's documents. It needs the extra: `pip install 'xsdjit[spark]'`."""
 
-import hashlib
 import pickle
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -19,20 +17,6 @@ from ._native import Schema
 __all__ = ["validate"]
 
 _DIAGNOSTIC = "kind string, line long, column long, path string, code string, message string"
-_RESULT = f"valid boolean, errors array<struct<{_DIAGNOSTIC}>>"
-_KEPT_SCHEMAS = 8
-
-# In a worker: the schemas that it has loaded, by the digest of their pickles. The last is the latest used.
-_loaded: OrderedDict[str, Schema] = OrderedDict()
-
-
-def _schema(digest: str, fetch: Callable[[], bytes]) -> Schema:
-    if digest not in _loaded:
-        _loaded[digest] = pickle.loads(fetch())
-        if len(_loaded) > _KEPT_SCHEMAS:
-            _loaded.popitem(last=False)
-    _loaded.move_to_end(digest)
-    return _loaded[digest]
 
 
 def _ship(frame: DataFrame, pickled: bytes) -> Callable[[], bytes]:
@@ -63,10 +47,12 @@ def validate(
     *,
     valid: str = "valid",
     errors: str = "errors",
+    xpath: bool = False,
 ) -> DataFrame:
     """Adds the columns `valid` and `errors` for the documents in `column`.
 
     That is `content` or `value` unless it is named, as the `binaryFile` and `text` sources call theirs.
+    With `xpath`, each error has that field too.
     """
     if not isinstance(schema, Schema):
         raise TypeError(f"expected an xsdjit.Schema, not {type(schema).__name__}")
@@ -77,17 +63,18 @@ def validate(
                 f"there is a column {name!r} already; choose other names with valid= and errors="
             )
         taken.append(name.lower())
-    documents, pickled = _documents(frame, column), pickle.dumps(schema)
-    digest, fetch = hashlib.sha256(pickled).hexdigest(), _ship(frame, pickled)
+    documents, fetch = _documents(frame, column), _ship(frame, pickle.dumps(schema))
     # A string may be faulty UTF-8, which Arrow could refuse. As bytes, it is only a malformed document.
     is_text = isinstance(frame.select(documents).schema[0].dataType, StringType)
 
     def check(batches: Iterator[pa.Array]) -> Iterator[pa.Array]:
-        loaded = _schema(digest, fetch)
+        # Only a worker's first task loads it: unpickling keeps a cache.
+        loaded = pickle.loads(fetch())
         for batch in batches:
-            yield loaded.validate_arrow(_as_text(batch) if is_text else batch)
+            yield loaded.validate_arrow(_as_text(batch) if is_text else batch, xpath=xpath)
 
-    function: Any = arrow_udf(check, _RESULT)
+    fields = f"{_DIAGNOSTIC}, xpath string" if xpath else _DIAGNOSTIC
+    function: Any = arrow_udf(check, f"valid boolean, errors array<struct<{fields}>>")
     result = function(documents.cast("binary"))
     return frame.withColumns({valid: result["valid"], errors: result["errors"]})
 

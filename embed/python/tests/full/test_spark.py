@@ -4,6 +4,7 @@ import gzip
 import pickle
 import subprocess
 import sys
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -63,21 +64,38 @@ def test_whole_files(spark, order, tmp_path):
 
 
 def test_a_worker_loads_a_schema_once(spark, tmp_path):
-    """The schema is shipped as a pickle that also notes who loads it."""
+    """The schema is shipped as a pickle that notes who gets which object, and keeps that alive."""
+    schema = xsdjit.Schema.from_text(SOURCE)
+    code = f"""(lambda schema: (
+        vars(__import__('sys')).setdefault('kept', []).append(schema),
+        print(__import__('os').getpid(), id(schema), file=open({str(tmp_path / "loads")!r}, 'a')),
+        schema,
+    )[-1])(__import__('pickle').loads({pickle.dumps(schema)!r}))"""
 
     class Noted:
         def __reduce__(self):
-            return eval, (
-                f"print(__import__('os').getpid(), file=open({str(tmp_path / 'loads')!r}, 'a')) or {load}",
-            )
+            return eval, (code,)
 
-    load = f"__import__('xsdjit').Schema.from_text({SOURCE!r})"
     frame = spark.range(0, 40, 1, 20).selectExpr("'<once/>' value")
-    with mock.patch("xsdjit.spark.pickle", dumps=lambda _: pickle.dumps(Noted())):
-        checked = validate(frame, xsdjit.Schema.from_text(SOURCE))
+    with mock.patch("xsdjit.spark._ship", return_value=partial(bytes, pickle.dumps(Noted()))):
+        checked = validate(frame, schema)
     assert checked.where("valid").count() == 40
-    workers = (tmp_path / "loads").read_text().split()
-    assert 0 < len(workers) == len(set(workers)) < 20
+    loads = {tuple(line.split()) for line in (tmp_path / "loads").read_text().splitlines()}
+    assert 0 < len(loads) == len({worker for worker, _ in loads}) < 20
+
+
+def test_xpath_is_a_field_on_request(spark, order):
+    frame = spark.createDataFrame([(INVALID,)], "value binary")
+    [plain], [full] = (validate(frame, order, xpath=it).first().errors for it in [False, True])
+    assert list(plain.asDict()) == ["kind", "line", "column", "path", "code", "message"]
+    assert full.asDict() == plain.asDict() | {"xpath": "/order/item[1]/quantity[1]"}
+
+
+def test_a_lenient_schema_and_an_encoding_that_cannot_be_read(spark):
+    schema = xsdjit.Schema.from_text(SOURCE.replace(">", ' targetNamespace="">', 1), lenient=True)
+    rows = [b"<once/>", b'<?xml version="1.0" encoding="UTF-7"?><once/>']
+    checked = validate(spark.createDataFrame(enumerate(rows), "id int, value binary"), schema)
+    assert verdicts(checked, "id") == [(True, []), (False, ["unsupported"])]
 
 
 def test_mistakes_are_refused_on_the_driver(spark, order):
