@@ -10,6 +10,8 @@ use xsdjit_ir::ids::LeafId;
 use xsdjit_xml::Position;
 
 use crate::diagnostic::{Cause, Diagnostic};
+use crate::place::Place;
+use crate::stack::{Frame, Stack};
 
 /// The most values that are remembered, and the longest, in bytes.
 const MOST: usize = 1 << 16;
@@ -21,8 +23,8 @@ pub(crate) struct Cascades {
     /// The start of the unread text since the last tag.
     text: String,
     namespaces: HashSet<String>,
-    /// The XPath of the last element that was one too many.
-    surplus: Option<String>,
+    /// The depth of the outermost open element that is [`Frame::SURPLUS`], or else of one that has been closed.
+    surplus: usize,
     /// Where a child or an attribute was last missing, and where a child was last out of place.
     missing: Option<Position>,
     unexpected: Option<Position>,
@@ -31,11 +33,16 @@ pub(crate) struct Cascades {
 }
 
 /// What has been done to read on in an element whose children do not fit its model.
+#[derive(Default)]
 pub(crate) struct Repairs {
     depth: usize,
     pub count: usize,
-    /// The leaves that an error has named. They may be missing or out of place from then on.
-    pub excused: Vec<LeafId>,
+    /// The leaves of the last child, if that was out of place. More of its name may follow it.
+    pub run: Vec<LeafId>,
+    /// Those of children that may have come too early. Each may be missing from its own place.
+    pub early: Vec<LeafId>,
+    /// Those that were reported as missing. Each may come late.
+    pub owed: Vec<LeafId>,
 }
 
 impl Cascades {
@@ -67,7 +74,7 @@ impl Cascades {
         let kept = self.repairs.partition_point(|it| it.depth < depth + usize::from(!is_first));
         self.repairs.truncate(kept);
         if self.repairs.last().is_none_or(|last| last.depth != depth) {
-            self.repairs.push(Repairs { depth, count: 0, excused: Vec::new() });
+            self.repairs.push(Repairs { depth, ..Repairs::default() });
         }
         let last = self.repairs.len() - 1;
         &mut self.repairs[last]
@@ -84,8 +91,7 @@ impl Cascades {
             Some(Cause::Namespace(mistake)) if self.namespaces.len() < MOST => {
                 _ = self.namespaces.insert(mistake.clone())
             }
-            Some(Cause::Surplus) => self.surplus = Some(error.xpath.clone()),
-            Some(Cause::Namespace(_)) | None => {}
+            Some(Cause::Namespace(_) | Cause::Surplus) | None => {}
         }
         match error.code {
             "cvc-complex-type.2.4" if error.found.is_some() => self.unexpected = Some(error.position),
@@ -96,22 +102,35 @@ impl Cascades {
         }
     }
 
-    pub fn follows(&self, error: &Diagnostic) -> bool {
+    fn is_in_surplus(&self, stack: &Stack) -> bool {
+        self.surplus <= stack.depth() && stack.at(self.surplus).has(Frame::SURPLUS)
+    }
+
+    /// Marks the top element as one too many.
+    pub fn open_surplus(&mut self, stack: &mut Stack) {
+        if !self.is_in_surplus(stack) {
+            stack.top_mut().flags |= Frame::SURPLUS;
+            self.surplus = stack.depth();
+        }
+    }
+
+    /// Whether the value of an unresolved reference may be in something that recovery passed over.
+    pub fn may_be_unread(&self, error: &Diagnostic) -> bool {
         let found = error.found.as_deref().unwrap_or_default();
         let is_unread = |value: &str| self.unread.contains(value.trim_ascii());
+        is_unread(found) || found.split(", ").all(is_unread)
+    }
+
+    pub fn follows(&self, error: &Diagnostic, place: &Place<'_>) -> bool {
         match error.code {
-            "cvc-id.1" => is_unread(found),
-            "cvc-identity-constraint.4.3" => is_unread(found) || found.split(", ").all(is_unread),
             "cvc-id.2"
             | "cvc-identity-constraint.3"
             | "cvc-identity-constraint.4.1"
-            | "cvc-identity-constraint.4.2.2" => {
-                self.surplus.as_ref().is_some_and(|surplus| error.xpath.starts_with(surplus))
-            }
+            | "cvc-identity-constraint.4.2.2" => self.is_in_surplus(place.stack),
             // A key lacks a field. This is found at the target's end and placed at its start, so the errors
             // from that place on are within the target.
             "cvc-identity-constraint.4.2.1" => {
-                self.missing >= Some(error.position) || self.unexpected > Some(error.position)
+                self.missing >= Some(place.position()) || self.unexpected > Some(place.position())
             }
             _ => error.cause.as_ref().is_some_and(|cause| self.has_had(cause)),
         }

@@ -5,7 +5,6 @@
 //! Internal to xsdjit: nothing here is public API.
 
 // Plain data, and reading the window.
-mod cascade;
 mod cursor;
 mod diagnostic;
 mod namespaces;
@@ -27,6 +26,7 @@ mod routes;
 mod values;
 
 // The parts of the state, and the state.
+mod cascade;
 pub mod events;
 mod identity;
 mod journal;

@@ -3,6 +3,7 @@
 use crate::cascade::Cascades;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Stop};
 use crate::journal::Journal;
+use crate::place::Place;
 
 /// The diagnostics of one document. It takes none after it has stopped.
 pub(crate) struct Report {
@@ -43,11 +44,24 @@ impl Report {
         self.count == 0
     }
 
+    /// Adds an error, unless it follows from an earlier one. That is asked first, since any number of errors may be
+    /// dropped, and a path may be long.
     #[cold]
-    pub fn push(&mut self, mut diagnostic: Diagnostic) {
-        if self.stop.is_some() || (!self.is_clean() && self.cascades.follows(&diagnostic)) {
-            return;
+    pub fn push_at(&mut self, place: &Place<'_>, diagnostic: Diagnostic) {
+        if self.stop.is_none() && (self.is_clean() || !self.cascades.follows(&diagnostic, place)) {
+            self.push(place.locate(diagnostic));
         }
+    }
+
+    /// Likewise for a reference that has found no ID or key, and has its place already.
+    #[cold]
+    pub fn push_unresolved(&mut self, diagnostic: Diagnostic) {
+        if self.stop.is_none() && (self.is_clean() || !self.cascades.may_be_unread(&diagnostic)) {
+            self.push(diagnostic);
+        }
+    }
+
+    fn push(&mut self, mut diagnostic: Diagnostic) {
         self.cascades.note(&diagnostic);
         diagnostic.advise();
         self.count += 1;

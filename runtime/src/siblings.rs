@@ -6,8 +6,8 @@
 //! window moves, and when a path is asked for.
 //!
 //! A child is *anonymous* if the schema does not have its name, or a wildcard skips it. Those are told apart by their
-//! spelling, which needs no bindings. Where that leaves in doubt whether two siblings have the same expanded name, a step
-//! counts all children instead, as in `*[7]`.
+//! spelling, which needs no bindings. Where siblings that are counted apart have one local name, they may be the same
+//! or look the same, so their steps count all children instead, as in `*[7]`.
 
 use hashbrown::HashMap;
 use xsdjit_ir::ids::NameId;
@@ -106,7 +106,7 @@ pub(crate) type Earlier = HashMap<Basis, u64>;
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
     basis: Basis,
-    /// Whether a sibling that was counted apart may have the same name.
+    /// Whether a sibling that is counted apart has the same local name.
     is_in_doubt: bool,
     pub count: u64,
     /// That of the first.
@@ -213,18 +213,17 @@ impl Siblings {
         }
     }
 
-    /// The entries of the innermost level that a new key may have the same expanded name as.
+    /// The entries of the innermost level that have a new key's local name.
     fn rivals<'a>(&'a self, key: Key<'a>, names: &'a Names) -> impl Iterator<Item = usize> {
         let local = move |key| match key {
             Key::Known(name) => names.local(name),
             Key::Spelled(name, _) => split_name(name).1,
             Key::Doubtful => "",
         };
-        let is_known = matches!(key, Key::Known(_));
-        let first = if is_known && self.level().anonymous == 0 { usize::MAX } else { self.level().first };
-        (first..self.entries.len()).filter(move |&index| {
-            !(is_known && self.entries[index].name().is_some()) && local(self.key(index)) == local(key)
-        })
+        let has_none =
+            matches!(key, Key::Known(name) if self.level().anonymous == 0 && !names.has_twin(name));
+        let first = if has_none { usize::MAX } else { self.level().first };
+        (first..self.entries.len()).filter(move |&index| local(self.key(index)) == local(key))
     }
 
     fn has_room_for(&self, key: Key<'_>) -> bool {
@@ -340,13 +339,8 @@ impl Siblings {
 
     /// Whether every step of the innermost level counts by name, even after `later`'s children have been appended.
     pub fn stays_named(&self, later: &Self, names: &Names) -> bool {
-        let is_named =
-            |all: &Self| !all.level().is_incomplete && all.entries().iter().all(|it| !it.is_in_doubt);
-        if self.level().anonymous == 0 && later.level().anonymous == 0 {
-            return is_named(self) && is_named(later);
-        }
         let mut both = self.innermost(names);
         both.append(later, names, 1);
-        is_named(&both)
+        !both.level().is_incomplete && both.entries.iter().all(|entry| !entry.is_in_doubt)
     }
 }

@@ -32,6 +32,11 @@ fn push_position(trail: &mut String, position: u64, counts_all: bool) {
     trail.push(']');
 }
 
+/// Names an attribute that only has a default. The path shows it, but the XPath ends at its element.
+pub(crate) fn absent(attribute: &str) -> String {
+    format!("{attribute}[]")
+}
+
 /// Appends a trail whose first element has `earlier` more siblings of its name before it than the trail says.
 pub(crate) fn push_shifted(trail: &mut String, below: &str, earlier: u64) {
     let parts = below.strip_prefix('/').and_then(|rest| {
@@ -75,6 +80,7 @@ pub(crate) fn path(trail: &str) -> String {
 pub(crate) fn xpath(trail: &str) -> String {
     let parts = |step| match str::split_once(step, "[*") {
         _ if step == GAP => ["/", ""],
+        _ if step.ends_with("[]") => ["", ""],
         Some((_, position)) => ["/*[", position],
         None => ["/", step],
     };

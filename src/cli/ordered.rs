@@ -46,11 +46,12 @@ impl Drop for Emitting<'_> {
 /// Runs `work` on each item, with a state for each thread, and `emit` on the results in order. If `emit`
 /// fails, no more work is begun.
 ///
-/// `work` may emit parts before its result, through its last argument. That waits until all earlier items are done.
+/// `work` may emit parts before its result, through its last argument. That waits until all earlier items are done,
+/// and returns false once `emit` has failed.
 pub(super) fn for_each<T: Sync, S: Default, R: Send, E>(
     items: &[T],
     threads: usize,
-    work: impl Fn(&mut S, &T, &mut dyn FnMut(R)) -> R + Sync,
+    work: impl Fn(&mut S, &T, &mut dyn FnMut(R) -> bool) -> R + Sync,
     mut emit: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
     let (next, turn) = (AtomicUsize::new(0), Turn::default());
@@ -67,7 +68,7 @@ pub(super) fn for_each<T: Sync, S: Default, R: Send, E>(
                     let Some(item) = items.get(index) else { return };
                     let result = work(&mut state, item, &mut |part| {
                         turn.wait(index);
-                        _ = sender.send((None, part));
+                        sender.send((None, part)).is_ok()
                     });
                     if sender.send((Some(index), result)).is_err() {
                         return;
@@ -81,8 +82,10 @@ pub(super) fn for_each<T: Sync, S: Default, R: Send, E>(
             let mut state = S::default();
             return items.iter().try_for_each(|item| {
                 let mut failure = None;
-                let result =
-                    work(&mut state, item, &mut |part| failure = failure.take().or_else(|| emit(part).err()));
+                let result = work(&mut state, item, &mut |part| {
+                    failure = failure.take().or_else(|| emit(part).err());
+                    failure.is_none()
+                });
                 failure.map_or_else(|| emit(result), Err)
             });
         }

@@ -73,7 +73,9 @@ fn hints(model: &str, children: &str) -> Vec<String> {
     };
     let particles = model.split(' ').map(|word| match word {
         "(" => "<xs:sequence maxOccurs='unbounded'>".to_owned(),
-        ")" => "</xs:sequence>".to_owned(),
+        "{" => "<xs:sequence maxOccurs='2'>".to_owned(),
+        "<" => "<xs:sequence>".to_owned(),
+        ")" | "}" | ">" => "</xs:sequence>".to_owned(),
         "[" => "<xs:choice>".to_owned(),
         "]" => "</xs:choice>".to_owned(),
         _ => element(word),
@@ -106,6 +108,14 @@ fn the_hint_says_which_mistake_it_is() {
         ("all a b", "b a b", "4: 'b' may occur once; first at line 2"),
         ("( a b )", "a b a a b", "5: 'b' is required before this, unless this 'a' is one too many"),
         ("[ a b ] c", "a b c", "3: 'b' cannot follow 'a' (line 2): the schema allows only one of them here"),
+        ("{ [ a b ] }", "a b a", "4: this 'a' is one too many: its group may occur at most 2 times"),
+        ("{ a b }", "a b a b a b", "6: this 'a' is one too many: its group may occur at most 2 times"),
+        (
+            "[ < a b > c ] d?",
+            "a b d c",
+            "5: 'c' cannot follow 'b' (line 3): the schema allows only one of them here",
+        ),
+        ("a b c d", "b c d a", "2: 'a' is required before this"),
         ("a name c", "a nmae c", "3: did you mean 'name'?"),
         ("a b c", "a other c", "3: 'r' never holds an element of this name"),
     ] {
@@ -120,6 +130,8 @@ fn a_mistake_hides_no_later_one() {
     assert_eq!(hints("a b c d", "b a d"), [swapped, "4: 'c' is required before this"]);
     assert_eq!(hints("all a b c", "a a b")[1], "5: 'c' is required before this end tag");
     assert_eq!(hints("a b c", "a a b c c").len(), 2);
+    assert_eq!(hints("( a b )", "a a b a b a a b a").len(), 3);
+    assert_eq!(hints("a b c d", "d a c")[1], "4: 'b' is required before this");
 }
 
 #[test]
@@ -167,4 +179,22 @@ fn invisible_characters_are_shown_and_named() {
     let error =
         order().build().unwrap().validate(edited("<quantity>", "\u{A0}<quantity>").as_bytes()).unwrap_err();
     assert_eq!(error.diagnostics()[0].hint(), Some("it has the invisible character U+00A0 (no-break space)"));
+}
+
+#[test]
+fn a_wrong_declaration_is_one_mistake_and_a_wrong_prefix_one_each() {
+    let names = ["a", "b", "c"];
+    let children = names.map(|name| format!("<xs:element name='{name}'/>")).concat();
+    let body = format!(
+        "<xs:element name='r'><xs:complexType><xs:sequence>{children}</xs:sequence></xs:complexType></xs:element>"
+    );
+    let source = schema("targetNamespace='urn:t' elementFormDefault='qualified'", &body);
+    let schema = Schema::builder().bytes("r.xsd", source).build().unwrap();
+    let count = |content: &str| {
+        let error =
+            schema.validate(format!("<t:r xmlns:t='urn:t' xmlns:u='urn:u'>{content}</t:r>").as_bytes());
+        error.unwrap_err().diagnostics().len()
+    };
+    assert_eq!(count("<a/><t:b/><c/>"), 2);
+    assert_eq!(count("<u:a/><t:b/><u:c/>"), 1);
 }

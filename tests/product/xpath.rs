@@ -14,8 +14,9 @@ const BOOK: &str = "<xs:element name='book'><xs:complexType><xs:choice minOccurs
     <xs:element name='to' type='xs:IDREF'/>
     <xs:element name='use'><xs:complexType><xs:attribute name='key' type='xs:int'/></xs:complexType></xs:element>
     <xs:element ref='part'/>
+    <xs:element name='v' form='unqualified'/><xs:element name='v' type='xs:int'/>
     <xs:element name='notes'><xs:complexType><xs:sequence>
-      <xs:any processContents='skip' minOccurs='0'/><xs:element name='n' type='xs:int'/>
+      <xs:any processContents='skip'/><xs:element name='n' type='xs:int'/>
     </xs:sequence></xs:complexType></xs:element>
     <xs:any namespace='##other' processContents='lax'/>
   </xs:choice></xs:complexType>
@@ -34,7 +35,7 @@ fn errors(document: &str) -> Vec<Diagnostic> {
     for engine in ENGINES {
         let builder =
             Schema::builder().bytes("book.xsd", schema(attributes, BOOK)).engine(engine).max_errors(10_000);
-        let mut validator = builder.lenient(true).build().unwrap().validator();
+        let mut validator = builder.build().unwrap().validator();
         all.push(validator.validate(document.as_bytes()).unwrap_err());
         for piece in [13, 1000] {
             document.as_bytes().chunks(piece).for_each(|piece| _ = validator.feed(piece));
@@ -83,6 +84,8 @@ fn names_that_are_in_doubt_count_all_siblings() {
     assert_xpaths("<x:a/><a xmlns='urn:x'><t:part><t:n/></t:part></a>", &["/book/*[2]/t:part[1]/t:n[1]"]);
     assert_xpaths("<x:a/><x:a xmlns:x='urn:y'><part><n/></part></x:a>", &["/book/*[2]/part[1]/n[1]"]);
     assert_xpaths("<a xmlns='urn:x'/><a xmlns='urn:x'><t:part to='b'/></a>", &["/book/a[2]/t:part[1]/@to"]);
+    assert_xpaths("<v xmlns=''/><v>x</v>", &["/book/*[2]"]);
+    assert_xpaths("<notes><n/><n>x</n></notes>", &["/book/notes[1]/*[2]"]);
     let many: String = (0..100).map(|index| format!("<x:a{index}/>")).collect();
     assert_xpaths(&format!("{many}<x:a99><part to='b'/></x:a99>"), &["/book/*[101]/part[1]/@to"]);
 }

@@ -132,7 +132,7 @@ operations! {
     /// Goes back to the last commit, and reads the child there with the procedures of a type that it finds at run time. It
     /// binds the tag's prefixes, and asks a cache what the name and `xsi:type` mean in the frame's state. It also feeds
     /// the identity constraints. Then it jumps to the entry block of the frame's new state, or else hands over. If a comment
-    /// stands there in place of a child, it moves past that.
+    /// stands there in place of a child, it moves past that, and if the log of siblings is full, it only empties that.
     Control "look-up-child" LookUpChild;
     /// Jumps to the entry block of `state`, which is the frame's state.
     Control "continue" Continue { state: StateId };

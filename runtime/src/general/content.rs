@@ -8,6 +8,7 @@ use xsdjit_ir::tables::{Content, ValueConstraint};
 use super::General;
 use crate::diagnostic::Diagnostic;
 use crate::identity::Value;
+use crate::place::Place;
 use crate::stack::Frame;
 use crate::values::not_fixed;
 
@@ -85,11 +86,8 @@ impl<'a> General<'a> {
     /// Reports an error at the start of the top element's text, or at the token if it has none.
     fn value_error(&mut self, error: Diagnostic) {
         let (stack, offset) = (&self.state.stack, self.reader.offset());
-        let mut error = self.input.place(stack, offset).locate(error);
-        if stack.top().has(Frame::HAS_TEXT) {
-            error.position = self.state.kept.position;
-        }
-        self.state.report.push(error);
+        let position = stack.top().has(Frame::HAS_TEXT).then_some(self.state.kept.position);
+        self.state.report.push_at(&Place { position, ..self.input.place(stack, offset) }, error);
     }
 
     pub(super) fn end_element(&mut self) {

@@ -8,6 +8,7 @@ use super::General;
 use super::ways::Ways;
 use super::wording::{Found, LISTED, SHOWN, alternatives};
 use crate::diagnostic::Diagnostic;
+use crate::stack::Frame;
 
 /// The most missing children that a hint names.
 const MISSING_SHOWN: usize = 4;
@@ -62,6 +63,10 @@ impl General<'_> {
         } else {
             ways.required_and_optional(&ways.to_end())
         };
+        // Some of a recovering element's configurations are only guesses, and would offer children that are past.
+        let is_guessed =
+            self.state.stack.top().has(Frame::RECOVERING) && self.configurations(model).nth(1).is_some();
+        let optional = if is_guessed && !may_end { Vec::new() } else { optional };
         let [required, optional] = [required, optional].map(|leaves| self.choices(model, &leaves));
         let shown = required.names.iter().take(SHOWN).chain(optional.names.iter().take(SHOWN));
         let has_wildcard = !(required.wildcards.is_empty() && optional.wildcards.is_empty());

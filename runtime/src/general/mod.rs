@@ -91,6 +91,6 @@ impl General<'_> {
     #[cold]
     fn fatal(&mut self, error: XmlError) {
         let place = Place { position: Some(error.position), ..self.input.place(&self.state.stack, 0) };
-        self.state.report.push(place.locate(Diagnostic::from_xml(error)));
+        self.state.report.push_at(&place, Diagnostic::from_xml(error));
     }
 }

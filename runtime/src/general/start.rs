@@ -8,7 +8,7 @@ use xsdjit_ir::tables::{Content, Process};
 use super::General;
 use super::wording::Found;
 use crate::assessment::Assessment;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Cause, Diagnostic};
 use crate::identity::Started;
 use crate::program::{Name, is_nil};
 use crate::stack::Frame;
@@ -56,6 +56,9 @@ impl<'a> General<'a> {
         let watch = self.state.stack.top().watch;
         self.state.open(input, raw, assessment, mark);
         for (attribute, error) in errors {
+            if error.cause == Some(Cause::Surplus) {
+                self.state.report.cascades.open_surplus(&mut self.state.stack);
+            }
             let offset = attribute.map_or(reader.offset(), |attribute| attribute.offset);
             self.state.error(input, offset, attribute.map(|attribute| attribute.name), error);
         }
@@ -133,11 +136,11 @@ impl<'a> General<'a> {
             frame.state = automaton.leaves[step.leaf].next;
             return Some(step.matched);
         }
-        let kept = if frame.has(Frame::RECOVERING) { self.kept_past(model, name) } else { Vec::new() };
-        let matched = self.state.counts.step(program, model, name)?;
-        if !kept.is_empty() {
-            self.state.counts.widen(automaton, kept);
-        }
+        let matched = if frame.has(Frame::RECOVERING) {
+            self.step_recovering(model, name)?
+        } else {
+            self.state.counts.step(program, model, name)?
+        };
         let frame = self.state.stack.top_mut();
         let limit = self.input.options.max_configurations;
         if self.state.counts.configurations(automaton).len() <= limit {
@@ -206,7 +209,7 @@ impl<'a> General<'a> {
         let near = self.input.program.type_names().near(&self.tables.names, local);
         let message = format!("xsi:type names {}, but the schema has no such type", quoted(text));
         let guess = self.guess(local, &near);
-        self.guessing(Diagnostic::invalid("cvc-elt.4.2", message), (prefix, binding.uri), guess, false)
+        self.guessing(Diagnostic::invalid("cvc-elt.4.2", message), binding.uri, guess, false)
     }
 
     /// `cvc-elt.4.3`.

@@ -150,27 +150,25 @@ impl General<'_> {
         })
     }
 
-    /// The prefix of an element's name, and the namespace that it stands for.
-    pub(super) fn binding_of<'t>(&'t self, raw: &'t str) -> (&'t str, &'t str) {
-        let prefix = split_name(raw).0;
-        (prefix, self.state.namespaces.bindings.find(prefix).map_or("", |binding| binding.uri))
+    /// The namespace of an element's name.
+    pub(super) fn uri_of(&self, raw: &str) -> &str {
+        self.state.namespaces.bindings.find(split_name(raw).0).map_or("", |binding| binding.uri)
     }
 
-    /// The mistake of writing `meant` in the namespace `uri`. A wrong declaration is one mistake for all the names that it
-    /// touches, whereas taking one of the schema's prefixes for another is a mistake in that name alone.
-    pub(super) fn wrong_namespace(&self, (prefix, uri): (&str, &str), meant: NameId) -> Cause {
-        let table = &self.tables.names;
-        let is_own = !prefix.is_empty() && table.find_namespace(uri) != NamespaceId::FOREIGN;
-        let (local, uri) =
-            (if is_own { table.local(meant) } else { "" }, &uri[..uri.floor_char_boundary(400)]);
-        Cause::Namespace(format!("{} {local} {uri}", table.namespace(meant)))
+    /// The cause, if `meant` is in the namespace `uri` because of a declaration, which is one mistake for all the names that
+    /// it touches. It is a mistake in this name alone if both namespaces are the schema's, and the right one has a prefix.
+    pub(super) fn wrong_declaration(&self, uri: &str, meant: NameId, is_attribute: bool) -> Option<Cause> {
+        let (table, namespace) = (&self.tables.names, self.tables.names.namespace(meant));
+        let is_own = table.find_namespace(uri) != NamespaceId::FOREIGN
+            && self.prefix(namespace, is_attribute).is_some();
+        (!is_own).then(|| Cause::Namespace(format!("{namespace} {}", &uri[..uri.floor_char_boundary(400)])))
     }
 
-    /// Gives an error the hint for a guess. `binding` is the prefix and the namespace of the name at hand.
+    /// Gives an error the hint for a guess. `uri` is the namespace of the name at hand.
     pub(super) fn guessing(
         &self,
         error: Diagnostic,
-        binding: (&str, &str),
+        uri: &str,
         guess: Option<Guess>,
         is_attribute: bool,
     ) -> Diagnostic {
@@ -181,12 +179,12 @@ impl General<'_> {
                 error.hint(format!("did you mean {}?", self.spelled(name, is_attribute)))
             }
             Some(Guess::Namespace(name)) => {
-                let (local, found) = (quoted(table.local(name)), namespace_phrase(binding.1));
+                let (local, found) = (quoted(table.local(name)), namespace_phrase(uri));
                 let declared = namespace_phrase(table.uri(table.namespace(name)));
                 let hint = format!(
                     "only the namespace is wrong: {local} is in {found} here, but in {declared} in the schema"
                 );
-                error.hint(hint).cause(self.wrong_namespace(binding, name))
+                error.hint(hint).cause(self.wrong_declaration(uri, name, is_attribute))
             }
         }
     }
@@ -211,7 +209,7 @@ impl General<'_> {
             let error = Diagnostic::invalid("cvc-elt.1", format!("found the root element {raw}, expected "));
             self.expecting(error, &names, roots.names.len())
         };
-        self.guessing(error.found(found.raw), self.binding_of(found.raw), guess, false)
+        self.guessing(error.found(found.raw), self.uri_of(found.raw), guess, false)
     }
 
     pub(super) fn abstract_element(&self, element: ElementId) -> Diagnostic {
@@ -254,7 +252,7 @@ impl General<'_> {
         let code = if owner.is_simple { "cvc-type.3.1.1" } else { "cvc-complex-type.3.2.2" };
         let error =
             Diagnostic::invalid(code, message).found(found.raw).expected(self.expanded(names.into_iter()));
-        let binding = if has_prefix { self.binding_of(found.raw) } else { ("", "") };
-        (self.guessing(error, binding, guess, true), guess.map(Guess::name))
+        let uri = if has_prefix { self.uri_of(found.raw) } else { "" };
+        (self.guessing(error, uri, guess, true), guess.map(Guess::name))
     }
 }

@@ -178,7 +178,7 @@ impl Targets {
         if self.selected >= self.limit {
             let message =
                 format!("identity constraints select more open elements than the limit of {}", self.limit);
-            return report.push(place.locate(Diagnostic::limit("limit-targets", message)));
+            return report.push_at(place, Diagnostic::limit("limit-targets", message));
         }
         self.selected += 1;
         let target = match shared {
@@ -265,7 +265,7 @@ impl Targets {
                     node => (node != self.nodes).then_some(SEVERAL),
                 };
                 if let Some(fault) = fault {
-                    target.spoil(tables, field, fault, |error| report.push(place.locate(error)));
+                    target.spoil(tables, field, fault, |error| report.push_at(place, error));
                 }
             }
         }
@@ -347,7 +347,7 @@ impl Targets {
             }
             let place = &Place { position: target.position, ..*place };
             if let Some(missing) = target.fields.iter().position(|field| field.value.is_none()) {
-                target.spoil(tables, missing, MISSING, |error| report.push(place.locate(error)));
+                target.spoil(tables, missing, MISSING, |error| report.push_at(place, error));
                 continue;
             }
             let (key, text) = if target.fields.len() <= 1 {

@@ -127,7 +127,7 @@ impl Ids {
             }
             Err(Refusal::Full) => too_many_keys("the table of IDs", self.limit),
         };
-        report.push(place.locate(error));
+        report.push_at(place, error);
     }
 
     /// Reports the references that are still open at the root's end.
@@ -140,7 +140,7 @@ impl Ids {
             let name = String::from_utf8_lossy(reference.key.bytes);
             let message = format!("the IDREF {} matches no ID in the document", quoted(&name));
             let error = Diagnostic::invalid("cvc-id.1", message).found(&name);
-            report.push(error.at(reference.position, reference.trail));
+            report.push_unresolved(error.at(reference.position, reference.trail));
         }
     }
 }

@@ -259,7 +259,7 @@ impl Scopes {
             match keys.add(key, origin) {
                 None => {}
                 Some(&mut Origin::Found { depth, line }) if depth == own => {
-                    report.push(place.locate(in_use(tables, constraint, texts, line)));
+                    report.push_at(place, in_use(tables, constraint, texts, line));
                 }
                 Some(inherited) => *inherited = origin,
             }
@@ -267,7 +267,7 @@ impl Scopes {
             *found
         };
         if count > self.limit {
-            report.push(place.locate(too_many_keys(&describe(tables, constraint), self.limit)));
+            report.push_at(place, too_many_keys(&describe(tables, constraint), self.limit));
         }
     }
 
@@ -320,7 +320,7 @@ impl Scopes {
             let message = format!("the value {} of {keyref} {fault} {key}", show(reference.text));
             let error = Diagnostic::invalid("cvc-identity-constraint.4.3", message);
             let error = error.found(&reference.text.replace(SEPARATOR, ", "));
-            report.push(error.at(reference.position, reference.trail));
+            report.push_unresolved(error.at(reference.position, reference.trail));
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The log is a stack. The children of an element follow that element's own record, up to its frame's `next_sibling`, so
 //! popping a frame drops them at no cost. A child is first *staged* at that address, and is part of the log once the
-//! address has moved past it. When the log is full, an engine looks the next child up, which empties it.
+//! address has moved past it. When the log is full, `stage-child` fails, and `look-up-child` empties it.
 
 use std::cell::{Cell, Ref, RefCell};
 
@@ -114,10 +114,15 @@ impl Stack {
         self.log.records().as_ptr_range().end.cast::<Sibling>().cast_mut()
     }
 
+    #[inline(always)]
+    pub fn is_log_full(&self) -> bool {
+        self.log.index(self.top()) >= self.log.records().len()
+    }
+
     /// Stages the top element's next child, whose name is in the window. `id` is `None` if it is anonymous.
     #[inline(always)]
     pub fn stage_child(&self, (window, names): (&Window, &Names), name: &str, id: Option<NameId>) {
-        if self.log.index(self.top()) >= self.log.records().len() {
+        if self.is_log_full() {
             self.count_log(window, names);
         }
         let sibling = Sibling::new(name.as_ptr(), id.map_or(Sibling::ANONYMOUS, |id| id.0));
@@ -166,7 +171,7 @@ impl Stack {
 
     /// Empties the log into the counts. A staged child stays staged.
     #[inline]
-    pub(super) fn count_log(&self, window: &Window, names: &Names) {
+    pub fn count_log(&self, window: &Window, names: &Names) {
         if self.top().next_sibling.get() != self.log.start() {
             self.count_records(window, names);
         }
@@ -211,12 +216,13 @@ impl Stack {
     /// The step of the element at `depth`, which is open, or else is the staged child.
     #[inline(always)]
     fn step(&self, source: (&Window, &Names), depth: usize) -> Step {
-        self.step_in_log(depth).unwrap_or_else(|| self.counted_step(source, depth))
+        self.step_in_log(source.1, depth).unwrap_or_else(|| self.counted_step(source, depth))
     }
 
-    /// Likewise, if the element is in the log, and so are at most a few earlier siblings, none of them anonymous.
+    /// Likewise, if the element is in the log, and so are at most a few earlier siblings, none of them with its local name
+    /// in another namespace, for all that can be told at a glance.
     #[inline(always)]
-    fn step_in_log(&self, depth: usize) -> Option<Step> {
+    fn step_in_log(&self, names: &Names, depth: usize) -> Option<Step> {
         let first = if depth > 1 { self.log.index(&self.frames[depth - 2]) } else { 0 };
         let end = self.log.index(&self.frames[depth - 1]) + usize::from(depth > self.counted_depth());
         let records = self.log.records().get(first..end).filter(|records| records.len() <= SEARCHED)?;
@@ -227,6 +233,9 @@ impl Stack {
                 return None;
             }
             position += u64::from(record.get().name == name);
+        }
+        if names.has_twin(NameId(name)) {
+            return None;
         }
         if first == 0 {
             let siblings = &mut *self.log.counted.borrow_mut();

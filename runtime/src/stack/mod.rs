@@ -61,6 +61,8 @@ impl Frame {
     pub(crate) const TRACKED: u16 = 1 << 10;
     /// It is [`Frame::BROKEN`], and `Counts` holds the states that its content model may be in once that is mended.
     pub(crate) const RECOVERING: u16 = 1 << 11;
+    /// It is one too many in its parent.
+    pub(crate) const SURPLUS: u16 = 1 << 12;
 
     /// Initializes a spare frame for an element at the start of its content. The flags of a spare frame are zero
     /// already, and its `indent` is kept as a guess.
@@ -99,7 +101,7 @@ const MOST_SPARE: usize = 48;
 
 impl Stack {
     pub fn new() -> Self {
-        let frames = vec![Frame::default(); 4 * FEWEST_SPARE];
+        let frames = vec![Frame::default(); 2 * FEWEST_SPARE];
         let mut stack = Self { frames, depth: 0, names: String::new(), saved: 0, log: Log::new() };
         stack.reset();
         stack

@@ -26,6 +26,7 @@ use crate::program::{Name, Program};
 use crate::report::Report;
 use crate::siblings::Earlier;
 use crate::stack::{Frame, Stack};
+use crate::trail;
 use crate::values::Scope;
 
 /// What stays the same while a token is read.
@@ -192,7 +193,7 @@ impl State {
         if tables.datatypes.has_ids(attribute.datatype)
             && scope.check_constraint(attribute.datatype, default, &mut self.checked).is_ok()
         {
-            self.note_ids(input, offset, Some(tables.names.local(attribute.name)));
+            self.note_ids(input, offset, Some(&trail::absent(tables.names.local(attribute.name))));
         }
     }
 
@@ -290,6 +291,6 @@ impl State {
     #[cold]
     pub fn error(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>, diagnostic: Diagnostic) {
         let place = Place { attribute, ..input.place(&self.stack, offset) };
-        self.report.push(place.locate(diagnostic));
+        self.report.push_at(&place, diagnostic);
     }
 }

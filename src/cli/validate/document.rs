@@ -43,7 +43,7 @@ impl Job<'_> {
         worker: &mut Worker,
         task: &Task<'_>,
         meter: &Meter<'_>,
-        emit: &mut dyn FnMut(Part),
+        emit: &mut dyn FnMut(Part) -> bool,
     ) -> Report {
         let input = task.input;
         let mut early = Early { options: self.options, input, emit, warnings: Vec::new(), count: 0 };
@@ -130,7 +130,8 @@ impl Job<'_> {
                     Err(error) => break Err(error),
                     Ok([]) => break Ok(validator.finish()),
                     Ok(piece) if let Err(error) = validator.feed(piece) => break Ok(Err(error)),
-                    Ok(_) => early.offer(validator.backlog(), (!is_rereadable).then_some(&stream.head)),
+                    Ok(_) if early.offer(validator.backlog(), (!is_rereadable).then_some(&stream.head)) => {}
+                    Ok(_) => break Err(io::ErrorKind::BrokenPipe.into()),
                 }
             };
             *head = (!is_rereadable).then_some(stream.head);

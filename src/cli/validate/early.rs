@@ -18,7 +18,7 @@ const WITH_SOURCE: usize = 1000;
 pub(super) struct Early<'a> {
     pub options: &'a Validate,
     pub input: &'a Input,
-    pub emit: &'a mut dyn FnMut(Part),
+    pub emit: &'a mut dyn FnMut(Part) -> bool,
     /// The schema's warnings, until they have been handed over.
     pub warnings: Vec<Diagnostic>,
     /// How many errors have been.
@@ -26,9 +26,9 @@ pub(super) struct Early<'a> {
 }
 
 impl Early<'_> {
-    /// `head` is the start of a stream that cannot be read again.
-    pub fn offer(&mut self, backlog: Backlog<'_>, head: Option<&[u8]>) {
-        let Some(first) = backlog.errors().first() else { return };
+    /// `head` is the start of a stream that cannot be read again. Returns false if nothing can be printed any more.
+    pub fn offer(&mut self, backlog: Backlog<'_>, head: Option<&[u8]>) -> bool {
+        let Some(first) = backlog.errors().first() else { return true };
         // In the end, the hints may turn out to be the cause of this one.
         let may_change = self.options.schemas.is_empty() && first.code == "cvc-elt.1";
         if backlog.errors().len() > BATCH || (head.is_some() && !may_change) {
@@ -36,8 +36,14 @@ impl Early<'_> {
             let (file, rendered) =
                 (self.input.path().to_string_lossy().into_owned(), self.render(&errors, head));
             self.count += errors.len();
-            (self.emit)(Part { file, errors, rendered, warnings: std::mem::take(&mut self.warnings) });
+            return (self.emit)(Part {
+                file,
+                errors,
+                rendered,
+                warnings: std::mem::take(&mut self.warnings),
+            });
         }
+        true
     }
 
     /// The next errors as text, if that is the format.

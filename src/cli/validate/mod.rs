@@ -60,14 +60,15 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     let idle = tasks.iter().any(|task| task.threads > 1).then(|| Threads::new(threads));
     let progress = Progress::new(&tasks, follows_hints);
     let job = Job { options, schemas: &schemas, follows_hints };
-    let work = |worker: &mut _, task: &plan::Task<'_>, emit: &mut dyn FnMut(Output)| {
+    let work = |worker: &mut _, task: &plan::Task<'_>, emit: &mut dyn FnMut(Output) -> bool| {
         let take = || idle.as_ref().map(|idle| idle.take(task.threads));
         let mut held = take();
         // An earlier document may need these threads before it is this one's turn.
         let mut emit = |part| {
             held = None;
-            emit(Output::Part(part));
+            let goes_on = emit(Output::Part(part));
             held = take();
+            goes_on
         };
         Output::Last(job.run(worker, task, &progress.meter(task), &mut emit))
     };

@@ -37,7 +37,8 @@ fn markup<'r, V: Vector, const EVENTS: bool>(
     (after != at).then_some(after)
 }
 
-/// Reads the child at the last commit, and returns the position after it.
+/// Reads the child at the last commit, and returns the position after it. If the log of siblings is full, it only empties
+/// that, and the caller tries again.
 ///
 /// # Safety
 /// The registers are those of a run, `frame` is their top frame, and the CPU has `V`'s instructions.
@@ -49,6 +50,18 @@ pub(super) unsafe fn child<'r, V: Vector, const EVENTS: bool>(
     let tag = unsafe { Cursor::<V>::new(registers.at) };
     if tag.is_at_markup() {
         return markup::<V, EVENTS>(registers, tag);
+    }
+    registers.sync();
+    if registers.state.stack.is_log_full() {
+        return registers.guarded(
+            tag,
+            #[inline(always)]
+            move |registers| {
+                registers.drop_staged();
+                registers.state.stack.count_log(registers.input.window, registers.input.names());
+                Some(tag)
+            },
+        );
     }
     // The driver reads the start tag then, since no handler may run below compiled frames.
     if EVENTS {
