@@ -32,7 +32,7 @@ pub struct Sibling {
 
 impl Sibling {
     /// The size and the alignment of the log. It is full when a frame's `next_sibling` is a multiple of this.
-    pub const LOG_BYTES: usize = 2048;
+    pub const LOG_BYTES: usize = 1024;
     pub(crate) const ANONYMOUS: u32 = u32::MAX;
     /// An anonymous child whose tag is known to declare no namespace.
     pub(crate) const UNDECLARING: u32 = u32::MAX - 1;

@@ -19,7 +19,7 @@ const SEARCHED: usize = 24;
 
 /// Its size is its alignment, so compiled code knows the end by the low bits of an address. The first record is unused,
 /// because it has those bits too.
-#[repr(align(2048))]
+#[repr(align(1024))]
 struct Records([Cell<Sibling>; Sibling::LOG_BYTES / size_of::<Sibling>()]);
 
 const _: () = assert!(align_of::<Records>() == Sibling::LOG_BYTES);
