@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::hash::BuildHasher;
-use std::sync::OnceLock;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use xsdjit_base::namespaces::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
@@ -17,8 +16,6 @@ pub struct Names {
     names: IdVec<NameId, (NamespaceId, Box<str>)>,
     by_name: HashTable<NameId>,
     hasher: DefaultHashBuilder,
-    /// For each name, whether another has its local part. It is made on first use, when all names are there.
-    twins: OnceLock<IdVec<NameId, bool>>,
 }
 
 impl Default for Names {
@@ -30,7 +27,6 @@ impl Default for Names {
             // The built-in components and a small schema fit.
             by_name: HashTable::with_capacity(200),
             hasher: DefaultHashBuilder::default(),
-            twins: OnceLock::new(),
         };
         for uri in ["", XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE] {
             names.add_namespace(uri);
@@ -83,17 +79,6 @@ impl Names {
     #[inline]
     pub fn local(&self, name: NameId) -> &str {
         &self.names[name].1
-    }
-
-    /// Whether a name in another namespace has the same local part.
-    #[inline]
-    pub fn has_twin(&self, name: NameId) -> bool {
-        let find = || {
-            let mut counts = HashMap::<&str, usize>::with_capacity(self.names.len());
-            self.names.values().iter().for_each(|(_, local)| *counts.entry(local).or_default() += 1);
-            self.names.values().iter().map(|(_, local)| counts[&**local] > 1).collect()
-        };
-        self.twins.get_or_init(find)[name]
     }
 
     pub fn namespace_count(&self) -> usize {

@@ -41,6 +41,8 @@ pub struct Tables {
     pub global_attributes: HashMap<NameId, AttributeId>,
     pub notations: HashSet<NameId>,
     pub documentation: Documentation,
+    /// What [`Tables::has_twin`] has found. It is not stored.
+    pub twins: OnceLock<IdVec<NameId, bool>>,
 }
 
 impl TypeId {
@@ -265,6 +267,21 @@ pub enum NameTest {
 }
 
 impl Tables {
+    /// Whether elements in several namespaces are declared with this name's local part.
+    #[inline]
+    pub fn has_twin(&self, name: NameId) -> bool {
+        let find = || {
+            let mut only = HashMap::new();
+            for &Element { name, .. } in self.elements.values() {
+                let known = only.entry(self.names.local(name)).or_insert(Some(name));
+                *known = known.filter(|&other| other == name);
+            }
+            let names = (0..self.names.name_count() as u32).map(NameId);
+            names.map(|name| only.get(self.names.local(name)).is_some_and(|&it| it != Some(name))).collect()
+        };
+        self.twins.get_or_init(find)[name]
+    }
+
     /// The model's automaton, built on first use.
     #[inline]
     pub fn automaton(&self, model: ModelId) -> &Automaton {

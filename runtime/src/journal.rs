@@ -50,7 +50,7 @@ impl Journal {
         place.write_trail(self.floor, usize::MAX / 2, &mut self.trails);
         let is_below = !matches!(self.trails.as_bytes()[start..], [] | [b'/', b'@', ..]);
         let basis = if is_below {
-            place.stack.basis((place.window, place.names), self.floor + 1)
+            place.stack.basis((place.window, place.tables), self.floor + 1)
         } else {
             Basis::All
         };

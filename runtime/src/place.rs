@@ -1,6 +1,6 @@
 //! A place in the document, from which a diagnostic gets its position and paths.
 
-use xsdjit_ir::names::Names;
+use xsdjit_ir::tables::Tables;
 use xsdjit_xml::{Position, Window};
 
 use crate::diagnostic::Diagnostic;
@@ -13,7 +13,7 @@ use crate::trail::{self, XPATH_END};
 pub(crate) struct Place<'a> {
     pub stack: &'a Stack,
     pub window: &'a Window,
-    pub names: &'a Names,
+    pub tables: &'a Tables,
     pub offset: u64,
     /// The name of the staged child that it is in, if that has no frame.
     pub child: Option<&'a str>,
@@ -27,8 +27,8 @@ pub(crate) struct Place<'a> {
 
 impl<'a> Place<'a> {
     #[inline(always)]
-    pub fn new(stack: &'a Stack, window: &'a Window, names: &'a Names, offset: u64) -> Self {
-        Self { stack, window, names, offset, child: None, attribute: None, replayed: None, position: None }
+    pub fn new(stack: &'a Stack, window: &'a Window, tables: &'a Tables, offset: u64) -> Self {
+        Self { stack, window, tables, offset, child: None, attribute: None, replayed: None, position: None }
     }
 
     #[inline(always)]
@@ -50,7 +50,7 @@ impl<'a> Place<'a> {
     /// Appends the [trail] below the element at `floor`, with at most `end` elements on either side of a gap.
     pub fn write_trail(&self, floor: usize, end: usize, out: &mut String) {
         let start = out.len();
-        self.stack.write_trail((self.window, self.names), (floor, end), self.child, out);
+        self.stack.write_trail((self.window, self.tables), (floor, end), self.child, out);
         if let Some((below, basis, earlier)) = self.replayed {
             trail::push_shifted(out, below, earlier.get(&basis).copied().unwrap_or(0));
             trail::shorten(out, start, end);

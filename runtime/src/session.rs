@@ -111,7 +111,7 @@ impl Session {
         let mut needs_input = true;
         while self.state.report.stop.is_none() {
             if needs_input {
-                self.state.stack.leave_window(&self.window, &self.program.tables().names);
+                self.state.stack.leave_window(&self.window, self.program.tables());
                 piece = &piece[self.window.fill(piece, last)..];
             }
             let mut exit = Some(Exit::Value);

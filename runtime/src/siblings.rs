@@ -11,7 +11,7 @@
 
 use hashbrown::HashMap;
 use xsdjit_ir::ids::NameId;
-use xsdjit_ir::names::Names;
+use xsdjit_ir::tables::Tables;
 use xsdjit_xml::split_name;
 
 /// The most anonymous names that are counted for one element, and the longest spelling.
@@ -214,14 +214,14 @@ impl Siblings {
     }
 
     /// The entries of the innermost level that have a new key's local name.
-    fn rivals<'a>(&'a self, key: Key<'a>, names: &'a Names) -> impl Iterator<Item = usize> {
+    fn rivals<'a>(&'a self, key: Key<'a>, tables: &'a Tables) -> impl Iterator<Item = usize> {
         let local = move |key| match key {
-            Key::Known(name) => names.local(name),
+            Key::Known(name) => tables.names.local(name),
             Key::Spelled(name, _) => split_name(name).1,
             Key::Doubtful => "",
         };
         let has_none =
-            matches!(key, Key::Known(name) if self.level().anonymous == 0 && !names.has_twin(name));
+            matches!(key, Key::Known(name) if self.level().anonymous == 0 && !tables.has_twin(name));
         let first = if has_none { usize::MAX } else { self.level().first };
         (first..self.entries.len()).filter(move |&index| local(self.key(index)) == local(key))
     }
@@ -239,8 +239,8 @@ impl Siblings {
 
     /// Adds `count` children to the innermost level. `line` gives that of the first.
     #[inline(always)]
-    pub fn add(&mut self, key: Key<'_>, count: u64, names: &Names, line: impl FnOnce() -> u64) {
-        let index = self.find(key).or_else(|| self.has_room_for(key).then(|| self.push(key, names, line())));
+    pub fn add(&mut self, key: Key<'_>, count: u64, tables: &Tables, line: impl FnOnce() -> u64) {
+        let index = self.find(key).or_else(|| self.has_room_for(key).then(|| self.push(key, tables, line())));
         let Some(level) = self.levels.last_mut() else { return };
         level.total += count;
         match index {
@@ -251,9 +251,9 @@ impl Siblings {
         }
     }
 
-    fn push(&mut self, key: Key<'_>, names: &Names, line: u64) -> usize {
+    fn push(&mut self, key: Key<'_>, tables: &Tables, line: u64) -> usize {
         // Nearly always there are none, and nothing is allocated.
-        let rivals: Vec<_> = self.rivals(key, names).collect();
+        let rivals: Vec<_> = self.rivals(key, tables).collect();
         rivals.iter().for_each(|&rival| self.entries[rival].is_in_doubt = true);
         let (index, basis, first) = (self.entries.len(), self.new_basis(key), self.level().first);
         if index >= first + SEARCHED {
@@ -291,10 +291,10 @@ impl Siblings {
     }
 
     /// The place that a further child of the innermost level would get.
-    pub fn next_step(&self, key: Key<'_>, names: &Names) -> Step {
+    pub fn next_step(&self, key: Key<'_>, tables: &Tables) -> Step {
         let (level, found) = (self.level(), self.find(key).map(|index| self.entries[index]));
         let is_in_doubt = found.map_or_else(
-            || !self.has_room_for(key) || self.rivals(key, names).next().is_some(),
+            || !self.has_room_for(key) || self.rivals(key, tables).next().is_some(),
             |entry| entry.is_in_doubt,
         );
         match found {
@@ -312,20 +312,20 @@ impl Siblings {
     }
 
     /// A copy of the innermost level alone.
-    pub fn innermost(&self, names: &Names) -> Self {
+    pub fn innermost(&self, tables: &Tables) -> Self {
         let mut copy = Self::default();
         copy.resize(1);
-        copy.append(self, names, 1);
+        copy.append(self, tables, 1);
         copy
     }
 
     /// Adds the children of `later`'s innermost level to this one's. Its first line is `origin` here.
-    pub fn append(&mut self, later: &Self, names: &Names, origin: u64) -> Earlier {
+    pub fn append(&mut self, later: &Self, tables: &Tables, origin: u64) -> Earlier {
         let (before, added) = (self.level().total, later.level());
         let add = |index: usize| {
             let (key, Entry { basis, count, line, .. }) = (later.key(index), later.entries[index]);
             let earlier = self.find(key).map_or(0, |known| self.entries[known].count);
-            self.add(key, count, names, || origin + line - 1);
+            self.add(key, count, tables, || origin + line - 1);
             (basis, earlier)
         };
         let earlier = (added.first..later.entries.len()).map(add).collect();
@@ -338,9 +338,9 @@ impl Siblings {
     }
 
     /// Whether every step of the innermost level counts by name, even after `later`'s children have been appended.
-    pub fn stays_named(&self, later: &Self, names: &Names) -> bool {
-        let mut both = self.innermost(names);
-        both.append(later, names, 1);
+    pub fn stays_named(&self, later: &Self, tables: &Tables) -> bool {
+        let mut both = self.innermost(tables);
+        both.append(later, tables, 1);
         !both.level().is_incomplete && both.entries.iter().all(|entry| !entry.is_in_doubt)
     }
 }

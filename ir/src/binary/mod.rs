@@ -194,6 +194,7 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     };
     let mut tables = Tables {
         documentation: Default::default(),
+        twins: Default::default(),
         names: reader.take::<StoredNames<'_>>()?.restore()?,
         datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(&limits.datatypes())?,
         types: reader.take()?,

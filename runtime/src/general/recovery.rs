@@ -231,7 +231,7 @@ impl<'a> General<'a> {
     /// `leaves` are those that match the child's name.
     fn diagnose(&self, model: ModelId, ways: &Ways<'_>, name: Name, leaves: &[LeafId]) -> Mistake {
         let (program, automaton) = (self.input.program, self.tables.automaton(model));
-        let siblings = self.state.stack.siblings(self.input.window, &self.tables.names);
+        let siblings = self.state.stack.siblings(self.input.window, self.tables);
         let (entries, last) =
             (siblings.entries(), siblings.last().copied().filter(|last| last.name().is_some()));
         let place = entries.iter().position(|entry| name.id.is_some() && entry.name() == name.id);

@@ -42,7 +42,7 @@ impl<'a> General<'a> {
         let matched = self.place_child(&mut found, &mut errors);
         let id = name.id.filter(|_| matched != Matched::Wildcard(Process::Skip));
         let binds = self.state.namespaces.bindings.len() > mark;
-        self.state.stack.add_child((input.window, input.names()), raw, id, reader.offset(), binds);
+        self.state.stack.add_child((input.window, input.tables()), raw, id, reader.offset(), binds);
         let name = found.name;
         let mut assessment = self.assess(matched, found, &mut errors);
         if assessment.flags & Frame::SKIP != 0

@@ -160,7 +160,7 @@ impl Identity {
             frame.flags |= Frame::WATCHED | if on_element && is_simple { Frame::FIELD } else { 0 };
         }
 
-        let place = &Place::new(stack, window, &tables.names, tag.offset);
+        let place = &Place::new(stack, window, tables, tag.offset);
         if let Some(element) = declaring {
             scopes.open(tables, element, stack.depth());
         }

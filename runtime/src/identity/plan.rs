@@ -272,7 +272,7 @@ impl Identity {
     fn take_own(&mut self, own: &Own, present: u8, reading: Reading<'_>, child: &Child<'_>) {
         let Reading { scope, window, stack, checked, report } = reading;
         let (Self { scopes, targets, key, owners, watcher: _ }, tables) = (self, scope.program.tables());
-        let (place, mut flags) = (Place::new(stack, window, &tables.names, child.offset), 0);
+        let (place, mut flags) = (Place::new(stack, window, tables, child.offset), 0);
         for group in &own.groups {
             let is_complete = present & group.needed == group.needed;
             if !is_complete && child.value.is_some() {
@@ -341,7 +341,7 @@ impl Identity {
             tables.datatypes.append_key(datatype, text, (&scope, checked), &mut key);
             value = Value::Valid(text);
         }
-        self.end(tables, &Place::new(stack, window, &tables.names, child.offset), value, &key, report);
+        self.end(tables, &Place::new(stack, window, tables, child.offset), value, &key, report);
         self.key = key;
     }
 }

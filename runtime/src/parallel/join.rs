@@ -33,19 +33,19 @@ impl Session {
         };
 
         let Self { program, options, window, reader, state, stats, .. } = self;
-        let names = &program.tables().names;
+        let tables = program.tables();
         // The journal's trails count their first steps by name.
         if island.journal.len() > 0
-            && !state.stack.siblings(window, names).stays_named(&island.children, names)
+            && !state.stack.siblings(window, tables).stays_named(&island.children, tables)
         {
             return false;
         }
         let frame = state.stack.top_mut();
         (frame.state, frame.counters) = progress;
-        state.stack.leave_window(window, names);
+        state.stack.leave_window(window, tables);
         let (start, len) = (window.offset() + window.cursor() as u64, island.bytes.end - island.bytes.start);
         let origin = window.position(start);
-        let earlier = state.stack.siblings_mut(window, names).append(&island.children, names, origin.line);
+        let earlier = state.stack.siblings_mut(window, tables).append(&island.children, tables, origin.line);
         window.jump(start + len, island.end.after(origin));
         state.replay(
             Input { program, options, window, dtd: reader.dtd(), handler: None },

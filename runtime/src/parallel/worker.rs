@@ -86,8 +86,8 @@ impl<'a, S: Source + ?Sized> Worker<'a, S> {
             let island = warmed.filter(|&(start, _)| start < chunk.end).and_then(|(start, before)| {
                 let (end, after) = self.read(&contexts[parent], before, (start, chunk.end, last))?;
                 let Session { program, state, window, stats, .. } = &mut self.session;
-                let names = &program.tables().names;
-                let children = state.stack.siblings(window, names).innermost(names);
+                let tables = program.tables();
+                let children = state.stack.siblings(window, tables).innermost(tables);
                 Some(Island {
                     bytes: start..end,
                     contexts: contexts.clone(),

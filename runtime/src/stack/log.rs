@@ -7,7 +7,7 @@
 use std::cell::{Cell, Ref, RefCell};
 
 use xsdjit_ir::ids::{NameId, TypeId};
-use xsdjit_ir::names::Names;
+use xsdjit_ir::tables::Tables;
 use xsdjit_xml::Window;
 
 use super::{Frame, Stack, is_in_window};
@@ -121,9 +121,9 @@ impl Stack {
 
     /// Stages the top element's next child, whose name is in the window. `id` is `None` if it is anonymous.
     #[inline(always)]
-    pub fn stage_child(&self, (window, names): (&Window, &Names), name: &str, id: Option<NameId>) {
+    pub fn stage_child(&self, (window, tables): (&Window, &Tables), name: &str, id: Option<NameId>) {
         if self.is_log_full() {
-            self.count_log(window, names);
+            self.count_log(window, tables);
         }
         let sibling = Sibling::new(name.as_ptr(), id.map_or(Sibling::ANONYMOUS, |id| id.0));
         self.log.records()[self.log.index(self.top())].set(sibling);
@@ -132,20 +132,20 @@ impl Stack {
     /// Counts the top element's next child, wherever its name is. Its tag is at `offset`, and may bind prefixes.
     pub fn add_child(
         &mut self,
-        source: (&Window, &Names),
+        source: (&Window, &Tables),
         name: &str,
         id: Option<NameId>,
         offset: u64,
         binds: bool,
     ) {
-        let (window, names) = source;
+        let (window, tables) = source;
         if is_in_window(name, window) && u32::try_from(window.text().len()).is_ok() {
             self.stage_child(source, name, id);
             return self.top().count_child();
         }
         let spelled = if binds { Key::Doubtful } else { Key::Spelled(name, None) };
-        self.siblings_mut(window, names)
-            .add(id.map_or(spelled, Key::Known), 1, names, || window.line(offset));
+        self.siblings_mut(window, tables)
+            .add(id.map_or(spelled, Key::Known), 1, tables, || window.line(offset));
     }
 
     /// Opens the staged child for as long as `body` runs, without counting it. Its frame is not popped.
@@ -171,14 +171,14 @@ impl Stack {
 
     /// Empties the log into the counts. A staged child stays staged.
     #[inline]
-    pub fn count_log(&self, window: &Window, names: &Names) {
+    pub fn count_log(&self, window: &Window, tables: &Tables) {
         if self.top().next_sibling.get() != self.log.start() {
-            self.count_records(window, names);
+            self.count_records(window, tables);
         }
     }
 
     #[inline(never)]
-    fn count_records(&self, window: &Window, names: &Names) {
+    fn count_records(&self, window: &Window, tables: &Tables) {
         let (log, frames) = (&self.log, &self.frames[..=self.depth]);
         let siblings = &mut *log.counted.borrow_mut();
         // The elements up to this depth are not in the log, so what is known of them still holds.
@@ -193,7 +193,7 @@ impl Stack {
                 records = &records[run..];
                 let line =
                     || window.line(window.offset() + index_of(first, window).min(window.text().len()) as u64);
-                siblings.add(key_of(first, window), run as u64, names, line);
+                siblings.add(key_of(first, window), run as u64, tables, line);
             }
             frame.next_sibling.set(log.start());
         }
@@ -201,28 +201,28 @@ impl Stack {
     }
 
     /// The counts, with the top element's children as their innermost level.
-    pub fn siblings(&self, window: &Window, names: &Names) -> Ref<'_, Siblings> {
-        self.count_log(window, names);
+    pub fn siblings(&self, window: &Window, tables: &Tables) -> Ref<'_, Siblings> {
+        self.count_log(window, tables);
         self.log.counted.borrow_mut().resize(self.depth + 1);
         self.log.counted.borrow()
     }
 
     /// Likewise, to add children that are not in the window.
-    pub fn siblings_mut(&mut self, window: &Window, names: &Names) -> &mut Siblings {
-        drop(self.siblings(window, names));
+    pub fn siblings_mut(&mut self, window: &Window, tables: &Tables) -> &mut Siblings {
+        drop(self.siblings(window, tables));
         self.log.counted.get_mut()
     }
 
     /// The step of the element at `depth`, which is open, or else is the staged child.
     #[inline(always)]
-    fn step(&self, source: (&Window, &Names), depth: usize) -> Step {
+    fn step(&self, source: (&Window, &Tables), depth: usize) -> Step {
         self.step_in_log(source.1, depth).unwrap_or_else(|| self.counted_step(source, depth))
     }
 
     /// Likewise, if the element is in the log, and so are at most a few earlier siblings, none of them with its local name
     /// in another namespace, for all that can be told at a glance.
     #[inline(always)]
-    fn step_in_log(&self, names: &Names, depth: usize) -> Option<Step> {
+    fn step_in_log(&self, tables: &Tables, depth: usize) -> Option<Step> {
         let first = if depth > 1 { self.log.index(&self.frames[depth - 2]) } else { 0 };
         let end = self.log.index(&self.frames[depth - 1]) + usize::from(depth > self.counted_depth());
         let records = self.log.records().get(first..end).filter(|records| records.len() <= SEARCHED)?;
@@ -234,7 +234,7 @@ impl Stack {
             }
             position += u64::from(record.get().name == name);
         }
-        if names.has_twin(NameId(name)) {
+        if tables.has_twin(NameId(name)) {
             return None;
         }
         if first == 0 {
@@ -246,21 +246,21 @@ impl Stack {
     }
 
     #[inline(never)]
-    fn counted_step(&self, (window, names): (&Window, &Names), depth: usize) -> Step {
+    fn counted_step(&self, (window, tables): (&Window, &Tables), depth: usize) -> Step {
         let is_staged = depth > self.counted_depth();
         if is_staged || self.log.index(&self.frames[depth - 1]) > 0 {
-            self.count_log(window, names);
+            self.count_log(window, tables);
         }
         let siblings = &mut *self.log.counted.borrow_mut();
         if !is_staged {
             return siblings.step(depth - 1);
         }
         siblings.resize(depth);
-        siblings.next_step(key_of(self.log.records()[0].get(), window), names)
+        siblings.next_step(key_of(self.log.records()[0].get(), window), tables)
     }
 
     /// The basis of the step at `depth`, at which an element is open or staged.
-    pub fn basis(&self, source: (&Window, &Names), depth: usize) -> Basis {
+    pub fn basis(&self, source: (&Window, &Tables), depth: usize) -> Basis {
         self.step(source, depth).basis
     }
 
@@ -268,7 +268,7 @@ impl Stack {
     /// it. `child` is the name of the staged child, if the trail goes on to that.
     pub fn write_trail(
         &self,
-        source @ (window, _): (&Window, &Names),
+        source @ (window, _): (&Window, &Tables),
         (floor, end): (usize, usize),
         child: Option<&str>,
         out: &mut String,

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::{ElementId, StateId, TypeId};
 
-use xsdjit_ir::names::Names;
+use xsdjit_ir::tables::Tables;
 use xsdjit_xml::Window;
 
 use self::log::Log;
@@ -200,12 +200,12 @@ impl Stack {
 
     /// Takes what it still needs out of the window, which is about to move.
     #[inline]
-    pub fn leave_window(&mut self, window: &Window, names: &Names) {
+    pub fn leave_window(&mut self, window: &Window, tables: &Tables) {
         if self.depth == 0 {
             // The root needs no position.
             return self.reset_log();
         }
-        self.count_log(window, names);
+        self.count_log(window, tables);
         self.save_names(window);
     }
 

@@ -8,7 +8,6 @@ mod kept;
 
 use xsdjit_datatypes::{Checked, StreamingCheck};
 use xsdjit_ir::ids::{DatatypeId, StateId};
-use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::{Attribute, Tables, ValueConstraint};
 use xsdjit_xml::{Bindings, Dtd, Position, Window};
 
@@ -46,14 +45,14 @@ impl<'a> Input<'a> {
     }
 
     #[inline(always)]
-    pub fn names(self) -> &'a Names {
-        &self.program.tables().names
+    pub fn tables(self) -> &'a Tables {
+        self.program.tables()
     }
 
     /// The place at an offset, in the top element.
     #[inline(always)]
     pub fn place(self, stack: &'a Stack, offset: u64) -> Place<'a> {
-        Place::new(stack, self.window, self.names(), offset)
+        Place::new(stack, self.window, self.tables(), offset)
     }
 
     /// How many of the window's bytes stand from `at` on.

@@ -58,7 +58,7 @@ pub(super) unsafe fn child<'r, V: Vector, const EVENTS: bool>(
             #[inline(always)]
             move |registers| {
                 registers.drop_staged();
-                registers.state.stack.count_log(registers.input.window, registers.input.names());
+                registers.state.stack.count_log(registers.input.window, registers.input.tables());
                 Some(tag)
             },
         );

@@ -114,7 +114,7 @@ fn check<'r, V: Vector>(
     };
     let (meaning, counted) = counted(registers, Site { parent, name, instance }, meaning)?;
     let id = name.id.filter(|_| !meaning.assessment.is_skipped());
-    registers.state.stack.stage_child((input.window, input.names()), written.raw(), id);
+    registers.state.stack.stage_child((input.window, input.tables()), written.raw(), id);
 
     // The attribute procedure need not see again what is checked at either end of the tag.
     let mut ordinary = attributes.iter().filter(|attribute| attribute.role == Role::Ordinary);
