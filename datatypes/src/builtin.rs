@@ -116,7 +116,7 @@ impl Builtin {
     }
 
     /// The primitive type; `anySimpleType` for itself and for lists.
-    pub(crate) fn primitive(self) -> Builtin {
+    pub fn primitive(self) -> Builtin {
         let mut atomic = self.ancestry().filter(|builtin| builtin.item().is_none());
         atomic.find(|builtin| builtin.base() == Some(Self::AnySimpleType)).unwrap_or(Self::AnySimpleType)
     }
@@ -126,7 +126,8 @@ impl Builtin {
         self.ancestry().map(Self::own_form).find(|form| !form.is_empty()).unwrap_or_default()
     }
 
-    pub(crate) fn white_space(self) -> WhiteSpace {
+    /// How a text is normalized before it is parsed.
+    pub fn white_space(self) -> WhiteSpace {
         match self {
             Self::AnySimpleType | Self::String => WhiteSpace::Preserve,
             Self::NormalizedString => WhiteSpace::Replace,
@@ -135,7 +136,7 @@ impl Builtin {
     }
 
     /// The least and the greatest value of an integer type.
-    pub(crate) fn range(self) -> (Option<i128>, Option<i128>) {
+    pub fn range(self) -> (Option<i128>, Option<i128>) {
         let signed = |bits: u32| (Some(-(1 << (bits - 1))), Some((1 << (bits - 1)) - 1));
         let unsigned = |bits: u32| (Some(0), Some((1 << bits) - 1));
         match self {

@@ -12,13 +12,13 @@ use std::cmp::Ordering;
 use super::integer::Integer;
 use super::{Builtin, key};
 
-pub(crate) const SECONDS_PER_DAY: i32 = 86_400;
+pub const SECONDS_PER_DAY: i32 = 86_400;
 /// The calendar repeats after 400 years.
 const DAYS_PER_CYCLE: i32 = 146_097;
 /// The furthest that a time zone is from UTC, in seconds.
-const MAX_ZONE: i64 = 14 * 3600;
+pub const MAX_ZONE: i64 = 14 * 3600;
 /// Stands in for a missing year. It is a leap year, so that `--02-29` exists.
-const REFERENCE_YEAR: i64 = 1972;
+pub const REFERENCE_YEAR: i64 = 1972;
 
 /// The first instant of a date or time value. Equal values of one type have equal fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,6 +57,14 @@ pub(crate) fn days_before(year: &Integer, month: u8) -> Integer {
     let is_leap = is_leap_year(year as u32);
     let in_year: i64 = (1..month).map(|month| i64::from(days_in_month(month, is_leap))).sum();
     cycles.mul_add(DAYS_PER_CYCLE, &Integer::Small(year * 365 + leap_days + in_year))
+}
+
+/// Counts the days from the start of year 0 to the start of `month`, for a year that fits 32 bits.
+pub fn days_before_month(year: i32, month: u8) -> i64 {
+    match days_before(&Integer::Small(year.into()), month) {
+        Integer::Small(days) => days,
+        Integer::Large(_) => unreachable!("2^31 years have fewer than 2^40 days"),
+    }
 }
 
 /// The fields of a date or time as they are written. A field that the type lacks is `None`.
@@ -131,6 +139,11 @@ impl<'a> DateFields<'a> {
         Parser::<true> { text, at: 0 }.fields(primitive)
     }
 
+    /// Parses as XSD 1.1 does, which allows the year 0000.
+    pub fn parse_with_year_zero(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+        Parser::<true, true> { text, at: 0 }.fields(primitive)
+    }
+
     /// Parses a text that has been validated already, without checking it again. For an invalid text the result
     /// is meaningless.
     #[inline(always)]
@@ -140,12 +153,12 @@ impl<'a> DateFields<'a> {
 }
 
 /// The parser for all eight types. Without `CHECKS`, the compiler removes every test that valid text passes.
-struct Parser<'a, const CHECKS: bool> {
+struct Parser<'a, const CHECKS: bool, const YEAR_ZERO: bool = false> {
     text: &'a str,
     at: usize,
 }
 
-impl<'a, const CHECKS: bool> Parser<'a, CHECKS> {
+impl<'a, const CHECKS: bool, const YEAR_ZERO: bool> Parser<'a, CHECKS, YEAR_ZERO> {
     #[inline(always)]
     fn fields(mut self, primitive: Builtin) -> Result<DateFields<'a>, Flaw> {
         use Builtin::{Date, DateTime, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
@@ -226,7 +239,7 @@ impl<'a, const CHECKS: bool> Parser<'a, CHECKS> {
     fn year(&mut self) -> Result<Year<'a>, Flaw> {
         let (is_negative, digits) = (self.eat(b'-'), self.digits(4)?);
         Self::ensure(digits.len() == 4 || !digits.starts_with('0'), None)?;
-        Self::ensure(digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
+        Self::ensure(YEAR_ZERO || digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
         Ok(Year { is_negative, digits })
     }
 

@@ -58,6 +58,12 @@ impl<'a> Duration<'a> {
         self.months.to_u64()
     }
 
+    /// Returns the days, hours, minutes and seconds as whole seconds and the digits of a fraction, without the sign,
+    /// if that fits.
+    pub fn seconds(&self) -> Option<(u64, &str)> {
+        Some((self.seconds.to_u64()?, &self.fraction))
+    }
+
     /// Returns the days, hours, minutes and seconds, without the sign. Returns `None` if that does not fit, or
     /// is finer than nanoseconds.
     pub fn time(&self) -> Option<std::time::Duration> {

@@ -43,4 +43,4 @@ pub use id::DatatypeId;
 pub use ordered::Ordered;
 pub use streaming::StreamingCheck;
 pub use table::{DatatypeLimits, Datatypes};
-pub use white_space::WhiteSpace;
+pub use white_space::{WhiteSpace, trim, words};

@@ -74,11 +74,12 @@ fn is_space_char(c: char) -> bool {
     u8::try_from(c).is_ok_and(is_space)
 }
 
-pub(crate) fn trim(text: &str) -> &str {
+/// `text` without XML's white space at its ends.
+pub fn trim(text: &str) -> &str {
     text.trim_matches(is_space_char)
 }
 
 /// The items of a list.
-pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_space_char).filter(|word| !word.is_empty())
 }

@@ -23,6 +23,7 @@ use std::sync::OnceLock;
 use regex_syntax::hir::Hir;
 
 use matcher::Matcher;
+pub use parser::character_set;
 
 /// A parsed pattern. It matches whole texts only.
 pub struct Pattern {

@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
-use super::{PatternError, classes};
+use super::{PatternError, PatternLimits, classes};
 use xsdjit_base::wording::{nearest, quoted};
 
 /// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
@@ -17,13 +17,30 @@ pub(super) struct Expression {
 }
 
 pub(super) fn parse(source: &str, max_size: u64) -> Parsed<Expression> {
-    let mut parser = Parser { source, at: 0, depth: 0, size: 0, max_size, irregularity: None };
+    let mut parser = Parser::new(source, max_size);
     parser.grow(source.len())?;
     let hir = parser.branches()?;
     if parser.peek().is_some() {
         return Err(parser.unescaped(')', "closes no group"));
     }
     Ok(Expression { hir, size: parser.size, irregularity: parser.irregularity })
+}
+
+/// Reads the character, escape or class at byte `at` of `source`, for XPath's regular expressions, whose other syntax
+/// differs. Returns the characters that it matches and the byte after it. With `folds_case`, characters and ranges
+/// also match their other cases, but categories do not.
+pub fn character_set(source: &str, at: usize, folds_case: bool) -> Parsed<(ClassUnicode, usize)> {
+    let mut parser = Parser { at, folds_case, ..Parser::new(source, PatternLimits::default().size) };
+    let item = if parser.eat("[") { Item::Class(parser.class(at)?) } else { parser.member(at)? };
+    let class = match item {
+        Item::Class(class) => class,
+        Item::Char(c) => {
+            let mut ranges = Vec::new();
+            parser.add_range(c, c, &mut ranges);
+            ClassUnicode::new(ranges)
+        }
+    };
+    Ok((class, parser.at))
 }
 
 /// Whether a backslash and `c` stand for `c`. Other dialects give meanings to ASCII letters and digits alone.
@@ -43,10 +60,15 @@ struct Parser<'a> {
     depth: usize,
     size: u64,
     max_size: u64,
+    folds_case: bool,
     irregularity: Option<Box<PatternError>>,
 }
 
 impl<'a> Parser<'a> {
+    fn new(source: &'a str, max_size: u64) -> Self {
+        Self { source, at: 0, depth: 0, size: 0, max_size, folds_case: false, irregularity: None }
+    }
+
     fn rest(&self) -> &'a str {
         &self.source[self.at..]
     }
@@ -286,7 +308,7 @@ impl<'a> Parser<'a> {
     ) -> Parsed<()> {
         let Some(after) = self.rest().strip_prefix('-').filter(|after| !after.starts_with(['[', ']', '-']))
         else {
-            ranges.push(ClassUnicodeRange::new(low, low));
+            self.add_range(low, low, ranges);
             return Ok(());
         };
         self.at = self.source.len() - after.len();
@@ -294,7 +316,7 @@ impl<'a> Parser<'a> {
             parser.error_at(at, format!("the range {} {problem}", quoted(&parser.source[at..parser.at])))
         };
         match self.member(class_start)? {
-            Item::Char(high) if low <= high => ranges.push(ClassUnicodeRange::new(low, high)),
+            Item::Char(high) if low <= high => self.add_range(low, high, ranges),
             Item::Char(_) => return Err(word(self, "runs backwards")),
             Item::Class(class) => {
                 self.tolerate(|parser| word(parser, "must end in a single character"));
@@ -303,6 +325,18 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(())
+    }
+
+    fn add_range(&self, low: char, high: char, ranges: &mut Vec<ClassUnicodeRange>) {
+        let range = ClassUnicodeRange::new(low, high);
+        if self.folds_case {
+            // The caller that asks for this enables the tables, by the feature `unicode-case` of `regex-syntax`.
+            let mut class = ClassUnicode::new([range]);
+            class.case_fold_simple();
+            ranges.extend(class.ranges());
+        } else {
+            ranges.push(range);
+        }
     }
 
     fn member(&mut self, class_start: usize) -> Parsed<Item> {

@@ -1,0 +1,73 @@
+//! Limits on the time and the memory that an expression may take.
+
+use crate::error::{Error, Result};
+
+/// The deepest nesting of parentheses, predicates, calls and bindings. Parsing and evaluating both recurse.
+pub(crate) const MAX_DEPTH: usize = 100;
+
+/// Reading or writing so many bytes of a value counts as one step.
+pub(crate) const BYTES_PER_STEP: usize = 8;
+
+/// Bounds on one evaluation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// A step is a subexpression that is evaluated, a node that is visited, an item that is copied, or eight bytes of
+    /// a value that are read.
+    pub steps: u64,
+    /// The items in one sequence.
+    pub items: usize,
+    /// The bytes in one string that the expression computes.
+    pub string_bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { steps: 100_000_000, items: 10_000_000, string_bytes: 100_000_000 }
+    }
+}
+
+/// What one evaluation has left of its [`Limits`].
+pub(crate) struct Budget {
+    limits: Limits,
+    steps_left: u64,
+}
+
+impl Budget {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, steps_left: limits.steps }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or_else(|| {
+            let message = format!("the expression takes more than the limit of {} steps", self.limits.steps);
+            Error::limit("limit-xpath-steps", message)
+        })?;
+        Ok(())
+    }
+
+    /// Fails if a sequence may not have `length` items.
+    pub fn allow_items(&self, length: usize) -> Result<()> {
+        if length <= self.limits.items {
+            return Ok(());
+        }
+        let message = format!("a sequence has more than the limit of {} items", self.limits.items);
+        Err(Error::limit("limit-xpath-items", message))
+    }
+
+    /// Appends `piece` to a string that the expression computes.
+    pub fn append(&mut self, string: &mut String, piece: &str) -> Result<()> {
+        self.allow_string(string.len() + piece.len())?;
+        self.spend(1 + piece.len() / BYTES_PER_STEP)?;
+        string.push_str(piece);
+        Ok(())
+    }
+
+    /// Fails if a string may not have `length` bytes.
+    pub fn allow_string(&self, length: usize) -> Result<()> {
+        if length <= self.limits.string_bytes {
+            return Ok(());
+        }
+        let message = format!("a string is longer than the limit of {} bytes", self.limits.string_bytes);
+        Err(Error::limit("limit-xpath-string", message))
+    }
+}

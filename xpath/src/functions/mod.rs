@@ -1,0 +1,161 @@
+//! The functions of F&O. Each family lists its signatures beside its code, which gets arguments of the right types.
+
+mod aggregates;
+mod arguments;
+mod deep_equal;
+mod general;
+mod moments;
+mod names;
+mod nodes;
+mod patterns;
+mod sequences;
+mod signature;
+mod strings;
+mod uris;
+
+use xsdjit_base::wording::{nearest, quoted};
+
+use crate::budget::Budget;
+use crate::context::{DynamicContext, Focus, StaticContext};
+use crate::error::{Error, Result};
+use crate::item::{Sequence, of_atoms};
+use crate::node::Node;
+use crate::regex::Regex;
+use crate::value::Atom;
+use arguments::Arguments;
+use signature::{Last, Signature};
+
+pub(crate) const FUNCTIONS_NAMESPACE: &str = "http://www.w3.org/2005/xpath-functions";
+const CODEPOINT_COLLATION: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
+
+/// What a function can use besides its arguments and the focus.
+pub(crate) struct Environment<'a, 'c, N> {
+    pub statics: &'a StaticContext,
+    pub dynamic: DynamicContext<'a, 'c, N>,
+    pub budget: Budget,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Function {
+    Aggregates(aggregates::Function),
+    General(general::Function),
+    Moments(moments::Function),
+    Names(names::Function),
+    Nodes(nodes::Function),
+    Patterns(patterns::Function),
+    Sequences(sequences::Function),
+    Strings(strings::Function),
+    Uris(uris::Function),
+}
+
+fn all() -> impl Iterator<Item = (Function, &'static Signature)> {
+    fn family<F: Copy>(
+        rows: &'static [(F, Signature)],
+        wrap: fn(F) -> Function,
+    ) -> impl Iterator<Item = (Function, &'static Signature)> {
+        rows.iter().map(move |(function, signature)| (wrap(*function), signature))
+    }
+    family(aggregates::SIGNATURES, Function::Aggregates)
+        .chain(family(general::SIGNATURES, Function::General))
+        .chain(family(moments::SIGNATURES, Function::Moments))
+        .chain(family(names::SIGNATURES, Function::Names))
+        .chain(family(nodes::SIGNATURES, Function::Nodes))
+        .chain(family(patterns::SIGNATURES, Function::Patterns))
+        .chain(family(sequences::SIGNATURES, Function::Sequences))
+        .chain(family(strings::SIGNATURES, Function::Strings))
+        .chain(family(uris::SIGNATURES, Function::Uris))
+}
+
+/// A function that has been resolved for one place in an expression.
+#[derive(Debug)]
+pub(crate) struct Call {
+    function: Function,
+    signature: &'static Signature,
+    regex: Option<Box<patterns::Constant>>,
+}
+
+impl Call {
+    /// `literals` has an entry for each argument: its text, if it is a string literal.
+    pub fn resolve(name: &str, literals: &[Option<&str>]) -> Result<Self> {
+        let named = || all().filter(|(_, signature)| signature.name == name);
+        if let Some((function, signature)) =
+            named().find(|(_, signature)| signature.arity().contains(&literals.len()))
+        {
+            let regex = match function {
+                Function::Patterns(_) => patterns::Constant::new(literals, signature.parameters.len()),
+                _ => None,
+            };
+            return Ok(Self { function, signature, regex });
+        }
+        let arities = named().map(|(_, signature)| signature.arity().into_inner());
+        let message = match arities.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
+            Some((least, most)) => {
+                let expected = match most {
+                    1 if least == 1 => "1 argument".into(),
+                    usize::MAX => format!("at least {least} arguments"),
+                    _ if least == most => format!("{least} arguments"),
+                    _ => format!("{least} to {most} arguments"),
+                };
+                format!("{name}() takes {expected}, not {}", literals.len())
+            }
+            None => {
+                let near = nearest(name, all().map(|(_, signature)| signature.name));
+                let hint = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
+                format!("XPath 2.0 has no function {}{hint}", quoted(name))
+            }
+        };
+        Err(Error::new("XPST0017", message))
+    }
+
+    pub fn apply<'a, N: Node<'a>>(
+        &self,
+        mut values: Vec<Sequence<'a, N>>,
+        focus: &Focus<'_, 'a, N>,
+        environment: &mut Environment<'a, '_, N>,
+    ) -> Result<Sequence<'a, N>> {
+        let (required, budget) = (self.signature.parameters.len(), &mut environment.budget);
+        match self.signature.last {
+            Last::ContextItem(_) if values.len() == required => values.push([focus.item()?.clone()].into()),
+            Last::ContextString if values.len() == required => {
+                values.push(of_atoms([Atom::string(focus.item()?.string(budget)?)]))
+            }
+            _ => {}
+        }
+        let arguments = Arguments::new(self.signature.convert(values, budget)?);
+        if matches!(self.signature.last, Last::Collation) && arguments.has(required) {
+            check_collation(arguments.text(required), environment.statics)?;
+        }
+        match self.function {
+            Function::Aggregates(function) => function.call(&arguments, environment).map(of_atoms),
+            Function::General(function) => function.call(arguments, focus, environment),
+            Function::Moments(function) => function.call(&arguments, &mut environment.dynamic).map(of_atoms),
+            Function::Names(function) => function.call(&arguments),
+            Function::Nodes(function) => function.call(&arguments, budget),
+            Function::Patterns(function) => {
+                let compiled;
+                let regex = match &self.regex {
+                    Some(constant) => constant.regex()?,
+                    None => {
+                        compiled = Regex::new(arguments.text(1), arguments.text(required))?;
+                        budget.spend(compiled.steps_to_compile())?;
+                        &compiled
+                    }
+                };
+                function.call(regex, &arguments, budget)
+            }
+            Function::Sequences(function) => function.call(arguments, environment),
+            Function::Strings(function) => function.call(&arguments, budget),
+            Function::Uris(function) => function.call(&arguments, environment),
+        }
+    }
+}
+
+fn check_collation(uri: &str, statics: &StaticContext) -> Result<()> {
+    if uris::resolve(uri, statics.base_uri.as_deref()).is_ok_and(|absolute| absolute == CODEPOINT_COLLATION) {
+        return Ok(());
+    }
+    Err(Error::new(
+        "FOCH0002",
+        format!("the collation {} is not supported; only that of code points is", quoted(uri)),
+    ))
+}

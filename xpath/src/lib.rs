@@ -1,0 +1,30 @@
+//! XPath 2.0 with all its functions and operators, over any tree that implements [`Node`].
+//!
+//! [`Expression::parse`] resolves every name, so it reports all static errors. The evaluator follows the
+//! specification step by step and optimizes nothing. Values have the lexical forms of XSD 1.1. Only built-in types
+//! have names, as in XSD's assertions. The one collation compares code points. Nothing here does I/O.
+//!
+//! Internal to xsdjit: nothing here is public API.
+
+mod budget;
+mod context;
+mod error;
+mod evaluator;
+mod expression;
+mod functions;
+mod item;
+mod node;
+mod parser;
+mod regex;
+mod syntax;
+mod types;
+mod value;
+
+pub use budget::Limits;
+pub use context::{Documents, DynamicContext, StaticContext};
+pub use error::{Error, Result};
+pub use expression::Expression;
+pub use item::{Item, Sequence};
+pub use node::{Name, Node, NodeKind, TypedValue};
+pub use types::Type;
+pub use value::Atom;
