@@ -6,6 +6,7 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
+mod axis;
 mod budget;
 mod context;
 mod error;

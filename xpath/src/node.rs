@@ -1,4 +1,4 @@
-//! The interface to a tree, and the axes and node tests that are built on it.
+//! The interface to a tree, and the walks that are built on it.
 
 use std::iter::successors;
 
@@ -113,6 +113,13 @@ pub(crate) fn subtree<'a, N: Node<'a>>(top: N) -> impl Iterator<Item = N> {
     })
 }
 
+/// The stable sort is linear on runs that are in order already, which is the usual case.
+pub(crate) fn in_document_order<N: Ord>(mut nodes: Vec<N>) -> Vec<N> {
+    nodes.sort();
+    nodes.dedup();
+    nodes
+}
+
 pub(crate) fn root<'a, N: Node<'a>>(node: N, budget: &mut Budget) -> Result<N> {
     ancestors_and_self(node).try_fold(node, |_, ancestor| budget.spend(1).map(|()| ancestor))
 }
@@ -132,119 +139,4 @@ pub(crate) fn string_value<'a, N: Node<'a>>(node: N, budget: &mut Budget) -> Res
             .append(&mut string, if descendant.kind() == NodeKind::Text { descendant.text() } else { "" })?;
     }
     Ok(string.into())
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Axis {
-    Child,
-    Descendant,
-    DescendantOrSelf,
-    Attribute,
-    Namespace,
-    Itself,
-    FollowingSibling,
-    Following,
-    Parent,
-    Ancestor,
-    AncestorOrSelf,
-    PrecedingSibling,
-    Preceding,
-}
-
-impl Axis {
-    pub const NAMES: [(&str, Self); 13] = [
-        ("child", Self::Child),
-        ("descendant", Self::Descendant),
-        ("descendant-or-self", Self::DescendantOrSelf),
-        ("attribute", Self::Attribute),
-        ("namespace", Self::Namespace),
-        ("self", Self::Itself),
-        ("following-sibling", Self::FollowingSibling),
-        ("following", Self::Following),
-        ("parent", Self::Parent),
-        ("ancestor", Self::Ancestor),
-        ("ancestor-or-self", Self::AncestorOrSelf),
-        ("preceding-sibling", Self::PrecedingSibling),
-        ("preceding", Self::Preceding),
-    ];
-
-    pub fn is_reverse(self) -> bool {
-        matches!(
-            self,
-            Self::Parent | Self::Ancestor | Self::AncestorOrSelf | Self::PrecedingSibling | Self::Preceding
-        )
-    }
-
-    /// The kind of node that a name test selects.
-    pub fn principal_kind(self) -> NodeKind {
-        match self {
-            Self::Attribute => NodeKind::Attribute,
-            Self::Namespace => NodeKind::Namespace,
-            _ => NodeKind::Element,
-        }
-    }
-
-    /// Visits the nodes on this axis, the nearest first.
-    pub fn visit<'a, N: Node<'a>>(self, origin: N, mut visit: impl FnMut(N) -> Result<()>) -> Result<()> {
-        let later = |node: N| successors(node.next_sibling(), |node| node.next_sibling());
-        let earlier = |node: N| successors(node.previous_sibling(), |node| node.previous_sibling());
-        match self {
-            Self::Child => children(origin).try_for_each(visit),
-            Self::Descendant => subtree(origin).skip(1).try_for_each(visit),
-            Self::DescendantOrSelf => subtree(origin).try_for_each(visit),
-            Self::Attribute => origin.attributes().try_for_each(visit),
-            Self::Namespace => origin.namespaces().try_for_each(visit),
-            Self::Itself => visit(origin),
-            Self::FollowingSibling => later(origin).try_for_each(visit),
-            Self::Following => {
-                let owner = origin
-                    .parent()
-                    .filter(|_| matches!(origin.kind(), NodeKind::Attribute | NodeKind::Namespace));
-                let tops =
-                    owner.into_iter().flat_map(children).chain(ancestors_and_self(origin).flat_map(later));
-                tops.flat_map(subtree).try_for_each(visit)
-            }
-            Self::Parent => origin.parent().into_iter().try_for_each(visit),
-            Self::Ancestor => ancestors_and_self(origin).skip(1).try_for_each(visit),
-            Self::AncestorOrSelf => ancestors_and_self(origin).try_for_each(visit),
-            Self::PrecedingSibling => earlier(origin).try_for_each(visit),
-            Self::Preceding => {
-                let backwards = |top| subtree(top).collect::<Vec<N>>().into_iter().rev();
-                ancestors_and_self(origin).flat_map(earlier).flat_map(backwards).try_for_each(visit)
-            }
-        }
-    }
-}
-
-/// A name test or a kind test. A field that is `None` asks for nothing, so the default is `node()`.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct NodeTest {
-    pub kind: Option<NodeKind>,
-    pub uri: Option<String>,
-    pub local: Option<String>,
-    pub annotation: Option<Type>,
-    pub refuses_nil: bool,
-    /// The test for the one element of a document node.
-    pub document_element: Option<Box<NodeTest>>,
-}
-
-impl NodeTest {
-    pub fn of_kind(kind: NodeKind) -> Self {
-        Self { kind: Some(kind), ..Self::default() }
-    }
-
-    pub fn matches<'a, N: Node<'a>>(&self, node: N) -> bool {
-        let Self { kind, uri, local, annotation, refuses_nil, document_element } = self;
-        let has_only = |test: &NodeTest| {
-            let mut content =
-                children(node).filter(|child| matches!(child.kind(), NodeKind::Element | NodeKind::Text));
-            content.next().is_some_and(|first| test.matches(first)) && content.next().is_none()
-        };
-        kind.is_none_or(|kind| node.kind() == kind)
-            && local.as_ref().is_none_or(|local| node.name().local == local)
-            && uri.as_ref().is_none_or(|uri| node.name().uri == uri)
-            && annotation.is_none_or(|ancestor| node.annotation().derives_from(ancestor))
-            && !(*refuses_nil && node.is_nilled())
-            && document_element.as_deref().is_none_or(has_only)
-    }
 }

@@ -2,9 +2,10 @@
 //!
 //! A chain of operators is one node, so the tree is only as deep as the source is nested.
 
+use crate::axis::{Axis, NodeTest};
 use crate::functions::Call;
 use crate::item::Item;
-use crate::node::{Axis, Node, NodeTest};
+use crate::node::Node;
 use crate::types::{Occurrence, Type};
 use crate::value::{Atom, Comparison, Operator};
 

@@ -20,7 +20,7 @@ pub(crate) fn evaluate<'a, N: Node<'a>>(
     mut dynamic: DynamicContext<'a, '_, N>,
 ) -> Result<Sequence<'a, N>> {
     let item = dynamic.item.take();
-    let environment = Environment { budget: Budget::new(dynamic.limits), statics, dynamic };
+    let environment = Environment::new(statics, dynamic);
     Evaluator { environment, bound: Sequence::new() }
         .evaluate(root, &Focus { item: item.as_ref(), position: 1, size: 1 })
 }

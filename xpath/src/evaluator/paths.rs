@@ -1,12 +1,13 @@
 //! Paths, predicates and the operators on sets of nodes (XPath 3.2 and 3.3.3).
 
 use super::Evaluator;
+use crate::axis::{Axis, NodeTest};
 use crate::context::Focus;
 use crate::error::{Error, Result};
 use crate::item::{Item, Sequence, effective_boolean, of_nodes};
-use crate::node::{Axis, Node, NodeKind, NodeTest, root};
-use crate::syntax::{Expr, SetOperator};
-use crate::value::Atom;
+use crate::node::{Node, NodeKind, in_document_order, root};
+use crate::syntax::{Expr, Kind, SetOperator};
+use crate::value::{Atom, Numeric};
 
 /// `subject` starts the message for an item that is no node.
 fn as_node<'a, N: Node<'a>>(item: &Item<'a, N>, code: &'static str, subject: &str) -> Result<N> {
@@ -15,13 +16,6 @@ fn as_node<'a, N: Node<'a>>(item: &Item<'a, N>, code: &'static str, subject: &st
 
 fn context_node<'a, N: Node<'a>>(focus: &Focus<'_, 'a, N>) -> Result<N> {
     as_node(focus.item()?, "XPTY0020", "the context item of the step is")
-}
-
-/// The stable sort is linear on runs that are in order already, which is the usual case.
-fn in_document_order<N: Ord>(mut nodes: Vec<N>) -> Vec<N> {
-    nodes.sort();
-    nodes.dedup();
-    nodes
 }
 
 impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
@@ -84,15 +78,15 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         predicates: &'a [Expr],
         focus: &Focus<'_, 'a, N>,
     ) -> Result<Sequence<'a, N>> {
-        let (mut found, budget) = (Sequence::new(), self.budget());
-        axis.visit(context_node(focus)?, |node| {
-            if test.matches(node) {
-                found.push(Item::Node(node));
-                budget.allow_items(found.len())?;
+        // Without this, `following-sibling::a[1]` from each sibling would take quadratic time.
+        let most = match predicates.first().map(|first| &*first.kind) {
+            Some(Kind::Literal(number)) if number.numeric().is_some() => {
+                number.promoted(Numeric::Double) as usize
             }
-            budget.spend(1)
-        })?;
-        let mut kept = self.filter(found, predicates)?;
+            _ => usize::MAX,
+        };
+        let found = axis.select(context_node(focus)?, test, most, self.budget())?;
+        let mut kept = self.filter(of_nodes(found), predicates)?;
         if axis.is_reverse() {
             kept.reverse();
         }

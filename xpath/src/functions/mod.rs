@@ -18,9 +18,8 @@ use xsdjit_base::wording::{nearest, quoted};
 use crate::budget::Budget;
 use crate::context::{DynamicContext, Focus, StaticContext};
 use crate::error::{Error, Result};
-use crate::item::{Sequence, of_atoms};
+use crate::item::{Item, Sequence, of_atoms};
 use crate::node::Node;
-use crate::regex::Regex;
 use crate::value::Atom;
 use arguments::Arguments;
 use signature::{Last, Signature};
@@ -33,6 +32,21 @@ pub(crate) struct Environment<'a, 'c, N> {
     pub statics: &'a StaticContext,
     pub dynamic: DynamicContext<'a, 'c, N>,
     pub budget: Budget,
+    /// The last regular expression that was not a literal.
+    last_regex: Option<Box<patterns::Source>>,
+    ids: nodes::Indexes<N>,
+}
+
+impl<'a, 'c, N> Environment<'a, 'c, N> {
+    pub fn new(statics: &'a StaticContext, dynamic: DynamicContext<'a, 'c, N>) -> Self {
+        Self {
+            statics,
+            budget: Budget::new(dynamic.limits),
+            dynamic,
+            last_regex: None,
+            ids: nodes::Indexes::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +85,8 @@ fn all() -> impl Iterator<Item = (Function, &'static Signature)> {
 pub(crate) struct Call {
     function: Function,
     signature: &'static Signature,
-    regex: Option<Box<patterns::Constant>>,
+    /// For a function on patterns, its regular expression if that is a literal.
+    regex: Option<Box<patterns::Source>>,
 }
 
 impl Call {
@@ -82,7 +97,7 @@ impl Call {
             named().find(|(_, signature)| signature.arity().contains(&literals.len()))
         {
             let regex = match function {
-                Function::Patterns(_) => patterns::Constant::new(literals, signature.parameters.len()),
+                Function::Patterns(_) => patterns::Source::of_literals(literals, signature.parameters.len()),
                 _ => None,
             };
             return Ok(Self { function, signature, regex });
@@ -125,28 +140,26 @@ impl Call {
         if matches!(self.signature.last, Last::Collation) && arguments.has(required) {
             check_collation(arguments.text(required), environment.statics)?;
         }
-        match self.function {
+        let result = match self.function {
             Function::Aggregates(function) => function.call(&arguments, environment).map(of_atoms),
             Function::General(function) => function.call(arguments, focus, environment),
             Function::Moments(function) => function.call(&arguments, &mut environment.dynamic).map(of_atoms),
             Function::Names(function) => function.call(&arguments),
-            Function::Nodes(function) => function.call(&arguments, budget),
+            Function::Nodes(function) => function.call(&arguments, &mut environment.ids, budget),
             Function::Patterns(function) => {
-                let compiled;
+                let (pattern, flags) = (arguments.text(1), arguments.text(required));
                 let regex = match &self.regex {
-                    Some(constant) => constant.regex()?,
-                    None => {
-                        compiled = Regex::new(arguments.text(1), arguments.text(required))?;
-                        budget.spend(compiled.steps_to_compile())?;
-                        &compiled
-                    }
+                    Some(literal) => literal.regex()?,
+                    None => patterns::Source::cached(&mut environment.last_regex, pattern, flags, budget)?,
                 };
                 function.call(regex, &arguments, budget)
             }
             Function::Sequences(function) => function.call(arguments, environment),
             Function::Strings(function) => function.call(&arguments, budget),
             Function::Uris(function) => function.call(&arguments, environment),
-        }
+        }?;
+        environment.budget.spend(result.iter().filter_map(Item::atom).map(Atom::steps).sum())?;
+        Ok(result)
     }
 }
 

@@ -1,15 +1,20 @@
 //! The functions that read a node's surroundings (F&O 2.2, 14.5, 14.9 and 15.5).
 
-use hashbrown::HashSet;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use hashbrown::HashMap;
 use xsdjit_base::chars::is_ncname;
 use xsdjit_datatypes::{trim, words};
 
 use super::Arguments;
 use super::signature::signatures;
-use crate::budget::{BYTES_PER_STEP, Budget};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::item::{Sequence, of_atoms, of_boolean, of_nodes};
-use crate::node::{Node, NodeKind, ancestors_and_self, root, string_value, subtree, xml_name};
+use crate::node::{
+    Node, NodeKind, ancestors_and_self, in_document_order, root, string_value, subtree, xml_name,
+};
 use crate::types::Type;
 use crate::value::Atom;
 
@@ -48,6 +53,7 @@ impl Function {
     pub fn call<'a, N: Node<'a>>(
         self,
         arguments: &Arguments<'a, N>,
+        indexes: &mut Indexes<N>,
         budget: &mut Budget,
     ) -> Result<Sequence<'a, N>> {
         let Some(node) = arguments.node(arguments.count() - 1) else { return Ok(Sequence::new()) };
@@ -69,53 +75,64 @@ impl Function {
                 of_boolean(languages.first().is_some_and(is_sought))
             }
             Self::Id | Self::ElementWithId => {
-                let mut sought: HashSet<&str> =
-                    texts.flat_map(words).filter(|word| is_ncname(word)).collect();
-                // Of several holders of one ID, only the first counts.
-                let holders = search(node, N::is_id, |value| sought.remove(trim(value)), budget)?;
+                let ids = &index(node, indexes, budget)?.ids;
                 let owner = |holder: N| match holder.kind() {
                     NodeKind::Element if self == Self::Id => Some(holder),
                     _ => holder.parent().filter(|parent| parent.kind() == NodeKind::Element),
                 };
-                let mut owners: Vec<N> = holders.into_iter().filter_map(owner).collect();
-                owners.sort();
-                owners.dedup();
-                of_nodes(owners)
+                of_nodes(in_document_order(
+                    texts.flat_map(words).filter_map(|word| owner(*ids.get(word)?)).collect(),
+                ))
             }
             Self::Idref => {
-                let sought: HashSet<&str> = texts.map(trim).filter(|word| is_ncname(word)).collect();
-                of_nodes(search(
-                    node,
-                    N::is_idrefs,
-                    |value| words(value).any(|word| sought.contains(word)),
-                    budget,
-                )?)
+                let (references, mut found) = (&index(node, indexes, budget)?.references, Vec::new());
+                for holders in texts.filter_map(|text| references.get(trim(text))) {
+                    budget.spend(holders.len())?;
+                    found.extend(holders);
+                }
+                of_nodes(in_document_order(found))
             }
         })
     }
 }
 
-/// Finds the elements and attributes in the document of `node` that are candidates and have a wanted string value.
-fn search<'a, N: Node<'a>>(
+/// The elements and attributes of one document, by the IDs that they hold or refer to.
+pub(super) struct Index<N> {
+    /// Of several holders of one ID, only the first counts.
+    ids: HashMap<String, N>,
+    references: HashMap<String, Vec<N>>,
+}
+
+/// The index of each document that has needed one, by its document node.
+pub(super) type Indexes<N> = BTreeMap<N, Index<N>>;
+
+/// Finds or builds the index of the document that has `node`.
+fn index<'a, 'i, N: Node<'a>>(
     node: N,
-    is_candidate: fn(N) -> bool,
-    mut is_wanted: impl FnMut(&str) -> bool,
+    indexes: &'i mut Indexes<N>,
     budget: &mut Budget,
-) -> Result<Vec<N>> {
-    let (document, mut found) = (root(node, budget)?, Vec::new());
+) -> Result<&'i Index<N>> {
+    let document = root(node, budget)?;
     if document.kind() != NodeKind::Document {
         return Err(Error::new(
             "FODC0001",
             "IDs are searched in a document, but this tree has no document node",
         ));
     }
+    let vacancy = match indexes.entry(document) {
+        Entry::Occupied(entry) => return Ok(entry.into_mut()),
+        Entry::Vacant(entry) => entry,
+    };
+    let (mut ids, mut references) = (HashMap::new(), HashMap::<String, Vec<N>>::new());
     for node in subtree(document).flat_map(|node| [node].into_iter().chain(node.attributes())) {
-        budget.spend(1)?;
-        if is_candidate(node) {
-            let value = string_value(node, budget)?;
-            budget.spend(value.len() / BYTES_PER_STEP)?;
-            found.extend(is_wanted(&value).then_some(node));
+        let value = if node.is_id() || node.is_idrefs() { string_value(node, budget)? } else { "".into() };
+        budget.spend(1 + value.len())?;
+        if node.is_id() && is_ncname(trim(&value)) {
+            ids.entry(trim(&value).to_owned()).or_insert(node);
+        }
+        for word in words(&value).filter(|word| node.is_idrefs() && is_ncname(word)) {
+            references.entry(word.to_owned()).or_default().push(node);
         }
     }
-    Ok(found)
+    Ok(vacancy.insert(Index { ids, references }))
 }

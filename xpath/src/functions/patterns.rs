@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use fancy_regex::Captures;
 use xsdjit_base::wording::quoted;
 
 use super::Arguments;
@@ -11,7 +10,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::item::{Item, Sequence, of_atoms, of_boolean};
 use crate::node::Node;
-use crate::regex::{Regex, group_number};
+use crate::regex::{Matcher, Regex, compile, group_number};
 use crate::value::Atom;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,23 +27,40 @@ signatures! {
     "tokenize" (OPTIONAL_STRING, STRING) Optional(STRING) => Tokenize,
 }
 
-/// A regular expression whose pattern and flags are literals. It is compiled once, on first use.
+/// A pattern and its flags, which are compiled once, on first use.
 #[derive(Debug)]
-pub(super) struct Constant {
+pub(super) struct Source {
     pattern: String,
     flags: String,
     compiled: OnceLock<Result<Regex>>,
 }
 
-impl Constant {
+impl Source {
+    fn new(pattern: &str, flags: &str) -> Box<Self> {
+        Box::new(Self { pattern: pattern.into(), flags: flags.into(), compiled: OnceLock::new() })
+    }
+
     /// `literals` are as for `Call::resolve`, and the first `required` of them come before the flags.
-    pub fn new(literals: &[Option<&str>], required: usize) -> Option<Box<Self>> {
-        let (pattern, flags) = ((*literals.get(1)?)?, literals.get(required).copied().unwrap_or(Some(""))?);
-        Some(Box::new(Self { pattern: pattern.into(), flags: flags.into(), compiled: OnceLock::new() }))
+    pub fn of_literals(literals: &[Option<&str>], required: usize) -> Option<Box<Self>> {
+        Some(Self::new((*literals.get(1)?)?, literals.get(required).copied().unwrap_or(Some(""))?))
+    }
+
+    /// Returns the regular expression in `last`, after replacing it if it differs.
+    pub fn cached<'c>(
+        last: &'c mut Option<Box<Self>>,
+        pattern: &str,
+        flags: &str,
+        budget: &mut Budget,
+    ) -> Result<&'c Regex> {
+        let is_new =
+            last.take_if(|last| last.pattern != pattern || last.flags != flags).is_some() || last.is_none();
+        let regex = last.get_or_insert_with(|| Self::new(pattern, flags)).regex()?;
+        budget.spend(if is_new { regex.steps } else { 0 })?;
+        Ok(regex)
     }
 
     pub fn regex(&self) -> Result<&Regex> {
-        self.compiled.get_or_init(|| Regex::new(&self.pattern, &self.flags)).as_ref().map_err(Clone::clone)
+        self.compiled.get_or_init(|| compile(&self.pattern, &self.flags)).as_ref().map_err(Clone::clone)
     }
 }
 
@@ -86,17 +102,19 @@ fn split<'t>(
     regex: &Regex,
     text: &'t str,
     budget: &mut Budget,
-    mut visit: impl FnMut(&'t str, &Captures<'t, str>, &mut Budget) -> Result<()>,
+    mut visit: impl FnMut(&'t str, &Matcher<'_>, &mut Budget) -> Result<()>,
 ) -> Result<&'t str> {
     let matches_nothing = || Error::new("FORX0003", "the regular expression matches the empty string");
-    if regex.is_match("", budget)? {
+    if Matcher::new(regex, "").find(budget)?.is_some() {
         return Err(matches_nothing());
     }
-    let mut at = 0;
-    while let Some(captures) = regex.captures(text, at, budget)? {
-        let whole = captures.get(0).filter(|whole| whole.end() > at).ok_or_else(matches_nothing)?;
-        visit(&text[at..whole.start()], &captures, budget)?;
-        at = whole.end();
+    let (mut matcher, mut at) = (Matcher::new(regex, text), 0);
+    while let Some(found) = matcher.find(budget)? {
+        if found.is_empty() {
+            return Err(matches_nothing());
+        }
+        visit(&text[at..found.start], &matcher, budget)?;
+        at = found.end;
     }
     Ok(&text[at..])
 }
@@ -110,15 +128,14 @@ impl Function {
     ) -> Result<Sequence<'a, N>> {
         let text = arguments.text(0);
         match self {
-            Self::Matches => regex.is_match(text, budget).map(of_boolean),
+            Self::Matches => Ok(of_boolean(Matcher::new(regex, text).find(budget)?.is_some())),
             Self::Replace => {
-                let (pieces, mut replaced) = (pieces(arguments.text(2), regex.groups())?, String::new());
-                let rest = split(regex, text, budget, |before, captures, budget| {
+                let (pieces, mut replaced) = (pieces(arguments.text(2), regex.groups)?, String::new());
+                let rest = split(regex, text, budget, |before, matcher, budget| {
                     budget.append(&mut replaced, before)?;
                     pieces.iter().try_for_each(|piece| match piece {
                         Piece::Text(text) => budget.append(&mut replaced, text),
-                        Piece::Group(group) => budget
-                            .append(&mut replaced, captures.get(*group).map_or("", |found| found.as_str())),
+                        Piece::Group(group) => budget.append(&mut replaced, matcher.group(*group)),
                     })
                 })?;
                 budget.append(&mut replaced, rest)?;

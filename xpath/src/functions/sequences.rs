@@ -106,12 +106,17 @@ fn distinct<'a, N: Node<'a>>(
     let (hashes, mut kept) = (DefaultHashBuilder::default(), Sequence::new());
     let mut buckets = HashMap::<u64, SmallVec<[&Atom<'a>; 1]>>::new();
     for atom in atoms() {
-        let mut hasher = hashes.build_hasher();
-        atom.hash(coarsest, zone, &mut hasher);
-        let bucket = buckets.entry(hasher.finish()).or_default();
-        budget.spend(bucket.len())?;
-        if !bucket.iter().any(|earlier| earlier.is_same(atom, zone)) {
-            bucket.push(atom);
+        // Rounding a decimal to a float can differ from rounding it to a double first, so it may be in two buckets.
+        let mut keys = SmallVec::from([coarsest, Numeric::Double].map(|promoted| {
+            let mut hasher = hashes.build_hasher();
+            atom.hash(coarsest, promoted, zone, &mut hasher);
+            hasher.finish()
+        }));
+        keys.dedup();
+        let earlier = || keys.iter().filter_map(|key| buckets.get(key)).flatten();
+        budget.spend(earlier().count())?;
+        if !earlier().any(|earlier| earlier.is_same(atom, zone)) {
+            keys.iter().for_each(|&key| buckets.entry(key).or_default().push(atom));
             kept.push(Item::Atom(atom.clone()));
         }
     }

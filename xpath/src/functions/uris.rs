@@ -72,7 +72,14 @@ pub(super) fn resolve(reference: &str, base: Option<&str>) -> Result<String> {
     })?;
     let absolute = hide(base).and_then(|hidden| UriAbsoluteString::try_from(hidden).ok());
     let absolute = absolute.ok_or_else(|| invalid(base, "an absolute URI without a fragment"))?;
-    Ok(percent_decode_str(&parsed.resolve_against(&absolute).to_string()).decode_utf8_lossy().into())
+    let resolved = parsed.resolve_against(&absolute);
+    if resolved.ensure_rfc3986_normalizable().is_err() {
+        return Err(Error::new(
+            "FORG0009",
+            format!("{} cannot be resolved against {}", quoted(reference), quoted(base)),
+        ));
+    }
+    Ok(percent_decode_str(&resolved.to_string()).decode_utf8_lossy().into())
 }
 
 fn base_uri<'a, N: Node<'a>>(node: N, budget: &mut Budget) -> Result<Option<String>> {
@@ -83,7 +90,13 @@ fn base_uri<'a, N: Node<'a>>(node: N, budget: &mut Budget) -> Result<Option<Stri
     for reference in inherited(node, "base", budget)?.into_iter().rev() {
         budget.spend(reference.len() + base.as_ref().map_or(0, String::len))?;
         let outer = base.as_deref().and_then(|base| base.split('#').next());
-        base = Some(resolve(reference, outer).unwrap_or_else(|_| reference.into()));
+        // RFC 3986 needs an absolute base. A relative one still gives its folder.
+        let folder =
+            outer.and_then(|outer| outer.get(..=outer.rfind('/')?)).filter(|_| !reference.starts_with('/'));
+        base = Some(
+            resolve(reference, outer)
+                .unwrap_or_else(|_| format!("{}{reference}", folder.unwrap_or_default())),
+        );
     }
     Ok(base)
 }

@@ -3,8 +3,9 @@
 use xsdjit_base::wording::quoted;
 
 use super::Parser;
+use crate::axis::{Axis, NodeTest};
 use crate::error::{Error, Result};
-use crate::node::{Axis, NodeKind, NodeTest};
+use crate::node::NodeKind;
 use crate::syntax::{Expr, Kind};
 
 impl Parser<'_> {

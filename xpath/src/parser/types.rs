@@ -6,8 +6,9 @@ use xsdjit_base::wording::quoted;
 use xsdjit_datatypes::trim;
 
 use super::Parser;
+use crate::axis::NodeTest;
 use crate::error::{Error, Result};
-use crate::node::{NodeKind, NodeTest};
+use crate::node::NodeKind;
 use crate::syntax::{ItemType, SequenceType, SingleType};
 use crate::types::{Occurrence, Type};
 

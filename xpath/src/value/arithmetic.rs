@@ -117,13 +117,10 @@ impl Operator {
             Self::Divide => a / b,
             Self::Modulo => a % b,
             Self::IntegerDivide if b == 0.0 => return Err(division_by_zero()),
-            Self::IntegerDivide if a.is_infinite() || a.is_nan() || b.is_nan() => {
-                return Err(Error::new(
-                    "FOAR0002",
-                    "'idiv' has no result for NaN or for an infinite dividend",
-                ));
+            Self::IntegerDivide => {
+                let not_finite = |_| Error::new("FOAR0002", "the quotient of 'idiv' is infinite or NaN");
+                return Atom::float(of, a / b).cast(Type::INTEGER).map_err(not_finite);
             }
-            Self::IntegerDivide => return Atom::float(of, a / b).cast(Type::INTEGER),
         };
         Ok(Atom::float(of, result))
     }

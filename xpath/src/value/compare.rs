@@ -119,8 +119,9 @@ impl Atom<'_> {
         self.equals(other, zone) || (self.is_nan() && other.is_nan())
     }
 
-    /// A hash that agrees with [`Self::is_same`] in a set whose least precise numeric type is `coarsest`.
-    pub(crate) fn hash(&self, coarsest: Numeric, zone: i16, hasher: &mut impl Hasher) {
+    /// A hash that agrees with [`Self::is_same`] in a set whose least precise numeric type is `coarsest`, when
+    /// a decimal is compared as the type `promoted`.
+    pub(crate) fn hash(&self, coarsest: Numeric, promoted: Numeric, zone: i16, hasher: &mut impl Hasher) {
         match &self.value {
             Value::Text(text) => str::hash(text, hasher),
             Value::Boolean(value) => value.hash(hasher),
@@ -128,7 +129,7 @@ impl Atom<'_> {
             Value::Float(number) if number.is_nan() => {}
             Value::Decimal(_) | Value::Float(_) => {
                 // Adding zero turns -0 into 0.
-                let number = self.promoted(coarsest) + 0.0;
+                let number = self.promoted(promoted) + 0.0;
                 if coarsest == Numeric::Float {
                     (number as f32 + 0.0).to_bits().hash(hasher)
                 } else {

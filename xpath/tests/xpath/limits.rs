@@ -39,12 +39,39 @@ fn each_limit_has_its_code() {
     );
 }
 
+fn test_on(document: &str, source: &str, steps: u64) -> xsdjit_xpath::Result<bool> {
+    let tree = Tree::parse(document, None, Default::default()).unwrap();
+    let (expression, limits) =
+        (Expression::parse(source, Default::default())?, Limits { steps, ..Limits::default() });
+    expression.test(DynamicContext { item: Some(Item::Node(tree.root())), limits, ..Default::default() })
+}
+
 #[test]
-fn a_search_may_backtrack_more_than_its_first_bound() {
-    assert_eq!(
-        evaluate(&format!(r"matches('{}cc', '(.)\1')", "ab".repeat(20_000)), Limits::default()).unwrap(),
-        "true"
-    );
+fn common_idioms_take_steps_in_proportion_to_the_document() {
+    let items: String = (0..5000).map(|n| format!("<i xml:id='n{n}' to='n{}'>[[</i>\n", 4999 - n)).collect();
+    let document = format!("<a xml:base='x/'><b xml:base='y/'/>{items}</a>");
+    for source in [
+        "every $i in a/i satisfies not($i/@to = $i/following-sibling::i[1]/@to)",
+        "every $i in a/i satisfies not($i/@to = $i/preceding::i[1]/@to)",
+        "every $to in //@to satisfies id($to)",
+        r"for $pattern in '^\w+$' return every $to in //@to satisfies matches($to, $pattern)",
+        r"not(matches(., '^[^;]*;', 'm') or matches(., '((.*)*)*;', 's') or matches(., '(.)b\1'))",
+        r"string-length(replace(., '\[[^\]]*\]|\[', '')) = 5000",
+        "base-uri(//b) = 'x/y/'",
+    ] {
+        assert_eq!(test_on(&document, source, 1_000_000), Ok(true), "{source}");
+    }
+}
+
+#[test]
+fn copies_and_climbs_are_paid_for() {
+    let wide = format!("<a xmlns='{}'>{}</a>", "u".repeat(10_000), "<b/>".repeat(1000));
+    let deep = "<a>".repeat(200) + &"</a>".repeat(200);
+    for (document, source) in
+        [(&wide, "exists(//*/node-name(.))"), (&deep, "//*/following::b"), (&deep, "//*/preceding::b")]
+    {
+        assert_eq!(test_on(document, source, 15_000).unwrap_err().code, "limit-xpath-steps", "{source}");
+    }
 }
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {

@@ -1,6 +1,7 @@
 //! Random expressions, fixed by their seeds.
 
 use fastrand::Rng;
+use regex_automata::nfa::thompson::pikevm::PikeVM;
 use xsdjit_xpath::Limits;
 
 use crate::cases::evaluate;
@@ -47,7 +48,6 @@ fn extreme_values_give_results_or_dynamic_errors() {
     assert!(results > 10_000, "only {results} had results");
 }
 
-/// A translation that the library cannot read would be reported as too large.
 #[test]
 fn a_short_regular_expression_is_matched_or_is_wrong() {
     let (mut rng, mut results) = (Rng::with_seed(2), 0);
@@ -64,4 +64,42 @@ fn a_short_regular_expression_is_matched_or_is_wrong() {
         }
     }
     assert!(results > 1000, "only {results} had results");
+}
+
+/// Each branch takes a character, since dialects differ on loops that match nothing.
+fn pattern(rng: &mut Rng, depth: usize) -> String {
+    let branch = |rng: &mut Rng| -> String {
+        let atom = |rng: &mut Rng| {
+            if depth > 0 && rng.bool() {
+                format!("({})", pattern(rng, depth - 1))
+            } else {
+                pick(rng, "a;b;é;.;[ab];[^a]").into()
+            }
+        };
+        let mut pieces: Vec<_> =
+            (0..rng.usize(..3)).map(|_| atom(rng) + pick(rng, "?;*;??;*?;{0,2};{0,2}?")).collect();
+        pieces.push(atom(rng) + pick(rng, ";;+;+?;{2};{1,3};{2,}"));
+        rng.shuffle(&mut pieces);
+        pieces.concat()
+    };
+    (0..rng.usize(1..3)).map(|_| branch(rng)).collect::<Vec<_>>().join("|")
+}
+
+#[test]
+fn matches_and_groups_are_those_of_another_matcher() {
+    let mut rng = Rng::with_seed(3);
+    for _ in 0..3000 {
+        let pattern = pattern(&mut rng, 2) + pick(&mut rng, ";;$");
+        let text: String = (0..rng.usize(..16)).map(|_| pick(&mut rng, "a;a;b;é")).collect();
+        let other = PikeVM::new(&pattern).unwrap();
+        let (mut expected, mut at) = (String::new(), 0);
+        for captures in other.captures_iter(&mut other.create_cache(), &text) {
+            let group = |number| captures.get_group(number).map_or("", |span| &text[span.range()]);
+            let whole = captures.get_match().unwrap();
+            expected += &format!("{}<{},{},{}>", &text[at..whole.start()], group(0), group(1), group(2));
+            at = whole.end();
+        }
+        let source = format!("replace('{text}', '{pattern}', '<$0,$1,$2>')");
+        assert_eq!(evaluate(&source, Limits::default()).unwrap(), expected + &text[at..], "{source}");
+    }
 }
