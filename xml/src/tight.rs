@@ -25,7 +25,7 @@ pub fn fit<T: Clone>(buffer: &mut Vec<T>, capacity: usize) {
         fence(&mut || fitted = Vec::with_capacity(capacity));
         // Unsafe code relies on the capacity, so it must be there even if the fence did not call its argument.
         fitted.reserve_exact(capacity);
-        fitted.extend(buffer.iter().take(capacity).cloned());
+        fitted.extend_from_slice(&buffer[..buffer.len().min(capacity)]);
         *buffer = fitted;
     }
 }
