@@ -51,9 +51,9 @@ pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
         ValueKind::Boolean => {
             out.extend_from_slice(if value.as_bool() == Some(true) { b"true" } else { b"false" })
         }
-        // These types have one zero.
+        // JSON readers take `-0` for a float. `-0.00` is one anyway, and keeps its sign as in the first release.
         ValueKind::Integer | ValueKind::Decimal => {
-            let is_zero = !text.contains(|c| matches!(c, '1'..='9'));
+            let is_zero = text.trim_end_matches('.').bytes().all(|byte| matches!(byte, b'-' | b'0'));
             _ = write!(out, "{}", Decimal::of(if is_zero { text.trim_start_matches('-') } else { text }));
         }
         ValueKind::Float if !text.ends_with(['F', 'N']) => float(out, value),

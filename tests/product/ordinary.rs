@@ -95,7 +95,8 @@ fn gzip_may_be_padded_with_zeros() {
 fn json_has_only_numbers_that_readers_accept() {
     for (kind, text, expected) in [
         ("int", "-0", "0"),
-        ("decimal", "-0.00", "0.00"),
+        ("decimal", "-0.", "0"),
+        ("decimal", "-0.00", "-0.00"),
         ("decimal", "-0.01", "-0.01"),
         ("double", "1E400", r#""INF""#),
         ("float", "-1E39", r#""-INF""#),
