@@ -1,4 +1,4 @@
-//! The character classes and name productions of XML 1.0, fifth edition.
+//! The character classes and name productions of XML 1.0, fifth edition. XML 1.1 has the same names.
 
 /// The ranges of `NameStartChar`, ascending.
 pub const NAME_START: &[(char, char)] = &[
@@ -28,6 +28,12 @@ pub const NAME_REST: &[(char, char)] =
 #[inline]
 pub const fn is_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+/// Production `RestrictedChar` of XML 1.1: the characters that it allows only as references.
+#[inline]
+pub const fn is_restricted(c: char) -> bool {
+    matches!(c, '\u{1}'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{7F}'..='\u{84}' | '\u{86}'..='\u{9F}')
 }
 
 /// Production `S`.

@@ -1,7 +1,10 @@
-//! The namespace bindings in scope, and the constraints of Namespaces in XML 1.0.
+//! The namespace bindings in scope, and the constraints of Namespaces in XML 1.0 and 1.1.
 //!
 //! The first [`LISTED`] bindings are searched one by one, which is the quickest way for ordinary documents.
 //! Later ones are also in a hash table, which holds the newest for each prefix.
+//!
+//! XML 1.1 can undeclare a prefix. While such an entry is on the stack, all searches take the slower way, so that the
+//! quick one need not test for it.
 
 use std::hash::BuildHasher;
 
@@ -11,6 +14,7 @@ use xsdjit_base::namespaces::{XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE};
 use xsdjit_base::wording::quoted;
 
 use super::repeats::first_repeat;
+use super::version::Version;
 use super::{Reader, Window, XmlError, XmlLimits};
 
 const LISTED: usize = 48;
@@ -36,9 +40,11 @@ struct Entry {
 }
 
 /// A stack of bindings. `xml` is always bound, without being on it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Bindings {
     entries: Vec<Entry>,
+    /// Up to this many entries are searched by key alone: [`LISTED`], or those before the first undeclared prefix.
+    quick: usize,
     strings: String,
     newest: HashTable<usize>,
     hasher: DefaultHashBuilder,
@@ -77,9 +83,23 @@ fn key(prefix: &str) -> u64 {
     content | (bytes.len().min(KEYED + 1) as u64) << 56
 }
 
+impl Default for Bindings {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Bindings {
     pub fn new() -> Self {
-        Self::default()
+        Self {
+            entries: Vec::new(),
+            quick: LISTED,
+            strings: String::new(),
+            newest: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            prefixed: Vec::new(),
+            order: Vec::new(),
+        }
     }
 
     #[inline]
@@ -95,8 +115,11 @@ impl Bindings {
     #[inline]
     pub fn truncate(&mut self, len: usize) {
         let Some(&Entry { start, .. }) = self.entries.get(len) else { return };
-        if self.entries.len() > LISTED {
+        if self.entries.len() > self.quick {
             self.unindex(len.max(LISTED));
+            if len <= self.quick {
+                self.quick = LISTED;
+            }
         }
         self.entries.truncate(len);
         self.strings.truncate(start);
@@ -111,6 +134,7 @@ impl Bindings {
     #[inline]
     pub fn copy_from(&mut self, other: &Self) {
         self.entries.clone_from(&other.entries);
+        self.quick = other.quick;
         self.strings.clone_from(&other.strings);
         if !(self.newest.is_empty() && other.newest.is_empty()) {
             self.newest.clone_from(&other.newest);
@@ -132,6 +156,16 @@ impl Bindings {
         self.entries.push(Entry { key: key(prefix), start, middle, end, namespace, shadowed: None });
         if self.entries.len() > LISTED {
             self.index_last();
+        }
+    }
+
+    /// Hides the binding of `prefix`, which is not empty, behind one to an empty URI. That one's namespace is `FOREIGN`
+    /// and not `NONE`, or a caller that goes through the stack would take the prefix for a way to write no namespace.
+    #[cold]
+    fn undeclare(&mut self, prefix: &str) {
+        if self.index(prefix).is_some() {
+            self.quick = self.quick.min(self.len());
+            self.push(prefix, "", NamespaceId::FOREIGN);
         }
     }
 
@@ -160,6 +194,7 @@ impl Bindings {
         }
     }
 
+    /// An entry of the stack. One with a prefix and an empty URI undeclares that prefix.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Binding<'_> {
         let Entry { start, middle, end, namespace, .. } = self.entries[index];
@@ -191,7 +226,7 @@ impl Bindings {
 
     #[inline(always)]
     fn index(&self, prefix: &str) -> Option<usize> {
-        if self.entries.len() > LISTED || prefix.len() > KEYED {
+        if self.entries.len() > self.quick || prefix.len() > KEYED {
             return self.index_by_text(prefix);
         }
         let key = key(prefix);
@@ -204,10 +239,11 @@ impl Bindings {
         let listed = || {
             (0..self.len().min(LISTED)).rfind(|index| self.entries[*index].key == key && has_prefix(index))
         };
-        self.newest.find(self.hasher.hash_one(prefix), has_prefix).copied().or_else(listed)
+        let newest = self.newest.find(self.hasher.hash_one(prefix), has_prefix).copied().or_else(listed);
+        newest.filter(|&index| prefix.is_empty() || self.entries[index].middle < self.entries[index].end)
     }
 
-    /// Whether a declaration keeps the rules on reserved prefixes and names, and on undeclaring.
+    /// Whether a declaration keeps the rules on reserved prefixes and names, and XML 1.0's rule against undeclaring.
     #[inline]
     pub fn is_allowed(prefix: &str, uri: &str) -> bool {
         (prefix == "xml") == (uri == XML_NAMESPACE)
@@ -248,7 +284,9 @@ impl Bindings {
         for (index, attribute) in reader.attributes(window).enumerate() {
             match declared_prefix(attribute.name) {
                 Some(prefix) if !Self::is_allowed(prefix, attribute.value) => {
-                    return Err(forbidden(prefix, attribute.value).at(window.position(attribute.offset)));
+                    check_undeclaring(prefix, attribute.value, reader.version())
+                        .map_err(|error| error.at(window.position(attribute.offset)))?;
+                    self.undeclare(prefix);
                 }
                 Some("xml") => self.push("xml", XML_NAMESPACE, NamespaceId::XML),
                 Some(prefix) if attribute.value.is_empty() => self.push(prefix, "", NamespaceId::NONE),
@@ -306,19 +344,22 @@ fn over_limit(&XmlLimits { bindings, name_length, .. }: &XmlLimits, uri: &str) -
     XmlError::limit("limit-namespace-bindings", message)
 }
 
+/// Of the declarations that XML 1.0 forbids, passes those that undeclare a prefix in XML 1.1.
 #[cold]
-fn forbidden(prefix: &str, uri: &str) -> Box<XmlError> {
+fn check_undeclaring(prefix: &str, uri: &str, version: Version) -> Result<(), Box<XmlError>> {
     let message = match (prefix, uri) {
         ("xmlns", _) => "the prefix 'xmlns' cannot be declared".to_owned(),
         ("xml", _) => format!("the prefix 'xml' is bound to {}, expected {XML_NAMESPACE}", quoted(uri)),
+        (_, "") if version == Version::Xml11 => return Ok(()),
         (_, "") => {
             let message = format!("the prefix {} is bound to an empty namespace name", quoted(prefix));
-            return XmlError::malformed("nsc-no-prefix-undeclaring", message)
+            let error = XmlError::malformed("nsc-no-prefix-undeclaring", message)
                 .with_hint("XML 1.0 can undeclare only the default namespace; remove the declaration");
+            return Err(version.with_hint(error));
         }
         _ => format!("the namespace {} is reserved for its own prefix", quoted(uri)),
     };
-    XmlError::malformed("nsc-reserved-prefixes", message)
+    Err(XmlError::malformed("nsc-reserved-prefixes", message))
 }
 
 #[cold]

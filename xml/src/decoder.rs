@@ -16,6 +16,9 @@ use crate::simd::WindowText;
 /// With this much room, every encoding makes progress.
 pub(super) const MIN_ROOM: usize = 8;
 
+/// The hint for an illegal character other than NUL.
+pub(super) const REMOVE_CHARACTER: &str = "remove it; XML 1.0 cannot hold it even as a character reference";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Signature,
@@ -42,7 +45,7 @@ pub(super) struct Decoder {
 }
 
 /// The number of bytes taken, or the fault at the end of the text.
-type Taken = Result<usize, Box<XmlError>>;
+pub(super) type Taken = Result<usize, Box<XmlError>>;
 
 impl Decoder {
     pub fn new() -> Self {
@@ -296,18 +299,22 @@ impl Refused {
     fn check_unfinished(&self) -> Result<(), Box<XmlError>> {
         let head = self.bytes();
         if let Some(found) = head.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
-            let message = format!("the character U+{:04X} is not allowed in XML", u32::from(found));
             let hint = match found {
                 '\0' => "the input may be binary data, or UTF-16 without a byte-order mark",
-                _ => "remove it; XML 1.0 cannot hold it even as a character reference",
+                _ => REMOVE_CHARACTER,
             };
-            return Err(XmlError::malformed("xml-char", message).with_hint(hint));
+            return Err(illegal_character(found).with_hint(hint));
         }
         match str::from_utf8(head) {
             Err(error) if error.error_len().is_some() => Err(not_utf8(head[0])),
             _ => Ok(()),
         }
     }
+}
+
+#[cold]
+pub(super) fn illegal_character(found: char) -> Box<XmlError> {
+    XmlError::malformed("xml-char", format!("the character U+{:04X} is not allowed in XML", u32::from(found)))
 }
 
 #[cold]

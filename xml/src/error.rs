@@ -3,6 +3,7 @@
 use std::fmt;
 
 /// A place in a document. Both count from 1, columns in characters; CR, LF and CRLF each end a line.
+/// In XML 1.1, so do NEL, CR NEL and U+2028.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub line: u64,

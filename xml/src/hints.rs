@@ -9,6 +9,9 @@ use xsdjit_base::namespaces::XSI_NAMESPACE;
 use super::{Token, Walker, XmlOptions, split_name};
 use crate::simd::Isa;
 
+/// XML's white space. Rust's has the form feed too, which a value can hold in XML 1.1.
+const SPACES: [char; 4] = [' ', '\t', '\n', '\r'];
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Hint {
     /// Empty for no namespace.
@@ -64,11 +67,11 @@ fn visit_hints(walker: &Walker, mut visit: impl FnMut(&str, &str)) {
         {
             continue;
         }
-        match (local, attribute.value.trim_ascii()) {
+        match (local, attribute.value.trim_matches(SPACES)) {
             (_, "") => {}
             ("noNamespaceSchemaLocation", location) => visit("", location),
             ("schemaLocation", pairs) => {
-                let mut words = pairs.split_ascii_whitespace();
+                let mut words = pairs.split(SPACES).filter(|word| !word.is_empty());
                 while let (Some(namespace), Some(location)) = (words.next(), words.next()) {
                     visit(namespace, location);
                 }

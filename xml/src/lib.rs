@@ -1,4 +1,5 @@
-//! XML 1.0 (fifth edition) with namespaces, for a processor that does not validate against the DTD.
+//! XML 1.0 (fifth edition) and XML 1.1 (second edition) with namespaces, for a processor that does not validate
+//! against the DTD.
 //!
 //! Bytes are decoded into a [`Window`], where a [`Reader`] lexes one token at a time; [`Bindings`] adds
 //! namespaces. [`Walker`] joins the three for callers that need no engine, such as [`Tree`] and [`hints`].
@@ -13,6 +14,7 @@ mod decoder;
 mod dtd;
 mod encoding;
 mod error;
+mod filter;
 mod foreign;
 mod hints;
 mod markup;
@@ -23,6 +25,7 @@ mod scanner;
 pub mod simd;
 pub mod tight;
 mod tree;
+mod version;
 mod walker;
 mod window;
 mod xml_declaration;

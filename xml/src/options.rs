@@ -8,6 +8,8 @@ pub struct XmlOptions {
     pub limits: XmlLimits,
     /// Loads the external DTD subset and external entities. Without it, none is read.
     pub external: Option<Arc<dyn ExternalEntities>>,
+    /// Whether a document that declares version 1.1 is read by the rules of XML 1.1. Otherwise any 1.x is read as 1.0.
+    pub reads_1_1: bool,
 }
 
 /// Bounds on the memory and time that a document can claim. Lengths are in bytes of UTF-8.

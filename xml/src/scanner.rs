@@ -4,10 +4,11 @@
 
 use std::ops::Range;
 
-use xsdjit_base::chars::{is_char, is_name_char, is_name_start, is_space};
+use xsdjit_base::chars::{is_char, is_name_char, is_name_start, is_restricted, is_space};
 use xsdjit_base::wording::quoted;
 
 use super::XmlError;
+use super::version::Version;
 use crate::simd::short_qname;
 
 /// Why lexing did not get to the end of a token.
@@ -249,11 +250,11 @@ impl<'a> Scanner<'a> {
     }
 
     /// Consumes a `Reference`, from its `&`.
-    pub fn reference(&mut self) -> Lexed<Reference<'a>> {
+    pub fn reference(&mut self, version: Version) -> Lexed<Reference<'a>> {
         let start = self.at;
         self.at += 1;
         if self.eat("#")? {
-            return self.character_reference(start).map(Reference::Character);
+            return self.character_reference(start, version).map(Reference::Character);
         }
         if starts_name(&self.text[self.at..]) {
             let (name, colons) = self.name_chars()?;
@@ -268,7 +269,7 @@ impl<'a> Scanner<'a> {
         Err(Stop::Fault(start, bare_ampersand()))
     }
 
-    fn character_reference(&mut self, start: usize) -> Lexed<char> {
+    fn character_reference(&mut self, start: usize, version: Version) -> Lexed<char> {
         let (radix, expected) =
             if self.eat("x")? { (16, "a hexadecimal digit") } else { (10, "a digit or 'x'") };
         let (digits, mut code) = (self.at, 0u32);
@@ -280,12 +281,18 @@ impl<'a> Scanner<'a> {
             return Err(self.expected(expected));
         }
         self.expect(";", "';' to end the character reference")?;
-        char::from_u32(code).filter(|&found| is_char(found)).ok_or_else(|| {
+        let is_legal = |&found: &char| is_char(found) || (version == Version::Xml11 && is_restricted(found));
+        char::from_u32(code).filter(is_legal).ok_or_else(|| {
             let reference = quoted(&self.text[start..self.at]);
             let message = format!("{reference} refers to a character that is not allowed in XML");
             let error = XmlError::malformed("wfc-legal-character", message);
             let hint = "write one reference to the whole character, not one to each half of a surrogate pair";
-            Stop::Fault(start, if (0xD800..0xE000).contains(&code) { error.with_hint(hint) } else { error })
+            let error = match code {
+                0x1..0x20 => version.with_hint(error),
+                0xD800..0xE000 => error.with_hint(hint),
+                _ => error,
+            };
+            Stop::Fault(start, error)
         })
     }
 

@@ -7,11 +7,12 @@ use std::cell::Cell;
 
 use super::decoder::{Decoder, MIN_ROOM};
 use super::encoding::{Encoding, Evidence};
+use super::filter::{self, Filter};
 use super::foreign::Format;
-use super::{Position, XmlError};
+use super::{Position, XmlError, xml_declaration};
 use crate::simd::{Isa, WindowText, line_start};
 
-/// Checked UTF-8 that holds only XML `Char`s (CR is not normalized), followed by
+/// Checked UTF-8 that holds only XML 1.0's `Char`s (CR is not normalized), followed by
 /// [`PADDING`](crate::simd::PADDING) NULs.
 ///
 /// At the first undecodable byte or illegal character the text ends for good, and the reader reports that
@@ -19,6 +20,8 @@ use crate::simd::{Isa, WindowText, line_start};
 pub struct Window {
     text: WindowText,
     decoder: Decoder,
+    /// Present once the document is known to be read as XML 1.1.
+    filter: Option<Box<Filter>>,
     capacity: usize,
     cursor: usize,
     offset: u64,
@@ -44,6 +47,7 @@ impl Window {
         Self {
             text: WindowText::new(isa),
             decoder: Decoder::new(),
+            filter: None,
             capacity,
             cursor: 0,
             offset: 0,
@@ -60,6 +64,7 @@ impl Window {
         self.text.clear();
         self.decoder.reset();
         self.restart(0, Position::START);
+        self.filter = None;
         self.fault = None;
     }
 
@@ -78,10 +83,44 @@ impl Window {
         }
         let kept = self.text().len();
         let room = self.capacity.saturating_sub(kept).max(kept).max(MIN_ROOM);
-        self.decoder.decode(input, last, room, &mut self.text).unwrap_or_else(|fault| {
-            self.fault = Some(fault.at(self.position(self.offset + self.text().len() as u64)));
+        let taken = match &mut self.filter {
+            None => self.decoder.decode(input, last, room, &mut self.text),
+            Some(filter) => filter.decode(&mut self.decoder, input, last, room, &mut self.text),
+        };
+        taken.unwrap_or_else(|fault| {
+            self.end_with(fault);
             input.len()
         })
+    }
+
+    #[cold]
+    fn end_with(&mut self, fault: Box<XmlError>) {
+        self.fault = Some(fault.at(self.position(self.offset + self.text().len() as u64)));
+    }
+
+    /// Reads all from the cursor on as XML 1.1, until the next reset. The cursor is not past the first token.
+    ///
+    /// The version is known only when the declaration has been read, so the text that came with it is translated now.
+    #[cold]
+    pub(super) fn start_1_1(&mut self) {
+        let (cursor, mut text) = (self.cursor, self.text()[..self.cursor].to_owned());
+        let checked = filter::translate(&self.text()[cursor..], &mut text);
+        self.jump(self.offset, self.start);
+        self.text.append(text.as_bytes());
+        self.set_cursor(cursor);
+        self.filter = Some(Box::new(Filter::new(self.text.isa())));
+        if let Some(fault) = checked.err().or(self.fault.take()) {
+            self.end_with(filter::reword(fault));
+        }
+    }
+
+    /// Goes on as XML 1.1 if the text starts the document and declares that version. A [`Reader`](super::Reader) sees
+    /// to that itself; a caller that has none calls this after filling, to get the same lines.
+    pub fn follow_declared_version(&mut self) {
+        let is_at_start = self.offset == 0 && self.cursor == 0 && self.filter.is_none();
+        if is_at_start && self.encoding().is_some() && xml_declaration::declares_1_1(self.text()) {
+            self.start_1_1();
+        }
     }
 
     /// Whether all input so far has been consumed, so that [`Window::jump`] loses nothing.
@@ -89,8 +128,9 @@ impl Window {
         self.cursor == self.text().len() && self.fault.is_none() && self.decoder.is_between_utf8()
     }
 
+    /// Whether the input is UTF-8 that reaches the text unchanged, which XML 1.1 does not.
     pub fn is_utf8(&self) -> bool {
-        matches!(self.encoding(), Some(Encoding::Utf8))
+        matches!(self.encoding(), Some(Encoding::Utf8)) && self.filter.is_none()
     }
 
     /// Drops the text, and goes on at another place in the document.
@@ -154,7 +194,7 @@ impl Window {
     /// The text is not a copy of the input's bytes.
     #[inline]
     pub fn is_transcoded(&self) -> bool {
-        !matches!(self.encoding(), None | Some(Encoding::Utf8 | Encoding::Ascii))
+        !matches!(self.encoding(), None | Some(Encoding::Utf8 | Encoding::Ascii)) || self.filter.is_some()
     }
 
     #[inline]

@@ -40,6 +40,13 @@ pub(super) fn label(text: &str) -> Option<&str> {
     Some(pseudo_attribute(&mut scanner, "encoding").ok()??.1)
 }
 
+/// Whether `text` starts with a declaration of version 1.1.
+pub(super) fn declares_1_1(text: &str) -> bool {
+    let mut scanner = Scanner::new(text, 0, 0);
+    matches!(scanner.eat("<?xml"), Ok(true))
+        && matches!(pseudo_attribute(&mut scanner, "version"), Ok(Some((_, "1.1"))))
+}
+
 /// A decoded text as bytes that are read as UTF-8: spaces stand in the place of the encoding that it declares.
 pub fn without_encoding(text: &str) -> Vec<u8> {
     let declared = || {
@@ -69,6 +76,7 @@ pub(super) fn is_next(scanner: &Scanner<'_>) -> Lexed<bool> {
 
 #[derive(Default)]
 pub(super) struct Declaration {
+    pub is_1_1: bool,
     pub is_standalone: bool,
     /// A warning about the label, and the label's index.
     pub warning: Option<(usize, Box<XmlError>)>,
@@ -80,14 +88,14 @@ pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, evidence: Evid
         Stop::Fault(at, XmlError::syntax(format!("found {}, expected {expected}", quoted(found))))
     };
     scanner.at += "<?xml".len();
-    match pseudo_attribute(scanner, "version")? {
+    let is_1_1 = match pseudo_attribute(scanner, "version")? {
         Some((at, version)) if !is_version(version) => return Err(wrong(at, version, "the version 1.0")),
         None if is_document => {
             scanner.skip_space();
             return Err(scanner.expected("version=\"1.0\" first in the XML declaration"));
         }
-        _ => {}
-    }
+        version => matches!(version, Some((_, "1.1"))),
+    };
     let warning = match pseudo_attribute(scanner, "encoding")? {
         Some((at, label)) if !is_label(label) => return Err(wrong(at, label, "the name of an encoding")),
         Some((at, label)) => {
@@ -106,7 +114,7 @@ pub(super) fn parse(scanner: &mut Scanner<'_>, is_document: bool, evidence: Evid
     };
     scanner.skip_space();
     scanner.expect("?>", "'?>'; a declaration has version, encoding and standalone, in that order")?;
-    Ok(Declaration { is_standalone, warning })
+    Ok(Declaration { is_1_1, is_standalone, warning })
 }
 
 /// Consumes white space and this pseudo-attribute if they come next. Returns the value and its index.
@@ -128,7 +136,7 @@ fn pseudo_attribute<'a>(scanner: &mut Scanner<'a>, name: &str) -> Lexed<Option<(
     Ok(Some((start, value)))
 }
 
-/// Any 1.x is read as 1.0 (section 2.8).
+/// The production `VersionNum`. A 1.x that is not known is read as 1.0 (section 2.8).
 fn is_version(text: &str) -> bool {
     text.strip_prefix("1.")
         .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit()))

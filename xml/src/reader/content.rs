@@ -87,7 +87,7 @@ impl Reader {
     fn reference(&mut self, scanner: &mut Scanner<'_>, depth: usize) -> Lexed<Token> {
         self.clip(scanner);
         let start = scanner.at;
-        let reference = scanner.reference()?;
+        let reference = scanner.reference(self.version)?;
         match self.resolve(reference, Some(depth)).map_err(|error| Stop::Fault(start, error))? {
             Resolved::Character(found) => Ok(self.scratch_token(Token::Text, found.encode_utf8(&mut [0; 4]))),
             Resolved::Opened => Ok(Token::Other),

@@ -217,7 +217,7 @@ impl Reader {
         let (at, result) = match self.lex(&mut scanner, Source { is_window: false, is_complete: true }, depth)
         {
             Ok(token) => (scanner.at, Ok(token)),
-            Err(Stop::Fault(at, error)) => (at, Err(error)),
+            Err(Stop::Fault(at, error)) => (at, Err(self.version.with_line_end_hint(error, &text, at))),
             Err(Stop::Short) if scanner.text.len() < text.len() => (start, Err(self.too_long())),
             Err(Stop::Short) => (start, Err(self.ends_inside(self.unfinished(rest).unwrap_or("markup")))),
         };

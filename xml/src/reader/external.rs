@@ -4,12 +4,14 @@
 
 use std::sync::Arc;
 
+use xsdjit_base::chars::is_space;
 use xsdjit_base::wording::quoted;
 
 use super::{MAX_WARNINGS, Reader, Source};
 use crate::dtd::{Content, EntityId, ExternalId, Replacement};
 use crate::scanner::{Stop, starts_name};
 use crate::simd::find_any;
+use crate::version::Version;
 use crate::xml_declaration::{self, Declaration};
 use crate::{Window, XmlError, markup};
 
@@ -95,12 +97,18 @@ impl Reader {
             Ok(true) => xml_declaration::parse(&mut scanner, false, window.evidence()),
             _ => Ok(Declaration::default()),
         };
+        let start = scanner.at;
+        // The document's version holds for all its entities, whichever they declare (section 4.3.4 of XML 1.1).
+        if self.version == Version::Xml11 && declaration.is_ok() {
+            window.set_cursor(start);
+            window.start_1_1();
+        }
         match (declaration, window.fault()) {
             (Err(Stop::Fault(at, error)), _) => Err(error.at(window.position(at as u64))),
             (_, Some(fault)) => Err(fault),
             (Err(Stop::Short), None) => Err(XmlError::syntax("the entity ends inside its text declaration")),
             (Ok(declaration), None) => {
-                let text = window.text()[scanner.at..].replace("\r\n", "\n").replace('\r', "\n");
+                let text = window.text()[start..].replace("\r\n", "\n").replace('\r', "\n");
                 Ok((text, declaration.warning.map(|(at, warning)| warning.at(window.position(at as u64)))))
             }
         }
@@ -122,14 +130,14 @@ impl Reader {
             .and_then(|declaration| self.declare(declaration, &scanner, source))
         {
             Ok(()) => Ok(()),
-            Err(Stop::Fault(_, error)) => Err(error),
+            Err(Stop::Fault(at, error)) => Err(self.version.with_line_end_hint(error, &text, at)),
             Err(Stop::Short) => Err(self.ends_inside("a declaration")),
         }
     }
 
     fn conditional_section(&mut self) -> Result<(), Box<XmlError>> {
         let text = self.gather(b'[', "a conditional section")?;
-        match text[..text.len() - 1].trim_ascii() {
+        match text[..text.len() - 1].trim_matches(|found| u8::try_from(found).is_ok_and(is_space)) {
             "INCLUDE" => self.sections += 1,
             "IGNORE" => self.ignore_section()?,
             other => {

@@ -24,7 +24,7 @@ impl Reader {
             match scanner.peek()? {
                 b'<' => return Err(Stop::Fault(start, less_than_in_value())),
                 b'&' => match reader
-                    .resolve(scanner.reference()?, None)
+                    .resolve(scanner.reference(reader.version)?, None)
                     .map_err(|error| Stop::Fault(start, error))?
                 {
                     Resolved::Character(found) => out.push(found),
@@ -47,7 +47,7 @@ impl Reader {
         self.expand(literal, source, [b'&', b'%', line_end], &mut out, |reader, scanner, out| {
             let start = scanner.at;
             match scanner.peek()? {
-                b'&' => match scanner.reference()? {
+                b'&' => match scanner.reference(reader.version)? {
                     Reference::Character(found) => out.push(found),
                     Reference::Entity(_) => out.push_str(&scanner.text[start..scanner.at]),
                 },

@@ -19,6 +19,7 @@ use self::tags::Tag;
 use self::wait::Wait;
 use super::dtd::{Dtd, ExternalId};
 use super::scanner::{Lexed, Scanner, Stop};
+use super::version::Version;
 use super::{Position, Window, XmlError, XmlOptions, foreign, xml_declaration};
 use crate::simd::Isa;
 
@@ -116,6 +117,7 @@ pub struct Reader {
     isa: Isa,
     location: Option<String>,
     state: State,
+    version: Version,
     /// Where the open comment, processing instruction or CDATA section starts.
     opened_at: Position,
     wait: Option<Wait>,
@@ -159,6 +161,7 @@ impl Reader {
             isa,
             location: None,
             state: State::Start,
+            version: Version::Xml10,
             opened_at: Position::START,
             wait: None,
             has_root: false,
@@ -190,7 +193,7 @@ impl Reader {
         if self.has_doctype {
             self.forget_dtd();
         }
-        (self.state, self.wait, self.offset) = (State::Start, None, 0);
+        (self.state, self.version, self.wait, self.offset) = (State::Start, Version::Xml10, None, 0);
         (self.has_root, self.is_standalone, self.looks_like_html) = (false, false, false);
         self.warnings.clear();
     }
@@ -316,6 +319,11 @@ impl Reader {
     }
 
     #[inline]
+    pub(super) fn version(&self) -> Version {
+        self.version
+    }
+
+    #[inline]
     fn source_text<'a>(&'a self, window: &'a Window) -> &'a str {
         self.frames.last().map_or(window.text(), |frame| &frame.replacement.text)
     }
@@ -371,11 +379,11 @@ impl Reader {
         };
         match lexed {
             Ok(token) => {
-                if before == State::Between && self.state != State::Between {
-                    self.opened_at = window.position(self.offset);
-                }
                 self.wait = None;
                 window.set_cursor(scanner.at);
+                if before != self.state {
+                    self.leave_state(before, window);
+                }
                 Ok(token)
             }
             Err(Stop::Short) if scanner.text.len() < window.text().len() => {
@@ -389,7 +397,20 @@ impl Reader {
                 }
                 Ok(Token::NeedInput)
             }
-            Err(Stop::Fault(at, error)) => Err(self.explain(error, window, window.offset() + at as u64)),
+            Err(Stop::Fault(at, error)) => {
+                let error = self.version.with_line_end_hint(error, window.text(), at);
+                Err(self.explain(error, window, window.offset() + at as u64))
+            }
+        }
+    }
+
+    /// Follows up the last token, which has taken the cursor out of `state`.
+    #[inline]
+    fn leave_state(&mut self, state: State, window: &mut Window) {
+        match state {
+            State::Start if self.version == Version::Xml11 => window.start_1_1(),
+            State::Between => self.opened_at = window.position(self.offset),
+            _ => {}
         }
     }
 
@@ -418,6 +439,9 @@ impl Reader {
             self.clip(scanner);
             let declaration = xml_declaration::parse(scanner, true, window.evidence())?;
             self.is_standalone = declaration.is_standalone;
+            if declaration.is_1_1 {
+                self.version = if self.options.reads_1_1 { Version::Xml11 } else { Version::Xml11As10 };
+            }
             if let Some((at, warning)) = declaration.warning {
                 self.warnings.push(*warning.at(window.position(window.offset() + at as u64)));
             }

@@ -40,6 +40,10 @@ impl WindowText {
         }
     }
 
+    pub fn isa(&self) -> Isa {
+        self.isa
+    }
+
     #[inline]
     pub fn clear(&mut self) {
         (self.tally, self.after_cr, self.counted) = (Tally::default(), false, 0..0);

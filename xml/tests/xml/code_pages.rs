@@ -6,7 +6,7 @@ use crate::encodings::declared;
 use crate::read;
 
 /// Writes the characters that most EBCDIC code pages share. `$` stands for the next of `bytes`.
-fn ebcdic(text: &str, bytes: &[u8]) -> Vec<u8> {
+pub fn ebcdic(text: &str, bytes: &[u8]) -> Vec<u8> {
     let runs = [
         (0x40, " "),
         (0x4B, ".<"),

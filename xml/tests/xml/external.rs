@@ -24,7 +24,7 @@ impl ExternalEntities for Files {
     }
 }
 
-fn options(files: &[(&str, impl AsRef<[u8]>)]) -> XmlOptions {
+pub fn options(files: &[(&str, impl AsRef<[u8]>)]) -> XmlOptions {
     let files = files.iter().map(|(name, bytes)| (name.to_string(), bytes.as_ref().to_vec())).collect();
     XmlOptions { external: Some(Arc::new(Files(files))), ..XmlOptions::default() }
 }

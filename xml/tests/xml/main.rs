@@ -12,6 +12,7 @@ mod foreign;
 mod limits;
 mod syntax;
 mod tree;
+mod version_1_1;
 
 use std::fmt::Write;
 
