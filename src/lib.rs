@@ -75,6 +75,7 @@ mod schema;
 mod stats;
 pub mod tree;
 mod validator;
+mod version;
 
 pub use builder::SchemaBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
@@ -90,6 +91,7 @@ pub use resolver::{ResolveRequest, Resolved};
 pub use schema::Schema;
 pub use stats::Stats;
 pub use validator::{ValidatingReader, Validator};
+pub use version::XsdVersion;
 
 /// For xsdjit's own tests and benchmarks. Any release may change it.
 #[doc(hidden)]

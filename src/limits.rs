@@ -95,6 +95,14 @@ limits! { |run, schema|
     PatternRestrictions "pattern-restrictions" => schema.datatypes.pattern_restrictions;
     /// The bytes that each byte of a gzip file may unpack to.
     GzipAmplification "gzip-amplification" => run.gzip_amplification;
+    /// The bytes of the nodes that assertions need at one time.
+    Capture "capture" => run.max_capture;
+    /// The work of one evaluation of an XPath test.
+    XpathSteps "xpath-steps" => schema.xpath.steps;
+    /// The items in one sequence of an XPath test.
+    XpathItems "xpath-items" => schema.xpath.items;
+    /// The bytes in one string that an XPath test computes.
+    XpathString "xpath-string" => schema.xpath.string_bytes;
 }
 
 impl Limit {
@@ -155,7 +163,12 @@ pub(crate) fn with_advice(code: &str, hint: Option<String>) -> Option<String> {
                 highest => format!("{ways}; it protects the stack, so it is {highest} at most"),
             }
         }
-        ("union-depth" | "pattern-depth", _) => "the limit protects the stack, so it cannot be raised".into(),
+        ("xpath-digits" | "xpath-regex", _) => {
+            "the limit bounds the time of one step, so it cannot be raised".into()
+        }
+        ("union-depth" | "pattern-depth" | "xpath-depth", _) => {
+            "the limit protects the stack, so it cannot be raised".into()
+        }
         _ => "the limit is that of a 32-bit number, so it cannot be raised".into(),
     };
     Some(hint.map_or(advice.clone(), |hint| format!("{hint}; {advice}")))

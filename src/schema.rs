@@ -10,7 +10,7 @@ use crate::engine::Runner;
 use crate::events::{Adapter, Handler, NameId};
 use crate::pool::Pool;
 use crate::validator::{read_whole, verdict};
-use crate::{Diagnostic, Engine, Error, Validator, output};
+use crate::{Diagnostic, Engine, Error, Validator, XsdVersion, output};
 
 /// After a document longer than this, the scratch memory is freed and not pooled. It may have grown large, and
 /// setting it up again costs little compared with reading such a document.
@@ -83,6 +83,11 @@ impl Schema {
     /// Why the interpreter runs although machine code was wanted.
     pub fn fallback_reason(&self) -> Option<&str> {
         self.0.runner.fallback_reason()
+    }
+
+    /// The version of XML Schema that it was loaded as, which is never [`XsdVersion::Auto`].
+    pub fn xsd_version(&self) -> XsdVersion {
+        XsdVersion::of(self.tables().version())
     }
 
     /// The warnings from loading, such as an import that could not be read and that nothing needed.

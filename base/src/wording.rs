@@ -23,9 +23,13 @@ pub fn cause(error: &io::Error) -> String {
 
 /// `text` in single quotes, clipped, with control and direction characters escaped, and invisible ones as `<U+00A0>`.
 pub fn quoted(text: &str) -> String {
-    let mut out = String::from("'");
-    let mut chars = text.chars();
-    for c in chars.by_ref().take(SHOWN) {
+    format!("'{}'", escaped(text, SHOWN))
+}
+
+/// As [`quoted`], without the quotes, and clipped after `most` characters.
+pub fn escaped(text: &str, most: usize) -> String {
+    let (mut out, mut chars) = (String::new(), text.chars());
+    for c in chars.by_ref().take(most) {
         if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
             out.extend(c.escape_default());
         } else if invisible_name(c).is_some() {
@@ -37,7 +41,6 @@ pub fn quoted(text: &str) -> String {
     if chars.next().is_some() {
         out.push_str("...");
     }
-    out.push('\'');
     out
 }
 

@@ -1,4 +1,4 @@
-//! The built-in types of XSD 1.0, declared once.
+//! The built-in types, declared once. Ids are stored, so those that XSD 1.1 adds come last.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ macro_rules! builtins {
         }
 
         impl Builtin {
-            /// In the order of their ids: bases and item types first.
+            /// Those of both versions, in the order of their ids: bases and item types first.
             pub const ALL: &[Builtin] = &[$(Self::$variant,)*];
 
             /// The local name in XML Schema's namespace.
@@ -24,7 +24,7 @@ macro_rules! builtins {
                 }
             }
 
-            /// The base type, which `anySimpleType` alone lacks.
+            /// The base type, which `anySimpleType` alone lacks. It passes over `anyAtomicType`.
             pub fn base(self) -> Option<Builtin> {
                 let base = match self {
                     $(Self::$variant => Self::$base,)*
@@ -88,10 +88,15 @@ builtins! {
     AnyUri "anyURI" AnySimpleType "a URI reference",
     QName "QName" AnySimpleType "a name with an optional prefix, such as 'p:item'",
     Notation "NOTATION" AnySimpleType "a name with an optional prefix, such as 'p:item'",
+    AnyAtomicType "anyAtomicType" AnySimpleType "",
+    Error "error" AnySimpleType "nothing, as this type has no values",
+    YearMonthDuration "yearMonthDuration" Duration "a duration in years and months, such as 'P1Y2M'",
+    DayTimeDuration "dayTimeDuration" Duration "a duration without years or months, such as 'P3DT4H'",
+    DateTimeStamp "dateTimeStamp" DateTime "YYYY-MM-DDThh:mm:ss, with an optional fraction, and a time zone",
 }
 
 impl Builtin {
-    /// Its place in every [`Datatypes`](super::Datatypes).
+    /// Its place in every [`Datatypes`](super::Datatypes) whose version has it.
     pub const fn id(self) -> DatatypeId {
         DatatypeId(self as u32)
     }
@@ -115,10 +120,15 @@ impl Builtin {
         std::iter::successors(Some(self), |builtin| builtin.base())
     }
 
-    /// The primitive type; `anySimpleType` for itself and for lists.
+    /// The primitive type; `anySimpleType` if there is none, as for lists.
     pub fn primitive(self) -> Builtin {
-        let mut atomic = self.ancestry().filter(|builtin| builtin.item().is_none());
-        atomic.find(|builtin| builtin.base() == Some(Self::AnySimpleType)).unwrap_or(Self::AnySimpleType)
+        self.ancestry().find(|builtin| builtin.is_primitive()).unwrap_or(Self::AnySimpleType)
+    }
+
+    pub fn is_primitive(self) -> bool {
+        self.base() == Some(Self::AnySimpleType)
+            && self.item().is_none()
+            && !matches!(self, Self::AnyAtomicType | Self::Error)
     }
 
     /// The lexical space in a few words.
@@ -129,7 +139,7 @@ impl Builtin {
     /// How a text is normalized before it is parsed.
     pub fn white_space(self) -> WhiteSpace {
         match self {
-            Self::AnySimpleType | Self::String => WhiteSpace::Preserve,
+            Self::AnySimpleType | Self::AnyAtomicType | Self::String => WhiteSpace::Preserve,
             Self::NormalizedString => WhiteSpace::Replace,
             _ => WhiteSpace::Collapse,
         }

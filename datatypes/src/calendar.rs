@@ -3,14 +3,14 @@
 //! [`DateFields`] is a value as it is written, and [`Moment`] is its place on the time line. The runtime's vector
 //! scanner recognizes the common spellings without parsing them, and takes the lengths of months from here.
 //!
-//! XSD 1.0 has no year 0000: -0001 is followed by 0001. Leap years go by the year as it is written, as in
+//! XSD 1.0 has no year 0000: -0001 is followed by 0001. XSD 1.1 has one. Leap years go by the year as it is written, as in
 //! the specification's `maximumDayInMonthFor`, so -0004 is one.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::integer::Integer;
-use super::{Builtin, key};
+use super::{Builtin, Version, key};
 
 pub const SECONDS_PER_DAY: i32 = 86_400;
 /// The calendar repeats after 400 years.
@@ -135,30 +135,26 @@ fn number(digits: &[u8]) -> u32 {
 impl<'a> DateFields<'a> {
     /// Parses and checks normalized `text`. `primitive` is one of the eight date and time types.
     #[inline]
-    pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
-        Parser::<true> { text, at: 0 }.fields(primitive)
-    }
-
-    /// Parses as XSD 1.1 does, which allows the year 0000.
-    pub fn parse_with_year_zero(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
-        Parser::<true, true> { text, at: 0 }.fields(primitive)
+    pub fn parse(primitive: Builtin, text: &'a str, version: Version) -> Result<Self, Flaw> {
+        Parser::<true> { text, at: 0, has_year_zero: version == Version::V1_1 }.fields(primitive)
     }
 
     /// Parses a text that has been validated already, without checking it again. For an invalid text the result
     /// is meaningless.
     #[inline(always)]
     pub fn of_valid(primitive: Builtin, text: &'a str) -> Option<Self> {
-        Parser::<false> { text, at: 0 }.fields(primitive).ok()
+        Parser::<false> { text, at: 0, has_year_zero: true }.fields(primitive).ok()
     }
 }
 
 /// The parser for all eight types. Without `CHECKS`, the compiler removes every test that valid text passes.
-struct Parser<'a, const CHECKS: bool, const YEAR_ZERO: bool = false> {
+struct Parser<'a, const CHECKS: bool> {
     text: &'a str,
     at: usize,
+    has_year_zero: bool,
 }
 
-impl<'a, const CHECKS: bool, const YEAR_ZERO: bool> Parser<'a, CHECKS, YEAR_ZERO> {
+impl<'a, const CHECKS: bool> Parser<'a, CHECKS> {
     #[inline(always)]
     fn fields(mut self, primitive: Builtin) -> Result<DateFields<'a>, Flaw> {
         use Builtin::{Date, DateTime, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
@@ -239,7 +235,7 @@ impl<'a, const CHECKS: bool, const YEAR_ZERO: bool> Parser<'a, CHECKS, YEAR_ZERO
     fn year(&mut self) -> Result<Year<'a>, Flaw> {
         let (is_negative, digits) = (self.eat(b'-'), self.digits(4)?);
         Self::ensure(digits.len() == 4 || !digits.starts_with('0'), None)?;
-        Self::ensure(YEAR_ZERO || digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
+        Self::ensure(self.has_year_zero || digits != "0000", Some("the year 0000 exists only in XSD 1.1"))?;
         Ok(Year { is_negative, digits })
     }
 
@@ -274,8 +270,9 @@ impl<'a, const CHECKS: bool, const YEAR_ZERO: bool> Parser<'a, CHECKS, YEAR_ZERO
 
 impl<'a> Moment<'a> {
     /// Parses normalized `text`, and places it on the time line.
-    pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
-        let DateFields { year, month, day, time, offset_minutes } = DateFields::parse(primitive, text)?;
+    pub fn parse(primitive: Builtin, text: &'a str, version: Version) -> Result<Self, Flaw> {
+        let DateFields { year, month, day, time, offset_minutes } =
+            DateFields::parse(primitive, text, version)?;
         let year = match year {
             Some(Year { is_negative: true, digits }) => Integer::parse(digits).negated(),
             Some(Year { is_negative: false, digits }) => Integer::parse(digits),
@@ -286,10 +283,14 @@ impl<'a> Moment<'a> {
         let hour = if day.is_some() { hour } else { hour % 24 };
         let minutes = 60 * i64::from(hour) + i64::from(minute) - i64::from(offset_minutes.unwrap_or(0));
 
-        let year_zero = if year.signum() < 0 { 366 } else { 0 };
+        let year_zero = if year.signum() < 0 && version == Version::V1_0 { 366 } else { 0 };
         let days = days_before(&year, month.unwrap_or(1)).plus(i64::from(day.unwrap_or(1)) - 1 + year_zero);
         let seconds = days.mul_add(SECONDS_PER_DAY, &Integer::Small(60 * minutes + i64::from(second)));
         Ok(Self { seconds, fraction: fraction.into(), zoned: offset_minutes.is_some() })
+    }
+
+    pub(crate) fn has_zone(&self) -> bool {
+        self.zoned
     }
 
     /// The partial order of section 3.2.7.4: a value without a zone is before or after one with a zone
@@ -328,7 +329,10 @@ mod tests {
             time: Some(TimeOfDay { hour: 23, minute: 5, second: 9, fraction: "025" }),
             offset_minutes: Some(-210),
         };
-        assert_eq!(DateFields::parse(Builtin::DateTime, "-12000-02-29T23:05:09.02500-03:30"), Ok(expected));
+        assert_eq!(
+            DateFields::parse(Builtin::DateTime, "-12000-02-29T23:05:09.02500-03:30", Version::V1_0),
+            Ok(expected)
+        );
         assert_eq!(["", "025", "1234567891"].map(nanoseconds), [0, 25_000_000, 123_456_789]);
     }
 
@@ -351,7 +355,7 @@ mod tests {
                 (Builtin::GMonth, format!("--{month}{zone}")),
                 (Builtin::GDay, format!("---{day}{zone}")),
             ] {
-                let checked = DateFields::parse(primitive, &text).unwrap();
+                let checked = DateFields::parse(primitive, &text, Version::V1_0).unwrap();
                 prop_assert_eq!(DateFields::of_valid(primitive, &text), Some(checked));
             }
         }

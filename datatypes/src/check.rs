@@ -9,8 +9,8 @@ use super::calendar::Flaw;
 use super::decimal::Decimal;
 use super::white_space::words;
 use super::{
-    Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, IdKind, Ordered, PatternStep, Variety,
-    WhiteSpace, binary, key, uri,
+    Asserted, Builtin, Context, Datatype, Datatypes, FacetKind, Facets, Fault, IdKind, Ordered, PatternStep,
+    Variety, Version, WhiteSpace, binary, key, uri,
 };
 use crate::DatatypeId;
 use xsdjit_base::chars::{is_name, is_ncname, is_nmtoken};
@@ -72,6 +72,19 @@ pub(crate) enum Reason {
     /// No pattern of that step matched, but one could not be decided.
     PatternWork(usize),
     Enumeration,
+    /// Whether the value has a time zone.
+    Timezone(bool),
+    /// The index of an assertion that is false, or that could not be decided within the limits.
+    Assertion {
+        index: usize,
+        is_limit: bool,
+    },
+}
+
+impl Reason {
+    fn is_limit(self) -> bool {
+        matches!(self, Self::PatternWork(_) | Self::Assertion { is_limit: true, .. })
+    }
 }
 
 impl Datatypes {
@@ -92,6 +105,21 @@ impl Datatypes {
     /// The verdict of [`Self::check`], without the cost of a message. False too if a limit was passed.
     pub fn is_valid(&self, id: DatatypeId, text: &str, context: &dyn Context, out: &mut Checked) -> bool {
         self.attempt(id, text, context, out).is_ok()
+    }
+
+    /// The datatype that gives a valid text its value: for a union, the first member that accepts it.
+    pub fn member(
+        &self,
+        mut id: DatatypeId,
+        text: &str,
+        context: &dyn Context,
+        scratch: &mut Checked,
+    ) -> DatatypeId {
+        while let Variety::Union(members) = &self[id].variety {
+            let found = members.iter().find(|&&member| self.is_valid(member, text, context, scratch));
+            id = found.copied().unwrap_or(Builtin::AnySimpleType.id());
+        }
+        id
     }
 
     /// Appends the [key](Checked::key) of a text that is known to be valid. It overwrites `scratch`.
@@ -156,9 +184,11 @@ impl Datatypes {
             min_exclusive: _,
             max_inclusive: _,
             max_exclusive: _,
+            explicit_timezone: _,
             // These apply to every variety, and are checked at the end of this function.
             patterns: steps,
             enumeration,
+            assertions,
             fixed: _,
         } = facets;
         let miss = |white_space, reason| Miss { datatype: id, text, white_space, item: None, reason };
@@ -177,7 +207,11 @@ impl Datatypes {
                     self.append(*item, word, context, out)
                         .map_err(|miss| Miss { item: Some(count), ..miss })?;
                 }
-                out.found.key.push(key::END);
+                // In XSD 1.1 a list of one item equals that item.
+                match (count, datatype.version) {
+                    (1, Version::V1_1) => _ = out.found.key.remove(start),
+                    _ => out.found.key.push(key::END),
+                }
                 lengths(facets, || count).map_err(|reason| miss(white_space, reason))?;
             }
             Variety::Union(members) => {
@@ -186,7 +220,7 @@ impl Datatypes {
                     out.found.key.truncate(start);
                     out.found.ids.truncate(ids);
                     match self.append(member, text, context, out) {
-                        Err(miss) if !matches!(miss.reason, Reason::PatternWork(_)) => None,
+                        Err(miss) if !miss.reason.is_limit() => None,
                         verdict => Some(verdict),
                     }
                 });
@@ -199,6 +233,12 @@ impl Datatypes {
         if !steps.is_empty() {
             let text = white_space.apply(text, &mut out.buffer);
             patterns(steps, text).map_err(|reason| miss(white_space, reason))?;
+        }
+        for &index in assertions {
+            let verdict = self.tests[index].decide(Asserted { datatypes: self, datatype: id, text, context });
+            if verdict != Some(true) {
+                return Err(miss(white_space, Reason::Assertion { index, is_limit: verdict.is_none() }));
+            }
         }
         Ok(white_space)
     }
@@ -233,7 +273,9 @@ fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Foun
         }
         Builtin::AnyUri => {
             key::text(text, out);
-            uri::check(text).map_err(|flaw| Reason::Lexical(Some(flaw)))?;
+            if datatype.version == Version::V1_0 {
+                uri::check(text).map_err(|flaw| Reason::Lexical(Some(flaw)))?;
+            }
             lengths(facets, || text.chars().count())
         }
         Builtin::Boolean => {
@@ -260,7 +302,7 @@ fn atom(datatype: &Datatype, text: &str, context: &dyn Context, found: &mut Foun
         _ => {
             let value = datatype.ordered_value(text).map_err(Reason::Lexical)?;
             value.write_key(out);
-            ordered(facets, &value)
+            ordered(facets, &value, datatype.version)
         }
     }
 }
@@ -272,6 +314,7 @@ fn string(builtin: Builtin, text: &str, context: &dyn Context, found: &mut Found
         Builtin::Nmtoken => is_nmtoken(text),
         Builtin::Name => is_name(text),
         Builtin::NcName | Builtin::Id | Builtin::Idref | Builtin::Entity => is_ncname(text),
+        Builtin::Error => false,
         _ => true,
     };
     let kind = match builtin {
@@ -319,16 +362,21 @@ fn lengths(facets: &Facets, measure: impl FnOnce() -> usize) -> Result<(), Reaso
     facets.violated_length(length as u64).map_or(Ok(()), |kind| Err(Reason::Count(kind, length)))
 }
 
-/// Checks the bounds and the digits facets.
-fn ordered(facets: &Facets, value: &Ordered<'_>) -> Result<(), Reason> {
+/// Checks the bounds, the digits facets and `explicitTimezone`.
+fn ordered(facets: &Facets, value: &Ordered<'_>, version: Version) -> Result<(), Reason> {
     // An exclusive bound comes first: beside a built-in type's inclusive one, it is the tighter.
     use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
     for kind in [MinExclusive, MinInclusive, MaxExclusive, MaxInclusive] {
-        if let Some(order) = facets.bound(kind).map(|bound| value.compare(&bound.value))
+        if let Some(order) = facets.bound(kind).map(|bound| value.against(&bound.value, version))
             && !kind.admits(order)
         {
             return Err(Reason::Bound(kind, order.is_some()));
         }
+    }
+    if let (Some(timezone), Ordered::Moment(moment)) = (facets.explicit_timezone, value)
+        && !timezone.admits(moment.has_zone())
+    {
+        return Err(Reason::Timezone(moment.has_zone()));
     }
     if let Ordered::Decimal(decimal) = value {
         count(facets, FacetKind::FractionDigits, decimal.fraction.len())?;

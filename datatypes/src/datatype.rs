@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::calendar::Flaw;
-use crate::{Bound, Builtin, DatatypeId, Decimal, FacetKind, Facets, Ordered, WhiteSpace};
+use crate::{
+    Bound, Builtin, DatatypeId, Decimal, Duration, FacetKind, Facets, Ordered, Timezone, Version, WhiteSpace,
+};
 
 /// How a datatype's values are made up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +30,7 @@ pub struct Datatype {
     pub white_space: WhiteSpace,
     /// The effective facets. They include those of built-in ancestors, such as the range of `int`.
     pub facets: Arc<Facets>,
+    pub version: Version,
     pub(crate) reach: Reach,
 }
 
@@ -38,6 +41,8 @@ pub(crate) struct Reach {
     pub ids: bool,
     /// Whether a value may hold a QName, NOTATION or ENTITY.
     pub context: bool,
+    /// Whether a value may have to pass an assertion.
+    pub asserts: bool,
     /// Whether a value may be a list.
     pub list: bool,
     /// Whether the type accepts every string, facets aside.
@@ -49,7 +54,7 @@ pub(crate) struct Reach {
 }
 
 impl Datatype {
-    pub(crate) fn from_builtin(builtin: Builtin) -> Self {
+    pub(crate) fn from_builtin(builtin: Builtin, version: Version) -> Self {
         let atom = builtin.item().unwrap_or(builtin);
         let bound = |value: i128| {
             let text = value.to_string();
@@ -67,17 +72,25 @@ impl Datatype {
             facets.fraction_digits = Some(0);
             facets.fix(FacetKind::FractionDigits);
         }
+        if builtin == Builtin::DateTimeStamp {
+            facets.explicit_timezone = Some(Timezone::Required);
+            facets.fix(FacetKind::ExplicitTimezone);
+        }
+        let is_any_text = Builtin::Token.derives_from(builtin)
+            || (version == Version::V1_1 && matches!(builtin, Builtin::AnyAtomicType | Builtin::AnyUri));
         Self {
             variety: builtin.item().map_or(Variety::Atomic, |item| Variety::List(item.id())),
             primitive: builtin.primitive(),
             builtin,
             white_space: builtin.white_space(),
             facets: Arc::new(facets),
+            version,
             reach: Reach {
+                asserts: false,
                 ids: matches!(atom, Builtin::Id | Builtin::Idref),
                 context: matches!(atom, Builtin::QName | Builtin::Notation | Builtin::Entity),
                 list: builtin.item().is_some(),
-                any_text: Builtin::Token.derives_from(builtin),
+                any_text: is_any_text,
                 depth: 0,
                 tries: 1,
             },
@@ -85,9 +98,20 @@ impl Datatype {
     }
 
     /// A list or union, before any restriction.
-    pub(crate) fn constructed(variety: Variety, white_space: WhiteSpace, reach: Reach) -> Self {
+    pub(crate) fn constructed(
+        variety: Variety,
+        white_space: WhiteSpace,
+        version: Version,
+        reach: Reach,
+    ) -> Self {
         let any = Builtin::AnySimpleType;
-        Self { variety, primitive: any, builtin: any, white_space, facets: Arc::default(), reach }
+        Self { variety, primitive: any, builtin: any, white_space, facets: Arc::default(), version, reach }
+    }
+
+    /// The same type with other effective facets.
+    pub(crate) fn restricted(&self, white_space: WhiteSpace, facets: Facets) -> Self {
+        let reach = Reach { asserts: self.reach.asserts || !facets.assertions.is_empty(), ..self.reach };
+        Self { white_space, facets: Arc::new(facets), reach, ..self.clone() }
     }
 
     /// Whether a restriction of this type may have a facet of this kind (`cos-applicable-facets`).
@@ -100,7 +124,11 @@ impl Datatype {
         };
         let (is_boolean, is_ordered) = (self.primitive == Builtin::Boolean, Ordered::covers(self.primitive));
         match kind {
-            Pattern => true,
+            _ if kind.since() > self.version => false,
+            Pattern | Assertion => true,
+            ExplicitTimezone => {
+                (Builtin::DateTime.id()..=Builtin::GMonth.id()).contains(&self.primitive.id())
+            }
             Enumeration => !is_boolean,
             WhiteSpace => !is_union,
             Length | MinLength | MaxLength => !is_union && !is_boolean && !is_ordered,
@@ -115,7 +143,10 @@ impl Datatype {
         if self.primitive == Builtin::Decimal && self.builtin != Builtin::Decimal {
             return Decimal::parse_integer(text).map(Ordered::Decimal).ok_or(None);
         }
-        Ordered::parse(self.primitive, text)
+        if self.primitive == Builtin::Duration && !Duration::has_fields_of(self.builtin, text) {
+            return Err(None);
+        }
+        Ordered::parse(self.primitive, text, self.version)
     }
 
     /// What to call the type in a message.

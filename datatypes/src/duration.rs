@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use super::calendar::{NANOSECOND_DIGITS, SECONDS_PER_DAY, days_before, nanoseconds};
 use super::decimal::split_digits;
 use super::integer::Integer;
-use super::key;
+use super::{Builtin, key};
 
 /// The years and months of section 3.2.6.2, from which months differ most in length.
 const STARTS: [(i64, i64); 4] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)];
@@ -51,6 +51,15 @@ impl<'a> Duration<'a> {
         let seconds = days.mul_add(24, &hours).mul_add(60, &minutes).mul_add(60, &Integer::parse(whole));
         let is_zero = months.signum() == 0 && seconds.signum() == 0 && fraction.is_empty();
         Some(Self { negative: text.starts_with('-') && !is_zero, months, seconds, fraction: fraction.into() })
+    }
+
+    /// Whether a duration's `text` has only the fields that `builtin` allows.
+    pub fn has_fields_of(builtin: Builtin, text: &str) -> bool {
+        match builtin {
+            Builtin::YearMonthDuration => !text.contains(['D', 'T']),
+            Builtin::DayTimeDuration => !text.split('T').next().unwrap_or(text).contains(['Y', 'M']),
+            _ => true,
+        }
     }
 
     /// Returns the years and months in months, without the sign, if that fits.

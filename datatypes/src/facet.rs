@@ -8,9 +8,10 @@ use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
 use xsdjit_base::wording::Vocabulary;
 
-use super::{Context, Ordered};
+use super::{Context, Ordered, Version};
 use crate::pattern::Pattern;
 
 macro_rules! facet_kinds {
@@ -61,6 +62,8 @@ facet_kinds! {
     MinExclusive "minExclusive",
     TotalDigits "totalDigits",
     FractionDigits "fractionDigits",
+    ExplicitTimezone "explicitTimezone",
+    Assertion "assertion",
 }
 
 impl FacetKind {
@@ -72,6 +75,11 @@ impl FacetKind {
         Self::ALL.iter().copied().find(|kind| kind.name() == local)
     }
 
+    /// The first version that has the facet.
+    pub fn since(self) -> Version {
+        if matches!(self, Self::ExplicitTimezone | Self::Assertion) { Version::V1_1 } else { Version::V1_0 }
+    }
+
     /// Whether a value or count meets the facet, given its `order` relative to the facet's own value.
     pub fn admits(self, order: Option<Ordering>) -> bool {
         order.is_some_and(|order| match self {
@@ -79,7 +87,12 @@ impl FacetKind {
             Self::MinExclusive => order.is_gt(),
             Self::MaxInclusive | Self::MaxLength | Self::TotalDigits | Self::FractionDigits => order.is_le(),
             Self::MaxExclusive => order.is_lt(),
-            Self::Length | Self::Pattern | Self::Enumeration | Self::WhiteSpace => order.is_eq(),
+            Self::Length
+            | Self::Pattern
+            | Self::Enumeration
+            | Self::WhiteSpace
+            | Self::ExplicitTimezone
+            | Self::Assertion => order.is_eq(),
         })
     }
 
@@ -90,7 +103,12 @@ impl FacetKind {
             Self::MinExclusive => "more than",
             Self::MaxInclusive | Self::MaxLength | Self::TotalDigits | Self::FractionDigits => "at most",
             Self::MaxExclusive => "less than",
-            Self::Length | Self::Pattern | Self::Enumeration | Self::WhiteSpace => "exactly",
+            Self::Length
+            | Self::Pattern
+            | Self::Enumeration
+            | Self::WhiteSpace
+            | Self::ExplicitTimezone
+            | Self::Assertion => "exactly",
         }
     }
 }
@@ -102,6 +120,39 @@ pub struct Facet<'a> {
     pub value: &'a str,
     pub fixed: bool,
     pub context: &'a dyn Context,
+    /// The index of the test of an `assertion`, which has no `value`.
+    pub assertion: Option<usize>,
+}
+
+impl<'a> Facet<'a> {
+    pub fn new(kind: FacetKind, value: &'a str, context: &'a dyn Context) -> Self {
+        Self { kind, value, fixed: false, context, assertion: None }
+    }
+}
+
+/// A value of the `explicitTimezone` facet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Timezone {
+    Optional,
+    Required,
+    Prohibited,
+}
+
+impl Timezone {
+    pub(crate) const ALL: [Self; 3] = [Self::Optional, Self::Required, Self::Prohibited];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optional => "optional",
+            Self::Required => "required",
+            Self::Prohibited => "prohibited",
+        }
+    }
+
+    #[inline(always)]
+    pub fn admits(self, has_zone: bool) -> bool {
+        self != if has_zone { Self::Prohibited } else { Self::Required }
+    }
 }
 
 /// The patterns of one derivation step, of which a value must match at least one.
@@ -127,6 +178,9 @@ pub struct Facets {
     pub patterns: Vec<PatternStep>,
     /// The enumeration of the last derivation step that has one. It is a subset of the earlier ones.
     pub enumeration: Option<Arc<Enumeration>>,
+    pub explicit_timezone: Option<Timezone>,
+    /// The indices of the tests of every derivation step. A value must pass all.
+    pub assertions: Vec<usize>,
     /// A bit for each [`FacetKind`], set if derived types may not change that facet.
     pub fixed: u16,
 }
@@ -143,6 +197,8 @@ pub enum FacetValue<'a> {
     /// One or more derivation steps.
     Patterns(&'a [PatternStep]),
     Enumeration(&'a Enumeration),
+    Timezone(Timezone),
+    Assertions(&'a [usize]),
 }
 
 impl Facets {
@@ -161,6 +217,8 @@ impl Facets {
             max_exclusive,
             patterns,
             enumeration,
+            explicit_timezone,
+            assertions,
             fixed: _,
         } = self;
         match kind {
@@ -175,6 +233,8 @@ impl Facets {
             FacetKind::MaxExclusive => max_exclusive.as_deref().map(FacetValue::Bound),
             FacetKind::Pattern => (!patterns.is_empty()).then_some(FacetValue::Patterns(patterns)),
             FacetKind::Enumeration => enumeration.as_deref().map(FacetValue::Enumeration),
+            FacetKind::ExplicitTimezone => explicit_timezone.map(FacetValue::Timezone),
+            FacetKind::Assertion => (!assertions.is_empty()).then_some(FacetValue::Assertions(assertions)),
             FacetKind::WhiteSpace => None,
         }
     }
@@ -193,10 +253,14 @@ impl Facets {
             max_exclusive,
             patterns,
             enumeration,
+            explicit_timezone,
+            assertions,
             fixed: _,
         } = self;
         patterns.is_empty()
             && enumeration.is_none()
+            && explicit_timezone.is_none()
+            && assertions.is_empty()
             && min_length.is_none_or(|min| min == 0)
             && [length, max_length, total_digits, fraction_digits].iter().all(|count| count.is_none())
             && [min_inclusive, min_exclusive, max_inclusive, max_exclusive]

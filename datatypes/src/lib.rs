@@ -1,4 +1,4 @@
-//! Simple types as XSD 1.0 Part 2 defines them: lexical spaces, value spaces and facets.
+//! Simple types as Part 2 of XSD 1.0 and 1.1 defines them: lexical spaces, value spaces and facets.
 //!
 //! A [`Datatype`] holds its effective facets, so a check never walks the chain of bases. It refers only to
 //! datatypes made before it, and unions are bounded in depth and breadth. No value has a limit on its digits.
@@ -27,6 +27,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod uri;
+mod version;
 mod white_space;
 mod wording;
 
@@ -37,10 +38,11 @@ pub use context::{Context, NoContext};
 pub use datatype::{Datatype, Variety};
 pub use decimal::Decimal;
 pub use duration::Duration;
-pub use facet::{Bound, Enumeration, Facet, FacetKind, FacetValue, Facets, PatternStep};
+pub use facet::{Bound, Enumeration, Facet, FacetKind, FacetValue, Facets, PatternStep, Timezone};
 pub use fault::Fault;
 pub use id::DatatypeId;
 pub use ordered::Ordered;
 pub use streaming::StreamingCheck;
-pub use table::{DatatypeLimits, Datatypes};
+pub use table::{Asserted, Assertion, DatatypeLimits, Datatypes};
+pub use version::Version;
 pub use white_space::{WhiteSpace, trim, words};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::calendar::Flaw;
-use super::{Builtin, Decimal, Duration, Moment};
+use super::{Builtin, Decimal, Duration, Moment, Version};
 
 /// A number, duration, date or time.
 #[derive(Clone, Debug)]
@@ -23,16 +23,19 @@ impl<'a> Ordered<'a> {
     }
 
     /// Reads the normalized `text` as a value of `primitive`, which must be ordered.
-    pub fn parse(primitive: Builtin, text: &'a str) -> Result<Self, Flaw> {
+    pub fn parse(primitive: Builtin, text: &'a str, version: Version) -> Result<Self, Flaw> {
         match primitive {
             Builtin::Decimal => Decimal::parse(text).map(Self::Decimal),
-            Builtin::Float | Builtin::Double if text == "+INF" => {
+            Builtin::Float | Builtin::Double if text == "+INF" && version == Version::V1_0 => {
                 return Err(Some("'+INF' is XSD 1.1; write 'INF'"));
             }
             Builtin::Float => float(text, |text| text.parse::<f32>().ok().map(f64::from)),
             Builtin::Double => float(text, |text| text.parse().ok()),
+            Builtin::Duration if version == Version::V1_1 && has_bare_point(text) => {
+                return Err(Some("a decimal point needs a digit on each side"));
+            }
             Builtin::Duration => Duration::parse(text).map(Self::Duration),
-            primitive => Some(Self::Moment(Moment::parse(primitive, text)?)),
+            primitive => Some(Self::Moment(Moment::parse(primitive, text, version)?)),
         }
         .ok_or(None)
     }
@@ -47,6 +50,13 @@ impl<'a> Ordered<'a> {
             (Self::Moment(a), Ordered::Moment(b)) => a.compare(b),
             _ => None,
         }
+    }
+
+    /// The order of a value against a bound. In XSD 1.1, NaN is not even equal to itself.
+    #[inline]
+    pub fn against(&self, bound: &Ordered<'_>, version: Version) -> Option<Ordering> {
+        let is_nan = matches!(self, Self::Float(float) if float.is_nan());
+        if is_nan && version == Version::V1_1 { None } else { self.compare(bound) }
     }
 
     pub(crate) fn into_owned(self) -> Ordered<'static> {
@@ -71,11 +81,17 @@ impl<'a> Ordered<'a> {
 /// A number beyond the type's range rounds to an infinity or to zero.
 fn float(text: &str, parse: impl Fn(&str) -> Option<f64>) -> Option<Ordered<'static>> {
     Some(Ordered::Float(match text {
-        "INF" => f64::INFINITY,
+        "INF" | "+INF" => f64::INFINITY,
         "-INF" => f64::NEG_INFINITY,
         "NaN" => f64::NAN,
         // Rust's grammar is XSD's, but for its own words for those three. Adding zero turns -0 into 0.
         _ if text.ends_with(|c: char| c.is_ascii_digit() || c == '.') => parse(text)? + 0.0,
         _ => return None,
     }))
+}
+
+fn has_bare_point(text: &str) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    text.split_once('.')
+        .is_some_and(|(before, after)| !before.ends_with(is_digit) || !after.starts_with(is_digit))
 }

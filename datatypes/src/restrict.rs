@@ -11,7 +11,7 @@ use super::white_space::trim;
 use super::wording::alternatives;
 use super::{
     Bound, Builtin, Checked, Datatype, Datatypes, Decimal, Enumeration, Facet, FacetKind, Facets, Fault,
-    Ordered, WhiteSpace,
+    Ordered, Timezone, WhiteSpace,
 };
 use crate::DatatypeId;
 use crate::pattern::{Pattern, PatternError};
@@ -106,8 +106,7 @@ impl Datatypes {
         if !step.enumeration.spellings().is_empty() && is_sound(FacetKind::Enumeration) {
             step.facets.enumeration = Some(Arc::new(step.enumeration));
         }
-        let derived =
-            Datatype { white_space: step.white_space, facets: Arc::new(step.facets), ..self[base].clone() };
+        let derived = self[base].restricted(step.white_space, step.facets);
         (self.types.push(derived), faults)
     }
 
@@ -127,6 +126,8 @@ impl Datatypes {
             max_exclusive,
             patterns: _,
             enumeration: _,
+            explicit_timezone,
+            assertions,
             fixed: _,
         } = &mut step.facets;
         match facet.kind {
@@ -139,6 +140,8 @@ impl Datatypes {
                     .insert(step.checked.key(), white_space.apply(facet.value, &mut String::new()));
             }
             FacetKind::WhiteSpace => step.white_space = white_space(base, facet.value)?,
+            FacetKind::ExplicitTimezone => *explicit_timezone = Some(timezone(base, facet.value)?),
+            FacetKind::Assertion => assertions.extend(facet.assertion),
             Length => *length = Some(count(base, facet)?),
             MinLength => *min_length = Some(count(base, facet)?),
             MaxLength => *max_length = Some(count(base, facet)?),
@@ -167,8 +170,8 @@ impl Datatypes {
                 "the schema's patterns are too large together",
             ));
         }
-        let pattern =
-            Pattern::within(source, self.limits.pattern).map_err(|error| pattern_fault(source, error))?;
+        let pattern = Pattern::within(source, self.version(), self.limits.pattern)
+            .map_err(|error| pattern_fault(source, error))?;
         let pattern = Arc::new(pattern);
         self.pattern_allowance = self.pattern_allowance.saturating_sub(pattern.size());
         self.patterns.insert(source.into(), pattern.clone());
@@ -194,9 +197,13 @@ impl Datatypes {
             if let Some(inherited) = inherited.filter(|_| value.is_ok() && self[base].facets.is_fixed(kind)) {
                 return Err(changes_fixed(kind, text, &inherited.text));
             }
-            // Patterns constrain spellings, not values: a bound of 5 is fine where only "05" matches.
+            // Patterns constrain spellings, not values: a bound of 5 is fine where only "05" matches. Nor need
+            // a bound pass the assertions.
             if let Err(miss) = verdict
-                && !matches!(miss.reason, Reason::Pattern(_) | Reason::PatternWork(_))
+                && !matches!(
+                    miss.reason,
+                    Reason::Pattern(_) | Reason::PatternWork(_) | Reason::Assertion { .. }
+                )
             {
                 return Err(outside_base(kind, self.word(miss, facet.context)));
             }
@@ -218,7 +225,9 @@ impl Step {
             return Err(Fault { hint, ..Fault::new("cos-applicable-facets", message) });
         }
         let is_stated = |kind: FacetKind| self.stated[kind as usize].is_some();
-        if is_stated(kind) && !matches!(kind, FacetKind::Pattern | FacetKind::Enumeration) {
+        if is_stated(kind)
+            && !matches!(kind, FacetKind::Pattern | FacetKind::Enumeration | FacetKind::Assertion)
+        {
             let message = format!("the facet {name} is given twice in one restriction");
             return Err(Fault::new("src-single-facet-value", message));
         }
@@ -266,7 +275,11 @@ impl Step {
             MinExclusive => facets.min_exclusive.clone_from(&base.min_exclusive),
             MaxInclusive => facets.max_inclusive.clone_from(&base.max_inclusive),
             MaxExclusive => facets.max_exclusive.clone_from(&base.max_exclusive),
-            FacetKind::Pattern | FacetKind::Enumeration | FacetKind::WhiteSpace => return None,
+            FacetKind::Pattern
+            | FacetKind::Enumeration
+            | FacetKind::WhiteSpace
+            | FacetKind::ExplicitTimezone
+            | FacetKind::Assertion => return None,
         }
         self.stated[kind as usize].take()
     }
@@ -315,6 +328,18 @@ fn white_space(base: &Datatype, text: &str) -> Result<WhiteSpace, Fault> {
         return Err(Fault::new(kind.restriction_rule(), message));
     }
     Ok(mode)
+}
+
+fn timezone(base: &Datatype, text: &str) -> Result<Timezone, Fault> {
+    let (kind, text) = (FacetKind::ExplicitTimezone, trim(text));
+    let timezone = Timezone::ALL.into_iter().find(|timezone| timezone.name() == text);
+    let timezone = timezone.ok_or_else(|| malformed(kind, text, "'optional', 'required' or 'prohibited'"))?;
+    match base.facets.explicit_timezone.filter(|&inherited| inherited != timezone) {
+        Some(inherited) if inherited != Timezone::Optional || base.facets.is_fixed(kind) => {
+            Err(changes_fixed(kind, text, inherited.name()))
+        }
+        _ => Ok(timezone),
+    }
 }
 
 fn pattern_fault(source: &str, PatternError { column, message, hint, limit }: PatternError) -> Fault {

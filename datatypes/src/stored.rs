@@ -14,12 +14,12 @@ use serde::{Deserialize, Serialize};
 
 use super::restrict::{PAIRS, Pair};
 use super::{
-    Bound, Builtin, Checked, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets, Fault,
-    NoContext, Ordered, PatternStep, Variety, WhiteSpace, key,
+    Assertion, Bound, Builtin, Checked, Datatype, DatatypeLimits, Datatypes, Enumeration, FacetKind, Facets,
+    Fault, NoContext, Ordered, PatternStep, Timezone, Variety, Version, WhiteSpace, key,
 };
 use crate::DatatypeId;
 use crate::pattern::{Pattern, PatternLimits, needless_escapes};
-use xsdjit_base::chars::is_char;
+use xsdjit_base::chars::{is_char, is_restricted};
 use xsdjit_base::ids::Id;
 use xsdjit_base::wording::quoted;
 
@@ -51,6 +51,14 @@ enum Stored {
     List(DatatypeId),
     Union(Vec<DatatypeId>),
     Restriction(Restriction),
+    /// One with facets of XSD 1.1.
+    LaterRestriction(Restriction, LaterFacets),
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+struct LaterFacets {
+    explicit_timezone: Option<Timezone>,
+    assertions: Vec<usize>,
 }
 
 /// A built-in type, list or union, with other facets.
@@ -95,7 +103,7 @@ impl<'a> StoredDatatypes<'a> {
         let (mut lists, mut unions) = (HashMap::new(), HashMap::new());
         let (mut patterns, mut steps) = (HashMap::new(), HashMap::new());
         let (mut bounds, mut enumerations) = (HashMap::new(), HashMap::new());
-        for (id, datatype) in datatypes.types.iter().skip(Builtin::ALL.len()) {
+        for (id, datatype) in datatypes.types.iter().skip(datatypes.version().builtins().len()) {
             let root = match (&datatype.variety, datatype.builtin) {
                 (Variety::List(item), Builtin::AnySimpleType) => *lists.entry(*item).or_insert(id),
                 (Variety::Union(members), _) => *unions.entry(members.as_ptr()).or_insert(id),
@@ -113,6 +121,8 @@ impl<'a> StoredDatatypes<'a> {
                 max_exclusive,
                 patterns: pattern_steps,
                 enumeration,
+                explicit_timezone,
+                assertions,
                 fixed,
             } = &*datatype.facets;
             let bound = |bound: &'a Option<Arc<Bound>>| {
@@ -137,31 +147,49 @@ impl<'a> StoredDatatypes<'a> {
             stored.types.push(match &datatype.variety {
                 Variety::List(item) if root == id => Stored::List(*item),
                 Variety::Union(members) if root == id => Stored::Union(members.to_vec()),
-                Variety::Atomic | Variety::List(_) | Variety::Union(_) => Stored::Restriction(Restriction {
-                    root,
-                    white_space: datatype.white_space,
-                    counts: [*length, *min_length, *max_length, *total_digits, *fraction_digits],
-                    bounds: [min_inclusive, min_exclusive, max_inclusive, max_exclusive].map(bound),
-                    steps: pattern_steps.iter().map(step).collect(),
-                    enumeration: enumeration.as_ref().map(intern_values),
-                    fixed: *fixed,
-                }),
+                Variety::Atomic | Variety::List(_) | Variety::Union(_) => {
+                    let restriction = Restriction {
+                        root,
+                        white_space: datatype.white_space,
+                        counts: [*length, *min_length, *max_length, *total_digits, *fraction_digits],
+                        bounds: [min_inclusive, min_exclusive, max_inclusive, max_exclusive].map(bound),
+                        steps: pattern_steps.iter().map(step).collect(),
+                        enumeration: enumeration.as_ref().map(intern_values),
+                        fixed: *fixed,
+                    };
+                    match (LaterFacets {
+                        explicit_timezone: *explicit_timezone,
+                        assertions: assertions.clone(),
+                    }) {
+                        later if later == LaterFacets::default() => Stored::Restriction(restriction),
+                        later => Stored::LaterRestriction(restriction, later),
+                    }
+                }
             });
         }
         stored
     }
 
-    pub fn restore(self, limits: &Limits) -> Result<Datatypes, Refusal> {
+    pub fn restore(
+        self,
+        version: Version,
+        tests: Vec<Arc<dyn Assertion>>,
+        limits: &Limits,
+    ) -> Result<Datatypes, Refusal> {
         let work = usize::try_from(self.pattern_work).unwrap_or(usize::MAX);
         let work = work.max(*limits.pattern_work.start()).min(*limits.pattern_work.end());
-        let mut datatypes = Datatypes::within(DatatypeLimits {
-            union_members: limits.union_members,
-            pattern: PatternLimits { size: limits.pattern_size, work },
-            pattern_restrictions: limits.pattern_restrictions,
-        });
+        let mut datatypes = Datatypes::new(
+            version,
+            DatatypeLimits {
+                union_members: limits.union_members,
+                pattern: PatternLimits { size: limits.pattern_size, work },
+                pattern_restrictions: limits.pattern_restrictions,
+            },
+        );
         datatypes.pattern_allowance = limits.expansion;
         datatypes.types.reserve(self.types.len());
         let pools = Pools {
+            tests: tests.len(),
             steps: self.restore_steps(&mut datatypes)?,
             bounds: self
                 .bounds
@@ -172,10 +200,13 @@ impl<'a> StoredDatatypes<'a> {
                 .map(|(index, values)| values.restore(index, &datatypes))
                 .collect::<Result<_, _>>()?,
         };
+        datatypes.tests = tests;
         for stored in &self.types {
             let id = DatatypeId::from_index(datatypes.types.len());
             let earlier = match stored {
-                Stored::List(one) | Stored::Restriction(Restriction { root: one, .. }) => &[*one][..],
+                Stored::List(one)
+                | Stored::Restriction(Restriction { root: one, .. })
+                | Stored::LaterRestriction(Restriction { root: one, .. }, _) => &[*one][..],
                 Stored::Union(members) => members,
             };
             if let Some(other) = earlier.iter().find(|&&other| other >= id) {
@@ -187,15 +218,22 @@ impl<'a> StoredDatatypes<'a> {
             match stored {
                 Stored::List(item) => datatypes.list(*item).map_err(|fault| refusal(id, fault))?,
                 Stored::Union(members) => datatypes.union(members).map_err(|fault| refusal(id, fault))?,
-                Stored::Restriction(restriction) if restriction.steps.len() > limits.pattern_restrictions => {
+                Stored::Restriction(restriction) | Stored::LaterRestriction(restriction, _)
+                    if restriction.steps.len() > limits.pattern_restrictions =>
+                {
                     let cause = format!(
                         "it has patterns from more than {} restrictions",
                         limits.pattern_restrictions
                     );
                     return Err(Refusal::limit("limit-pattern-restrictions", id, cause));
                 }
-                Stored::Restriction(restriction) => {
-                    let derived = restriction.restore(&datatypes[restriction.root], &pools);
+                Stored::Restriction(restriction) | Stored::LaterRestriction(restriction, _) => {
+                    let later = if let Stored::LaterRestriction(_, later) = stored {
+                        later
+                    } else {
+                        &LaterFacets::default()
+                    };
+                    let derived = restriction.restore(later, &datatypes[restriction.root], &pools);
                     datatypes.types.push(derived.map_err(|cause| Refusal::invalid(id, cause))?)
                 }
             };
@@ -251,12 +289,12 @@ impl Refusal {
     }
 }
 
-/// Engines compare a schema's texts with raw input, and count on a NUL or any other forbidden character to
-/// match none of them.
+/// Engines compare a schema's texts with raw input, and count on the NULs after it to match none of them. Other
+/// characters that only XML 1.1 allows never stand in the window either.
 #[inline]
 pub fn check_text(place: impl std::fmt::Display, text: &str) -> Result<(), Refusal> {
     let is_plain = text.bytes().fold(true, |all, byte| all & (byte as i8 >= 0x20));
-    if is_plain || text.chars().all(is_char) {
+    if is_plain || text.chars().all(|c| is_char(c) || is_restricted(c)) {
         return Ok(());
     }
     Err(Refusal::invalid(place, format_args!("{} has a character that XML forbids", quoted(text))))
@@ -272,6 +310,8 @@ fn refusal(place: impl std::fmt::Display, fault: Fault) -> Refusal {
 
 /// What restrictions refer to by index.
 struct Pools {
+    /// How many there are.
+    tests: usize,
     steps: Vec<PatternStep>,
     bounds: Vec<(Builtin, Arc<Bound>)>,
     /// Each with its type, if it is [`Values::Plain`].
@@ -282,8 +322,8 @@ fn restore_bound(
     datatypes: &Datatypes,
     &(builtin, text): &(Builtin, &str),
 ) -> Result<(Builtin, Arc<Bound>), Refusal> {
-    let datatype = &datatypes[builtin.id()];
-    let value = Ordered::covers(datatype.primitive).then(|| datatype.ordered_value(text).ok()).flatten();
+    let datatype = datatypes.types.get(builtin.id()).filter(|datatype| Ordered::covers(datatype.primitive));
+    let value = datatype.and_then(|datatype| datatype.ordered_value(text).ok());
     let value = value.ok_or_else(|| {
         Refusal::invalid(
             format!("the bound {}", quoted(text)),
@@ -304,6 +344,9 @@ impl Values<'_> {
             Self::Plain(builtin, spellings) => (Some(*builtin), spellings.len()),
             Self::Keyed(entries) => (None, entries.len()),
         };
+        if builtin.is_some_and(|builtin| !datatypes.version().builtins().contains(&builtin)) {
+            return Err(Refusal::invalid(place, "its type is of another version"));
+        }
         let (mut enumeration, mut checked) = (Enumeration::with_capacity(count), Checked::default());
         for index in 0..count {
             let (spelling, key) = match self {
@@ -352,7 +395,7 @@ impl Datatypes {
 }
 
 impl Restriction {
-    fn restore(&self, root: &Datatype, pools: &Pools) -> Result<Datatype, String> {
+    fn restore(&self, later: &LaterFacets, root: &Datatype, pools: &Pools) -> Result<Datatype, String> {
         let bound = |index: Option<usize>| match index.map(|index| pools.bounds.get(index)) {
             None => Ok(None),
             Some(Some((builtin, bound))) if *builtin == root.builtin => Ok(Some(bound.clone())),
@@ -365,7 +408,11 @@ impl Restriction {
             Some((builtin, values)) if *builtin == root.plain_builtin() => Ok(values.clone()),
             _ => Err(format!("its enumeration does not hold values of {}", root.description())),
         };
+        let assertion =
+            |&index: &usize| (index < pools.tests).then_some(index).ok_or("an assertion does not exist");
         let facets = Facets {
+            explicit_timezone: later.explicit_timezone,
+            assertions: later.assertions.iter().map(assertion).collect::<Result<_, _>>()?,
             length,
             min_length,
             max_length,
@@ -388,7 +435,7 @@ impl Restriction {
                 self.white_space.name()
             ));
         }
-        Ok(Datatype { white_space: self.white_space, facets: Arc::new(facets), ..root.clone() })
+        Ok(root.restricted(self.white_space, facets))
     }
 }
 
@@ -406,6 +453,9 @@ fn check_facets(root: &Datatype, facets: &Facets) -> Result<(), String> {
         if !kind.admits(order) {
             return Err(format!("its {} allows more than {} does", kind.name(), root.description()));
         }
+    }
+    if root.facets.explicit_timezone.is_some_and(|inherent| facets.explicit_timezone != Some(inherent)) {
+        return Err(format!("its explicitTimezone allows more than {} does", root.description()));
     }
     if facets.total_digits == Some(0) {
         return Err("its totalDigits is 0".into());

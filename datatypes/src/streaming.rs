@@ -47,17 +47,20 @@ impl StreamingCheck {
             min_exclusive: _,
             max_inclusive: _,
             max_exclusive: _,
+            explicit_timezone: _,
             patterns,
             enumeration,
+            assertions,
             fixed: _,
         } = &*datatype.facets;
         match datatype.variety {
-            Variety::Atomic if patterns.is_empty() && enumeration.is_none() => {}
+            Variety::Atomic if patterns.is_empty() && enumeration.is_none() && assertions.is_empty() => {}
             Variety::Atomic | Variety::List(_) | Variety::Union(_) => return None,
         }
         Some(Self::of_kind(match datatype.builtin {
             Builtin::Base64Binary => Kind::Base64,
             Builtin::HexBinary => Kind::Hex,
+            Builtin::AnyAtomicType => Kind::Text,
             builtin if !Builtin::Token.derives_from(builtin) => return None,
             _ if datatype.white_space == WhiteSpace::Collapse => Kind::CollapsedText,
             _ => Kind::Text,
@@ -109,7 +112,7 @@ impl StreamingCheck {
         let padding = if self.padding > 0 { 0 } else { memchr::memchr(b'=', bytes).unwrap_or(bytes.len()) };
         let (digits, padding) = bytes.split_at(padding);
         let (found, signs) = (count(digits, is_base64_digit), count(padding, |byte| byte == b'='));
-        self.is_malformed |= found + signs != count(bytes, |byte| byte > b' ');
+        self.is_malformed |= found + signs != count(bytes, |byte| !is_space(byte));
         self.last_digit = digits.iter().copied().rfind(|&byte| byte > b' ').unwrap_or(self.last_digit);
         self.count += found;
         self.padding += signs;

@@ -1,14 +1,14 @@
 //! The table of a schema's datatypes, and derivation by list and by union.
 
 use std::ops::Index;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use xsdjit_base::ids::IdVec;
 
 use crate::datatype::Reach;
 use crate::pattern::{Pattern, PatternLimits};
-use crate::{Builtin, Datatype, DatatypeId, Fault, IdKind, Variety, WhiteSpace};
+use crate::{Builtin, Context, Datatype, DatatypeId, Fault, IdKind, Variety, Version, WhiteSpace};
 
 /// The deepest nesting of unions, which a check follows by recursion.
 const MAX_UNION_DEPTH: u32 = 200;
@@ -29,10 +29,13 @@ impl Default for DatatypeLimits {
     }
 }
 
-/// All datatypes of one schema, starting with [`Builtin::ALL`].
+/// All datatypes of one schema, starting with the [built-in ones](Version::builtins).
 #[derive(Clone, Debug)]
 pub struct Datatypes {
     pub(crate) types: IdVec<DatatypeId, Datatype>,
+    version: Version,
+    /// The tests that [`Facets::assertions`](crate::Facets::assertions) refers to.
+    pub tests: Vec<Arc<dyn Assertion>>,
     /// Compiled patterns by their source text, because schemas repeat their patterns.
     pub(crate) patterns: HashMap<Box<str>, Arc<Pattern>>,
     pub(crate) limits: DatatypeLimits,
@@ -40,17 +43,48 @@ pub struct Datatypes {
     pub pattern_allowance: u64,
 }
 
+/// A text that is valid for its datatype, apart from the assertions of that datatype itself.
+#[derive(Clone, Copy)]
+pub struct Asserted<'a> {
+    pub datatypes: &'a Datatypes,
+    pub datatype: DatatypeId,
+    pub text: &'a str,
+    pub context: &'a dyn Context,
+}
+
+/// The test of an `assertion` facet. XPath is built on this crate, so it comes in through a trait.
+pub trait Assertion: std::fmt::Debug + Send + Sync {
+    /// Whether the test is true of the value. It is `None` if a limit was exceeded.
+    fn decide(&self, value: Asserted<'_>) -> Option<bool>;
+
+    /// Says why [`Self::decide`] has not found the test true.
+    fn fault(&self, value: Asserted<'_>) -> Fault;
+}
+
 impl Default for Datatypes {
     fn default() -> Self {
-        Self::within(DatatypeLimits::default())
+        Self::new(Version::V1_0, DatatypeLimits::default())
     }
 }
 
 impl Datatypes {
-    pub fn within(limits: DatatypeLimits) -> Self {
-        static BUILTINS: LazyLock<IdVec<DatatypeId, Datatype>> =
-            LazyLock::new(|| Builtin::ALL.iter().copied().map(Datatype::from_builtin).collect());
-        Self { types: BUILTINS.clone(), patterns: HashMap::new(), limits, pattern_allowance: u64::MAX }
+    pub fn new(version: Version, limits: DatatypeLimits) -> Self {
+        static BUILTINS: [OnceLock<IdVec<DatatypeId, Datatype>>; 2] = [const { OnceLock::new() }; 2];
+        let make = || version.builtins().iter().map(|&it| Datatype::from_builtin(it, version)).collect();
+        let types = BUILTINS[version as usize].get_or_init(make).clone();
+        Self {
+            types,
+            version,
+            tests: Vec::new(),
+            patterns: HashMap::new(),
+            limits,
+            pattern_allowance: u64::MAX,
+        }
+    }
+
+    #[inline(always)]
+    pub fn version(&self) -> Version {
+        self.version
     }
 }
 
@@ -79,7 +113,12 @@ impl Datatypes {
             ));
         }
         let reach = Reach { list: true, any_text: self.accepts_all(item), ..reach };
-        Ok(self.types.push(Datatype::constructed(Variety::List(item), WhiteSpace::Collapse, reach)))
+        Ok(self.types.push(Datatype::constructed(
+            Variety::List(item),
+            WhiteSpace::Collapse,
+            self.version,
+            reach,
+        )))
     }
 
     /// Derives the union of `members`, which are tried in order.
@@ -95,6 +134,7 @@ impl Datatypes {
             let inner = self[member].reach;
             reach.ids |= inner.ids;
             reach.context |= inner.context;
+            reach.asserts |= inner.asserts;
             reach.list |= inner.list;
             reach.any_text |= self.accepts_all(member);
             reach.depth = reach.depth.max(inner.depth + 1);
@@ -113,6 +153,7 @@ impl Datatypes {
         Ok(self.types.push(Datatype::constructed(
             Variety::Union(members.into()),
             WhiteSpace::Preserve,
+            self.version,
             reach,
         )))
     }
@@ -147,6 +188,16 @@ impl Datatypes {
     /// Whether a value may hold a QName, NOTATION or ENTITY.
     pub fn needs_context(&self, id: DatatypeId) -> bool {
         self[id].reach.context
+    }
+
+    /// False only if no value holds an ENTITY.
+    pub fn may_have_entities(&self, id: DatatypeId) -> bool {
+        self.needs_context(id) && !matches!(self[id].primitive, Builtin::QName | Builtin::Notation)
+    }
+
+    /// Whether a value may have to pass an assertion.
+    pub fn has_assertions(&self, id: DatatypeId) -> bool {
+        self[id].reach.asserts
     }
 
     /// Whether using the type breaks `enumeration-required-notation`.

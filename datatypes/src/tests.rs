@@ -29,7 +29,7 @@ fn derive(types: &mut Datatypes, base: DatatypeId, steps: &str) -> Result<Dataty
     fn facet(text: &str) -> Facet<'_> {
         let (name, value) = text.split_once('=').unwrap();
         let kind = FacetKind::from_name(name.trim_end_matches('!')).unwrap();
-        Facet { kind, value, fixed: name.ends_with('!'), context: &Scope }
+        Facet { fixed: name.ends_with('!'), ..Facet::new(kind, value, &Scope) }
     }
     steps.split(" / ").try_fold(base, |base, step| {
         let (id, faults) = types.restrict(base, &step.split_whitespace().map(facet).collect::<Vec<_>>());
@@ -282,7 +282,7 @@ proptest! {
             "-", "+", ":", ".", "01", "2000", "P", "T", "S", "Z", "é", " ", "\t", "=", "%", "[", "//", "p",
         ]), 0..8),
     ) {
-        let (types, text) = (Datatypes::default(), pieces.concat());
+        let (types, text) = (Datatypes::new(crate::Version::V1_1, Default::default()), pieces.concat());
         let mut reused = Checked::default();
         for builtin in B::ALL {
             let key = types.is_valid(builtin.id(), &text, &Scope, &mut reused).then(|| reused.key().to_vec());

@@ -1,4 +1,4 @@
-//! The lexical space of `anyURI`: what is a URI reference by RFC 2396 and 2732, once XLink's escaping
+//! The lexical space of `anyURI` in XSD 1.0: what is a URI reference by RFC 2396 and 2732, once XLink's escaping
 //! is applied.
 //!
 //! That escaping makes spaces, non-ASCII characters and the likes of `\`, `|` and `{` harmless, so only

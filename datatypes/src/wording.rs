@@ -2,8 +2,8 @@
 
 use super::check::{Miss, Reason};
 use super::{
-    Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, FacetValue, Facets, Fault,
-    PatternStep, Variety, WhiteSpace,
+    Asserted, Builtin, Checked, Context, Datatype, Datatypes, Enumeration, FacetKind, FacetValue, Facets,
+    Fault, PatternStep, Variety, WhiteSpace,
 };
 use crate::DatatypeId;
 use xsdjit_base::wording::{nearest, quoted};
@@ -25,6 +25,11 @@ impl Datatypes {
             Some(place) => format!("{} (item {place} of the list)", quoted(text)),
             None => quoted(text),
         };
+        if let Reason::Assertion { index, .. } = miss.reason {
+            let value = Asserted { datatypes: self, datatype: miss.datatype, text: miss.text, context };
+            let fault = self.tests[index].fault(value);
+            return Fault { message: format!("{subject} {}", fault.message), ..fault };
+        }
         let (code, predicate) = self.predicate(datatype, text, miss.reason);
         let mut fault = Fault::new(code, format!("{subject} {predicate}"));
         match miss.reason {
@@ -98,6 +103,15 @@ impl Datatypes {
                 "limit-pattern-work",
                 format!("takes too much work to match with the pattern {}", sources(&facets.patterns[step])),
             ),
+            Reason::Timezone(has_zone) => {
+                let problem = if has_zone {
+                    "has a time zone; expected none"
+                } else {
+                    "has no time zone; expected one, such as 'Z'"
+                };
+                (FacetKind::ExplicitTimezone.value_rule(), problem.into())
+            }
+            Reason::Assertion { .. } => (FacetKind::Assertion.value_rule(), "fails an assertion".into()),
             Reason::Enumeration => {
                 let expected = self.outline(datatype, 0);
                 (FacetKind::Enumeration.value_rule(), format!("is not an allowed value; expected {expected}"))
@@ -132,8 +146,12 @@ impl Datatypes {
                 {
                     limits.push(format!("{} {}", kind.relation(), quoted(&bound.text)));
                 }
+                Some(FacetValue::Timezone(timezone)) if inherent.explicit_timezone.is_none() => {
+                    limits.push(format!("time zone {}", timezone.name()));
+                }
+                Some(FacetValue::Assertions(_)) => limits.push("passing its assertions".into()),
                 // The name of the built-in type already implies these.
-                Some(FacetValue::Count(_) | FacetValue::Bound(_)) => {}
+                Some(FacetValue::Count(_) | FacetValue::Bound(_) | FacetValue::Timezone(_)) => {}
                 // Patterns come last, and a type with an enumeration has returned above.
                 Some(FacetValue::Patterns(_) | FacetValue::Enumeration(_)) | None => {}
             }
@@ -217,9 +235,8 @@ pub(crate) fn unit(datatype: &Datatype, kind: FacetKind) -> &'static str {
             (Variety::Atomic, Builtin::HexBinary | Builtin::Base64Binary) => "octet",
             (Variety::Atomic | Variety::Union(_), _) => "character",
         },
-        Pattern | Enumeration | WhiteSpace | MinInclusive | MinExclusive | MaxInclusive | MaxExclusive => {
-            "value"
-        }
+        Pattern | Enumeration | WhiteSpace | MinInclusive | MinExclusive | MaxInclusive | MaxExclusive
+        | ExplicitTimezone | Assertion => "value",
     }
 }
 

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashMap;
+use xsdjit_ir::tables::Version;
 use xsdjit_xml::{ExternalEntities, Unloaded};
 
 use crate::catalog::Catalogs;
@@ -17,6 +18,7 @@ use crate::catalog::Catalogs;
 pub struct Archive {
     /// Whether external DTDs and entities were read.
     pub load_dtd: bool,
+    pub version: Version,
     pub texts: Vec<Text>,
     /// The documents to start from.
     pub roots: Vec<usize>,
@@ -35,7 +37,7 @@ pub struct Text {
     pub entities: BTreeMap<(Option<String>, String), usize>,
 }
 
-/// What an `<include>`, a `<redefine>` or an `<import>` asks for.
+/// What an `<include>`, a `<redefine>`, an `<override>` or an `<import>` asks for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Request {
     pub is_import: bool,

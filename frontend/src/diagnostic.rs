@@ -8,6 +8,8 @@ use xsdjit_xml::{Position, XmlError, XmlErrorKind};
 /// The code of a fault that XSD 1.1 would allow.
 pub(crate) const XSD_1_1: &str = "xsd-1.1";
 
+pub(crate) const LOADS_AS_1_1: &str = "the schema is valid as XSD 1.1; choose that with --xsd-version 1.1, or SchemaBuilder::xsd_version in the library";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SchemaDiagnosticKind {
     Error,
@@ -57,6 +59,11 @@ impl SchemaDiagnostic {
     pub(crate) fn with_hint(self, hint: impl Into<Option<String>>) -> Self {
         Self { hint: hint.into(), ..self }
     }
+
+    /// Adds to the hint.
+    pub(crate) fn advise(&mut self, advice: &str) {
+        self.hint = Some(self.hint.take().map_or(advice.to_owned(), |hint| format!("{hint}; {advice}")));
+    }
 }
 
 impl fmt::Display for SchemaDiagnostic {
@@ -95,8 +102,7 @@ impl Report {
     /// says how to load the schema anyway.
     pub fn push_tolerable(&mut self, mut fault: SchemaDiagnostic) {
         if !self.is_lenient {
-            let advice = "--lenient, or SchemaBuilder::lenient in the library, accepts it";
-            fault.hint = Some(fault.hint.map_or(advice.to_owned(), |hint| format!("{hint}; {advice}")));
+            fault.advise("--lenient, or SchemaBuilder::lenient in the library, accepts it");
             self.push(fault);
         } else if !self.has_enough_tolerated() {
             self.tolerated += 1;

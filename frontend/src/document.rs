@@ -6,9 +6,10 @@
 use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
+use xsdjit_datatypes::trim;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::tables::UNBOUNDED;
-use xsdjit_xml::Node;
+use xsdjit_xml::{Node, NodeId};
 
 use crate::diagnostic::SchemaDiagnostic;
 use crate::location::{Location, xml_base};
@@ -25,7 +26,10 @@ pub(crate) struct File {
     rebased: HashSet<String>,
 }
 
-/// A file under one target namespace. Only a chameleon has more than one.
+/// The `<override>` children that are in force, each by the form and the name of what it replaces.
+pub(crate) type Overrides = HashMap<(Form, Box<str>), (Rc<File>, NodeId)>;
+
+/// A file under one target namespace and one set of overrides.
 pub(crate) struct Document {
     pub index: usize,
     pub file: Rc<File>,
@@ -45,6 +49,11 @@ pub(crate) struct Document {
     pub qualifies_attributes: bool,
     pub block_default: Derivations,
     pub final_default: Derivations,
+    pub overrides: Option<Rc<Overrides>>,
+    /// The files of the overrides that apply, each as a document that has the index and the defaults of this one.
+    guests: Vec<Document>,
+    /// For the id of each overridden element, the guest and the element that stand in its place.
+    replaced: HashMap<u32, (usize, NodeId)>,
 }
 
 /// All documents of one schema.
@@ -55,6 +64,23 @@ pub(crate) struct DocumentSet {
     pub gaps: HashMap<NamespaceId, Vec<usize>>,
     /// Whether a document of unknown namespace did not load, so that any reference may be unresolved.
     pub is_incomplete: bool,
+}
+
+impl DocumentSet {
+    /// Lets an override refer to what its own document imports, and to what the overridden one does.
+    pub fn share_imports_with_guests(&mut self) {
+        if self.documents.iter().all(|document| document.guests.is_empty()) {
+            return;
+        }
+        let imports: HashMap<_, _> =
+            self.documents.iter().map(|it| (Rc::as_ptr(&it.file), it.imports.clone())).collect();
+        for Document { guests, imports: own, .. } in &mut self.documents {
+            for guest in guests {
+                guest.imports = own.iter().chain(&imports[&Rc::as_ptr(&guest.file)]).copied().collect();
+                guest.imports.sort_unstable();
+            }
+        }
+    }
 }
 
 impl Document {
@@ -75,8 +101,37 @@ impl Document {
             qualifies_attributes: value("attributeFormDefault") == Some("qualified"),
             block_default: derivations("blockDefault").unwrap_or_default(),
             final_default: derivations("finalDefault").unwrap_or_default(),
+            overrides: None,
+            guests: Vec::new(),
+            replaced: HashMap::new(),
             file,
         }
+    }
+
+    /// Puts each override in the place of the top-level element that it matches.
+    pub fn overridden(mut self, overrides: Option<Rc<Overrides>>) -> Self {
+        let (Some(all), own) = (&overrides, self.file.clone()) else { return self };
+        let top = own.syntax.tree.root().children();
+        let redefined =
+            top.clone().filter(|&node| own.syntax.form(node) == Form::Redefine).flat_map(Node::children);
+        for node in top.chain(redefined) {
+            let Some((file, replacement)) = own.override_target(node).and_then(|target| all.get(&target))
+            else {
+                continue;
+            };
+            let guest =
+                self.guests.iter().position(|guest| Rc::ptr_eq(&guest.file, file)).unwrap_or_else(|| {
+                    let is_chameleon = self.target != NamespaceId::NONE && file.target().is_empty();
+                    self.guests.push(Self {
+                        file: file.clone(),
+                        is_chameleon,
+                        ..Self::new(self.index, own.clone(), self.target)
+                    });
+                    self.guests.len() - 1
+                });
+            self.replaced.insert(node.id().0, (guest, *replacement));
+        }
+        Self { overrides, ..self }
     }
 
     /// Whether it may refer to components of this namespace (`src-resolve.4`).
@@ -91,7 +146,7 @@ impl Document {
     }
 }
 
-/// The `schemaLocation` of an `<include>`, a `<redefine>` or an `<import>`.
+/// The `schemaLocation` of an `<include>`, a `<redefine>`, an `<override>` or an `<import>`.
 pub(crate) fn schema_location(node: Node<'_>) -> Option<&str> {
     node.attribute("schemaLocation").map(str::trim_ascii)
 }
@@ -100,7 +155,7 @@ impl File {
     pub fn new(location: Location, name: String, syntax: Syntax) -> Self {
         let (mut bases, mut rebased) = (HashMap::new(), HashSet::new());
         for node in syntax.tree.root().children() {
-            if matches!(syntax.form(node), Form::Include | Form::Redefine | Form::Import) {
+            if matches!(syntax.form(node), Form::Include | Form::Redefine | Form::Override | Form::Import) {
                 let (reference, base) = (schema_location(node).unwrap_or_default(), xml_base(node));
                 if *bases.entry(reference).or_insert(base) != base {
                     rebased.insert(reference.to_owned());
@@ -114,6 +169,12 @@ impl File {
     /// Whether another reference has the `schemaLocation` of `node` under a different `xml:base`.
     pub fn has_namesake(&self, node: Node<'_>) -> bool {
         self.rebased.contains(schema_location(node).unwrap_or_default())
+    }
+
+    /// The form and the name of a top-level component.
+    pub fn override_target(&self, node: Node<'_>) -> Option<(Form, Box<str>)> {
+        let form = Some(self.syntax.form(node)).filter(|&form| form != Form::Ignored)?;
+        Some((form, trim(node.attribute("name")?).into()))
     }
 
     /// The `targetNamespace`, or the empty string.
@@ -144,8 +205,13 @@ impl<'a> Item<'a> {
     }
 
     /// Tells it from every other item of the schema.
-    pub fn key(self) -> (usize, u32) {
-        (self.document.index, self.node.id().0)
+    pub fn key(self) -> (*const Document, u32) {
+        (self.document, self.node.id().0)
+    }
+
+    /// Whether both are one element of one file, which has been reached under different overrides.
+    pub fn is_copy_of(self, other: Item<'_>) -> bool {
+        Rc::ptr_eq(&self.document.file, &other.document.file) && self.node.id() == other.node.id()
     }
 
     /// Whether it says just what `other` says in another file. Schema sets often hold two copies of a
@@ -193,9 +259,15 @@ impl<'a> Item<'a> {
         meaning
     }
 
-    /// The children that stand for components, so no annotations.
+    /// The children that stand for components, so no annotations. An override stands in the place of what it replaces.
     pub fn children(self) -> impl Iterator<Item = Item<'a>> {
-        let children = self.node.children().map(move |node| Item { node, ..self });
+        let Document { guests, replaced, .. } = self.document;
+        let children = self.node.children().map(move |node| match replaced.get(&node.id().0) {
+            Some(&(guest, id)) => {
+                Item { document: &guests[guest], node: guests[guest].file.syntax.tree.node(id) }
+            }
+            None => Item { node, ..self },
+        });
         children.filter(|child| !matches!(child.form(), Form::Ignored | Form::Annotation))
     }
 
@@ -205,7 +277,7 @@ impl<'a> Item<'a> {
 
     /// An attribute's value, without the white space around it.
     pub fn get(self, name: &str) -> Option<&'a str> {
-        self.node.attribute(name).map(str::trim_ascii)
+        self.node.attribute(name).map(trim)
     }
 
     pub fn boolean(self, name: &str) -> Option<bool> {
@@ -221,12 +293,6 @@ impl<'a> Item<'a> {
         let bound = |text| if text == "unbounded" { Some(UNBOUNDED) } else { values::count(text) };
         let [min, max] = ["minOccurs", "maxOccurs"].map(|name| self.get(name).and_then(bound).unwrap_or(1));
         (min, max)
-    }
-
-    /// The namespace of a local declaration, given whether the document qualifies its kind.
-    pub fn local_namespace(self, by_default: bool) -> NamespaceId {
-        let is_qualified = self.get("form").map_or(by_default, |form| form == "qualified");
-        if is_qualified { self.document.target } else { NamespaceId::NONE }
     }
 
     pub fn block(self) -> Derivations {

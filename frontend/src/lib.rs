@@ -20,7 +20,9 @@ mod options;
 mod parts;
 mod syntax;
 
-use xsdjit_ir::tables::Tables;
+use std::sync::Arc;
+
+use xsdjit_ir::tables::{Tables, Version};
 
 pub use archive::{Archive, Request, Text};
 pub use catalog::{Catalogs, environment_catalogs};
@@ -40,7 +42,7 @@ pub struct Loaded {
 /// A result whose error lists a schema's faults and warnings.
 type Outcome<T> = Result<T, Vec<SchemaDiagnostic>>;
 
-/// Builds one schema from the sources and all that they include, import and redefine.
+/// Builds one schema from the sources and all that they include, import, redefine and override.
 ///
 /// With no sources it holds the built-in components alone. The error lists the warnings too.
 pub fn load(sources: &[Source], options: &Options) -> Outcome<Loaded> {
@@ -54,14 +56,33 @@ pub fn load_unless(
     is_interrupted: &dyn Fn() -> bool,
 ) -> Option<Outcome<Loaded>> {
     let catalogs = match Catalogs::load(options) {
-        Ok(catalogs) => catalogs,
+        Ok(catalogs) => Arc::new(catalogs),
         Err(faults) => return Some(Err(faults)),
     };
-    let (mut report, interrupt) =
-        (diagnostic::Report::new(options.is_lenient), Interrupt::new(is_interrupted));
-    let (set, names, archive) = loader::read(sources, options, catalogs, &mut report, &interrupt);
-    let built = build(set, names, options, report, &interrupt)?;
-    Some(built.map(|(tables, warnings)| Loaded { tables, warnings, archive }))
+    let (interrupt, mut memo) = (Interrupt::new(is_interrupted), loader::Memo::default());
+    let mut attempt = |version: Option<Version>| {
+        let (options, mut report) =
+            (&Options { version, ..options.clone() }, diagnostic::Report::new(options.is_lenient));
+        let (set, names, archive) =
+            loader::read(sources, options, &catalogs, &mut memo, &mut report, &interrupt)?;
+        let built = build(set, names, options, report, &interrupt);
+        Some(built.map(|built| built.map(|(tables, warnings)| Loaded { tables, warnings, archive })))
+    };
+    let mut outcome = match attempt(options.version) {
+        Some(outcome) if options.version != Some(Version::V1_1) => outcome?,
+        Some(outcome) => return outcome,
+        None => return attempt(Some(Version::V1_1))?,
+    };
+    if let Err(faults) = &mut outcome
+        && faults
+            .iter()
+            .all(|fault| matches!(fault.kind, SchemaDiagnosticKind::Error | SchemaDiagnosticKind::Warning))
+        && attempt(Some(Version::V1_1))??.is_ok()
+    {
+        let errors = faults.iter_mut().filter(|fault| fault.kind == SchemaDiagnosticKind::Error);
+        errors.take(1).for_each(|first| first.advise(diagnostic::LOADS_AS_1_1));
+    }
+    Some(outcome)
 }
 
 /// Builds a schema again from nothing but its archive, which came from the file at `location`. Returns `None` once
@@ -79,8 +100,9 @@ pub fn reload_unless(
 ) -> Option<Outcome<Tables>> {
     let catalogs = Catalogs::load(&Options::default()).expect("the default options name no catalog");
     let (mut report, interrupt) = (diagnostic::Report::new(true), Interrupt::new(is_interrupted));
+    let options = &Options { version: Some(archive.version), ..options.clone() };
     let replay = archive::Replay { archive, location: location.to_owned() };
-    let (set, names) = loader::replay(replay, options, catalogs, &mut report, &interrupt);
+    let (set, names) = loader::replay(replay, options, &Arc::new(catalogs), &mut report, &interrupt);
     Some(build(set, names, options, report, &interrupt)?.map(|(tables, _)| tables))
 }
 
@@ -94,7 +116,7 @@ fn build(
     if interrupt.poll() {
         return None;
     }
-    let mut components = components::Components::build(&set, names, &options.limits, &mut report, interrupt);
+    let mut components = components::Components::build(&set, names, options, &mut report, interrupt);
     checks::run(&mut components);
     if interrupt.poll() {
         return None;
@@ -102,6 +124,6 @@ fn build(
     if options.documentation {
         components.tables.documentation = components.documentation();
     }
-    let tables = components.tables;
+    let tables = { components }.tables;
     Some(report.finish().map(|warnings| (tables, warnings)))
 }

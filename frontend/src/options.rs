@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 pub use xsdjit_ir::limits::SchemaLimits;
+use xsdjit_ir::tables::Version;
 use xsdjit_xml::XmlLimits;
 
 /// A schema document to start from.
@@ -37,6 +38,8 @@ pub struct Options {
     pub is_confined: bool,
     /// Whether faults that leave the schema's meaning clear are warnings. `docs/loading.md` lists them.
     pub is_lenient: bool,
+    /// Without one, it is 1.1 if a schema document asks for that or uses its vocabulary, and else 1.0.
+    pub version: Option<Version>,
     /// Whether `Tables::documentation` is filled.
     pub documentation: bool,
     pub limits: SchemaLimits,
@@ -56,6 +59,7 @@ impl fmt::Debug for Options {
             .field("catalogs", &self.catalogs)
             .field("load_dtd", &self.load_dtd)
             .field("is_lenient", &self.is_lenient)
+            .field("version", &self.version)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }
@@ -66,8 +70,11 @@ impl fmt::Debug for Options {
 pub struct FileLog(Arc<Mutex<Vec<PathBuf>>>);
 
 impl FileLog {
+    /// Each comes once, though a schema may be read under both versions.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        let (all, mut seen) =
+            (self.0.lock().unwrap_or_else(PoisonError::into_inner), hashbrown::HashSet::new());
+        all.iter().filter(|&path| seen.insert(path)).cloned().collect()
     }
 
     pub fn note(log: &Option<Self>, path: &Path) {
@@ -77,7 +84,7 @@ impl FileLog {
     }
 }
 
-/// Supplies the documents that a schema includes, imports or redefines.
+/// Supplies the documents that a schema includes, imports, redefines or overrides.
 pub trait Resolver: Send + Sync {
     /// Returns the location that identifies the document, and its bytes. `location` is as the
     /// referring document spells it, and `base` is that document's location, changed by any `xml:base`.

@@ -30,7 +30,7 @@ pub fn included_files(path: &Path, options: &XmlOptions) -> Option<Vec<PathBuf>>
             Token::Start { .. } if depth == 1 => {
                 depth += 1;
                 match walker.reader().split_name(walker.window()).1 {
-                    "include" | "redefine" => files.extend(referred_file(&walker, &base)),
+                    "include" | "redefine" | "override" => files.extend(referred_file(&walker, &base)),
                     "import" | "annotation" => {}
                     _ => return Some(files),
                 }

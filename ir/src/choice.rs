@@ -1,10 +1,12 @@
-//! The choice of an element's declaration and type: `cvc-elt.1` to `.4`, and `cvc-type.2`.
+//! The choice of an element's declaration and type: `cvc-elt.1` to `.4`, `cvc-type.2`, and in XSD 1.1
+//! `cvc-complex-type.5`.
 //!
 //! [`Tables::choose_type`] is the only place that makes it. The general path and `look-up-child` call it when they
 //! read a start tag, and lowering calls it to learn what a tag with no `xsi:` attributes will mean.
 
 use crate::ids::{ElementId, NameId, TypeId};
-use crate::tables::{Element, Process, Tables};
+use crate::tables::{Block, Element, Process, Tables, Version};
+use xsdjit_datatypes::Builtin;
 
 /// What a child element matched in its parent's content model. The root matches a strict wildcard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +33,11 @@ pub struct StartTag {
     pub name: Option<NameId>,
     pub xsi_type: XsiType,
     pub xsi_nil: Option<bool>,
+    /// The type of the first of its declaration's alternatives that holds.
+    pub alternative: Option<TypeId>,
+    /// If a wildcard matched it in XSD 1.1: the type that the parent's type, or else its nearest base, declares for
+    /// its name.
+    pub locally_declared: Option<TypeId>,
 }
 
 /// What an element is validated against.
@@ -55,6 +62,13 @@ pub enum Fault {
         named: TypeId,
     },
     AbstractType(TypeId),
+    /// Its type is `xs:error`.
+    ErrorType,
+    /// Its type is not derived from the [locally declared](StartTag::locally_declared) one.
+    Inconsistent {
+        declared: TypeId,
+        found: TypeId,
+    },
     NotNillable,
     NilWithFixedValue,
 }
@@ -67,32 +81,51 @@ pub struct Choice {
 }
 
 impl Tables {
+    /// The declaration of an element, whose alternatives the caller has to test before it calls [`Self::choose_type`].
+    #[inline(always)]
+    pub fn declaration(&self, matched: Matched, name: Option<NameId>) -> Option<ElementId> {
+        match matched {
+            Matched::Element(element) => Some(element),
+            Matched::Wildcard(Process::Skip) => None,
+            Matched::Wildcard(Process::Lax | Process::Strict) => self.global_elements.get(&name?).copied(),
+        }
+    }
+
     #[inline(always)]
     pub fn choose_type(&self, matched: Matched, tag: StartTag) -> Choice {
-        let StartTag { name, xsi_type, xsi_nil } = tag;
+        let StartTag { name, xsi_type, xsi_nil, alternative, locally_declared } = tag;
         let in_doubt = |fault| Choice { governing: None, fault: Some(fault) };
-        let element = match matched {
-            Matched::Element(element) => Some(element),
-            Matched::Wildcard(Process::Skip) => return Choice { governing: None, fault: None },
-            Matched::Wildcard(Process::Lax | Process::Strict) => {
-                name.and_then(|name| self.global_elements.get(&name).copied())
-            }
-        };
+        if matched == Matched::Wildcard(Process::Skip) {
+            return Choice { governing: None, fault: None };
+        }
+        let element = self.declaration(matched, name);
         let declaration = element.map(|element| &self.elements[element]);
         if let Some(element) = element.filter(|&element| self.elements[element].is_abstract) {
             return in_doubt(Fault::AbstractElement(element));
         }
-        let declared = declaration.map_or(TypeId::ANY, |declaration| declaration.type_id);
+        let declared =
+            alternative.or(declaration.map(|declaration| declaration.type_id)).unwrap_or(TypeId::ANY);
         let type_id = match xsi_type {
             XsiType::Absent => declared,
             XsiType::Unresolved => return in_doubt(Fault::UnresolvedType),
-            XsiType::Resolved(named) if element.is_none_or(|element| self.may_have_type(element, named)) => {
+            XsiType::Resolved(named)
+                if element.is_none_or(|element| self.may_have_type(element, declared, named)) =>
+            {
                 named
             }
             XsiType::Resolved(named) => return in_doubt(Fault::UnrelatedType { declared, named }),
         };
         if self.types[type_id].is_abstract {
             return in_doubt(Fault::AbstractType(type_id));
+        }
+        if type_id == TypeId::of(Builtin::Error) && self.version() == Version::V1_1 {
+            return in_doubt(Fault::ErrorType);
+        }
+        let is_typed = element.is_some() || xsi_type != XsiType::Absent;
+        if let Some(declared) =
+            locally_declared.filter(|&it| is_typed && !self.derives(type_id, it, Block::default()))
+        {
+            return in_doubt(Fault::Inconsistent { declared, found: type_id });
         }
         let fault = match declaration {
             Some(declaration) => xsi_nil.and_then(|is_nil| nil_fault(declaration, is_nil)),

@@ -1,6 +1,6 @@
 //! The counters of a frame, and the only arithmetic on them.
 //!
-//! A counter is a 64-bit word that holds either the repeats of a particle or 64 bits of an `all` group's bit set. The
+//! A counter is a 64-bit word that holds either the repeats of a particle or the tallies of some members of an `all` group. The
 //! automaton states its rules as [`Test`]s and [`Update`]s. The general path, the interpreter and generated Rust all
 //! evaluate them here, and the JIT translates them one for one.
 
@@ -12,18 +12,63 @@ pub const COUNTERS: usize = 4;
 /// A condition on one counter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
-    AtLeast { counter: u32, value: u64 },
-    Below { counter: u32, value: u64 },
-    BitsClear { counter: u32, bits: u64 },
-    BitsSet { counter: u32, bits: u64 },
+    AtLeast {
+        counter: u32,
+        value: u64,
+    },
+    Below {
+        counter: u32,
+        value: u64,
+    },
+    BitsClear {
+        counter: u32,
+        bits: u64,
+    },
+    BitsSet {
+        counter: u32,
+        bits: u64,
+    },
+    /// These compare the `width` bits from `shift` on.
+    FieldAtLeast {
+        counter: u32,
+        shift: u8,
+        width: u8,
+        value: u64,
+    },
+    FieldBelow {
+        counter: u32,
+        shift: u8,
+        width: u8,
+        value: u64,
+    },
 }
 
 /// A change to one counter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Update {
-    Reset { counter: u32 },
-    Increment { counter: u32 },
-    SetBits { counter: u32, bits: u64 },
+    Reset {
+        counter: u32,
+    },
+    Increment {
+        counter: u32,
+    },
+    SetBits {
+        counter: u32,
+        bits: u64,
+    },
+    /// Adds one to a field, unless that has reached `most`.
+    Tally {
+        counter: u32,
+        shift: u8,
+        width: u8,
+        most: u64,
+    },
+}
+
+/// The `width` bits of a word from `shift` on. `width` is at least 1.
+#[inline(always)]
+fn field(word: u64, shift: u8, width: u8) -> u64 {
+    word >> shift & u64::MAX >> (64 - width)
 }
 
 impl Test {
@@ -32,7 +77,9 @@ impl Test {
         let (Self::AtLeast { counter, .. }
         | Self::Below { counter, .. }
         | Self::BitsClear { counter, .. }
-        | Self::BitsSet { counter, .. }) = self;
+        | Self::BitsSet { counter, .. }
+        | Self::FieldAtLeast { counter, .. }
+        | Self::FieldBelow { counter, .. }) = self;
         counter as usize
     }
 
@@ -44,6 +91,8 @@ impl Test {
             Self::Below { value, .. } => word < value,
             Self::BitsClear { bits, .. } => word & bits == 0,
             Self::BitsSet { bits, .. } => word & bits == bits,
+            Self::FieldAtLeast { shift, width, value, .. } => field(word, shift, width) >= value,
+            Self::FieldBelow { shift, width, value, .. } => field(word, shift, width) < value,
         }
     }
 }
@@ -51,7 +100,10 @@ impl Test {
 impl Update {
     #[inline(always)]
     pub fn counter(self) -> usize {
-        let (Self::Reset { counter } | Self::Increment { counter } | Self::SetBits { counter, .. }) = self;
+        let (Self::Reset { counter }
+        | Self::Increment { counter }
+        | Self::SetBits { counter, .. }
+        | Self::Tally { counter, .. }) = self;
         counter as usize
     }
 
@@ -62,6 +114,9 @@ impl Update {
             Self::Reset { .. } => *word = 0,
             Self::Increment { .. } => *word += 1,
             Self::SetBits { bits, .. } => *word |= bits,
+            Self::Tally { shift, width, most, .. } => {
+                *word += u64::from(field(*word, shift, width) < most) << shift
+            }
         }
     }
 }
@@ -73,6 +128,12 @@ impl fmt::Display for Test {
             Self::Below { counter, value } => write!(f, "counter{counter} < {value}"),
             Self::BitsClear { counter, bits } => write!(f, "counter{counter} lacks {bits:#b}"),
             Self::BitsSet { counter, bits } => write!(f, "counter{counter} has {bits:#b}"),
+            Self::FieldAtLeast { counter, shift, width, value } => {
+                write!(f, "counter{counter}[{shift}+{width}] >= {value}")
+            }
+            Self::FieldBelow { counter, shift, width, value } => {
+                write!(f, "counter{counter}[{shift}+{width}] < {value}")
+            }
         }
     }
 }
@@ -83,6 +144,9 @@ impl fmt::Display for Update {
             Self::Reset { counter } => write!(f, "counter{counter} = 0"),
             Self::Increment { counter } => write!(f, "counter{counter} += 1"),
             Self::SetBits { counter, bits } => write!(f, "counter{counter} |= {bits:#b}"),
+            Self::Tally { counter, shift, width, most } => {
+                write!(f, "counter{counter}[{shift}+{width}] += 1 up to {most}")
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use crate::ids::{ElementId, TypeId};
-use crate::tables::{Block, Method, Tables};
+use crate::tables::{Block, Method, Tables, Version};
 
 impl Block {
     pub fn union(self, other: Self) -> Self {
@@ -38,7 +38,7 @@ impl Tables {
         if reaches(base) {
             return true;
         }
-        if block.restriction || self.types[base].members.is_empty() {
+        if block.restriction || self.open_members(base).is_empty() {
             return false;
         }
         let mut seen = HashSet::new();
@@ -47,15 +47,27 @@ impl Tables {
             if reaches(member) {
                 return true;
             }
-            members.extend(self.types[member].members.iter().filter(|&&inner| seen.insert(inner)));
+            members.extend(self.open_members(member).iter().filter(|&&inner| seen.insert(inner)));
         }
         false
     }
 
-    /// Whether `xsi:type` may give an element this type: `cvc-elt.4.3`.
-    pub fn may_have_type(&self, element: ElementId, local: TypeId) -> bool {
-        let element = &self.elements[element];
-        self.derives(local, element.type_id, element.block.union(self.types[element.type_id].block))
+    /// The members that count as derived from a union. In XSD 1.1 none does if the union has facets.
+    fn open_members(&self, union: TypeId) -> &[TypeId] {
+        let has_facets = |datatype| !self.datatypes[datatype].facets.is_empty();
+        let is_closed =
+            self.version() == Version::V1_1 && self.types[union].content.datatype().is_some_and(has_facets);
+        if is_closed { &[] } else { &self.types[union].members }
+    }
+
+    /// Whether `xsi:type` may give an element the type `local` in place of `selected`: `cvc-elt.4.3`.
+    pub fn may_have_type(&self, element: ElementId, selected: TypeId, local: TypeId) -> bool {
+        self.derives(local, selected, self.elements[element].block.union(self.types[selected].block))
+    }
+
+    /// An element, its heads, their heads and so on, each once.
+    pub fn heads_from(&self, element: ElementId) -> Vec<ElementId> {
+        closure(element, |id| &self.elements[id].heads, |id| self.elements[id].members.len() > 1)
     }
 
     /// Whether `member`, whose chain of heads reaches `head`, may appear in its place:
@@ -76,13 +88,23 @@ impl Tables {
 
     /// `head` and every element that may appear in its place, abstract ones included.
     pub fn substitution_group(&self, head: ElementId) -> Vec<ElementId> {
-        let mut group = vec![head];
-        let mut next = 0;
-        while let Some(&element) = group.get(next) {
-            group.extend(&self.elements[element].members);
-            next += 1;
-        }
+        let mut group =
+            closure(head, |id| &self.elements[id].members, |id| self.elements[id].heads.len() > 1);
         group.retain(|&member| member == head || self.substitutes(member, head));
         group
     }
+}
+
+/// `start` and all that `next` leads to. `is_shared` says whether there may be several ways to an element.
+fn closure<'a>(
+    start: ElementId,
+    next: impl Fn(ElementId) -> &'a [ElementId],
+    is_shared: impl Fn(ElementId) -> bool,
+) -> Vec<ElementId> {
+    let (mut all, mut seen, mut done) = (vec![start], HashSet::new(), 0);
+    while let Some(&element) = all.get(done) {
+        all.extend(next(element).iter().filter(|&&id| !is_shared(id) || seen.insert(id)));
+        done += 1;
+    }
+    all
 }

@@ -19,10 +19,12 @@ impl Verified<Code> {
             (datatype, fixed.is_some(), self.tables().datatypes.has_ids(*datatype)).hash(&mut hasher);
         }
         for body in functions.values().iter().filter_map(|function| function.body()) {
-            let Automaton { states, required, counters, tracked, leaves: _, places: _ } =
+            let Automaton { states, all, counters, tracked, leaves: _, places: _, open: _ } =
                 self.tables().automaton(body.model);
-            (states, required, counters, tracked).hash(&mut hasher);
-            body.arms.values().iter().for_each(|arm| self.may_have_keys(arm.name).hash(&mut hasher));
+            (states, all, counters, tracked).hash(&mut hasher);
+            body.arms.values().iter().for_each(|arm| {
+                (self.may_have_keys(arm.name), self.reach().capturing(arm.name)).hash(&mut hasher)
+            });
         }
         (self.tables().constraints.is_empty(), Op::TABLE.len()).hash(&mut hasher);
         hasher.finish()

@@ -47,6 +47,11 @@ id!(
     ConstraintId, "constraint"
 );
 id!(
+    /// The test of an assertion or of a type alternative.
+    #[derive(Serialize, Deserialize)]
+    PredicateId, "predicate"
+);
+id!(
     /// A state of one content model's automaton.
     StateId, "s"
 );

@@ -19,6 +19,8 @@ pub struct SchemaLimits {
     /// the whole schema; and the sizes of its patterns.
     pub expansion: u64,
     pub datatypes: DatatypeLimits,
+    /// For each evaluation of a test.
+    pub xpath: xsdjit_xpath::Limits,
 }
 
 impl Default for SchemaLimits {
@@ -31,6 +33,7 @@ impl Default for SchemaLimits {
             leaves: 250_000,
             expansion: 20_000_000,
             datatypes: DatatypeLimits::default(),
+            xpath: xsdjit_xpath::Limits::default(),
         }
     }
 }

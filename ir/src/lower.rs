@@ -37,17 +37,19 @@ pub(crate) fn ordinary_type(tables: &Tables, id: ElementId) -> Option<TypeId> {
     let Element {
         name,
         constraints,
+        alternatives,
         value: _,
         type_id: _,
         nillable: _,
         is_abstract: _,
         block: _,
-        head: _,
+        heads: _,
         members: _,
     } = &tables.elements[id];
     let Choice { governing, fault } =
         tables.choose_type(Matched::Element(id), StartTag { name: Some(*name), ..StartTag::default() });
-    let is_ordinary = fault.is_none() && constraints.is_empty() && fits(tables, *name);
+    let is_ordinary =
+        fault.is_none() && constraints.is_empty() && alternatives.is_empty() && fits(tables, *name);
     governing.filter(|_| is_ordinary).map(|governing| governing.type_id)
 }
 
@@ -105,6 +107,7 @@ impl<'a> Lowering<'a> {
             is_simple: _,
             block: _,
             members: _,
+            assertions: _,
         } = of;
         let required = attributes.iter().filter(|used| used.required);
         let optional = attributes.iter().filter(|used| !used.required);
@@ -113,10 +116,10 @@ impl<'a> Lowering<'a> {
             required: required.clone().count(),
             wildcard: *attribute_wildcard,
         };
-        for AttributeUse { attribute, required, value } in required.chain(optional) {
+        for used @ AttributeUse { attribute, required, value, is_inheritable: _ } in required.chain(optional)
+        {
             let attribute = &tables.attributes[*attribute];
-            if tables.names.namespace(attribute.name) == NamespaceId::XSI
-                || (value.is_some() && tables.datatypes.has_ids(attribute.datatype))
+            if tables.names.namespace(attribute.name) == NamespaceId::XSI || tables.has_weighty_default(used)
             {
                 return None;
             }
@@ -143,6 +146,7 @@ impl<'a> Lowering<'a> {
         let automaton = tables.automaton(model);
         let is_callable = |&type_id: &TypeId| {
             attributes[type_id].is_some()
+                && !tables.bequeaths(type_id)
                 && tables.types[type_id].content.model().is_none_or(|model| self.children[model].is_some())
         };
         let arm = |&Child { name, leaf, element }| {

@@ -22,7 +22,7 @@ pub enum Term {
     Group(GroupId),
 }
 
-/// A model group. An `all` group is the whole of its content model and holds only elements.
+/// A model group. An `all` group is the whole of its content model and holds no groups.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub compositor: Compositor,
@@ -34,4 +34,19 @@ pub enum Compositor {
     Sequence,
     Choice,
     All,
+}
+
+/// Elements that a content model allows beside those of its particle, wherever that has no place for them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct OpenContent {
+    pub mode: OpenMode,
+    pub wildcard: WildcardId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum OpenMode {
+    /// Anywhere.
+    Interleave,
+    /// After all that the particle matches.
+    Suffix,
 }

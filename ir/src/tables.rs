@@ -4,9 +4,9 @@
 //! substitution heads and groups form no cycle, and that groups nest no deeper than its limit.
 //!
 //! The fields and variants here, in their order, are the [binary form](crate::binary): a change needs a
-//! new version of it.
+//! new version of it. What XSD 1.1 adds is marked `serde(skip)`, and is stored in a part of its own.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
@@ -14,12 +14,15 @@ use serde::{Deserialize, Serialize};
 use crate::automaton::Automaton;
 use crate::documentation::Documentation;
 use crate::ids::{
-    AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId, TypeId,
-    WildcardId,
+    AttributeId, ConstraintId, DatatypeId, ElementId, GroupId, IdVec, ModelId, NameId, NamespaceId,
+    PredicateId, TypeId, WildcardId,
 };
 use crate::names::Names;
-pub use crate::particle::{Compositor, Group, Particle, Term, UNBOUNDED};
-use xsdjit_datatypes::Datatypes;
+pub use crate::particle::{Compositor, Group, OpenContent, OpenMode, Particle, Term, UNBOUNDED};
+use crate::predicate::Predicate;
+pub use crate::wildcard::{Exceptions, Process, Wildcard};
+pub use xsdjit_datatypes::Version;
+use xsdjit_datatypes::{Builtin, Datatypes};
 
 /// All components of one schema.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +37,7 @@ pub struct Tables {
     pub wildcards: IdVec<WildcardId, Wildcard>,
     pub models: IdVec<ModelId, Model>,
     pub constraints: IdVec<ConstraintId, Constraint>,
+    pub predicates: IdVec<PredicateId, Arc<Predicate>>,
     /// Named types, the built-in ones included.
     pub global_types: HashMap<NameId, TypeId>,
     pub global_elements: HashMap<NameId, ElementId>,
@@ -43,6 +47,8 @@ pub struct Tables {
     pub documentation: Documentation,
     /// What [`Tables::has_twin`] has found. It is not stored.
     pub twins: OnceLock<IdVec<NameId, bool>>,
+    /// Likewise for [`Tables::bequeaths`].
+    pub bequeathing: OnceLock<IdVec<TypeId, bool>>,
 }
 
 impl TypeId {
@@ -50,6 +56,19 @@ impl TypeId {
     pub const ANY: Self = Self(0);
     /// `xs:anySimpleType`.
     pub const ANY_SIMPLE: Self = Self(1);
+
+    /// The built-in simple types follow `xs:anyType`, in their own order. The schema's version must have this one.
+    pub const fn of(builtin: Builtin) -> Self {
+        Self(builtin.id().0 + 1)
+    }
+
+    /// The base of a built-in simple type.
+    pub fn base_of(builtin: Builtin, version: Version) -> Self {
+        match builtin.base() {
+            Some(_) if builtin.is_primitive() && version == Version::V1_1 => Self::of(Builtin::AnyAtomicType),
+            base => base.map_or(Self::ANY, Self::of),
+        }
+    }
 }
 
 /// A type definition.
@@ -71,6 +90,9 @@ pub struct Type {
     pub attributes: Vec<AttributeUse>,
     pub attribute_wildcard: Option<WildcardId>,
     pub content: Content,
+    /// Those of a complex type, inherited ones included. A simple type has its own among its facets.
+    #[serde(skip)]
+    pub assertions: Vec<PredicateId>,
 }
 
 /// How a type derives from its base.
@@ -139,11 +161,22 @@ pub struct Element {
     /// The disallowed substitutions.
     pub block: Block,
     pub value: Option<ValueConstraint>,
-    /// The substitution group affiliation.
-    pub head: Option<ElementId>,
-    /// The elements whose `head` this is.
+    /// The substitution group affiliations, without repeats. XSD 1.0 allows one.
+    pub heads: Vec<ElementId>,
+    /// The elements that have this among their `heads`.
     pub members: Vec<ElementId>,
     pub constraints: Vec<ConstraintId>,
+    /// The first whose test holds gives the element its type. If there is none, it has `type_id`.
+    #[serde(skip)]
+    pub alternatives: Vec<Alternative>,
+}
+
+/// A type alternative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Alternative {
+    /// Only the last may have none, and then always holds.
+    pub test: Option<PredicateId>,
+    pub type_id: TypeId,
 }
 
 /// An attribute declaration.
@@ -153,6 +186,9 @@ pub struct Attribute {
     pub type_id: TypeId,
     pub datatype: DatatypeId,
     pub value: Option<ValueConstraint>,
+    /// Whether the alternatives of its element's descendants see it.
+    #[serde(skip)]
+    pub is_inheritable: bool,
 }
 
 /// An attribute as one complex type allows it.
@@ -162,6 +198,8 @@ pub struct AttributeUse {
     pub required: bool,
     /// The use's own default or fixed value, or else the declaration's.
     pub value: Option<Box<ValueConstraint>>,
+    #[serde(skip)]
+    pub is_inheritable: bool,
 }
 
 /// A default or fixed value.
@@ -180,6 +218,8 @@ pub struct ValueConstraint {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
     pub particle: Particle,
+    #[serde(skip)]
+    pub open: Option<OpenContent>,
     /// Whether it breaks `cos-nonambig` or `cos-element-consistent`, as only lenient loading allows. Its automaton is
     /// then tracked. Set it with [`Self::mark_ambiguous`]. The binary form lists such models apart.
     #[serde(skip)]
@@ -189,40 +229,14 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(particle: Particle) -> Self {
-        Self { particle, is_ambiguous: false, automaton: OnceLock::new() }
+    pub fn new(particle: Particle, open: Option<OpenContent>) -> Self {
+        Self { particle, open, is_ambiguous: false, automaton: OnceLock::new() }
     }
 
     /// Also drops an automaton that was built without the mark.
     pub fn mark_ambiguous(&mut self) {
-        *self = Self { is_ambiguous: true, ..Self::new(self.particle) };
+        *self = Self { is_ambiguous: true, ..Self::new(self.particle, self.open) };
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Wildcard {
-    /// Whether `namespaces` lists what is excluded. `##any` excludes nothing; `##other` excludes
-    /// the target namespace and [`NamespaceId::NONE`].
-    pub negated: bool,
-    /// Sorted, without repeats.
-    pub namespaces: Vec<NamespaceId>,
-    pub process: Process,
-}
-
-impl Wildcard {
-    /// `cvc-wildcard-namespace`.
-    #[inline]
-    pub fn allows(&self, namespace: NamespaceId) -> bool {
-        self.namespaces.contains(&namespace) != self.negated
-    }
-}
-
-/// A wildcard's `processContents`, weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Process {
-    Skip,
-    Lax,
-    Strict,
 }
 
 /// An identity constraint.
@@ -267,6 +281,37 @@ pub enum NameTest {
 }
 
 impl Tables {
+    #[inline(always)]
+    pub fn version(&self) -> Version {
+        self.datatypes.version()
+    }
+
+    /// Whether an attribute that is absent has a default which matters to the verdict: one with IDs or IDREFs or, in XSD
+    /// 1.1, one that may name an entity which the document does not declare.
+    pub fn has_weighty_default(&self, used: &AttributeUse) -> bool {
+        let datatype = self.attributes[used.attribute].datatype;
+        used.value.is_some()
+            && (self.datatypes.has_ids(datatype)
+                || (self.version() == Version::V1_1 && self.datatypes.may_have_entities(datatype)))
+    }
+
+    /// Whether an attribute wildcard allows a name, which is `None` if the schema does not have it.
+    #[inline]
+    pub fn allows_attribute(&self, wildcard: &Wildcard, name: (NamespaceId, Option<NameId>)) -> bool {
+        wildcard.allows(name, |name| self.global_attributes.contains_key(&name), |_| false)
+    }
+
+    /// Likewise for an element. `is_sibling` says whether the wildcard's content model declares a name.
+    #[inline]
+    pub fn allows_element(
+        &self,
+        wildcard: &Wildcard,
+        name: (NamespaceId, Option<NameId>),
+        is_sibling: impl FnOnce(NameId) -> bool,
+    ) -> bool {
+        wildcard.allows(name, |name| self.global_elements.contains_key(&name), is_sibling)
+    }
+
     /// Whether elements in several namespaces are declared with this name's local part.
     #[inline]
     pub fn has_twin(&self, name: NameId) -> bool {
@@ -282,12 +327,31 @@ impl Tables {
         self.twins.get_or_init(find)[name]
     }
 
+    /// Whether an element of this type may have an attribute that the alternatives of a descendant see.
+    #[inline]
+    pub fn bequeaths(&self, type_id: TypeId) -> bool {
+        let find = || {
+            let has_heirs = self.elements.values().iter().any(|element| !element.alternatives.is_empty());
+            let has_global = self.global_attributes.values().any(|&id| self.attributes[id].is_inheritable);
+            let has_inheritable = |of: &Type| {
+                of.attributes.iter().any(|used| used.is_inheritable)
+                    || (has_global && of.attribute_wildcard.is_some())
+            };
+            self.types
+                .values()
+                .iter()
+                .map(|of| has_heirs && of.content.model().is_some() && has_inheritable(of))
+                .collect()
+        };
+        self.version() == Version::V1_1 && self.bequeathing.get_or_init(find)[type_id]
+    }
+
     /// The model's automaton, built on first use.
     #[inline]
     pub fn automaton(&self, model: ModelId) -> &Automaton {
         let model = &self.models[model];
         model.automaton.get_or_init(|| {
-            let mut automaton = Automaton::new(&self.groups, model.particle);
+            let mut automaton = Automaton::new(&self.groups, model.particle, model.open);
             automaton.tracked |= model.is_ambiguous;
             automaton
         })

@@ -75,6 +75,12 @@ impl Diagnostic {
         base.found(text).expected(expected).hint(hint)
     }
 
+    /// For a fault whose message lacks its subject.
+    pub(crate) fn about(subject: &str, fault: Fault) -> Self {
+        let message = format!("{subject} {}", fault.message);
+        Self { found: None, ..Self::from_fault(Fault { message, ..fault }, "") }
+    }
+
     pub fn from_xml(error: XmlError) -> Self {
         let XmlError { kind, position, code, message, hint } = error;
         let kind = match kind {

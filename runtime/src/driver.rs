@@ -85,7 +85,9 @@ impl Driver<'_> {
                     }
                     at = at.skip_text();
                 }
-                _ if frame.has(Frame::TRACKED | Frame::VALUED) => return (at, Exit::ContentModel),
+                _ if frame.has(Frame::TRACKED | Frame::VALUED | Frame::CAPTURES_TEXT) => {
+                    return (at, Exit::ContentModel);
+                }
                 Content::Empty => {}
                 Content::Elements { .. } if may_enter && has_room && !self.pauses_within_window() => {
                     step = Step::Content

@@ -8,7 +8,8 @@ use xsdjit_xml::Position;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Table {
-    Ids(IdKind),
+    /// With the element that an ID [identifies](Place::identified), unless that is the parent of the worker's children.
+    Ids(IdKind, Option<u64>),
     /// The index among the open scopes.
     Scope(usize),
 }
@@ -24,7 +25,7 @@ struct Stored {
 #[derive(Default)]
 pub(crate) struct Journal {
     /// The depth of the element that trails start below.
-    floor: usize,
+    pub floor: usize,
     entries: Vec<Stored>,
     keys: Vec<u8>,
     texts: String,

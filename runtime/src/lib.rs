@@ -26,6 +26,7 @@ mod routes;
 mod values;
 
 // The parts of the state, and the state.
+mod capture;
 mod cascade;
 pub mod events;
 mod identity;

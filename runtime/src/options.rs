@@ -15,6 +15,8 @@ pub struct Options {
     pub max_targets: usize,
     /// The ways in which an element's children can be counted, where the content model leaves that open.
     pub max_configurations: usize,
+    /// In bytes, for the nodes that assertions need at one time.
+    pub max_capture: usize,
     /// How many times its own size a gzip file may unpack to. The format allows about 1,030. Whoever opens files applies it.
     pub gzip_amplification: u64,
     pub well_formed_only: bool,
@@ -34,6 +36,7 @@ impl Default for Options {
             max_keys: 100_000_000,
             max_targets: 10_000,
             max_configurations: 1000,
+            max_capture: 1 << 30,
             gzip_amplification: 500,
             well_formed_only: false,
             // A smaller window cuts more values, which is slower.

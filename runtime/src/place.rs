@@ -5,7 +5,7 @@ use xsdjit_xml::{Position, Window};
 
 use crate::diagnostic::Diagnostic;
 use crate::siblings::{Basis, Earlier};
-use crate::stack::Stack;
+use crate::stack::{Stack, serial_of};
 use crate::trail::{self, XPATH_END};
 
 /// Where in the document something stands: at an offset, in the top element or one of its attributes.
@@ -44,6 +44,16 @@ impl<'a> Place<'a> {
         match self.position {
             Some(position) => position.line,
             None => self.window.line(self.offset),
+        }
+    }
+
+    /// The [serial](Stack::serial) of the element that an ID here identifies in XSD 1.1: that of an attribute, or the
+    /// parent of the one whose value it is.
+    pub fn identified(&self) -> Option<u64> {
+        match (self.child, self.attribute) {
+            (Some(child), Some(_)) => Some(serial_of(child, self.window)),
+            (None, None) => self.stack.serial(self.window, self.stack.depth().checked_sub(1)?),
+            (Some(_), None) | (None, Some(_)) => self.stack.serial(self.window, self.stack.depth()),
         }
     }
 

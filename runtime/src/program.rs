@@ -4,16 +4,17 @@
 
 use std::sync::OnceLock;
 
+use xsdjit_datatypes::trim;
 use xsdjit_ir::automaton::{Edge, LeafTerm};
 use xsdjit_ir::children::Child;
 use xsdjit_ir::choice::{Matched, XsiType};
-use xsdjit_ir::code::Code;
+use xsdjit_ir::code::{ArmId, Code};
 use xsdjit_ir::ids::{
-    AttributeId, DatatypeId, ElementId, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId,
+    AttributeId, DatatypeId, ElementId, Id, IdVec, LeafId, ModelId, NameId, NamespaceId, StateId, TypeId,
     WildcardId,
 };
 use xsdjit_ir::scanner::choose;
-use xsdjit_ir::tables::{AttributeUse, Process, Tables};
+use xsdjit_ir::tables::{AttributeUse, Process, Tables, ValueConstraint, Version};
 use xsdjit_ir::verify::Verified;
 use xsdjit_xml::simd::{Isa, Vector};
 use xsdjit_xml::{Bindings, split_name};
@@ -67,12 +68,27 @@ pub(crate) enum Allowed<'a> {
     No,
 }
 
+impl Allowed<'_> {
+    /// The declaration that the attribute is checked against.
+    #[inline(always)]
+    pub fn declaration(self) -> Option<AttributeId> {
+        match self {
+            Self::Use(used) => Some(used.attribute),
+            Self::Instance(declaration) | Self::Global(declaration) => Some(declaration),
+            Self::Unchecked | Self::Undeclared | Self::No => None,
+        }
+    }
+}
+
 struct ModelIndex {
+    /// The declaration of each arm.
+    arms: Vec<ElementId>,
     /// The listed children, by name and then by leaf.
     listed: Vec<Child>,
     /// The leaves whose substitution groups are not listed, by head.
     heads: Vec<(ElementId, LeafId)>,
     offers: OnceLock<Offers>,
+    /// Less those of interleaved open content, of which each state has its own.
     wildcards: Vec<(LeafId, WildcardId)>,
 }
 
@@ -97,8 +113,8 @@ pub(crate) struct AttributeIndex {
     pub defaults: Vec<usize>,
     pub required: usize,
     pub has_id: bool,
-    /// Whether an absent attribute can stand for an IDREF.
-    pub has_default_ids: bool,
+    /// See [`Tables::has_weighty_default`].
+    pub has_weighty_defaults: bool,
 }
 
 impl Program {
@@ -130,6 +146,12 @@ impl Program {
     #[inline(always)]
     pub fn code(&self) -> &Verified<Code> {
         &self.code
+    }
+
+    /// Whether the schema has assertions or type alternatives with tests.
+    #[inline(always)]
+    pub(crate) fn has_predicates(&self) -> bool {
+        !self.tables().predicates.is_empty()
     }
 
     #[inline]
@@ -176,7 +198,7 @@ impl Program {
 
     /// The type that the value of an `xsi:type` names.
     pub(crate) fn xsi_type(&self, bindings: &Bindings, value: &str) -> XsiType {
-        let text = value.trim_ascii();
+        let text = trim(value);
         let (prefix, local) = split_name(text);
         // A bound prefix and a type's name are NCNames, so only a leading colon is left to rule out.
         let namespace = bindings.namespace(prefix).filter(|_| !text.starts_with(':'));
@@ -195,7 +217,9 @@ impl Program {
     fn model_index(&self, model: ModelId) -> &ModelIndex {
         self.models[model].get_or_init(|| {
             let (tables, mut heads, mut wildcards) = (self.tables(), Vec::new(), Vec::new());
-            for (id, leaf) in tables.automaton(model).leaves.iter() {
+            let automaton = tables.automaton(model);
+            let end = automaton.interleaved(StateId::START).map_or(usize::MAX, LeafId::index);
+            for (id, leaf) in automaton.leaves.iter().take(end) {
                 match leaf.term {
                     LeafTerm::Wildcard(wildcard) => wildcards.push((id, wildcard)),
                     LeafTerm::Element(head) => {
@@ -205,8 +229,9 @@ impl Program {
             }
             heads.sort_unstable();
             let mut listed = tables.listed_children(model);
+            let arms = listed.iter().map(|child| child.element).collect();
             listed.sort_by_key(|child| child.name);
-            ModelIndex { listed, heads, offers: OnceLock::new(), wildcards }
+            ModelIndex { arms, listed, heads, offers: OnceLock::new(), wildcards }
         })
     }
 
@@ -244,17 +269,21 @@ impl Program {
         })
     }
 
-    /// The leaves of a model that match `name`, wherever they stand; declarations first.
+    /// The declaration of an arm of the function for a type.
+    #[inline(always)]
+    pub(crate) fn arm(&self, type_id: TypeId, arm: ArmId) -> Option<ElementId> {
+        self.model_index(self.tables().types[type_id].content.model()?).arms.get(arm.index()).copied()
+    }
+
+    /// The declarations of a model that match `name`, wherever they stand.
     #[inline]
-    pub(crate) fn matches(&self, model: ModelId, name: Name) -> impl Iterator<Item = (LeafId, Matched)> {
-        let (tables, ModelIndex { listed, heads, wildcards, offers: _ }) =
-            (self.tables(), self.model_index(model));
+    fn declarations(&self, model: ModelId, name: Name) -> impl Iterator<Item = (LeafId, ElementId)> {
+        let (tables, ModelIndex { listed, heads, .. }) = (self.tables(), self.model_index(model));
         let first = name.id.map_or(listed.len(), |id| listed.partition_point(|child| child.name < id));
         let declared = listed[first..].iter().take_while(move |child| Some(child.name) == name.id);
         let member = if heads.is_empty() { None } else { self.global_element(name) };
         let substituting = member.into_iter().flat_map(move |member| {
-            let chain =
-                std::iter::successors(tables.elements[member].head, |&head| tables.elements[head].head);
+            let chain = tables.heads_from(member).into_iter().skip(1);
             let leaves = chain.flat_map(move |head| {
                 heads[heads.partition_point(|leaf| leaf.0 < head)..]
                     .iter()
@@ -262,13 +291,49 @@ impl Program {
             });
             leaves
                 .filter(move |(head, _)| tables.substitutes(member, *head))
-                .map(move |&(_, leaf)| (leaf, Matched::Element(member)))
+                .map(move |&(_, leaf)| (leaf, member))
         });
-        let wild = wildcards.iter().filter_map(move |&(leaf, wildcard)| {
-            let wildcard = &tables.wildcards[wildcard];
-            wildcard.allows(name.namespace).then_some((leaf, Matched::Wildcard(wildcard.process)))
-        });
-        declared.map(|child| (child.leaf, Matched::Element(child.element))).chain(substituting).chain(wild)
+        declared.map(|child| (child.leaf, child.element)).chain(substituting)
+    }
+
+    #[inline]
+    fn wild(&self, model: ModelId, wildcard: WildcardId, name: Name) -> Option<Matched> {
+        let wildcard = &self.tables().wildcards[wildcard];
+        let is_sibling = |_| self.declarations(model, name).next().is_some();
+        self.tables()
+            .allows_element(wildcard, (name.namespace, name.id), is_sibling)
+            .then_some(Matched::Wildcard(wildcard.process))
+    }
+
+    /// The leaves of a model that match `name`, wherever they stand, in the order of their
+    /// [ranks](xsdjit_ir::automaton::Automaton::rank). Interleaved open content is left out.
+    #[inline]
+    pub(crate) fn matches(&self, model: ModelId, name: Name) -> impl Iterator<Item = (LeafId, Matched)> {
+        let wildcards = self.model_index(model).wildcards.iter();
+        let wild =
+            wildcards.filter_map(move |&(leaf, wildcard)| Some((leaf, self.wild(model, wildcard, name)?)));
+        self.declarations(model, name).map(|(leaf, element)| (leaf, Matched::Element(element))).chain(wild)
+    }
+
+    /// The move of interleaved open content.
+    #[inline]
+    fn interleaved(&self, model: ModelId, state: StateId, name: Name) -> Option<Move<'_>> {
+        let automaton = self.tables().automaton(model);
+        let leaf = automaton.interleaved(state)?;
+        let matched = self.wild(model, self.tables().models[model].open?.wildcard, name)?;
+        Some(Move { edge: automaton.states[state].edges.last()?, leaf, matched })
+    }
+
+    /// See [`StartTag::locally_declared`](xsdjit_ir::choice::StartTag::locally_declared).
+    pub(crate) fn locally_declared(&self, parent: TypeId, matched: Matched, name: Name) -> Option<TypeId> {
+        let tables = self.tables();
+        if tables.version() == Version::V1_0 || matches!(matched, Matched::Element(_)) {
+            return None;
+        }
+        let mut models = tables.ancestors(parent).filter_map(|id| tables.types[id].content.model());
+        models
+            .find_map(|model| self.declarations(model, name).next())
+            .map(|(_, id)| tables.elements[id].type_id)
     }
 
     /// Every way on from a state with a child of this name. Unless the model is tracked, the first is right.
@@ -281,9 +346,11 @@ impl Program {
         name: Name,
     ) -> impl Iterator<Item = Move<'a>> {
         let automaton = self.tables().automaton(model);
-        self.matches(model, name).flat_map(move |(leaf, matched)| {
-            automaton.open_edges(state, leaf, counters).map(move |edge| Move { edge, leaf, matched })
-        })
+        self.matches(model, name)
+            .flat_map(move |(leaf, matched)| {
+                automaton.open_edges(state, leaf, counters).map(move |edge| Move { edge, leaf, matched })
+            })
+            .chain(self.interleaved(model, state, name))
     }
 
     /// The first of [`Self::moves`].
@@ -296,9 +363,11 @@ impl Program {
         name: Name,
     ) -> Option<Move<'_>> {
         let automaton = self.tables().automaton(model);
-        self.matches(model, name).find_map(|(leaf, matched)| {
-            Some(Move { edge: automaton.open_edges(state, leaf, counters).next()?, leaf, matched })
-        })
+        self.matches(model, name)
+            .find_map(|(leaf, matched)| {
+                Some(Move { edge: automaton.open_edges(state, leaf, counters).next()?, leaf, matched })
+            })
+            .or_else(|| self.interleaved(model, state, name))
     }
 
     #[inline]
@@ -308,15 +377,28 @@ impl Program {
             let all = &types[type_id].attributes;
             let mut uses: Vec<_> = all.iter().map(|used| attributes[used.attribute].name).zip(0..).collect();
             uses.sort_unstable();
-            let has_ids = |used: &AttributeUse| datatypes.has_ids(attributes[used.attribute].datatype);
             AttributeIndex {
                 uses,
                 defaults: (0..all.len()).filter(|&index| all[index].value.is_some()).collect(),
                 required: all.iter().filter(|used| used.required).count(),
                 has_id: all.iter().any(|used| datatypes.is_id(attributes[used.attribute].datatype)),
-                has_default_ids: all.iter().any(|used| used.value.is_some() && has_ids(used)),
+                has_weighty_defaults: all.iter().any(|used| self.tables().has_weighty_default(used)),
             }
         })
+    }
+
+    /// The uses that have a default or fixed value, each with that value.
+    #[inline]
+    pub(crate) fn defaults(
+        &self,
+        type_id: TypeId,
+    ) -> impl Iterator<Item = (&AttributeUse, &ValueConstraint)> {
+        let uses = self
+            .attribute_index(type_id)
+            .defaults
+            .iter()
+            .map(move |&at| &self.tables().types[type_id].attributes[at]);
+        uses.filter_map(|used| Some((used, used.value.as_deref()?)))
     }
 
     /// `cvc-complex-type.3`, short of the value.
@@ -333,7 +415,10 @@ impl Program {
             return Allowed::Instance(attribute);
         }
         let wildcard = owner.attribute_wildcard.map(|wildcard| &self.tables().wildcards[wildcard]);
-        match wildcard.filter(|wildcard| wildcard.allows(name.namespace)).map(|wildcard| wildcard.process) {
+        match wildcard
+            .filter(|wildcard| self.tables().allows_attribute(wildcard, (name.namespace, name.id)))
+            .map(|wildcard| wildcard.process)
+        {
             None => Allowed::No,
             Some(Process::Skip) => Allowed::Unchecked,
             Some(Process::Lax) => global().map_or(Allowed::Unchecked, Allowed::Global),
@@ -344,5 +429,5 @@ impl Program {
 
 /// Whether the value of an `xsi:nil` says that the element is nil. The attribute's own check sees to other values.
 pub(crate) fn is_nil(value: &str) -> bool {
-    matches!(value.trim_ascii(), "true" | "1")
+    matches!(trim(value), "true" | "1")
 }

@@ -44,6 +44,12 @@ impl Report {
         self.count == 0
     }
 
+    /// How many diagnostics there have been.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
     /// Adds an error, unless it follows from an earlier one. That is asked first, since any number of errors may be
     /// dropped, and a path may be long.
     #[cold]

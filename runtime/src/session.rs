@@ -16,7 +16,8 @@ use crate::program::Program;
 use crate::stack::Frame;
 use crate::state::{Input, State};
 use crate::stats::{Exit, Stats};
-use xsdjit_xml::{Reader, Window, XmlError};
+use xsdjit_ir::tables::Version;
+use xsdjit_xml::{Reader, Window, XmlError, XmlOptions};
 
 /// Up to this size the window grows to hold a tag whole for the engine.
 const LARGEST_WINDOW: usize = 1 << 20;
@@ -44,7 +45,9 @@ impl Session {
         assert!(engine.as_ref().is_none_or(|engine| Arc::ptr_eq(engine.linked().program(), &program)));
         let limits = options.xml.limits;
         let longest_window = limits.tag_length.min(options.max_value_length).min(i32::MAX as usize);
-        let options = Options { window: options.window.min(longest_window / 2), ..options.clone() };
+        let xml =
+            XmlOptions { reads_1_1: program.tables().version() == Version::V1_1, ..options.xml.clone() };
+        let options = Options { xml, window: options.window.min(longest_window / 2), ..options.clone() };
         Self {
             counts_bytes: engine.as_ref().is_some_and(|engine| engine.counts_bytes()),
             // Engines do not count attributes or measure names either, so those limits must be above the engines' own.
@@ -111,7 +114,7 @@ impl Session {
         let mut needs_input = true;
         while self.state.report.stop.is_none() {
             if needs_input {
-                self.state.stack.leave_window(&self.window, self.program.tables());
+                self.state.leave_window(&self.window, self.program.tables());
                 piece = &piece[self.window.fill(piece, last)..];
             }
             let mut exit = Some(Exit::Value);

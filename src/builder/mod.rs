@@ -131,7 +131,7 @@ impl SchemaBuilder {
     /// Decodes embedded tables. They were checked against the limits when the code was generated.
     fn decode(&self, bytes: &[u8]) -> Result<Tables, Error> {
         let work = self.limits.datatypes.pattern.work;
-        let mut limits = binary::Limits::NONE;
+        let mut limits = binary::Limits { xpath: self.limits.xpath, ..binary::Limits::NONE };
         if work != PatternLimits::default().work {
             limits.pattern_work = work..=work;
         }

@@ -14,7 +14,7 @@ use super::input::Input;
 use crate::compiled::{Loaded, Opener, Origin};
 use crate::hints::DocumentHints;
 use crate::resolver::Callback;
-use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder};
+use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder, XsdVersion};
 
 impl SchemaBuilder {
     /// As [`bytes`](Self::bytes), for a document that is decoded already, whatever its XML declaration says.
@@ -82,6 +82,14 @@ impl SchemaBuilder {
         self
     }
 
+    /// Chooses the version of XML Schema. [`Schema::xsd_version`] tells which one applies.
+    ///
+    /// A compiled schema keeps the version that it was compiled with, and is refused if another is chosen.
+    pub fn xsd_version(mut self, version: XsdVersion) -> Self {
+        self.load.version = version.chosen();
+        self
+    }
+
     pub(super) fn build_from_sources(&self, is_interrupted: &dyn Fn() -> bool) -> Result<Schema, Error> {
         let xml = self.xml_options()?;
         let mut hints = Vec::new();
@@ -122,6 +130,17 @@ impl SchemaBuilder {
                 }
                 let opener = Opener { limits: &self.limits, frontend: &self.load, is_interrupted };
                 let loaded = opener.open(&location, bytes)?;
+                let own = loaded.tables.version();
+                if let Some(chosen) = self.load.version.filter(|&chosen| chosen != own) {
+                    let message =
+                        format!("the schema was compiled as XSD {own}, but XSD {chosen} is asked for");
+                    return Err(Error::single(
+                        DiagnosticKind::Schema,
+                        Some(&location),
+                        "xsd-version",
+                        message,
+                    ));
+                }
                 return refuse_additions(&loaded.tables, &location, &hints).map(|()| loaded);
             }
         };
@@ -138,7 +157,8 @@ impl SchemaBuilder {
 
     /// The options with which the XML reader reads instance documents.
     pub(crate) fn xml_options(&self) -> Result<XmlOptions, Error> {
-        let mut xml = self.run.xml.clone();
+        // A session reads XML 1.1 only if its schema turns out to be XSD 1.1, but the hints come before that.
+        let mut xml = XmlOptions { reads_1_1: true, ..self.run.xml.clone() };
         if self.load.reads_dtd() {
             xml.external = Some(Arc::new(Catalogs::load(&self.load).map_err(Error::of_schema)?));
         }

@@ -216,6 +216,9 @@ pub(super) struct Loading {
     /// Load a schema with faults that other validators overlook, such as an ambiguous content model
     #[arg(long)]
     pub lenient: bool,
+    /// The version of XML Schema; auto takes 1.1 if a schema document uses its vocabulary or asks for it
+    #[arg(long, value_name = "auto|1.0|1.1", default_value = "auto")]
+    pub xsd_version: crate::XsdVersion,
     /// Raise or lower a limit, such as depth=100; may be repeated
     #[arg(long = "limit", value_name = "NAME=N", value_parser = setting)]
     settings: Vec<(Limit, u64)>,

@@ -10,6 +10,6 @@ pub(super) fn run(options: &Check) -> Result<Status, Failure> {
     let loaded = builder(&options.schemas, &options.loading)?.load(Vec::new()).map_err(Failure::Schema)?;
     render::print(&render::from_files(&loaded.warnings));
     let names: Vec<_> = options.schemas.iter().map(|path| path.to_string_lossy()).collect();
-    writeln!(io::stdout(), "{}: valid schema", Escaped(&names.join(", ")))?;
+    writeln!(io::stdout(), "{}: valid schema (XSD {})", Escaped(&names.join(", ")), loaded.tables.version())?;
     Ok(Status::Success)
 }

@@ -95,6 +95,7 @@ impl Collector {
             let last = piece.is_empty();
             loop {
                 piece = &piece[window.fill(piece, last)..];
+                window.follow_declared_version();
                 let text = &window.text()[window.cursor()..];
                 self.take(text, window.position(window.offset() + window.text().len() as u64));
                 window.set_cursor(window.text().len());

@@ -13,6 +13,7 @@ pub(super) fn builder(schemas: &[PathBuf], loading: &Loading) -> Result<SchemaBu
         .catalogs_from_env()
         .load_dtd(loading.load_dtd)
         .lenient(loading.lenient)
+        .xsd_version(loading.xsd_version)
         .limits(loading.limits());
     schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path, loading))
 }

@@ -6,6 +6,7 @@ use std::io::Read;
 use flate2::Compression;
 use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use xsdjit_frontend::{Archive, Request, Text};
+use xsdjit_ir::tables::Version;
 
 use super::Flaw;
 use super::container::Packed;
@@ -39,7 +40,7 @@ pub(super) fn pack(archive: &Archive) -> Packed<'static> {
     DeflateEncoder::new(&out.0[..], Compression::new(COMPRESSION_LEVEL))
         .read_to_end(&mut bytes)
         .expect("compressing a slice cannot fail");
-    Packed { bytes: bytes.into(), unpacked_length: out.0.len() as u64 }
+    Packed { bytes: bytes.into(), unpacked_length: out.0.len() as u64, version: archive.version }
 }
 
 /// Unpacks at most `limit` bytes.
@@ -59,7 +60,7 @@ pub(super) fn unpack(packed: &Packed<'_>, limit: u64) -> Result<Archive, Flaw> {
         return Err(Flaw::damaged("its sources do not unpack to their stated length"));
     }
     let mut reader = Reader { rest: &bytes, texts: 0 };
-    reader.archive().filter(|_| reader.rest.is_empty()).ok_or_else(|| {
+    reader.archive(packed.version).filter(|_| reader.rest.is_empty()).ok_or_else(|| {
         Flaw::damaged(format_args!("its sources make no sense at byte {}", length - reader.rest.len()))
     })
 }
@@ -106,11 +107,12 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn archive(&mut self) -> Option<Archive> {
+    fn archive(&mut self, version: Version) -> Option<Archive> {
         let load_dtd = self.flag()?;
         self.texts = self.number()?;
         Some(Archive {
             load_dtd,
+            version,
             texts: (0..self.texts).map(|_| self.text()).collect::<Option<_>>()?,
             roots: self.list(Self::index)?,
             hints: self.list(|it| Some((it.string()?, it.option(Self::index)?)))?,

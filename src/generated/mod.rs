@@ -18,8 +18,9 @@ use crate::{Engine, Schema, SchemaBuilder};
 /// For the module that holds a validator's procedures.
 pub mod procedures {
     pub use xsdjit_runtime::engine::generated::{
-        AttributesId, Between, Call, CheckId, Event, EventKind, FunctionId, Generated, LeafId, ModelId,
-        NameId, NamespaceId, Returned, StateId, StateSet, TagEnds, Test, TypeId, Update, WildcardId,
+        ArmId, AttributesId, Between, Call, Capturing, CheckId, Event, EventKind, Extent, FunctionId,
+        Generated, LeafId, ModelId, NameId, NamespaceId, Returned, StateId, StateSet, TagEnds, Test, TypeId,
+        Update, WildcardId,
     };
 
     pub use super::Embedded;

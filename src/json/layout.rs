@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use xsdjit_ir::ids::{NameId, WildcardId};
-use xsdjit_ir::tables::{Compositor, Content, Particle, Tables, Term, Type};
+use xsdjit_ir::tables::{Compositor, Content, Model, OpenMode, Particle, Tables, Term, Type};
 
 /// How the children of one name come.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +36,7 @@ pub(super) struct Layout {
 impl Layout {
     pub fn new(tables: &Tables, definition: &Type) -> Self {
         let all = match definition.content {
-            Content::Elements { model, .. } => occurrences(tables, tables.models[model].particle),
+            Content::Elements { model, .. } => occurrences_in(tables, &tables.models[model]),
             Content::Empty | Content::Simple(_) => HashMap::new(),
         };
         let wildcards: Vec<_> = all
@@ -46,8 +46,9 @@ impl Layout {
         let mut children = HashMap::new();
         for (child, how) in all {
             let Child::Named(name) = child else { continue };
-            let is_also_wild =
-                wildcards.iter().any(|&(id, _)| tables.wildcards[id].allows(tables.names.namespace(name)));
+            let is_also_wild = wildcards
+                .iter()
+                .any(|&(id, _)| tables.wildcards[id].allows_namespace(tables.names.namespace(name)));
             children.insert(name, if is_also_wild { Occurrence::SCATTERED } else { how });
         }
         let wild = match wildcards[..] {
@@ -83,6 +84,16 @@ fn owners(tables: &Tables, names: impl Iterator<Item = NameId>) -> HashMap<Box<s
         owners.entry(tables.names.local(name).into()).and_modify(|owner| *owner = None).or_insert(Some(name));
     }
     owners
+}
+
+fn occurrences_in(tables: &Tables, model: &Model) -> HashMap<Child, Occurrence> {
+    let mut all = occurrences(tables, model.particle);
+    let is_all = matches!(model.particle.term, Term::Group(group) if tables.groups[group].compositor == Compositor::All);
+    if is_all || model.open.is_some_and(|open| open.mode == OpenMode::Interleave) {
+        all.values_mut().for_each(|how| how.is_scattered |= how.may_repeat);
+    }
+    all.extend(model.open.map(|open| (Child::Wild(open.wildcard), Occurrence::SCATTERED)));
+    all
 }
 
 /// The frontend bounds how deep particles nest, and so this recursion.

@@ -7,7 +7,7 @@ mod table;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use xsdjit::{Schema, SchemaBuilder};
+use xsdjit::SchemaBuilder;
 
 pub use self::table::Case;
 
@@ -18,28 +18,21 @@ impl Subject {
     pub fn all(folder: &Path) -> Vec<Self> {
         let cases = table::cases(folder).unwrap_or_else(|message| panic!("{message}"));
         let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for case in cases.into_iter().filter(|case| case.is_judged && !case.checks_xml_alone()) {
-            let hinting = case.document.clone().filter(|_| case.schemas.is_empty());
-            groups
-                .entry((case.schemas.clone(), case.catalog.clone(), case.is_lenient, hinting))
-                .or_default()
-                .push(case);
+        for case in cases.into_iter().filter(|case| !case.checks_xml_alone()) {
+            let hinting = case.document.clone().filter(|_| case.loading.schemas.is_empty());
+            groups.entry((case.loading.clone(), hinting)).or_default().push(case);
         }
         groups.into_values().map(Self).collect()
     }
 
     /// Its first schema file, or the document that names one.
     pub fn path(&self) -> &Path {
-        let Case { schemas, document, .. } = &self.0[0];
-        schemas.first().or(document.as_ref()).expect("a case names a file")
+        let Case { loading, document, .. } = &self.0[0];
+        loading.schemas.first().or(document.as_ref()).expect("a case names a file")
     }
 
     pub fn builder(&self) -> SchemaBuilder {
-        let Case { schemas, catalog, is_lenient, .. } = &self.0[0];
-        let builder = catalog.iter().fold(Schema::builder().lenient(*is_lenient), SchemaBuilder::catalog);
-        if schemas.is_empty() {
-            return builder.hints_from(self.path());
-        }
-        schemas.iter().fold(builder, SchemaBuilder::file)
+        let loading = &self.0[0].loading;
+        if loading.schemas.is_empty() { loading.builder().hints_from(self.path()) } else { loading.builder() }
     }
 }

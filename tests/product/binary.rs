@@ -186,10 +186,10 @@ fn tables_that_no_schema_gives_are_refused_with_the_cause() {
     refused("is not an NCName", &|t| _ = t.names.add(NamespaceId::NONE, "a b"));
     refused("XML forbids", &|t| _ = t.names.add_namespace("urn:\0"));
     refused("there is no type999", &|t| t.elements[item].type_id = TypeId(999));
-    refused("there is no element999", &|t| t.elements[item].head = Some(ElementId(999)));
+    refused("there is no element999", &|t| t.elements[item].heads = [ElementId(999)].into());
     refused("bases form a cycle", &|t| t.types[base].base = derived);
     refused("heads form a cycle", &|t| {
-        t.elements[item].head = Some(icon);
+        t.elements[item].heads = [icon].into();
         t.elements[icon].members.push(item);
     });
     refused("does not list it", &|t| t.elements[item].members.clear());

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 use roxmltree::{Document, Node};
-use xsdjit::{Diagnostic, ErrorKind, Schema, SchemaBuilder};
+use xsdjit::{Diagnostic, ErrorKind, Schema};
 
 use crate::engines::table;
 use crate::fixture::{VALID, order};
@@ -137,14 +137,11 @@ fn edits_of_the_sample_order() {
 fn edits_of_real_documents() {
     let (mut families, mut schemas) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
     let cases = table::cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/real")).unwrap();
-    for case in cases.iter().filter(|case| case.expected == "valid" && !case.schemas.is_empty()) {
+    for case in cases.iter().filter(|case| case.expected == "valid" && !case.loading.schemas.is_empty()) {
         // roxmltree reads only UTF-8 with no DTD, and counts a mark as a column and no lone CR as a line.
         let Ok(text) = std::fs::read_to_string(case.document.as_ref().unwrap()) else { continue };
         let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-        let schema = schemas.entry((&case.schemas, &case.catalog)).or_insert_with(|| {
-            let builder = case.schemas.iter().fold(Schema::builder(), SchemaBuilder::file);
-            case.catalog.iter().fold(builder, SchemaBuilder::catalog).build().unwrap()
-        });
+        let schema = schemas.entry(&case.loading).or_insert_with(|| case.loading.builder().build().unwrap());
         if Document::parse(&text).is_ok() && schema.validate(text.as_bytes()).is_ok() {
             families.entry(&case.family).or_default().push((schema.clone(), text));
         }

@@ -108,6 +108,11 @@ fn keys_in_an_elements_own_attributes() {
 }
 
 #[test]
+fn assertions_alternatives_and_relaxed_models() {
+    examine_files("asserts", 3000);
+}
+
+#[test]
 fn children_that_are_looked_up() {
     examine_files("open", 3000);
 }
@@ -123,12 +128,12 @@ fn valid_documents_of_a_case_folder() {
     let folder = std::env::var_os("XSDJIT_MUTANT_CASES").map_or(project_path("tests/cases"), PathBuf::from);
     let mut subjects = BTreeMap::<_, Vec<_>>::new();
     for case in table::cases(&folder).unwrap() {
-        let is_wanted = case.expected == "valid" && case.is_judged && !case.schemas.is_empty();
+        let is_wanted = case.expected == "valid" && !case.loading.schemas.is_empty();
         let text = case.document.filter(|_| is_wanted).and_then(|path| std::fs::read_to_string(path).ok());
         if let Some(document) =
             text.filter(|text| text.len() <= LONGEST_CASE).and_then(|text| Document::parse(&text))
         {
-            subjects.entry((case.schemas, case.catalog)).or_default().push(document);
+            subjects.entry((case.loading.schemas, case.loading.catalog)).or_default().push(document);
         }
     }
     let (mut rng, mut total) = (seeded(), Tally::default());

@@ -109,10 +109,37 @@ fn schema_faults_come_together() {
 
 #[test]
 fn xsd_1_1_is_named() {
-    assert_snapshot!(check(schema(
-        "",
-        "<xs:complexType name='T'><xs:assert test='@a lt @b'/></xs:complexType>"
-    )));
+    let folder = Folder::new();
+    folder
+        .write("a.xsd", schema("", "<xs:complexType name='T'><xs:assert test='@a lt @b'/></xs:complexType>"));
+    folder.write(
+        "b.xsd",
+        schema("xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning' vc:minVersion='1.1'", ""),
+    );
+    let commands =
+        ["check a.xsd", "check --xsd-version 1.0 a.xsd", "check b.xsd", "check --xsd-version 1.0 b.xsd"];
+    assert_snapshot!(joined(commands.map(|command| folder.run(command))));
+}
+
+#[test]
+fn failed_assertions() {
+    let folder = Folder::new();
+    let body = "<xs:element name='r'><xs:complexType><xs:choice maxOccurs='9'>
+        <xs:element name='range'><xs:complexType>
+          <xs:attribute name='min' type='xs:int'/><xs:attribute name='max' type='xs:int'/><xs:assert test='@min le @max'/>
+        </xs:complexType></xs:element>
+        <xs:element name='sum'><xs:complexType>
+          <xs:sequence><xs:element name='part' type='xs:decimal' maxOccurs='9'/></xs:sequence>
+          <xs:assert test='sum(part) = 1' x:message='The parts must add up to one.'/>
+        </xs:complexType></xs:element>
+        <xs:element name='even'><xs:simpleType>
+          <xs:restriction base='xs:int'><xs:assertion test='10 idiv $value mod 2 = 0'/></xs:restriction>
+        </xs:simpleType></xs:element>
+      </xs:choice></xs:complexType></xs:element>";
+    folder.write("a.xsd", schema("xmlns:x='http://xerces.apache.org'", body));
+    let children = "<range min='5' max='4'/>\n<sum><part>0.5</part><part>0.25</part></sum>\n<even>3</even>\n<even>0</even>";
+    folder.write("a.xml", format!("<r>\n{children}\n</r>"));
+    assert_snapshot!(folder.run("validate -s a.xsd a.xml"));
 }
 
 #[test]

@@ -60,13 +60,13 @@ fn main() -> ExitCode {
 fn run_folder(folder: &Path, options: &Options, tally: &mut Tally) -> Result<(), String> {
     let start = Instant::now();
     let name = table::folder_name(folder)?;
-    let (cases, known) = (table::cases(folder)?, table::known_failures(&name)?);
+    let (mut cases, known) = (table::cases(folder)?, table::known_failures(&name)?);
+    if options.auto {
+        cases.iter_mut().for_each(|case| case.loading.xsd_version = "auto".to_owned());
+    }
     let mut groups = BTreeMap::<_, Vec<&Case>>::new();
     for case in cases.iter().filter(|case| options.selects(case)) {
-        groups
-            .entry((&case.schemas, &case.catalog, case.is_lenient, case.checks_xml_alone()))
-            .or_default()
-            .push(case);
+        groups.entry((&case.loading, case.checks_xml_alone())).or_default().push(case);
     }
     // The W3C suite's documents name further schemas that its tests rely on.
     let follows_hints = options.hints || name == "w3c-xsd";
@@ -74,7 +74,10 @@ fn run_folder(folder: &Path, options: &Options, tally: &mut Tally) -> Result<(),
     outcomes.sort_by_key(|(case, _)| case.line);
     println!("{name}: {} cases in {:.1} s", outcomes.len(), start.elapsed().as_secs_f64());
     tally.report(&outcomes, &known, options.verbose);
-    for id in known.keys().filter(|&id| !cases.iter().any(|case| case.is_judged && case.id == *id)) {
+    for (id, _) in known
+        .keys()
+        .filter(|(id, version)| !cases.iter().any(|case| case.id == *id && case.version == *version))
+    {
         tally.fail(id, "is a known failure, but there is no such case");
     }
     Ok(())

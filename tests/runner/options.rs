@@ -11,7 +11,8 @@ const USAGE: &str = "\
 usage: cargo test --test runner -- [OPTION]... [PART-OF-ID]...
   --folder DIR    a folder with a cases.tsv; may be repeated (default: tests/cases)
   --engine NAME   only this engine; may be repeated
-  --all-versions  also run the rows for XSD 1.1, whose verdicts are not judged
+  --version V     only the rows for this version of XSD
+  --auto          let each schema decide its version, as it does in every folder but w3c-xsd
   --hints         follow the documents' schema hints (always on for w3c-xsd)
   --compiled      also save each schema, and load it from its tables and from its sources, on the last
                   engine (always on without --folder)
@@ -36,7 +37,8 @@ pub struct Options {
     pub threads: usize,
     pub verbose: bool,
     pub trace: bool,
-    all_versions: bool,
+    pub auto: bool,
+    version: Option<String>,
     filters: Vec<String>,
 }
 
@@ -61,7 +63,8 @@ impl Options {
                     let engine = ENGINES.into_iter().find(|engine| engine.name() == name);
                     options.engines.push(engine.ok_or(format!("there is no engine {name}"))?);
                 }
-                "--all-versions" => options.all_versions = true,
+                "--version" => options.version = Some(value()?),
+                "--auto" => options.auto = true,
                 "--hints" => options.hints = true,
                 "--compiled" => options.compiled = true,
                 "--whole" => options.whole_only = true,
@@ -100,7 +103,7 @@ impl Options {
     }
 
     pub fn selects(&self, case: &Case) -> bool {
-        (case.is_judged || self.all_versions)
+        self.version.as_ref().is_none_or(|version| *version == case.version)
             && (self.filters.is_empty() || self.filters.iter().any(|filter| case.id.contains(filter)))
     }
 }

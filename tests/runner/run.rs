@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use roxmltree::Document;
 use xsdjit::unstable::HintedSchemas;
-use xsdjit::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Schema, SchemaBuilder, Stats};
+use xsdjit::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Schema, Stats};
 
 use crate::compiled::Reloaded;
 use crate::options::Options;
@@ -137,9 +137,7 @@ impl<'a> Group<'a> {
 
     fn answer(&mut self, case: &Case, index: usize) -> Result<(Answer, Stats), String> {
         let load = || {
-            let builder = Schema::builder().engine(self.options.engines[index]).lenient(case.is_lenient);
-            let builder = case.schemas.iter().fold(builder, SchemaBuilder::file);
-            let builder = case.catalog.iter().fold(builder, SchemaBuilder::catalog);
+            let builder = case.loading.builder().engine(self.options.engines[index]);
             HintedSchemas::new(builder.well_formed_only(case.checks_xml_alone()))
         };
         let unloaded = |error, verdict| Ok((Answer::new(Err(error), "", verdict), Stats::default()));
@@ -163,7 +161,7 @@ impl<'a> Group<'a> {
         let document = std::fs::read(path).map_err(unreadable)?;
         // If only the schemas that a document names for itself are faulty, the document is to blame.
         let blame = if unhinted.is_ok() { "invalid" } else { "schema-invalid" };
-        let loaded = if (self.follows_hints || case.schemas.is_empty()) && !case.checks_xml_alone() {
+        let loaded = if (self.follows_hints || case.loading.schemas.is_empty()) && !case.checks_xml_alone() {
             let hints = schemas.read_hints(&mut &document[..], path, false).map_err(unreadable)?;
             schemas.get(&hints).map(|(schema, _)| schema)
         } else {

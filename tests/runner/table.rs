@@ -3,21 +3,40 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use xsdjit::{SchemaBuilder, XsdVersion};
+
 const VERDICTS: [&str; 6] =
     ["valid", "invalid", "schema-valid", "schema-invalid", "well-formed", "not-well-formed"];
 
 pub struct Case {
     pub id: String,
     pub line: usize,
-    pub schemas: Vec<PathBuf>,
     pub document: Option<PathBuf>,
-    pub catalog: Option<PathBuf>,
-    pub is_lenient: bool,
+    pub loading: Loading,
     pub expected: &'static str,
     /// The top folder of the document.
     pub family: String,
-    /// Whether it is for XSD 1.0.
-    pub is_judged: bool,
+    /// The version of XSD whose verdict it has.
+    pub version: String,
+}
+
+/// How the schema of a case is loaded.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Loading {
+    pub schemas: Vec<PathBuf>,
+    pub catalog: Option<PathBuf>,
+    is_lenient: bool,
+    /// The value of `--xsd-version`.
+    pub xsd_version: String,
+}
+
+impl Loading {
+    pub fn builder(&self) -> SchemaBuilder {
+        let version: XsdVersion = self.xsd_version.parse().unwrap_or_else(|error| panic!("{error}"));
+        let builder = xsdjit::Schema::builder().lenient(self.is_lenient).xsd_version(version);
+        let builder = self.catalog.iter().fold(builder, SchemaBuilder::catalog);
+        self.schemas.iter().fold(builder, SchemaBuilder::file)
+    }
 }
 
 impl Case {
@@ -35,20 +54,29 @@ pub fn cases(folder: &Path) -> Result<Vec<Case>, String> {
     let table = folder.join("cases.tsv");
     let path = |cell: &str| (!cell.is_empty()).then(|| folder.join(cell));
     let case = |(line, [id, schema, document, expected, catalog, version, flags]): (usize, [String; 7])| {
-        if !matches!(&*flags, "" | "--lenient") {
-            return Err(format!("{}:{line}: unknown flags", table.display()));
-        }
+        let xsd_version = match &*flags {
+            // This suite has schemas that are right in one version and wrong in the other.
+            "" if folder.ends_with("w3c-xsd") => version.clone(),
+            "" | "--lenient" => "auto".to_owned(),
+            _ => match flags.strip_prefix("--xsd-version ") {
+                Some(asked) => asked.to_owned(),
+                None => return Err(format!("{}:{line}: unknown flags", table.display())),
+            },
+        };
         let expected = VERDICTS.into_iter().find(|&verdict| verdict == expected);
         Ok(Case {
             id,
             line,
-            schemas: schema.split(';').filter_map(path).collect(),
             document: path(&document),
-            catalog: path(&catalog),
-            is_lenient: !flags.is_empty(),
+            loading: Loading {
+                schemas: schema.split(';').filter_map(path).collect(),
+                catalog: path(&catalog),
+                is_lenient: flags == "--lenient",
+                xsd_version,
+            },
             expected: expected.ok_or(format!("{}:{line}: unknown verdict", table.display()))?,
             family: document.split('/').next().unwrap_or_default().to_owned(),
-            is_judged: version == "1.0",
+            version,
         })
     };
     rows(&table, ["id", "schema", "document", "expected", "catalog", "version", "flags"])?
@@ -57,16 +85,18 @@ pub fn cases(folder: &Path) -> Result<Vec<Case>, String> {
         .collect()
 }
 
-/// The reason for each id.
-pub fn known_failures(folder_name: &str) -> Result<BTreeMap<String, String>, String> {
+/// The reason for each id and version.
+pub type Known = BTreeMap<(String, String), String>;
+
+pub fn known_failures(folder_name: &str) -> Result<Known, String> {
     let table = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/known-failures.tsv");
     let mut known = BTreeMap::new();
-    for (line, [folder, id, reason]) in rows(&table, ["folder", "id", "reason"])? {
+    for (line, [folder, id, version, reason]) in rows(&table, ["folder", "id", "version", "reason"])? {
         if reason.is_empty() {
             return Err(format!("{}:{line}: a known failure needs a reason", table.display()));
         }
         if folder == folder_name {
-            known.insert(id, reason);
+            known.insert((id, version), reason);
         }
     }
     Ok(known)

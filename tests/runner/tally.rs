@@ -7,7 +7,7 @@ use std::time::Duration;
 use xsdjit::{DiagnosticKind, Engine, Stats};
 
 use crate::run::Outcome;
-use crate::table::Case;
+use crate::table::{Case, Known};
 
 const SLOW: Duration = Duration::from_secs(2);
 
@@ -19,9 +19,9 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn report(&mut self, outcomes: &[(&Case, Outcome)], known: &BTreeMap<String, String>, verbose: bool) {
+    pub fn report(&mut self, outcomes: &[(&Case, Outcome)], known: &Known, verbose: bool) {
         for (case, outcome) in outcomes {
-            self.judge(case, outcome, known.get(&case.id).filter(|_| case.is_judged));
+            self.judge(case, outcome, known.get(&(case.id.clone(), case.version.clone())));
             if verbose {
                 println!("{}: {}", case.id, outcome.answer.verdict);
                 outcome.answer.diagnostics.iter().for_each(|diagnostic| println!("    {diagnostic}"));
@@ -35,7 +35,7 @@ impl Tally {
 
     fn judge(&mut self, case: &Case, outcome: &Outcome, known: Option<&String>) {
         let answer = &outcome.answer;
-        match (&outcome.fault, !case.is_judged || answer.verdict == case.expected, known) {
+        match (&outcome.fault, answer.verdict == case.expected, known) {
             (Some(fault), ..) => self.fail(&case.id, fault),
             (None, true, None) => self.passed += 1,
             (None, true, Some(_)) => self.fail(&case.id, "passes, but is listed in tests/known-failures.tsv"),
@@ -44,14 +44,21 @@ impl Tally {
                 self.known += 1;
             }
             (None, false, None) => {
-                let files =
-                    case.schemas.iter().chain(&case.document).map(|path| format!(" {}", path.display()));
+                let files = case
+                    .loading
+                    .schemas
+                    .iter()
+                    .chain(&case.document)
+                    .map(|path| format!(" {}", path.display()));
                 let first = answer.diagnostics.iter().find(|found| found.kind() != DiagnosticKind::Warning);
                 let cause = first.map(|diagnostic| format!("\n    {diagnostic}")).unwrap_or_default();
                 let files: String = files.collect();
                 self.fail(
                     &case.id,
-                    &format!("expected {}, got {}:{files}{cause}", case.expected, answer.verdict),
+                    &format!(
+                        "expected {} in XSD {}, got {}:{files}{cause}",
+                        case.expected, case.version, answer.verdict
+                    ),
                 );
             }
         }
@@ -74,9 +81,7 @@ impl fmt::Display for Tally {
 /// Summed over each family's valid documents, with the last engine's commonest exits.
 fn print_fast_shares(outcomes: &[(&Case, Outcome)]) {
     let mut families = BTreeMap::<&str, BTreeMap<&str, Stats>>::new();
-    for (case, outcome) in
-        outcomes.iter().filter(|(case, outcome)| case.is_judged && outcome.answer.verdict == "valid")
-    {
+    for (case, outcome) in outcomes.iter().filter(|(_, outcome)| outcome.answer.verdict == "valid") {
         for (engine, stats) in outcome.stats.iter().filter(|(engine, _)| *engine != Engine::General) {
             *families.entry(&case.family).or_default().entry(engine.name()).or_default() += stats;
         }

@@ -21,9 +21,7 @@ impl Version {
     #[cold]
     pub fn with_hint(self, error: Box<XmlError>) -> Box<XmlError> {
         match self {
-            Self::Xml11As10 => {
-                error.with_hint("XML 1.1 is read only with an XSD 1.1 schema; see --xsd-version")
-            }
+            Self::Xml11As10 => error.with_hint("XML 1.1 is read only with an XSD 1.1 schema"),
             Self::Xml10 | Self::Xml11 => error,
         }
     }

@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::node::{Node, NodeKind, ancestors_and_self, children, subtree};
+use crate::node::{Node, NodeKind, Symbol, ancestors_and_self, children, subtree};
 use crate::types::Type;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +130,8 @@ pub(crate) struct NodeTest {
     pub kind: Option<NodeKind>,
     pub uri: Option<String>,
     pub local: Option<String>,
+    /// The [number](Node::symbol) of `uri` and `local`, if this is a name test that has both and no more.
+    pub symbol: Option<Symbol>,
     pub annotation: Option<Type>,
     pub refuses_nil: bool,
     /// The test for the one element of a document node.
@@ -141,8 +143,17 @@ impl NodeTest {
         Self { kind: Some(kind), ..Self::default() }
     }
 
+    /// Whether this is `node()`.
+    pub fn is_any(&self) -> bool {
+        self.kind.is_none()
+    }
+
+    #[inline]
     pub fn matches<'a, N: Node<'a>>(&self, node: N) -> bool {
-        let Self { kind, uri, local, annotation, refuses_nil, document_element } = self;
+        let Self { kind, uri, local, symbol, annotation, refuses_nil, document_element } = self;
+        if symbol.is_some() {
+            return node.symbol() == *symbol && Some(node.kind()) == *kind;
+        }
         let has_only = |test: &NodeTest| {
             let mut content =
                 children(node).filter(|child| matches!(child.kind(), NodeKind::Element | NodeKind::Text));

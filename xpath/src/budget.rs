@@ -40,7 +40,7 @@ impl Budget {
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or_else(|| {
             let message = format!("the expression takes more than the limit of {} steps", self.limits.steps);
-            Error::limit("limit-xpath-steps", message)
+            Error::over_limit("limit-xpath-steps", message)
         })?;
         Ok(())
     }
@@ -51,7 +51,7 @@ impl Budget {
             return Ok(());
         }
         let message = format!("a sequence has more than the limit of {} items", self.limits.items);
-        Err(Error::limit("limit-xpath-items", message))
+        Err(Error::over_limit("limit-xpath-items", message))
     }
 
     /// Appends `piece` to a string that the expression computes.
@@ -68,6 +68,6 @@ impl Budget {
             return Ok(());
         }
         let message = format!("a string is longer than the limit of {} bytes", self.limits.string_bytes);
-        Err(Error::limit("limit-xpath-string", message))
+        Err(Error::over_limit("limit-xpath-string", message))
     }
 }

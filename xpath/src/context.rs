@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::item::{Item, Sequence};
 
 /// The names that an expression can use.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StaticContext {
     /// Prefixes and their URIs; the last binding of a prefix holds. The empty prefix gives the default namespace of
     /// elements and types. `xml` is always bound.

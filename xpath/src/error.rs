@@ -22,10 +22,18 @@ impl Error {
         Box::new(Self { code: code.into(), message: message.into(), offset: None, is_limit: false })
     }
 
-    pub(crate) fn limit(code: &'static str, message: impl Into<String>) -> Box<Self> {
+    pub(crate) fn over_limit(code: &'static str, message: impl Into<String>) -> Box<Self> {
         let mut error = Self::new(code, message);
         error.is_limit = true;
         error
+    }
+
+    /// The code of the limit that was exceeded, if one was.
+    pub fn limit(&self) -> Option<&'static str> {
+        match self.code {
+            Cow::Borrowed(code) if self.is_limit => Some(code),
+            _ => None,
+        }
     }
 
     /// Sets the offset, unless an inner expression has done so.

@@ -19,7 +19,7 @@ pub struct Expression {
 impl Expression {
     /// Fails with the first static error.
     pub fn parse(source: &str, context: Arc<StaticContext>) -> Result<Self> {
-        Ok(Self { root: parse(source, &context)?, context })
+        Ok(Self { root: parse(source, &context, &mut |_, _| None)?, context })
     }
 
     pub fn evaluate<'a, N: Node<'a>>(

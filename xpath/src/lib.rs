@@ -1,7 +1,8 @@
 //! XPath 2.0 with all its functions and operators, over any tree that implements [`Node`].
 //!
 //! [`Expression::parse`] resolves every name, so it reports all static errors. The evaluator follows the
-//! specification step by step and optimizes nothing. Values have the lexical forms of XSD 1.1. Only built-in types
+//! specification step by step and optimizes nothing. A [`Test`] adds a shortcut for the usual conditions, and a
+//! [`Projection`] of the nodes that it can reach. Values have the lexical forms of XSD 1.1. Only built-in types
 //! have names, as in XSD's assertions. The one collation compares code points. Nothing here does I/O.
 //!
 //! Internal to xsdjit: nothing here is public API.
@@ -16,16 +17,24 @@ mod functions;
 mod item;
 mod node;
 mod parser;
+mod projection;
 mod regex;
+mod shortcut;
+mod simple;
 mod syntax;
+mod test;
 mod types;
 mod value;
 
 pub use budget::Limits;
 pub use context::{Documents, DynamicContext, StaticContext};
 pub use error::{Error, Result};
+pub use evaluator::Operand;
 pub use expression::Expression;
 pub use item::{Item, Sequence};
-pub use node::{Name, Node, NodeKind, TypedValue};
+pub use node::{Name, Node, NodeKind, Symbol, Symbols, TypedValue};
+pub use projection::{Needs, Place, PlaceId, Projection};
+pub use simple::Simple;
+pub use test::{Subject, Test};
 pub use types::Type;
 pub use value::Atom;

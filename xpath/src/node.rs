@@ -6,6 +6,7 @@ use xsdjit_base::namespaces::XML_NAMESPACE;
 
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::simple::Simple;
 use crate::types::Type;
 use crate::value::{Atom, Text};
 
@@ -19,6 +20,12 @@ pub enum NodeKind {
     ProcessingInstruction,
     Namespace,
 }
+
+/// A number that stands for a namespace and a local name.
+pub type Symbol = u32;
+
+/// Gives the symbol of a namespace and a local name, if the tree's names have symbols.
+pub type Symbols<'a> = &'a mut dyn FnMut(&str, &str) -> Option<Symbol>;
 
 /// A node's name. A part that it lacks is empty, and so all are for a node that has no name.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,6 +71,17 @@ pub trait Node<'a>: Copy + Ord {
     /// A node for each binding that is in scope on an element, `xml` included.
     fn namespaces(self) -> impl Iterator<Item = Self>;
 
+    /// The symbol of an element's or an attribute's name. A tree has symbols for all names that its expressions were
+    /// given symbols for.
+    fn symbol(self) -> Option<Symbol> {
+        None
+    }
+
+    /// The node's value, if it has one text and that is at hand.
+    fn simple_value(self) -> Option<Simple<'a>> {
+        None
+    }
+
     /// The absolute URI of a document node.
     fn document_uri(self) -> Option<&'a str> {
         None
@@ -90,6 +108,48 @@ pub trait Node<'a>: Copy + Ord {
     /// Whether an element or an attribute holds references to IDs.
     fn is_idrefs(self) -> bool {
         false
+    }
+}
+
+/// The type of node for an evaluation that has no tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum NoNode {}
+
+impl<'a> Node<'a> for NoNode {
+    fn kind(self) -> NodeKind {
+        match self {}
+    }
+
+    fn name(self) -> Name<'a> {
+        match self {}
+    }
+
+    fn text(self) -> &'a str {
+        match self {}
+    }
+
+    fn parent(self) -> Option<Self> {
+        match self {}
+    }
+
+    fn first_child(self) -> Option<Self> {
+        match self {}
+    }
+
+    fn next_sibling(self) -> Option<Self> {
+        match self {}
+    }
+
+    fn previous_sibling(self) -> Option<Self> {
+        match self {}
+    }
+
+    fn attributes(self) -> impl Iterator<Item = Self> {
+        std::iter::empty()
+    }
+
+    fn namespaces(self) -> impl Iterator<Item = Self> {
+        std::iter::empty()
     }
 }
 

@@ -13,6 +13,8 @@ use crate::value::{Atom, Comparison, Operator};
 pub(crate) struct Expr {
     /// The byte of the source at which it starts.
     pub offset: usize,
+    /// The byte at which the next token starts.
+    pub end: usize,
     pub kind: Box<Kind>,
 }
 
@@ -108,8 +110,8 @@ pub(crate) enum ItemType {
 }
 
 impl Expr {
-    pub fn new(offset: usize, kind: Kind) -> Self {
-        Self { offset, kind: Box::new(kind) }
+    pub fn new(offset: usize, kind: Kind, end: usize) -> Self {
+        Self { offset, end, kind: Box::new(kind) }
     }
 
     /// The text of a string literal.

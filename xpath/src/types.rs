@@ -1,4 +1,4 @@
-//! The hierarchy of types: XSD 1.0's built-in types, and those that XPath and XSD 1.1 add.
+//! The hierarchy of types: XSD 1.1's built-in types, and those that XPath adds.
 
 use std::fmt;
 
@@ -9,16 +9,13 @@ use xsdjit_datatypes::Builtin;
 pub enum Type {
     Any,
     Untyped,
-    AnyAtomic,
     UntypedAtomic,
-    YearMonthDuration,
-    DayTimeDuration,
-    DateTimeStamp,
     Builtin(Builtin),
 }
 
 impl Type {
     pub const ANY_SIMPLE: Self = Self::Builtin(Builtin::AnySimpleType);
+    pub const ANY_ATOMIC: Self = Self::Builtin(Builtin::AnyAtomicType);
     pub const STRING: Self = Self::Builtin(Builtin::String);
     pub const NCNAME: Self = Self::Builtin(Builtin::NcName);
     pub const ANY_URI: Self = Self::Builtin(Builtin::AnyUri);
@@ -28,6 +25,9 @@ impl Type {
     pub const FLOAT: Self = Self::Builtin(Builtin::Float);
     pub const DOUBLE: Self = Self::Builtin(Builtin::Double);
     pub const DURATION: Self = Self::Builtin(Builtin::Duration);
+    pub const YEAR_MONTH_DURATION: Self = Self::Builtin(Builtin::YearMonthDuration);
+    pub const DAY_TIME_DURATION: Self = Self::Builtin(Builtin::DayTimeDuration);
+    pub const DATE_TIME_STAMP: Self = Self::Builtin(Builtin::DateTimeStamp);
     pub const DATE_TIME: Self = Self::Builtin(Builtin::DateTime);
     pub const DATE: Self = Self::Builtin(Builtin::Date);
     pub const TIME: Self = Self::Builtin(Builtin::Time);
@@ -36,22 +36,18 @@ impl Type {
 
     /// Finds a type by its local name in XML Schema's namespace.
     pub fn named(local: &str) -> Option<Self> {
-        use Type::*;
-        let added =
-            [Any, Untyped, AnyAtomic, UntypedAtomic, YearMonthDuration, DayTimeDuration, DateTimeStamp];
-        let builtins = xsdjit_datatypes::Builtin::ALL.iter().copied().map(Builtin);
-        added.into_iter().chain(builtins).find(|candidate| candidate.name() == local)
+        let builtins = Builtin::ALL.iter().copied().map(Self::Builtin);
+        [Self::Any, Self::Untyped, Self::UntypedAtomic]
+            .into_iter()
+            .chain(builtins)
+            .find(|it| it.name() == local)
     }
 
     fn name(self) -> &'static str {
         match self {
             Self::Any => "anyType",
             Self::Untyped => "untyped",
-            Self::AnyAtomic => "anyAtomicType",
             Self::UntypedAtomic => "untypedAtomic",
-            Self::YearMonthDuration => "yearMonthDuration",
-            Self::DayTimeDuration => "dayTimeDuration",
-            Self::DateTimeStamp => "dateTimeStamp",
             Self::Builtin(builtin) => builtin.name(),
         }
     }
@@ -60,13 +56,10 @@ impl Type {
         Some(match self {
             Self::Any => return None,
             Self::Untyped => Self::Any,
-            Self::AnyAtomic => Self::ANY_SIMPLE,
-            Self::UntypedAtomic => Self::AnyAtomic,
-            Self::YearMonthDuration | Self::DayTimeDuration => Self::DURATION,
-            Self::DateTimeStamp => Self::DATE_TIME,
+            Self::UntypedAtomic => Self::ANY_ATOMIC,
             Self::Builtin(builtin) => match builtin.base() {
                 None => Self::Any,
-                Some(Builtin::AnySimpleType) if builtin.item().is_none() => Self::AnyAtomic,
+                Some(_) if builtin.is_primitive() => Self::ANY_ATOMIC,
                 Some(base) => Self::Builtin(base),
             },
         })
@@ -80,10 +73,8 @@ impl Type {
     /// The primitive type of XSD whose value space this type uses. It is `anySimpleType` if there is none.
     pub(crate) fn primitive(self) -> Builtin {
         match self {
-            Self::Any | Self::Untyped | Self::AnyAtomic => Builtin::AnySimpleType,
+            Self::Any | Self::Untyped => Builtin::AnySimpleType,
             Self::UntypedAtomic => Builtin::String,
-            Self::YearMonthDuration | Self::DayTimeDuration => Builtin::Duration,
-            Self::DateTimeStamp => Builtin::DateTime,
             Self::Builtin(builtin) => builtin.primitive(),
         }
     }

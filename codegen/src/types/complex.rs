@@ -2,7 +2,7 @@
 //!
 //! A struct is declared when it is first referred to and filled from a queue, so nothing recurses from type to type.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 use xsdjit_ir::automaton::LeafTerm;
 use xsdjit_ir::documentation::Subject;
@@ -20,7 +20,8 @@ pub(super) enum Key {
     Derived(TypeId, Block),
     Substitutes(ElementId),
     Group(GroupId),
-    Mixed(ModelId),
+    /// With text, or without.
+    Listed(ModelId, bool),
     Value(DatatypeId),
 }
 
@@ -42,6 +43,8 @@ pub(super) struct Mapper<'a> {
     pub owners: HashMap<DatatypeId, TypeId>,
     /// The complex types, named or once named, whose base each type is.
     heirs: HashMap<TypeId, Vec<TypeId>>,
+    /// The types of type alternatives.
+    chosen: BTreeSet<TypeId>,
     unfilled: VecDeque<(DefinitionId, TypeId)>,
 }
 
@@ -55,6 +58,13 @@ impl<'a> Mapper<'a> {
             group_names: super::particles::group_names(tables),
             owners: super::values::owners(tables),
             heirs: HashMap::new(),
+            chosen: tables
+                .elements
+                .values()
+                .iter()
+                .flat_map(|it| &it.alternatives)
+                .map(|it| it.type_id)
+                .collect(),
             unfilled: VecDeque::new(),
         };
         let comment = "A document, by its root element.".to_owned();
@@ -66,7 +76,7 @@ impl<'a> Mapper<'a> {
         named.sort_by_cached_key(|&id| (tables.ancestors(id).count(), id));
         // A type that `xs:redefine` has replaced is not global, but links its base to its heirs.
         let mut linked = HashSet::from([TypeId::ANY]);
-        for id in named.iter().flat_map(|&id| tables.ancestors(id)) {
+        for id in named.iter().chain(&mapper.chosen).flat_map(|&id| tables.ancestors(id)) {
             if !tables.types[id].is_simple && linked.insert(id) {
                 mapper.heirs.entry(tables.types[id].base).or_default().push(id);
             }
@@ -176,13 +186,23 @@ impl<'a> Mapper<'a> {
         let is_global = |member: TypeId| {
             tables.types[member].name.and_then(|name| tables.global_types.get(&name)) == Some(&member)
         };
-        family.retain(|&member| !tables.types[member].is_abstract && (member == id || is_global(member)));
+        family.retain(|&member| {
+            !tables.types[member].is_abstract
+                && (member == id || is_global(member) || self.chosen.contains(&member))
+        });
         if family == [id] {
             return Item::Defined(self.structure(id, place));
         }
         let name = declared.name.map_or(place.word, |name| self.local(name));
         let comment = self.comment(&[Subject::Type(id)], "type", declared.name);
-        let comment = format!("{comment}\n\nIts variants are the types that xsi:type may name.");
+        let comment = format!(
+            "{comment}\n\nIts variants are the types that xsi:type may name{}.",
+            if family.iter().any(|it| self.chosen.contains(it)) {
+                ", or a type alternative choose"
+            } else {
+                ""
+            }
+        );
         let word = if declared.is_abstract { name.to_owned() } else { format!("Any {name}") };
         let definition = self.define(
             Kind::Derived,
@@ -262,11 +282,18 @@ impl<'a> Mapper<'a> {
             }
             Content::Elements { model, mixed } => {
                 let mut captures = self.captures(model);
-                if mixed {
-                    // Mixed content is read by name alone, which cannot tell a declaration from a wildcard.
+                if mixed || !self.is_told_by_names(model) {
+                    // Such content is read by name alone, which cannot tell a declaration from a wildcard.
                     captures.raw.append(&mut captures.both);
-                    fields.push(self.mixed(model, &captures, definition));
+                    fields.push(self.listed((model, mixed), &captures, definition));
                 } else {
+                    if tables.models[model].open.is_some() {
+                        (captures.is_open, captures.has_wildcard) = (true, true);
+                        captures.typed.append(&mut captures.both);
+                        let (comment, ty) =
+                            ("The children that open content allows.", Item::ANY.once().counted(Count::Many));
+                        fields.push(Member::new("open content", comment, ty, Origin::Open));
+                    }
                     self.add_fields(tables.models[model].particle, None, definition, &mut fields);
                 }
                 if captures.has_wildcard || !captures.raw.is_empty() {
@@ -311,7 +338,8 @@ impl<'a> Mapper<'a> {
         for (name, element) in children {
             if tables.elements[element].type_id == TypeId::ANY {
                 captures.raw.push(name);
-            } else if wildcards.iter().any(|wildcard| wildcard.allows(tables.names.namespace(name))) {
+            } else if wildcards.iter().any(|wildcard| wildcard.allows_namespace(tables.names.namespace(name)))
+            {
                 captures.both.push(name);
             } else {
                 captures.typed.push(name);
@@ -320,27 +348,35 @@ impl<'a> Mapper<'a> {
         captures
     }
 
-    /// The one field of mixed content: its text and children, in order.
-    fn mixed(&mut self, model: ModelId, captures: &Captures, parent: DefinitionId) -> Member {
+    /// The one field of content that is not split into fields: its children and any text, in order.
+    fn listed(
+        &mut self,
+        (model, mixed): (ModelId, bool),
+        captures: &Captures,
+        parent: DefinitionId,
+    ) -> Member {
         let tables = self.tables;
         let leaves = tables.automaton(model).leaves.values();
         if leaves.is_empty() {
             return Member::new("text", "The element's text.", Item::STRING.once(), Origin::Text);
         }
-        let definition = self.known.get(&Key::Mixed(model)).copied().unwrap_or_else(|| {
-            let (place, comment) =
-                (Place { word: "content", parent: Some(parent) }, "Text or a child.".to_owned());
+        let definition = self.known.get(&Key::Listed(model, mixed)).copied().unwrap_or_else(|| {
+            let (place, comment) = (
+                Place { word: "content", parent: Some(parent) },
+                if mixed { "Text or a child." } else { "A child." }.to_owned(),
+            );
             let definition = self.define_part(Kind::Choice, None, place, comment);
-            self.known.insert(Key::Mixed(model), definition);
+            self.known.insert(Key::Listed(model, mixed), definition);
 
             // Declarations of one name have one type. The variant must hold what any of them allows.
             let mut by_name: HashMap<NameId, usize> = HashMap::new();
-            let mut variants = vec![Member::new(
+            let text = Member::new(
                 "text",
                 "All the text up to the next tag.",
                 Item::STRING.once(),
                 once(Start::Text),
-            )];
+            );
+            let mut variants = Vec::from_iter(mixed.then_some(text));
             for child in
                 tables.children(model).into_iter().filter(|it| !tables.elements[it.element].is_abstract)
             {
@@ -393,7 +429,8 @@ impl<'a> Mapper<'a> {
             definition
         });
         let ty = Item::Defined(definition).once().counted(Count::Many);
-        Member::new("content", "The text and the children, in order.", ty, Origin::Rest)
+        let comment = if mixed { "The text and the children, in order." } else { "The children, in order." };
+        Member::new("content", comment, ty, Origin::Rest)
     }
 }
 

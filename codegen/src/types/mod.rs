@@ -8,6 +8,7 @@ mod comments;
 mod complex;
 mod declarations;
 mod identifiers;
+mod lookahead;
 mod model;
 mod particles;
 mod reading;

@@ -29,6 +29,8 @@ pub(super) struct Model {
 pub(super) struct Captures {
     /// Whether the names that are not listed are kept as they are written.
     pub has_wildcard: bool,
+    /// Whether they are open content, with a field of its own.
+    pub is_open: bool,
     pub typed: Vec<NameId>,
     pub raw: Vec<NameId>,
     pub both: Vec<NameId>,
@@ -91,7 +93,9 @@ pub(super) enum Origin {
     },
     /// A member of an `all` group.
     Unordered(Starts),
-    /// Everything that is left of mixed content.
+    /// Open content, which must be read first.
+    Open,
+    /// All the children, and any text.
     Rest,
     /// Mixed content without children.
     Text,

@@ -46,7 +46,7 @@ impl<'a> Mapper<'a> {
     }
 
     /// What a term starts with, and whether it can match nothing.
-    fn opening(&mut self, term: Term) -> (Starts, bool) {
+    pub fn opening(&mut self, term: Term) -> (Starts, bool) {
         let tables = self.tables;
         let id = match term {
             Term::Element(head) => {

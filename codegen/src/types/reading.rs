@@ -70,7 +70,11 @@ impl Writer<'_> {
         let mut letters = vec!['.'; model.type_count];
         for (id, type_id, name) in parents() {
             self.out.lines(format!("stack_{id}: rt::Stack<{name}>,"));
-            letters[type_id.0 as usize] = if model.captures.contains_key(&Some(type_id)) { 'c' } else { 'b' };
+            letters[type_id.0 as usize] = match model.captures.get(&Some(type_id)) {
+                Some(captures) if captures.is_open => 'o',
+                Some(_) => 'c',
+                None => 'b',
+            };
         }
         self.out.lines(format!(
             r#"}}
@@ -112,7 +116,11 @@ impl Writer<'_> {
             }
         };
         arm(&captures.both, "Both");
-        if captures.has_wildcard {
+        if captures.is_open {
+            arm(&captures.typed, "Typed");
+            arm(&captures.raw, "Raw");
+            self.out.lines(format!("({parent}, _) => rt::Capture::Open,"));
+        } else if captures.has_wildcard {
             arm(&captures.typed, "Typed");
             self.out.lines(format!("({parent}, _) => rt::Capture::Raw,"));
         } else {
@@ -130,8 +138,9 @@ impl Writer<'_> {
 
     fn definition(&mut self, id: DefinitionId, definition: &Definition) {
         let (name, id) = (&definition.name, id.0);
-        let uses_owner =
-            |it: &Member| !matches!(it.origin, Origin::Children { .. } | Origin::Rest | Origin::Text);
+        let uses_owner = |it: &Member| {
+            !matches!(it.origin, Origin::Children { .. } | Origin::Open | Origin::Rest | Origin::Text)
+        };
         let owner = if definition.members.iter().any(uses_owner) { "owner" } else { "_" };
         let cursor = if definition.members.is_empty() { "_" } else { "c" };
         if let Kind::Parent(_) = definition.kind {
@@ -188,7 +197,9 @@ impl Writer<'_> {
             }
             (Origin::Children { first, max }, Count::Many) => format!("c.many({}, {max})?", self.set(first)),
             (Origin::Unordered(first), Count::One) => format!("c.somewhere(owner, {})?", self.set(first)),
-            (Origin::Unordered(first), _) => format!("c.anywhere(owner, {})?", self.set(first)),
+            (Origin::Unordered(first), Count::Many) => format!("c.everywhere(owner, {})?", self.set(first)),
+            (Origin::Open, _) => "c.open_content()?".to_owned(),
+            (Origin::Unordered(first), Count::Optional) => format!("c.anywhere(owner, {})?", self.set(first)),
             (Origin::Rest, _) => "c.rest()?".to_owned(),
             (Origin::Text, _) => "c.text()?".to_owned(),
             (Origin::Value, _) => "c.value(owner)?".to_owned(),

@@ -43,6 +43,8 @@ fn atom(datatype: &Datatype) -> Item {
         max_inclusive: _,
         max_exclusive: _,
         patterns: _,
+        explicit_timezone: _,
+        assertions: _,
         enumeration: _,
         fixed: _,
     } = &*datatype.facets;

@@ -47,6 +47,9 @@ impl Emitter<'_> {
             Op::AttributeValue { check } => format!("m.attribute_value({check:?})"),
             Op::NoteIds { check } => format!("m.note_ids({check:?})"),
             Op::EndTag { name: _ } => "m.end_tag()".to_owned(),
+            Op::Capture { arm, when, extent } => {
+                format!("m.capture({arm:?}, Capturing::{when:?}, Extent::{extent:?})")
+            }
             Op::Record { event: Event { kind, id } } => {
                 format!("m.record(Event {{ kind: EventKind::{kind:?}, id: {id} }})")
             }

@@ -24,9 +24,20 @@ fn of(ranges: impl IntoIterator<Item = (char, char)>) -> ClassUnicode {
 /// Every character outside `class`. `ClassUnicode::negate` is not used, because it takes the
 /// surrogates between U+D7FF and U+E000 for a gap and fills it with those two characters.
 pub(super) fn complement(class: &ClassUnicode) -> ClassUnicode {
-    let mut all = of([('\0', char::MAX)]);
+    let mut all = everything();
     all.difference(class);
     all
+}
+
+pub(super) fn everything() -> ClassUnicode {
+    of([('\0', char::MAX)])
+}
+
+/// Production `IsBlock`.
+pub(super) fn is_block_name(name: &str) -> bool {
+    name.strip_prefix("Is").is_some_and(|rest| {
+        !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    })
 }
 
 /// `.`

@@ -22,6 +22,7 @@ use std::sync::OnceLock;
 
 use regex_syntax::hir::Hir;
 
+use crate::Version;
 use matcher::Matcher;
 pub use parser::character_set;
 
@@ -62,9 +63,9 @@ pub struct PatternError {
 }
 
 impl Pattern {
-    /// Refuses an irregular pattern.
+    /// Refuses a pattern that is irregular in XSD 1.0.
     pub fn new(source: &str) -> Result<Self, PatternError> {
-        let pattern = Self::within(source, PatternLimits::default())?;
+        let pattern = Self::within(source, Version::V1_0, PatternLimits::default())?;
         match pattern.irregularity {
             Some(error) => Err(*error),
             None => Ok(pattern),
@@ -72,8 +73,8 @@ impl Pattern {
     }
 
     /// Accepts an irregular pattern.
-    pub fn within(source: &str, limits: PatternLimits) -> Result<Self, PatternError> {
-        let parser::Expression { hir, size, irregularity } = parser::parse(source, limits.size)?;
+    pub fn within(source: &str, version: Version, limits: PatternLimits) -> Result<Self, PatternError> {
+        let parser::Expression { hir, size, irregularity } = parser::parse(source, version, limits.size)?;
         Ok(Self {
             source: source.into(),
             hir,
@@ -85,7 +86,7 @@ impl Pattern {
     }
 
     /// The first place where the pattern leaves the grammar: a brace, a bracket or a hyphen that can only mean
-    /// itself, or a block of a later Unicode version. [Needless escapes](needless_escapes) do not count.
+    /// itself, or in XSD 1.0 a block of a later Unicode version. [Needless escapes](needless_escapes) do not count.
     pub fn irregularity(&self) -> Option<&PatternError> {
         self.irregularity.as_deref()
     }
@@ -129,6 +130,16 @@ pub fn needless_escapes(source: &str) -> impl Iterator<Item = char> {
     let mut chars = source.chars();
     std::iter::from_fn(move || chars.find(|&c| c == '\\').and_then(|_| chars.next()))
         .filter(|&c| parser::escapes_to_itself(c) && !r"\|.?*+(){}-[]^".contains(c))
+}
+
+/// The first block that the pattern names and that Unicode does not have. XSD 1.1 lets it match any character.
+pub fn unknown_block(source: &str) -> Option<&str> {
+    let names = source
+        .split('\\')
+        .filter_map(|escape| escape.strip_prefix(['p', 'P'])?.strip_prefix('{')?.split_once('}'));
+    names
+        .map(|(name, _)| name)
+        .find(|name| classes::property(name).or_else(|| classes::later_block(name)).is_none())
 }
 
 impl fmt::Debug for Pattern {

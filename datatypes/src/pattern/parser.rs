@@ -3,6 +3,7 @@
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
 use super::{PatternError, PatternLimits, classes};
+use crate::Version;
 use xsdjit_base::wording::{nearest, quoted};
 
 /// The deepest nesting of groups and subtractions. Parsing and building a matcher both recurse.
@@ -16,8 +17,8 @@ pub(super) struct Expression {
     pub irregularity: Option<Box<PatternError>>,
 }
 
-pub(super) fn parse(source: &str, max_size: u64) -> Parsed<Expression> {
-    let mut parser = Parser::new(source, max_size);
+pub(super) fn parse(source: &str, version: Version, max_size: u64) -> Parsed<Expression> {
+    let mut parser = Parser { version, ..Parser::new(source, max_size) };
     parser.grow(source.len())?;
     let hir = parser.branches()?;
     if parser.peek().is_some() {
@@ -60,13 +61,23 @@ struct Parser<'a> {
     depth: usize,
     size: u64,
     max_size: u64,
+    version: Version,
     folds_case: bool,
     irregularity: Option<Box<PatternError>>,
 }
 
 impl<'a> Parser<'a> {
     fn new(source: &'a str, max_size: u64) -> Self {
-        Self { source, at: 0, depth: 0, size: 0, max_size, folds_case: false, irregularity: None }
+        Self {
+            source,
+            at: 0,
+            depth: 0,
+            size: 0,
+            max_size,
+            version: Version::V1_0,
+            folds_case: false,
+            irregularity: None,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -281,18 +292,27 @@ impl<'a> Parser<'a> {
         Ok(class)
     }
 
-    /// Takes a hyphen that is no part of a range. The second edition allows one only at either end of a group.
+    /// Takes a hyphen that is no part of a range. The second edition of XSD 1.0 allows one only at either end of a
+    /// group. XSD 1.1 allows one anywhere, but not as an end of a range.
     fn bare_hyphen(&mut self, is_first: bool, follows_hyphen: bool) -> Parsed<()> {
         let after = &self.rest()[1..];
+        // XSD 1.1 reads `[--z]` and `[!--]` as ranges, whose ends must be escaped.
+        let ends_range =
+            after.starts_with('-') && !after.starts_with("-[") && !(is_first && after.starts_with("-]"));
+        if ends_range && self.version == Version::V1_1 {
+            return Err(self.unescaped('-', "cannot start or end a range"));
+        }
         if !is_first && !after.is_empty() && !after.starts_with(']') && !after.starts_with("-[") {
             let word = |parser: &Self| {
-                parser.unescaped('-', "must form a range, or stand first or last in its class, in XSD 1.0")
+                parser.unescaped('-', "must form a range, or stand first or last in its class")
             };
             // Other dialects read `+--` and `--/` as ranges.
             if follows_hyphen || after.starts_with('-') {
                 return Err(word(self));
             }
-            self.tolerate(word);
+            if self.version == Version::V1_0 {
+                self.tolerate(word);
+            }
         }
         self.at += 1;
         Ok(())
@@ -388,8 +408,12 @@ impl<'a> Parser<'a> {
         if let Some(class) = classes::property(name) {
             return Ok(class);
         }
+        if self.version == Version::V1_1 && classes::is_block_name(name) {
+            return Ok(classes::later_block(name).unwrap_or_else(classes::everything));
+        }
         let word = |parser: &Self, hint| {
-            let message = format!("{} is not a Unicode category or block of XSD 1.0", quoted(name));
+            let message =
+                format!("{} is not a Unicode category or block of XSD {}", quoted(name), parser.version);
             PatternError { hint, ..parser.error_at(start, message) }
         };
         let Some(class) = classes::later_block(name) else {

@@ -1,5 +1,6 @@
 //! The dialect by example, and each matcher against a plain reading of the expression.
 
+use crate::Version;
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
@@ -51,7 +52,7 @@ fn faults_have_a_place_and_a_cause() {
         ("[]", 1, "empty"),
         ("[z-a]", 2, "backwards"),
         (r"[a-\d]", 2, "single character"),
-        ("[a-c-e]", 5, "XSD 1.0"),
+        ("[a-c-e]", 5, "must form a range"),
         ("[a-[b]c]", 7, "subtraction"),
         ("a*?", 3, "lazy"),
         ("(?:a)", 2, "no '(?...)' groups"),
@@ -84,7 +85,7 @@ fn irregular_patterns_have_their_evident_meaning() {
         (r"\p{IsLatinExtended-C}\p{IsSupplementaryPrivateUseArea-B}", 1, &["\u{2C60}\u{100000}"], &["aa"]),
     ];
     for &(source, column, matching, others) in cases {
-        let pattern = Pattern::within(source, PatternLimits::default()).unwrap();
+        let pattern = Pattern::within(source, Version::V1_0, PatternLimits::default()).unwrap();
         assert_eq!(pattern.irregularity().map(|fault| fault.column), Some(column), "{source}");
         assert_eq!(Pattern::new(source).err().as_ref(), pattern.irregularity());
         matching.iter().for_each(|text| assert!(pattern.matches(text), "{source} {text:?}"));
@@ -97,7 +98,7 @@ fn a_pattern_whose_meaning_is_in_doubt_is_never_read() {
     let counts = ["a{,2}", "a{1, 2}", "a{ 1}", "a{1-3}", "a{2", "{2}", "a{2}{3}"];
     for source in counts.into_iter().chain(["[+--]", "[--/]", "[]a]", r"\p{IsKlingon}", r"\b", r"\1", "a}("])
     {
-        assert!(Pattern::within(source, PatternLimits::default()).is_err(), "{source}");
+        assert!(Pattern::within(source, Version::V1_0, PatternLimits::default()).is_err(), "{source}");
     }
 }
 
@@ -219,7 +220,7 @@ proptest! {
 
     #[test]
     fn any_source_is_a_pattern_or_a_placed_fault(source in strings(r"aé12,-^[](){}|*?\pL", 10)) {
-        match Pattern::within(&source, PatternLimits::default()) {
+        match Pattern::within(&source, Version::V1_0, PatternLimits::default()) {
             Ok(pattern) => prop_assert_eq!(pattern.matches("a"), ends(pattern.hir(), "a", [0].into()).contains(&1)),
             Err(error) => prop_assert!((1..=source.chars().count() + 1).contains(&error.column)),
         }

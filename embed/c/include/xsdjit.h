@@ -344,6 +344,11 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
  */
 #define XSDJIT_OPTION_LENIENT 9
 
+/**
+ * The version of XML Schema: 10 for 1.0, 11 for 1.1, or 0, the default, to let the schema decide.
+ */
+#define XSDJIT_OPTION_XSD_VERSION 10
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus

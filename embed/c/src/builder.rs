@@ -54,6 +54,8 @@ pub const XSDJIT_OPTION_LOAD_DTD: xsdjit_option = 7;
 pub const XSDJIT_OPTION_WELL_FORMED_ONLY: xsdjit_option = 8;
 /// 1 turns the faults of a schema that other validators overlook into warnings. The default is 0.
 pub const XSDJIT_OPTION_LENIENT: xsdjit_option = 9;
+/// The version of XML Schema: 10 for 1.0, 11 for 1.1, or 0, the default, to let the schema decide.
+pub const XSDJIT_OPTION_XSD_VERSION: xsdjit_option = 10;
 
 impl xsdjit_builder {
     fn lock(&self) -> Outcome<MutexGuard<'_, Arc<Settings>>> {
@@ -207,6 +209,15 @@ pub unsafe extern "C" fn xsdjit_builder_set_option(
             XSDJIT_OPTION_LOAD_DTD => flag(SchemaBuilder::load_dtd),
             XSDJIT_OPTION_WELL_FORMED_ONLY => flag(SchemaBuilder::well_formed_only),
             XSDJIT_OPTION_LENIENT => flag(SchemaBuilder::lenient),
+            XSDJIT_OPTION_XSD_VERSION => {
+                let version = match value {
+                    0 => xsdjit::XsdVersion::Auto,
+                    10 => xsdjit::XsdVersion::V1_0,
+                    11 => xsdjit::XsdVersion::V1_1,
+                    _ => return Err(refusal()),
+                };
+                builder.change(|builder| builder.xsd_version(version))
+            }
             _ => Err(Failure::Misuse(format!("there is no option {option}"))),
         }
     })

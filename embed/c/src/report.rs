@@ -112,7 +112,10 @@ pub(crate) unsafe fn with_report(
 
 /// Names the option of this interface where a hint names those of the command and of the library.
 fn reworded(text: &str) -> String {
-    text.replace("--lenient, or SchemaBuilder::lenient in the library,", "XSDJIT_OPTION_LENIENT")
+    text.replace("--lenient, or SchemaBuilder::lenient in the library,", "XSDJIT_OPTION_LENIENT").replace(
+        "--xsd-version 1.1, or SchemaBuilder::xsd_version in the library",
+        "XSDJIT_OPTION_XSD_VERSION",
+    )
 }
 
 /// Escapes text as the library's own diagnostics do, so that it cannot control a terminal or forge a line.

@@ -194,6 +194,22 @@ static void lenient(void) {
     OK(xsdjit_schema_free(schema));
 }
 
+static void versions(void) {
+    const char *asserting = XSD("<xs:element name='a'><xs:complexType><xs:attribute name='n' type='xs:int'/>"
+                                "<xs:assert test='@n lt 3'/></xs:complexType></xs:element>");
+    xsdjit_schema *schema = build(from_text(asserting));
+    OK(xsdjit_schema_validate(schema, BYTES("<a n='2'/>"), NULL));
+    STATUS(INVALID, xsdjit_schema_validate(schema, BYTES("<a n='3'/>"), NULL));
+    OK(xsdjit_schema_free(schema));
+
+    xsdjit_builder *builder = from_text(asserting);
+    STATUS(MISUSE, xsdjit_builder_set_option(builder, XSDJIT_OPTION_XSD_VERSION, 12));
+    OK(xsdjit_builder_set_option(builder, XSDJIT_OPTION_XSD_VERSION, 10));
+    xsdjit_report *report = failure(XSDJIT_SCHEMA, builder);
+    CHECK(strstr(xsdjit_report_text(report), "XSDJIT_OPTION_XSD_VERSION"));
+    OK(xsdjit_report_free(report));
+}
+
 void test_schemas(void) {
     files_and_memory();
     faults_and_warnings();
@@ -201,4 +217,5 @@ void test_schemas(void) {
     compiled();
     engines();
     lenient();
+    versions();
 }

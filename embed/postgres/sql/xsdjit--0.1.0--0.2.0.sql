@@ -3,34 +3,57 @@
 -- A new database runs the script of 0.1.0 and then this one, which follows the same rules. It only adds functions,
 -- so views, constraints and grants that depend on the earlier ones stay as they are.
 
--- Lenient loading. The argument has no default, which would make calls without it ambiguous.
+-- Options of loading. Each function has one without a default, or calls without options would be ambiguous.
 
-CREATE FUNCTION xsdjit_compile(locations text[], documents text[], lenient boolean) RETURNS bytea
-    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_leniency';
-CREATE FUNCTION xsdjit_compile(locations text[], documents bytea[], lenient boolean) RETURNS bytea
-    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_leniency';
+CREATE FUNCTION xsdjit_compile(locations text[], documents text[], xsd_version text, lenient boolean) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_options';
+CREATE FUNCTION xsdjit_compile(locations text[], documents bytea[], xsd_version text, lenient boolean) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_options';
+
+CREATE FUNCTION xsd_register(name text, locations text[], documents text[],
+    xsd_version text, lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4, $5))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+CREATE FUNCTION xsd_register(name text, locations text[], documents bytea[],
+    xsd_version text, lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4, $5))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+CREATE FUNCTION xsd_register(name text, schema text, xsd_version text, lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3, $4)
+$$;
+CREATE FUNCTION xsd_register(name text, schema bytea, xsd_version text, lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3, $4)
+$$;
+CREATE FUNCTION xsd_register(name text, schema xml, xsd_version text, lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@.xsd_register($1, $2::text, $3, $4)
+$$;
 
 CREATE FUNCTION xsd_register(name text, locations text[], documents text[], lenient boolean) RETURNS void
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4))
-    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+    SELECT @extschema@.xsd_register($1, $2, $3, 'auto'::text, $4)
 $$;
 CREATE FUNCTION xsd_register(name text, locations text[], documents bytea[], lenient boolean) RETURNS void
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    INSERT INTO @extschema@.xsd_schemas VALUES ($1, @extschema@.xsdjit_compile($2, $3, $4))
-    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+    SELECT @extschema@.xsd_register($1, $2, $3, 'auto'::text, $4)
 $$;
 CREATE FUNCTION xsd_register(name text, schema text, lenient boolean) RETURNS void
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3)
+    SELECT @extschema@.xsd_register($1, $2, 'auto'::text, $3)
 $$;
 CREATE FUNCTION xsd_register(name text, schema bytea, lenient boolean) RETURNS void
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    SELECT @extschema@.xsd_register($1, ARRAY['schema'], ARRAY[$2], $3)
+    SELECT @extschema@.xsd_register($1, $2, 'auto'::text, $3)
 $$;
 CREATE FUNCTION xsd_register(name text, schema xml, lenient boolean) RETURNS void
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    SELECT @extschema@.xsd_register($1, $2::text, $3)
+    SELECT @extschema@.xsd_register($1, $2, 'auto'::text, $3)
 $$;
 
 -- Validation

@@ -61,7 +61,7 @@ export! {
     xsd_try_json_bytea => |call| documents::try_json(call, Form::Bytes),
     xsd_diagnostics_text => |call| documents::diagnostics(call, Form::Text),
     xsd_diagnostics_bytea => |call| documents::diagnostics(call, Form::Bytes),
-    xsdjit_compile => |call| schemas::compile(call, false),
-    xsdjit_compile_with_leniency => |call| schemas::compile(call, call.boolean(2)),
+    xsdjit_compile => |call| schemas::compile(call, b"auto", false),
+    xsdjit_compile_with_options => |call| schemas::compile(call, call.bytes(2), call.boolean(3)),
     xsdjit_is_restoring => restore::is_restoring,
 }

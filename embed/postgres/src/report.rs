@@ -91,6 +91,10 @@ pub fn quoted(name: &[u8]) -> String {
 /// Names the argument of `xsd_register` where a hint names the options of the command and of the library.
 fn reworded(text: &str) -> String {
     text.replace("--lenient, or SchemaBuilder::lenient in the library,", "xsd_register with lenient => true")
+        .replace(
+            "--xsd-version 1.1, or SchemaBuilder::xsd_version in the library",
+            "xsd_version => '1.1' in xsd_register",
+        )
 }
 
 fn c_string(text: &str) -> *mut c_char {

@@ -51,9 +51,13 @@ pub fn load(name: &[u8], compiled: Vec<u8>) -> Result<Schema, Report> {
 }
 
 /// `xsdjit_compile(locations, documents)`. The first document is the schema, and the others answer references.
-pub fn compile(call: &Call, is_lenient: bool) -> Result<Datum, Report> {
+pub fn compile(call: &Call, version: &[u8], is_lenient: bool) -> Result<Datum, Report> {
     // Compiling can take much time and memory, so it is only for those who may register a schema.
     registry::check_may_register(call)?;
+    let version = String::from_utf8_lossy(version).parse().map_err(|_| {
+        let message = format!("xsd_version is {}, but must be 'auto', '1.0' or '1.1'", quoted(version));
+        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message)
+    })?;
     let (main, documents) = arguments(call)?;
     let misplaced_path = documents[&main].as_path().map(path_refusal);
     let builder = match documents[&main].clone() {
@@ -76,7 +80,7 @@ pub fn compile(call: &Call, is_lenient: bool) -> Result<Datum, Report> {
         }
     };
     let faulty = |error| fault("XML schema is faulty", &error);
-    let builder = builder.resolver(resolver).engine(Engine::General).lenient(is_lenient);
+    let builder = builder.resolver(resolver).engine(Engine::General).xsd_version(version).lenient(is_lenient);
     let schema = build(&builder).map_err(|error| misplaced_path.unwrap_or_else(|| faulty(error)))?;
 
     if !schema.warnings().is_empty() {

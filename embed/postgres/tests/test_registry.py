@@ -64,14 +64,21 @@ def test_a_faulty_registration_changes_nothing(db, arguments, state, pattern):
     "source",
     ["{}", "{}::text", "{}::xml", "{}::bytea", "ARRAY['a'], ARRAY[{}]", "ARRAY['a'], ARRAY[{}::bytea]"],
 )
-def test_a_lenient_registration(db: Database, source: str) -> None:
+def test_a_registration_with_options(db: Database, source: str) -> None:
     source = source.format(f"'{AMBIGUOUS}'")
     for strict in ["", ", false"]:
         with raises("42P17", "cos-nonambig.*lenient => true"):
             db.run(f"SELECT xsd_register('a', {source}{strict})")
     db.run(f"SELECT xsd_register('a', {source}, lenient => true)")
     assert "warning[cos-nonambig]" in db.notices[0]
-    assert [db.valid("a", "<a><b/></a>"), db.valid("a", "<a/>")] == [True, False]
+    db.run(f"SELECT xsd_register('b', {source}, xsd_version => '1.1')")
+    db.run(f"SELECT xsd_register('c', {source}, xsd_version => '1.0', lenient => true)")
+    for name in "abc":
+        assert [db.valid(name, "<a><b/></a>"), db.valid(name, "<a/>")] == [True, False]
+    with raises("42P17", "xsd_version => '1.1'"):
+        db.run(f"SELECT xsd_register('a', {source}, xsd_version => '1.0')")
+    with raises("22023", "must be 'auto'"):
+        db.run(f"SELECT xsd_register('a', {source}, xsd_version => '2')")
 
 
 def test_a_damaged_row_is_an_error(db):

@@ -32,6 +32,7 @@ pub(crate) fn diagnostics<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<
 /// Names the keyword argument where a hint names the options of the command and of the library.
 fn reworded(text: &str) -> String {
     text.replace("--lenient, or SchemaBuilder::lenient in the library,", "lenient=True")
+        .replace("--xsd-version 1.1, or SchemaBuilder::xsd_version in the library", "xsd_version=\"1.1\"")
 }
 
 /// Whether the error says that the document is bad, and not that there is no verdict.

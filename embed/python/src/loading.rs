@@ -17,6 +17,7 @@ pub(crate) struct Options {
     pub limits: BTreeMap<String, u64>,
     pub max_errors: usize,
     pub is_lenient: bool,
+    pub xsd_version: String,
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> PyErr {
@@ -30,8 +31,15 @@ impl Options {
         limits: Option<BTreeMap<String, u64>>,
         max_errors: usize,
         is_lenient: bool,
+        xsd_version: &str,
     ) -> Self {
-        Self { engine: engine.to_owned(), limits: limits.unwrap_or_default(), max_errors, is_lenient }
+        Self {
+            engine: engine.to_owned(),
+            limits: limits.unwrap_or_default(),
+            max_errors,
+            is_lenient,
+            xsd_version: xsd_version.to_owned(),
+        }
     }
 
     fn builder(&self) -> PyResult<SchemaBuilder> {
@@ -41,7 +49,11 @@ impl Options {
         if self.max_errors == 0 {
             return Err(PyValueError::new_err("max_errors must be at least 1"));
         }
+        let version = self.xsd_version.parse();
+        let version = version
+            .map_err(|_| unknown("XSD version", &self.xsd_version, ["auto", "1.0", "1.1"].into_iter()))?;
         Ok(xsdjit::Schema::builder()
+            .xsd_version(version)
             .background(false)
             .engine(engine)
             .limits(self.limits()?)
@@ -98,7 +110,7 @@ impl Options {
         Ok(paths.into_iter().fold(builder, SchemaBuilder::catalog))
     }
 
-    /// What a pickle keeps beside the compiled schema, which opens without being lenient.
+    /// What a pickle keeps beside the compiled schema, which knows its version and opens without being lenient.
     pub fn to_keywords<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let keywords = PyDict::new(py);
         keywords.set_item("engine", &self.engine)?;

@@ -80,7 +80,8 @@ fn fault(document: &Bound<'_, PyAny>, outcome: Result<(), Error>) -> PyResult<Op
 #[pymethods]
 impl Schema {
     #[new]
-    #[pyo3(signature = (*paths, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
+    #[pyo3(signature = (*paths, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn new(
         paths: &Bound<'_, PyTuple>,
         location: Option<PathBuf>,
@@ -89,14 +90,16 @@ impl Schema {
         limits: LimitValues,
         max_errors: usize,
         lenient: bool,
+        xsd_version: &str,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient);
+        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
         Self::load(paths.py(), options.with_sources(paths, location, catalog)?, options)
     }
 
     /// Loads a schema from its text. It may include and import files only if `location` or `catalog` is given.
     #[staticmethod]
-    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
+    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn from_text(
         text: &Bound<'_, PyString>,
         location: Option<PathBuf>,
@@ -105,15 +108,17 @@ impl Schema {
         limits: LimitValues,
         max_errors: usize,
         lenient: bool,
+        xsd_version: &str,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient);
+        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
         let (builder, name) = options.in_memory(location, catalog)?;
         Self::load(text.py(), builder.text(name, text.to_str()?), options)
     }
 
     /// Loads a compiled schema (`.xsdc`), or a schema document in any encoding.
     #[staticmethod]
-    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false))]
+    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn from_bytes(
         data: &Bound<'_, PyAny>,
         location: Option<PathBuf>,
@@ -122,8 +127,9 @@ impl Schema {
         limits: LimitValues,
         max_errors: usize,
         lenient: bool,
+        xsd_version: &str,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient);
+        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
         let (builder, name) = options.in_memory(location, catalog)?;
         Self::load(data.py(), builder.bytes(name, Buffer::of(data)?.bytes()), options)
     }
@@ -205,6 +211,12 @@ impl Schema {
     #[getter]
     fn engine(&self) -> &'static str {
         self.schema.engine().name()
+    }
+
+    /// The version of XML Schema that it was loaded as: "1.0" or "1.1".
+    #[getter]
+    fn xsd_version(&self) -> &'static str {
+        self.schema.xsd_version().name()
     }
 
     /// What was amiss in loading, such as an import that could not be read and that nothing needed.

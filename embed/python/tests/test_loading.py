@@ -139,3 +139,26 @@ def test_a_wrong_type_is_named(wrong: object) -> None:
         xsdjit.Schema(wrong)
     with pytest.raises(TypeError, match="a catalog is a path"):
         schema_of("", catalog=[wrong])
+
+
+def test_versions_of_xsd() -> None:
+    def load(content: str, **options):
+        element = f'<xs:element name="a"><xs:complexType>{content}</xs:complexType></xs:element>'
+        return xsdjit.Schema.from_text(f"<xs:schema {XS}>{element}</xs:schema>", **options)
+
+    asserting = '<xs:attribute name="n" type="xs:int"/><xs:assert test="@n lt 3"/>'
+    schema = load(asserting)
+    for copy in [schema, pickle.loads(pickle.dumps(schema))]:
+        assert copy.xsd_version == "1.1"
+        assert copy.is_valid("<a n='2'/>")
+        assert [it.code for it in copy.errors("<a n='3'/>")] == ["cvc-assertion"]
+    with pytest.raises(xsdjit.SchemaError):
+        load(asserting, xsd_version="1.0")
+
+    rivals = '<xs:sequence><xs:any minOccurs="0"/><xs:element name="b"/></xs:sequence>'
+    with pytest.raises(xsdjit.SchemaError, match=r'xsd_version="1\.1"'):
+        load(rivals)
+    assert load(rivals, xsd_version="1.1").is_valid("<a><b/></a>")
+    assert load("").xsd_version == "1.0"
+    with pytest.raises(ValueError, match="no XSD version"):
+        load("", xsd_version="2")

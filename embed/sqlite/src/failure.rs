@@ -93,6 +93,10 @@ fn reworded(text: &str) -> String {
         "--lenient, or SchemaBuilder::lenient in the library,",
         "xsd_compile with TRUE as its third argument",
     )
+    .replace(
+        "--xsd-version 1.1, or SchemaBuilder::xsd_version in the library",
+        "'1.1' as the fourth argument of xsd_compile",
+    )
 }
 
 /// Runs `work`, and stops any panic. That leaves nothing half changed: a validator is out of the cache while it works.

@@ -35,6 +35,7 @@ pub unsafe fn register(db: *mut ffi::sqlite3, cache: &Rc<Cache>) -> Result<(), F
         (c"xsd_compile", 1, direct, xsd_compile),
         (c"xsd_compile", 2, direct, xsd_compile),
         (c"xsd_compile", 3, direct, xsd_compile),
+        (c"xsd_compile", 4, direct, xsd_compile),
     ];
     for (name, count, flags, callback) in functions {
         let (name, flags, data) = (name.as_ptr(), flags | ffi::SQLITE_UTF8, share(cache));
@@ -110,12 +111,13 @@ impl<'a> Call<'a> {
     }
 
     fn compile(&self) -> Result<(), Failure> {
-        let Some(argument) = self.path(0, "path")? else { return Ok(()) };
+        let Some(argument) = self.text(0, "path")? else { return Ok(()) };
         stored_calls::refuse(self.db)?;
         // Only the tables are wanted, and this engine makes nothing else.
         let builder = Schema::builder().engine(Engine::General).background(false);
+        let builder = builder.xsd_version(self.text(3, "version")?.unwrap_or("auto").parse()?);
         let mut builder = sources::add(self.db, builder.lenient(self.flag(2, "lenient")?), argument)?;
-        if let Some(catalog) = self.path(1, "catalog's path")? {
+        if let Some(catalog) = self.text(1, "catalog's path")? {
             builder = builder.catalog(catalog);
         }
         let schema = builder.build_unless(|| self.db.is_interrupted())?;
@@ -127,7 +129,7 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
-    fn path(&self, index: usize, what: &str) -> Result<Option<&'a str>, Failure> {
+    fn text(&self, index: usize, what: &str) -> Result<Option<&'a str>, Failure> {
         match self.arguments.get(index)? {
             Some(value) if value.kind != Kind::Text => Err(format!("the {what} must be text").into()),
             Some(value) if value.bytes.contains(&0) => Err(format!("the {what} has a NUL in it").into()),

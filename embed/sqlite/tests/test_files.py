@@ -60,6 +60,14 @@ class Compiling(Case):
         compiled = self.one("SELECT xsd_compile(?, NULL, TRUE)", path)
         self.assertEqual([self.valid(compiled, text) for text in ["<a><b/></a>", "<a/>"]], [1, 0])
 
+    def test_versions_of_xsd(self) -> None:
+        path = self.write("a.xsd", AMBIGUOUS)
+        self.fails("'1.1' as the fourth argument", "SELECT xsd_compile(?, NULL, NULL, '1.0')", path)
+        self.fails("not a version of XSD", "SELECT xsd_compile(?, NULL, NULL, '2')", path)
+        self.fails("must be text", "SELECT xsd_compile(?, NULL, NULL, 1.1)", path)
+        compiled = self.one("SELECT xsd_compile(?, NULL, NULL, '1.1')", path)
+        self.assertEqual([self.valid(compiled, text) for text in ["<a><b/></a>", "<a/>"]], [1, 0])
+
     def test_arguments(self) -> None:
         path = self.write("n.xsd", NUMBER)
         self.assertIsNone(self.one("SELECT xsd_compile(NULL)"))

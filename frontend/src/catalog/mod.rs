@@ -139,8 +139,9 @@ impl Catalog {
             let message = format!("cannot read the catalog: {}", cause(&error));
             classify_io(SchemaDiagnostic::new(&file, "io", message), &error, SchemaDiagnosticKind::Io)
         })?;
-        let tree = Tree::parse(&bytes, Some(&file), &XmlOptions { limits: *xml, external: None })
-            .map_err(|error| SchemaDiagnostic::from_xml(&file, *error))?;
+        let tree =
+            Tree::parse(&bytes, Some(&file), &XmlOptions { limits: *xml, external: None, reads_1_1: false })
+                .map_err(|error| SchemaDiagnostic::from_xml(&file, *error))?;
         let root = tree.root();
         if root.namespace() != CATALOG_NAMESPACE || root.local() != "catalog" {
             let message = format!("expected the root <catalog xmlns=\"{CATALOG_NAMESPACE}\">");

@@ -76,7 +76,9 @@ impl Inherited<'_> {
         let name = || schema.name(schema.use_name(derived));
         let Some(base) = base else {
             let namespace = tables.names.namespace(schema.use_name(derived));
-            return (!self.wildcard.is_some_and(|wildcard| wildcard.allows(namespace))).then(|| {
+            let allows =
+                |wildcard| tables.allows_attribute(wildcard, (namespace, Some(schema.use_name(derived))));
+            return (!self.wildcard.is_some_and(allows)).then(|| {
                 let message = format!(
                     "{owner} does not allow the attribute {}, and a restriction cannot add it",
                     name()
@@ -100,6 +102,12 @@ impl Inherited<'_> {
             let message =
                 format!("the attribute {} must keep the fixed value {value} that it has in {owner}", name());
             Some(("derivation-ok-restriction.2.1.3", message))
+        } else if derived.is_inheritable != base.is_inheritable {
+            let message = format!(
+                "the attribute {} must keep the value of 'inheritable' that it has in {owner}",
+                name()
+            );
+            Some(("derivation-ok-restriction.3", message))
         } else {
             None
         }
@@ -111,7 +119,7 @@ impl Inherited<'_> {
             let message = format!("{owner} has no attribute wildcard, and a restriction cannot add one");
             return Some(("derivation-ok-restriction.4.1", message));
         };
-        if !is_subset(derived, base) {
+        if !is_subset(&schema.tables, derived, base) {
             let [own, other] = [derived, base].map(|wildcard| schema.wildcard_phrase(wildcard));
             let message =
                 format!("the attribute wildcard allows {own}, but that of {owner} allows only {other}");

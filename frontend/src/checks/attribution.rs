@@ -140,7 +140,11 @@ impl<'a> Checks<'_, 'a> {
         let Some(rivals) = self.rivals(&placed, item) else { return false };
 
         let automaton = self.schema.tables.automaton(model);
-        let terms = automaton.leaves.values().iter().map(|leaf| leaf.term);
+        let terms = automaton
+            .leaves
+            .iter()
+            .filter(|&(id, _)| !automaton.is_open_content(id))
+            .map(|(_, leaf)| leaf.term);
         let mut search = Search::new(&rivals, terms, self.schema.allowance());
         search.run(automaton, self.schema.interrupt);
         let is_clear = search.conflicts.is_empty() && !automaton.tracked;
@@ -189,9 +193,7 @@ fn ambiguity(
         (LeafTerm::Element(_), LeafTerm::Element(_)) | (LeafTerm::Wildcard(_), LeafTerm::Wildcard(_)) => {
             "which particle matches must be clear without looking ahead"
         }
-        _ => {
-            "narrow the wildcard, as with namespace=\"##other\"; only XSD 1.1 prefers a declaration to a wildcard"
-        }
+        _ => "narrow the wildcard, as with namespace=\"##other\"",
     };
     second.place.error("cos-nonambig", message).with_hint(hint.to_owned())
 }

@@ -47,7 +47,7 @@ impl Labelled {
     pub fn new(schema: &Components<'_>, particle: Particle) -> Self {
         let mut labelled = Self { tables: Tables::default(), leaves: 0 };
         let (copy, _) = labelled.copy(schema, particle, 1.0);
-        labelled.tables.models.push(Model::new(copy));
+        labelled.tables.models.push(Model::new(copy, None));
         labelled
     }
 

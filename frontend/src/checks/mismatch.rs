@@ -32,6 +32,8 @@ pub(super) enum Why {
     Process,
     Nillable,
     Constraints,
+    LostConstraints,
+    Alternatives,
     Block,
     /// The derived and the base declaration.
     Type(ElementId, ElementId),
@@ -105,6 +107,8 @@ impl Mismatch<'_> {
             Why::Process => format!("{own} has a weaker processContents than {base}"),
             Why::Nillable => format!("{own} is nillable, but {base} is not"),
             Why::Constraints => format!("{own} has identity constraints that {base} lacks"),
+            Why::LostConstraints => format!("{own} must refer to all identity constraints of {base}"),
+            Why::Alternatives => format!("{own} must have the same type alternatives as {base}"),
             Why::Block => format!("{own} must block all that {base} blocks"),
             Why::Type(derived, other) => {
                 let [derived, other] = [derived, other].map(|id| schema.tables.elements[id].type_id);

@@ -12,6 +12,7 @@ mod normal;
 mod particles;
 mod restriction;
 mod rivals;
+mod subsumption;
 
 use hashbrown::HashMap;
 use xsdjit_ir::ids::{ElementId, GroupId};
@@ -24,13 +25,18 @@ use crate::components::definitions::Component;
 struct Checks<'c, 'a> {
     schema: &'c mut Components<'a>,
     normal_groups: HashMap<GroupId, std::rc::Rc<normal::NormalGroup<'a>>>,
+    /// The elements that have several heads.
+    shared_members: Vec<ElementId>,
     /// For a head, one element of its substitution group from each namespace.
     samples: HashMap<ElementId, Vec<ElementId>>,
 }
 
 pub(crate) fn run(schema: &mut Components<'_>) {
     let mut is_due = pay_for_models(schema);
-    let mut checks = Checks { schema, normal_groups: HashMap::new(), samples: HashMap::new() };
+    let shared_members =
+        schema.tables.elements.iter().filter(|(_, it)| it.heads.len() > 1).map(|(id, _)| id).collect();
+    let mut checks =
+        Checks { schema, shared_members, normal_groups: HashMap::new(), samples: HashMap::new() };
     for id in checks.schema.tables.types.ids() {
         let (definition, info) = (&checks.schema.tables.types[id], &checks.schema.types[id]);
         let Some(item) = info.item.filter(|_| !definition.is_simple && !info.is_faulty) else { continue };

@@ -94,9 +94,9 @@ impl<'a> Checks<'_, 'a> {
             return Some(head);
         }
         let &member = self.is_head(head).then(|| tables.global_elements.get(&name))??;
-        let mut heads = std::iter::successors(Some(member), |&id| tables.elements[id].head);
         let is_unknown = !self.schema.has_sound_type(member) || !self.schema.has_sound_type(head);
-        (heads.any(|id| id == head) && (is_unknown || tables.substitutes(member, head))).then_some(member)
+        (tables.heads_from(member).contains(&head) && (is_unknown || tables.substitutes(member, head)))
+            .then_some(member)
     }
 
     fn name_and_type(&mut self, pair: Pair<'_, 'a>, own: ElementId, head: ElementId) -> Outcome<'a> {
@@ -110,27 +110,39 @@ impl<'a> Checks<'_, 'a> {
                 return Err(pair.mismatch("cos-particle-restrict.2", Why::Substitute(stranger)));
             }
         }
+        self.narrows(own, other).map_err(|(code, why)| pair.mismatch(code, why))
+    }
+
+    /// Whether a declaration allows no more than another of its name. If not, the rule of XSD 1.0 and the reason.
+    pub(super) fn narrows(&self, own: ElementId, other: ElementId) -> Result<(), (&'static str, Why)> {
         if own == other {
             return Ok(());
         }
+        let require = |holds, code, why| if holds { Ok(()) } else { Err((code, why)) };
         let tables = &self.schema.tables;
         let (derived, base) = (&tables.elements[own], &tables.elements[other]);
-        pair.require(base.nillable || !derived.nillable, "rcase-NameAndTypeOK.3.2.1", Why::Nillable)?;
-        // A constraint's name is unique, so two declarations never share one.
-        pair.require(derived.constraints.is_empty(), "rcase-NameAndTypeOK.3.2.3", Why::Constraints)?;
-        pair.require(
-            derived.block.union(base.block) == derived.block,
-            "rcase-NameAndTypeOK.3.2.4",
-            Why::Block,
-        )?;
+        require(base.nillable || !derived.nillable, "rcase-NameAndTypeOK.3.2.1", Why::Nillable)?;
+        if self.schema.is_1_1() {
+            let keeps = base.constraints.iter().all(|constraint| derived.constraints.contains(constraint));
+            require(keeps, "cos-content-act-restrict.2", Why::LostConstraints)?;
+        } else {
+            // A constraint's name is unique, so two declarations never share one.
+            require(derived.constraints.is_empty(), "rcase-NameAndTypeOK.3.2.3", Why::Constraints)?;
+        }
+        require(derived.block.union(base.block) == derived.block, "rcase-NameAndTypeOK.3.2.4", Why::Block)?;
         if !self.schema.has_sound_type(own) || !self.schema.has_sound_type(other) {
             return Ok(());
         }
         let derives =
             tables.derives(derived.type_id, base.type_id, Block { extension: true, ..Block::default() });
-        pair.require(derives, "rcase-NameAndTypeOK.3.2.5", Why::Type(own, other))?;
+        require(derives, "rcase-NameAndTypeOK.3.2.5", Why::Type(own, other))?;
+        require(
+            self.schema.have_equal_alternatives(own, other),
+            "cos-content-act-restrict.2",
+            Why::Alternatives,
+        )?;
         let keeps = keeps_fixed(derived.value.as_ref(), base.value.as_ref());
-        pair.require(keeps, "rcase-NameAndTypeOK.3.2.2", Why::Fixed(other))
+        require(keeps, "rcase-NameAndTypeOK.3.2.2", Why::Fixed(other))
     }
 
     /// All that the `rcase-NS` rules ask but for the occurrences.
@@ -140,7 +152,8 @@ impl<'a> Checks<'_, 'a> {
                 let samples = self.samples(own).to_vec();
                 let tables = &self.schema.tables;
                 let allows = |member| {
-                    tables.wildcards[id].allows(tables.names.namespace(tables.elements[member].name))
+                    tables.wildcards[id]
+                        .allows_namespace(tables.names.namespace(tables.elements[member].name))
                 };
                 pair.require(allows(own), "rcase-NSCompat.1", Why::Namespace)?;
                 match samples.into_iter().find(|&member| !allows(member)) {
@@ -151,7 +164,7 @@ impl<'a> Checks<'_, 'a> {
             &NormalTerm::Wildcard(own) => {
                 let tables = &self.schema.tables;
                 let (derived, base) = (&tables.wildcards[own], &tables.wildcards[id]);
-                pair.require(is_subset(derived, base), "rcase-NSSubset.2", Why::Namespace)?;
+                pair.require(is_subset(tables, derived, base), "rcase-NSSubset.2", Why::Namespace)?;
                 // The wildcard of `xs:anyType`, which an extension inherits, has no `<any>` and is exempt.
                 let is_exempt = pair.1.place.node.local() != "any"
                     && Some(id) == tables.types[TypeId::ANY].attribute_wildcard;

@@ -1,10 +1,11 @@
 //! Restrictions of complex types (`derivation-ok-restriction`), and redefinitions that must be ones.
 
 use xsdjit_ir::ids::TypeId;
-use xsdjit_ir::tables::{Content, Particle, Term};
+use xsdjit_ir::tables::{Content, Model, Particle, Term};
 
 use super::Checks;
 use super::attributes::Inherited;
+use super::subsumption::Stated;
 use crate::components::definitions::{Component, DefinitionId};
 use crate::diagnostic::SchemaDiagnostic;
 use crate::document::Item;
@@ -53,25 +54,33 @@ impl<'a> Checks<'_, 'a> {
                 Content::Empty | Content::Elements { mixed: false, .. },
             ) => ("derivation-ok-restriction.5.4.1.2", "is not mixed, so its restriction cannot be mixed"),
             (Content::Elements { model, .. }, Content::Empty) => {
-                if self.normal(particle(model), item).is_void() {
+                if schema.tables.models[model].open.is_none() && self.normal(particle(model), item).is_void()
+                {
                     return None;
                 }
                 ("derivation-ok-restriction.5.4.2", "is empty, so its restriction cannot have elements")
             }
             (Content::Elements { model, .. }, Content::Elements { model: inherited, .. }) => {
                 let place = |id: TypeId| schema.types[id].particle.or(schema.types[id].item).unwrap_or(item);
-                return self.check_particle((particle(model), place(id)), (particle(inherited), place(base)));
+                let stated = |model, id| {
+                    let Model { particle, open, .. } = schema.tables.models[model];
+                    Stated { particle, open, place: place(id) }
+                };
+                return self.check_model(stated(model, id), stated(inherited, base));
             }
         };
         Some(item.error(code, format!("{} {reason}", self.schema.type_phrase(base))))
     }
 
-    fn check_particle(
-        &mut self,
-        derived: (Particle, Item<'a>),
-        base: (Particle, Item<'a>),
-    ) -> Option<SchemaDiagnostic> {
-        let (derived, base) = (self.normal(derived.0, derived.1), self.normal(base.0, base.1));
+    fn check_model(&mut self, derived: Stated<'a>, base: Stated<'a>) -> Option<SchemaDiagnostic> {
+        let by_particles = self.check_particle(derived, base);
+        if self.schema.is_1_1() { self.check_subsumption(derived, base, by_particles) } else { by_particles }
+    }
+
+    /// The rules of XSD 1.0.
+    fn check_particle(&mut self, derived: Stated<'a>, base: Stated<'a>) -> Option<SchemaDiagnostic> {
+        let (derived, base) =
+            (self.normal(derived.particle, derived.place), self.normal(base.particle, base.place));
         if derived.is_void() && base.is_emptiable() {
             return None;
         }
@@ -90,9 +99,15 @@ impl<'a> Checks<'_, 'a> {
                 if self.schema.groups[own].is_faulty || self.schema.groups[original].is_faulty {
                     return None;
                 }
-                let [own, original] =
-                    [own, original].map(|id| Particle { min: 1, max: 1, term: Term::Group(id) });
-                ("src-redefine.6.2.2", vec![self.check_particle((own, item), (original, original_item))?])
+                let stated = |id, place| Stated {
+                    particle: Particle { min: 1, max: 1, term: Term::Group(id) },
+                    open: None,
+                    place,
+                };
+                (
+                    "src-redefine.6.2.2",
+                    vec![self.check_model(stated(own, item), stated(original, original_item))?],
+                )
             }
             (Component::AttributeGroup(own), Component::AttributeGroup(original)) => {
                 if own.is_faulty || original.is_faulty {

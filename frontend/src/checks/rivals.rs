@@ -6,6 +6,7 @@
 use hashbrown::HashMap;
 use xsdjit_ir::automaton::LeafTerm;
 use xsdjit_ir::ids::{ElementId, NameId, WildcardId};
+use xsdjit_ir::tables::{Process, Wildcard};
 
 use super::Checks;
 use super::leaves::Placed;
@@ -87,14 +88,16 @@ impl<'a> Checks<'_, 'a> {
         }
         for class in 0..rivals.classes.len() {
             let work = match rivals.classes[class].key {
-                Key::Wildcard(wildcard) => self.join_wildcard(&mut rivals, class, wildcard),
+                Key::Wildcard(wildcard) => self.join_wildcard(&mut rivals, class, wildcard, leaves),
                 _ => self.join_heads(&mut rivals, class, leaves),
             };
             if !self.schema.spend(item, work as u64) {
                 return None;
             }
         }
-        if rivals.classes.iter().all(|class| class.rivals.is_empty()) {
+        let work = self.join_shared(&mut rivals);
+        if !self.schema.spend(item, work as u64) || rivals.classes.iter().all(|class| class.rivals.is_empty())
+        {
             return None;
         }
         rivals.by_term = leaves.iter().map(|leaf| (leaf.term, rivals.by_key[&self.key(leaf.term)])).collect();
@@ -107,9 +110,8 @@ impl<'a> Checks<'_, 'a> {
         let LeafTerm::Element(own) = leaf.term else { return 0 };
         let name = self.schema.tables.elements[own].name;
         let Some(&global) = self.schema.tables.global_elements.get(&name) else { return 0 };
-        let mut next = Some(global);
-        while let Some(head) = next {
-            next = self.schema.tables.elements[head].head;
+        let heads = self.schema.tables.heads_from(global);
+        for &head in &heads {
             if head != own
                 && let Some(&other) = rivals.by_key.get(&Key::Global(head))
                 && (head == global || self.schema.tables.substitutes(global, head))
@@ -123,10 +125,43 @@ impl<'a> Checks<'_, 'a> {
                 );
             }
         }
-        self.schema.elements[global].depth
+        heads.len() - 1
     }
 
-    fn join_wildcard(&mut self, rivals: &mut Rivals, class: usize, wildcard: WildcardId) -> usize {
+    /// Joins the heads that have a member in common, though neither is above the other.
+    fn join_shared(&self, rivals: &mut Rivals) -> usize {
+        let (tables, mut work) = (&self.schema.tables, 0);
+        let is_head =
+            |class: &&Class| matches!(class.key, Key::Global(id) if !tables.elements[id].members.is_empty());
+        if self.shared_members.is_empty() || rivals.classes.iter().filter(is_head).count() < 2 {
+            return work;
+        }
+        for &member in &self.shared_members {
+            let heads = tables.heads_from(member);
+            let present =
+                heads[1..].iter().filter_map(|&head| Some((head, *rivals.by_key.get(&Key::Global(head))?)));
+            let classes: Vec<_> =
+                present.filter(|&(head, _)| tables.substitutes(member, head)).map(|it| it.1).collect();
+            work += heads.len() + classes.len().pow(2);
+            if work as u64 > self.schema.allowance() {
+                break;
+            }
+            for (index, &first) in classes.iter().enumerate() {
+                classes[index + 1..]
+                    .iter()
+                    .for_each(|&second| rivals.join(first, second, Some(tables.elements[member].name)));
+            }
+        }
+        work
+    }
+
+    fn join_wildcard(
+        &mut self,
+        rivals: &mut Rivals,
+        class: usize,
+        wildcard: WildcardId,
+        leaves: &[Placed<'a>],
+    ) -> usize {
         let wildcard = self.schema.tables.wildcards[wildcard].clone();
         for other in 0..rivals.classes.len() {
             let names: Vec<NameId> = match rivals.classes[other].key {
@@ -136,14 +171,20 @@ impl<'a> Checks<'_, 'a> {
                     }
                     continue;
                 }
+                // In XSD 1.1 a declaration wins over a wildcard.
+                Key::Local(_) | Key::Global(_) if self.schema.is_1_1() => {
+                    self.check_against_global(leaves[rivals.classes[other].first], &wildcard);
+                    continue;
+                }
                 Key::Local(name) => vec![name],
                 Key::Global(head) => {
                     let samples = self.samples(head).to_vec();
                     samples.into_iter().map(|id| self.schema.tables.elements[id].name).collect()
                 }
             };
-            if let Some(name) =
-                names.into_iter().find(|&name| wildcard.allows(self.schema.tables.names.namespace(name)))
+            if let Some(name) = names
+                .into_iter()
+                .find(|&name| wildcard.allows_namespace(self.schema.tables.names.namespace(name)))
             {
                 rivals.join(class, other, Some(name));
             }
@@ -151,7 +192,24 @@ impl<'a> Checks<'_, 'a> {
         rivals.classes.len() * (1 + wildcard.namespaces.len() / 8)
     }
 
-    /// False if the types differ. `head` is what `first` substitutes for, if it is in the model only that way.
+    /// `cos-element-consistent`, for a declaration and the global one that a wildcard beside it would find.
+    fn check_against_global(&mut self, leaf: Placed<'a>, wildcard: &Wildcard) {
+        let (LeafTerm::Element(own), tables) = (leaf.term, &self.schema.tables) else { return };
+        let name = tables.elements[own].name;
+        if let Some(&global) = tables.global_elements.get(&name)
+            && wildcard.process != Process::Skip
+            && tables.allows_element(wildcard, (tables.names.namespace(name), Some(name)), |_| true)
+            && !self.schema.have_equal_alternatives(own, global)
+        {
+            let name = self.schema.name(name);
+            let message = format!(
+                "the element {name} has other type alternatives here than the global one that a wildcard of this model finds"
+            );
+            self.schema.tolerable_fault(leaf.place, |_| leaf.place.error("cos-element-consistent", message));
+        }
+    }
+
+    /// False if the types or the type alternatives differ. `head` is what `first` substitutes for, if it is in the model only that way.
     fn check_consistent(
         &mut self,
         first: (ElementId, Item<'a>),
@@ -160,8 +218,17 @@ impl<'a> Checks<'_, 'a> {
     ) -> bool {
         let schema = &mut *self.schema;
         let [one, other] = [first.0, second.0].map(|id| schema.tables.elements[id].type_id);
-        if one == other || !schema.has_sound_type(first.0) || !schema.has_sound_type(second.0) {
+        if !schema.has_sound_type(first.0) || !schema.has_sound_type(second.0) {
             return true;
+        }
+        if one == other {
+            let are_equal = schema.have_equal_alternatives(first.0, second.0);
+            if !are_equal {
+                let (name, place) = (schema.element_name(second.0), first.1.place_from(second.1));
+                let message = format!("the element {name} has other type alternatives here than at {place}");
+                schema.tolerable_fault(second.1, |_| second.1.error("cos-element-consistent", message));
+            }
+            return are_equal;
         }
         schema.tolerable_fault(second.1, |schema| {
             let route = head.map(|head| format!(", where it substitutes for {}", schema.element_name(head)));

@@ -1,12 +1,12 @@
 //! Attribute declarations, attribute uses and attribute groups (Structures, sections 3.2, 3.5 and 3.6).
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use xsdjit_base::wording::quoted;
 use xsdjit_datatypes::Builtin;
 use xsdjit_ir::ids::{AttributeId, NameId, NamespaceId, TypeId};
 use xsdjit_ir::tables::{Attribute, AttributeUse, Wildcard};
 
-use super::definitions::{Component, Space};
+use super::definitions::{Component, DefinitionId, Space, State};
 use super::values::value_noun;
 use super::{Components, wildcards};
 use crate::document::Item;
@@ -22,6 +22,8 @@ pub(crate) struct AttributeSet<'a> {
     /// Those of nested groups do not count (section 3.4.2, {attribute uses}).
     pub prohibited: Vec<(NameId, Item<'a>)>,
     pub wildcard: Option<(Wildcard, Item<'a>)>,
+    /// The groups that it takes in and that were not built yet. XSD 1.1 lets groups form a circle.
+    pending: Vec<DefinitionId>,
     /// Whether something is missing.
     pub is_faulty: bool,
 }
@@ -34,7 +36,13 @@ pub(super) fn copying_cost<'u>(uses: impl Iterator<Item = &'u AttributeUse>) -> 
 impl<'a> Components<'a> {
     pub(super) fn add_attribute(&mut self, name: NameId) -> AttributeId {
         let datatype = Builtin::AnySimpleType.id();
-        self.tables.attributes.push(Attribute { name, type_id: TypeId::ANY, datatype, value: None })
+        self.tables.attributes.push(Attribute {
+            name,
+            type_id: TypeId::ANY,
+            datatype,
+            value: None,
+            is_inheritable: false,
+        })
     }
 
     /// Fills in a declaration. If its type is unknown, that stays `xs:anyType`.
@@ -57,7 +65,8 @@ impl<'a> Components<'a> {
         let datatype = self.datatype(type_id)?;
         self.check_notation_use(item, datatype);
         let value = self.value(item, datatype, VALUE_RULES);
-        self.tables.attributes[id] = Attribute { name, type_id, datatype, value };
+        self.tables.attributes[id] =
+            Attribute { name, type_id, datatype, value, is_inheritable: item.flag("inheritable") };
         Some(())
     }
 
@@ -68,7 +77,7 @@ impl<'a> Components<'a> {
     fn attribute_use(&mut self, item: Item<'a>) -> Option<AttributeUse> {
         let (attribute, own) = if item.form() == Form::LocalAttribute {
             item.get("name")?;
-            let name = self.declared_name(item, item.local_namespace(item.document.qualifies_attributes));
+            let name = self.local_name(item, item.document.qualifies_attributes);
             let id = self.add_attribute(name);
             self.attribute(id, item)?;
             (id, None)
@@ -101,17 +110,32 @@ impl<'a> Components<'a> {
             return None;
         }
         let required = item.get("use") == Some("required");
-        Some(AttributeUse { attribute, required, value: own.or(declared).map(Box::new) })
+        let is_inheritable =
+            item.boolean("inheritable").unwrap_or(self.tables.attributes[attribute].is_inheritable);
+        Some(AttributeUse { attribute, required, value: own.or(declared).map(Box::new), is_inheritable })
     }
 
     pub(super) fn attribute_group(&mut self, item: Item<'a>) -> AttributeSet<'a> {
-        let set = self.attribute_set(item);
+        let set = self.attribute_set(item, None);
         self.check_one_id(item, set.uses.iter().map(|entry| &entry.0), "ag-props-correct.3");
         set
     }
 
-    /// Gathers what the children of `parent` say about attributes.
-    pub(super) fn attribute_set(&mut self, parent: Item<'a>) -> AttributeSet<'a> {
+    /// The `<schema>` and its `defaultAttributes`, if those apply to a definition.
+    pub(super) fn default_attributes(&self, definition: Item<'a>) -> Option<(Item<'a>, &'a str)> {
+        let is_complex_type = matches!(definition.form(), Form::TopComplexType | Form::LocalComplexType);
+        let applies =
+            self.is_1_1() && is_complex_type && definition.boolean("defaultAttributesApply") != Some(false);
+        let root = applies.then(|| self.schema_of(definition))?;
+        Some((root, root.get("defaultAttributes")?))
+    }
+
+    /// Gathers what the children of `parent` say about attributes, and then the [defaults](Self::default_attributes).
+    pub(super) fn attribute_set(
+        &mut self,
+        parent: Item<'a>,
+        defaults: Option<(Item<'a>, &'a str)>,
+    ) -> AttributeSet<'a> {
         let mut set = AttributeSet { is_faulty: parent.is_faulty(), ..AttributeSet::default() };
         let mut known = HashMap::new();
         for item in parent.children() {
@@ -124,20 +148,7 @@ impl<'a> Components<'a> {
                     None => set.is_faulty = true,
                 },
                 Form::AttributeGroupRef => {
-                    match item.get("ref").and_then(|text| self.require(item, text, Space::AttributeGroup)) {
-                        Some(Component::AttributeGroup(group))
-                            if self.spend(item, copying_cost(group.uses.iter().map(|entry| &entry.0))) =>
-                        {
-                            for entry in &group.uses {
-                                self.add_use(&mut set, &mut known, entry.clone(), item, parent);
-                            }
-                            set.is_faulty |= group.is_faulty;
-                            if let Some((wildcard, _)) = &group.wildcard {
-                                self.intersect(&mut set, wildcard.clone(), item, parent);
-                            }
-                        }
-                        _ => set.is_faulty = true,
-                    }
+                    self.refer_to_group(&mut set, &mut known, (item, item.get("ref")), parent)
                 }
                 Form::AnyAttribute => {
                     let wildcard = self.wildcard(item);
@@ -146,7 +157,66 @@ impl<'a> Components<'a> {
                 _ => {}
             }
         }
+        if let Some((root, text)) = defaults {
+            self.refer_to_group(&mut set, &mut known, (root, Some(text)), parent);
+        }
+        // All that a type needs has been built by now.
+        let mut seen = HashSet::new();
+        while let Some(id) = set.pending.pop_if(|_| parent.form() != Form::TopAttributeGroup) {
+            if seen.insert(id) {
+                self.add_group_uses(
+                    &mut set,
+                    &mut known,
+                    (parent, self.definitions[id].component.clone()),
+                    parent,
+                );
+            }
+        }
         set
+    }
+
+    fn refer_to_group(
+        &mut self,
+        set: &mut AttributeSet<'a>,
+        known: &mut HashMap<NameId, Item<'a>>,
+        (item, text): (Item<'a>, Option<&'a str>),
+        parent: Item<'a>,
+    ) {
+        let found = text.and_then(|text| self.lookup(item, text, Space::AttributeGroup));
+        if let Some(id) = found.filter(|&id| self.is_1_1() && self.definitions[id].state == State::Open) {
+            return set.pending.push(id);
+        }
+        let group = text.and_then(|text| self.require(item, text, Space::AttributeGroup));
+        let at = if item.form() == Form::Schema { parent } else { item };
+        self.add_group_uses(set, known, (at, group.unwrap_or(Component::None)), parent);
+    }
+
+    /// `at` is the place to report a clash at.
+    fn add_group_uses(
+        &mut self,
+        set: &mut AttributeSet<'a>,
+        known: &mut HashMap<NameId, Item<'a>>,
+        (at, group): (Item<'a>, Component<'a>),
+        parent: Item<'a>,
+    ) {
+        match group {
+            Component::AttributeGroup(group)
+                if self.spend(
+                    at,
+                    copying_cost(group.uses.iter().map(|entry| &entry.0)) + group.pending.len() as u64,
+                ) =>
+            {
+                for entry in &group.uses {
+                    self.add_use(set, known, entry.clone(), at, parent);
+                }
+                set.pending.extend(&group.pending);
+                set.is_faulty |= group.is_faulty;
+                if let Some((wildcard, _)) = &group.wildcard {
+                    self.intersect(set, wildcard.clone(), at, parent);
+                }
+            }
+            _ => set.is_faulty = true,
+        }
     }
 
     /// `at` is the child of `parent` that brings the use.
@@ -186,7 +256,7 @@ impl<'a> Components<'a> {
         };
         let (first, second) =
             if item.form() == Form::AnyAttribute { (&wildcard, so_far) } else { (so_far, &wildcard) };
-        if let Some(both) = wildcards::intersection(first, second) {
+        if let Some(both) = wildcards::intersection(&self.tables, first, second) {
             set.wildcard = Some((both, item));
             return;
         }
@@ -200,7 +270,7 @@ impl<'a> Components<'a> {
         set.is_faulty = true;
     }
 
-    /// At most one attribute is an ID. The same two are reported once, not for all that inherit them.
+    /// In XSD 1.0 at most one attribute is an ID. The same two are reported once, not for all that inherit them.
     pub(super) fn check_one_id<'u>(
         &mut self,
         item: Item<'a>,
@@ -210,13 +280,14 @@ impl<'a> Components<'a> {
         let tables = &self.tables;
         let attributes = uses.map(|attribute_use| attribute_use.attribute);
         let mut ids = attributes.filter(|&id| tables.datatypes.is_id(tables.attributes[id].datatype));
-        if let (Some(first), Some(second)) = (ids.next(), ids.next())
+        if !self.is_1_1()
+            && let (Some(first), Some(second)) = (ids.next(), ids.next())
             && self.id_pairs.insert((first, second))
         {
             let [first, second] = [first, second].map(|id| self.name(self.tables.attributes[id].name));
             let message =
                 format!("the attributes {first} and {second} are both IDs, but an element can have only one");
-            self.fault_with_hint(item, code, message, "only XSD 1.1 allows several");
+            self.fault(item, code, message);
         }
     }
 }

@@ -8,27 +8,26 @@ use xsdjit_ir::tables::{
 
 use super::definitions::{Component, Space};
 use super::{Components, GroupInfo};
-
-/// The built-in simple types follow `xs:anyType`, in their own order.
-fn type_of(builtin: Builtin) -> TypeId {
-    TypeId(builtin.id().0 + 1)
-}
+use crate::syntax::values::Derivations;
 
 impl Components<'_> {
     pub(super) fn add_builtins(&mut self) {
         let any = self.add_builtin_type("anyType");
-        let wildcard =
-            self.add_wildcard(Wildcard { negated: true, namespaces: Vec::new(), process: Process::Lax });
+        let wildcard = self.add_wildcard(Wildcard::any(Process::Lax));
         let particles = vec![Particle { min: 0, max: UNBOUNDED, term: Term::Wildcard(wildcard) }];
         let group = self.tables.groups.push(Group { compositor: Compositor::Sequence, particles });
         self.groups.push(GroupInfo { is_emptiable: true, size: 1, depth: 1, ..GroupInfo::default() });
-        let model = self.add_model(Particle { min: 1, max: 1, term: Term::Group(group) });
+        let model = self.add_model(Particle { min: 1, max: 1, term: Term::Group(group) }, None);
         self.tables.types[any].content = Content::Elements { model, mixed: true };
         self.tables.types[any].attribute_wildcard = Some(wildcard);
 
-        for &builtin in Builtin::ALL {
+        let version = self.tables.version();
+        for &builtin in version.builtins() {
             let id = self.add_builtin_type(builtin.name());
-            self.make_simple(id, builtin.base().map_or(TypeId::ANY, type_of), builtin.id());
+            self.make_simple(id, TypeId::base_of(builtin, version), builtin.id());
+            if builtin == Builtin::Error {
+                self.types[id].finals = Derivations::ALL;
+            }
         }
 
         let uris = self.tables.datatypes.list(Builtin::AnyUri.id()).expect("anyURI is atomic");
@@ -40,7 +39,7 @@ impl Components<'_> {
             ("nil", Builtin::Boolean),
             ("noNamespaceSchemaLocation", Builtin::AnyUri),
         ] {
-            self.add_xsi_attribute(local, type_of(builtin), builtin.id());
+            self.add_xsi_attribute(local, TypeId::of(builtin), builtin.id());
         }
     }
 
@@ -53,7 +52,13 @@ impl Components<'_> {
 
     fn add_xsi_attribute(&mut self, local: &str, type_id: TypeId, datatype: DatatypeId) {
         let name = self.tables.names.add(NamespaceId::XSI, local);
-        let id = self.tables.attributes.push(Attribute { name, type_id, datatype, value: None });
+        let id = self.tables.attributes.push(Attribute {
+            name,
+            type_id,
+            datatype,
+            value: None,
+            is_inheritable: false,
+        });
         self.define_builtin(Space::Attribute, name, Component::Attribute(id));
     }
 }

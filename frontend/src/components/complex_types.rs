@@ -40,8 +40,11 @@ impl<'a> Components<'a> {
         };
         self.types[id].item = Some(body);
         // Their faults are independent of the base's.
-        let attributes = self.attribute_set(body);
+        let attributes = self.attribute_set(body, self.default_attributes(item));
         let own = self.own_particle(id, body);
+        let asserts = body.children().filter(|child| child.form() == Form::Assert);
+        let assertions: Vec<_> = asserts.filter_map(|child| self.predicate(child)).collect();
+        self.check_mixed(item, wrapper);
 
         let base = base?;
         self.descend(id, base, body)?;
@@ -55,6 +58,10 @@ impl<'a> Components<'a> {
             self.fault(body, code, self.final_message(base, Self::method_name(method)));
         }
         self.inherit_attributes(id, body, attributes);
+        if self.spend(body, self.tables.types[base].assertions.len() as u64) {
+            self.tables.types[id].assertions =
+                [&self.tables.types[base].assertions[..], &assertions].concat();
+        }
         self.tables.types[id].content = if wrapper
             .is_some_and(|wrapper| wrapper.form() == Form::SimpleContent)
         {
@@ -63,9 +70,26 @@ impl<'a> Components<'a> {
             self.tables.types[simple].content
         } else {
             let mixed = wrapper.and_then(|wrapper| wrapper.boolean("mixed")).unwrap_or(item.flag("mixed"));
-            self.complex_content(id, body, own?, mixed)?
+            let explicit = self.complex_content(id, body, own?, mixed)?;
+            self.open_content(id, body, explicit)?
         };
         Some(())
+    }
+
+    /// `src-ct.1` and `src-ct.5` of XSD 1.1.
+    fn check_mixed(&mut self, item: Item<'a>, wrapper: Option<Item<'a>>) {
+        let (Some(wrapper), Some(outer)) = (wrapper.filter(|_| self.is_1_1()), item.boolean("mixed")) else {
+            return;
+        };
+        if outer && wrapper.form() == Form::SimpleContent {
+            self.fault(item, "src-ct.1", "a type with <simpleContent> cannot be mixed".to_owned());
+        } else if wrapper.boolean("mixed") == Some(!outer) {
+            self.fault(
+                wrapper,
+                "src-ct.5",
+                "<complexType> and <complexContent> differ in 'mixed'".to_owned(),
+            );
+        }
     }
 
     /// The inner `None` is empty content (section 3.4.2, *effective content*, clause 2.1).
@@ -124,6 +148,9 @@ impl<'a> Components<'a> {
             Some(inner) => self.inner_simple_type(inner, 0)?,
             None => inherited?,
         };
+        if self.is_1_1() && !self.check_restrictable(inner.unwrap_or(body), start) {
+            return None;
+        }
         if let Some(inherited) = inherited
             && !self.tables.derives(start, inherited, Default::default())
         {
@@ -132,7 +159,10 @@ impl<'a> Components<'a> {
             let place = inner.unwrap_or(body);
             self.tolerable_fault(place, |_| place.error("derivation-ok-restriction.5.2.2.1", message));
         }
-        if !body.children().any(|child| matches!(child.form(), Form::Facet | Form::RepeatableFacet)) {
+        if !body
+            .children()
+            .any(|child| matches!(child.form(), Form::Facet | Form::RepeatableFacet | Form::Assertion))
+        {
             return Some(start);
         }
         let id = self.add_type(None, None);
@@ -157,7 +187,9 @@ impl<'a> Components<'a> {
         let inherited =
             if method == Method::Extension { self.tables.types[base].content } else { Content::Empty };
         let particle = match (inherited, own) {
-            (Content::Empty | Content::Simple(_) | Content::Elements { .. }, None) if !mixed => {
+            (Content::Empty | Content::Simple(_) | Content::Elements { .. }, None)
+                if !(mixed || self.is_1_1() && matches!(inherited, Content::Simple(_))) =>
+            {
                 self.types[id].simple = self.types[base].simple.filter(|_| method == Method::Extension);
                 return Some(inherited);
             }
@@ -179,14 +211,19 @@ impl<'a> Components<'a> {
                     self.fault(body, "cos-ct-extends.1.4.3.2.2.1", message);
                 }
                 // Mixed content with no particle counts as an empty sequence (clause 2.1.4 of the mapping).
-                if own.is_none() && mixed && self.is_all(self.tables.models[model].particle.term) {
+                if own.is_none()
+                    && mixed
+                    && !self.is_1_1()
+                    && self.is_all(self.tables.models[model].particle.term)
+                {
                     self.extends_all(body, base);
                 }
                 let Some(own) = own else { return Some(inherited) };
                 self.append(id, self.tables.models[model].particle, own)?
             }
         };
-        Some(Content::Elements { model: self.add_model(particle), mixed })
+        let open = inherited.model().and_then(|model| self.tables.models[model].open);
+        Some(Content::Elements { model: self.add_model(particle, open), mixed })
     }
 
     fn extends_all(&mut self, place: Item<'a>, base: TypeId) {
@@ -194,13 +231,32 @@ impl<'a> Components<'a> {
             "an <all> must be the whole content of a type, but this is appended to the content of {}",
             self.type_phrase(base)
         );
-        self.fault_with_hint(place, "cos-all-limited.1.2", message, "only XSD 1.1 can extend an <all>");
+        self.fault(place, "cos-all-limited.1.2", message);
     }
 
-    /// The base's particle followed by the extension's own.
+    /// The base's particle followed by the extension's own. XSD 1.1 joins two `all` groups in one.
     fn append(&mut self, id: TypeId, inherited: Particle, own: Particle) -> Option<Particle> {
         let (base, body, place) =
             (self.tables.types[id].base, self.types[id].item?, self.types[id].particle?);
+        if let (Term::Group(first), Term::Group(second)) = (inherited.term, own.term)
+            && self.is_1_1()
+            && self.is_all(inherited.term)
+            && self.is_all(own.term)
+        {
+            if inherited.min != own.min {
+                let message = format!(
+                    "an <all> must have the minOccurs of the one in {}, which it extends",
+                    self.type_phrase(base)
+                );
+                self.fault(place, "cos-particle-extend.3.1", message);
+            }
+            let particles = [first, second].map(|id| &self.tables.groups[id].particles[..]).concat();
+            let places = [first, second].map(|id| &self.groups[id].places[..]).concat();
+            let group = self
+                .spend(place, 4 * places.len() as u64)
+                .then_some(Group { compositor: Compositor::All, particles })?;
+            return Some(Particle { term: Term::Group(self.add_group(group, places, body)?), ..own });
+        }
         if self.is_all(inherited.term) || self.is_all(own.term) {
             self.extends_all(place, base);
             return None;
@@ -219,7 +275,7 @@ impl<'a> Components<'a> {
         self.sequence(particles, places, body)
     }
 
-    fn sequence(
+    pub(super) fn sequence(
         &mut self,
         particles: Vec<Particle>,
         places: Vec<Item<'a>>,
@@ -240,7 +296,8 @@ impl<'a> Components<'a> {
             self.extend_uses(base, &mut uses, &own);
             if let Some(inherited) = self.tables.types[base].attribute_wildcard {
                 let inherited = &self.tables.wildcards[inherited];
-                wildcard = wildcard.map_or(Some(inherited.clone()), |own| wildcards::union(&own, inherited));
+                wildcard = wildcard
+                    .map_or(Some(inherited.clone()), |own| wildcards::union(&self.tables, &own, inherited));
                 if let (None, Some((own, place))) = (&wildcard, &own.wildcard) {
                     let message = format!(
                         "XSD 1.0 cannot express the union of this attribute wildcard, for {}, and the base's, for {}",

@@ -144,12 +144,39 @@ impl<'a> Components<'a> {
             attributes: Vec::new(),
             attribute_wildcard: None,
             content: Content::Empty,
+            assertions: Vec::new(),
         })
     }
 
     /// The name that `item` declares in `namespace`. A missing one has been reported.
     pub(super) fn declared_name(&mut self, item: Item<'_>, namespace: NamespaceId) -> NameId {
         self.tables.names.add(namespace, item.get("name").unwrap_or_default())
+    }
+
+    /// The name of a local element or attribute declaration (`src-element.4` and `src-attribute.6`).
+    pub(super) fn local_name(&mut self, item: Item<'a>, is_qualified_by_default: bool) -> NameId {
+        let own = item.document.target;
+        let Some(uri) = item.get("targetNamespace").filter(|_| self.is_1_1()) else {
+            let is_qualified = item.get("form").map_or(is_qualified_by_default, |form| form == "qualified");
+            return self.declared_name(item, if is_qualified { own } else { NamespaceId::NONE });
+        };
+        let namespace = self.tables.names.add_namespace(uri);
+        let ancestors =
+            std::iter::successors(item.node.parent(), |node| node.parent()).map(|node| Item { node, ..item });
+        let mut in_type =
+            ancestors.take_while(|it| !matches!(it.form(), Form::TopComplexType | Form::LocalComplexType));
+        let restriction =
+            in_type.find(|it| matches!(it.form(), Form::ComplexRestriction | Form::SimpleContentRestriction));
+        let base = restriction.and_then(|it| self.referred_name(it, it.get("base")?));
+        if (namespace != own || own == NamespaceId::NONE)
+            && base.is_none_or(|base| Some(base) == self.tables.types[TypeId::ANY].name)
+        {
+            let code =
+                if item.form() == Form::LocalElement { "src-element.4.3" } else { "src-attribute.6.3" };
+            let message = "a local declaration can have another targetNamespace than its schema only in the restriction of a type other than xs:anyType";
+            self.fault(item, code, message.to_owned());
+        }
+        self.declared_name(item, namespace)
     }
 
     pub(super) fn declare_globals(&mut self) {
@@ -165,6 +192,9 @@ impl<'a> Components<'a> {
                 }
                 // The schema for schemas declares the built-in types, in ways that no other schema may.
                 Some(None) if space == Space::Type => {}
+                Some(Some(first)) if item.is_copy_of(first) => {
+                    self.definitions[self.by_name[&(space, name)]].copies.push(item.document.index);
+                }
                 // The W3C has published several editions of `xml.xsd`, and ours comes last.
                 Some(Some(first))
                     if item.document.target == NamespaceId::XML
@@ -246,6 +276,12 @@ impl<'a> Components<'a> {
 
     fn push_dependencies(&self, item: Item<'a>, items: &mut Vec<Item<'a>>, stack: &mut Vec<DefinitionId>) {
         items.push(item);
+        if let Some((root, text)) = self.default_attributes(item) {
+            stack.extend(
+                self.lookup(root, text, Space::AttributeGroup)
+                    .filter(|&id| self.definitions[id].state == State::Fresh),
+            );
+        }
         while let Some(item) = items.pop() {
             let form = item.form();
             if let Some((attribute, space)) = dependency(form) {

@@ -1,9 +1,10 @@
 //! Element declarations and substitution groups (Structures, section 3.3).
 
+use xsdjit_datatypes::words;
 use xsdjit_ir::ids::{ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Block, Content, Element};
 
-use super::definitions::{Component, Space};
+use super::definitions::{Component, DefinitionId, Space};
 use super::values::{stated_value, value_noun};
 use super::{Components, ElementInfo};
 use crate::document::Item;
@@ -19,7 +20,8 @@ impl<'a> Components<'a> {
             is_abstract: item.flag("abstract"),
             block: item.block().to_block(),
             value: None,
-            head: None,
+            heads: Vec::new(),
+            alternatives: Vec::new(),
             members: Vec::new(),
             constraints: Vec::new(),
         })
@@ -29,15 +31,34 @@ impl<'a> Components<'a> {
     pub(super) fn element(&mut self, id: ElementId, item: Item<'a>) {
         let mut definition = None;
         for child in item.children() {
-            if matches!(child.form(), Form::LocalComplexType | Form::LocalSimpleType) {
-                definition = Some(self.define(child, Space::Type, None));
-            } else {
-                let constraint = self.constraint(child);
-                self.tables.elements[id].constraints.push(constraint);
+            match child.form() {
+                Form::LocalComplexType | Form::LocalSimpleType => {
+                    definition = Some(self.define(child, Space::Type, None))
+                }
+                Form::Unique | Form::Key | Form::Keyref => {
+                    let constraint = self.constraint(child);
+                    self.tables.elements[id].constraints.push(constraint);
+                }
+                _ => {}
             }
         }
-        let affiliation = item.get("substitutionGroup").filter(|_| item.form() == Form::TopElement);
-        let head = affiliation.and_then(|text| self.affiliate(id, item, text));
+        let affiliation =
+            item.get("substitutionGroup").filter(|text| item.form() == Form::TopElement && !text.is_empty());
+        let heads: Vec<_> =
+            words(affiliation.unwrap_or_default()).map(|text| self.affiliate(id, item, text)).collect();
+        self.declare_type(id, item, definition, heads.first().copied());
+        self.alternatives(id, item);
+    }
+
+    /// `first_head` is absent if the element names no head, and holds `None` if that one is unknown.
+    fn declare_type(
+        &mut self,
+        id: ElementId,
+        item: Item<'a>,
+        definition: Option<DefinitionId>,
+        first_head: Option<Option<ElementId>>,
+    ) {
+        let head = first_head.flatten();
         let declared = match (item.get("type"), definition) {
             (Some(text), None) => self.resolve(item, text, Space::Type),
             (Some(_), Some(_)) => {
@@ -47,7 +68,7 @@ impl<'a> Components<'a> {
             }
             (None, Some(_)) => definition,
             (None, None) => {
-                let is_unknown = head.map_or(affiliation.is_some(), |head| self.elements[head].is_faulty);
+                let is_unknown = head.map_or(first_head.is_some(), |head| self.elements[head].is_faulty);
                 self.elements[id].is_faulty = is_unknown || item.is_faulty();
                 self.tables.elements[id].type_id =
                     head.map_or(TypeId::ANY, |head| self.tables.elements[head].type_id);
@@ -71,9 +92,11 @@ impl<'a> Components<'a> {
             );
             return None;
         }
-        self.elements[id].depth = depth;
-        self.tables.elements[id].head = Some(head);
-        self.tables.elements[head].members.push(id);
+        self.elements[id].depth = self.elements[id].depth.max(depth);
+        if self.tables.elements[head].members.last() != Some(&id) {
+            self.tables.elements[id].heads.push(head);
+            self.tables.elements[head].members.push(id);
+        }
         Some(head)
     }
 
@@ -82,7 +105,12 @@ impl<'a> Components<'a> {
         for id in self.tables.elements.ids() {
             if self.has_sound_type(id) {
                 self.element_value(id);
-                self.check_affiliation(id);
+                self.check_alternatives(id);
+                self.tables.elements[id]
+                    .heads
+                    .clone()
+                    .into_iter()
+                    .for_each(|head| self.check_affiliation(id, head));
             }
         }
     }
@@ -120,10 +148,10 @@ impl<'a> Components<'a> {
     }
 
     /// `e-props-correct.4`.
-    fn check_affiliation(&mut self, id: ElementId) {
-        let Some(head) = self.tables.elements[id].head.filter(|&head| self.has_sound_type(head)) else {
+    fn check_affiliation(&mut self, id: ElementId, head: ElementId) {
+        if !self.has_sound_type(head) {
             return;
-        };
+        }
         let (own, expected) = (self.tables.elements[id].type_id, self.tables.elements[head].type_id);
         if self.tables.derives(own, expected, self.elements[head].item.finals().to_block()) {
             return;

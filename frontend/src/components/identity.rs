@@ -33,8 +33,10 @@ impl<'a> Components<'a> {
     fn xpath(&mut self, item: Item<'a>) -> XPath {
         let is_field = item.form() == Form::Field;
         let Some(source) = item.get("xpath") else { return XPath { source: "".into(), paths: Vec::new() } };
-        let paths =
-            xpath::parse(source, is_field, item.node, &mut self.tables.names).unwrap_or_else(|cause| {
+        let default = self.xpath_namespace(item);
+        let default = self.tables.names.add_namespace(&default);
+        let paths = xpath::parse(source, is_field, (item.node, default), &mut self.tables.names)
+            .unwrap_or_else(|cause| {
                 let code = if is_field { "c-fields-xpaths" } else { "c-selector-xpath" };
                 self.fault(
                     item,
@@ -46,15 +48,42 @@ impl<'a> Components<'a> {
         XPath { source: source.into(), paths }
     }
 
+    /// The constraint that `text` names.
+    fn named_constraint(&mut self, item: Item<'a>, text: &'a str) -> Option<ConstraintId> {
+        let name = self.referred_name(item, text);
+        let found = name.and_then(|name| self.constraint_names.get(&name).copied());
+        self.check_reference(item, text, Space::Constraint, found.and(name));
+        found
+    }
+
+    /// Gives each element the constraints that it names with `ref` (`src-identity-constraint.5`).
+    pub(super) fn resolve_constraint_references(&mut self) {
+        for element in self.elements.ids() {
+            for item in
+                self.elements[element].item.children().filter(|child| child.form() == Form::ConstraintRef)
+            {
+                let text = item.get("ref").unwrap_or_default();
+                let Some(id) = self.named_constraint(item, text) else { continue };
+                let (own, found) = (item.node.local(), self.constraints[id].node.local());
+                if own != found {
+                    self.fault(
+                        item,
+                        "src-identity-constraint.5",
+                        format!("{} is a {found}, expected a {own}", quoted(text)),
+                    );
+                } else if !self.tables.elements[element].constraints.contains(&id) {
+                    self.tables.elements[element].constraints.push(id);
+                }
+            }
+        }
+    }
+
     /// `c-props-correct`.
     pub(super) fn resolve_keyrefs(&mut self) {
         for id in self.constraints.ids() {
             let item = self.constraints[id];
             let Some(text) = item.get("refer").filter(|_| item.form() == Form::Keyref) else { continue };
-            let name = self.referred_name(item, text);
-            let key = name.and_then(|name| self.constraint_names.get(&name).copied());
-            self.check_reference(item, text, Space::Constraint, key.and(name));
-            let Some(key) = key else { continue };
+            let Some(key) = self.named_constraint(item, text) else { continue };
             let [own, wanted] = [id, key].map(|id| self.tables.constraints[id].fields.len());
             if self.constraints[key].form() == Form::Keyref {
                 self.fault(

@@ -7,6 +7,7 @@
 //! Whatever a fault leaves incomplete is marked as faulty, and no later check looks at it. Even then the
 //! tables hold no cycle.
 
+mod alternatives;
 pub(crate) mod attributes;
 mod builtins;
 mod complex_types;
@@ -14,7 +15,9 @@ pub(crate) mod definitions;
 mod documentation;
 mod elements;
 mod identity;
+mod open_content;
 mod particles;
+mod predicates;
 mod redefine;
 mod references;
 mod repeats;
@@ -32,12 +35,13 @@ use xsdjit_ir::ids::{
     AttributeId, ConstraintId, ElementId, GroupId, IdVec, ModelId, NameId, TypeId, WildcardId,
 };
 use xsdjit_ir::names::Names;
-use xsdjit_ir::tables::{Particle, Tables, Wildcard};
+use xsdjit_ir::tables::{OpenContent, Particle, Tables, Version, Wildcard};
 
 use crate::diagnostic::{Report, SchemaDiagnostic, SchemaDiagnosticKind};
 use crate::document::{DocumentSet, Item};
 use crate::interrupt::Interrupt;
-use crate::options::SchemaLimits;
+use crate::options::{Options, SchemaLimits};
+use crate::syntax::Form;
 use crate::syntax::values::Derivations;
 use attributes::AttributeSet;
 use definitions::{Definition, DefinitionId, Space};
@@ -65,7 +69,8 @@ pub(crate) struct Components<'a> {
     attribute_items: Vec<(AttributeId, Item<'a>)>,
     constraints: IdVec<ConstraintId, Item<'a>>,
     constraint_names: HashMap<NameId, ConstraintId>,
-    models: HashMap<Particle, ModelId>,
+    models: HashMap<(Particle, Option<OpenContent>), ModelId>,
+    predicates: predicates::Known<'a>,
     wildcards: HashMap<Wildcard, WildcardId>,
     /// Pairs of ID attributes that have been reported.
     id_pairs: HashSet<(AttributeId, AttributeId)>,
@@ -118,12 +123,18 @@ impl<'a> Components<'a> {
     pub fn build(
         set: &'a DocumentSet,
         names: Names,
-        limits: &'a SchemaLimits,
+        options: &'a Options,
         report: &'a mut Report,
         interrupt: &'a Interrupt<'a>,
     ) -> Self {
+        let (limits, version) = (&options.limits, options.version.unwrap_or_default());
         let mut components = Self {
-            tables: Tables { names, datatypes: Datatypes::within(limits.datatypes), ..Tables::default() },
+            predicates: Default::default(),
+            tables: Tables {
+                names,
+                datatypes: Datatypes::new(version, limits.datatypes),
+                ..Tables::default()
+            },
             types: IdVec::default(),
             elements: IdVec::default(),
             groups: IdVec::default(),
@@ -154,7 +165,34 @@ impl<'a> Components<'a> {
         components.build_definitions();
         components.finish_elements();
         components.resolve_keyrefs();
+        if version == Version::V1_1 {
+            components.resolve_constraint_references();
+            components.check_document_defaults();
+        }
         components
+    }
+
+    #[inline]
+    pub fn is_1_1(&self) -> bool {
+        self.tables.version() == Version::V1_1
+    }
+
+    /// The root of the document whose defaults apply to `item`. For an override, that is the overridden one.
+    fn schema_of(&self, item: Item<'_>) -> Item<'a> {
+        self.set.documents[item.document.index].root()
+    }
+
+    /// Finds the faults in the defaults that no type has used.
+    fn check_document_defaults(&mut self) {
+        for root in self.set.documents.iter().map(|document| document.root()) {
+            if let Some(text) = root.get("defaultAttributes").filter(|_| root.form() == Form::Schema) {
+                self.resolve(root, text, Space::AttributeGroup);
+            }
+            if let Some(any) = root.child(Form::DefaultOpenContent).and_then(|open| open.child(Form::OpenAny))
+            {
+                self.wildcard(any);
+            }
+        }
     }
 
     pub fn fault(&mut self, item: Item<'_>, code: &'static str, message: String) {

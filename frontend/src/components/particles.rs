@@ -4,7 +4,7 @@
 //! tracked here, so that whoever expands it later has a bound.
 
 use xsdjit_ir::ids::{GroupId, ModelId};
-use xsdjit_ir::tables::{Compositor, Group, Model, Particle, Term};
+use xsdjit_ir::tables::{Compositor, Group, Model, OpenContent, Particle, Term};
 
 use super::definitions::{Component, Space};
 use super::{Components, GroupInfo};
@@ -17,7 +17,7 @@ impl<'a> Components<'a> {
         let term = match item.form() {
             Form::LocalElement => {
                 item.get("name")?;
-                let name = self.declared_name(item, item.local_namespace(item.document.qualifies_elements));
+                let name = self.local_name(item, item.document.qualifies_elements);
                 let id = self.add_element(name, item);
                 self.element(id, item);
                 Term::Element(id)
@@ -39,9 +39,22 @@ impl<'a> Components<'a> {
             }
             _ => Term::Group(self.model_group(item, depth)?),
         };
+        self.occurring(item, term, depth)
+    }
+
+    /// This and `flattened` are kept out of the recursion, whose frames must stay small.
+    #[inline(never)]
+    fn occurring(&mut self, item: Item<'a>, term: Term, depth: usize) -> Option<Particle> {
         let (min, max) = item.bounds();
         let particle = Particle { min, max, term };
-        if item.form() == Form::GroupRef && self.is_all(term) && max > 0 && (depth > 0 || max > 1) {
+        let is_in_all = item.node.parent().is_some_and(|node| Item { node, ..item }.form() == Form::All);
+        if item.form() == Form::GroupRef && is_in_all {
+            if !self.is_all(term) || (min, max) != (1, 1) {
+                let message = "a group in an <all> must be an <all> itself, and occur exactly once";
+                self.fault(item, "cos-all-limited.2", message.to_owned());
+                return None;
+            }
+        } else if item.form() == Form::GroupRef && self.is_all(term) && max > 0 && (depth > 0 || max > 1) {
             let message =
                 "a group that is an <all> must be the whole content of a type, and occur at most once";
             self.fault(item, "cos-all-limited.1.2", message.to_owned());
@@ -64,6 +77,9 @@ impl<'a> Components<'a> {
         for child in item.children() {
             match self.particle(child, depth + 1) {
                 Some(Particle { max: 0, .. }) => {}
+                Some(Particle { term: Term::Group(inner), .. }) if compositor == Compositor::All => {
+                    is_faulty = is_faulty || !self.flattened(child, inner, &mut particles, &mut places);
+                }
                 Some(particle) => {
                     particles.push(particle);
                     places.push(child);
@@ -74,6 +90,23 @@ impl<'a> Components<'a> {
         let id = self.add_group(Group { compositor, particles }, places, item)?;
         self.groups[id].is_faulty |= is_faulty;
         Some(id)
+    }
+
+    /// Adds the members of an `all` group to those of the one that refers to it. Returns false after a fault.
+    #[inline(never)]
+    fn flattened(
+        &mut self,
+        item: Item<'a>,
+        id: GroupId,
+        particles: &mut Vec<Particle>,
+        places: &mut Vec<Item<'a>>,
+    ) -> bool {
+        let is_sound = !self.groups[id].is_faulty && self.spend(item, 4 * self.groups[id].size);
+        if is_sound {
+            particles.extend(&self.tables.groups[id].particles);
+            places.extend(&self.groups[id].places);
+        }
+        is_sound
     }
 
     pub(super) fn add_group(
@@ -125,8 +158,11 @@ impl<'a> Components<'a> {
     }
 
     /// Equal particles share a model, and so its automaton and its code.
-    pub(super) fn add_model(&mut self, particle: Particle) -> ModelId {
-        *self.models.entry(particle).or_insert_with(|| self.tables.models.push(Model::new(particle)))
+    pub(super) fn add_model(&mut self, particle: Particle, open: Option<OpenContent>) -> ModelId {
+        *self
+            .models
+            .entry((particle, open))
+            .or_insert_with(|| self.tables.models.push(Model::new(particle, open)))
     }
 
     /// Whether the particle can match no elements at all (`cos-group-emptiable`).
@@ -137,7 +173,7 @@ impl<'a> Components<'a> {
         }
     }
 
-    /// Whether the term is an `all` group, which may not be nested, repeated or extended.
+    /// Whether the term is an `all` group, which must be the whole of its content model.
     pub fn is_all(&self, term: Term) -> bool {
         match term {
             Term::Group(group) => match self.tables.groups[group].compositor {

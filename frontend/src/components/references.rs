@@ -93,15 +93,19 @@ impl<'a> Components<'a> {
         space: Space,
         found: Option<NameId>,
     ) {
-        if found.is_some_and(|name| item.document.sees(self.tables.names.namespace(name))) {
+        if found.is_some_and(|name| self.sees(item, self.tables.names.namespace(name))) {
             return;
         }
         let Some(reference) = self.reference(item, text) else { return };
-        if item.document.sees(reference.namespace) {
+        if self.sees(item, reference.namespace) {
             self.unresolved(item, reference, space);
         } else {
             self.unimported(item, reference, space, found.is_some());
         }
+    }
+
+    fn sees(&self, item: Item<'a>, namespace: NamespaceId) -> bool {
+        item.document.sees(namespace) || (self.is_1_1() && namespace == NamespaceId::XSI)
     }
 
     /// `src-resolve.4`.

@@ -1,8 +1,10 @@
 //! Simple type definitions (Structures, section 3.14). The datatypes apply the constraints on facets.
 
-use xsdjit_datatypes::pattern::needless_escapes;
-use xsdjit_datatypes::{Facet, FacetKind, Fault};
-use xsdjit_ir::ids::{DatatypeId, TypeId};
+use hashbrown::HashMap;
+use xsdjit_base::wording::quoted;
+use xsdjit_datatypes::pattern::{needless_escapes, unknown_block};
+use xsdjit_datatypes::{Builtin, Facet, FacetKind, Fault};
+use xsdjit_ir::ids::{DatatypeId, Id, TypeId};
 use xsdjit_ir::tables::Content;
 
 use super::Components;
@@ -82,9 +84,7 @@ impl<'a> Components<'a> {
 
     fn restriction(&mut self, id: TypeId, item: Item<'a>, depth: usize) -> Option<()> {
         let base = self.named_or_inner(item, "base", "src-simple-type.2", depth)?;
-        if base == TypeId::ANY_SIMPLE {
-            let message = "xs:anySimpleType cannot be restricted".to_owned();
-            self.fault_with_hint(item, "cos-st-restricts.1.1", message, "restrict a type such as xs:string");
+        if !self.check_restrictable(item, base) {
             return None;
         }
         if self.types[base].finals.has(Derivations::RESTRICTION) {
@@ -93,10 +93,30 @@ impl<'a> Components<'a> {
         self.restrict(id, base, item)
     }
 
+    /// Whether a type is `xs:anySimpleType` or `xs:anyAtomicType`, from which only the built-in types derive.
+    fn is_special(&self, id: TypeId) -> bool {
+        id == TypeId::ANY_SIMPLE || (self.is_1_1() && id == TypeId::of(Builtin::AnyAtomicType))
+    }
+
+    /// False after a fault.
+    pub(super) fn check_restrictable(&mut self, item: Item<'a>, base: TypeId) -> bool {
+        if let Some(name) = self.tables.types[base].name.filter(|_| self.is_special(base)) {
+            let message = format!("xs:{} cannot be restricted", self.tables.names.local(name));
+            self.fault_with_hint(item, "cos-st-restricts.1.1", message, "restrict a type such as xs:string");
+        }
+        !self.is_special(base)
+    }
+
     /// Makes `id` the restriction of the simple type `base` by the facets in `item`.
     pub(super) fn restrict(&mut self, id: TypeId, base: TypeId, item: Item<'a>) -> Option<()> {
         self.descend(id, base, item)?;
         let base_datatype = self.datatype(base)?;
+        let assertions = item.children().filter(|child| child.form() == Form::Assertion);
+        let tests: HashMap<_, _> =
+            assertions.filter_map(|child| Some((child.key(), self.predicate(child)?))).collect();
+        if !self.spend(item, self.tables.datatypes[base_datatype].facets.assertions.len() as u64) {
+            return None;
+        }
         // One more than is allowed, so that using it all up passes the limit.
         let allowance = self.allowance().saturating_add(1);
         self.tables.datatypes.pattern_allowance = allowance;
@@ -104,7 +124,8 @@ impl<'a> Components<'a> {
         let stated = item.children().filter_map(|child| {
             let kind = FacetKind::from_name(child.node.local())?;
             let context = SchemaContext { node: child.node, names, notations };
-            Some((child, kind, child.node.attribute("value")?, context))
+            let value = if tests.contains_key(&child.key()) { "" } else { child.node.attribute("value")? };
+            Some((child, kind, value, context))
         });
         let stated: Vec<_> = stated.collect();
         let facets = stated.iter().map(|(child, kind, value, context)| Facet {
@@ -112,6 +133,7 @@ impl<'a> Components<'a> {
             value,
             fixed: child.flag("fixed"),
             context,
+            assertion: tests.get(&child.key()).map(|id| id.index()),
         });
         let (datatype, faults) = self.tables.datatypes.restrict(base_datatype, &facets.collect::<Vec<_>>());
         let faults: Vec<_> = faults.into_iter().map(|(index, fault)| (stated[index].0, fault)).collect();
@@ -136,6 +158,10 @@ impl<'a> Components<'a> {
             let Some(source) = facet.node.attribute("value") else { continue };
             if let Some(fault) = self.tables.datatypes.irregularity(source) {
                 self.report.push_tolerable(facet.error(fault.code, fault.message).with_hint(fault.hint));
+            }
+            if let Some(name) = unknown_block(source).filter(|name| self.is_1_1() && name.starts_with("Is")) {
+                let message = format!("{} is not a Unicode block, so it matches any character", quoted(name));
+                self.report.push(facet.error("st-props-correct.1", message).of_kind(Warning));
             }
             let Some(mark) = needless_escapes(source).next() else { continue };
             let mark =
@@ -163,9 +189,12 @@ impl<'a> Components<'a> {
 
     fn list(&mut self, id: TypeId, item: Item<'a>, depth: usize) -> Option<()> {
         let member = self.named_or_inner(item, "itemType", "src-simple-type.3", depth)?;
-        if member == TypeId::ANY_SIMPLE {
-            let message = "the item type is xs:anySimpleType, expected an atomic type or a union";
-            self.fault(item, "cos-st-restricts.2.1", message.to_owned());
+        if let Some(name) = self.tables.types[member].name.filter(|_| self.is_special(member)) {
+            let message = format!(
+                "the item type is xs:{}, expected an atomic type or a union",
+                self.tables.names.local(name)
+            );
+            self.fault(item, "cos-st-restricts.2.1", message);
         } else if self.types[member].finals.has(Derivations::LIST) {
             self.fault(item, "cos-st-restricts.2.3.1.1", self.final_message(member, "list"));
         }
@@ -179,7 +208,13 @@ impl<'a> Components<'a> {
         let mut members: Vec<_> = names.map(|text| self.named_simple_type(item, text)).collect();
         members.extend(item.children().map(|inner| self.inner_simple_type(inner, depth)));
         for &member in members.iter().flatten() {
-            if self.types[member].finals.has(Derivations::UNION) {
+            if self.is_1_1() && self.is_special(member) {
+                self.fault(
+                    item,
+                    "cos-st-restricts.3.1",
+                    format!("{} cannot be a member of a union", self.type_phrase(member)),
+                );
+            } else if self.types[member].finals.has(Derivations::UNION) {
                 self.fault(item, "cos-st-restricts.3.3.1.1", self.final_message(member, "union"));
             }
         }
@@ -191,10 +226,12 @@ impl<'a> Components<'a> {
         self.construct(id, item, datatype)
     }
 
-    /// What stands for `member` in a union. Part 1, 3.14.2 replaces a union by its own members, so its facets are lost.
+    /// What stands for `member` in a union. XSD 1.0 replaces a union by its own members (Part 1, 3.14.2), so its facets
+    /// are lost.
     fn unrestricted(&mut self, item: Item<'a>, member: TypeId) -> Option<TypeId> {
         let mut root = member;
-        while !self.tables.types[root].members.is_empty()
+        while !self.is_1_1()
+            && !self.tables.types[root].members.is_empty()
             && self.tables.types[root].base != TypeId::ANY_SIMPLE
         {
             if !self.spend(item, 1) {

@@ -60,9 +60,9 @@ impl Components<'_> {
     ) -> Option<ValueConstraint> {
         let mut value = stated_value(item)?;
         let (tables, noun) = (&self.tables, value_noun(&value));
-        if tables.datatypes.is_id(datatype) {
+        if tables.datatypes.is_id(datatype) && !self.is_1_1() {
             let message = format!("a declaration whose type is or restricts xs:ID cannot have a {noun}");
-            self.fault_with_hint(item, codes[1], message, "only XSD 1.1 allows that");
+            self.fault(item, codes[1], message);
             return None;
         }
         let context = SchemaContext { node: item.node, names: &tables.names, notations: &tables.notations };
@@ -92,7 +92,8 @@ impl Components<'_> {
 
     /// `enumeration-required-notation`, for the declaration `item`.
     pub(super) fn check_notation_use(&mut self, item: Item<'_>, datatype: DatatypeId) {
-        if self.tables.datatypes.lacks_notation_enumeration(datatype) {
+        // XSD 1.1 forbids only the values of such a type.
+        if !self.is_1_1() && self.tables.datatypes.lacks_notation_enumeration(datatype) {
             let message = "xs:NOTATION can be used only through a restriction that enumerates notations";
             self.fault(item, "enumeration-required-notation", message.to_owned());
         }

@@ -56,11 +56,13 @@ impl Components<'_> {
         if wildcard.namespaces.len() > LISTED {
             words.push(format!("{} more", wildcard.namespaces.len() - LISTED));
         }
-        match (wildcard.negated, words.is_empty()) {
+        let less = if wildcard.except.is_empty() { "" } else { " (less its notQName)" };
+        let phrase = match (wildcard.negated, words.is_empty()) {
             (true, true) => "any namespace".to_owned(),
             (true, false) => format!("any namespace but {}", alternatives(&words)),
             (false, _) => alternatives(&words),
-        }
+        };
+        phrase + less
     }
 
     /// `final` forbids a derivation by `method` from `base`.

@@ -7,14 +7,15 @@ use xsdjit_ir::names::Names;
 use xsdjit_ir::tables::{NameTest, Path};
 use xsdjit_xml::Node;
 
-/// The paths of `source`, whose prefixes are those in scope at `node`; or the cause of its refusal.
+/// The paths of `source`, whose prefixes are those in scope at `node`; or the cause of its refusal. An element
+/// name without a prefix is in the namespace `default`.
 pub(super) fn parse(
     source: &str,
     is_field: bool,
-    node: Node<'_>,
+    (node, default): (Node<'_>, NamespaceId),
     names: &mut Names,
 ) -> Result<Vec<Path>, String> {
-    let mut parser = Parser { rest: source, is_field, node, names };
+    let mut parser = Parser { rest: source, is_field, node, default, names };
     let mut paths = vec![parser.path()?];
     while parser.eat(&["|"]) {
         paths.push(parser.path()?);
@@ -30,6 +31,7 @@ struct Parser<'a> {
     rest: &'a str,
     is_field: bool,
     node: Node<'a>,
+    default: NamespaceId,
     names: &'a mut Names,
 }
 
@@ -49,7 +51,7 @@ impl<'a> Parser<'a> {
                 if !self.is_field {
                     return Err("only a field can name an attribute".to_owned());
                 }
-                path.attribute = Some(self.name_test()?);
+                path.attribute = Some(self.name_test(NamespaceId::NONE)?);
                 return if self.eat(&["/"]) {
                     Err("an attribute must be the last step".to_owned())
                 } else {
@@ -60,7 +62,7 @@ impl<'a> Parser<'a> {
                 return Err("a path cannot lead up with '..'".to_owned());
             }
             if self.eat(&["child", "::"]) || !self.eat(&["."]) {
-                path.steps.push(self.name_test()?);
+                path.steps.push(self.name_test(self.default)?);
             }
             if self.eat(&["//"]) {
                 return Err("'//' can only stand at the start, as './/'".to_owned());
@@ -71,7 +73,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn name_test(&mut self) -> Result<NameTest, String> {
+    fn name_test(&mut self, default: NamespaceId) -> Result<NameTest, String> {
         if self.eat(&["*"]) {
             return Ok(NameTest::Any);
         }
@@ -80,9 +82,8 @@ impl<'a> Parser<'a> {
         if self.eat(&["::"]) {
             return Err(format!("found the axis {}, expected 'child' or 'attribute'", quoted(first)));
         }
-        // As in XPath 1.0, the default namespace does not apply.
         let Some(rest) = self.rest.strip_prefix(':') else {
-            return Ok(NameTest::Name(self.names.add(NamespaceId::NONE, first)));
+            return Ok(NameTest::Name(self.names.add(default, first)));
         };
         let uri =
             self.node.lookup(first).ok_or_else(|| format!("the prefix {} is not declared", quoted(first)))?;

@@ -10,11 +10,12 @@ use std::io;
 use std::path::Path;
 use std::rc::Rc;
 
+use hashbrown::hash_map::Entry;
 use xsdjit_ir::binary::magic::is_compiled;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_xml::{Node, Tree};
 
-use super::{Fetched, Loader, Miss, Parsed};
+use super::{Fetched, Loader, Miss, Parsed, Question};
 use crate::archive::{Replay, Request};
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
 use crate::document::{File, schema_location};
@@ -67,12 +68,23 @@ impl Loader<'_> {
         base: &Location,
         by_namespace: bool,
     ) -> Fetched {
-        if self.is_full || self.interrupt.poll() {
+        if self.is_full || self.interrupt.poll() || self.must_start_again() {
             return Err(Miss::Reported);
         }
         if let Some(resolver) = &self.options.resolver {
             let uri = Some(self.names.uri(namespace)).filter(|uri| !uri.is_empty());
-            let answer = resolver.resolve(uri, reference, &base.to_string()).map_err(Miss::Refused)?;
+            let base = base.to_string();
+            let question = Question {
+                namespace: uri.map(Into::into),
+                location: reference.map(Into::into),
+                base: base.clone(),
+            };
+            let answer = match self.memo.answers.entry(question) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(new) => {
+                    new.insert(resolver.resolve(uri, reference, &base).map_err(Miss::Refused)?).clone()
+                }
+            };
             if let Some((location, bytes)) = answer {
                 return self.adopt(&location, bytes.into()).map(Some).ok_or(Miss::Reported);
             }

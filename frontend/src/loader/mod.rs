@@ -4,9 +4,11 @@
 //! stays unresolved.
 
 mod fetch;
+mod overrides;
 
 use std::collections::VecDeque;
 use std::io;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +16,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use xsdjit_base::wording::cause;
 use xsdjit_ir::ids::NamespaceId;
 use xsdjit_ir::names::Names;
+use xsdjit_ir::tables::Version;
 use xsdjit_xml::{Node, NodeId, XmlOptions};
 
 use crate::archive::{Archive, EntityRecorder, Replay};
@@ -21,21 +24,40 @@ use crate::catalog::{Catalogs, mending_entry};
 use crate::diagnostic::{
     Report, SchemaDiagnostic, SchemaDiagnosticKind as Kind, namespace_phrase, quoted_whole,
 };
-use crate::document::{Document, DocumentSet, File, schema_location};
+use crate::document::{Document, DocumentSet, File, Overrides, schema_location};
 use crate::files::{classify_io, read_file};
 use crate::interrupt::Interrupt;
 use crate::location::{Location, stays_in_file};
 use crate::options::{FileLog, Options, Source};
 use crate::syntax::{Checker, Form};
 
+/// What cannot be asked for twice, though a schema may be read under both versions.
+#[derive(Default)]
+pub(crate) struct Memo {
+    /// The sources that are not regular files.
+    pipes: HashMap<PathBuf, Vec<u8>>,
+    answers: HashMap<Question, Option<(String, Vec<u8>)>>,
+}
+
+/// The arguments of a call of the resolver.
+#[derive(PartialEq, Eq, Hash)]
+struct Question {
+    namespace: Option<String>,
+    location: Option<String>,
+    base: String,
+}
+
+/// If the options leave the version open, it reads XSD 1.0, and returns `None` once a document asks for more.
 pub(crate) fn read(
     sources: &[Source],
     options: &Options,
-    catalogs: Catalogs,
+    catalogs: &Arc<Catalogs>,
+    memo: &mut Memo,
     report: &mut Report,
     interrupt: &Interrupt<'_>,
-) -> (DocumentSet, Names, Archive) {
+) -> Option<(DocumentSet, Names, Archive)> {
     let mut loader = Loader::new(options, catalogs, report, interrupt);
+    loader.memo = std::mem::take(memo);
     if options.reads_dtd() {
         let recorder = Arc::new(EntityRecorder::new(loader.catalogs.clone()));
         loader.xml.external = Some(recorder.clone());
@@ -43,14 +65,15 @@ pub(crate) fn read(
         loader.archive.load_dtd = true;
     }
     loader.run(sources);
-    (loader.set, loader.names, loader.archive)
+    *memo = std::mem::take(&mut loader.memo);
+    (!loader.must_start_again()).then_some((loader.set, loader.names, loader.archive))
 }
 
 /// Repeats a [`read`], taking every document from the archive that it recorded.
 pub(crate) fn replay(
     replay: Replay,
     options: &Options,
-    catalogs: Catalogs,
+    catalogs: &Arc<Catalogs>,
     report: &mut Report,
     interrupt: &Interrupt<'_>,
 ) -> (DocumentSet, Names) {
@@ -76,6 +99,7 @@ pub(crate) fn replay(
 struct Loader<'a> {
     options: &'a Options,
     catalogs: Arc<Catalogs>,
+    memo: Memo,
     xml: XmlOptions,
     report: &'a mut Report,
     interrupt: &'a Interrupt<'a>,
@@ -87,7 +111,8 @@ struct Loader<'a> {
     /// A hash of the first text that came from memory under each location.
     digests: HashMap<Location, u64>,
     hasher: DefaultHashBuilder,
-    known: HashMap<(*const File, NamespaceId), usize>,
+    known: HashMap<(*const File, NamespaceId, *const Overrides), usize>,
+    overrides: overrides::Pool,
     /// The namespaces that have a document.
     loaded: HashSet<NamespaceId>,
     /// How many documents have had their references followed.
@@ -124,46 +149,62 @@ enum Miss {
 impl<'a> Loader<'a> {
     fn new(
         options: &'a Options,
-        catalogs: Catalogs,
+        catalogs: &Arc<Catalogs>,
         report: &'a mut Report,
         interrupt: &'a Interrupt<'a>,
     ) -> Self {
+        let version = options.version.unwrap_or_default();
         Self {
             options,
-            xml: XmlOptions { external: None, limits: options.xml },
-            catalogs: Arc::new(catalogs),
+            xml: XmlOptions { external: None, limits: options.xml, reads_1_1: version == Version::V1_1 },
+            catalogs: catalogs.clone(),
+            memo: Memo::default(),
             report,
             interrupt,
-            checker: Checker::default(),
+            checker: Checker::new(version),
             names: Names::default(),
             set: DocumentSet::default(),
             files: HashMap::new(),
             digests: HashMap::new(),
             hasher: DefaultHashBuilder::default(),
             known: HashMap::new(),
+            overrides: overrides::Pool::default(),
             loaded: HashSet::new(),
             scanned: 0,
             unlocated: VecDeque::new(),
             wants_xml_attributes: false,
             is_full: false,
-            archive: Archive::default(),
+            archive: Archive { version, ..Archive::default() },
             entities: None,
             texts: HashMap::new(),
             replay: None,
         }
     }
 
+    fn must_start_again(&self) -> bool {
+        self.options.version.is_none() && self.checker.has_met_1_1
+    }
+
+    fn read_source(&mut self, path: &PathBuf) -> io::Result<Parsed> {
+        let (limit, location) = (self.options.limits.file_bytes, Location::File(path.clone()));
+        if path.is_file() {
+            return self.open(location, |_| read_file(path, limit));
+        }
+        let bytes = self.memo.pipes.get(path).cloned().map_or_else(|| read_file(path, limit), Ok)?;
+        self.memo.pipes.insert(path.clone(), bytes.clone());
+        self.open(location, |_| Ok(bytes))
+    }
+
     fn run(&mut self, sources: &[Source]) {
         for source in sources {
-            if self.interrupt.poll() {
+            if self.interrupt.poll() || self.must_start_again() {
                 return;
             }
             let file = match source {
                 Source::File(path) => {
-                    let limit = self.options.limits.file_bytes;
                     let location = Location::File(path.clone());
                     FileLog::note(&self.options.log, path);
-                    self.open(location.clone(), |_| read_file(path, limit)).unwrap_or_else(|error| {
+                    self.read_source(path).unwrap_or_else(|error| {
                         let message = format!("cannot read the schema: {}", cause(&error));
                         let diagnostic = SchemaDiagnostic::new(&location.to_string(), "io", message);
                         self.report.push(classify_io(diagnostic, &error, Kind::Io));
@@ -212,6 +253,7 @@ impl<'a> Loader<'a> {
             }
             self.archive.texts.truncate(texts);
         }
+        self.set.share_imports_with_guests();
     }
 
     fn follow_references(&mut self) {
@@ -220,7 +262,7 @@ impl<'a> Loader<'a> {
             self.scanned += 1;
             for node in file.syntax.tree.root().children() {
                 match file.syntax.form(node) {
-                    Form::Include | Form::Redefine => self.include(index, &file, node),
+                    Form::Include | Form::Redefine | Form::Override => self.include(index, &file, node),
                     Form::Import => self.declare_import(index, &file, node),
                     _ => {}
                 }
@@ -229,12 +271,15 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// `src-include` and `src-redefine`, clauses 1 to 3.
+    /// `src-include`, `src-redefine` and `src-override`, clauses 1 to 3.
     fn include(&mut self, index: usize, file: &File, node: Node<'_>) {
         let target = self.set.documents[index].target;
         if schema_location(node).is_none() {
             self.set.gaps.entry(target).or_default();
             return;
+        }
+        if file.syntax.form(node) == Form::Override {
+            overrides::repeated(file, node).for_each(|error| self.report.push(error));
         }
         let (fresh, is_redefine) = (self.set.documents.len(), file.syntax.form(node) == Form::Redefine);
         let found = match self.fetch(target, file, node, false) {
@@ -255,7 +300,11 @@ impl<'a> Loader<'a> {
                 namespace_phrase(found.target()),
                 namespace_phrase(self.names.uri(target)),
             );
-            let code = if is_redefine { "src-redefine.3.1" } else { "src-include.2.1" };
+            let code = match file.syntax.form(node) {
+                Form::Redefine => "src-redefine.3.1",
+                Form::Override => "src-override.2.1",
+                _ => "src-include.2.1",
+            };
             let hint = "another namespace is brought in with <import>".to_owned();
             self.report.push(file.error(node, code, message).with_hint(hint));
             let other = self.names.add_namespace(found.target());
@@ -263,7 +312,9 @@ impl<'a> Loader<'a> {
             for namespace in [target, other] {
                 self.set.gaps.entry(namespace).or_default();
             }
-        } else if let Some(part) = self.add(found, target) {
+        } else if let overrides = self.overrides.below(&self.set.documents[index], node)
+            && let Some(part) = self.add_overridden(found, target, overrides)
+        {
             let document = &mut self.set.documents[index];
             document.parts.push(part);
             if is_redefine {
@@ -390,7 +441,16 @@ impl<'a> Loader<'a> {
 
     /// The index of the file's document for this namespace.
     fn add(&mut self, file: Rc<File>, target: NamespaceId) -> Option<usize> {
-        let key = (Rc::as_ptr(&file), target);
+        self.add_overridden(file, target, None)
+    }
+
+    fn add_overridden(
+        &mut self,
+        file: Rc<File>,
+        target: NamespaceId,
+        overrides: Option<Rc<Overrides>>,
+    ) -> Option<usize> {
+        let key = (Rc::as_ptr(&file), target, overrides.as_ref().map_or(std::ptr::null(), Rc::as_ptr));
         if let Some(&index) = self.known.get(&key) {
             return Some(index);
         }
@@ -406,7 +466,7 @@ impl<'a> Loader<'a> {
         }
         self.known.insert(key, index);
         self.loaded.insert(target);
-        self.set.documents.push(Document::new(index, file, target));
+        self.set.documents.push(Document::new(index, file, target).overridden(overrides));
         Some(index)
     }
 }

@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use xsdjit_base::chars::is_ncname;
 use xsdjit_base::namespaces::{XML_NAMESPACE, XSD_NAMESPACE};
 use xsdjit_base::wording::{nearest, quoted};
-use xsdjit_datatypes::{Builtin, NoContext};
+use xsdjit_datatypes::{Builtin, NoContext, Version, trim, words};
 use xsdjit_xml::Node;
 
+use super::grammar::SIMPLE_FINALS;
 use super::values::{self, Derivations, Value};
 use super::{Form, Walk, versioning};
 use crate::diagnostic::{SchemaDiagnostic, XSD_1_1, alternatives};
@@ -24,19 +25,22 @@ impl<'t> Walk<'_, 't> {
         // The compositor of a named group takes its bounds from each reference.
         let is_definition = node.parent().is_some_and(|parent| self.form(parent) == Form::TopGroup);
         let allowed = if is_definition { &[] } else { form.attributes() };
+        let version = self.version;
+        let is_known =
+            |local: &str| version == Version::V1_1 || versioning::attribute_feature(form, local).is_none();
         let mut present = 0u32;
         let mut stands_in = false;
         for attribute in node.attributes() {
-            let (local, value) = (attribute.local, attribute.value.trim_ascii());
+            let (local, value) = (attribute.local, trim(attribute.value));
             if !attribute.namespace.is_empty() {
                 self.check_qualified(node, attribute.namespace, local, value);
-            } else if let Some(index) = allowed.iter().position(|known| known.0 == local) {
+            } else if let Some(index) = allowed.iter().position(|known| known.0 == local && is_known(local)) {
                 present |= 1 << index;
                 self.check_value(node, local, value, allowed[index].1);
             } else if local == "id" && !matches!(form, Form::Appinfo | Form::Documentation) {
                 self.check_id(node, value);
             } else {
-                let near = nearest(local, allowed.iter().map(|known| known.0));
+                let near = nearest(local, allowed.iter().map(|known| known.0).filter(|name| is_known(name)));
                 stands_in |= near.is_some() || matches!(local, "ref" | "name");
                 self.not_allowed(node, local, near);
             }
@@ -58,7 +62,10 @@ impl<'t> Walk<'_, 't> {
     fn not_allowed(&mut self, node: Node<'_>, local: &str, near: Option<&str>) {
         let form = self.form(node);
         let attribute = format!("the attribute {}", quoted(local));
-        if let Some(feature) = versioning::attribute_feature(form, local) {
+        if let Some(feature) =
+            versioning::attribute_feature(form, local).filter(|_| self.version == Version::V1_0)
+        {
+            self.checker.has_met_1_1 = true;
             return self.fault(node, XSD_1_1, versioning::later_feature(&attribute, feature), None);
         }
         let code = match (form, local) {
@@ -114,13 +121,46 @@ impl<'t> Walk<'_, 't> {
             |words: &mut dyn Iterator<Item = &str>| alternatives(&words.map(quoted).collect::<Vec<_>>());
         let mut hint = None;
         let expected: String = match kind {
-            Value::QName if name == "substitutionGroup" && value.split_ascii_whitespace().count() > 1 => {
+            Value::QNames if name == "substitutionGroup" && self.version == Version::V1_0 => {
+                if words(value).count() <= 1 {
+                    return self.check_qname(node, name, value);
+                }
+                self.checker.has_met_1_1 = true;
                 let message = versioning::later_feature("a list of heads", "several substitution groups");
                 return self.fault(node, XSD_1_1, message, None);
             }
             Value::QName => return self.check_qname(node, name, value),
-            Value::QNames => {
-                return value.split_ascii_whitespace().for_each(|one| self.check_qname(node, name, one));
+            Value::QNames => return self.check_value(node, name, value, Value::QNamesOr(&[])),
+            Value::QNamesOr(keywords) => {
+                return words(value)
+                    .filter(|word| !keywords.contains(word))
+                    .for_each(|one| self.check_qname(node, name, one));
+            }
+            Value::SimpleFinals => {
+                let extension = if self.version == Version::V1_1 {
+                    Derivations::EXTENSION
+                } else {
+                    Derivations::default()
+                };
+                return self.check_value(
+                    node,
+                    name,
+                    value,
+                    Value::Derivations(SIMPLE_FINALS.with(extension)),
+                );
+            }
+            Value::NamespaceList
+                if value.is_empty()
+                    || matches!(value, "##any" | "##other")
+                    || !self.is_namespace_list(value) =>
+            {
+                "a list of URIs, '##targetNamespace' and '##local'".into()
+            }
+            Value::XPathNamespace
+                if value.starts_with("##")
+                    && !matches!(value, "##defaultNamespace" | "##targetNamespace" | "##local") =>
+            {
+                "a URI, '##defaultNamespace', '##targetNamespace' or '##local'".into()
             }
             Value::Boolean if values::boolean(value).is_none() => "'true' or 'false'".into(),
             Value::NcName if !is_ncname(value) => "an XML name without a colon".into(),
@@ -147,8 +187,6 @@ impl<'t> Walk<'_, 't> {
                 listed(&mut words.iter().copied())
             }
             Value::Derivations(allowed) if Derivations::parse(value, allowed).is_none() => {
-                let later = Derivations::parse(value, allowed.with(Derivations::EXTENSION));
-                hint = later.map(|_| "only XSD 1.1 lets a simple type be final for extension".to_owned());
                 format!("'#all' or a list of {}", listed(&mut allowed.words().map(|word| word as &str)))
             }
             _ => return,
@@ -174,7 +212,15 @@ impl<'t> Walk<'_, 't> {
                     nearest(prefix, bindings.iter().map(|binding| binding.0).filter(|p| !p.is_empty()));
                 self.fault(node, "src-qname", message, hint.map(|near| format!("did you mean '{near}'?")));
             }
-            Some(_) => {}
+            Some((prefix, local)) => {
+                // The schema for schemas may define a type of that name.
+                let is_own = || {
+                    std::iter::successors(Some(node), |it| it.parent()).last()?.attribute("targetNamespace")
+                };
+                self.checker.has_met_1_1 |= versioning::is_later_type(local)
+                    && node.lookup(prefix) == Some(XSD_NAMESPACE)
+                    && is_own() != Some(XSD_NAMESPACE);
+            }
         }
     }
 
@@ -197,10 +243,37 @@ impl<'t> Walk<'_, 't> {
         if matches!(form, LocalElement | ElementRef | GroupRef | All | Choice | Sequence | Any) {
             self.check_bounds(node, form, get("minOccurs").unwrap_or("1"), get("maxOccurs").unwrap_or("1"));
         }
+        if self.version == Version::V1_1 {
+            self.check_later_combinations(node, form);
+        }
         if form == Notation && get("public").is_none() && get("system").is_none() {
             let message = "<notation> lacks the attribute 'public' or 'system'".to_owned();
             self.fault(node, "s4s-att-must-appear", message, None);
         }
+    }
+
+    /// The rules that XSD 1.1 adds.
+    fn check_later_combinations(&mut self, node: Node<'_>, form: Form) {
+        use Form::*;
+        let has = |name| node.attribute(name).is_some();
+        let (code, first, second) = match form {
+            Any | OpenAny | AnyAttribute if has("namespace") && has("notNamespace") => {
+                ("src-wildcard", "'namespace'", "'notNamespace'")
+            }
+            LocalElement if has("targetNamespace") && has("form") => {
+                ("src-element.4.2", "'targetNamespace'", "'form'")
+            }
+            LocalAttribute if has("targetNamespace") && has("form") => {
+                ("src-attribute.6.2", "'targetNamespace'", "'form'")
+            }
+            LocalAttribute | AttributeRef
+                if has("fixed") && node.attribute("use").map(trim) == Some("prohibited") =>
+            {
+                ("src-attribute.5", "'fixed'", "use='prohibited'")
+            }
+            _ => return,
+        };
+        self.fault(node, code, format!("found both {first} and {second}, expected one"), None);
     }
 
     fn check_bounds(&mut self, node: Node<'_>, form: Form, min: &str, max: &str) {
@@ -209,10 +282,15 @@ impl<'t> Walk<'_, 't> {
             let message = format!("minOccurs is {}, which is above maxOccurs, {}", quoted(min), quoted(max));
             let hint = (max == "1" || min == "1").then(|| "both are 1 by default".to_owned());
             self.fault(node, "p-props-correct.2.1", message, hint);
-        } else if form == Form::All && (repeats || values::count(max) == Some(0)) {
+        } else if form == Form::All
+            && (repeats || (values::count(max) == Some(0) && self.version == Version::V1_0))
+        {
             let message = format!("found maxOccurs={} on <all>, expected 1", quoted(max));
             self.fault(node, "cos-all-limited.1.2", message, None);
-        } else if repeats && node.parent().is_some_and(|parent| self.form(parent) == Form::All) {
+        } else if repeats
+            && self.version == Version::V1_0
+            && node.parent().is_some_and(|parent| self.form(parent) == Form::All)
+        {
             let found = format!("maxOccurs={} in <all>", quoted(max));
             let message = versioning::later_feature(&found, "repeated elements in an all group");
             self.fault(node, "cos-all-limited.2", message, None);

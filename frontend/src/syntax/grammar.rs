@@ -1,11 +1,13 @@
 //! The schema for schemas, as a table: what each form of element may carry and contain.
+//!
+//! It is that of XSD 1.1. `versioning` lists the parts that XSD 1.0 lacks.
 
 use xsdjit_datatypes::FacetKind;
 
 use super::values::{Derivations, Value};
 
 /// An element of XSD's namespace in one context.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Form {
     /// Stands for nothing: misplaced, excluded by `vc:` attributes, or inside an annotation.
     Ignored,
@@ -13,6 +15,7 @@ pub(crate) enum Form {
     Include,
     Import,
     Redefine,
+    Override,
     Annotation,
     Appinfo,
     Documentation,
@@ -32,6 +35,8 @@ pub(crate) enum Form {
     Facet,
     /// `pattern` or `enumeration`.
     RepeatableFacet,
+    /// The facet `assertion`.
+    Assertion,
     TopComplexType,
     LocalComplexType,
     SimpleContent,
@@ -52,8 +57,16 @@ pub(crate) enum Form {
     Unique,
     Key,
     Keyref,
+    /// Any of those three with `ref`.
+    ConstraintRef,
     Selector,
     Field,
+    Assert,
+    Alternative,
+    OpenContent,
+    DefaultOpenContent,
+    /// The `<any>` of open content.
+    OpenAny,
 }
 
 use Form::*;
@@ -83,6 +96,18 @@ const ATTRIBUTES: Slot = many(&[("attribute", LocalAttribute), ("attributeGroup"
 const ANY_ATTRIBUTE: Slot = optional(&[("anyAttribute", AnyAttribute)]);
 const PARTICLE: Slot =
     optional(&[("sequence", Sequence), ("choice", Choice), ("all", All), ("group", GroupRef)]);
+const OPEN_CONTENT: Slot = optional(&[("openContent", OpenContent)]);
+const ASSERTS: Slot = many(&[("assert", Assert)]);
+const TYPE_DEFINITION: Slot = optional(&[("complexType", LocalComplexType), ("simpleType", LocalSimpleType)]);
+const COMPONENTS: Slot = many(&[
+    ("element", TopElement),
+    ("complexType", TopComplexType),
+    ("simpleType", TopSimpleType),
+    ("group", TopGroup),
+    ("attribute", TopAttribute),
+    ("attributeGroup", TopAttributeGroup),
+    ("notation", Notation),
+]);
 const FACETS: Slot = many(&FACET_ELEMENTS);
 /// In the order in which messages list them. The length makes the compiler ask for a row for each new facet.
 const FACET_ELEMENTS: [(&str, Form); FacetKind::ALL.len()] = [
@@ -98,6 +123,8 @@ const FACET_ELEMENTS: [(&str, Form); FacetKind::ALL.len()] = [
     ("totalDigits", Facet),
     ("fractionDigits", Facet),
     ("whiteSpace", Facet),
+    ("explicitTimezone", Facet),
+    ("assertion", Assertion),
 ];
 
 /// The content of a complex type that starts with one of these two; nothing may follow.
@@ -122,8 +149,16 @@ const LOCATION: (&str, Value) = ("schemaLocation", Value::Uri);
 const METHODS: Value = Value::Derivations(Derivations::EXTENSION.with(Derivations::RESTRICTION));
 const BLOCKS: Value =
     Value::Derivations(Derivations::EXTENSION.with(Derivations::RESTRICTION).with(Derivations::SUBSTITUTION));
-const SIMPLE_FINALS: Derivations = Derivations::RESTRICTION.with(Derivations::LIST).with(Derivations::UNION);
+pub(super) const SIMPLE_FINALS: Derivations =
+    Derivations::RESTRICTION.with(Derivations::LIST).with(Derivations::UNION);
 const NAMESPACES: (&str, Value) = ("namespace", Value::Namespaces);
+const NOT_NAMESPACES: (&str, Value) = ("notNamespace", Value::NamespaceList);
+const NOT_ELEMENTS: (&str, Value) = ("notQName", Value::QNamesOr(&["##defined", "##definedSibling"]));
+const TARGET: (&str, Value) = ("targetNamespace", Value::Uri);
+const INHERITABLE: (&str, Value) = ("inheritable", Value::Boolean);
+const TEST: (&str, Value) = ("test", Value::Text);
+const XPATH_NAMESPACE: (&str, Value) = ("xpathDefaultNamespace", Value::XPathNamespace);
+const DEFAULTS_APPLY: (&str, Value) = ("defaultAttributesApply", Value::Boolean);
 const PROCESS: (&str, Value) = ("processContents", Value::OneOf(&["strict", "lax", "skip"]));
 
 impl Form {
@@ -139,17 +174,19 @@ impl Form {
                         ("attributeFormDefault", QUALIFICATION),
                         ("blockDefault", BLOCKS),
                         ("finalDefault", Value::Derivations(SIMPLE_FINALS.with(Derivations::EXTENSION))),
+                        ("defaultAttributes", Value::QName),
+                        XPATH_NAMESPACE,
                     ]
                 }
             }
-            Include | Redefine => &[LOCATION],
+            Include | Redefine | Override => &[LOCATION],
             Import => &[("namespace", Value::Namespace), LOCATION],
             Appinfo | Documentation => &[("source", Value::Uri)],
             Notation => &[NAME, ("public", Value::Text), ("system", Value::Uri)],
             TopElement => &[
                 NAME,
                 TYPE,
-                ("substitutionGroup", Value::QName),
+                ("substitutionGroup", Value::QNames),
                 ABSTRACT,
                 NILLABLE,
                 DEFAULT,
@@ -157,27 +194,41 @@ impl Form {
                 ("block", BLOCKS),
                 ("final", METHODS),
             ],
-            LocalElement => &[NAME, TYPE, MIN, MAX, NILLABLE, DEFAULT, FIXED, FORM, ("block", BLOCKS)],
+            LocalElement => {
+                &[NAME, TYPE, MIN, MAX, NILLABLE, DEFAULT, FIXED, FORM, ("block", BLOCKS), TARGET]
+            }
             ElementRef | GroupRef => &[REF, MIN, MAX],
-            TopAttribute => &[NAME, TYPE, DEFAULT, FIXED],
-            LocalAttribute => &[NAME, TYPE, USE, DEFAULT, FIXED, FORM],
-            AttributeRef => &[REF, USE, DEFAULT, FIXED],
-            TopSimpleType => &[NAME, ("final", Value::Derivations(SIMPLE_FINALS))],
+            TopAttribute => &[NAME, TYPE, DEFAULT, FIXED, INHERITABLE],
+            LocalAttribute => &[NAME, TYPE, USE, DEFAULT, FIXED, FORM, TARGET, INHERITABLE],
+            AttributeRef => &[REF, USE, DEFAULT, FIXED, INHERITABLE],
+            TopSimpleType => &[NAME, ("final", Value::SimpleFinals)],
             SimpleRestriction | SimpleContentRestriction | SimpleContentExtension => &[BASE],
             ComplexRestriction | ComplexExtension => &[BASE],
             List => &[("itemType", Value::QName)],
             Union => &[("memberTypes", Value::QNames)],
             Facet => &[("value", Value::Text), ("fixed", Value::Boolean)],
             RepeatableFacet => &[("value", Value::Text)],
-            TopComplexType => &[NAME, MIXED, ABSTRACT, ("block", METHODS), ("final", METHODS)],
-            LocalComplexType | ComplexContent => &[MIXED],
+            TopComplexType => {
+                &[NAME, MIXED, ABSTRACT, ("block", METHODS), ("final", METHODS), DEFAULTS_APPLY]
+            }
+            LocalComplexType => &[MIXED, DEFAULTS_APPLY],
+            ComplexContent => &[MIXED],
             TopGroup | TopAttributeGroup | Unique | Key => &[NAME],
             All | Choice | Sequence => &[MIN, MAX],
-            Any => &[NAMESPACES, PROCESS, MIN, MAX],
-            AttributeGroupRef => &[REF],
-            AnyAttribute => &[NAMESPACES, PROCESS],
+            Any => &[NAMESPACES, PROCESS, MIN, MAX, NOT_NAMESPACES, NOT_ELEMENTS],
+            OpenAny => &[NAMESPACES, PROCESS, NOT_NAMESPACES, NOT_ELEMENTS],
+            AttributeGroupRef | ConstraintRef => &[REF],
+            AnyAttribute => {
+                &[NAMESPACES, PROCESS, NOT_NAMESPACES, ("notQName", Value::QNamesOr(&["##defined"]))]
+            }
+            Assert | Assertion => &[TEST, XPATH_NAMESPACE],
+            Alternative => &[TEST, TYPE, XPATH_NAMESPACE],
+            OpenContent => &[("mode", Value::OneOf(&["interleave", "suffix", "none"]))],
+            DefaultOpenContent => {
+                &[("mode", Value::OneOf(&["interleave", "suffix"])), ("appliesToEmpty", Value::Boolean)]
+            }
             Keyref => &[NAME, ("refer", Value::QName)],
-            Selector | Field => &[("xpath", Value::Text)],
+            Selector | Field => &[("xpath", Value::Text), XPATH_NAMESPACE],
             Ignored | Annotation | LocalSimpleType | SimpleContent => &[],
         }
     }
@@ -189,7 +240,8 @@ impl Form {
             Ignored | Schema | Import | Annotation | Appinfo | Documentation => 0,
             LocalSimpleType | SimpleRestriction | List | Union => 0,
             LocalComplexType | SimpleContent | ComplexContent => 0,
-            All | Choice | Sequence | Any | AnyAttribute => 0,
+            All | Choice | Sequence | Any | OpenAny | AnyAttribute => 0,
+            Alternative | OpenContent | DefaultOpenContent => 0,
             _ => 1,
         }
     }
@@ -199,16 +251,14 @@ impl Form {
             Schema => {
                 const {
                     &[
-                        many(&[("include", Include), ("import", Import), ("redefine", Redefine)]),
                         many(&[
-                            ("element", TopElement),
-                            ("complexType", TopComplexType),
-                            ("simpleType", TopSimpleType),
-                            ("group", TopGroup),
-                            ("attribute", TopAttribute),
-                            ("attributeGroup", TopAttributeGroup),
-                            ("notation", Notation),
+                            ("include", Include),
+                            ("import", Import),
+                            ("redefine", Redefine),
+                            ("override", Override),
                         ]),
+                        optional(&[("defaultOpenContent", DefaultOpenContent)]),
+                        COMPONENTS,
                     ]
                 }
             }
@@ -222,11 +272,16 @@ impl Form {
                     ])]
                 }
             }
+            Override => &[COMPONENTS],
+            Alternative => &[TYPE_DEFINITION],
+            OpenContent => const { &[optional(&[("any", OpenAny)])] },
+            DefaultOpenContent => const { &[one(&[("any", OpenAny)])] },
             Annotation => const { &[many(&[("documentation", Documentation), ("appinfo", Appinfo)])] },
             TopElement | LocalElement => {
                 const {
                     &[
-                        optional(&[("complexType", LocalComplexType), ("simpleType", LocalSimpleType)]),
+                        TYPE_DEFINITION,
+                        many(&[("alternative", Alternative)]),
                         many(&[("unique", Unique), ("key", Key), ("keyref", Keyref)]),
                     ]
                 }
@@ -238,7 +293,7 @@ impl Form {
             SimpleRestriction => &[SIMPLE_TYPE, FACETS],
             Union => const { &[many(SIMPLE_TYPE.options)] },
             TopComplexType | LocalComplexType | ComplexRestriction | ComplexExtension => {
-                &[PARTICLE, ATTRIBUTES, ANY_ATTRIBUTE]
+                &[OPEN_CONTENT, PARTICLE, ATTRIBUTES, ANY_ATTRIBUTE, ASSERTS]
             }
             SimpleContent => {
                 const {
@@ -248,13 +303,14 @@ impl Form {
                     ])]
                 }
             }
-            SimpleContentRestriction => &[SIMPLE_TYPE, FACETS, ATTRIBUTES, ANY_ATTRIBUTE],
-            SimpleContentExtension | TopAttributeGroup => &[ATTRIBUTES, ANY_ATTRIBUTE],
+            SimpleContentRestriction => &[SIMPLE_TYPE, FACETS, ATTRIBUTES, ANY_ATTRIBUTE, ASSERTS],
+            SimpleContentExtension => &[ATTRIBUTES, ANY_ATTRIBUTE, ASSERTS],
+            TopAttributeGroup => &[ATTRIBUTES, ANY_ATTRIBUTE],
             ComplexContent => {
                 const { &[one(&[("restriction", ComplexRestriction), ("extension", ComplexExtension)])] }
             }
             TopGroup => const { &[one(&[("sequence", Sequence), ("choice", Choice), ("all", All)])] },
-            All => const { &[many(&[("element", LocalElement)])] },
+            All => const { &[many(&[("element", LocalElement), ("any", Any), ("group", GroupRef)])] },
             Choice | Sequence => {
                 const {
                     &[many(&[
@@ -287,7 +343,9 @@ impl Form {
             LocalElement | LocalAttribute | LocalSimpleType | LocalComplexType => {
                 format!("a local <{local}>")
             }
-            ElementRef | AttributeRef | GroupRef | AttributeGroupRef => format!("<{local} ref=...>"),
+            ElementRef | AttributeRef | GroupRef | AttributeGroupRef | ConstraintRef => {
+                format!("<{local} ref=...>")
+            }
             _ => format!("<{local}>"),
         }
     }

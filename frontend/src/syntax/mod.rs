@@ -10,8 +10,8 @@ pub(crate) mod versioning;
 
 use hashbrown::HashMap;
 use xsdjit_base::namespaces::XSD_NAMESPACE;
-use xsdjit_base::wording::nearest;
-use xsdjit_datatypes::{Checked, Datatypes};
+use xsdjit_base::wording::{nearest, quoted};
+use xsdjit_datatypes::{Checked, DatatypeLimits, Datatypes, Version};
 use xsdjit_xml::{Node, Tree};
 
 use crate::diagnostic::{
@@ -43,17 +43,25 @@ impl Syntax {
 }
 
 /// What checking needs for every document.
-#[derive(Default)]
 pub(crate) struct Checker {
     datatypes: Datatypes,
     scratch: Checked,
+    /// Under XSD 1.0, whether a document has asked for 1.1, or has used its vocabulary outside a `vc:` guard.
+    pub has_met_1_1: bool,
 }
 
 impl Checker {
+    pub fn new(version: Version) -> Self {
+        let datatypes = Datatypes::new(version, DatatypeLimits::default());
+        Self { datatypes, scratch: Checked::default(), has_met_1_1: false }
+    }
+
     /// `None` if the document is no schema at all.
     pub fn check(&mut self, tree: Tree, file: &str, report: &mut Report) -> Option<Syntax> {
         let marks = vec![Mark { form: Form::Ignored, is_faulty: false }; tree.len()];
-        let mut walk = Walk { checker: self, file, report, marks, ids: HashMap::new(), stack: Vec::new() };
+        let version = self.datatypes.version();
+        let mut walk =
+            Walk { checker: self, version, file, report, marks, ids: HashMap::new(), stack: Vec::new() };
         let root = tree.root();
         if root.namespace() != XSD_NAMESPACE || root.local() != "schema" {
             let message = format!(
@@ -65,10 +73,17 @@ impl Checker {
             walk.fault(root, "s4s-elt-schema-ns", message, None);
             return None;
         }
-        if versioning::is_excluded(root) {
-            let message =
-                "the vc: attributes of this document hide all of it from XSD 1.0; XSD 1.1 is not supported";
-            let warning = SchemaDiagnostic::new(file, XSD_1_1, message.to_owned()).at(root.position());
+        if !walk.is_included(root) {
+            let asks_for_1_1 = !versioning::is_excluded(root, Version::V1_1);
+            walk.checker.has_met_1_1 |= asks_for_1_1;
+            let message = if asks_for_1_1 {
+                "the vc: attributes of this document ask for XSD 1.1, so all of it is hidden from XSD 1.0"
+                    .to_owned()
+            } else {
+                format!("the vc: attributes of this document hide all of it from XSD {version}")
+            };
+            let hint = asks_for_1_1.then(|| "leave the version on auto, or choose 1.1 with --xsd-version 1.1, or SchemaBuilder::xsd_version in the library".to_owned());
+            let warning = SchemaDiagnostic::new(file, XSD_1_1, message).at(root.position()).with_hint(hint);
             walk.report.push(warning.of_kind(SchemaDiagnosticKind::Warning));
         } else {
             walk.accept(root, Form::Schema);
@@ -87,6 +102,7 @@ impl Checker {
 
 struct Walk<'a, 't> {
     checker: &'a mut Checker,
+    version: Version,
     file: &'a str,
     report: &'a mut Report,
     marks: Vec<Mark>,
@@ -150,6 +166,11 @@ impl<'t> Walk<'_, 't> {
         self.marks[node.id().0 as usize].form = match form {
             Form::LocalElement if node.attribute("ref").is_some() => Form::ElementRef,
             Form::LocalAttribute if node.attribute("ref").is_some() => Form::AttributeRef,
+            Form::Unique | Form::Key | Form::Keyref
+                if node.attribute("ref").is_some() && self.version == Version::V1_1 =>
+            {
+                Form::ConstraintRef
+            }
             _ => form,
         };
         self.stack.push(node);
@@ -158,6 +179,25 @@ impl<'t> Walk<'_, 't> {
     fn fault(&mut self, node: Node<'_>, code: &'static str, message: String, hint: Option<String>) {
         self.marks[node.id().0 as usize].is_faulty = true;
         self.report.push(SchemaDiagnostic::new(self.file, code, message).at(node.position()).with_hint(hint));
+    }
+
+    /// Whether an element's `vc:` attributes let it stand.
+    fn is_included(&mut self, node: Node<'_>) -> bool {
+        if let Some(condition) =
+            versioning::malformed_condition(node).filter(|_| self.version == Version::V1_1)
+        {
+            let expected =
+                if condition.local.ends_with("Version") { "a decimal number" } else { "qualified names" };
+            let message =
+                format!("found vc:{}={}, expected {expected}", condition.local, quoted(condition.value));
+            self.fault(node, "src-cip", message, None);
+        }
+        !versioning::is_excluded(node, self.version)
+    }
+
+    /// The feature of XSD 1.1 that a child belongs to, if the version is 1.0.
+    fn later_element(&self, parent: Form, local: &str) -> Option<&'static str> {
+        versioning::element_feature(parent, local).filter(|_| self.version == Version::V1_0)
     }
 
     fn check_content(&mut self, node: Node<'t>) {
@@ -171,23 +211,31 @@ impl<'t> Walk<'_, 't> {
             self.fault(node, "s4s-elt-character", message, Some(hint));
         }
         let is_complex_type = matches!(form, Form::TopComplexType | Form::LocalComplexType);
-        let annotates_anywhere = matches!(form, Form::Schema | Form::Redefine);
+        let annotates_anywhere = matches!(form, Form::Schema | Form::Redefine | Form::Override);
         let mut progress = Progress { slots: form.content(), at: 0, is_filled: false };
         let (mut is_first, mut is_intact) = (true, true);
-        for child in node.children().filter(|&child| !versioning::is_excluded(child)) {
+        for child in node.children() {
+            if !self.is_included(child) {
+                continue;
+            }
             let local = if child.namespace() == XSD_NAMESPACE { child.local() } else { "" };
             if is_complex_type && !progress.is_filled && DERIVED_CONTENT[0].form(local).is_some() {
                 progress.slots = DERIVED_CONTENT;
             }
             if local == "annotation" && form != Form::Annotation && (is_first || annotates_anywhere) {
                 self.accept(child, Form::Annotation);
-            } else if let Some(child_form) = progress.advance(local) {
+            } else if self.later_element(form, local).is_none()
+                && let Some(child_form) = progress.advance(local)
+            {
                 self.accept(child, child_form);
             } else {
                 self.misplaced(node, child, &progress);
                 is_intact = false;
                 // What a late import or include brings is still known.
-                if annotates_anywhere && let Some(late) = progress.slots[0].form(local) {
+                if annotates_anywhere
+                    && self.later_element(form, local).is_none()
+                    && let Some(late) = progress.slots[0].form(local)
+                {
                     self.accept(child, late);
                 }
             }
@@ -208,6 +256,7 @@ impl<'t> Walk<'_, 't> {
         if matches!(form, Form::TopComplexType | Form::LocalComplexType) && !progress.is_filled {
             expected.extend(DERIVED_CONTENT[0].names());
         }
+        expected.retain(|name| self.later_element(form, name).is_none());
         if child.namespace() != XSD_NAMESPACE {
             let message =
                 format!("found <{local}> in {} inside {container}", namespace_phrase(child.namespace()));
@@ -218,7 +267,9 @@ impl<'t> Walk<'_, 't> {
             };
             return self.fault(child, "s4s-elt-schema-ns", message, Some(hint));
         }
-        if let Some(feature) = versioning::element_feature(form, local) {
+        if let Some(feature) = self.later_element(form, local) {
+            // A name that XSD 1.0 has too is no new vocabulary, even in a new place.
+            self.checker.has_met_1_1 |= form != Form::All;
             let message = versioning::later_feature(&format!("<{local}> in {container}"), feature);
             return self.fault(child, XSD_1_1, message, None);
         }
@@ -227,7 +278,10 @@ impl<'t> Walk<'_, 't> {
                 Some("there may be one <annotation>, as the first child".to_owned())
             }
             Some(slot) if slot < progress.at => {
-                Some(format!("it must come before {}", tags(progress.slots[progress.at].names())))
+                let later = progress.slots[progress.at]
+                    .names()
+                    .filter(|name| self.later_element(form, name).is_none());
+                Some(format!("it must come before {}", tags(later)))
             }
             Some(slot) if slot == progress.at => Some("there may be only one".to_owned()),
             Some(_) => None,

@@ -13,16 +13,23 @@ pub(crate) enum Value {
     NcName,
     QName,
     QNames,
+    /// A list of QNames and of these words.
+    QNamesOr(&'static [&'static str]),
     Uri,
     /// A URI that is not empty.
     Namespace,
     /// A wildcard's namespace constraint.
     Namespaces,
+    /// One that is a list, and not empty.
+    NamespaceList,
+    XPathNamespace,
     Count,
     CountOrUnbounded,
     OneOf(&'static [&'static str]),
     /// `#all`, or a list of some of these.
     Derivations(Derivations),
+    /// The `final` of a simple type.
+    SimpleFinals,
 }
 
 /// The value of a `block` or `final` attribute.

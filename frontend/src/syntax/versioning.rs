@@ -1,46 +1,48 @@
-//! What XSD 1.1 adds: its vocabulary, so that messages can name it, and conditional inclusion, which
-//! it asks processors of 1.0 to honour too (XSD 1.1 Structures, section 4.2.2).
-
-use std::cmp::Ordering;
+//! What XSD 1.1 adds to the vocabulary of 1.0, and conditional inclusion, which it asks processors of 1.0 to honour
+//! too (XSD 1.1 Structures, section 4.2.2).
 
 use xsdjit_base::namespaces::XSD_NAMESPACE;
-use xsdjit_datatypes::{Builtin, FacetKind};
-use xsdjit_xml::Node;
+use xsdjit_datatypes::{Builtin, Decimal, FacetKind, Version, trim, words};
+use xsdjit_xml::{Node, NodeAttribute};
 
 use super::{Form, values};
 
 const VERSIONING_NAMESPACE: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 
-/// Whether the element's `vc:` attributes hide it from a processor of XSD 1.0. A value that does not
-/// parse has no effect.
-pub(super) fn is_excluded(node: Node<'_>) -> bool {
-    let is_type = |local: &str| local == "anyType" || Builtin::ALL.iter().any(|b| b.name() == local);
-    let is_facet = |local: &str| FacetKind::from_name(local).is_some();
-    node.attributes().filter(|attribute| attribute.namespace == VERSIONING_NAMESPACE).any(|attribute| {
-        let value = attribute.value.trim_ascii();
-        match attribute.local {
-            "minVersion" => compare_to_one(value) == Some(Ordering::Greater),
-            "maxVersion" => compare_to_one(value).is_some_and(Ordering::is_le),
-            "typeAvailable" => all_known(node, value, is_type) == Some(false),
-            "typeUnavailable" => all_known(node, value, is_type) == Some(true),
-            "facetAvailable" => all_known(node, value, is_facet) == Some(false),
-            "facetUnavailable" => all_known(node, value, is_facet) == Some(true),
-            _ => false,
-        }
-    })
+fn conditions(node: Node<'_>) -> impl Iterator<Item = NodeAttribute<'_>> {
+    node.attributes().filter(|attribute| attribute.namespace == VERSIONING_NAMESPACE)
 }
 
-fn compare_to_one(decimal: &str) -> Option<Ordering> {
-    let (whole, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
-    let has_fraction = values::count(&format!("0{fraction}"))? > 0;
-    let order = values::compare_counts(whole, "1")?;
-    Some(if has_fraction { order.then(Ordering::Greater) } else { order })
+/// Whether the element's `vc:` attributes hide it from a version. A value that does not parse has no effect.
+pub(super) fn is_excluded(node: Node<'_>, version: Version) -> bool {
+    conditions(node).any(|condition| excludes(node, condition, version) == Some(true))
+}
+
+/// The first of the element's `vc:` attributes whose value does not parse.
+pub(super) fn malformed_condition(node: Node<'_>) -> Option<NodeAttribute<'_>> {
+    conditions(node).find(|&condition| excludes(node, condition, Version::V1_1).is_none())
+}
+
+fn excludes(node: Node<'_>, condition: NodeAttribute<'_>, version: Version) -> Option<bool> {
+    let is_type = |local: &str| local == "anyType" || version.builtins().iter().any(|it| it.name() == local);
+    let is_facet = |local: &str| FacetKind::from_name(local).is_some_and(|kind| kind.since() <= version);
+    let (value, own) = (trim(condition.value), version.to_string());
+    match condition.local {
+        "minVersion" => Some(Decimal::parse(&own)? < Decimal::parse(value)?),
+        "maxVersion" => Some(Decimal::parse(&own)? >= Decimal::parse(value)?),
+        "typeAvailable" => all_known(node, value, is_type).map(|all| !all),
+        "typeUnavailable" => all_known(node, value, is_type),
+        "facetAvailable" => all_known(node, value, is_facet).map(|all| !all),
+        "facetUnavailable" => all_known(node, value, is_facet),
+        _ => Some(false),
+    }
 }
 
 fn all_known(node: Node<'_>, names: &str, is_known: impl Fn(&str) -> bool) -> Option<bool> {
-    names.split_ascii_whitespace().try_fold(true, |all, name| {
+    words(names).try_fold(true, |all, name| {
         let (prefix, local) = values::qname(name)?;
-        Some(all && node.lookup(prefix) == Some(XSD_NAMESPACE) && is_known(local))
+        let uri = node.lookup(prefix).or(prefix.is_empty().then_some(""))?;
+        Some(all && uri == XSD_NAMESPACE && is_known(local))
     })
 }
 
@@ -75,9 +77,9 @@ pub(super) fn attribute_feature(form: Form, local: &str) -> Option<&'static str>
 
 /// Whether XSD 1.1 adds a built-in type of this name.
 pub(crate) fn is_later_type(local: &str) -> bool {
-    matches!(local, "anyAtomicType" | "dateTimeStamp" | "dayTimeDuration" | "yearMonthDuration" | "error")
+    Builtin::ALL[Version::V1_0.builtins().len()..].iter().any(|builtin| builtin.name() == local)
 }
 
 pub(crate) fn later_feature(found: &str, feature: &str) -> String {
-    format!("{found} is XSD 1.1 ({feature}), and only XSD 1.0 is supported")
+    format!("{found} is XSD 1.1 ({feature}), but the schema is read as XSD 1.0")
 }

@@ -68,8 +68,8 @@ fn attribute_wildcards_intersect_and_unite() {
     let tables = &tables.unwrap().tables;
     let wildcard = |local| {
         let wildcard = &tables.wildcards[named(tables, local).attribute_wildcard.unwrap()];
-        let allowed =
-            ["", "urn:t", "urn:u", "urn:v"].map(|uri| wildcard.allows(tables.names.find_namespace(uri)));
+        let allowed = ["", "urn:t", "urn:u", "urn:v"]
+            .map(|uri| wildcard.allows_namespace(tables.names.find_namespace(uri)));
         (allowed, wildcard.process)
     };
     assert_eq!(wildcard("B"), ([false, false, true, false], Process::Lax));

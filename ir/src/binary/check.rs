@@ -2,18 +2,21 @@
 //!
 //! - Each id is in range, and the built-in types and `xsi:` attributes are first and unchanged.
 //! - Bases and substitution heads form no cycle, and their chains are within the limits. An element's members
-//!   are exactly those whose head it is.
+//!   are exactly those that have it as a head. In XSD 1.0 an element has at most one head.
 //! - A simple type has simple content, a simple base, no attributes, and the members that its datatype has.
 //! - An attribute has its simple type's datatype, and a name that a declaration may have. No type has two
 //!   attributes of one name.
 //! - A default or fixed value is XML text, stands where text may, and has a key of its type.
-//! - A group holds only earlier groups, and no `all`. An `all` holds only elements; it and they occur at most once.
+//! - A group holds only earlier groups, and no `all`. An `all` holds no group and occurs at most once. In
+//!   XSD 1.0 it holds only elements that occur at most once.
 //! - Bounds are in order and no maximum is 0. Groups and models are within the limits when expanded.
-//! - A wildcard's namespaces ascend.
-//! - A constraint belongs to at most one element, has fields and paths, and selects no attribute. A keyref
+//! - A wildcard's namespaces and excepted names ascend.
+//! - A constraint has fields and paths, and selects no attribute. A keyref
 //!   refers to a key or unique with as many fields.
 
 use std::fmt::Display;
+
+use hashbrown::HashSet;
 
 use super::{Error, Limits};
 use crate::ids::{
@@ -21,7 +24,7 @@ use crate::ids::{
 };
 use crate::tables::{
     Attribute, Block, Compositor, Constraint, ConstraintKind, Content, Element, Method, NameTest, Particle,
-    Process, Tables, Term, Type, UNBOUNDED, ValueConstraint, Wildcard,
+    Process, Tables, Term, Type, UNBOUNDED, ValueConstraint, Version, Wildcard,
 };
 use xsdjit_datatypes::stored::check_text;
 use xsdjit_datatypes::{Builtin, Checked, Variety};
@@ -47,13 +50,6 @@ fn get<I: Id + Display, T>(place: impl Display, items: &IdVec<I, T>, id: I) -> V
     below(place, id, items.len()).map(|()| &items[id])
 }
 
-/// `xs:anyType`, and then the built-in simple types in their own order.
-const BUILTIN_TYPES: usize = 1 + Builtin::ALL.len();
-
-fn type_of(builtin: Builtin) -> TypeId {
-    TypeId(builtin.id().0 + 1)
-}
-
 /// The first attributes: each one's name, and the type of its value or its items.
 const INSTANCE_ATTRIBUTES: [(&str, Builtin, bool); 4] = [
     ("schemaLocation", Builtin::AnyUri, true),
@@ -68,12 +64,14 @@ pub(super) fn run(tables: &Tables, limits: &Limits) -> Verdict {
         limits,
         checked: Checked::default(),
         last_user: vec![None; tables.names.name_count()],
-        is_member: tables.elements.ids().map(|_| false).collect(),
-        is_owned: tables.constraints.ids().map(|_| false).collect(),
+        memberships: HashSet::new(),
+        owners: tables.constraints.ids().map(|_| None).collect(),
     };
     // Each round relies on the ids that those before it have checked.
     tables.notations.iter().try_for_each(|&name| checker.name("the notations", name))?;
-    for (id, Wildcard { namespaces, .. }) in tables.wildcards.iter() {
+    for (id, Wildcard { namespaces, except, .. }) in tables.wildcards.iter() {
+        ensure!(except.names.is_sorted_by(|a, b| a < b), id, "its excepted names do not ascend");
+        except.names.last().map_or(Ok(()), |&last| checker.name(id, last))?;
         ensure!(namespaces.is_sorted_by(|a, b| a < b), id, "its namespaces do not ascend");
         namespaces.last().map_or(Ok(()), |&last| below(id, last, tables.names.namespace_count()))?;
     }
@@ -82,7 +80,8 @@ pub(super) fn run(tables: &Tables, limits: &Limits) -> Verdict {
     tables.types.iter().try_for_each(|(id, definition)| checker.definition(id, definition))?;
     tables.elements.iter().try_for_each(|(id, element)| checker.element(id, element))?;
     checker.bases()?;
-    checker.models(&checker.substitutes()?)?;
+    let substitutes = checker.substitutes()?;
+    checker.models(&substitutes)?;
     checker.builtins()
 }
 
@@ -92,9 +91,10 @@ struct Checker<'a> {
     checked: Checked,
     /// For each name, the last type that had an attribute of it.
     last_user: Vec<Option<TypeId>>,
-    /// Whether an element has listed it.
-    is_member: IdVec<ElementId, bool>,
-    is_owned: IdVec<ConstraintId, bool>,
+    /// Each member that an element has listed, with that element.
+    memberships: HashSet<(ElementId, ElementId)>,
+    /// The last element that had each constraint.
+    owners: IdVec<ConstraintId, Option<ElementId>>,
 }
 
 /// A particle or a group, with the groups in it expanded.
@@ -183,13 +183,16 @@ impl Checker<'_> {
         definition
             .attribute_wildcard
             .map_or(Ok(()), |wildcard| below(id, wildcard, tables.wildcards.len()))?;
+        definition.assertions.iter().try_for_each(|&test| below(id, test, tables.predicates.len()))?;
         let variety = match definition.content {
             Content::Empty => None,
             Content::Simple(datatype) => Some(&get(id, tables.datatypes.all(), datatype)?.variety),
             Content::Elements { model, .. } => below(id, model, tables.models.len()).map(|()| None)?,
         };
         if definition.is_simple {
-            let is_bare = definition.attributes.is_empty() && definition.attribute_wildcard.is_none();
+            let is_bare = definition.attributes.is_empty()
+                && definition.attribute_wildcard.is_none()
+                && definition.assertions.is_empty();
             ensure!(variety.is_some() && is_bare, id, "it is simple, but holds more than a value");
             let restricts =
                 definition.method == Method::Restriction && (base.is_simple || id == TypeId::ANY_SIMPLE);
@@ -221,15 +224,25 @@ impl Checker<'_> {
     fn element(&mut self, id: ElementId, element: &Element) -> Verdict {
         let tables = self.tables;
         self.name(id, element.name)?;
-        element.head.map_or(Ok(()), |head| below(id, head, tables.elements.len()))?;
+        ensure!(element.heads.len() <= 1 || tables.version() == Version::V1_1, id, "it has several heads");
+        element.heads.iter().try_for_each(|&head| below(id, head, tables.elements.len()))?;
         for &member in &element.members {
-            let is_own = get(id, &tables.elements, member)?.head == Some(id);
-            ensure!(is_own && !self.is_member[member], id, "it lists {member} twice, or is not its head");
-            self.is_member[member] = true;
+            below(id, member, tables.elements.len())?;
+            ensure!(self.memberships.insert((member, id)), id, "it lists {member} twice");
         }
         for &constraint in &element.constraints {
-            ensure!(!*get(id, &self.is_owned, constraint)?, id, "{constraint} is declared twice");
-            self.is_owned[constraint] = true;
+            // In XSD 1.1 another element may refer to it.
+            let is_taken = |owner| owner == id || tables.version() == Version::V1_0;
+            ensure!(
+                !get(id, &self.owners, constraint)?.is_some_and(is_taken),
+                id,
+                "{constraint} is declared twice"
+            );
+            self.owners[constraint] = Some(id);
+        }
+        for alternative in &element.alternatives {
+            below(id, alternative.type_id, tables.types.len())?;
+            alternative.test.map_or(Ok(()), |test| below(id, test, tables.predicates.len()))?;
         }
         match (&element.value, get(id, &tables.types, element.type_id)?.content) {
             (None, _) => Ok(()),
@@ -245,7 +258,8 @@ impl Checker<'_> {
     fn bases(&self) -> Verdict {
         let (types, limit) = (&self.tables.types, self.limits.derivation_depth);
         let depths = depths(types, "bases", |id, &Type { base, is_simple, .. }| {
-            let is_start = id.index() < BUILTIN_TYPES || (is_simple && base == TypeId::ANY_SIMPLE);
+            let is_start = id.index() <= self.tables.version().builtins().len()
+                || (is_simple && base == TypeId::ANY_SIMPLE);
             (!is_start).then_some(base)
         })?;
         depths.iter().find(|&(_, &depth)| depth > limit).map_or(Ok(()), |(id, _)| {
@@ -257,23 +271,36 @@ impl Checker<'_> {
         })
     }
 
-    /// For each element, how many are below it in its substitution group.
-    fn substitutes(&self) -> Verdict<IdVec<ElementId, u64>> {
+    /// For each element, how many are below it in its substitution group. One with several ways there counts for each.
+    fn substitutes(&mut self) -> Verdict<IdVec<ElementId, u64>> {
         let (elements, limit) = (&self.tables.elements, self.limits.nesting);
-        let depths = depths(elements, "substitution group heads", |_, element| element.head)?;
-        let mut members: Vec<_> =
-            elements.iter().filter_map(|(id, element)| Some((id, element.head?))).collect();
-        members.sort_unstable_by_key(|&(id, _)| depths[id]);
-        let mut counts: IdVec<ElementId, u64> = elements.ids().map(|_| 0).collect();
-        for (id, head) in members.into_iter().rev() {
-            ensure!(self.is_member[id], id, "its head {head} does not list it");
-            if depths[id] > limit {
+        for (id, head) in elements.iter().flat_map(|(id, it)| it.heads.iter().map(move |&head| (id, head))) {
+            ensure!(self.memberships.remove(&(id, head)), id, "its head {head} does not list it");
+        }
+        if let Some((member, id)) = self.memberships.iter().min() {
+            return Err(Error::invalid(id, format_args!("it lists {member}, but is not its head")));
+        }
+        // An element's turn comes after those of all its members.
+        let mut waiting: IdVec<ElementId, _> = elements.values().iter().map(|it| it.members.len()).collect();
+        let mut ready: Vec<_> = elements.ids().filter(|&id| waiting[id] == 0).collect();
+        let (mut counts, mut heights): (IdVec<ElementId, u64>, IdVec<ElementId, usize>) =
+            (elements.ids().map(|_| 0).collect(), elements.ids().map(|_| 0).collect());
+        while let Some(id) = ready.pop() {
+            if heights[id] > limit {
                 let cause = format!("substitution groups nest more than {limit} levels deep");
                 return Err(Error::limit("limit-nesting", id, cause));
             }
-            counts[head] += 1 + counts[id];
+            for &head in &elements[id].heads {
+                counts[head] = counts[head].saturating_add(counts[id]).saturating_add(1);
+                heights[head] = heights[head].max(heights[id] + 1);
+                waiting[head] -= 1;
+                ready.extend((waiting[head] == 0).then_some(head));
+            }
         }
-        Ok(counts)
+        match waiting.iter().find(|&(_, &members)| members > 0) {
+            Some((id, _)) => Err(Error::invalid(id, "its substitution group heads form a cycle")),
+            None => Ok(counts.values().iter().map(|&count| count.min(elements.len() as u64)).collect()),
+        }
     }
 
     fn models(&self, substitutes: &IdVec<ElementId, u64>) -> Verdict {
@@ -289,6 +316,7 @@ impl Checker<'_> {
             for particle in &group.particles {
                 ensure!(is_bounded(particle), id, "a particle's maximum is 0 or below its minimum");
                 let fits_all = match particle.term {
+                    Term::Element(_) | Term::Wildcard(_) if tables.version() == Version::V1_1 => true,
                     Term::Element(_) => particle.max == 1,
                     Term::Wildcard(_) | Term::Group(_) => false,
                 };
@@ -337,6 +365,7 @@ impl Checker<'_> {
                 return Err(Error::invalid(id, "its term is not a group"));
             };
             let extent = get(id, &extents, group)?;
+            model.open.map_or(Ok(()), |open| below(id, open.wildcard, tables.wildcards.len()))?;
             ensure!(is_bounded(&model.particle), id, "its maximum is 0 or below its minimum");
             ensure!(model.particle.max == 1 || !is_all(group), id, "it repeats an all group");
             total = total.saturating_add(extent.particles).saturating_add(extent.substitutes);
@@ -361,10 +390,12 @@ impl Checker<'_> {
             TypeId::ANY,
             "{CHANGED}"
         );
-        for &builtin in Builtin::ALL {
-            let expected = (true, builtin.base().map_or(TypeId::ANY, type_of), Content::Simple(builtin.id()));
-            let found = named(type_of(builtin), builtin.name()).map(|it| (it.is_simple, it.base, it.content));
-            ensure!(found == Some(expected), type_of(builtin), "{CHANGED}");
+        for &builtin in self.tables.version().builtins() {
+            let expected =
+                (true, TypeId::base_of(builtin, self.tables.version()), Content::Simple(builtin.id()));
+            let found =
+                named(TypeId::of(builtin), builtin.name()).map(|it| (it.is_simple, it.base, it.content));
+            ensure!(found == Some(expected), TypeId::of(builtin), "{CHANGED}");
         }
         for (index, (local, builtin, is_list)) in INSTANCE_ATTRIBUTES.into_iter().enumerate() {
             let id = AttributeId::from_index(index);
@@ -394,10 +425,11 @@ impl Checker<'_> {
         };
         tables.groups[group].particles
             == [Particle { min: 0, max: UNBOUNDED, term: Term::Wildcard(wildcard) }]
-            && tables.wildcards[wildcard]
-                == Wildcard { negated: true, namespaces: Vec::new(), process: Process::Lax }
+            && tables.wildcards[wildcard] == Wildcard::any(Process::Lax)
             && (any.base, any.method, any.block) == (TypeId::ANY, Method::Restriction, Block::default())
             && !tables.models[model].is_ambiguous
+            && tables.models[model].open.is_none()
+            && any.assertions.is_empty()
             && !any.is_abstract
             && any.attributes.is_empty()
     }

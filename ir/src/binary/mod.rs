@@ -2,16 +2,17 @@
 //!
 //! The form is a version and then these parts, all in [postcard](https://postcard.jamesmunns.com/wire-format):
 //!
-//! 1. the namespaces and the names, in the order of their ids;
+//! 1. the namespaces and the names, in the order of their ids; and in version 3 only, the tests;
 //! 2. the datatypes: each pattern's source, pattern step, bound and enumeration once, and then every
 //!    datatype but the built-in ones, as a list, a union, or an earlier one with other facets;
 //! 3. the types, elements, attributes, groups, wildcards, models and constraints, as `tables` declares them;
 //! 4. the global types, elements and attributes, and the notations, each sorted by name;
-//! 5. in version 2 only, the ambiguous models, in ascending order.
+//! 5. from version 2 on, the ambiguous models, in ascending order;
+//! 6. in version 3 only, the fields that XSD 1.1 adds to the components.
 //!
 //! Tables are written as version 1 wherever the first release can read them, since its compiled files and generated
 //! code hold that version. Version 2 is for tables with an ambiguous model, an irregular pattern, or a needless escape
-//! of anything but punctuation. Both versions are read.
+//! of anything but punctuation. Version 3 is for XSD 1.1. All three are read.
 //!
 //! Equal tables give equal bytes, and every id stays what it was. Documentation is left out, and so is all
 //! that follows from the tables: automata, matchers and code.
@@ -22,6 +23,7 @@
 //! ambiguous content model that is not listed, or a default that misses its pattern, passes and is safe to run.
 
 mod check;
+mod later;
 pub mod magic;
 mod names;
 
@@ -33,7 +35,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::ids::{ModelId, NameId};
 use crate::limits::SchemaLimits;
-use crate::tables::Tables;
+use crate::tables::{Tables, Version};
+use later::{LaterFields, StoredPredicates};
 use names::StoredNames;
 use xsdjit_datatypes::stored::{self, Refusal, StoredDatatypes};
 
@@ -43,6 +46,9 @@ pub const VERSION: u32 = 1;
 
 /// The version of tables that [`VERSION`] cannot hold.
 pub const LENIENT_VERSION: u32 = 2;
+
+/// The version of the tables of XSD 1.1.
+pub const XSD_1_1_VERSION: u32 = 3;
 
 /// Those of the [`SchemaLimits`] that bound the time, memory and stack of decoded tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,6 +63,7 @@ pub struct Limits {
     pub pattern_size: u64,
     /// The stored limit on a pattern's work is brought into this range, so `work..=work` replaces it.
     pub pattern_work: RangeInclusive<usize>,
+    pub xpath: xsdjit_xpath::Limits,
 }
 
 impl Limits {
@@ -70,6 +77,7 @@ impl Limits {
         pattern_restrictions: usize::MAX,
         pattern_size: u64::MAX,
         pattern_work: 0..=usize::MAX,
+        xpath: xsdjit_xpath::Limits { steps: u64::MAX, items: usize::MAX, string_bytes: usize::MAX },
     };
 
     fn datatypes(&self) -> stored::Limits {
@@ -85,7 +93,7 @@ impl Limits {
 
 impl From<&SchemaLimits> for Limits {
     fn from(limits: &SchemaLimits) -> Self {
-        let &SchemaLimits { nesting, derivation_depth, leaves, expansion, datatypes, .. } = limits;
+        let &SchemaLimits { nesting, derivation_depth, leaves, expansion, datatypes, xpath, .. } = limits;
         Self {
             nesting,
             derivation_depth,
@@ -95,6 +103,7 @@ impl From<&SchemaLimits> for Limits {
             pattern_restrictions: datatypes.pattern_restrictions,
             pattern_size: datatypes.pattern.size,
             pattern_work: 0..=datatypes.pattern.work,
+            xpath,
         }
     }
 }
@@ -108,7 +117,7 @@ impl Default for Limits {
 /// Why bytes were refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Error {
-    /// They have this version, which is neither [`VERSION`] nor [`LENIENT_VERSION`].
+    /// They have this version, which this release does not know.
     Version(u32),
     /// They end too early, go on too long, or are not the form at all.
     Malformed { offset: usize, cause: &'static str },
@@ -144,7 +153,7 @@ impl fmt::Display for Error {
         f.write_str("the compiled schema ")?;
         match self {
             Self::Version(version) => {
-                write!(f, "has version {version}; expected {VERSION} or {LENIENT_VERSION}")
+                write!(f, "has version {version}; expected {VERSION} to {XSD_1_1_VERSION}")
             }
             Self::Malformed { offset, cause } => write!(f, "is damaged at byte {offset}: {cause}"),
             Self::Invalid { place, cause } => write!(f, "is damaged at {place}: {cause}"),
@@ -160,18 +169,35 @@ pub fn encode(tables: &Tables) -> Vec<u8> {
     notations.sort_unstable();
     let ambiguous: Vec<_> = tables.models.ids().filter(|&id| tables.models[id].is_ambiguous).collect();
     let is_lenient = !ambiguous.is_empty() || stored::has_wider_patterns(&tables.datatypes);
+    let version = match tables.version() {
+        Version::V1_1 => XSD_1_1_VERSION,
+        Version::V1_0 if is_lenient => LENIENT_VERSION,
+        Version::V1_0 => VERSION,
+    };
+    let mut bytes = Vec::new();
+    append(&mut bytes, &(version, StoredNames::new(&tables.names)));
+    if version == XSD_1_1_VERSION {
+        append(&mut bytes, &StoredPredicates::new(tables));
+    }
     let parts = (
-        if is_lenient { LENIENT_VERSION } else { VERSION },
-        StoredNames::new(&tables.names),
         StoredDatatypes::new(&tables.datatypes),
         (&tables.types, &tables.elements, &tables.attributes),
         (&tables.groups, &tables.wildcards, &tables.models, &tables.constraints),
         (sorted(&tables.global_types), sorted(&tables.global_elements), sorted(&tables.global_attributes)),
         notations,
     );
-    let bytes =
-        if is_lenient { postcard::to_allocvec(&(parts, ambiguous)) } else { postcard::to_allocvec(&parts) };
-    bytes.expect("every sequence knows its length")
+    append(&mut bytes, &parts);
+    if version >= LENIENT_VERSION {
+        append(&mut bytes, &ambiguous);
+    }
+    if version == XSD_1_1_VERSION {
+        append(&mut bytes, &LaterFields::new(tables));
+    }
+    bytes
+}
+
+fn append(bytes: &mut Vec<u8>, part: &impl Serialize) {
+    *bytes = postcard::to_extend(part, std::mem::take(bytes)).expect("every sequence knows its length");
 }
 
 fn sorted<I: Copy + Ord + Serialize>(globals: &HashMap<NameId, I>) -> Vec<I> {
@@ -187,16 +213,22 @@ pub fn decode(bytes: &[u8]) -> Result<Tables, Error> {
 
 pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     let mut reader = Reader { rest: bytes, length: bytes.len() };
-    let is_lenient = match reader.take()? {
-        VERSION => false,
-        LENIENT_VERSION => true,
+    let (version, xsd) = match reader.take()? {
+        version @ (VERSION | LENIENT_VERSION) => (version, Version::V1_0),
+        XSD_1_1_VERSION => (XSD_1_1_VERSION, Version::V1_1),
         other => return Err(Error::Version(other)),
     };
+    let mut names = reader.take::<StoredNames<'_>>()?.restore()?;
+    let predicates = if xsd == Version::V1_1 { reader.take()? } else { StoredPredicates::default() };
+    let predicates = predicates.restore(&mut names, limits.xpath)?;
+    let assertions = predicates.values().iter().map(|predicate| predicate.clone() as _).collect();
     let mut tables = Tables {
         documentation: Default::default(),
         twins: Default::default(),
-        names: reader.take::<StoredNames<'_>>()?.restore()?,
-        datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(&limits.datatypes())?,
+        bequeathing: Default::default(),
+        names,
+        predicates,
+        datatypes: reader.take::<StoredDatatypes<'_>>()?.restore(xsd, assertions, &limits.datatypes())?,
         types: reader.take()?,
         elements: reader.take()?,
         attributes: reader.take()?,
@@ -213,8 +245,11 @@ pub fn decode_within(bytes: &[u8], limits: &Limits) -> Result<Tables, Error> {
     tables.global_elements = reader.globals(|id| Some(tables.elements.get(id)?.name))?;
     tables.global_attributes = reader.globals(|id| Some(tables.attributes.get(id)?.name))?;
     tables.notations = reader.take::<Vec<_>>()?.into_iter().collect();
-    if is_lenient {
+    if version >= LENIENT_VERSION {
         mark_ambiguous(&mut tables, &reader.take::<Vec<_>>()?)?;
+    }
+    if xsd == Version::V1_1 {
+        reader.take::<LaterFields>()?.restore(&mut tables)?;
     }
     if !reader.rest.is_empty() {
         return Err(reader.malformed(reader.rest, "more follows its end"));

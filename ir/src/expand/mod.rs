@@ -12,7 +12,8 @@ use crate::automaton::Automaton;
 use crate::code::{Action, Arm, ArmId, AttributesId, Body, CheckId, Code, Function, FunctionId, Read};
 use crate::ids::{IdVec, StateId};
 use crate::ops::{
-    AttributeProcedure, Between, BlockId, Case, Event, EventKind, Expected, Member, Op, Procedure, Switch,
+    AttributeProcedure, Between, BlockId, Case, Event, EventKind, Expected, Extent, Member, Op, Procedure,
+    Switch,
 };
 use crate::verify::{self, Verified, VerifyError};
 use conditions::SharedStates;
@@ -153,6 +154,7 @@ impl<'a> Expansion<'a> {
         let record = |kind| Op::Record { event: Event { kind, id: id.0 } };
         let count = self.procedure.counters;
         let has_keys = code.may_have_keys(name);
+        let capture = |extent| code.reach().capturing(name).map(|when| Op::Capture { arm: id, when, extent });
         let advance = [
             has_keys.then_some(Op::NoteKeys { name }),
             Some(Op::CountChild),
@@ -161,7 +163,10 @@ impl<'a> Expansion<'a> {
         ];
         let advance = advance.into_iter().flatten();
         let if_empty = code.may_be_empty(tables, action).then(|| {
-            let ops = [record(EventKind::Whole)].into_iter().chain(advance.clone());
+            let ops = [record(EventKind::Whole)]
+                .into_iter()
+                .chain(capture(Extent::EmptyTag))
+                .chain(advance.clone());
             self.procedure.blocks.push(ops.chain([Op::Continue { state }]).collect())
         });
 
@@ -177,12 +182,14 @@ impl<'a> Expansion<'a> {
                 ops.extend(value.map(|check| Op::ElementValue { check }));
                 ops.extend(value.and_then(|check| code.note_ids(check)));
                 ops.extend([record(EventKind::Whole), Op::EndTag { name }]);
+                ops.extend(capture(Extent::Whole));
                 ops.extend(advance.chain([Op::Continue { state }]));
             }
             Action::Call(type_id) => {
                 let function = code.entries[type_id].function;
                 let counters = code.counters(tables, function) as u8;
                 ops.extend([Op::HasRoom, record(EventKind::Start)]);
+                ops.extend(capture(Extent::StartTag));
                 ops.extend(advance);
                 ops.extend([Op::PushFrame { type_id, counters }, Op::Call { function, name, state }]);
             }

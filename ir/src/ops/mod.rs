@@ -10,7 +10,7 @@
 mod operand;
 mod table;
 
-pub use operand::{Between, BlockId, Event, EventKind, Expected, Operand, StateSet, SwitchId};
+pub use operand::{Between, BlockId, Event, EventKind, Expected, Extent, Operand, StateSet, SwitchId};
 pub use table::{Kind, Op, Row};
 
 use crate::ids::{IdVec, NameId, StateId, WildcardId};

@@ -3,9 +3,10 @@
 
 use xsdjit_base::id;
 
-use crate::code::{AttributesId, CheckId, FunctionId};
+use crate::code::{ArmId, AttributesId, CheckId, FunctionId};
 use crate::counters::{Test, Update};
 use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
+use crate::reach::Capturing;
 
 id!(
     /// A block of one procedure.
@@ -44,6 +45,17 @@ pub struct Expected {
 pub enum Between {
     Space,
     Text,
+}
+
+/// How much of a child has been read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u32)]
+pub enum Extent {
+    StartTag,
+    /// An empty-element tag.
+    EmptyTag,
+    /// All up to the end of its end tag.
+    Whole,
 }
 
 /// What a record in the event buffer stands for.
@@ -95,13 +107,16 @@ macro_rules! operands {
 }
 
 operands! {
+    Arm(ArmId),
     Attributes(AttributesId),
     Between(Between),
     Block(Option<BlockId>),
+    Capturing(Capturing),
     Check(CheckId),
     Counters(u8),
     Event(Event),
     Expected(Expected),
+    Extent(Extent),
     Function(FunctionId),
     Leaf(LeafId),
     Model(ModelId),

@@ -1,10 +1,11 @@
 //! The table of operations. Every backend matches on [`Op`] exhaustively, so a new row does not compile until the
 //! verifier, the interpreter, the JIT and the source generator all handle it. `docs/ir.md` is generated from it.
 
-use super::operand::{Between, BlockId, Event, Expected, Operand, StateSet, SwitchId};
-use crate::code::{AttributesId, CheckId, FunctionId};
+use super::operand::{Between, BlockId, Event, Expected, Extent, Operand, StateSet, SwitchId};
+use crate::code::{ArmId, AttributesId, CheckId, FunctionId};
 use crate::counters::{Test, Update};
 use crate::ids::{LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
+use crate::reach::Capturing;
 
 /// What an operation may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +91,10 @@ operations! {
     Guard "note-ids" NoteIds { check: CheckId };
     /// Reads the end tag of the child whose start tag has just been read.
     Guard "end-tag" EndTag { name: NameId };
+    /// Stages the child for the assertions that can reach it, and tests those of its own that can be decided by now.
+    /// It does nothing unless `when` is `always` or the frame is being captured. It fails if a test does not hold, or
+    /// if the child's text is needed and the child is not whole.
+    Guard "capture" Capture { arm: ArmId, when: Capturing, extent: Extent };
     /// If events are wanted, stages one with the text that was read last. It fails if the event buffer is full.
     Guard "record" Record { event: Event };
 
@@ -106,7 +111,8 @@ operations! {
     /// it hands over before the text.
     Effect "commit-text" CommitText;
     /// Commits, and moves past the children that the wildcard allows and that have no declaration, checking only that
-    /// they are well-formed. It may hand over inside one. It does nothing if events or identity constraints must see them.
+    /// they are well-formed. It may hand over inside one. It does nothing if events, identity constraints or XPath tests
+    /// must see them.
     Effect "skip-children" SkipChildren { wildcard: WildcardId, between: Between };
     /// Shows the child to the identity constraints, and stages the automaton's state below it. The child is whole, or
     /// else `call` ends it. This is a token's first effect, and fails before it changes anything if the child must be
@@ -126,8 +132,8 @@ operations! {
     /// Reads the rest of a start tag, with the given attribute procedure. It goes on after `>`, and jumps to `if_empty`
     /// after `/>`. Otherwise it fails.
     Control "finish-start-tag" FinishStartTag { attributes: AttributesId, if_empty: Option<BlockId> };
-    /// Runs a procedure on the frame that has just been pushed. Then it reads the child's end tag, ends any keys
-    /// that `note-keys` has left open, pops the frame, and acts as `continue`.
+    /// Runs a procedure on the frame that has just been pushed. Then it reads the child's end tag, tests the
+    /// assertions that `capture` has left open, ends any keys that `note-keys` has, pops the frame, and acts as `continue`.
     Control "call" Call { function: FunctionId, name: NameId, state: StateId };
     /// Goes back to the last commit, and reads the child there with the procedures of a type that it finds at run time. It
     /// binds the tag's prefixes, and asks a cache what the name and `xsi:type` mean in the frame's state. It also feeds

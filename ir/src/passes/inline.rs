@@ -55,10 +55,11 @@ fn inlined(
     Some(Action::Inline { attributes, value: Some(check), may_be_empty })
 }
 
-/// Says no where the answer could take building a pattern's matcher.
+/// Says no where the answer could take building a pattern's matcher, or testing an assertion.
 fn accepts_empty(tables: &Tables, id: DatatypeId) -> bool {
     let datatype = &tables.datatypes[id];
     datatype.variety == Variety::Atomic
         && datatype.facets.patterns.is_empty()
+        && datatype.facets.assertions.is_empty()
         && tables.datatypes.is_valid(id, "", &NoContext, &mut Checked::default())
 }

@@ -7,7 +7,7 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
-use crate::automaton::{Automaton, State};
+use crate::automaton::{All, Automaton, State};
 use crate::code::{Action, Arm, Body, Check, CheckId, Code, Function, Read};
 use crate::ids::{Id, IdVec};
 use crate::tables::Tables;
@@ -56,13 +56,7 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
 enum Behaviour<'a> {
     Empty,
     Value(CheckId),
-    Elements {
-        mixed: bool,
-        arms: &'a [Arm],
-        blocks: &'a [Read],
-        states: &'a [State],
-        required: Option<&'a [u64]>,
-    },
+    Elements { mixed: bool, arms: &'a [Arm], blocks: &'a [Read], states: &'a [State], all: Option<&'a All> },
     Runtime,
 }
 
@@ -72,14 +66,14 @@ fn behaviour<'a>(tables: &'a Tables, function: &'a Function) -> Behaviour<'a> {
         Function::Value(check) => Behaviour::Value(*check),
         Function::Elements(Body { model, mixed, arms, blocks }) => {
             // The arms stand for the leaves, and the other fields follow from the states.
-            let Automaton { states, required, leaves: _, counters: _, tracked: _, places: _ } =
+            let Automaton { states, all, leaves: _, open: _, counters: _, tracked: _, places: _ } =
                 tables.automaton(*model);
             Behaviour::Elements {
                 mixed: *mixed,
                 arms: arms.values(),
                 blocks: blocks.values(),
                 states: states.values(),
-                required: required.as_deref(),
+                all: all.as_ref(),
             }
         }
         Function::Runtime => Behaviour::Runtime,

@@ -3,7 +3,7 @@
 use crate::automaton::{Automaton, LeafTerm, State};
 use crate::code::{ArmId, Body, Code, Read, Step};
 use crate::ids::{LeafId, StateId, WildcardId};
-use crate::tables::{Process, Tables};
+use crate::tables::{Process, Tables, Wildcard};
 
 /// The most names that are compared one after the other.
 const FEW: usize = 4;
@@ -33,13 +33,15 @@ pub(super) fn run(tables: &Tables, code: &mut Code) {
     }
 }
 
-/// The lax or skip wildcard that is the only way out of a state, if it leads back there and counts nothing.
+/// The lax or skip wildcard that is the only way out of a state, if it leads back there, counts nothing and excepts
+/// no name.
 fn looping_wildcard(tables: &Tables, automaton: &Automaton, state: StateId) -> Option<WildcardId> {
     let [edge] = &automaton.states[state].edges[..] else { return None };
     let leaf = automaton.leaves.get(LeafId(edge.leaves.start)).filter(|_| edge.leaves.len() == 1)?;
     let LeafTerm::Wildcard(wildcard) = leaf.term else { return None };
-    let is_loop = leaf.next == state && edge.is_plain();
-    (is_loop && tables.wildcards[wildcard].process != Process::Strict).then_some(wildcard)
+    let is_loop = leaf.next == state && edge.is_plain() && automaton.all.is_none();
+    let Wildcard { process, except, .. } = &tables.wildcards[wildcard];
+    (is_loop && *process != Process::Strict && except.is_empty()).then_some(wildcard)
 }
 
 /// Sets `steps` to the state's steps to the arms in `coded`; past [`FEW`], to just one more.

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use xsdjit_datatypes::calendar::DateFields;
-use xsdjit_datatypes::{Bound, Builtin, Datatype, FacetKind, Facets, Ordered};
+use xsdjit_datatypes::{Bound, Builtin, Datatype, FacetKind, Facets, Ordered, Version};
 
 use FacetKind::{MaxExclusive, MaxInclusive, MinExclusive, MinInclusive};
 
@@ -21,6 +21,7 @@ pub struct Bounds {
     /// The last such cell. It is before the first if there is none.
     pub last_cell: i64,
     primitive: Builtin,
+    version: Version,
     facets: Arc<Facets>,
 }
 
@@ -78,6 +79,7 @@ impl Bounds {
             first_cell: min.clamp(-exact, exact) as i64,
             last_cell: max.clamp(-exact, exact) as i64 - 1,
             primitive: datatype.primitive,
+            version: datatype.version,
             facets: datatype.facets.clone(),
         })
     }
@@ -89,8 +91,8 @@ impl Bounds {
 
     /// Whether `text`, which is in the type's lexical space, is within the bounds.
     pub fn admits(&self, text: &str) -> bool {
-        Ordered::parse(self.primitive, text).is_ok_and(|value| {
-            stated(&self.facets).all(|(kind, bound)| kind.admits(value.compare(&bound.value)))
+        Ordered::parse(self.primitive, text, self.version).is_ok_and(|value| {
+            stated(&self.facets).all(|(kind, bound)| kind.admits(value.against(&bound.value, self.version)))
         })
     }
 

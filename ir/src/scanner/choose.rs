@@ -9,7 +9,9 @@ use super::{
 };
 use crate::ids::DatatypeId;
 use crate::tables::ValueConstraint;
-use xsdjit_datatypes::{Builtin, Checked, Datatype, Datatypes, Facets, NoContext, Variety, WhiteSpace};
+use xsdjit_datatypes::{
+    Builtin, Checked, Datatype, Datatypes, Facets, NoContext, Timezone, Variety, Version, WhiteSpace,
+};
 
 /// The most item and member types in one scanner, which also bounds its nesting.
 const MAX_TYPES: usize = 48;
@@ -50,7 +52,8 @@ fn words<'a>(
     key: Option<&[u8]>,
     trims: bool,
 ) -> Scanner {
-    if datatypes.needs_context(id) {
+    // An assertion may ask for the time.
+    if datatypes.needs_context(id) || datatypes.has_assertions(id) {
         return Scanner::General;
     }
     let mut checked = Checked::default();
@@ -90,12 +93,17 @@ impl Chooser<'_> {
             min_exclusive: _,
             max_inclusive: _,
             max_exclusive: _,
+            explicit_timezone: _,
+            assertions,
             patterns,
             enumeration,
             fixed: _,
         } = facets;
         if self.datatypes.accepts_all(id) {
             return Scanner::Text;
+        }
+        if !assertions.is_empty() {
+            return Scanner::General;
         }
         // `words` runs the full check on each spelling, which covers all other facets.
         if let Some(enumeration) = enumeration {
@@ -154,15 +162,18 @@ fn atom(datatype: &Datatype) -> Scanner {
     let digits = |facet: Option<u64>| facet.and_then(|count| count.try_into().ok()).unwrap_or(u8::MAX);
     match datatype.primitive {
         Builtin::AnySimpleType | Builtin::String => match datatype.builtin {
-            Builtin::AnySimpleType | Builtin::String | Builtin::NormalizedString | Builtin::Token => {
-                Scanner::Text
-            }
+            Builtin::AnySimpleType
+            | Builtin::AnyAtomicType
+            | Builtin::String
+            | Builtin::NormalizedString
+            | Builtin::Token => Scanner::Text,
             Builtin::Language => Scanner::Language,
             Builtin::Nmtoken => Scanner::Name(Name::Nmtoken),
             Builtin::Name => Scanner::Name(Name::Name),
             Builtin::NcName | Builtin::Id | Builtin::Idref => Scanner::Name(Name::NcName),
             _ => Scanner::General,
         },
+        Builtin::AnyUri if datatype.version == Version::V1_1 => Scanner::Text,
         Builtin::AnyUri => Scanner::Uri,
         Builtin::Boolean => Scanner::Boolean,
         Builtin::Decimal if datatype.builtin == Builtin::Decimal => Scanner::Decimal(Decimal {
@@ -178,7 +189,11 @@ fn atom(datatype: &Datatype) -> Scanner {
             })
         }
         Builtin::Float | Builtin::Double => Scanner::Float(Float { bounds: bounds() }),
-        Builtin::Duration => Scanner::Duration(Duration { bounds: bounds() }),
+        Builtin::Duration => Scanner::Duration(Duration {
+            bounds: bounds(),
+            has_months: datatype.builtin != Builtin::DayTimeDuration,
+            has_seconds: datatype.builtin != Builtin::YearMonthDuration,
+        }),
         primitive @ (Builtin::DateTime
         | Builtin::Time
         | Builtin::Date
@@ -186,7 +201,11 @@ fn atom(datatype: &Datatype) -> Scanner {
         | Builtin::GYear
         | Builtin::GMonthDay
         | Builtin::GDay
-        | Builtin::GMonth) => Scanner::Moment(Moment { primitive, bounds: bounds() }),
+        | Builtin::GMonth) => Scanner::Moment(Moment {
+            primitive,
+            bounds: bounds(),
+            timezone: facets.explicit_timezone.filter(|&it| it != Timezone::Optional),
+        }),
         Builtin::HexBinary => Scanner::Hex(Hex(count(facets))),
         Builtin::Base64Binary => Scanner::Base64(Base64(count(facets))),
         _ => Scanner::General,

@@ -37,8 +37,18 @@ impl Display for Scanner {
                     .try_for_each(|(name, count)| write!(f, " {name} {count}"))
             }
             Self::Float(float) => bounded(f, "float", &float.bounds),
-            Self::Moment(moment) => bounded(f, moment.primitive.name(), &moment.bounds),
-            Self::Duration(duration) => bounded(f, "duration", &duration.bounds),
+            Self::Moment(moment) => {
+                bounded(f, moment.primitive.name(), &moment.bounds)?;
+                moment.timezone.iter().try_for_each(|timezone| write!(f, " zone {}", timezone.name()))
+            }
+            Self::Duration(duration) => {
+                let name = match (duration.has_months, duration.has_seconds) {
+                    (true, true) => "duration",
+                    (true, false) => "yearMonthDuration",
+                    (false, _) => "dayTimeDuration",
+                };
+                bounded(f, name, &duration.bounds)
+            }
             Self::Hex(hex) => write!(f, "hex{}", hex.0),
             Self::Base64(base64) => write!(f, "base64{}", base64.0),
             Self::Words(words) => texts(f, "words", &words.to_vec()),

@@ -113,12 +113,17 @@ pub struct Float {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
     pub primitive: Builtin,
+    pub timezone: Option<xsdjit_datatypes::Timezone>,
     pub bounds: Option<Bounds>,
 }
 
 /// A duration.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Duration {
+    /// Whether it may have years and months.
+    pub has_months: bool,
+    /// Whether it may have days and a time.
+    pub has_seconds: bool,
     pub bounds: Option<Bounds>,
 }
 

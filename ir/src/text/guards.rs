@@ -2,20 +2,22 @@
 //!
 //! They speak of occurrences, as `minOccurs` and `maxOccurs` do, though a counter holds one less.
 
-use crate::automaton::{Automaton, Counter, Edge};
+use crate::automaton::{All, Automaton, Counter, Edge};
+use crate::counters::Update;
 use crate::ids::{LeafId, StateId};
 use crate::tables::UNBOUNDED;
 
 /// One line for each way out of the state.
 pub(super) fn describe(automaton: &Automaton, id: StateId) -> Vec<String> {
     let state = &automaton.states[id];
-    let is_all = automaton.required.is_some();
+    let is_all = automaton.all.is_some();
     let edges = state.edges.iter().enumerate().map(|(index, edge)| {
-        let guard = if is_all { " if its bit is clear, then set it".to_owned() } else { counted(edge) };
+        let is_member = is_all && !automaton.is_open_content(LeafId(edge.leaves.start));
+        let guard = if is_member { " if its bit is clear, then set it".to_owned() } else { counted(edge) };
         format!("edge{index}: {}{guard}", leaves(edge))
     });
     let end = state.end.as_ref().map(|leave| {
-        if is_all && id != StateId::START {
+        if is_all && id == All::BEGUN {
             "end if the required bits are set".to_owned()
         } else {
             format!("end{}", clause(" if ", " and ", minimums(leave)))
@@ -24,10 +26,14 @@ pub(super) fn describe(automaton: &Automaton, id: StateId) -> Vec<String> {
     edges.chain(end).collect()
 }
 
-/// The leaf's bit, if the model is an `all` group.
+/// The leaf's bit or tally, if the model is an `all` group.
 pub(super) fn bit(automaton: &Automaton, leaf: LeafId) -> Option<String> {
-    let word = automaton.required.as_ref()?.get(leaf.0 as usize / 64)?;
-    Some(format!("{} bit {}", if word >> (leaf.0 % 64) & 1 == 1 { "required" } else { "optional" }, leaf.0))
+    let tally = &automaton.all.as_ref()?.tallies[leaf];
+    let usage = if tally.enough.is_some() { "required" } else { "optional" };
+    Some(match tally.update? {
+        Update::SetBits { counter, bits } => format!("{usage} bit {}", 64 * counter + bits.ilog2()),
+        update => format!("{usage}, {update}"),
+    })
 }
 
 fn leaves(edge: &Edge) -> String {

@@ -7,7 +7,7 @@ use std::fmt::{self, Display};
 use crate::code::LONGEST_NAME;
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, TypeId};
 use crate::tables::Tables;
-use xsdjit_datatypes::{Builtin, Variety};
+use xsdjit_datatypes::{Variety, Version};
 
 /// The prefix of a namespace that needs no `namespace` line.
 pub(super) fn known_prefix(namespace: NamespaceId) -> Option<&'static str> {
@@ -35,8 +35,9 @@ pub(crate) fn name(tables: &Tables, id: NameId) -> impl Display {
     })
 }
 
+/// The built-in types of XSD 1.0 go by their names. Their ids mean the same in both versions.
 pub(crate) fn datatype(id: DatatypeId) -> impl Display {
-    fmt::from_fn(move |f| match Builtin::ALL.get(id.index()) {
+    fmt::from_fn(move |f| match Version::V1_0.builtins().get(id.index()) {
         Some(builtin) => write!(f, "xs:{}", builtin.name()),
         None => id.fmt(f),
     })
@@ -45,7 +46,7 @@ pub(crate) fn datatype(id: DatatypeId) -> impl Display {
 /// How a datatype is made, unless it is built in.
 pub(super) fn origin(tables: &Tables, id: DatatypeId) -> Option<String> {
     let described = &tables.datatypes[id];
-    (id.index() >= Builtin::ALL.len()).then(|| match &described.variety {
+    (id.index() >= Version::V1_0.builtins().len()).then(|| match &described.variety {
         Variety::Atomic => format!("restricts xs:{}", described.builtin.name()),
         Variety::List(item) => format!("list of {}", datatype(*item)),
         Variety::Union(_) => "union".to_owned(),
@@ -77,6 +78,6 @@ pub(super) fn owners(tables: &Tables) -> IdVec<TypeId, Owner> {
 
 /// Whether every schema has the type. Those with names come first in the tables.
 pub(super) fn is_builtin(id: TypeId, owner: Owner, tables: &Tables) -> bool {
-    id.index() <= Builtin::ALL.len()
+    id.index() <= tables.version().builtins().len()
         || matches!(owner, Owner::Attribute(name) if tables.names.namespace(name) == NamespaceId::XSI)
 }

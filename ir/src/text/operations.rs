@@ -7,8 +7,9 @@ use super::labels;
 use crate::code::{AttributesId, FunctionId};
 use crate::ids::StateId;
 use crate::ops::{
-    AttributeProcedure, Between, Condition, EventKind, Expected, Op, Operand, Procedure, StateSet,
+    AttributeProcedure, Between, Condition, EventKind, Expected, Extent, Op, Operand, Procedure, StateSet,
 };
+use crate::reach::Capturing;
 use crate::tables::Tables;
 
 pub fn print_procedure(tables: &Tables, id: FunctionId, procedure: &Procedure) -> String {
@@ -75,6 +76,12 @@ fn operation(tables: &Tables, op: Op) -> impl Display {
     fmt::from_fn(move |f| {
         f.write_str(op.name())?;
         op.try_operands(|operand| match operand {
+            Operand::Arm(id) => write!(f, " {id}"),
+            Operand::Capturing(Capturing::WithParent) => write!(f, " with-parent"),
+            Operand::Capturing(Capturing::Always) => write!(f, " always"),
+            Operand::Extent(Extent::StartTag) => write!(f, " start-tag"),
+            Operand::Extent(Extent::EmptyTag) => write!(f, " empty-tag"),
+            Operand::Extent(Extent::Whole) => write!(f, " whole"),
             Operand::Attributes(id) => write!(f, " {id}"),
             Operand::Between(Between::Space) => write!(f, " space"),
             Operand::Between(Between::Text) => write!(f, " text"),

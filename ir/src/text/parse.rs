@@ -17,7 +17,7 @@ use crate::code::{
 use crate::ids::{DatatypeId, Id, IdVec, NameId, NamespaceId, StateId, TypeId};
 use crate::scanner::{Scanner, choose};
 use crate::tables::{Tables, ValueConstraint};
-use xsdjit_datatypes::Builtin;
+use xsdjit_datatypes::Version;
 
 /// Why a text is not code.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -179,9 +179,11 @@ impl<'a> Parser<'a> {
         words.keyword("check")?;
         let datatype =
             words.require("a datatype that the schema has", |word| match word.strip_prefix("xs:") {
-                Some(local) => {
-                    Builtin::ALL.iter().find(|builtin| builtin.name() == local).map(|found| found.id())
-                }
+                Some(local) => Version::V1_0
+                    .builtins()
+                    .iter()
+                    .find(|builtin| builtin.name() == local)
+                    .map(|found| found.id()),
                 None => id(word).filter(|&id| datatypes.all().get(id).is_some()),
             })?;
         let fixed = if words.eat("fixed") { Some(self.fixed_value(datatype, words)?) } else { None };

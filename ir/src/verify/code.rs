@@ -20,8 +20,10 @@
 //! - The function is `runtime`, or is for the type's kind of content, and mixed if that is.
 //! - The model is not tracked, so its counters fit a frame, and it has the function's states and bit set.
 //! - The arms are the model's listed children in the order of their leaves, each with its leaf's next state.
-//! - Only `look-up` takes an element that is abstract, has an abstract type or has identity constraints.
-//! - `call-type` names the declared type, which has code, and the element has no default or fixed value.
+//! - Only `look-up` takes an element that is abstract, has an abstract type, or has identity constraints or type
+//!   alternatives.
+//! - `call-type` names the declared type, which has code, and the element has no default or fixed value. The
+//!   type has no attributes for descendants to inherit.
 //! - `inline` has the declared type's attributes and content, and allows an empty tag only if that is valid.
 //!
 //! Blocks
@@ -29,7 +31,7 @@
 //! - A step's arm is not `look-up`, and its edge leads to the arm's leaf.
 //! - A step comes after those for the earlier edges to its leaf, so engines count as the runtime does.
 //! - No name among the steps begins a longer one.
-//! - `read-wildcard` names the state's only leaf, which is not strict, counts nothing and leads back to the state.
+//! - `read-wildcard` names the state's only leaf, which is not strict, excepts no name, counts nothing and leads back to the state.
 //!
 //! The tables are trusted. The rules are spelled out again here, not shared with lowering and the passes,
 //! so that a mistake in one shows against the other.
@@ -151,10 +153,7 @@ impl Verifier<'_> {
                 (labels::name(tables, attribute.name), self.places[attribute.name].take().map(usize::from));
             let is_required = index.is_some_and(|index| index < set.required);
             ensure!(is_required == used.required, "{id} and {type_id} differ in whether {name} is required");
-            ensure!(
-                used.value.is_none() || !tables.datatypes.has_ids(attribute.datatype),
-                "{name} stands for an IDREF when it is absent, which needs the runtime"
-            );
+            ensure!(!tables.has_weighty_default(used), "{name} has a default that needs the runtime");
             ensure!(tables.names.namespace(attribute.name) != NamespaceId::XSI, "{name} needs the runtime");
             ensure!(index.is_some() || set.wildcard.is_none(), "the wildcard of {id} would take {name}");
             if let Some(index) = index {
@@ -211,7 +210,7 @@ impl Verifier<'_> {
         let (automaton, own) = (tables.automaton(model), tables.automaton(body.model));
         ensure!(!automaton.tracked, "{model} is tracked, so it can have no code");
         ensure!(
-            model == body.model || (automaton.states == own.states && automaton.required == own.required),
+            model == body.model || (automaton.states == own.states && automaton.all == own.all),
             "{} and {model} have different automata",
             body.model
         );
@@ -245,8 +244,12 @@ impl Verifier<'_> {
             edges.iter().flat_map(|edge| edge.leaves.clone().map(move |leaf| (edge, LeafId(leaf))));
         let is_loop =
             leaves.next().is_some_and(|(edge, leaf)| edge.is_plain() && automaton.leaves[leaf] == own);
-        ensure!(is_loop && leaves.next().is_none(), "the state is not a plain loop over {wildcard}");
+        ensure!(
+            is_loop && leaves.next().is_none() && automaton.all.is_none(),
+            "the state is not a plain loop over {wildcard}"
+        );
         ensure!(self.tables.wildcards[wildcard].process != Process::Strict, "{wildcard} is strict");
+        ensure!(self.tables.wildcards[wildcard].except.is_empty(), "{wildcard} excepts names");
         Ok(())
     }
 
@@ -257,6 +260,7 @@ impl Verifier<'_> {
             Action::Call(called) => {
                 ensure!(called == type_id, "it calls {called}, but the element has {type_id}");
                 ensure!(element.value.is_none(), "a call would lose the element's default or fixed value");
+                ensure!(!self.tables.bequeaths(type_id), "a call would lose inheritable attributes");
                 let entry = self.code.entries[type_id];
                 let has_function = *get(&self.code.functions, entry.function)? != Function::Runtime;
                 ensure!(
@@ -272,6 +276,7 @@ impl Verifier<'_> {
         ensure!(!element.is_abstract, "the element is abstract");
         ensure!(!self.tables.types[type_id].is_abstract, "the element's type is abstract");
         ensure!(element.constraints.is_empty(), "the element has identity constraints");
+        ensure!(element.alternatives.is_empty(), "the element has type alternatives");
         matched_name(self.tables, element.name)
     }
 

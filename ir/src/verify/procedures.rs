@@ -17,7 +17,9 @@ use super::verified::Verified;
 use crate::code::{CheckId, Code, MOST_ATTRIBUTES};
 use crate::counters::COUNTERS;
 use crate::ids::{Id, NameId, StateId, TypeId};
-use crate::ops::{AttributeProcedure, BlockId, Condition, Kind, Op, Operand, Procedure, StateSet, SwitchId};
+use crate::ops::{
+    AttributeProcedure, BlockId, Condition, Extent, Kind, Op, Operand, Procedure, StateSet, SwitchId,
+};
 
 /// Whether backends may run `procedure` as a part of `code`. It never panics, whatever the procedure.
 pub fn procedure(code: &Verified<Code>, procedure: &Procedure) -> Verdict {
@@ -144,7 +146,10 @@ impl Verifier<'_> {
                 Ok(())
             }
             // What these may be depends on the operation, or they are only passed on.
-            Operand::Between(_)
+            Operand::Arm(_)
+            | Operand::Between(_)
+            | Operand::Capturing(_)
+            | Operand::Extent(_)
             | Operand::Counters(_)
             | Operand::Leaf(_)
             | Operand::Event(_)
@@ -224,6 +229,13 @@ impl Verifier<'_> {
             Op::EndTag { name } => {
                 only_if(place == Place::Child(name))?;
                 path.place = Place::ChildEnd;
+            }
+            Op::Capture { extent: Extent::StartTag, .. } => {
+                only_if(matches!(place, Place::Child(_)))?;
+                ensure!(path.has_room, "there may be no room");
+            }
+            Op::Capture { extent: Extent::EmptyTag | Extent::Whole, .. } => {
+                only_if(place == Place::ChildEnd)?
             }
             Op::Record { .. } => {
                 only_if(is_after_start_tag || matches!(place, Place::Content | Place::AttributeEnd))?

@@ -185,7 +185,7 @@ fn wrong_attribute_sets_are_refused() {
         ("differ in their wildcards", |s| s.set().wildcard = Some(WildcardId(0))),
         ("is for xs:string, not xs:ID", |s| s.set().members[3].check = s.set().members[2].check),
         ("whether id is required", |s| s.entry("Identified").attributes = s.entry("Empty").attributes),
-        ("stands for an IDREF", |s| s.entry("Referring").attributes = s.entry("Empty").attributes),
+        ("has a default that needs", |s| s.entry("Referring").attributes = s.entry("Empty").attributes),
     ]);
 }
 

@@ -8,6 +8,7 @@ use xsdjit_ir::counters::{Test, Update};
 use xsdjit_ir::ids::{IdVec, NameId, StateId, TypeId};
 use xsdjit_ir::ops::{BlockId, Case, Event, Op, Procedure};
 use xsdjit_ir::plan::Unit;
+use xsdjit_ir::reach::Capturing;
 use xsdjit_runtime::engine::{Frame, Registers, Sibling};
 
 use super::emit::{At, Emitter, field};
@@ -27,6 +28,8 @@ pub(super) struct Machine {
     next_sibling: Option<Value>,
     /// Whether `note-keys` has run.
     has_keys: bool,
+    /// Whether `capture` may have left the child open.
+    has_capture: bool,
     /// Where a guard goes if it fails.
     pub otherwise: Block,
 }
@@ -41,6 +44,7 @@ impl Machine {
             watch: None,
             next_sibling: None,
             has_keys: false,
+            has_capture: false,
             otherwise,
         }
     }
@@ -136,6 +140,11 @@ fn set_top(emitter: &mut Emitter<'_>, frame: At) {
     emitter.store(frame, field!(emitter.registers(), Registers<'_>, frame));
 }
 
+fn is_captured(emitter: &mut Emitter<'_>, frame: Value) -> Value {
+    let capturing = emitter.load(I64, field!(emitter.registers(), Registers<'_>, capturing));
+    emitter.builder.ins().icmp(IntCC::Equal, capturing, frame)
+}
+
 fn child_of(frame: Value) -> At {
     At::from(frame).plus(size_of::<Frame>())
 }
@@ -219,6 +228,21 @@ impl Translator<'_> {
                 emitter.guard(is_noted, otherwise);
             }
             Op::EndTag { name } => machine.at = emitter.expect_end_tag(machine.at, name, otherwise),
+            Op::Capture { arm, when, extent } => {
+                let done = emitter.block(0);
+                if when == Capturing::WithParent {
+                    let is_captured = is_captured(emitter, frame);
+                    emitter.guard(is_captured, done);
+                }
+                let [arm, extent] = [arm.0, extent as u32].map(|it| emitter.constant(it.into()));
+                let content = emitter.address(machine.mark);
+                let is_staged =
+                    emitter.call(intrinsics.capture as _, &[registers, frame, content, arm, extent]);
+                emitter.guard(is_staged, otherwise);
+                emitter.jump(done, &[]);
+                emitter.enter(done);
+                machine.has_capture = true;
+            }
             Op::Record { event } => emitter.record(event, [machine.mark, machine.at], otherwise),
 
             Op::SkipSpace { expected } => {
@@ -358,6 +382,16 @@ impl Translator<'_> {
         emitter.guard(tag, self.unwind);
         let after = emitter.expect_end_tag_of(child_of(self.frame), tag.into(), name, self.leave_child);
         emitter.record(Event::END, [after; 2], self.leave_child);
+        if machine.has_capture {
+            let (child, ended) = (emitter.address(child_of(self.frame)), emitter.block(0));
+            let is_captured = is_captured(emitter, child);
+            emitter.guard(is_captured, ended);
+            let holds =
+                emitter.call(emitter.environment.intrinsics().end_capture as _, &[emitter.registers(), tag]);
+            emitter.guard(holds, self.leave_child);
+            emitter.jump(ended, &[]);
+            emitter.enter(ended);
+        }
         if machine.has_keys {
             let (flags, ended) =
                 (emitter.load_wide(I16, field!(child_of(self.frame), Frame, flags)), emitter.block(0));
@@ -389,6 +423,14 @@ fn fails(emitter: &mut Emitter<'_>, test: Test, word: Value) -> Value {
             let bits = emitter.constant(bits);
             emitter.builder.ins().band_not(bits, word)
         }
+        Test::FieldAtLeast { shift, width, value, counter: _ } => {
+            let field = bit_field(emitter, word, shift, width);
+            emitter.compare(IntCC::UnsignedLessThan, field, value)
+        }
+        Test::FieldBelow { shift, width, value, counter: _ } => {
+            let field = bit_field(emitter, word, shift, width);
+            emitter.compare(IntCC::UnsignedGreaterThanOrEqual, field, value)
+        }
     }
 }
 
@@ -400,5 +442,17 @@ fn updated(emitter: &mut Emitter<'_>, update: Update, word: Value) -> Value {
             let bits = emitter.constant(bits);
             emitter.builder.ins().bor(word, bits)
         }
+        Update::Tally { shift, width, most, counter: _ } => {
+            let field = bit_field(emitter, word, shift, width);
+            let has_room = emitter.compare(IntCC::UnsignedLessThan, field, most);
+            let one = emitter.builder.ins().uextend(I64, has_room);
+            let one = emitter.builder.ins().ishl_imm_u(one, i64::from(shift));
+            emitter.builder.ins().iadd(word, one)
+        }
     }
+}
+
+fn bit_field(emitter: &mut Emitter<'_>, word: Value, shift: u8, width: u8) -> Value {
+    let high = emitter.builder.ins().ishl_imm_u(word, i64::from(64 - shift - width));
+    emitter.builder.ins().ushr_imm_u(high, i64::from(64 - width))
 }

@@ -6,10 +6,11 @@
 
 use std::sync::Arc;
 
-use xsdjit_ir::code::{AttributesId, CheckId, Code, FunctionId};
+use xsdjit_ir::code::{ArmId, AttributesId, CheckId, Code, FunctionId};
 use xsdjit_ir::counters::{Test, Update};
 use xsdjit_ir::ids::{IdVec, LeafId, ModelId, NameId, StateId, TypeId, WildcardId};
 use xsdjit_ir::ops::{self, Between, BlockId, Event, Op, StateSet};
+use xsdjit_ir::reach::Capturing;
 use xsdjit_ir::tables::{Process, Wildcard};
 use xsdjit_ir::verify::Verified;
 
@@ -114,7 +115,7 @@ pub(super) enum Target {
     Plain(BlockId),
 }
 
-/// `stage-child`, `watch`, `finish-start-tag`, the rest, `note-keys`, `count-child`, `set-state`, `store-counters`. The
+/// `stage-child`, `watch`, `finish-start-tag`, the rest, `capture`, `note-keys`, `count-child`, `set-state`, `store-counters`. The
 /// block for an empty-element tag records the child, and has the same effects on the parent.
 pub(super) struct Child {
     pub name: NameId,
@@ -124,6 +125,9 @@ pub(super) struct Child {
     pub empty_event: Event,
     pub event: Event,
     pub rest: Rest,
+    /// Whether the child has `capture` or `note-keys`, and which of them.
+    pub is_observed: bool,
+    pub capture: Option<(ArmId, Capturing)>,
     pub has_keys: bool,
     pub state: StateId,
     pub counters: u8,
@@ -150,11 +154,10 @@ pub(super) struct Attributes {
 impl Attributes {
     /// Those of an element that is skipped.
     pub fn unchecked() -> Self {
-        let wildcard = Wildcard { negated: true, namespaces: Vec::new(), process: Process::Skip };
         Self {
             members: Names { items: Arc::default(), buckets: [u32::MAX].into() },
             required: 0,
-            wildcard: Some(wildcard),
+            wildcard: Some(Wildcard::any(Process::Skip)),
         }
     }
 }
@@ -283,7 +286,7 @@ impl Linker<'_> {
         let has_room = take!(ops, Op::HasRoom => ()).is_some();
         let event = take!(ops, Op::Record { event } => event)?;
         let has_end_tag = take!(ops, Op::EndTag { .. } => ()).is_some();
-        let (keys, counters) = advance(&mut ops);
+        let effects @ Advance { capture, keys, counters } = advance(&mut ops);
         let (rest, state) = match *ops {
             [Op::Continue { state }] if has_end_tag && !has_room => {
                 (noted.unwrap_or(check.map_or(Rest::Empty, Rest::Value)), state)
@@ -297,7 +300,7 @@ impl Linker<'_> {
         if let Some(block) = if_empty {
             let mut ops = &source.blocks[block][..];
             empty_event = take!(ops, Op::Record { event } => event)?;
-            if advance(&mut ops) != (keys, counters) || *ops != [Op::Continue { state }] {
+            if advance(&mut ops) != effects || *ops != [Op::Continue { state }] {
                 return None;
             }
         }
@@ -314,6 +317,8 @@ impl Linker<'_> {
             empty_event,
             event,
             rest,
+            is_observed: has_keys || capture.is_some(),
+            capture,
             has_keys,
             state,
             counters,
@@ -321,16 +326,25 @@ impl Linker<'_> {
     }
 }
 
-/// Takes `note-keys`, `count-child`, `set-state` and `store-counters` off the operations, and returns the operands of the
-/// first and the last. The verifier has seen that the child is counted, and that the block continues in that state.
-fn advance(all: &mut &[Op]) -> (Option<NameId>, u8) {
+/// The operands of the operations that end a child.
+#[derive(Clone, Copy, PartialEq)]
+struct Advance {
+    capture: Option<(ArmId, Capturing)>,
+    keys: Option<NameId>,
+    counters: u8,
+}
+
+/// Takes `capture`, `note-keys`, `count-child`, `set-state` and `store-counters` off the operations. The verifier has seen
+/// that the extent of the capture fits, that the child is counted, and that the block continues in that state.
+fn advance(all: &mut &[Op]) -> Advance {
     let mut ops = *all;
+    let capture = take!(ops, Op::Capture { arm, when, .. } => (arm, when));
     let keys = take!(ops, Op::NoteKeys { name } => name);
     take!(ops, Op::CountChild => ());
     take!(ops, Op::SetState { .. } => ());
     let count = take!(ops, Op::StoreCounters { count } => count).unwrap_or(0);
     *all = ops;
-    (keys, count)
+    Advance { capture, keys, counters: count }
 }
 
 fn condition(mut ops: &[Op]) -> Option<Condition> {

@@ -1,9 +1,10 @@
 //! Where generated Rust meets the runtime. The code itself is safe Rust over the [machine](super::machine).
 
-pub use xsdjit_ir::code::{AttributesId, CheckId, FunctionId};
+pub use xsdjit_ir::code::{ArmId, AttributesId, CheckId, FunctionId};
 pub use xsdjit_ir::counters::{Test, Update};
 pub use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId};
-pub use xsdjit_ir::ops::{Between, Event, EventKind, StateSet};
+pub use xsdjit_ir::ops::{Between, Event, EventKind, Extent, StateSet};
+pub use xsdjit_ir::reach::Capturing;
 use xsdjit_xml::simd::Baseline;
 
 use super::intrinsics::pointer;

@@ -44,8 +44,8 @@ pub(super) fn note<'r, V: Vector>(
         _ => None,
     };
     // The token is a child's start tag, unless it is the value of the top element.
-    // Only a reference and a journal keep a trail, which needs the child's name.
-    let needs_trail = kind != Some(IdKind::Id) || report.journal.is_some();
+    // Only a reference and a journal keep a trail, which needs the child's name. So does an ID's owner.
+    let needs_trail = kind != Some(IdKind::Id) || report.journal.is_some() || ids.knows_owners;
     let child = if token == start || !needs_trail { None } else { Some(token.eat(b"<")?.qname()?.raw()) };
     let attribute = (end.byte() != b'<').then(|| last_attribute(token.until(start)));
     let offset = input.offset(attribute.map_or(end.pointer(), str::as_ptr));

@@ -7,7 +7,7 @@ use std::hint::cold_path;
 
 use xsdjit_ir::code::{AttributesId, FunctionId, MOST_ATTRIBUTES};
 use xsdjit_ir::ids::{Id, IdVec, StateId};
-use xsdjit_ir::ops::{Between, BlockId, Op};
+use xsdjit_ir::ops::{Between, BlockId, Extent, Op};
 use xsdjit_xml::simd::Vector;
 
 use super::fused::{
@@ -227,19 +227,28 @@ fn take<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, chi
         Rest::Call(type_id, function) => {
             machine.has_room()?;
             machine.record(child.event)?;
-            advance(machine, child)?;
+            advance(machine, child, Extent::StartTag)?;
             machine.push_frame(type_id);
             return Some(Next::Call(function));
         }
     }
-    advance(machine, child)?;
+    advance(machine, child, if is_empty { Extent::EmptyTag } else { Extent::Whole })?;
     Some(Next::Jump(child.state))
 }
 
 #[inline(always)]
-fn advance<V: Vector, const EVENTS: bool>(machine: &mut Machine<'_, V, EVENTS>, child: &Child) -> Option<()> {
-    if child.has_keys {
-        machine.note_keys(child.name)?;
+fn advance<V: Vector, const EVENTS: bool>(
+    machine: &mut Machine<'_, V, EVENTS>,
+    child: &Child,
+    extent: Extent,
+) -> Option<()> {
+    if child.is_observed {
+        if let Some((arm, when)) = child.capture {
+            machine.capture(arm, when, extent)?;
+        }
+        if child.has_keys {
+            machine.note_keys(child.name)?;
+        }
     }
     machine.count_child();
     machine.set_state(child.state);
@@ -368,6 +377,7 @@ fn one_by_one<'a, V: Vector, const EVENTS: bool>(
             Op::AttributeValue { check } => machine.attribute_value(check)?,
             Op::NoteIds { check } => machine.note_ids(check)?,
             Op::EndTag { name: _ } => machine.end_tag()?,
+            Op::Capture { arm, when, extent } => machine.capture(arm, when, extent)?,
             Op::Record { event } => machine.record(event)?,
             Op::SkipSpace { expected: _ } => machine.skip_space(),
             Op::LoadCounters { count } => machine.load_counters(count),

@@ -5,13 +5,13 @@
 
 use std::ptr;
 
-use xsdjit_ir::code::{AttributesId, CheckId};
+use xsdjit_ir::code::{ArmId, AttributesId, CheckId};
 use xsdjit_ir::ids::{LeafId, ModelId, NameId, WildcardId};
-use xsdjit_ir::ops::Between;
+use xsdjit_ir::ops::{Between, Extent};
 use xsdjit_xml::simd::{self, Isa, Level, Vector};
 
 use super::machine::{Call, Returned, skip_indent};
-use super::{Frame, Recent, Registers, ids, interpreter, keys, look_up, skip};
+use super::{Frame, Recent, Registers, capture, ids, interpreter, keys, look_up, skip};
 use crate::cursor::Cursor;
 
 macro_rules! intrinsics {
@@ -100,7 +100,7 @@ intrinsics! {
     fn skip_children(registers: *mut Registers<'_>, frame: *mut Frame, at: *const u8, wildcard: WildcardId, between: Between) -> *const u8 {
         let registers = &mut *registers;
         (registers.frame, registers.at, registers.committed_records) = (frame, at, registers.next_record);
-        if EVENTS || registers.asks_dtd || (*frame).watch != 0 {
+        if EVENTS || registers.asks_dtd || (*frame).watch != 0 || frame.addr() == registers.capturing {
             return at;
         }
         let at = Cursor::<V>::new(at);
@@ -133,6 +133,19 @@ intrinsics! {
         registers.guarded(at, #[inline(always)] move |registers| keys::end(registers, at));
         registers.frame = frame.sub(1);
         0
+    }
+
+    /// The operation `capture`, for the child at the last commit whose start tag ends at `content`. It returns zero if it
+    /// fails.
+    fn capture(registers: *mut Registers<'_>, frame: *mut Frame, content: *const u8, arm: ArmId, extent: Extent) -> usize {
+        let (registers, content) = (&mut *registers, Cursor::<V>::new(content));
+        registers.frame = frame;
+        registers.guarded(content, #[inline(always)] move |registers| capture::child(registers, arm, extent, content)).is_some().into()
+    }
+
+    /// Tests the assertions of the frame that is being captured, whose end tag is at `at`. It returns zero if one fails.
+    fn end_capture(registers: *mut Registers<'_>, at: *const u8) -> usize {
+        (*registers).guarded(Cursor::<V>::new(at), #[inline(always)] move |registers| capture::end(registers)).is_some().into()
     }
 
     /// The operation `step-model`, which stages `Registers::counters`. It returns zero if it fails.

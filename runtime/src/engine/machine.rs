@@ -12,10 +12,11 @@
 use std::hint::cold_path;
 use std::marker::PhantomData;
 
-use xsdjit_ir::code::{AttributesId, CheckId};
+use xsdjit_ir::code::{ArmId, AttributesId, CheckId};
 use xsdjit_ir::counters::{COUNTERS, Test, Update};
 use xsdjit_ir::ids::{LeafId, ModelId, NameId, NamespaceId, StateId, TypeId, WildcardId};
-use xsdjit_ir::ops::{Between, Event, StateSet};
+use xsdjit_ir::ops::{Between, Event, Extent, StateSet};
+use xsdjit_ir::reach::Capturing;
 use xsdjit_xml::simd::Vector;
 
 use super::{CachedPrefix, Frame, Function, Linked, Recent, Registers, Sibling};
@@ -223,6 +224,15 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
         pub fn end_tag(&mut self) -> Option<()> {
             self.call.at = self.call.at.eat_end_tag(self.name, self.name_end)?;
             Some(())
+        }
+
+        pub fn capture(&mut self, arm: ArmId, when: Capturing, extent: Extent) -> Option<()> {
+            if when == Capturing::WithParent && self.frame.addr() != self.registers().capturing {
+                return Some(());
+            }
+            let capture = self.registers().intrinsics.capture;
+            // SAFETY: the invariants.
+            (unsafe { capture(self.call.registers, self.frame, self.mark.pointer(), arm, extent) } != 0).then_some(())
         }
 
         pub fn record(&mut self, event: Event) -> Option<()> {
@@ -546,6 +556,14 @@ impl<'r, V: Vector, const EVENTS: bool> Machine<'r, V, EVENTS> {
             let end_tag = self.call.at;
             self.call.at = end_tag.eat_end_tag(name, end)?;
             self.record(Event::END)?;
+            if self.frame.addr() == self.registers().capturing {
+                cold_path();
+                let end_capture = self.registers().intrinsics.end_capture;
+                // SAFETY: the invariants.
+                if unsafe { end_capture(self.call.registers, end_tag.pointer()) } == 0 {
+                    return None;
+                }
+            }
             if self.frame().flags != 0 {
                 let end_keys = self.registers().intrinsics.end_keys;
                 // SAFETY: the invariants.

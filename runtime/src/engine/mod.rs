@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 mod caches;
+mod capture;
 mod close;
 mod fused;
 pub mod generated;

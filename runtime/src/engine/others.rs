@@ -127,15 +127,14 @@ fn wild<'r, V: Vector>(
     (quote, value): (u8, Cursor<'r, V>),
 ) -> Option<Cursor<'r, V>> {
     let (program, tables) = (registers.input.program, registers.input.program.tables());
-    if !wildcard.allows(namespace) || !name.is_well_formed() {
+    let is_unread = wildcard.process == Process::Skip && wildcard.except.is_empty();
+    let id = if is_unread { None } else { program.dictionary().name(namespace, name.local, name.end) };
+    if !tables.allows_attribute(wildcard, (namespace, id)) || !name.is_well_formed() {
         return None;
     }
     let declaration = match wildcard.process {
         Process::Skip => None,
-        Process::Lax | Process::Strict => program
-            .dictionary()
-            .name(namespace, name.local, name.end)
-            .and_then(|id| tables.global_attributes.get(&id)),
+        Process::Lax | Process::Strict => id.and_then(|id| tables.global_attributes.get(&id)),
     };
     match declaration.map(|&id| &tables.attributes[id]) {
         Some(declared) if tables.datatypes.has_ids(declared.datatype) => None,

@@ -11,6 +11,7 @@ use xsdjit_ir::tables::ValueConstraint;
 use xsdjit_xml::simd::Vector;
 
 use super::{CachedPrefix, Caches, Frame, Function, Functions, Intrinsics, Linked, Recent, Sibling};
+use crate::capture::CaptureMark;
 use crate::cursor::{Cursor, Literal};
 use crate::events::Record;
 use crate::identity::IdsMark;
@@ -36,6 +37,8 @@ pub struct Registers<'a> {
     /// The identity automaton's cache, and the mask for indices into it.
     pub recent: *const Recent,
     pub recent_mask: usize,
+    /// The address of the innermost frame that is being captured, or else of the document's.
+    pub capturing: usize,
     /// The staged counters. Machine code keeps its own, and reads these only after the intrinsic `step_model`.
     pub counters: [u64; COUNTERS],
     /// A frame's `next_sibling` may be written to if it is below this.
@@ -49,6 +52,8 @@ pub struct Registers<'a> {
     pub(super) caches: &'a mut Caches,
     /// The last token that `note-ids` ran in, and the tables of IDs before that token.
     pub(super) noted: (*const u8, IdsMark),
+    /// Likewise for `capture`.
+    pub(super) captured: (*const u8, CaptureMark),
     /// A value that starts here or later runs into the window's end, so it need not be looked at.
     pub(super) cut: *const u8,
     /// Whether the DTD may change a tag in the window. No prefix is cached then, so every child is looked up.
@@ -101,6 +106,7 @@ impl<'a> Registers<'a> {
     pub(super) fn commit_state<V: Vector>(&mut self, at: Cursor<'_, V>) {
         (self.at, self.frame) = (at.pointer(), self.state.stack.top_pointer());
         (self.recent, self.recent_mask) = self.state.identity.watcher.cache();
+        self.capturing = self.state.stack.address(self.state.capture.depth());
     }
 
     /// Drops what has been staged since the last commit.
@@ -110,6 +116,11 @@ impl<'a> Registers<'a> {
         if self.noted.0 == self.at {
             self.noted.0 = ptr::null();
             self.state.ids.undo(self.noted.1, &mut self.state.report);
+        }
+        if self.captured.0 == self.at {
+            self.captured.0 = ptr::null();
+            self.state.capture.undo(self.captured.1);
+            self.capturing = self.state.stack.address(self.state.capture.depth());
         }
     }
 

@@ -22,6 +22,9 @@ pub(super) unsafe fn children<'r, V: Vector>(
     let (base, program) = (registers.frame, registers.input.program);
     // SAFETY: the caller vouches for it.
     let is_lax = wildcard.process == Process::Lax && !unsafe { (*base).has(Frame::SKIP) };
+    if is_lax && program.tables().bequeaths(TypeId::ANY) {
+        return Some(at);
+    }
     let set = if is_lax { program.code().entries[TypeId::ANY].attributes? } else { Linked::UNCHECKED };
     let has_globals = is_lax && registers.linked.has_unqualified_attributes;
     let most_attributes = registers.input.options.xml.limits.attributes;
@@ -55,7 +58,7 @@ pub(super) unsafe fn children<'r, V: Vector>(
         let mut sibling = Sibling::new(name.start.pointer(), Sibling::UNDECLARING);
         let is_unchecked = match namespace {
             None => false,
-            Some(namespace) if frame == base && !wildcard.allows(namespace) => false,
+            Some(namespace) if frame == base && !wildcard.allows_namespace(namespace) => false,
             Some(namespace) if is_lax => {
                 let id = program.dictionary().name(namespace, name.local, name.end);
                 sibling.name = id.map_or(sibling.name, |id| id.0);

@@ -6,9 +6,9 @@ use xsdjit_datatypes::{Builtin, Checked, Datatype, Variety, WhiteSpace};
 use xsdjit_ir::ids::{AttributeId, DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::tables::{Content, Tables, ValueConstraint};
 
-use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Short, Value, member};
+use super::{Attribute, Element, Flow, Handler, Name, Prefixes, Record, Short, Value};
 use crate::assessment::Assessment;
-use crate::program::{self, Allowed};
+use crate::program;
 use crate::stack::Frame;
 use crate::values::Scope;
 use xsdjit_xml::split_name;
@@ -228,12 +228,11 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
 
     #[inline(always)]
     fn declaration(&self, owner: &Opening, name: program::Name) -> Option<AttributeId> {
-        match self.scope.program.allowed(owner.type_id, name) {
-            _ if owner.flags & Frame::SKIP != 0 => None,
-            Allowed::Use(used) => Some(used.attribute),
-            Allowed::Instance(declaration) | Allowed::Global(declaration) => Some(declaration),
-            Allowed::Unchecked | Allowed::Undeclared | Allowed::No => None,
-        }
+        self.scope
+            .program
+            .allowed(owner.type_id, name)
+            .declaration()
+            .filter(|_| owner.flags & Frame::SKIP == 0)
     }
 
     #[inline(always)]
@@ -317,7 +316,7 @@ impl<'a, H: Handler + ?Sized> Delivery<'a, H> {
         let (tables, of_default) = (self.tables(), default.map(|_| self.scope.of_constraint(default)));
         let scope = of_default.as_ref().unwrap_or(&self.scope);
         let white_space = white_space.unwrap_or_else(|| {
-            datatype = member(tables, datatype, text, scope, &mut self.events.checked);
+            datatype = tables.datatypes.member(datatype, text, scope, &mut self.events.checked);
             tables.datatypes[datatype].white_space
         });
         let is_normal = is_word || white_space == WhiteSpace::Preserve;

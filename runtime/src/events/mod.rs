@@ -14,7 +14,7 @@ pub mod tree;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
-use xsdjit_datatypes::{Builtin, Checked, Context, Variety};
+use xsdjit_datatypes::{Checked, Context, Variety, words};
 use xsdjit_ir::ids::{DatatypeId, NameId, TypeId};
 use xsdjit_ir::tables::Tables;
 
@@ -126,7 +126,7 @@ pub struct Value<'a> {
 
 /// What the prefixes in a value stand for.
 #[derive(Clone, Copy)]
-enum Prefixes<'a> {
+pub(crate) enum Prefixes<'a> {
     InScope(&'a dyn Context),
     /// As a tree keeps them: each prefix and each namespace after a NUL.
     Kept(&'a str),
@@ -161,21 +161,6 @@ impl Context for Prefixes<'_> {
     }
 }
 
-/// The datatype that gives a valid text its value: for a union, the first member that accepts it.
-fn member(
-    tables: &Tables,
-    mut id: DatatypeId,
-    text: &str,
-    context: &dyn Context,
-    scratch: &mut Checked,
-) -> DatatypeId {
-    while let Variety::Union(members) = &tables.datatypes[id].variety {
-        let found = members.iter().find(|&&member| tables.datatypes.is_valid(member, text, context, scratch));
-        id = found.copied().unwrap_or(Builtin::AnySimpleType.id());
-    }
-    id
-}
-
 impl<'a> Value<'a> {
     /// The namespace that a prefix in the value stands for; empty for none.
     pub fn namespace(&self, prefix: &str) -> &'a str {
@@ -186,13 +171,10 @@ impl<'a> Value<'a> {
     pub fn items(&self) -> Option<impl Iterator<Item = Value<'a>> + use<'a>> {
         let Variety::List(item) = self.tables.datatypes[self.datatype].variety else { return None };
         let (list, mut checked) = (*self, Checked::default());
-        let datatype =
-            move |text: &str, checked: &mut Checked| member(list.tables, item, text, &list.prefixes, checked);
-        Some(list.text.split_ascii_whitespace().map(move |text| Value {
-            text,
-            datatype: datatype(text, &mut checked),
-            ..list
-        }))
+        let datatype = move |text: &str, checked: &mut Checked| {
+            list.tables.datatypes.member(item, text, &list.prefixes, checked)
+        };
+        Some(words(list.text).map(move |text| Value { text, datatype: datatype(text, &mut checked), ..list }))
     }
 }
 

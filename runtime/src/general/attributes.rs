@@ -2,12 +2,13 @@
 
 use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{AttributeId, NameId, TypeId};
-use xsdjit_ir::tables::{AttributeUse, ValueConstraint};
+use xsdjit_ir::tables::{AttributeUse, ValueConstraint, Version};
 
 use super::General;
 use super::wording::Found;
 use crate::diagnostic::Diagnostic;
-use crate::program::Allowed;
+use crate::program::{Allowed, Name};
+use crate::trail;
 use crate::values::not_fixed;
 use xsdjit_xml::{Attribute, split_name};
 
@@ -26,6 +27,11 @@ impl<'a> General<'a> {
             local,
             name: self.input.program.name(self.state.namespaces.attribute_namespace(prefix), local),
         }
+    }
+
+    /// Each attribute's resolved name, its name as it is written, and its value.
+    pub(super) fn resolved(&self) -> Vec<(Name, &'a str, &'a str)> {
+        self.own_attributes().map(|it| (self.resolve(it.name).name, it.name, it.value)).collect()
     }
 
     pub(super) fn attributes(&mut self, type_id: TypeId) {
@@ -50,6 +56,7 @@ impl<'a> General<'a> {
                 Allowed::Instance(declaration) => self.value(attribute, declaration, None),
                 Allowed::Global(declaration)
                     if is_id(declaration)
+                        && tables.version() == Version::V1_0
                         && (std::mem::replace(&mut has_wild_id, true)
                             || program.attribute_index(type_id).has_id) =>
                 {
@@ -79,7 +86,7 @@ impl<'a> General<'a> {
             }
         }
         let index = program.attribute_index(type_id);
-        if required < index.required || index.has_default_ids {
+        if required < index.required || index.has_weighty_defaults {
             let mut present: Vec<NameId> =
                 self.own_attributes().filter_map(|a| self.resolve(a.name).name.id).collect();
             present.extend(misspelt);
@@ -118,8 +125,18 @@ impl<'a> General<'a> {
                 self.attribute_name(attribute.name)
             );
             self.error(Diagnostic::invalid("cvc-complex-type.4", message).expected(vec![name]));
-        } else if let Some(default) = &used.value {
-            self.state.note_default_ids(self.input, self.reader.offset(), attribute, default);
+        } else if let Some(default) = used.value.as_ref().filter(|_| self.tables.has_weighty_default(used)) {
+            let name = self.tables.names.local(attribute.name);
+            let scope = self.input.scope(&self.state.namespaces.bindings);
+            match scope.check_constraint(attribute.datatype, default, &mut self.state.checked) {
+                Ok(()) => self.state.note_ids(self.input, self.reader.offset(), Some(&trail::absent(name))),
+                Err(_) if self.tables.version() == Version::V1_0 => {}
+                Err(mut error) => {
+                    error.message =
+                        format!("{} is absent, so its default applies, but {}", quoted(name), error.message);
+                    self.error(*error);
+                }
+            }
         }
     }
 }

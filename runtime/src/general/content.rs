@@ -38,6 +38,9 @@ impl<'a> General<'a> {
         let (frame, text) = (self.state.stack.top().clone(), self.reader.text(self.input.window));
         let content = self.tables.types[frame.type_id].content;
         if content.is_mixed() && !frame.has(Frame::NIL) {
+            if frame.has(Frame::CAPTURES_TEXT) {
+                self.state.capture_text(self.input, text);
+            }
             self.state.deliver(self.input, |to| to.text(text));
         }
         let (index, code, reason) = match content {

@@ -82,7 +82,7 @@ impl General<'_> {
         }
         error.message.extend(shared.map(|namespace| self.in_namespace(namespace)));
         // An `all` group that ends too early lacks only its required members.
-        let lacks_members = error.found.is_none() && self.tables.automaton(model).required.is_some();
+        let lacks_members = error.found.is_none() && self.tables.automaton(model).all.is_some();
         let room = if lacks_members { 0 } else { LISTED - required.names.len() };
         let optional = optional.names.iter().filter(|name| !required.names.contains(name)).take(room);
         error.expected(self.expanded(optional.chain(&required.names).copied()))

@@ -206,7 +206,7 @@ impl<'a> General<'a> {
         }
         // The document may go on from this child, wherever the model has it.
         let resumed = leaves.iter().map(|&leaf| (automaton.leaves[leaf].next, vec![0; automaton.counters]));
-        let further: Vec<_> = resumed.filter(|_| automaton.required.is_none()).collect();
+        let further: Vec<_> = resumed.filter(|_| automaton.all.is_none()).collect();
         if guess.is_some() {
             let in_place = ways.after(|leaf| leaves.contains(&leaf));
             let error = self.guessing(error, self.uri_of(found.raw), guess, false);
@@ -254,8 +254,11 @@ impl<'a> General<'a> {
             return Mistake::Missing { way, may_be_repeat: is_adjacent };
         }
         let most = |&leaf: &LeafId| {
+            if let Some(all) = &automaton.all {
+                return all.tallies[leaf].most();
+            }
             let mut edges = automaton.states[automaton.leaves[leaf].next].edges.iter();
-            let repeat = edges.find(|edge| edge.leaves.contains(&leaf.0) && automaton.required.is_none());
+            let repeat = edges.find(|edge| edge.leaves.contains(&leaf.0));
             repeat.map_or(1, |edge| edge.repeat.map_or(UNBOUNDED, |counter| counter.max))
         };
         let own = place.map(|own| entries[own]);

@@ -3,15 +3,17 @@
 use xsdjit_base::chars::is_ncname;
 use xsdjit_base::wording::quoted;
 use xsdjit_ir::ids::{ModelId, NamespaceId, TypeId};
-use xsdjit_ir::tables::{Content, Process};
+use xsdjit_ir::tables::{Alternative, Content, Process};
 
 use super::General;
 use super::wording::Found;
 use crate::assessment::Assessment;
+use crate::capture::Entering;
 use crate::diagnostic::{Cause, Diagnostic};
 use crate::identity::Started;
 use crate::program::{Name, is_nil};
 use crate::stack::Frame;
+use crate::state::State;
 use xsdjit_ir::choice::{Choice, Fault, Matched, StartTag, XsiType};
 use xsdjit_xml::{Attribute, split_name};
 
@@ -38,7 +40,7 @@ impl<'a> General<'a> {
         let name = input.program.name(self.state.namespaces.element_namespace(prefix), local);
         let mut found = Found { raw, local, name };
 
-        let mut errors = Errors::new();
+        let (mut errors, earlier_errors) = (Errors::new(), self.state.report.count());
         let matched = self.place_child(&mut found, &mut errors);
         let id = name.id.filter(|_| matched != Matched::Wildcard(Process::Skip));
         let binds = self.state.namespaces.bindings.len() > mark;
@@ -64,17 +66,19 @@ impl<'a> General<'a> {
         }
         if assessment.flags & Frame::SKIP == 0 {
             self.attributes(assessment.type_id);
-            let watched = self.own_attributes().filter(|_| !self.tables.constraints.is_empty());
-            let attributes: Vec<_> =
-                watched.map(|it| (self.resolve(it.name).name, it.name, it.value)).collect();
+            let attributes = if self.tables.constraints.is_empty() { Vec::new() } else { self.resolved() };
             let attributes = attributes.iter().copied();
             let (offset, element) = (reader.offset(), assessment.element);
             self.state
                 .watch_start(&input, Started { offset, watch, name, element, attributes, is_valid: false });
         }
+        let depth = self.state.stack.depth();
+        if self.state.needs_entering(input, depth - 1, assessment.type_id) {
+            let tag = Entering { depth, offset: reader.offset(), name, assessment, errors: earlier_errors };
+            self.state.enter(input, tag, raw, self.resolved().iter().copied());
+        }
         if input.handler.is_some() {
-            let attributes: Vec<_> =
-                self.own_attributes().map(|it| (self.resolve(it.name).name, it.name, it.value)).collect();
+            let attributes = self.resolved();
             self.state.deliver(input, |to| to.tag((name, raw), assessment, attributes.iter().copied()));
         }
         if empty {
@@ -162,11 +166,14 @@ impl<'a> General<'a> {
     }
 
     /// Chooses the element's type, and words the fault if there is one.
-    fn assess(&self, matched: Matched, found: Found<'_>, errors: &mut Errors<'a>) -> Assessment {
+    fn assess(&mut self, matched: Matched, found: Found<'_>, errors: &mut Errors<'a>) -> Assessment {
+        let alternative = self.alternative(matched, found, errors);
         let (program, bindings) = (self.input.program, &self.state.namespaces.bindings);
         let (xsi_type, xsi_nil) = (self.instance_attribute("type"), self.instance_attribute("nil"));
         let tag = StartTag {
             name: found.name.id,
+            alternative: alternative.map(|alternative| alternative.type_id),
+            locally_declared: program.locally_declared(self.state.stack.top().type_id, matched, found.name),
             xsi_type: xsi_type
                 .map_or(XsiType::Absent, |attribute| program.xsi_type(bindings, attribute.value)),
             xsi_nil: xsi_nil.map(|attribute| is_nil(attribute.value)),
@@ -181,6 +188,16 @@ impl<'a> General<'a> {
             Fault::UnrelatedType { declared, named: type_id } => {
                 (xsi_type, self.unrelated_type(named, type_id, declared).found(named))
             }
+            Fault::ErrorType => (None, self.error_type(found, alternative)),
+            Fault::Inconsistent { declared, found: type_id } => {
+                let (child, own, declared) =
+                    (quoted(found.raw), self.type_name(type_id), self.type_name(declared));
+                let message = format!(
+                    "a wildcard gives the element {child} {own}, but {} declares it with {declared}",
+                    quoted(self.open_name())
+                );
+                (None, Diagnostic::invalid("cvc-complex-type.5", message).found(found.raw))
+            }
             Fault::NotNillable => {
                 let message = format!("found xsi:nil, but the element {} is not nillable", quoted(found.raw));
                 (xsi_nil, Diagnostic::invalid("cvc-elt.3.1", message))
@@ -194,9 +211,46 @@ impl<'a> General<'a> {
         Assessment::new(self.tables, governing)
     }
 
+    /// The first alternative of the element's declaration that holds.
+    fn alternative(
+        &mut self,
+        matched: Matched,
+        found: Found<'_>,
+        errors: &mut Errors<'a>,
+    ) -> Option<Alternative> {
+        let element = self.tables.declaration(matched, found.name.id)?;
+        let alternatives = Some(&self.tables.elements[element].alternatives).filter(|all| !all.is_empty())?;
+        let attributes = self.resolved();
+        let State { capture, inherited, namespaces, .. } = &mut *self.state;
+        let scope = self.input.scope(&namespaces.bindings);
+        let chosen = capture.alternative(
+            scope,
+            element,
+            (found.name, found.raw),
+            attributes.iter().copied(),
+            inherited,
+        );
+        alternatives.get(chosen.map_err(|error| errors.push((None, *error))).ok()?).copied()
+    }
+
+    fn error_type(&self, found: Found<'_>, alternative: Option<Alternative>) -> Diagnostic {
+        let predicate = alternative.and_then(|alternative| Some(&self.tables.predicates[alternative.test?]));
+        let reason = match (alternative, predicate) {
+            (_, Some(predicate)) => format!("passes the test {}, so it has", predicate.shown()),
+            (Some(_), None) => "passes the test of none of its type alternatives, so it has".to_owned(),
+            (None, None) => "has".to_owned(),
+        };
+        let message = format!(
+            "the element {} {reason} the type xs:error, which nothing is valid for",
+            quoted(found.raw)
+        );
+        Diagnostic::invalid("cvc-type.3.1.3", message)
+            .hint(predicate.and_then(|predicate| predicate.shown_message()))
+    }
+
     /// `cvc-elt.4.1` and `.2`: says why the value of an `xsi:type` names no type.
     fn unresolved_type(&self, value: &str) -> Diagnostic {
-        let text = value.trim_ascii();
+        let text = xsdjit_datatypes::trim(value);
         let (prefix, local) = split_name(text);
         if !is_ncname(local) || (local.len() < text.len() && !is_ncname(prefix)) {
             let message = format!("xsi:type is {}, expected a type's name", quoted(value));

@@ -116,7 +116,7 @@ impl<'a> Ways<'a> {
 
     /// The children that are missing before one that matches any of `leaves`. The way's end is after that one.
     pub fn to_leaf(&self, leaves: &[LeafId]) -> Option<Way> {
-        if self.automaton.required.is_some() {
+        if self.automaton.all.is_some() {
             return None;
         }
         let Way { missing, end: (state, counters) } = self.way(self.before(|leaf| leaves.contains(&leaf)))?;
@@ -128,15 +128,10 @@ impl<'a> Ways<'a> {
 
     /// The children that are missing before the end, as in [`Way::missing`]. It is empty if the search finds no way.
     pub fn to_end(&self) -> Vec<Vec<LeafId>> {
-        if let Some(required) = &self.automaton.required {
-            let is_required = |leaf: &LeafId| required[leaf.index() / 64] >> (leaf.0 % 64) & 1 != 0;
-            return self
-                .open
-                .iter()
-                .map(|opening| opening.leaf)
-                .filter(is_required)
-                .map(|leaf| vec![leaf])
-                .collect();
+        if let Some(all) = &self.automaton.all {
+            let is_due =
+                |it: &&Opening<'_>| all.tallies[it.leaf].enough.is_some_and(|test| !test.holds(it.counters));
+            return self.open.iter().filter(is_due).map(|opening| vec![opening.leaf]).collect();
         }
         let goals = self.automaton.states.values().iter().map(|state| state.end.is_some()).collect();
         self.way(goals).map_or_else(Vec::new, |way| way.missing)
@@ -146,8 +141,7 @@ impl<'a> Ways<'a> {
     /// result of [`Self::to_end`].
     pub fn required_and_optional(&self, missing: &[Vec<LeafId>]) -> (Vec<LeafId>, Vec<LeafId>) {
         let mut is_due = vec![false; self.automaton.leaves.len()];
-        let due =
-            &missing[..if self.automaton.required.is_some() { missing.len() } else { missing.len().min(1) }];
+        let due = &missing[..if self.automaton.all.is_some() { missing.len() } else { missing.len().min(1) }];
         due.iter().flatten().for_each(|leaf| is_due[leaf.index()] = true);
         let others = || self.open.iter().map(|opening| opening.leaf).filter(|leaf| !is_due[leaf.index()]);
         let distances = self.distances(self.before(|leaf| is_due[leaf.index()]), |known| {

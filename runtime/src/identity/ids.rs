@@ -1,7 +1,7 @@
 //! `cvc-id`: IDs are unique in the document, and each IDREF names one.
 
 use xsdjit_base::wording::quoted;
-use xsdjit_datatypes::IdKind;
+use xsdjit_datatypes::{IdKind, Version};
 
 use super::tables::{Hashed, Keys, Origin, References};
 use super::too_many_keys;
@@ -15,6 +15,9 @@ pub(crate) struct Ids {
     ids: Keys,
     references: References,
     limit: usize,
+    /// Whether one element may have the same ID several times, as in XSD 1.1. The table then holds the element's serial
+    /// in place of a depth.
+    pub knows_owners: bool,
 }
 
 /// The sizes of the tables at some time.
@@ -30,6 +33,8 @@ pub(crate) struct Pending<'a> {
     kind: IdKind,
     name: &'a str,
     key: Hashed<'a>,
+    /// The element that it identifies, if its place does not tell.
+    owner: Option<u64>,
 }
 
 pub(crate) enum Refusal {
@@ -38,8 +43,14 @@ pub(crate) enum Refusal {
 }
 
 impl Ids {
-    pub fn new(options: &Options) -> Self {
-        Self { ids: Keys::default(), references: References::default(), limit: options.max_keys }
+    pub fn new(options: &Options, version: Version) -> Self {
+        let knows_owners = version == Version::V1_1;
+        Self {
+            ids: Keys::default(),
+            references: References::default(),
+            limit: options.max_keys,
+            knows_owners,
+        }
     }
 
     #[inline]
@@ -66,23 +77,44 @@ impl Ids {
     #[inline(always)]
     pub fn pending<'a>(&self, kind: IdKind, name: &'a str) -> Option<Pending<'a>> {
         let key = Hashed::new(name.as_bytes());
-        (kind == IdKind::Id || self.ids.find(key).is_none()).then_some(Pending { kind, name, key })
+        (kind == IdKind::Id || self.ids.find(key).is_none()).then_some(Pending {
+            kind,
+            name,
+            key,
+            owner: None,
+        })
     }
 
     /// It reports nothing.
     #[inline(always)]
     pub fn try_add(
         &mut self,
-        Pending { kind, name, key }: Pending<'_>,
+        Pending { kind, name, key, owner }: Pending<'_>,
         place: &Place<'_>,
         report: &mut Report,
     ) -> Result<(), Refusal> {
+        let owner = match kind {
+            // The root's own value identifies nothing.
+            IdKind::Id if self.knows_owners => match owner.or_else(|| place.identified()) {
+                Some(owner) => owner,
+                None => return Ok(()),
+            },
+            IdKind::Id | IdKind::Idref => 0,
+        };
         let count = match (&mut report.journal, kind) {
             (Some(journal), _) => {
-                journal.push(Table::Ids(kind), &[], |out| out.push_str(name), place);
+                let own =
+                    Some(owner).filter(|&it| Some(it) != place.stack.serial(place.window, journal.floor));
+                journal.push(Table::Ids(kind, own), &[], |out| out.push_str(name), place);
                 return Ok(());
             }
-            (None, IdKind::Id) => match self.ids.add(key, Origin::Found { depth: 0, line: place.line() }) {
+            (None, IdKind::Id) => match self
+                .ids
+                .add(key, Origin::Found { depth: owner as usize, line: place.line() })
+            {
+                Some(&mut Origin::Found { depth, .. }) if self.knows_owners && depth == owner as usize => {
+                    return Ok(());
+                }
                 Some(&mut Origin::Found { line, .. }) => return Err(Refusal::InUse { line }),
                 Some(Origin::Conflict { .. }) | None => self.ids.len(),
             },
@@ -117,9 +149,17 @@ impl Ids {
         Ok(())
     }
 
-    pub fn add(&mut self, kind: IdKind, name: &str, place: &Place<'_>, report: &mut Report) {
+    /// `owner` is the element that an ID identifies, if `place` does not tell.
+    pub fn add(
+        &mut self,
+        kind: IdKind,
+        name: &str,
+        owner: Option<u64>,
+        place: &Place<'_>,
+        report: &mut Report,
+    ) {
         let Some(pending) = self.pending(kind, name) else { return };
-        let error = match self.try_add(pending, place, report) {
+        let error = match self.try_add(Pending { owner, ..pending }, place, report) {
             Ok(()) => return,
             Err(Refusal::InUse { line }) => {
                 let message = format!("the ID {} is already in use on line {line}", quoted(name));

@@ -4,6 +4,7 @@ use xsdjit_ir::counters::COUNTERS;
 use xsdjit_ir::ids::{NamespaceId, StateId, TypeId};
 
 use crate::assessment::Assessment;
+use crate::capture::Inherited;
 use crate::events::Opening;
 use crate::identity::Surroundings;
 use crate::journal::Journal;
@@ -22,6 +23,7 @@ pub(super) struct Context {
     pub is_skipped: bool,
     pub bindings: Vec<(String, String, NamespaceId)>,
     identity: Surroundings,
+    inherited: Inherited,
     /// The state that it was in, as a first guess.
     pub progress: Progress,
 }
@@ -35,6 +37,7 @@ impl Context {
         (self.type_id, self.is_skipped) == (other.type_id, other.is_skipped)
             && self.bindings == other.bindings
             && self.identity == other.identity
+            && self.inherited == other.inherited
             && (self.depth == other.depth || self.identity.is_empty())
     }
 }
@@ -52,7 +55,8 @@ impl Session {
         let binding_further_in =
             (depth + 1..=stack.depth()).filter(|&inner| stack.at(inner).has(Frame::BINDS));
         let bindings = namespaces.len_without(binding_further_in.count());
-        let is_plain = !frame.has(!(Frame::BINDS | Frame::WATCHED | Frame::SKIP))
+        let is_plain = !frame.has(!(Frame::BINDS | Frame::WATCHED | Frame::SKIP | Frame::BEQUEATHS))
+            && !self.state.capture.is_open_at(depth)
             && self.program.tables().types[frame.type_id].content.model().is_some();
         let is_readable = depth > 0 && self.window.is_utf8() && !self.reader.dtd().affects_tags();
         (is_plain && is_readable && bindings <= MOST_BINDINGS).then(|| Context {
@@ -64,6 +68,7 @@ impl Session {
                 .map(|binding| (binding.prefix.to_owned(), binding.uri.to_owned(), binding.namespace))
                 .collect(),
             identity: self.state.identity.surroundings(depth, frame.watch),
+            inherited: self.state.inherited.at(depth),
             progress: (frame.state, frame.counters),
         })
     }
@@ -94,6 +99,7 @@ impl Session {
         let watch = own.identity.assume(self.program.tables(), &context.identity);
         let frame = own.stack.top_mut();
         (frame.state, frame.counters, frame.watch) = (state, counters, watch);
+        own.inherited.clone_from(&context.inherited);
         (own.has_root, own.floor) = (true, context.depth);
         let assessment = Assessment { element: None, type_id: context.type_id, flags: frame.flags };
         own.events.assume(Opening::new(self.program.tables(), None, assessment));

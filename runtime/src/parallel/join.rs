@@ -2,6 +2,7 @@
 
 use xsdjit_ir::automaton::{Automaton, Edge};
 use xsdjit_ir::ids::{LeafId, StateId};
+use xsdjit_ir::tables::Version;
 
 use super::context::Progress;
 use super::worker::{HEIGHT, Island};
@@ -28,7 +29,9 @@ impl Session {
             return false;
         };
         let automaton = self.program.tables().automaton(model);
-        let Some(progress) = carry(automaton, context.progress, island.before, island.after) else {
+        let Some(progress) =
+            carry(automaton, self.program.tables().version(), context.progress, island.before, island.after)
+        else {
             return false;
         };
 
@@ -42,7 +45,7 @@ impl Session {
         }
         let frame = state.stack.top_mut();
         (frame.state, frame.counters) = progress;
-        state.stack.leave_window(window, tables);
+        state.leave_window(window, tables);
         let (start, len) = (window.offset() + window.cursor() as u64, island.bytes.end - island.bytes.start);
         let origin = window.position(start);
         let earlier = state.stack.siblings_mut(window, tables).append(&island.children, tables, origin.line);
@@ -68,11 +71,19 @@ impl Session {
 ///
 /// A count may differ from the guess if no way between the two states leaves its particle. Then it has only grown,
 /// and the children take the same edges as long as it stays below its maximum.
-fn carry(automaton: &Automaton, real: Progress, before: Progress, mut after: Progress) -> Option<Progress> {
+fn carry(
+    automaton: &Automaton,
+    version: Version,
+    real: Progress,
+    before: Progress,
+    mut after: Progress,
+) -> Option<Progress> {
     if real == before {
         return Some(after);
     }
-    if real.0 != before.0 || automaton.required.is_some() || automaton.leaves.len() > MOST_LEAVES {
+    // In XSD 1.1 a count can decide whether a declaration or a wildcard takes a child.
+    let has_rivals = version == Version::V1_1 && automaton.leaves.ids().any(|leaf| automaton.rank(leaf) > 0);
+    if real.0 != before.0 || has_rivals || automaton.all.is_some() || automaton.leaves.len() > MOST_LEAVES {
         return None;
     }
     let edges = edges_between(automaton, before.0, after.0);

@@ -127,6 +127,13 @@ fn measure<V: Vector>(
         Builtin::GDay => DAY.measure(rest, ends),
         _ => None,
     }?;
+    if let Some(timezone) = moment.timezone {
+        // Only a time zone has a `Z`, or a sign before a colon.
+        let has_zone = matches!(rest.head().get(..length)?, [.., b'Z'] | [.., b'+' | b'-', _, _, b':', _, _]);
+        if !timezone.admits(has_zone) {
+            return None;
+        }
+    }
     let is_within = match &moment.bounds {
         None => true,
         Some(bounds) => leading_digits(rest.word(0), 4).is_some_and(|year| bounds.covers(year as i64)),
@@ -158,6 +165,7 @@ const RANKS: [[u8; 256]; 2] = {
     (ranks[1][b'.' as usize], ranks[1][b'S' as usize]) = (POINT_RANK, 8);
     ranks
 };
+const MONTH_RANK: u8 = 2;
 const TIME_RANK: u8 = 4;
 const POINT_RANK: u8 = 7;
 
@@ -172,7 +180,7 @@ impl Kind for Duration {
         let digits = span.digits();
         let mut designators = below(span.len()) & !digits & !below(start + 1);
         let mut is_valid = designators << 1 >> span.len() != 0;
-        let mut rank = 0;
+        let mut rank = if self.has_months { 0 } else { MONTH_RANK };
         while designators != 0 {
             let place = first(designators);
             designators &= designators - 1;
@@ -181,7 +189,7 @@ impl Kind for Duration {
             is_valid &= (next > rank) & (has_number != (next == TIME_RANK));
             rank = next;
         }
-        (is_valid & (rank != TIME_RANK) & (rank != POINT_RANK))
+        (is_valid & (rank != TIME_RANK) & (rank != POINT_RANK) & (self.has_seconds | (rank <= MONTH_RANK)))
             && self.bounds.as_ref().is_none_or(|bounds| is_exactly_within(span, bounds, effort))
     }
 }

@@ -33,7 +33,7 @@ pub struct Frame {
     pub element: ElementId,
     /// The address in the log of siblings at which its next child is written.
     pub next_sibling: Cell<usize>,
-    /// The content model's counters, or the bit set of its `all` group.
+    /// The content model's counters, or the tallies of its `all` group.
     pub counters: [u64; COUNTERS],
 }
 
@@ -63,6 +63,10 @@ impl Frame {
     pub(crate) const RECOVERING: u16 = 1 << 11;
     /// It is one too many in its parent.
     pub(crate) const SURPLUS: u16 = 1 << 12;
+    /// Assertions need its value or its text.
+    pub(crate) const CAPTURES_TEXT: u16 = 1 << 13;
+    /// Its descendants may inherit attributes from it.
+    pub(crate) const BEQUEATHS: u16 = 1 << 14;
 
     /// Initializes a spare frame for an element at the start of its content. The flags of a spare frame are zero
     /// already, and its `indent` is kept as a guess.
@@ -92,6 +96,10 @@ pub(crate) struct Stack {
     /// The names of the frames up to `saved`, which the window no longer holds.
     names: String,
     saved: usize,
+    /// The [serial](Self::serial) of each of those frames.
+    serials: Vec<u64>,
+    /// How many elements have had a name that the window did not hold.
+    strangers: u64,
     log: Log,
 }
 
@@ -102,7 +110,15 @@ const MOST_SPARE: usize = 48;
 impl Stack {
     pub fn new() -> Self {
         let frames = vec![Frame::default(); 2 * FEWEST_SPARE];
-        let mut stack = Self { frames, depth: 0, names: String::new(), saved: 0, log: Log::new() };
+        let mut stack = Self {
+            frames,
+            depth: 0,
+            names: String::new(),
+            saved: 0,
+            serials: Vec::new(),
+            strangers: 0,
+            log: Log::new(),
+        };
         stack.reset();
         stack
     }
@@ -111,6 +127,7 @@ impl Stack {
     pub fn reset(&mut self) {
         self.frames[..=self.depth].iter_mut().for_each(|frame| frame.flags = 0);
         self.names.clear();
+        self.serials.clear();
         (self.depth, self.saved) = (0, 0);
         self.reset_log();
     }
@@ -146,6 +163,8 @@ impl Stack {
             self.save_names(window);
             (address, self.saved) = (self.names.len(), self.depth + 1);
             self.names.push_str(name);
+            self.strangers += 1;
+            self.serials.push(u64::MAX - self.strangers);
         }
         self.depth += 1;
         let [parent, frame] = &mut self.frames[self.depth - 1..=self.depth] else {
@@ -163,6 +182,7 @@ impl Stack {
         if self.saved == self.depth {
             self.names.truncate(frame.name);
             self.saved -= 1;
+            self.serials.pop();
             self.log.keep_trail(self.saved);
         }
         self.depth -= 1;
@@ -192,6 +212,12 @@ impl Stack {
         self.frames.as_mut_ptr().wrapping_add(self.depth)
     }
 
+    /// The address of the frame at `depth`.
+    #[inline(always)]
+    pub fn address(&self, depth: usize) -> usize {
+        self.frames.as_ptr().wrapping_add(depth).addr()
+    }
+
     /// Takes note of the frames that an engine has pushed and popped.
     #[inline(always)]
     pub fn set_top(&mut self, top: *const Frame) {
@@ -216,6 +242,7 @@ impl Stack {
             self.saved += 1;
             let frame = &mut self.frames[self.saved];
             let name = in_window(frame, window);
+            self.serials.push(serial_of(name, window));
             frame.name = self.names.len();
             self.names.push_str(name);
         }
@@ -225,6 +252,12 @@ impl Stack {
     #[inline]
     pub fn is_saved(&self) -> bool {
         self.saved == self.depth
+    }
+
+    /// A number that tells the element at `depth` from all others of the document. `None` stands for the document.
+    pub fn serial(&self, window: &Window, depth: usize) -> Option<u64> {
+        let saved = self.serials.get(depth.checked_sub(1)?).copied();
+        Some(saved.unwrap_or_else(|| serial_of(in_window(&self.frames[depth], window), window)))
     }
 
     /// The name of the element at `depth`, as its start tag spells it.
@@ -237,6 +270,12 @@ impl Stack {
             in_window(frame, window)
         }
     }
+}
+
+/// The [serial](Stack::serial) of an element whose name is in the window: the offset of that name.
+#[inline(always)]
+pub(crate) fn serial_of(name: &str, window: &Window) -> u64 {
+    window.offset() + (name.as_ptr().addr() - window.as_ptr().addr()) as u64
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 
 use xsdjit_ir::automaton::Automaton;
 use xsdjit_ir::ids::{ModelId, StateId};
-use xsdjit_ir::tables::UNBOUNDED;
+use xsdjit_ir::tables::Version;
 
 use crate::pool::Pool;
 use crate::program::{Name, Program};
@@ -66,21 +66,23 @@ impl Counts {
         let automaton = program.tables().automaton(model);
         let mut next = std::mem::take(&mut self.next);
         next.clear();
-        let mut best = None;
+        let mut best: Option<((u8, u32), Matched)> = None;
         for (state, counters) in self.configurations(automaton) {
             for step in program.moves(model, state, counters, name) {
-                let rank = (matches!(step.matched, Matched::Wildcard(_)), automaton.places[step.leaf]);
+                let rank = (automaton.rank(step.leaf), automaton.places[step.leaf]);
+                // In XSD 1.1 a wildcard does not match what a declaration does.
+                match best.filter(|_| program.tables().version() == Version::V1_1) {
+                    Some(((known, _), _)) if known < rank.0 => continue,
+                    Some(((known, _), _)) if known > rank.0 => next.clear(),
+                    _ => {}
+                }
                 if best.is_none_or(|(known, _)| rank < known) {
                     best = Some((rank, step.matched));
                 }
                 next.push(u64::from(automaton.leaves[step.leaf].next.0));
                 let start = next.len();
                 next.extend_from_slice(counters);
-                automaton.step(step.edge, step.leaf, &mut next[start..]);
-                if let Some(counter) = step.edge.repeat.filter(|counter| counter.max == UNBOUNDED) {
-                    let count = &mut next[start + counter.index as usize];
-                    *count = (*count).min(counter.min - 1);
-                }
+                automaton.step_finitely(step.edge, step.leaf, &mut next[start..]);
             }
         }
         self.next = next;

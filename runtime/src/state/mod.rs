@@ -3,17 +3,19 @@
 //! The general path and `look-up-child` first decide what a tag means, and then commit it through [`State::push`] or
 //! [`State::close`]. So either can go on where the other has stopped.
 
+mod assertions;
 mod counts;
 mod kept;
 
 use xsdjit_datatypes::{Checked, StreamingCheck};
 use xsdjit_ir::ids::{DatatypeId, StateId};
-use xsdjit_ir::tables::{Attribute, Tables, ValueConstraint};
+use xsdjit_ir::tables::Tables;
 use xsdjit_xml::{Bindings, Dtd, Position, Window};
 
 use self::counts::Counts;
 use self::kept::Kept;
 use crate::assessment::Assessment;
+use crate::capture::{Capture, Inherited};
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::events::{Delivery, Events, Flow, Shared};
 use crate::identity::{Identity, Ids, Reading, Started, Value};
@@ -25,7 +27,6 @@ use crate::program::{Name, Program};
 use crate::report::Report;
 use crate::siblings::Earlier;
 use crate::stack::{Frame, Stack};
-use crate::trail;
 use crate::values::Scope;
 
 /// What stays the same while a token is read.
@@ -74,6 +75,8 @@ pub(crate) struct State {
     pub counts: Counts,
     pub ids: Ids,
     pub identity: Identity,
+    pub capture: Capture,
+    pub inherited: Inherited,
     pub has_root: bool,
     /// For a worker, the depth of the element whose children it reads and which it never closes. Else zero.
     pub floor: usize,
@@ -95,8 +98,10 @@ impl State {
             stack: Stack::new(),
             namespaces: Namespaces::new(program.tables().names.namespace_count()),
             counts: Counts::default(),
-            ids: Ids::new(options),
+            ids: Ids::new(options, program.tables().version()),
             identity: Identity::new(program.tables(), options),
+            capture: Capture::new(options.max_capture),
+            inherited: Inherited::default(),
             has_root: false,
             floor: 0,
             pause_after: u64::MAX,
@@ -115,9 +120,18 @@ impl State {
         self.counts.reset();
         self.ids.reset();
         self.identity.reset();
+        self.capture.reset();
+        self.inherited.reset();
         (self.has_root, self.floor, self.pause_after) = (false, 0, u64::MAX);
         self.events.reset();
         self.report.reset();
+    }
+
+    /// Takes what it still needs out of the window, which is about to move.
+    #[inline]
+    pub fn leave_window(&mut self, window: &Window, tables: &Tables) {
+        self.stack.leave_window(window, tables);
+        self.capture.leave_window(window);
     }
 
     /// Pushes an element whose start tag made the bindings from `mark` on.
@@ -157,7 +171,14 @@ impl State {
             let place = &input.place(&self.stack, offset);
             self.identity.end(input.program.tables(), place, value, self.checked.key(), &mut self.report);
         }
-        self.deliver(input, |to| to.end(if let Value::Valid(text) = value { Some(text) } else { None }));
+        let text = if let Value::Valid(text) = value { Some(text) } else { None };
+        if self.capture.depth() == self.stack.depth() {
+            self.end_capture(input, text);
+        }
+        self.deliver(input, |to| to.end(text));
+        if flags & Frame::BEQUEATHS != 0 {
+            self.inherited.leave(self.stack.depth());
+        }
         if flags & Frame::TRACKED != 0 {
             self.counts.pop();
         }
@@ -175,24 +196,7 @@ impl State {
     pub fn note_ids(&mut self, input: Input<'_>, offset: u64, attribute: Option<&str>) {
         let place = Place { attribute, ..input.place(&self.stack, offset) };
         for (kind, name) in self.checked.ids() {
-            self.ids.add(kind, name, &place, &mut self.report);
-        }
-    }
-
-    /// Records the IDREFs in the default of an attribute that the start tag at `offset` lacks.
-    pub fn note_default_ids(
-        &mut self,
-        input: Input<'_>,
-        offset: u64,
-        attribute: &Attribute,
-        default: &ValueConstraint,
-    ) {
-        let tables = input.program.tables();
-        let scope = input.scope(&self.namespaces.bindings);
-        if tables.datatypes.has_ids(attribute.datatype)
-            && scope.check_constraint(attribute.datatype, default, &mut self.checked).is_ok()
-        {
-            self.note_ids(input, offset, Some(&trail::absent(tables.names.local(attribute.name))));
+            self.ids.add(kind, name, None, &place, &mut self.report);
         }
     }
 
@@ -202,10 +206,10 @@ impl State {
         self.has_use_for_text() || !tables.datatypes.accepts_all(datatype)
     }
 
-    /// Whether the top element's value is also needed for a default or fixed value, a key or an event.
+    /// Whether the top element's value is also needed for a default or fixed value, a key, an assertion or an event.
     #[inline]
     pub fn has_use_for_text(&self) -> bool {
-        self.stack.top().has(Frame::VALUED | Frame::FIELD) || !self.events.are_off
+        self.stack.top().has(Frame::VALUED | Frame::FIELD | Frame::CAPTURES_TEXT) || !self.events.are_off
     }
 
     /// Whether the top element's value has to be in memory whole, however long it is.
@@ -221,8 +225,9 @@ impl State {
         let (tables, frame) = (input.program.tables(), self.stack.top_mut());
         frame.flags |= Frame::HAS_TEXT;
         let datatype = tables.types[frame.type_id].content.datatype();
-        let datatype =
-            datatype.filter(|_| !frame.has(Frame::VALUED | Frame::FIELD)).map(|id| &tables.datatypes[id]);
+        let datatype = datatype
+            .filter(|_| !frame.has(Frame::VALUED | Frame::FIELD | Frame::CAPTURES_TEXT))
+            .map(|id| &tables.datatypes[id]);
         self.kept.start(input.window.position(offset), datatype, !self.events.are_off);
     }
 
@@ -252,7 +257,10 @@ impl State {
             let position = Some(entry.position.after(origin));
             let place = &Place { replayed, position, ..input.place(&self.stack, 0) };
             match entry.table {
-                Table::Ids(kind) => self.ids.add(kind, entry.text, place, &mut self.report),
+                Table::Ids(kind, owner) => {
+                    let owner = owner.or_else(|| self.stack.serial(input.window, self.stack.depth()));
+                    self.ids.add(kind, entry.text, owner, place, &mut self.report);
+                }
                 Table::Scope(scope) => {
                     self.identity.add(
                         input.program.tables(),

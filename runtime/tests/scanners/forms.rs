@@ -97,7 +97,7 @@ pub const NOISE: &[&str] = &[
 pub fn forms(builtin: Builtin) -> String {
     use Builtin::*;
     match builtin {
-        AnySimpleType | String | NormalizedString | Token => {
+        AnySimpleType | AnyAtomicType | Error | String | NormalizedString | Token => {
             r#"([a-z]{1,9}|[ \t\n\r]{1,3}|\r\n|[é€𝄞>'"\]]|&(lt|gt|amp|quot|apos|#233|#x1F600);){0,14}"#.into()
         }
         Language => "[a-zA-Z]{1,9}(-[a-z0-9]{0,9}){0,3}".into(),
@@ -106,8 +106,8 @@ pub fn forms(builtin: Builtin) -> String {
         Boolean => "true|false|[012]|True".into(),
         Decimal => DECIMAL.into(),
         Float | Double => format!(r"{DECIMAL}([eE][+\-]?[0-9]{{1,3}})?|[+\-]?INF|NaN"),
-        Duration => r"-?P([0-9]{1,3}Y)?([0-9]M)?([0-9]{1,3}D)?(T([0-9]H)?([0-9]{2}M)?([0-9](\.[0-9]{1,3})?S)?)?".into(),
-        DateTime => format!("{YEAR}-{MONTH}-{DAY}T{TIME}{ZONE}"),
+        Duration | YearMonthDuration | DayTimeDuration => r"-?P([0-9]{1,3}Y)?([0-9]M)?([0-9]{1,3}D)?(T([0-9]H)?([0-9]{2}M)?([0-9](\.[0-9]{1,3})?S)?)?".into(),
+        DateTime | DateTimeStamp => format!("{YEAR}-{MONTH}-{DAY}T{TIME}{ZONE}"),
         Time => format!("{TIME}{ZONE}"),
         Date => format!("{YEAR}-{MONTH}-{DAY}{ZONE}"),
         GYearMonth => format!("{YEAR}-{MONTH}{ZONE}"),

@@ -4,7 +4,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use regex_syntax::hir::{Class, Hir, HirKind};
 use xsdjit_datatypes::pattern::Pattern;
-use xsdjit_datatypes::{Builtin, Checked, Datatypes, Facet, FacetKind, Variety, WhiteSpace};
+use xsdjit_datatypes::{Builtin, Checked, Datatypes, Facet, FacetKind, Variety, Version, WhiteSpace};
 use xsdjit_ir::ids::DatatypeId;
 use xsdjit_ir::scanner::{Scanner, choose};
 use xsdjit_ir::tables::ValueConstraint;
@@ -37,9 +37,14 @@ fn parse(pattern: &str) -> Hir {
 }
 
 impl Generator {
-    fn new() -> Self {
+    fn new(version: Version) -> Self {
         let random = TestRng::deterministic_rng(RngAlgorithm::XorShift);
-        Self { random, datatypes: Datatypes::default(), patterns: parse(PATTERNS), accepted: 0 }
+        Self {
+            random,
+            datatypes: Datatypes::new(version, Default::default()),
+            patterns: parse(PATTERNS),
+            accepted: 0,
+        }
     }
 
     fn below(&mut self, count: usize) -> usize {
@@ -90,9 +95,19 @@ impl Generator {
         pieces.concat()
     }
 
+    pub fn builtins(&self) -> &'static [Builtin] {
+        self.datatypes.version().builtins()
+    }
+
     pub fn builtin(&mut self, builtin: Builtin) -> Subject {
         let (id, forms) = (builtin.id(), vec![parse(&forms(builtin))]);
-        Subject { id, forms, words: None, is_strict: false, may_decline: self.datatypes.needs_context(id) }
+        Subject {
+            id,
+            forms,
+            words: None,
+            is_strict: false,
+            may_decline: builtin == Builtin::Error || self.datatypes.needs_context(id),
+        }
     }
 
     /// Adds a facet, unless the one drawn is faulty here.
@@ -114,6 +129,9 @@ impl Generator {
                     Some(self.pick(&[0, 1, 2, 3, 5, 18, 300]).to_string())
                 }
                 FacetKind::WhiteSpace => Some(self.pick(&["replace", "collapse"]).to_string()),
+                FacetKind::ExplicitTimezone => Some(self.pick(&["required", "prohibited"]).to_string()),
+                // Scanners decline a type with assertions.
+                FacetKind::Assertion => None,
                 FacetKind::Pattern => Some(self.draw(&self.patterns.clone())),
                 FacetKind::Enumeration
                 | FacetKind::MinInclusive
@@ -124,8 +142,10 @@ impl Generator {
                 }
             });
         }
-        let facets: Vec<_> =
-            values.iter().map(|value| Facet { kind, value, fixed: false, context: &Open }).collect();
+        let facets: Vec<_> = values
+            .iter()
+            .map(|value| Facet { kind, value, fixed: false, context: &Open, assertion: None })
+            .collect();
         let (id, faults) = self.datatypes.restrict(subject.id, &facets);
         if !faults.is_empty() || values.is_empty() {
             return;
@@ -151,7 +171,9 @@ impl Generator {
             | FacetKind::MaxLength
             | FacetKind::WhiteSpace
             | FacetKind::TotalDigits
-            | FacetKind::FractionDigits => {}
+            | FacetKind::FractionDigits
+            | FacetKind::ExplicitTimezone
+            | FacetKind::Assertion => {}
         }
     }
 
@@ -161,7 +183,7 @@ impl Generator {
     }
 
     pub fn atomic(&mut self) -> Subject {
-        let builtin = *self.pick(Builtin::ALL);
+        let builtin = *self.pick(self.builtins());
         let subject = self.builtin(builtin);
         self.restricted(subject)
     }
@@ -280,17 +302,23 @@ impl Subject {
         let is_plain = !raw.contains(['&', '>', '\t', '\n', '\r']) && !raw.contains("  ");
         let is_spelled =
             self.words.as_ref().is_none_or(|words| is_plain && words.iter().any(|word| word == raw));
-        !self.may_decline && is_spelled && (is_plain || !self.is_strict) && !raw.contains("]]>")
+        !self.may_decline
+            && is_spelled
+            && (is_plain || !self.is_strict)
+            && !raw.contains("]]>")
+            && !raw.contains("+INF")
     }
 }
 
 pub fn examine(count: usize, mut subject: impl FnMut(&mut Generator, usize) -> Subject) {
     // `.ci/memory` sets it, because Valgrind would take over half an hour for all subjects.
     let count = count / std::env::var("XSDJIT_THINNING").map_or(1, |divisor| divisor.parse().unwrap());
-    let mut generator = Generator::new();
+    let mut generators = [Version::V1_1, Version::V1_0].map(Generator::new);
     for index in 0..count {
-        let subject = subject(&mut generator, index);
+        let generator = &mut generators[2 * index / count];
+        let subject = subject(generator, index);
         generator.examine(subject);
     }
-    assert!(generator.accepted > 30 * count, "only {} values were accepted", generator.accepted);
+    let accepted = generators[0].accepted + generators[1].accepted;
+    assert!(accepted > 30 * count, "only {accepted} values were accepted");
 }

@@ -82,8 +82,10 @@ fn run(scanner: &Scanner, text: &str, end: u8) -> Option<usize> {
 
 #[test]
 fn built_in_types() {
-    let all = Builtin::ALL;
-    examine(8 * all.len(), |generator, index| generator.builtin(all[index % all.len()]));
+    examine(8 * Builtin::ALL.len(), |generator, index| {
+        let all = generator.builtins();
+        generator.builtin(all[index % all.len()])
+    });
 }
 
 #[test]
@@ -109,8 +111,10 @@ fn lists_and_unions() {
 }
 
 fn restrict(datatypes: &mut Datatypes, base: Builtin, facets: &[(FacetKind, &str)]) -> DatatypeId {
-    let facets: Vec<_> =
-        facets.iter().map(|&(kind, value)| Facet { kind, value, fixed: false, context: &Open }).collect();
+    let facets: Vec<_> = facets
+        .iter()
+        .map(|&(kind, value)| Facet { kind, value, fixed: false, context: &Open, assertion: None })
+        .collect();
     let (id, faults) = datatypes.restrict(base.id(), &facets);
     assert_eq!(faults, []);
     id

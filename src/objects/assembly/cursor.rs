@@ -168,8 +168,18 @@ impl<'a, S> Cursor<'a, S> {
 
     /// A member of an `all` group, wherever it is.
     pub fn anywhere<T: Read<S>>(&mut self, owner: Owner, names: &[u32]) -> Result<Option<T>> {
-        let found = self.walk.find_child(owner.0, names);
+        let found = self.walk.find_children(owner.0, names).next();
         found.map(|index| self.read_at(index)).transpose()
+    }
+
+    /// A member of an `all` group that may repeat.
+    pub fn everywhere<T: Read<S>>(&mut self, owner: Owner, names: &[u32]) -> Result<Vec<T>> {
+        self.walk.find_children(owner.0, names).map(|index| self.read_at(index)).collect()
+    }
+
+    /// The children that open content allows, which the tape has before the others.
+    pub fn open_content(&mut self) -> Result<Vec<AnyElement>> {
+        self.until(self.walk.tape.open_end)
     }
 
     /// A required member of an `all` group.
@@ -229,7 +239,7 @@ impl<'a, S> Cursor<'a, S> {
 impl Tape {
     /// The nodes from `start` to `end`, without those of their own.
     #[inline]
-    fn siblings(&self, start: usize, end: usize) -> impl Iterator<Item = (usize, &Node)> {
+    pub(super) fn siblings(&self, start: usize, end: usize) -> impl Iterator<Item = (usize, &Node)> {
         let at = move |index| self.nodes.get(index).filter(|_| index < end).map(|node| (index, node));
         std::iter::successors(at(start), move |(_, node)| at(node.next))
     }
@@ -278,7 +288,7 @@ impl<'a> Walk<'a> {
             NONE => names.find_namespace(self.name_at(self.at).namespace()),
             name => names.namespace(NameId(name)),
         };
-        self.tables.wildcards[WildcardId(wildcard & !WILD)].allows(namespace)
+        self.tables.wildcards[WildcardId(wildcard & !WILD)].allows_namespace(namespace)
     }
 
     /// How many children in a row have the one name, to size their vector.
@@ -288,10 +298,14 @@ impl<'a> Walk<'a> {
     }
 
     /// Leaves the walk at the end, since all members are found this way.
-    fn find_child(&mut self, owner: usize, names: &[u32]) -> Option<usize> {
+    fn find_children<'n>(
+        &mut self,
+        owner: usize,
+        names: &'n [u32],
+    ) -> impl Iterator<Item = usize> + use<'a, 'n> {
         self.at = self.tape.nodes.len();
-        let mut children = self.tape.siblings(self.tape.content(owner), usize::MAX);
-        children.find(|(_, node)| names.contains(&node.name)).map(|(index, _)| index)
+        let children = self.tape.siblings(self.tape.content(owner), usize::MAX);
+        children.filter(|(_, node)| names.contains(&node.name)).map(|(index, _)| index)
     }
 
     #[inline]

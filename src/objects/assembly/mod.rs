@@ -67,6 +67,8 @@ pub enum Capture {
     Raw,
     /// The child is kept in both forms, because a declaration and a wildcard of the parent each match its name.
     Both,
+    /// The child is open content, and is kept as events.
+    Open,
 }
 
 /// A generated `Document`: the enum of a schema's global elements. Only generated code implements it.
@@ -76,7 +78,7 @@ pub trait Root: Read<Self::Stacks> {
     type Stacks: Default;
 
     /// A letter for each type: `b` if it is built when it ends, `c` if also [`capture`](Self::capture) must be
-    /// asked about its children, and `.` if its parent reads it.
+    /// asked about its children, `o` if some of them may be open content, and `.` if its parent reads it.
     #[doc(hidden)]
     const TYPES: &'static [u8];
 

@@ -60,6 +60,8 @@ pub(crate) struct Tape {
     /// The innermost open element, and those around it.
     top: Open,
     open: Vec<Open>,
+    /// Where the open content ends, while an element that may have some is built.
+    pub(super) open_end: usize,
     pub max_depth: usize,
     pub fault: Option<Fault>,
     /// Whether an object may be on a stack that no parent will take.
@@ -70,7 +72,7 @@ impl Tape {
     pub fn new(max_depth: usize) -> Self {
         let (nodes, text, open) =
             (Vec::with_capacity(24), String::with_capacity(512), Vec::with_capacity(16));
-        Self { nodes, text, top: DOCUMENT, open, max_depth, fault: None, has_leftovers: false }
+        Self { nodes, text, top: DOCUMENT, open, open_end: 0, max_depth, fault: None, has_leftovers: false }
     }
 
     /// Empties the tape, and returns whether the stacks must be emptied too.
@@ -194,6 +196,8 @@ impl<'a, D: Root> Recorder<'a, D> {
         let tape = &mut *self.tape;
 
         let children = tape.content(open.node);
+        let in_order = (open.role == b'o')
+            .then(|| tape.lead_with(children, |name| D::capture(open.type_id, name) == Capture::Open));
         let place =
             match D::build(&mut Cursor::new(tape, tables, self.stacks, open.node, children), open.type_id) {
                 Ok(place) => place,
@@ -202,6 +206,8 @@ impl<'a, D: Root> Recorder<'a, D> {
         if !open.is_kept {
             tape.text.truncate(tape.nodes[open.node].start);
             tape.nodes.truncate(open.node + 1);
+        } else if let Some(in_order) = in_order {
+            tape.nodes[children..].copy_from_slice(&in_order);
         }
         let next = tape.nodes.len();
         let node = &mut tape.nodes[open.node];
@@ -211,6 +217,22 @@ impl<'a, D: Root> Recorder<'a, D> {
 }
 
 impl Tape {
+    /// Moves the open content among the children from `start` before the others. Returns the nodes as they were.
+    #[inline(never)]
+    fn lead_with(&mut self, start: usize, is_open: impl Fn(u32) -> bool) -> Vec<Node> {
+        let children =
+            self.siblings(start, usize::MAX).map(|(index, node)| (index..node.next, is_open(node.name)));
+        let (open, others): (Vec<_>, Vec<_>) = children.partition(|&(_, is_open)| is_open);
+        self.open_end = start + open.iter().map(|(range, _)| range.len()).sum::<usize>();
+        let before = self.nodes.split_off(start);
+        for (range, _) in open.into_iter().chain(others) {
+            let to = self.nodes.len();
+            let moved = |node: &Node| Node { next: node.next - range.start + to, ..*node };
+            self.nodes.extend(before[range.start - start..range.end - start].iter().map(moved));
+        }
+        before
+    }
+
     /// The first node after the name and attributes of this one.
     #[inline]
     pub(super) fn content(&self, index: usize) -> usize {
@@ -249,9 +271,13 @@ impl<D: Root> Handler for Recorder<'_, D> {
         let role = D::TYPES.get(type_id as usize).filter(|_| !element.is_nil).copied().unwrap_or(b'r');
         let mut open = Open { node: tape.nodes.len(), type_id, role, is_kept: parent.is_kept };
         if parent.role != b'b' {
-            match if parent.role == b'c' { D::capture(parent.type_id, name) } else { Capture::Raw } {
+            match if matches!(parent.role, b'c' | b'o') {
+                D::capture(parent.type_id, name)
+            } else {
+                Capture::Raw
+            } {
                 Capture::Typed => {}
-                Capture::Raw => open.role = b'r',
+                Capture::Raw | Capture::Open => open.role = b'r',
                 Capture::Both => (open.is_kept, tape.has_leftovers) = (true, true),
             }
         }
@@ -302,7 +328,7 @@ impl<D: Root> Handler for Recorder<'_, D> {
     fn end(&mut self, element: &Element<'_>) -> Flow {
         let tape = &mut *self.tape;
         let open = std::mem::replace(&mut tape.top, tape.open.pop().unwrap_or(DOCUMENT));
-        if matches!(open.role, b'b' | b'c') {
+        if matches!(open.role, b'b' | b'c' | b'o') {
             return self.build(open, element.name.tables);
         }
         tape.nodes[open.node].next = tape.nodes.len();

@@ -177,8 +177,9 @@ fn examine(subject: &Subject, generated: &Generated, tally: &mut Tally) -> Resul
 
 /// What a mutant's `xsi:type` may name.
 fn global_types(Subject(cases): &Subject) -> Vec<(String, String)> {
-    let sources: Vec<_> = cases[0].schemas.iter().cloned().map(Source::File).collect();
-    let options = Options { catalogs: cases[0].catalog.iter().cloned().collect(), ..Options::default() };
+    let sources: Vec<_> = cases[0].loading.schemas.iter().cloned().map(Source::File).collect();
+    let options =
+        Options { catalogs: cases[0].loading.catalog.iter().cloned().collect(), ..Options::default() };
     mutants::global_types(&xsdjit_frontend::load(&sources, &options).unwrap().tables)
 }
 

@@ -22,7 +22,7 @@ fn declarations(source: &str) -> String {
 
 #[test]
 fn the_types_stay_as_they_are() {
-    for name in ["derivation", "names", "open", "structures", "values"] {
+    for name in ["derivation", "names", "open", "relaxed", "structures", "values"] {
         let source = std::fs::read_to_string(format!("{}/{name}.rs", env!("OUT_DIR"))).unwrap();
         insta::assert_snapshot!(name, declarations(&source));
     }

@@ -10,7 +10,7 @@ use crate::code_pages::ebcdic;
 use crate::{Outcome, external, read, read_cut, read_whole, read_with};
 
 const DECLARATION: &str = "<?xml version='1.1'?>\n";
-const HINT: &str = "XML 1.1 is read only with an XSD 1.1 schema; see --xsd-version";
+const HINT: &str = "XML 1.1 is read only with an XSD 1.1 schema";
 
 fn options() -> XmlOptions {
     XmlOptions { reads_1_1: true, ..XmlOptions::default() }

@@ -5,6 +5,7 @@
 
 mod operators;
 mod paths;
+mod trace;
 
 use crate::budget::Budget;
 use crate::context::{DynamicContext, Focus, StaticContext};
@@ -14,31 +15,59 @@ use crate::item::{Atoms, Sequence, atomize, effective_boolean, of_atoms, of_bool
 use crate::node::Node;
 use crate::syntax::{Binder, Expr, Kind};
 
+pub use trace::Operand;
+use trace::{Trace, is_reference};
+
 pub(crate) fn evaluate<'a, N: Node<'a>>(
     root: &'a Expr,
     statics: &'a StaticContext,
-    mut dynamic: DynamicContext<'a, '_, N>,
+    dynamic: DynamicContext<'a, '_, N>,
 ) -> Result<Sequence<'a, N>> {
-    let item = dynamic.item.take();
-    let environment = Environment::new(statics, dynamic);
-    Evaluator { environment, bound: Sequence::new() }
-        .evaluate(root, &Focus { item: item.as_ref(), position: 1, size: 1 })
+    Evaluator::new(statics, dynamic, None).run(root)
+}
+
+/// Evaluates an expression for the operands that it reads on the way.
+pub(crate) fn trace<'a, N: Node<'a>>(
+    source: &'a str,
+    root: &'a Expr,
+    statics: &'a StaticContext,
+    dynamic: DynamicContext<'a, '_, N>,
+) -> Vec<Operand> {
+    let mut evaluator = Evaluator::new(statics, dynamic, Some(Trace::new(source)));
+    drop(evaluator.run(root));
+    evaluator.trace.map_or_else(Vec::new, |trace| trace.operands)
 }
 
 struct Evaluator<'a, 'c, N> {
     environment: Environment<'a, 'c, N>,
     /// The item of each variable that `for`, `some` and `every` have in scope, the outermost first.
     bound: Sequence<'a, N>,
+    trace: Option<Trace<'a>>,
 }
 
-impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
+impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
+    fn new(statics: &'a StaticContext, dynamic: DynamicContext<'a, 'c, N>, trace: Option<Trace<'a>>) -> Self {
+        Self { environment: Environment::new(statics, dynamic), bound: Sequence::new(), trace }
+    }
+
+    fn run(&mut self, root: &'a Expr) -> Result<Sequence<'a, N>> {
+        let item = self.environment.dynamic.item.take();
+        self.evaluate(root, &Focus { item: item.as_ref(), position: 1, size: 1 })
+    }
+
     fn budget(&mut self) -> &mut Budget {
         &mut self.environment.budget
     }
 
     /// Evaluates `expr`, and pays for it and for its result.
     fn evaluate(&mut self, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<Sequence<'a, N>> {
+        let hides = usize::from(self.trace.is_some() && is_reference(&expr.kind));
+        self.trace.iter_mut().for_each(|trace| trace.hidden += hides);
         let result = self.dispatch(&expr.kind, focus).and_then(|items| {
+            if let Some(trace) = &mut self.trace {
+                trace.hidden -= hides;
+                trace.note(expr, &items);
+            }
             self.budget().allow_items(items.len())?;
             self.budget().spend(1 + items.len())?;
             Ok(items)

@@ -78,7 +78,7 @@ fn promoted<'a, N: Node<'a>>(arguments: &Arguments<'a, N>) -> Result<Atoms<'a>> 
 fn sum(atoms: Atoms<'_>) -> Result<Option<Atom<'_>>> {
     let Some(first) = atoms.first() else { return Ok(None) };
     let can_be_added = |atom: &Atom<'_>| match first.of {
-        Type::YearMonthDuration | Type::DayTimeDuration => atom.of == first.of,
+        Type::YEAR_MONTH_DURATION | Type::DAY_TIME_DURATION => atom.of == first.of,
         _ => atom.numeric().is_some(),
     };
     if let Some(other) = atoms.iter().find(|atom| !can_be_added(atom)) {

@@ -87,9 +87,78 @@ pub(crate) struct Call {
     signature: &'static Signature,
     /// For a function on patterns, its regular expression if that is a literal.
     regex: Option<Box<patterns::Source>>,
+    pub common: Option<Common>,
+}
+
+/// What a function does with the nodes in an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NodeUse {
+    /// It needs no more than their number, their names without prefixes, and whether they are nil.
+    Identity,
+    Value,
+    /// It may return them.
+    Result,
+    Name,
+    Bindings,
+    /// It may read anything in their tree.
+    Tree,
+}
+
+/// The functions that the shortcut knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Common {
+    Constant(bool),
+    /// `boolean` if true, and else `not`.
+    Is(bool),
+    /// `exists` if true, and else `empty`.
+    Exists(bool),
+    Count,
+    Sum,
+    Length,
+    Contains,
+    StartsWith,
+    EndsWith,
+}
+
+impl Common {
+    fn of(name: &str, arguments: usize) -> Option<Self> {
+        Some(match (name, arguments) {
+            ("true" | "false", 0) => Self::Constant(name == "true"),
+            ("boolean" | "not", 1) => Self::Is(name == "boolean"),
+            ("exists" | "empty", 1) => Self::Exists(name == "exists"),
+            ("count", 1) => Self::Count,
+            ("sum", 1) => Self::Sum,
+            ("string-length", 1) => Self::Length,
+            ("contains", 2) => Self::Contains,
+            ("starts-with", 2) => Self::StartsWith,
+            ("ends-with", 2) => Self::EndsWith,
+            _ => return None,
+        })
+    }
 }
 
 impl Call {
+    /// Whether the context item stands in for a last argument, after so many.
+    pub fn takes_focus(&self, arguments: usize) -> bool {
+        matches!(self.signature.last, Last::ContextItem(_) | Last::ContextString)
+            && arguments == self.signature.parameters.len()
+    }
+
+    pub fn node_use(&self, argument: usize) -> NodeUse {
+        match self.signature.name {
+            _ if self.signature.atomizes(argument) => NodeUse::Value,
+            "string" => NodeUse::Value,
+            "count" | "exists" | "empty" | "boolean" | "not" | "nilled" | "local-name" | "namespace-uri" => {
+                NodeUse::Identity
+            }
+            "zero-or-one" | "one-or-more" | "exactly-one" | "insert-before" | "remove" | "reverse"
+            | "subsequence" | "unordered" | "trace" => NodeUse::Result,
+            "name" | "node-name" => NodeUse::Name,
+            "resolve-QName" | "namespace-uri-for-prefix" | "in-scope-prefixes" => NodeUse::Bindings,
+            _ => NodeUse::Tree,
+        }
+    }
+
     /// `literals` has an entry for each argument: its text, if it is a string literal.
     pub fn resolve(name: &str, literals: &[Option<&str>]) -> Result<Self> {
         let named = || all().filter(|(_, signature)| signature.name == name);
@@ -100,7 +169,7 @@ impl Call {
                 Function::Patterns(_) => patterns::Source::of_literals(literals, signature.parameters.len()),
                 _ => None,
             };
-            return Ok(Self { function, signature, regex });
+            return Ok(Self { function, signature, regex, common: Common::of(name, literals.len()) });
         }
         let arities = named().map(|(_, signature)| signature.arity().into_inner());
         let message = match arities.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {

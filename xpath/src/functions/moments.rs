@@ -53,9 +53,9 @@ signatures! {
     "minutes-from-time" (optional(Type::TIME)) => Extract(Field::Minute),
     "seconds-from-time" (optional(Type::TIME)) => Extract(Field::Second),
     "timezone-from-time" (optional(Type::TIME)) => Zone,
-    "adjust-dateTime-to-timezone" (optional(Type::DATE_TIME)) Optional(optional(Type::DayTimeDuration)) => Adjust(Builtin::DateTime),
-    "adjust-date-to-timezone" (optional(Type::DATE)) Optional(optional(Type::DayTimeDuration)) => Adjust(Builtin::Date),
-    "adjust-time-to-timezone" (optional(Type::TIME)) Optional(optional(Type::DayTimeDuration)) => Adjust(Builtin::Time),
+    "adjust-dateTime-to-timezone" (optional(Type::DATE_TIME)) Optional(optional(Type::DAY_TIME_DURATION)) => Adjust(Builtin::DateTime),
+    "adjust-date-to-timezone" (optional(Type::DATE)) Optional(optional(Type::DAY_TIME_DURATION)) => Adjust(Builtin::Date),
+    "adjust-time-to-timezone" (optional(Type::TIME)) Optional(optional(Type::DAY_TIME_DURATION)) => Adjust(Builtin::Time),
     "dateTime" (optional(Type::DATE), optional(Type::TIME)) => Combine,
     "current-dateTime" () => Current(Builtin::DateTime),
     "current-date" () => Current(Builtin::Date),
@@ -75,7 +75,7 @@ impl Function {
         let duration = |index| {
             if let Some(Value::Duration(duration)) = arguments.value(index) { Some(duration) } else { None }
         };
-        let of_zone = |zone| Atom::duration(Type::DayTimeDuration, Duration::of_minutes(zone));
+        let of_zone = |zone| Atom::duration(Type::DAY_TIME_DURATION, Duration::of_minutes(zone));
         Ok(match self {
             Self::Extract(field) => moment(0)
                 .map(Moment::fields)

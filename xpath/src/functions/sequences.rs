@@ -36,7 +36,7 @@ signatures! {
     "zero-or-one" (ITEMS) => Require(Occurrence::Optional, "FORG0003"),
     "one-or-more" (ITEMS) => Require(Occurrence::OneOrMore, "FORG0004"),
     "exactly-one" (ITEMS) => Require(Occurrence::One, "FORG0005"),
-    "index-of" (ATOMS, one(Type::AnyAtomic)) Collation => IndexOf,
+    "index-of" (ATOMS, one(Type::ANY_ATOMIC)) Collation => IndexOf,
     "distinct-values" (ATOMS) Collation => DistinctValues,
     "insert-before" (ITEMS, INTEGER, ITEMS) => InsertBefore,
     "remove" (ITEMS, INTEGER) => Remove,

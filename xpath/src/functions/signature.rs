@@ -60,8 +60,8 @@ pub(super) const NODE: Parameter = Parameter(Expected::Node, Occurrence::One);
 pub(super) const OPTIONAL_NODE: Parameter = Parameter(Expected::Node, Occurrence::Optional);
 pub(super) const ELEMENT: Parameter = Parameter(Expected::Element, Occurrence::One);
 pub(super) const OPTIONAL_NUMBER: Parameter = Parameter(Expected::Number, Occurrence::Optional);
-pub(super) const ATOMS: Parameter = any(Type::AnyAtomic);
-pub(super) const OPTIONAL_ATOM: Parameter = optional(Type::AnyAtomic);
+pub(super) const ATOMS: Parameter = any(Type::ANY_ATOMIC);
+pub(super) const OPTIONAL_ATOM: Parameter = optional(Type::ANY_ATOMIC);
 pub(super) const STRING: Parameter = one(Type::STRING);
 pub(super) const OPTIONAL_STRING: Parameter = optional(Type::STRING);
 pub(super) const INTEGER: Parameter = one(Type::INTEGER);
@@ -91,7 +91,7 @@ impl Expected {
             Self::Number => atom.untyped_as(Type::DOUBLE),
             Self::Atomic(Type::DOUBLE) if atom.numeric().is_some() => atom.cast(Type::DOUBLE),
             Self::Atomic(Type::STRING) if atom.of == Type::ANY_URI => atom.cast(Type::STRING),
-            Self::Item | Self::Node | Self::Element | Self::Atomic(Type::AnyAtomic) => Ok(atom),
+            Self::Item | Self::Node | Self::Element | Self::Atomic(Type::ANY_ATOMIC) => Ok(atom),
             Self::Atomic(of) => atom.untyped_as(of),
         }
     }
@@ -138,6 +138,10 @@ impl Signature {
         })
     }
 
+    pub fn atomizes(&self, index: usize) -> bool {
+        matches!(self.parameter(index).0, Expected::Number | Expected::Atomic(_))
+    }
+
     pub fn convert<'a, N: Node<'a>>(
         &self,
         mut values: Vec<Sequence<'a, N>>,
@@ -145,7 +149,7 @@ impl Signature {
     ) -> Result<Vec<Sequence<'a, N>>> {
         for (index, items) in values.iter_mut().enumerate() {
             let Parameter(expected, occurrence) = self.parameter(index);
-            if matches!(expected, Expected::Number | Expected::Atomic(_)) {
+            if self.atomizes(index) {
                 let atoms = atomize(std::mem::take(items), budget)?;
                 *items = atoms
                     .into_iter()

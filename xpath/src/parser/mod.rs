@@ -12,6 +12,7 @@ use xsdjit_base::wording::quoted;
 use crate::budget::MAX_DEPTH;
 use crate::context::StaticContext;
 use crate::error::{Error, Result};
+use crate::node::Symbols;
 use crate::syntax::{Binder, Comparator, Expr, Kind, SetOperator};
 use crate::value::{Comparison, Operator};
 use cursor::Cursor;
@@ -35,8 +36,8 @@ const COMPARATORS: [(&str, Comparator); 15] = [
     ("gt", Comparator::Value(Comparison::Greater)),
 ];
 
-pub(crate) fn parse(source: &str, context: &StaticContext) -> Result<Expr> {
-    let mut parser = Parser { cursor: Cursor::new(source), context, bound: Vec::new(), depth: 0 };
+pub(crate) fn parse(source: &str, context: &StaticContext, symbols: Symbols<'_>) -> Result<Expr> {
+    let mut parser = Parser { cursor: Cursor::new(source), context, symbols, bound: Vec::new(), depth: 0 };
     let expr = parser.expr()?;
     if parser.cursor.rest().is_empty() {
         Ok(expr)
@@ -55,6 +56,7 @@ struct Expanded<'s> {
 struct Parser<'s> {
     cursor: Cursor<'s>,
     context: &'s StaticContext,
+    symbols: Symbols<'s>,
     /// The variables that `for`, `some` and `every` have in scope, the outermost first.
     bound: Vec<Expanded<'s>>,
     depth: usize,
@@ -66,7 +68,7 @@ impl<'s> Parser<'s> {
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {
         if self.depth > MAX_DEPTH {
             let message = format!("the expression nests more than {MAX_DEPTH} levels deep");
-            return Err(Error::limit("limit-xpath-depth", message).at(self.cursor.offset));
+            return Err(Error::over_limit("limit-xpath-depth", message).at(self.cursor.offset));
         }
         self.depth += 1;
         let parsed = parse(self);
@@ -117,7 +119,7 @@ impl<'s> Parser<'s> {
         while let Some(operator) = self.cursor.eat_one_of(operators) {
             rest.push((operator, operand(self)?));
         }
-        Ok(if rest.is_empty() { first } else { Expr::new(offset, join(first, rest)) })
+        Ok(if rest.is_empty() { first } else { Expr::new(offset, join(first, rest), self.cursor.offset) })
     }
 
     fn expr(&mut self) -> Result<Expr> {
@@ -154,7 +156,7 @@ impl<'s> Parser<'s> {
             self.single()?
         };
         self.bound.pop();
-        Ok(Expr::new(offset, Kind::Bind { binder, domain, body }))
+        Ok(Expr::new(offset, Kind::Bind { binder, domain, body }, self.cursor.offset))
     }
 
     fn conditional(&mut self) -> Result<Expr> {
@@ -167,18 +169,22 @@ impl<'s> Parser<'s> {
             arms.push((condition, self.single()?));
             self.cursor.expect("else")?;
         }
-        Ok(Expr::new(offset, Kind::If { arms, otherwise: self.single()? }))
+        Ok(Expr::new(offset, Kind::If { arms, otherwise: self.single()? }, self.cursor.offset))
     }
 
     fn comparison(&mut self) -> Result<Expr> {
         let (offset, left) = (self.cursor.offset, self.range()?);
         let Some(comparator) = self.cursor.eat_one_of(&COMPARATORS) else { return Ok(left) };
-        Ok(Expr::new(offset, Kind::Compare(comparator, left, self.range()?)))
+        Ok(Expr::new(offset, Kind::Compare(comparator, left, self.range()?), self.cursor.offset))
     }
 
     fn range(&mut self) -> Result<Expr> {
         let (offset, first) = (self.cursor.offset, self.sum()?);
-        Ok(if self.cursor.eat("to") { Expr::new(offset, Kind::Range(first, self.sum()?)) } else { first })
+        Ok(if self.cursor.eat("to") {
+            Expr::new(offset, Kind::Range(first, self.sum()?), self.cursor.offset)
+        } else {
+            first
+        })
     }
 
     fn sum(&mut self) -> Result<Expr> {
@@ -211,16 +217,16 @@ impl<'s> Parser<'s> {
     fn typed(&mut self) -> Result<Expr> {
         let (offset, mut expr) = (self.cursor.offset, self.signed()?);
         if self.eat_words("cast", "as")? {
-            expr = Expr::new(offset, Kind::Cast(expr, self.single_type()?));
+            expr = Expr::new(offset, Kind::Cast(expr, self.single_type()?), self.cursor.offset);
         }
         if self.eat_words("castable", "as")? {
-            expr = Expr::new(offset, Kind::Castable(expr, self.single_type()?));
+            expr = Expr::new(offset, Kind::Castable(expr, self.single_type()?), self.cursor.offset);
         }
         if self.eat_words("treat", "as")? {
-            expr = Expr::new(offset, Kind::Treat(expr, self.sequence_type()?));
+            expr = Expr::new(offset, Kind::Treat(expr, self.sequence_type()?), self.cursor.offset);
         }
         if self.eat_words("instance", "of")? {
-            expr = Expr::new(offset, Kind::InstanceOf(expr, self.sequence_type()?));
+            expr = Expr::new(offset, Kind::InstanceOf(expr, self.sequence_type()?), self.cursor.offset);
         }
         Ok(expr)
     }
@@ -234,7 +240,7 @@ impl<'s> Parser<'s> {
         let signs = std::iter::from_fn(|| self.cursor.eat_one_of(&[("-", true), ("+", false)]));
         let (negates, operand) = (signs.reduce(|a, b| a != b), self.path()?);
         Ok(match negates {
-            Some(negates) => Expr::new(offset, Kind::Sign { operand, negates }),
+            Some(negates) => Expr::new(offset, Kind::Sign { operand, negates }, self.cursor.offset),
             None => operand,
         })
     }

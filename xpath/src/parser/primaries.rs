@@ -27,7 +27,7 @@ impl Parser<'_> {
             self.variable().map_err(|error| error.at(offset))?
         } else if self.cursor.eat("(") {
             let inner = if self.cursor.is_at(")") {
-                Expr::new(offset, Kind::Sequence(Vec::new()))
+                Expr::new(offset, Kind::Sequence(Vec::new()), self.cursor.offset)
             } else {
                 self.expr()?
             };
@@ -39,7 +39,7 @@ impl Parser<'_> {
         } else {
             return Ok(None);
         };
-        Ok(Some(Expr::new(offset, kind)))
+        Ok(Some(Expr::new(offset, kind, self.cursor.offset)))
     }
 
     fn variable(&mut self) -> Result<Kind> {
@@ -79,8 +79,8 @@ impl Parser<'_> {
             }
             XSD_NAMESPACE => {
                 let is_concrete = |target: &Type| {
-                    target.derives_from(Type::AnyAtomic)
-                        && ![Type::AnyAtomic, Type::NOTATION].contains(target)
+                    target.derives_from(Type::ANY_ATOMIC)
+                        && ![Type::ANY_ATOMIC, Type::NOTATION].contains(target)
                 };
                 let target = Type::named(name.local).filter(is_concrete).ok_or_else(unknown)?;
                 let [operand] = <[Expr; 1]>::try_from(arguments).map_err(|all| {

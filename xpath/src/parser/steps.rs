@@ -11,15 +11,27 @@ use crate::syntax::{Expr, Kind};
 impl Parser<'_> {
     pub(super) fn path(&mut self) -> Result<Expr> {
         let offset = self.cursor.offset;
-        let first = if self.cursor.is_at("/") { Expr::new(offset, Kind::Root) } else { self.step()? };
+        let first = if self.cursor.is_at("/") {
+            Expr::new(offset, Kind::Root, self.cursor.offset)
+        } else {
+            self.step()?
+        };
         let mut rest = Vec::new();
         loop {
             let slash = self.cursor.offset;
             if self.cursor.eat("//") {
                 let (axis, test) = (Axis::DescendantOrSelf, NodeTest::default());
-                rest.push(Expr::new(slash, Kind::Step { axis, test, predicates: Vec::new() }));
+                rest.push(Expr::new(
+                    slash,
+                    Kind::Step { axis, test, predicates: Vec::new() },
+                    self.cursor.offset,
+                ));
             } else if !self.cursor.eat("/") || (slash == offset && !self.is_at_step()) {
-                return Ok(if rest.is_empty() { first } else { Expr::new(offset, Kind::Path(first, rest)) });
+                return Ok(if rest.is_empty() {
+                    first
+                } else {
+                    Expr::new(offset, Kind::Path(first, rest), self.cursor.offset)
+                });
             }
             rest.push(self.step()?);
         }
@@ -44,14 +56,14 @@ impl Parser<'_> {
             return Ok(if predicates.is_empty() {
                 primary
             } else {
-                Expr::new(offset, Kind::Filter(primary, predicates))
+                Expr::new(offset, Kind::Filter(primary, predicates), self.cursor.offset)
             });
         } else if self.is_at_step() {
             (Axis::Child, self.node_test(Axis::Child)?)
         } else {
             return Err(self.cursor.unexpected("an expression"));
         };
-        Ok(Expr::new(offset, Kind::Step { axis, test, predicates: self.predicates()? }))
+        Ok(Expr::new(offset, Kind::Step { axis, test, predicates: self.predicates()? }, self.cursor.offset))
     }
 
     fn axis(&mut self) -> Result<Option<Axis>> {
@@ -83,7 +95,9 @@ impl Parser<'_> {
             None if name == "*" => (None, name),
             None => (Some(if kind == NodeKind::Element { self.default_namespace() } else { "" }), name),
         };
+        let is_exact = local != "*" && kind != NodeKind::Namespace;
         Ok(NodeTest {
+            symbol: uri.filter(|_| is_exact).and_then(|uri| (self.symbols)(uri, local)),
             uri: uri.map(Into::into),
             local: (local != "*").then(|| local.into()),
             ..NodeTest::of_kind(kind)

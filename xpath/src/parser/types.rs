@@ -22,15 +22,15 @@ impl Parser<'_> {
         }
         let found =
             Type::named(name.local).filter(|found| name.uri == XSD_NAMESPACE && found.derives_from(ancestor));
-        let sort = if ancestor == Type::AnyAtomic { "atomic type" } else { "type" };
+        let sort = if ancestor == Type::ANY_ATOMIC { "atomic type" } else { "type" };
         found.ok_or_else(|| {
             Error::new(code, format!("{} is not a built-in {sort}", quoted(written))).at(offset)
         })
     }
 
     pub(super) fn single_type(&mut self) -> Result<SingleType> {
-        let (offset, target) = (self.cursor.offset, self.type_name(Type::AnyAtomic, "XPST0051")?);
-        if matches!(target, Type::AnyAtomic | Type::NOTATION) {
+        let (offset, target) = (self.cursor.offset, self.type_name(Type::ANY_ATOMIC, "XPST0051")?);
+        if matches!(target, Type::ANY_ATOMIC | Type::NOTATION) {
             return Err(Error::new(
                 "XPST0080",
                 format!("nothing can be cast to {target}, which is abstract"),
@@ -52,7 +52,7 @@ impl Parser<'_> {
         } else if let Some(test) = self.kind_test()? {
             ItemType::Node(test)
         } else {
-            ItemType::Atomic(self.type_name(Type::AnyAtomic, "XPST0051")?)
+            ItemType::Atomic(self.type_name(Type::ANY_ATOMIC, "XPST0051")?)
         };
         let marks = [("?", Occurrence::Optional), ("*", Occurrence::Any), ("+", Occurrence::OneOrMore)];
         Ok(SequenceType { item, occurrence: self.cursor.eat_one_of(&marks).unwrap_or(Occurrence::One) })

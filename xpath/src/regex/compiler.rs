@@ -124,7 +124,7 @@ impl<'s> Compiler<'s> {
     fn too_large(&self) -> Box<Error> {
         let message =
             format!("the regular expression {} is too large or nests too deeply", quoted(self.source));
-        Error::limit("limit-xpath-regex", message)
+        Error::over_limit("limit-xpath-regex", message)
     }
 
     fn grow(&mut self, size: usize) -> Result<()> {

@@ -37,7 +37,7 @@ impl Operator {
     pub fn apply(self, left: &Atom<'_>, right: &Atom<'_>, zone: i16) -> Result<Atom<'static>> {
         use Operator::{Add, Divide, Multiply, Subtract};
         let (primitive, is_ordered_duration) =
-            (left.of.primitive(), matches!(left.of, Type::YearMonthDuration | Type::DayTimeDuration));
+            (left.of.primitive(), matches!(left.of, Type::YEAR_MONTH_DURATION | Type::DAY_TIME_DURATION));
         let is_on_time_line = matches!(primitive, Builtin::DateTime | Builtin::Date | Builtin::Time);
         let signed =
             |duration: &Duration| if self == Subtract { duration.negated() } else { duration.clone() };
@@ -72,12 +72,12 @@ impl Operator {
                 if is_on_time_line && primitive == right.of.primitive() =>
             {
                 let seconds = &a.instant(zone) - &b.instant(zone);
-                Ok(Atom::duration(Type::DayTimeDuration, Duration::new(&0.into(), seconds)?))
+                Ok(Atom::duration(Type::DAY_TIME_DURATION, Duration::new(&0.into(), seconds)?))
             }
             (Value::Moment(moment), Add | Subtract, Value::Duration(duration))
                 if is_on_time_line
-                    && (right.of == Type::DayTimeDuration
-                        || (right.of == Type::YearMonthDuration && primitive != Builtin::Time)) =>
+                    && (right.of == Type::DAY_TIME_DURATION
+                        || (right.of == Type::YEAR_MONTH_DURATION && primitive != Builtin::Time)) =>
             {
                 Ok(Atom::moment(primitive, moment.plus(&signed(duration), primitive)?))
             }

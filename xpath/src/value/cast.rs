@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use base64::Engine;
 use xsdjit_base::wording::quoted;
-use xsdjit_datatypes::{Builtin, Checked, Datatypes, NoContext, Ordered, trim};
+use xsdjit_datatypes::{Builtin, Checked, Datatypes, NoContext, Ordered, Version, trim};
 
 use super::{Atom, BASE64, Decimal, Duration, Moment, Numeric, QName, Rounding, Text, Value};
 use crate::error::{Error, Result};
@@ -21,9 +21,9 @@ fn invalid(text: &str, target: Type) -> Box<Error> {
     Error::new("FORG0001", format!("{} is not a valid {target}", quoted(text)))
 }
 
-/// Unlike XSD 1.0, XPath has `+INF` and a negative zero.
-fn float(text: &str, primitive: Builtin) -> Option<f64> {
-    match Ordered::parse(primitive, if text == "+INF" { "INF" } else { text }) {
+/// Unlike a value of `datatypes`, it may be a negative zero.
+pub(crate) fn float(text: &str, primitive: Builtin) -> Option<f64> {
+    match Ordered::parse(primitive, text, Version::V1_1) {
         Ok(Ordered::Float(value)) => Some(if text.starts_with('-') { -value.abs() } else { value }),
         _ => None,
     }
@@ -101,7 +101,7 @@ impl<'a> Atom<'a> {
                 least.is_none_or(|least| *number >= least.into())
                     && greatest.is_none_or(|greatest| *number <= greatest.into())
             }
-            (Value::Moment(moment), Type::DateTimeStamp) => moment.zone.is_some(),
+            (Value::Moment(moment), Type::DATE_TIME_STAMP) => moment.zone.is_some(),
             _ => true,
         };
         if is_within { Ok(self) } else { Err(invalid(&self.to_text(), self.of)) }

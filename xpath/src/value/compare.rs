@@ -83,7 +83,7 @@ impl Comparison {
     pub fn of_general(self, left: &Atom<'_>, right: &Atom<'_>, zone: i16) -> Result<bool> {
         let like = |other: &Atom<'_>| match other.of {
             _ if other.numeric().is_some() => Type::DOUBLE,
-            Type::YearMonthDuration | Type::DayTimeDuration => other.of,
+            Type::YEAR_MONTH_DURATION | Type::DAY_TIME_DURATION => other.of,
             _ => Type::Builtin(other.of.primitive()),
         };
         match (left.of, right.of) {

@@ -51,7 +51,10 @@ fn divide(dividend: IBig, divisor: IBig, rounding: Rounding) -> IBig {
 }
 
 fn too_long() -> Box<Error> {
-    Error::limit("limit-xpath-digits", format!("a number has more than the limit of {MAX_DIGITS} digits"))
+    Error::over_limit(
+        "limit-xpath-digits",
+        format!("a number has more than the limit of {MAX_DIGITS} digits"),
+    )
 }
 
 impl Decimal {
@@ -124,6 +127,11 @@ impl Decimal {
 
     pub fn abs(&self) -> Self {
         if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The value times ten to the power of [`Self::scale`], if that fits.
+    pub fn small_coefficient(&self) -> Option<i64> {
+        (&self.coefficient).try_into().ok()
     }
 
     /// The value, if it is whole and fits.

@@ -46,13 +46,9 @@ impl Duration {
 
     /// Returns `None` if the normalized `text` is not in the lexical space of `target`.
     pub fn parse(text: &str, target: Type) -> Result<Option<Self>> {
-        let date = text.split('T').next().unwrap_or(text);
-        let has_foreign_units = match target {
-            Type::YearMonthDuration => text.contains(['D', 'T']),
-            Type::DayTimeDuration => date.contains(['Y', 'M']),
-            _ => false,
-        };
-        let Some(parsed) = xsdjit_datatypes::Duration::parse(text).filter(|_| !has_foreign_units) else {
+        use xsdjit_datatypes::Duration as Lexical;
+        let has_fields = matches!(target, Type::Builtin(builtin) if Lexical::has_fields_of(builtin, text));
+        let Some(parsed) = Lexical::parse(text).filter(|_| has_fields) else {
             return Ok(None);
         };
         let (months, (whole, fraction)) = parsed.months().zip(parsed.seconds()).ok_or_else(overflow)?;
@@ -76,8 +72,8 @@ impl Duration {
     /// Drops the units that `target` lacks.
     pub fn restricted(&self, target: Type) -> Self {
         match target {
-            Type::YearMonthDuration => Self { months: self.months, ..Self::default() },
-            Type::DayTimeDuration => Self { months: 0, seconds: self.seconds.clone() },
+            Type::YEAR_MONTH_DURATION => Self { months: self.months, ..Self::default() },
+            Type::DAY_TIME_DURATION => Self { months: 0, seconds: self.seconds.clone() },
             _ => self.clone(),
         }
     }
@@ -93,7 +89,7 @@ impl Duration {
     /// Writes the canonical form, whose spelling of zero depends on the type.
     pub fn write(&self, of: Type, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if *self == Self::default() {
-            return f.write_str(if of == Type::YearMonthDuration { "P0M" } else { "PT0S" });
+            return f.write_str(if of == Type::YEAR_MONTH_DURATION { "P0M" } else { "PT0S" });
         }
         let Fields { year, month, day, hour, minute, second } = self.fields();
         let unit = |count: Decimal, letter| {

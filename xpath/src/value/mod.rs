@@ -20,6 +20,7 @@ use xsdjit_base::wording::quoted;
 use xsdjit_datatypes::Builtin;
 
 pub(crate) use arithmetic::Operator;
+pub(crate) use cast::float;
 pub(crate) use compare::Comparison;
 pub(crate) use decimal::{Decimal, Rounding};
 pub(crate) use duration::{Duration, Fields};

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use xsdjit_datatypes::Builtin;
 use xsdjit_datatypes::calendar::{
     DateFields, REFERENCE_YEAR, SECONDS_PER_DAY, days_before_month, days_in_month, is_leap_year,
 };
+use xsdjit_datatypes::{Builtin, Version};
 
 use super::decimal::{Decimal, Rounding};
 use super::duration::{Duration, Fields};
@@ -95,7 +95,7 @@ impl Moment {
 
     /// Returns `None` if the normalized `text` is not in the lexical space of `primitive`.
     pub fn parse(text: &str, primitive: Builtin) -> Result<Option<Self>> {
-        let Ok(written) = DateFields::parse_with_year_zero(primitive, text) else { return Ok(None) };
+        let Ok(written) = DateFields::parse(primitive, text, Version::V1_1) else { return Ok(None) };
         let time = written.time.unwrap_or_default();
         let fields = Fields {
             year: written.year.map_or(Some(0), |year| year.to_i64()).ok_or_else(overflow)?,

@@ -18,6 +18,7 @@ class _LxmlTree(Protocol):
 
 _Path: TypeAlias = str | PathLike[str]
 _Engine: TypeAlias = Literal["auto", "jit", "interpreter", "general"]
+_XsdVersion: TypeAlias = Literal["auto", "1.0", "1.1"]
 _Tree: TypeAlias = Element | ElementTree[Any] | _LxmlElement | _LxmlTree
 _Document: TypeAlias = Buffer | str | PathLike[str] | _File | _Tree
 
@@ -36,6 +37,7 @@ class Schema:
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
         lenient: bool = False,
+        xsd_version: _XsdVersion = "auto",
     ) -> Schema: ...
     @staticmethod
     def from_text(
@@ -47,6 +49,7 @@ class Schema:
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
         lenient: bool = False,
+        xsd_version: _XsdVersion = "auto",
     ) -> Schema: ...
     @staticmethod
     def from_bytes(
@@ -58,6 +61,7 @@ class Schema:
         limits: Mapping[str, int] | None = None,
         max_errors: int = 100,
         lenient: bool = False,
+        xsd_version: _XsdVersion = "auto",
     ) -> Schema: ...
     def to_bytes(self) -> bytes: ...
     def is_valid(self, document: _Document) -> bool: ...
@@ -73,6 +77,8 @@ class Schema:
     def wait_until_compiled(self) -> None: ...
     @property
     def engine(self) -> str: ...
+    @property
+    def xsd_version(self) -> str: ...
     @property
     def warnings(self) -> list[Diagnostic]: ...
 

@@ -4,7 +4,7 @@
 
 use xsdjit_ir::choice::{Choice, Matched, StartTag, XsiType};
 use xsdjit_ir::code::{AttributesId, CheckId, Function};
-use xsdjit_ir::ids::{LeafId, StateId};
+use xsdjit_ir::ids::{ElementId, LeafId, StateId};
 use xsdjit_ir::tables::{Content, Process};
 
 use super::tag::Instance;
@@ -39,19 +39,27 @@ pub(super) struct Site {
     pub parent: Parent,
     pub name: Name,
     pub instance: Instance,
+    /// Once the alternatives of its declaration have been tested: the index of the one that holds, or their number.
+    pub alternative: Option<u32>,
 }
 
 impl Site {
     /// No two sites have the same, and none has [`VACANT`].
     #[inline(always)]
     fn key(self) -> [u64; 3] {
-        let Self { parent, name: Name { namespace, id }, instance: Instance { type_name, is_nil } } = self;
+        let Self {
+            parent,
+            name: Name { namespace, id },
+            instance: Instance { type_name, is_nil },
+            alternative,
+        } = self;
         let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         [
             parent.0,
             pair(namespace.0, id.map_or(u32::MAX, |id| id.0)),
             type_name.map_or(0, |id| pair(4, id.0))
-                | is_nil.map_or(0, |is_nil| pair(1 + u32::from(is_nil), 0)),
+                | is_nil.map_or(0, |is_nil| pair(1 + u32::from(is_nil), 0))
+                | alternative.map_or(0, |index| pair((index + 1) << 3, 0)),
         ]
     }
 }
@@ -67,6 +75,10 @@ pub(super) struct Meaning {
     pub unframed: Unframed,
     /// Whether the child's declaration has identity constraints.
     pub is_scope: bool,
+    /// Whether its type has assertions.
+    pub is_asserted: bool,
+    /// The declaration, if its alternatives are yet to be tested. Only `counted` means anything then.
+    pub undecided: Option<ElementId>,
     /// Whether its value may hold IDs.
     pub has_ids: bool,
     /// Whether the attribute set requires nothing.
@@ -98,6 +110,8 @@ impl Meaning {
         counted: None,
         unframed: Unframed::Text,
         is_scope: false,
+        is_asserted: false,
+        undecided: None,
         has_ids: false,
         may_be_bare: true,
         needs_bindings: false,
@@ -105,7 +119,11 @@ impl Meaning {
 
     /// `None` if the tag is invalid there, or the child is for the general path.
     #[inline(never)]
-    fn new(program: &Program, Site { parent, name, instance }: Site, frame: &Frame) -> Option<Self> {
+    fn new(
+        program: &Program,
+        Site { parent, name, instance, alternative }: Site,
+        frame: &Frame,
+    ) -> Option<Self> {
         let (tables, code) = (program.tables(), program.code());
         let (matched, next, counted) = match parent {
             Parent::NONE => (Matched::Wildcard(Process::Strict), StateId::START, None),
@@ -124,7 +142,18 @@ impl Meaning {
         let named =
             |name| tables.global_types.get(&name).map_or(XsiType::Unresolved, |&id| XsiType::Resolved(id));
         let xsi_type = instance.type_name.map_or(XsiType::Absent, named);
-        let tag = StartTag { name: name.id, xsi_type, xsi_nil: instance.is_nil };
+        let declaration = tables.declaration(matched, name.id);
+        let alternatives = declaration.map_or(&[][..], |element| &tables.elements[element].alternatives);
+        if alternative.is_none() && !alternatives.is_empty() {
+            return Some(Self { counted, undecided: declaration, ..Self::SKIP });
+        }
+        let tag = StartTag {
+            name: name.id,
+            xsi_type,
+            xsi_nil: instance.is_nil,
+            alternative: alternative.and_then(|index| Some(alternatives.get(index as usize)?.type_id)),
+            locally_declared: program.locally_declared(frame.type_id, matched, name),
+        };
         let Choice { governing, fault: None } = tables.choose_type(matched, tag) else { return None };
         if governing.is_none() {
             return Some(Self { next, counted, ..Self::SKIP });
@@ -162,6 +191,8 @@ impl Meaning {
             counted,
             unframed,
             is_scope,
+            is_asserted: code.reach().root(type_id).is_some(),
+            undecided: None,
             has_ids,
             may_be_bare,
             needs_bindings,

@@ -1,5 +1,5 @@
 //! The operation `look-up-child`, for the children that no case of a switch takes: the root, those of wildcards and of
-//! large substitution groups, those that identity constraints watch, and any whose tag binds a prefix or has an `xsi:`
+//! large substitution groups, those that identity constraints watch or that have type alternatives, and any whose tag binds a prefix or has an `xsi:`
 //! attribute.
 //!
 //! It only finds out which type the child has. That type's own procedures then read the attributes and the content.
@@ -8,7 +8,7 @@ mod declarations;
 mod heads;
 mod meanings;
 mod open;
-mod tag;
+pub(super) mod tag;
 
 use xsdjit_ir::tables::Content;
 use xsdjit_xml::simd::Vector;
@@ -77,6 +77,10 @@ pub(super) unsafe fn child<'r, V: Vector, const EVENTS: bool>(
     let content =
         if is_nil { Content::Empty } else { registers.input.program.tables().types[type_id].content };
     if content.model().is_some() {
+        // SAFETY: the frame has just been pushed.
+        if unsafe { (*frame).has(Frame::CAPTURES_TEXT) } {
+            return None;
+        }
         // SAFETY: `start_tag` opens no element whose flags change what its content means. The function returns null or
         // a boundary.
         at = unsafe { Cursor::unless_null(registers.function(type_id)(registers, frame, at.pointer())) }?;

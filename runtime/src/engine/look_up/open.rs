@@ -10,6 +10,7 @@ use super::heads::{Heads, Resolved};
 use super::meanings::{Meaning, Parent, Site, Unframed};
 use super::tag::{self, Attributes, Instance, Role, Values, Written};
 use crate::assessment::Assessment;
+use crate::capture::Entering;
 use crate::cursor::{Cursor, QName};
 use crate::engine::{Closer, Frame, Recent, Registers, ids};
 use crate::identity::{Started, Value};
@@ -112,7 +113,7 @@ fn check<'r, V: Vector>(
             (resolved, end, false, false)
         }
     };
-    let (meaning, counted) = counted(registers, Site { parent, name, instance }, meaning)?;
+    let (meaning, counted) = counted(registers, Site { parent, name, instance, alternative: None }, meaning)?;
     let id = name.id.filter(|_| !meaning.assessment.is_skipped());
     registers.state.stack.stage_child((input.window, input.tables()), written.raw(), id);
 
@@ -185,13 +186,47 @@ fn resolve<'r, V: Vector>(
     }
     let State { stack, namespaces, .. } = &mut *registers.state;
     let name = input.program.resolve(&namespaces.bindings, written, false)?;
-    let meaning =
-        registers.caches.meanings.get(input.program, Site { parent, name, instance }, stack.top())?;
+    let site = Site { parent, name, instance, alternative: None };
+    let meaning = registers.caches.meanings.get(input.program, site, stack.top())?;
+    if meaning.undecided.is_some() {
+        let meaning = decide(registers, site, meaning, (written, attributes))?;
+        return Some((Resolved { name, instance, meaning, has_instance }, outline.end));
+    }
     let resolved = Resolved { name, instance, meaning, has_instance };
     if parent == Parent::NONE || outline.has_declarations || has_instance {
         registers.caches.heads.learn(key, (attributes, resolved), (input, namespaces, bound));
     }
     Some((resolved, outline.end))
+}
+
+/// Tests the type alternatives of a tag, and finds what it means under the one that holds.
+#[inline(always)]
+fn decide<'r, V: Vector>(
+    registers: &mut Registers<'r>,
+    site: Site,
+    undecided: Meaning,
+    (written, attributes): (QName<'r, V>, &[Written<'r, V>]),
+) -> Option<Meaning> {
+    registers.guarded(
+        written.end,
+        #[inline(always)]
+        move |registers| {
+            let (input, mut values) = (registers.input, Values::new());
+            let State { stack, namespaces, capture, inherited, decoded, .. } = &mut *registers.state;
+            values.read(input.program, &namespaces.bindings, attributes, decoded)?;
+            let (scope, name) = (input.scope(&namespaces.bindings), (site.name, written.raw()));
+            let index = capture
+                .alternative(scope, undecided.undecided?, name, values.all.iter().copied(), inherited)
+                .ok()?;
+            let site = Site { alternative: Some(index as u32), ..site };
+            // Under other counts, the name may have been cached with another declaration.
+            registers
+                .caches
+                .meanings
+                .get(input.program, site, stack.top())
+                .filter(|it| it.counted == undecided.counted)
+        },
+    )
 }
 
 /// Finds the step of a parent that has counters, which may lead to another meaning than the cached one.
@@ -206,7 +241,8 @@ fn counted<'r>(
     let model = program.tables().types[parent.type_id].content.model()?;
     let step = program.first_move(model, parent.state, &parent.counters, site.name)?;
     if step.leaf != leaf {
-        meaning = registers.caches.meanings.learn(program, site, parent)?;
+        meaning =
+            registers.caches.meanings.learn(program, site, parent).filter(|it| it.undecided.is_none())?;
     }
     Some((
         meaning,
@@ -231,7 +267,9 @@ fn is_kept_by_dtd<V: Vector>(
 #[inline(always)]
 fn unframed<'r, V: Vector>(registers: &mut Registers<'r>, tag: &Tag<'r, V>) -> Option<Cursor<'r, V>> {
     let (&Tag { meaning, after, is_empty, .. }, watch) = (tag, registers.state.stack.top().watch);
-    if meaning.is_scope || !registers.state.events.are_off || registers.state.stack.depth() == 0 {
+    // With nothing captured, the depth of the capture is that of the root's parent.
+    let is_captured_or_root = registers.state.stack.depth() == registers.state.capture.depth();
+    if meaning.is_scope || meaning.is_asserted || !registers.state.events.are_off || is_captured_or_root {
         return None;
     }
     if watch != 0
@@ -272,7 +310,7 @@ fn advance<V: Vector>(registers: &mut Registers<'_>, tag: &Tag<'_, V>) {
     }
 }
 
-/// Commits the tag with a frame, and shows it to the identity constraints and the handler.
+/// Commits the tag with a frame, and shows it to the identity constraints, the assertions and the handler.
 #[inline(always)]
 fn push<'r, V: Vector>(
     registers: &mut Registers<'r>,
@@ -290,12 +328,14 @@ fn push<'r, V: Vector>(
     let watch = registers.state.stack.top().watch;
     let is_watched = !assessment.is_skipped() && (watch != 0 || meaning.is_scope);
     let (mut decoded, mut values) = (std::mem::take(&mut registers.state.decoded), Values::new());
-    if is_watched || input.handler.is_some() {
+    let depth = registers.state.stack.depth();
+    let is_entered = registers.state.needs_entering(*input, depth, assessment.type_id);
+    if is_watched || is_entered || input.handler.is_some() {
         if tag.lacks_instance {
             attributes.clear();
             tag::outline(written.end, |_, _| None, attributes)?;
         }
-        values.read(registers, attributes, &mut decoded)?;
+        values.read(input.program, &registers.state.namespaces.bindings, attributes, &mut decoded)?;
     }
 
     advance(registers, tag);
@@ -306,6 +346,7 @@ fn push<'r, V: Vector>(
     state.namespaces.expect(written, name.namespace, false);
     state.push(*input, written.raw(), assessment);
     let (offset, attributes) = (input.offset(registers.at), values.all.iter().copied());
+    let errors = state.report.count();
     if is_watched {
         state.watch_start(
             input,
@@ -317,6 +358,14 @@ fn push<'r, V: Vector>(
                 attributes: attributes.clone(),
                 is_valid: true,
             },
+        );
+    }
+    if is_entered {
+        state.enter(
+            *input,
+            Entering { depth: depth + 1, offset, name, assessment, errors },
+            written.raw(),
+            attributes.clone(),
         );
     }
     state.deliver(*input, |to| to.tag((name, written.raw()), assessment, attributes.clone()));

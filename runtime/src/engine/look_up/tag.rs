@@ -4,19 +4,20 @@
 
 use arrayvec::ArrayVec;
 use xsdjit_ir::ids::{NameId, NamespaceId};
+use xsdjit_xml::Bindings;
 use xsdjit_xml::simd::Vector;
 
 use crate::cursor::{Cursor, Literal, QName};
 use crate::engine::Registers;
-use crate::program::{Name, is_nil};
+use crate::program::{Name, Program, is_nil};
 
 /// The most attributes of a tag, namespace declarations included. Repeats are found in quadratic time.
 const MOST_IN_TAG: usize = 56;
 
-pub(super) type Attributes<'w, V> = ArrayVec<Written<'w, V>, MOST_IN_TAG>;
+pub(in crate::engine) type Attributes<'w, V> = ArrayVec<Written<'w, V>, MOST_IN_TAG>;
 
 /// An attribute as it is written.
-pub(super) struct Written<'w, V> {
+pub(in crate::engine) struct Written<'w, V> {
     /// The white space before it.
     pub before: Cursor<'w, V>,
     pub name: QName<'w, V>,
@@ -29,7 +30,7 @@ pub(super) struct Written<'w, V> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(in crate::engine) enum Role {
     Declaration,
     /// It is in the `xsi:` namespace.
     Instance,
@@ -38,7 +39,7 @@ pub(super) enum Role {
 
 /// What a tag's attributes hold, as far as it takes further work.
 #[derive(Clone, Copy)]
-pub(super) struct Outline<'w, V> {
+pub(in crate::engine) struct Outline<'w, V> {
     pub has_declarations: bool,
     /// Whether one has a prefix, and is no declaration.
     pub has_prefixes: bool,
@@ -63,7 +64,7 @@ impl Instance {
 /// Finds the attributes that follow an element's name, or the first run of a known head. `eat_run` moves past the
 /// run with an index, if that comes next.
 #[inline(always)]
-pub(super) fn outline<'w, V: Vector>(
+pub(in crate::engine) fn outline<'w, V: Vector>(
     mut at: Cursor<'w, V>,
     eat_run: impl Fn(usize, Cursor<'w, V>) -> Option<Cursor<'w, V>>,
     attributes: &mut Attributes<'w, V>,
@@ -130,8 +131,8 @@ pub(super) fn instance<'w, V: Vector>(
     Some(found)
 }
 
-/// The attributes of a valid tag, as the DTD, identity constraints and events see them.
-pub(super) struct Values<'a> {
+/// The attributes of a valid tag, as identity constraints, XPath tests and events see them.
+pub(in crate::engine) struct Values<'a> {
     /// The name as it is written, and the normalized value.
     pub all: ArrayVec<(Name, &'a str, &'a str), MOST_IN_TAG>,
 }
@@ -146,7 +147,8 @@ impl<'a> Values<'a> {
     #[inline(always)]
     pub fn read<V: Vector>(
         &mut self,
-        registers: &Registers<'_>,
+        program: &Program,
+        bindings: &Bindings,
         attributes: &[Written<'a, V>],
         decoded: &'a mut String,
     ) -> Option<()> {
@@ -167,11 +169,7 @@ impl<'a> Values<'a> {
                 &decoded[std::mem::replace(&mut start, end)..end]
             };
             if attribute.role != Role::Declaration {
-                let name = registers.input.program.resolve(
-                    &registers.state.namespaces.bindings,
-                    attribute.name,
-                    true,
-                )?;
+                let name = program.resolve(bindings, attribute.name, true)?;
                 self.all.push((name, attribute.name.raw(), value));
             }
         }

@@ -4,6 +4,7 @@ mod derivation;
 mod names;
 mod open;
 mod reader;
+mod relaxed;
 mod structures;
 mod values;
 

@@ -1,0 +1,86 @@
+//! The XPath tests of assertions and type alternatives (XSD 1.1 Structures, section 3.13.2).
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use xsdjit_base::wording::quoted;
+use xsdjit_ir::ids::PredicateId;
+use xsdjit_ir::predicate::Predicate;
+use xsdjit_xpath::StaticContext;
+
+use super::Components;
+use crate::document::Item;
+use crate::syntax::Form;
+
+/// The namespaces of the attribute `message`, as Xerces and Saxon define it.
+const MESSAGE_NAMESPACES: [&str; 2] = ["http://xerces.apache.org", "http://saxon.sf.net/"];
+
+/// Equal tests share an id.
+#[derive(Default)]
+pub(super) struct Known<'a> {
+    contexts: HashSet<Arc<StaticContext>>,
+    /// By context, source and message.
+    tests: HashMap<(*const StaticContext, &'a str, Option<&'a str>), PredicateId>,
+}
+
+impl<'a> Components<'a> {
+    /// The namespace of the element names without a prefix in the XPath of `item`. It is empty for none.
+    pub(super) fn xpath_namespace(&self, item: Item<'a>) -> String {
+        let stated = [item, self.schema_of(item)].into_iter().find_map(|it| it.get("xpathDefaultNamespace"));
+        match stated.filter(|_| self.is_1_1()).unwrap_or("##local") {
+            "##local" => "",
+            "##defaultNamespace" => item.node.lookup("").unwrap_or_default(),
+            "##targetNamespace" => self.tables.names.uri(item.document.target),
+            uri => uri,
+        }
+        .to_owned()
+    }
+
+    /// The `test` of an element. `None` if it has none, or after a fault.
+    pub(super) fn predicate(&mut self, item: Item<'a>) -> Option<PredicateId> {
+        let source = item.node.attribute("test")?;
+        let message = item
+            .node
+            .attributes()
+            .find(|it| it.local == "message" && MESSAGE_NAMESPACES.contains(&it.namespace));
+        let message = message.map(|attribute| attribute.value);
+
+        let prefixed = item.node.bindings().into_iter().filter(|(prefix, _)| !prefix.is_empty());
+        let mut namespaces: Vec<_> =
+            prefixed.map(|(prefix, uri)| (prefix.to_owned(), uri.to_owned())).collect();
+        namespaces.push((String::new(), self.xpath_namespace(item)));
+        namespaces.sort_unstable();
+        let size = source.len()
+            + namespaces.iter().map(|(prefix, uri)| 1 + (prefix.len() + uri.len()) / 16).sum::<usize>();
+        if !self.spend(item, size as u64) {
+            return None;
+        }
+        let value = (item.form() != Form::Alternative).then(|| (String::new(), "value".to_owned()));
+        // A compiled file would otherwise have a context for each schema document.
+        let reads_base = ["static-base-uri", "resolve-uri"].iter().any(|name| source.contains(name));
+        let base_uri = reads_base.then(|| item.document.file.name.to_string());
+        let context = Arc::new(StaticContext { namespaces, variables: Vec::from_iter(value), base_uri });
+        let context = self.predicates.contexts.get_or_insert(context).clone();
+        let key = (Arc::as_ptr(&context), source, message);
+        if let Some(&known) = self.predicates.tests.get(&key) {
+            return Some(known);
+        }
+        match Predicate::new(source, message, context, &mut self.tables.names, self.limits.xpath) {
+            Ok(predicate) => {
+                let predicate = Arc::new(predicate);
+                self.tables.datatypes.tests.push(predicate.clone());
+                Some(*self.predicates.tests.entry(key).or_insert(self.tables.predicates.push(predicate)))
+            }
+            Err(error) => {
+                let column = source[..error.offset.unwrap_or(0)].chars().count() + 1;
+                let message =
+                    format!("the test {} is faulty at character {column}: {}", quoted(source), error.message);
+                match error.limit() {
+                    Some(code) => self.limit(item, code, message),
+                    None => self.fault(item, "xpath-valid", format!("{message} ({})", error.code)),
+                }
+                None
+            }
+        }
+    }
+}
