@@ -50,6 +50,15 @@ impl Workload {
         Self { error: Some("cvc-maxInclusive-valid"), ..Self::new(orders::SCHEMA.to_owned(), spoiled) }
     }
 
+    /// Large orders, with an assertion on each item.
+    fn asserted(test: &str) -> Self {
+        let last = r#"<xs:attribute name="gift" type="xs:boolean" default="false"/>"#;
+        let assertion =
+            format!(r###"{last}<xs:assert test="{test}" xpathDefaultNamespace="##targetNamespace"/>"###);
+        assert!(orders::SCHEMA.contains(last));
+        Self { schema: orders::SCHEMA.replace(last, &assertion), ..Self::orders(LARGE, Style::USUAL) }
+    }
+
     /// Large orders, as another program would save them.
     fn resaved(style: Style, save: impl Fn(&str) -> String) -> Self {
         Self::new(orders::SCHEMA.to_owned(), |rng| save(&orders::order(LARGE, style, rng)))
@@ -139,6 +148,15 @@ pub fn bench(criterion: &mut Criterion) {
         "resaved/shift-jis",
         &engines[..2],
     );
+
+    for (name, test) in [
+        ("attribute", "@gift or string-length(@sku) = 8"),
+        ("child", "quantity le 100"),
+        ("product", "quantity * price le 1000000"),
+        ("paths", "not(deliverBy and collectAt) and price/@currency != 'XXX'"),
+    ] {
+        Workload::asserted(test).bench(criterion, &format!("asserted/{name}"), &engines[..2]);
+    }
 
     let mut shape =
         |name: &str, workload: Workload| workload.bench(criterion, &format!("shapes/{name}"), &engines[..2]);

@@ -46,6 +46,27 @@ fn refusal(result: Result<Schema, Error>) -> (ErrorKind, String) {
 }
 
 #[test]
+fn a_version_2_file_opens_both_ways() {
+    for builder in both_ways(include_bytes!("../compiled/version-2.xsdc")) {
+        let schema = builder.clone().build().unwrap();
+        assert_eq!(schema.xsd_version(), xsdjit::XsdVersion::V1_1);
+        let valid = "<all unit='piece'><even>2</even><line><size>1</size><price>2</price></line></all>";
+        assert_eq!(schema.validate(valid.as_bytes()), Ok(()));
+        for (old, new, code) in [
+            (">2</even>", ">3</even>", "cvc-assertions-valid"),
+            (">1<", ">1.5<", "cvc-fractionDigits-valid"),
+            (">2</price>", ">0</price>", "cvc-assertion"),
+        ] {
+            assert_eq!(
+                refusal(schema.validate(valid.replace(old, new).as_bytes()).map(|()| schema.clone())).1,
+                code
+            );
+        }
+        assert_eq!(refusal(builder.xsd_version(xsdjit::XsdVersion::V1_0).build()).1, "xsd-version");
+    }
+}
+
+#[test]
 fn a_version_1_file_opens_both_ways() {
     let expected = shelf(&sources()).build().unwrap().validate(INVALID_SHELF);
     let mut lines: Vec<_> = faults(expected.clone()).iter().map(|fault| fault.0).collect();

@@ -32,7 +32,7 @@ pub use error::{Error, Result};
 pub use evaluator::Operand;
 pub use expression::Expression;
 pub use item::{Item, Sequence};
-pub use node::{Name, Node, NodeKind, Symbol, Symbols, TypedValue};
+pub use node::{Name, Named, Node, NodeKind, Symbol, Symbols, TypedValue};
 pub use projection::{Needs, Place, PlaceId, Projection};
 pub use simple::Simple;
 pub use test::{Subject, Test};

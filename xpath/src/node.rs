@@ -54,6 +54,14 @@ pub enum TypedValue<'a> {
     ElementOnly,
 }
 
+/// The nodes that have a name.
+pub struct Named<N> {
+    pub last: Option<N>,
+    pub count: usize,
+    /// How many nodes were looked at.
+    pub tried: u64,
+}
+
 /// A handle to a node in a tree that lives for `'a`. `Ord` is document order, and any stable order between trees.
 ///
 /// Attributes and namespace nodes have a parent, but no siblings. No text node is empty or next to another. The
@@ -75,6 +83,11 @@ pub trait Node<'a>: Copy + Ord {
     /// given symbols for.
     fn symbol(self) -> Option<Symbol> {
         None
+    }
+
+    /// Looks for a symbol among the attributes, or else among the children. The provided method declines.
+    fn named(self, _is_attribute: bool, _symbol: Symbol) -> Named<Self> {
+        Named { last: None, count: 0, tried: u64::MAX }
     }
 
     /// The node's value, if it has one text and that is at hand.

@@ -9,8 +9,9 @@ mod alternatives;
 mod tree;
 
 use xsdjit_base::wording::quoted;
-use xsdjit_ir::ids::{ElementId, NameId, TypeId};
+use xsdjit_ir::ids::{DatatypeId, ElementId, NameId, TypeId};
 use xsdjit_ir::predicate::Predicate;
+use xsdjit_ir::reach::Reach;
 use xsdjit_ir::tables::{Content, ValueConstraint};
 use xsdjit_xml::{Position, Window};
 use xsdjit_xpath::{Needs, PlaceId, Subject};
@@ -205,6 +206,24 @@ impl Capture {
         });
         self.depth = depth;
         Some(awaited)
+    }
+
+    /// What the innermost open element's assertions need of a child with this name, if they reach it.
+    #[inline(always)]
+    pub fn needs_of_child(&self, reach: &Reach, name: NameId) -> Option<Needs> {
+        let all = &reach.projection.places;
+        let children = self.places[self.open.last()?.places..].iter().flat_map(|&place| &all[place].children);
+        let reached = children.filter(|(sought, _)| sought.is_none_or(|it| it == name.0));
+        reached.map(|&(_, place)| all[place].needs).reduce(Needs::with)
+    }
+
+    /// Adds a whole child with a value to the innermost open element, without opening it.
+    #[inline(always)]
+    pub fn leaf(&mut self, name: NameId, datatype: DatatypeId, text: &str) {
+        self.open
+            .last()
+            .into_iter()
+            .for_each(|open| self.tree.add_leaf(open.before.nodes, name, datatype, text));
     }
 
     /// Whether the innermost open element needs [`Self::attributes`].

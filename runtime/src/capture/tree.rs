@@ -11,7 +11,7 @@ use xsdjit_datatypes::{Builtin, words};
 use xsdjit_ir::ids::{DatatypeId, NameId};
 use xsdjit_ir::tables::Tables;
 use xsdjit_xml::split_name;
-use xsdjit_xpath::{self as xpath, Needs, NodeKind, Simple, Symbol, Type, TypedValue};
+use xsdjit_xpath::{self as xpath, Named, Needs, NodeKind, Simple, Symbol, Type, TypedValue};
 
 use crate::events::Prefixes;
 use crate::program::Name;
@@ -184,6 +184,37 @@ impl Tree {
         let node = &mut self.nodes[element as usize];
         (node.text, node.has_text) = (start..self.text.len(), true);
         self.bind_used(scope, element, text);
+    }
+
+    /// Adds a closed element with its value, which is not empty and has no prefixes.
+    #[inline(always)]
+    pub fn add_leaf(&mut self, parent: u32, NameId(name): NameId, datatype: DatatypeId, text: &str) {
+        let (index, text) = (self.nodes.len() as u32, self.keep(text));
+        let (kind, typing, end) = (NodeKind::Element, Typing::Simple(datatype), index + 2);
+        let element = Stored {
+            kind,
+            has_text: true,
+            typing,
+            name,
+            detail: NONE,
+            parent,
+            children: index + 1,
+            end,
+            text: text.clone(),
+        };
+        let (kind, typing) = (NodeKind::Text, Typing::Untyped);
+        let child = Stored {
+            kind,
+            has_text: false,
+            typing,
+            name: NONE,
+            detail: NONE,
+            parent: index,
+            children: end,
+            end,
+            text,
+        };
+        self.nodes.extend([element, child]);
     }
 
     /// Whether an open element has had no child so far.
@@ -397,6 +428,20 @@ impl<'a> xpath::Node<'a> for Node<'a> {
     #[inline(always)]
     fn symbol(self) -> Option<Symbol> {
         Some(self.stored().name).filter(|&name| name != NONE && self.namespace == 0)
+    }
+
+    #[inline(always)]
+    fn named(self, is_attribute: bool, symbol: Symbol) -> Named<Self> {
+        let (&Stored { children, end, .. }, nodes) = (self.stored(), &self.view.tree.nodes[..]);
+        let (mut at, end) = if is_attribute { (self.index + 1, children) } else { (children, end) };
+        let (mut last, mut count, mut tried) = (0, 0, 0);
+        while let Some(node) = nodes.get(at as usize).filter(|_| at < end && self.namespace == 0) {
+            if node.name == symbol {
+                (last, count) = (at, count + 1);
+            }
+            (at, tried) = (node.end, tried + 1);
+        }
+        Named { last: (count > 0).then(|| self.at(last)), count, tried }
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@
 use xsdjit_ir::code::ArmId;
 use xsdjit_ir::ops::Extent;
 use xsdjit_xml::simd::Vector;
+use xsdjit_xpath::Needs;
 
 use super::Registers;
 use super::look_up::tag::{self, Attributes, Values};
@@ -12,6 +13,9 @@ use crate::assessment::Assessment;
 use crate::capture::{Awaited, Entering};
 use crate::cursor::Cursor;
 use crate::state::State;
+
+const BEYOND_VALUE: Needs =
+    Needs::SOME_ATTRIBUTES.with(Needs::ALL_ATTRIBUTES).with(Needs::PREFIXES).with(Needs::BINDINGS);
 
 /// Stages the child at the last commit. `content` is the position after its start tag.
 #[inline(always)]
@@ -28,6 +32,25 @@ pub(super) fn child<'r, V: Vector>(
     let State { stack, capture, namespaces, report, decoded, .. } = &mut *registers.state;
     let element = program.arm(stack.top().type_id, arm)?;
     let declaration = &program.tables().elements[element];
+    let (reach, mark) = (program.code().reach(), capture.mark());
+    if extent == Extent::Whole
+        && capture.depth() == stack.depth()
+        && reach.root(declaration.type_id).is_none()
+    {
+        let Some(needs) = capture.needs_of_child(reach, declaration.name) else { return Some(()) };
+        // The usual child is wanted for its value alone.
+        if needs.has(Needs::VALUE)
+            && !needs.has(BEYOND_VALUE)
+            && let Some(datatype) = program.tables().types[declaration.type_id].content.datatype()
+            && !program.tables().datatypes.needs_context(datatype)
+            && let (Some(text), _) = content.content(decoded)?
+            && !text.is_empty()
+        {
+            registers.captured = (registers.at, mark);
+            capture.leaf(declaration.name, datatype, text);
+            return (!capture.is_full()).then_some(());
+        }
+    }
     let tag = Entering {
         depth: stack.depth() + 1,
         offset: input.offset(registers.at),
@@ -35,7 +58,7 @@ pub(super) fn child<'r, V: Vector>(
         assessment: Assessment { element: Some(element), type_id: declaration.type_id, flags: 0 },
         errors: report.count(),
     };
-    let (scope, mark) = (input.scope(&namespaces.bindings), capture.mark());
+    let scope = input.scope(&namespaces.bindings);
     let Some(awaited) = capture.start(scope, tag, || name.qname().map_or("", |name| name.raw())) else {
         return Some(());
     };

@@ -14,11 +14,11 @@ use self::scalar::Scalar;
 use crate::axis::{Axis, NodeTest};
 use crate::budget::Limits;
 use crate::functions::Common;
-use crate::node::{Node, children, subtree};
+use crate::node::{Named, Node, children, subtree};
 use crate::simple::Simple;
 use crate::syntax::{Binder, Comparator, Expr, Kind};
 use crate::types::Type;
-use crate::value::Operator;
+use crate::value::{Comparison, Operator};
 
 /// The most variables of `some` and `every` in scope.
 const MOST_BOUND: usize = 2;
@@ -62,23 +62,18 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
             Kind::Or(operands) => self.any_is(true, operands, focus),
             Kind::And(operands) => self.any_is(false, operands, focus).map(|is_any_false| !is_any_false),
             Kind::If { arms, otherwise } => self.test(self.branch(arms, otherwise, focus)?, focus),
-            Kind::Compare(Comparator::Value(comparison), left, right) => {
-                let pair = self.single(left, focus)?.zip(self.single(right, focus)?);
-                pair.map_or(Some(false), |(left, right)| left.compare(*comparison, right, false))
-            }
-            Kind::Compare(Comparator::General(comparison), left, right) => {
-                let (mut lefts, mut holds) = (SmallVec::<[_; 2]>::new(), false);
-                self.scalars(left, focus, &mut |left| {
-                    lefts.push(left);
-                    Some(())
-                })?;
-                self.scalars(right, focus, &mut |right| {
-                    lefts.iter().try_for_each(|left| {
-                        holds |= left.compare(*comparison, right, true)?;
-                        self.spend()
-                    })
-                })?;
-                Some(holds)
+            Kind::Compare(
+                comparator @ (Comparator::Value(comparison) | Comparator::General(comparison)),
+                left,
+                right,
+            ) => {
+                let is_general = matches!(comparator, Comparator::General(_));
+                let of_singles = self.compare(*comparison, (left, right), is_general, focus);
+                // Each second attempt costs a step, or nested comparisons could take exponential time.
+                of_singles.or_else(|| {
+                    self.spend().filter(|()| is_general)?;
+                    self.compare_all(*comparison, (left, right), focus)
+                })
             }
             Kind::Bind { binder: binder @ (Binder::Some | Binder::Every), domain, body } => {
                 let (depth, decisive, mut is_decided) = (self.depth.get(), *binder == Binder::Some, false);
@@ -95,7 +90,7 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
             }
             Kind::Call(call, arguments) => {
                 let text =
-                    |index: usize| self.single(&arguments[index], focus)?.map_or(Some(""), Scalar::text);
+                    |index: usize| self.operand(&arguments[index], focus)?.map_or(Some(""), Scalar::text);
                 match call.common? {
                     Common::Constant(value) => Some(value),
                     Common::Is(wanted) => Some(self.test(&arguments[0], focus)? == wanted),
@@ -107,6 +102,81 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
                 }
             }
             _ => Some(self.count(expr, focus)? > 0),
+        }
+    }
+
+    /// Compares two operands that have at most one value each.
+    #[inline(always)]
+    fn compare(
+        &self,
+        comparison: Comparison,
+        (left, right): (&'a Expr, &'a Expr),
+        is_general: bool,
+        focus: Option<N>,
+    ) -> Option<bool> {
+        match (self.operand(left, focus)?, self.operand(right, focus)?) {
+            (Some(left), Some(right)) => left.compare(comparison, right, is_general),
+            _ => Some(false),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_all(
+        &self,
+        comparison: Comparison,
+        (left, right): (&'a Expr, &'a Expr),
+        focus: Option<N>,
+    ) -> Option<bool> {
+        let (mut lefts, mut holds) = (SmallVec::<[_; 2]>::new(), false);
+        self.scalars(left, focus, &mut |left| {
+            lefts.push(left);
+            Some(())
+        })?;
+        self.scalars(right, focus, &mut |right| {
+            lefts.iter().try_for_each(|left| {
+                holds |= left.compare(comparison, right, true)?;
+                self.spend()
+            })
+        })?;
+        Some(holds)
+    }
+
+    /// The one atomic value of `expr`, if it has any.
+    #[inline(always)]
+    fn operand(&self, expr: &'a Expr, focus: Option<N>) -> Option<Option<Scalar<'a>>> {
+        let value = match &*expr.kind {
+            Kind::Literal(atom) => return Scalar::of_literal(atom).map(Some),
+            Kind::External(_) => self.value,
+            _ => match self.named(expr, focus) {
+                Some((Some(node), 1)) => Some(node.simple_value()?),
+                Some((_, count)) => return (count == 0).then_some(None),
+                None => return self.single(expr, focus),
+            },
+        };
+        value.map_or(Some(None), |value| Scalar::of_simple(value).map(Some))
+    }
+
+    /// For a step such as `a` or `@a`, or a path of them through single nodes, the last node and how many there are.
+    #[inline(always)]
+    fn named(&self, expr: &'a Expr, focus: Option<N>) -> Option<(Option<N>, usize)> {
+        let (mut step, mut rest) = match &*expr.kind {
+            Kind::Path(first, rest) => (first, rest.iter()),
+            _ => (expr, [].iter()),
+        };
+        let mut node = focus?;
+        loop {
+            let Kind::Step { axis: axis @ (Axis::Child | Axis::Attribute), test, predicates } = &*step.kind
+            else {
+                return None;
+            };
+            let symbol = test.symbol.filter(|_| predicates.is_empty())?;
+            let Named { last, count, tried } = node.named(*axis == Axis::Attribute, symbol);
+            self.steps_left.set(self.steps_left.get().checked_sub(tried)?);
+            match ((last, count), rest.next()) {
+                ((Some(only), 1), Some(next)) => (node, step) = (only, next),
+                (found, None) => return Some(found),
+                (_, Some(_)) => return None,
+            }
         }
     }
 
@@ -128,23 +198,22 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
         Some(otherwise)
     }
 
-    /// The one atomic value of `expr`, if it has any.
+    /// The rest of `operand`.
+    #[inline(never)]
     fn single(&self, expr: &'a Expr, focus: Option<N>) -> Option<Option<Scalar<'a>>> {
         let whole = |count: usize| Some(Some(Scalar::Decimal(count as i64, 0)));
         match &*expr.kind {
-            Kind::Literal(atom) => Scalar::of_literal(atom).map(Some),
-            Kind::External(_) => self.value.map_or(Some(None), |value| Scalar::of_simple(value).map(Some)),
-            Kind::If { arms, otherwise } => self.single(self.branch(arms, otherwise, focus)?, focus),
+            Kind::If { arms, otherwise } => self.operand(self.branch(arms, otherwise, focus)?, focus),
             Kind::Arithmetic(first, rest) => {
-                let mut result = self.single(first, focus)??;
+                let mut result = self.operand(first, focus)??;
                 for (operator, operand) in rest {
-                    result = result.apply(*operator, self.single(operand, focus)??)?;
+                    result = result.apply(*operator, self.operand(operand, focus)??)?;
                 }
                 Some(Some(result))
             }
             Kind::Sign { operand, negates } => {
                 let factor = Scalar::Decimal(if *negates { -1 } else { 1 }, 0);
-                self.single(operand, focus)??.apply(Operator::Multiply, factor).map(Some)
+                self.operand(operand, focus)??.apply(Operator::Multiply, factor).map(Some)
             }
             Kind::Cast(operand, to)
                 if let Type::Builtin(primitive @ (Builtin::Date | Builtin::DateTime)) = to.target =>
@@ -154,7 +223,7 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
             Kind::Call(call, arguments) => match call.common? {
                 Common::Count => whole(self.count(&arguments[0], focus)?),
                 Common::Length => {
-                    whole(self.single(&arguments[0], focus)?.map_or(Some(""), Scalar::text)?.chars().count())
+                    whole(self.operand(&arguments[0], focus)?.map_or(Some(""), Scalar::text)?.chars().count())
                 }
                 Common::Sum => {
                     let mut sum = Scalar::Decimal(0, 0);
@@ -184,12 +253,17 @@ impl<'a, N: Node<'a>> Shortcut<'a, N> {
             Kind::Step { .. } | Kind::Path(..) => {
                 self.nodes(expr, focus, &mut |node| visit(Scalar::of_simple(node.simple_value()?)?))
             }
-            _ => self.single(expr, focus)?.map_or(Some(()), visit),
+            _ => self.operand(expr, focus)?.map_or(Some(()), visit),
         }
     }
 
     #[inline(always)]
     fn count(&self, expr: &'a Expr, focus: Option<N>) -> Option<usize> {
+        self.named(expr, focus).map(|(_, count)| count).or_else(|| self.count_all(expr, focus))
+    }
+
+    #[inline(never)]
+    fn count_all(&self, expr: &'a Expr, focus: Option<N>) -> Option<usize> {
         let mut count = 0;
         self.nodes(expr, focus, &mut |_| {
             count += 1;

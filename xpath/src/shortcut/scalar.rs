@@ -23,16 +23,18 @@ const POWERS: [i64; DIGITS + 1] = {
     powers
 };
 
+/// Its tag and numbers are whole words, since a copy that straddles smaller fields waits for their stores.
 #[derive(Clone, Copy)]
+#[repr(u64)]
 pub(super) enum Scalar<'a> {
     String(&'a str),
     Untyped(&'a str),
     Boolean(bool),
     /// A coefficient, and the digits after the point.
-    Decimal(i64, u8),
+    Decimal(i64, usize),
     Double(f64),
     /// A `date` or a `dateTime`, as seconds and nanoseconds. One without a time zone is in UTC.
-    Instant(Builtin, i64, u32),
+    Instant(i64, u32, Builtin),
 }
 
 impl<'a> Scalar<'a> {
@@ -41,15 +43,41 @@ impl<'a> Scalar<'a> {
         match &atom.value {
             Value::Text(text) => Some(Self::String(text)),
             Value::Decimal(number) if number.scale() <= DIGITS => {
-                Some(Self::Decimal(number.small_coefficient()?, number.scale() as u8))
+                Some(Self::Decimal(number.small_coefficient()?, number.scale()))
             }
             Value::Float(number) if atom.of == Type::DOUBLE => Some(Self::Double(*number)),
             _ => None,
         }
     }
 
-    #[inline]
-    pub fn of_simple(mut value: Simple<'a>) -> Option<Self> {
+    #[inline(always)]
+    pub fn of_simple(value: Simple<'a>) -> Option<Self> {
+        let datatype = &value.datatypes[value.datatype];
+        if datatype.primitive == Builtin::Decimal && value.text.len() <= DIGITS {
+            Some(Self::decimal(value.text))
+        } else {
+            Self::of_any(value)
+        }
+    }
+
+    /// A valid decimal of at most `DIGITS` bytes, with any white space around it.
+    #[inline(always)]
+    fn decimal(text: &str) -> Self {
+        let (mut coefficient, mut scale, mut is_fraction, mut is_negative) = (0, 0, false, false);
+        for byte in text.bytes() {
+            if byte.is_ascii_digit() {
+                coefficient = 10 * coefficient + i64::from(byte - b'0');
+                scale += usize::from(is_fraction);
+            } else {
+                is_fraction |= byte == b'.';
+                is_negative |= byte == b'-';
+            }
+        }
+        Self::Decimal(if is_negative { -coefficient } else { coefficient }, scale)
+    }
+
+    #[inline(never)]
+    fn of_any(mut value: Simple<'a>) -> Option<Self> {
         let mut datatype = &value.datatypes[value.datatype];
         if datatype.variety != Variety::Atomic {
             value = Some(value).filter(|it| !it.datatypes.needs_context(it.datatype))?.resolved(&NoContext);
@@ -60,6 +88,7 @@ impl<'a> Scalar<'a> {
             Builtin::AnySimpleType => Some(Self::Untyped(text)),
             Builtin::String => {
                 let is_normal = datatype.white_space == WhiteSpace::Preserve
+                    || text.bytes().all(|byte| byte > b' ')
                     || datatype.white_space.apply(text, &mut String::new()) == text;
                 is_normal.then_some(Self::String(text))
             }
@@ -71,17 +100,7 @@ impl<'a> Scalar<'a> {
     fn of_valid(primitive: Builtin, text: &str) -> Option<Self> {
         match primitive {
             Builtin::Boolean => Some(Self::Boolean(matches!(text, "true" | "1"))),
-            Builtin::Decimal if text.len() <= DIGITS => {
-                let (mut coefficient, mut scale, mut is_fraction) = (0, 0, false);
-                for byte in text.bytes() {
-                    if byte.is_ascii_digit() {
-                        coefficient = 10 * coefficient + i64::from(byte - b'0');
-                        scale += u8::from(is_fraction);
-                    }
-                    is_fraction |= byte == b'.';
-                }
-                Some(Self::Decimal(if text.starts_with('-') { -coefficient } else { coefficient }, scale))
-            }
+            Builtin::Decimal if text.len() <= DIGITS => Some(Self::decimal(text)),
             Builtin::Double => float(text, primitive).map(Self::Double),
             Builtin::Date | Builtin::DateTime => {
                 Self::instant(primitive, DateFields::of_valid(primitive, text)?)
@@ -102,7 +121,7 @@ impl<'a> Scalar<'a> {
             - i64::from(fields.offset_minutes.unwrap_or(0));
         let seconds = days * i64::from(SECONDS_PER_DAY) + 60 * minutes + i64::from(time.second);
         (time.fraction.len() <= NANOSECOND_DIGITS)
-            .then(|| Self::Instant(primitive, seconds, nanoseconds(time.fraction)))
+            .then(|| Self::Instant(seconds, nanoseconds(time.fraction), primitive))
     }
 
     /// An argument whose type is `xs:string`.
@@ -116,7 +135,7 @@ impl<'a> Scalar<'a> {
         match self {
             Self::Double(number) => Some(number),
             Self::Decimal(coefficient, scale) if coefficient.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS => {
-                Some(coefficient as f64 / POWERS[usize::from(scale)] as f64)
+                Some(coefficient as f64 / POWERS[scale] as f64)
             }
             Self::Untyped(text) => float(trim(text), Builtin::Double),
             Self::String(_) | Self::Boolean(_) | Self::Decimal(..) | Self::Instant(..) => None,
@@ -128,12 +147,12 @@ impl<'a> Scalar<'a> {
     pub fn compare(self, comparison: Comparison, other: Self, is_general: bool) -> Option<bool> {
         let order: Ordering = match (self, other) {
             (Self::Decimal(a, scale), Self::Decimal(b, other_scale)) => {
-                let widen = |number: i64, by: u8| i128::from(number) * i128::from(POWERS[usize::from(by)]);
+                let widen = |number: i64, by: usize| i128::from(number) * i128::from(POWERS[by]);
                 widen(a, other_scale).cmp(&widen(b, scale))
             }
             (Self::String(a) | Self::Untyped(a), Self::String(b) | Self::Untyped(b)) => a.cmp(b),
             (Self::Boolean(a), Self::Boolean(b)) => a.cmp(&b),
-            (Self::Instant(of, a, fine), Self::Instant(other_of, b, other_fine)) if of == other_of => {
+            (Self::Instant(a, fine, of), Self::Instant(b, other_fine, other_of)) if of == other_of => {
                 (a, fine).cmp(&(b, other_fine))
             }
             (Self::Untyped(_), _) | (_, Self::Untyped(_)) if !is_general => return None,
@@ -155,11 +174,11 @@ impl<'a> Scalar<'a> {
             };
         };
         if operator == Operator::Multiply {
-            let scale = Some(scale + other_scale).filter(|&scale| usize::from(scale) <= DIGITS)?;
+            let scale = Some(scale + other_scale).filter(|&scale| scale <= DIGITS)?;
             return Some(Self::Decimal(a.checked_mul(b)?, scale));
         }
         let common = scale.max(other_scale);
-        let align = |number: i64, scale: u8| number.checked_mul(POWERS[usize::from(common - scale)]);
+        let align = |number: i64, scale: usize| number.checked_mul(POWERS[common - scale]);
         let (a, b) = (align(a, scale)?, align(b, other_scale)?);
         match operator {
             Operator::Add => Some(Self::Decimal(a.checked_add(b)?, common)),
