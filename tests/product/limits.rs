@@ -202,6 +202,29 @@ fn a_raised_limit_reaches_schema_documents() {
 }
 
 #[test]
+fn assertions_are_bounded_in_memory_and_in_time() {
+    let code = |test: &str, (limit, value), document: &str| {
+        let body = complex(&format!(
+            "<xs:sequence><xs:element ref='a' minOccurs='0' maxOccurs='unbounded'/></xs:sequence><xs:assert test='{test}'/>"
+        ));
+        outcome(&body, &Limits::default().with(limit, value), document)
+            .err()
+            .map(|error| error.diagnostics()[0].code().to_owned())
+    };
+    let siblings = |count: usize| format!("<a>{}</a>", "<a/>".repeat(count));
+    assert_eq!(code("count(a) ge 0", (Limit::Capture, 10_000), &siblings(100)), None);
+    assert_eq!(code("count(a) ge 0", (Limit::Capture, 10_000), &siblings(1000)).unwrap(), "limit-capture");
+
+    let nested = |depth| (0..depth).map(|_| "some $i in 1 to 9000 satisfies ").collect::<String>() + "true()";
+    assert_eq!(code(&nested(2), (Limit::XpathItems, 10_000), "<a/>"), None);
+    assert_eq!(code(&nested(3), (Limit::XpathItems, 10_000), "<a/>").unwrap(), "limit-xpath-items");
+
+    let long = "count(1 to 100000) gt 0";
+    assert_eq!(code(long, (Limit::XpathSteps, 1_000_000), &siblings(5)), None);
+    assert_eq!(code(long, (Limit::XpathSteps, 1_000_000), &siblings(50)).unwrap(), "limit-xpath-steps");
+}
+
+#[test]
 fn extreme_values_give_a_verdict_or_a_refusal() {
     for &limit in Limit::ALL {
         for value in [0, 1, 2, u64::MAX] {

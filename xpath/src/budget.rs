@@ -8,13 +8,16 @@ pub(crate) const MAX_DEPTH: usize = 100;
 /// Reading or writing so many bytes of a value counts as one step.
 pub(crate) const BYTES_PER_STEP: usize = 8;
 
+/// So many items in use do not count, since each operator holds a few.
+const SMALL_OPERANDS: usize = 1024;
+
 /// Bounds on one evaluation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// A step is a subexpression that is evaluated, a node that is visited, an item that is copied, or eight bytes of
     /// a value that are read.
     pub steps: u64,
-    /// The items in one sequence.
+    /// The items in one sequence. Those of all the sequences in use at one time may be twice as many.
     pub items: usize,
     /// The bytes in one string that the expression computes.
     pub string_bytes: usize,
@@ -30,11 +33,17 @@ impl Default for Limits {
 pub(crate) struct Budget {
     limits: Limits,
     steps_left: u64,
+    /// The items of the operands that are waiting for the current one.
+    pub held: usize,
 }
 
 impl Budget {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, steps_left: limits.steps }
+        Self { limits, steps_left: limits.steps, held: 0 }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.limits.steps - self.steps_left
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<()> {
@@ -45,12 +54,25 @@ impl Budget {
         Ok(())
     }
 
-    /// Fails if a sequence may not have `length` items.
+    /// Fails if a further sequence may not have `length` items.
     pub fn allow_items(&self, length: usize) -> Result<()> {
-        if length <= self.limits.items {
-            return Ok(());
-        }
-        let message = format!("a sequence has more than the limit of {} items", self.limits.items);
+        self.allow(length, self.held.saturating_add(length))
+    }
+
+    /// Fails if a sequence whose items are held already may not have so many.
+    pub fn allow_length(&self, length: usize) -> Result<()> {
+        self.allow(length, self.held)
+    }
+
+    fn allow(&self, length: usize, all: usize) -> Result<()> {
+        let most = self.limits.items;
+        let message = match length {
+            _ if length > most => format!("a sequence has more than the limit of {most} items"),
+            _ if all.saturating_sub(SMALL_OPERANDS) / 2 > most => {
+                format!("the sequences in use have more than twice the limit of {most} items")
+            }
+            _ => return Ok(()),
+        };
         Err(Error::over_limit("limit-xpath-items", message))
     }
 

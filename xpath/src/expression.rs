@@ -26,7 +26,7 @@ impl Expression {
         &'a self,
         context: DynamicContext<'a, '_, N>,
     ) -> Result<Sequence<'a, N>> {
-        evaluate(&self.root, &self.context, context)
+        evaluate(&self.root, &self.context, context).0
     }
 
     /// The effective boolean value of the result.

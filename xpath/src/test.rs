@@ -63,17 +63,33 @@ impl Test {
     /// The effective boolean value.
     #[inline]
     pub fn holds<'a, N: Node<'a>>(&'a self, subject: Subject<'a, N>) -> Result<bool> {
-        let Some(result) =
-            shortcut::test(&self.root, subject.node, subject.value.map(|(value, _)| value), self.limits)
+        self.holds_within(subject, u64::MAX).0
+    }
+
+    /// The most steps that an evaluation may take.
+    pub fn most_steps(&self) -> u64 {
+        self.limits.steps
+    }
+
+    /// As [`Self::holds`], with at most so many steps. It also gives the steps that it took.
+    #[inline]
+    pub fn holds_within<'a, N: Node<'a>>(
+        &'a self,
+        subject: Subject<'a, N>,
+        steps: u64,
+    ) -> (Result<bool>, u64) {
+        let limits = Limits { steps: steps.min(self.limits.steps), ..self.limits };
+        let (Some(result), steps) =
+            shortcut::test(&self.root, subject.node, subject.value.map(|(value, _)| value), limits)
         else {
-            return self.plainly(subject);
+            return self.plainly(subject, limits);
         };
         debug_assert!(
-            self.plainly(subject).map_or_else(|error| error.is_limit, |plain| plain == result),
+            self.plainly(subject, limits).0.map_or_else(|error| error.is_limit, |plain| plain == result),
             "the shortcut is wrong about {}",
             self.source
         );
-        Ok(result)
+        (Ok(result), steps)
     }
 
     /// As [`Self::holds`], where there is no context item.
@@ -82,10 +98,20 @@ impl Test {
     }
 
     #[inline(never)]
-    fn plainly<'a, N: Node<'a>>(&'a self, subject: Subject<'a, N>) -> Result<bool> {
-        let variables = [variable(subject)?];
-        let result = evaluate(&self.root, &self.context, self.dynamic(subject, &variables))?;
-        effective_boolean(&result).map_err(|error| error.at(self.root.offset))
+    fn plainly<'a, N: Node<'a>>(&'a self, subject: Subject<'a, N>, limits: Limits) -> (Result<bool>, u64) {
+        let variables = match variable(subject) {
+            Ok(value) => [value],
+            Err(error) => return (Err(error), 0),
+        };
+        let (result, steps) = evaluate(
+            &self.root,
+            &self.context,
+            DynamicContext { limits, ..self.dynamic(subject, &variables) },
+        );
+        (
+            result.and_then(|items| effective_boolean(&items).map_err(|error| error.at(self.root.offset))),
+            steps,
+        )
     }
 
     /// The values that the test has read and compared, up to its result or its error.

@@ -167,6 +167,7 @@ impl<'a> Components<'a> {
         components.resolve_keyrefs();
         if version == Version::V1_1 {
             components.resolve_constraint_references();
+            components.warn_of_unqualified_steps();
             components.check_document_defaults();
         }
         components

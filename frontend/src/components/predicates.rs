@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use xsdjit_base::wording::quoted;
-use xsdjit_ir::ids::PredicateId;
+use xsdjit_ir::ids::{NameId, NamespaceId, PredicateId};
 use xsdjit_ir::predicate::Predicate;
-use xsdjit_xpath::StaticContext;
+use xsdjit_ir::tables::Tables;
+use xsdjit_xpath::{Projection, StaticContext};
 
 use super::Components;
+use crate::SchemaDiagnosticKind;
 use crate::document::Item;
 use crate::syntax::Form;
 
@@ -21,6 +23,8 @@ pub(super) struct Known<'a> {
     contexts: HashSet<Arc<StaticContext>>,
     /// By context, source and message.
     tests: HashMap<(*const StaticContext, &'a str, Option<&'a str>), PredicateId>,
+    /// Where each test is first written.
+    places: Vec<Item<'a>>,
 }
 
 impl<'a> Components<'a> {
@@ -68,6 +72,7 @@ impl<'a> Components<'a> {
         match Predicate::new(source, message, context, &mut self.tables.names, self.limits.xpath) {
             Ok(predicate) => {
                 let predicate = Arc::new(predicate);
+                self.predicates.places.push(item);
                 self.tables.datatypes.tests.push(predicate.clone());
                 Some(*self.predicates.tests.entry(key).or_insert(self.tables.predicates.push(predicate)))
             }
@@ -80,6 +85,38 @@ impl<'a> Components<'a> {
                     None => self.fault(item, "xpath-valid", format!("{message} ({})", error.code)),
                 }
                 None
+            }
+        }
+    }
+
+    /// Warns of the commonest mistake: a test that names an element without its namespace, and so never finds it.
+    pub(super) fn warn_of_unqualified_steps(&mut self) {
+        if self.predicates.places.is_empty() {
+            return;
+        }
+        let Tables { names, elements, predicates, .. } = &self.tables;
+        let declared: HashSet<_> = elements.values().iter().map(|element| element.name).collect();
+        for (predicate, item) in predicates.values().iter().zip(&self.predicates.places) {
+            let mut projection = Projection::default();
+            let root = projection.root();
+            predicate.test.project(&mut projection, root);
+            let is_mistaken = |name: &NameId| {
+                let qualified = names.find(item.document.target, names.local(*name));
+                names.namespace(*name) == NamespaceId::NONE
+                    && !declared.contains(name)
+                    && qualified.is_some_and(|it| declared.contains(&it))
+            };
+            if let Some(name) = projection.names().flatten().map(NameId).find(is_mistaken) {
+                let message = format!(
+                    "the test looks for {} in no namespace, but it is declared in the target namespace",
+                    quoted(names.local(name))
+                );
+                let hint = "give it a prefix, or add xpathDefaultNamespace=\"##targetNamespace\"".to_owned();
+                self.report.push(
+                    item.error("xpath-namespace", message)
+                        .of_kind(SchemaDiagnosticKind::Warning)
+                        .with_hint(hint),
+                );
             }
         }
     }

@@ -24,6 +24,12 @@ use crate::program::Name;
 use crate::stack::Frame;
 use crate::values::Scope;
 
+/// An evaluation of up to so many steps is free. Longer ones are left to the general path of the calling thread, where
+/// they share one allowance. Otherwise the time for a small document would have no useful bound.
+const FREE_STEPS: u64 = 1 << 16;
+/// What each byte of the document adds to that allowance.
+const STEPS_PER_BYTE: u64 = 256;
+
 /// The attributes of a start tag: each one's resolved name, its name as it is written, and its normalized value.
 pub(crate) trait Attributes<'t>: Iterator<Item = (Name, &'t str, &'t str)> + Clone {}
 
@@ -38,6 +44,8 @@ pub(crate) struct Capture {
     depth: usize,
     /// How many of the document's errors are failed assertions.
     failures: usize,
+    /// The steps of the document's long evaluations.
+    spent: u64,
     /// For the tree's bytes.
     limit: usize,
 }
@@ -94,12 +102,20 @@ impl Capture {
     pub fn new(limit: usize) -> Self {
         // Nodes have 32-bit indices.
         let limit = limit.min(u32::MAX as usize);
-        Self { tree: Tree::default(), open: Vec::new(), places: Vec::new(), depth: 0, failures: 0, limit }
+        Self {
+            tree: Tree::default(),
+            open: Vec::new(),
+            places: Vec::new(),
+            depth: 0,
+            failures: 0,
+            spent: 0,
+            limit,
+        }
     }
 
     #[inline]
     pub fn reset(&mut self) {
-        self.failures = 0;
+        (self.failures, self.spent) = (0, 0);
         if self.depth > 0 {
             self.undo(CaptureMark::default());
         }
@@ -219,11 +235,11 @@ impl Capture {
 
     /// Adds a whole child with a value to the innermost open element, without opening it.
     #[inline(always)]
-    pub fn leaf(&mut self, name: NameId, datatype: DatatypeId, text: &str) {
+    pub fn leaf(&mut self, scope: Scope<'_>, name: NameId, datatype: DatatypeId, text: &str) {
         self.open
             .last()
             .into_iter()
-            .for_each(|open| self.tree.add_leaf(open.before.nodes, name, datatype, text));
+            .for_each(|open| self.tree.add_leaf(scope, open.before.nodes, name, datatype, text));
     }
 
     /// Whether the innermost open element needs [`Self::attributes`].
@@ -321,27 +337,48 @@ impl Capture {
         tables.types[open.type_id].assertions.iter().all(|&id| test(&tables.predicates[id], subject))
     }
 
-    /// Whether the innermost open element passes its assertions. The document has had so many errors.
-    #[inline(always)]
-    pub fn holds(&mut self, scope: Scope<'_>, errors: usize) -> bool {
-        self.all_assertions(scope, errors, |predicate, subject| predicate.test.holds(subject) == Ok(true))
+    /// Makes each long evaluation an error.
+    pub fn exhaust(&mut self) {
+        self.spent = u64::MAX;
     }
 
-    /// An error for each assertion that the innermost open element fails. It is called `raw`.
-    pub fn faults(&mut self, scope: Scope<'_>, errors: usize, raw: &str) -> Vec<Diagnostic> {
-        let mut faults = Vec::new();
+    /// Whether the innermost open element is quickly found to pass its assertions. The document has had so many errors.
+    #[inline(always)]
+    pub fn holds(&mut self, scope: Scope<'_>, errors: usize) -> bool {
         self.all_assertions(scope, errors, |predicate, subject| {
-            let result = predicate.test.holds(subject);
+            predicate.test.holds_within(subject, FREE_STEPS).0 == Ok(true)
+        })
+    }
+
+    /// An error for each assertion that the innermost open element fails. It is called `raw`, and the document has been
+    /// read up to `offset`.
+    pub fn faults(&mut self, scope: Scope<'_>, errors: usize, raw: &str, offset: u64) -> Vec<Diagnostic> {
+        let (mut faults, mut spent) = (Vec::new(), self.spent);
+        self.all_assertions(scope, errors, |predicate @ Predicate { test, .. }, subject| {
+            let (mut result, _) = test.holds_within(subject, FREE_STEPS);
+            if result.as_ref().is_err_and(|error| error.is_limit) {
+                let allowance = test.most_steps().saturating_add(offset.saturating_mul(STEPS_PER_BYTE));
+                let steps;
+                let left = allowance.saturating_sub(spent);
+                (result, steps) = test.holds_within(subject, left);
+                spent = spent.saturating_add(steps);
+                if let Err(error) = &mut result
+                    && left < test.most_steps()
+                    && error.limit() == Some("limit-xpath-steps")
+                {
+                    error.message =
+                        format!("the document's tests take more than the limit of {allowance} steps");
+                }
+            }
+            let is_limit = result.as_ref().is_err_and(|error| error.is_limit);
             if result != Ok(true) {
-                let fault = predicate.failure(
-                    "cvc-assertion",
-                    result.err().as_deref(),
-                    &predicate.test.operands(subject),
-                );
+                let operands = if is_limit { Vec::new() } else { test.operands(subject) };
+                let fault = predicate.failure("cvc-assertion", result.err().as_deref(), &operands);
                 faults.push(Diagnostic::about(&quoted(raw), fault));
             }
-            true
+            !is_limit
         });
+        self.spent = spent;
         faults
     }
 

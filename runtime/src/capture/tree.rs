@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use xsdjit_base::namespaces::XML_NAMESPACE;
-use xsdjit_datatypes::{Builtin, words};
+use xsdjit_datatypes::{Builtin, Checked, words};
 use xsdjit_ir::ids::{DatatypeId, NameId};
 use xsdjit_ir::tables::Tables;
 use xsdjit_xml::split_name;
@@ -98,6 +98,24 @@ impl Tree {
         start..self.text.len()
     }
 
+    /// Keeps a value with its white space normalized, which is its string value in XPath.
+    #[inline(always)]
+    fn keep_value(&mut self, scope: Scope<'_>, typing: Typing, text: &str) -> Range<usize> {
+        match typing {
+            Typing::Simple(datatype) if text.bytes().any(|byte| byte <= b' ') => {
+                self.keep_spaced(scope, datatype, text)
+            }
+            _ => self.keep(text),
+        }
+    }
+
+    #[inline(never)]
+    fn keep_spaced(&mut self, scope: Scope<'_>, datatype: DatatypeId, text: &str) -> Range<usize> {
+        let datatypes = &scope.program.tables().datatypes;
+        let member = datatypes.member(datatype, text, &scope, &mut Checked::default());
+        self.keep(datatypes[member].white_space.apply(text, &mut String::new()))
+    }
+
     #[inline(always)]
     fn push(
         &mut self,
@@ -154,7 +172,7 @@ impl Tree {
         typing: Typing,
         text: &str,
     ) {
-        let kept = self.keep(text);
+        let kept = self.keep_value(scope, typing, text);
         let index = self.push(NodeKind::Attribute, name, Some(owner), typing, kept);
         self.nodes[owner as usize].children = index + 1;
         if let Some(raw) = raw {
@@ -179,42 +197,28 @@ impl Tree {
     /// Gives an open element its simple content.
     #[inline(always)]
     pub fn add_value(&mut self, scope: Scope<'_>, element: u32, text: &str) {
-        let start = self.text.len();
-        self.add_text(element, text);
+        let kept = self.keep_value(scope, self.nodes[element as usize].typing, text);
+        if !kept.is_empty() {
+            self.push(NodeKind::Text, None, Some(element), Typing::Untyped, kept.clone());
+        }
         let node = &mut self.nodes[element as usize];
-        (node.text, node.has_text) = (start..self.text.len(), true);
+        (node.text, node.has_text) = (kept, true);
         self.bind_used(scope, element, text);
     }
 
-    /// Adds a closed element with its value, which is not empty and has no prefixes.
+    /// Adds a closed element with its value.
     #[inline(always)]
-    pub fn add_leaf(&mut self, parent: u32, NameId(name): NameId, datatype: DatatypeId, text: &str) {
-        let (index, text) = (self.nodes.len() as u32, self.keep(text));
-        let (kind, typing, end) = (NodeKind::Element, Typing::Simple(datatype), index + 2);
-        let element = Stored {
-            kind,
-            has_text: true,
-            typing,
-            name,
-            detail: NONE,
-            parent,
-            children: index + 1,
-            end,
-            text: text.clone(),
-        };
-        let (kind, typing) = (NodeKind::Text, Typing::Untyped);
-        let child = Stored {
-            kind,
-            has_text: false,
-            typing,
-            name: NONE,
-            detail: NONE,
-            parent: index,
-            children: end,
-            end,
-            text,
-        };
-        self.nodes.extend([element, child]);
+    pub fn add_leaf(
+        &mut self,
+        scope: Scope<'_>,
+        parent: u32,
+        name: NameId,
+        datatype: DatatypeId,
+        text: &str,
+    ) {
+        let index = self.push(NodeKind::Element, Some(name), Some(parent), Typing::Simple(datatype), 0..0);
+        self.add_value(scope, index, text);
+        self.close(index);
     }
 
     /// Whether an open element has had no child so far.
@@ -374,7 +378,15 @@ impl<'a> xpath::Node<'a> for Node<'a> {
         let (names, prefix) = (&self.view.tables.names, self.detail(|detail| &detail.prefix));
         match self.symbol().map(NameId) {
             _ if self.namespace > 0 => xpath::Name { local: self.binding().0, ..Default::default() },
-            Some(id) => xpath::Name { uri: names.uri(names.namespace(id)), prefix, local: names.local(id) },
+            Some(id) => {
+                // A default or inherited attribute is not written anywhere, but this prefix is known.
+                let uri = names.uri(names.namespace(id));
+                xpath::Name {
+                    uri,
+                    prefix: if uri == XML_NAMESPACE { "xml" } else { prefix },
+                    local: names.local(id),
+                }
+            }
             None => {
                 xpath::Name { uri: self.detail(|it| &it.uri), prefix, local: self.detail(|it| &it.local) }
             }

@@ -32,7 +32,7 @@ pub(super) fn child<'r, V: Vector>(
     let State { stack, capture, namespaces, report, decoded, .. } = &mut *registers.state;
     let element = program.arm(stack.top().type_id, arm)?;
     let declaration = &program.tables().elements[element];
-    let (reach, mark) = (program.code().reach(), capture.mark());
+    let (scope, reach, mark) = (input.scope(&namespaces.bindings), program.code().reach(), capture.mark());
     if extent == Extent::Whole
         && capture.depth() == stack.depth()
         && reach.root(declaration.type_id).is_none()
@@ -42,12 +42,11 @@ pub(super) fn child<'r, V: Vector>(
         if needs.has(Needs::VALUE)
             && !needs.has(BEYOND_VALUE)
             && let Some(datatype) = program.tables().types[declaration.type_id].content.datatype()
-            && !program.tables().datatypes.needs_context(datatype)
             && let (Some(text), _) = content.content(decoded)?
             && !text.is_empty()
         {
             registers.captured = (registers.at, mark);
-            capture.leaf(declaration.name, datatype, text);
+            capture.leaf(scope, declaration.name, datatype, text);
             return (!capture.is_full()).then_some(());
         }
     }
@@ -58,7 +57,6 @@ pub(super) fn child<'r, V: Vector>(
         assessment: Assessment { element: Some(element), type_id: declaration.type_id, flags: 0 },
         errors: report.count(),
     };
-    let scope = input.scope(&namespaces.bindings);
     let Some(awaited) = capture.start(scope, tag, || name.qname().map_or("", |name| name.raw())) else {
         return Some(());
     };

@@ -100,6 +100,7 @@ impl Session {
         let frame = own.stack.top_mut();
         (frame.state, frame.counters, frame.watch) = (state, counters, watch);
         own.inherited.clone_from(&context.inherited);
+        own.capture.exhaust();
         (own.has_root, own.floor) = (true, context.depth);
         let assessment = Assessment { element: None, type_id: context.type_id, flags: frame.flags };
         own.events.assume(Opening::new(self.program.tables(), None, assessment));

@@ -32,7 +32,7 @@ impl State {
             self.capture.attributes(scope, attributes);
         }
         match awaited {
-            Awaited::Nothing => return self.end_capture(input, None),
+            Awaited::Nothing => return self.end_capture(input, tag.offset, None),
             Awaited::Children => {}
             Awaited::Text => self.stack.top_mut().flags |= Frame::CAPTURES_TEXT,
         }
@@ -47,13 +47,14 @@ impl State {
 
     /// Tests the assertions of the top element, which is captured. `value` is its valid simple content.
     #[inline(never)]
-    pub(super) fn end_capture(&mut self, input: Input<'_>, value: Option<&str>) {
+    pub(super) fn end_capture(&mut self, input: Input<'_>, offset: u64, value: Option<&str>) {
         let (scope, errors) = (input.scope(&self.namespaces.bindings), self.report.count());
         if self.stack.top().has(Frame::CAPTURES_TEXT) {
             self.capture.end_text(scope, value);
         }
         if !self.capture.is_full() {
-            for fault in self.capture.faults(scope, errors, self.stack.name(input.window, self.stack.depth()))
+            for fault in
+                self.capture.faults(scope, errors, self.stack.name(input.window, self.stack.depth()), offset)
             {
                 self.report_captured(input, fault);
             }

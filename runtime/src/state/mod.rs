@@ -173,7 +173,7 @@ impl State {
         }
         let text = if let Value::Valid(text) = value { Some(text) } else { None };
         if self.capture.depth() == self.stack.depth() {
-            self.end_capture(input, text);
+            self.end_capture(input, offset, text);
         }
         self.deliver(input, |to| to.end(text));
         if flags & Frame::BEQUEATHS != 0 {

@@ -18,12 +18,14 @@ use crate::syntax::{Binder, Expr, Kind};
 pub use trace::Operand;
 use trace::{Trace, is_reference};
 
+/// The result, and the steps that it took.
 pub(crate) fn evaluate<'a, N: Node<'a>>(
     root: &'a Expr,
     statics: &'a StaticContext,
     dynamic: DynamicContext<'a, '_, N>,
-) -> Result<Sequence<'a, N>> {
-    Evaluator::new(statics, dynamic, None).run(root)
+) -> (Result<Sequence<'a, N>>, u64) {
+    let mut evaluator = Evaluator::new(statics, dynamic, None);
+    (evaluator.run(root), evaluator.budget().spent())
 }
 
 /// Evaluates an expression for the operands that it reads on the way.
@@ -63,16 +65,24 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
     fn evaluate(&mut self, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<Sequence<'a, N>> {
         let hides = usize::from(self.trace.is_some() && is_reference(&expr.kind));
         self.trace.iter_mut().for_each(|trace| trace.hidden += hides);
+        let held = self.budget().held;
         let result = self.dispatch(&expr.kind, focus).and_then(|items| {
             if let Some(trace) = &mut self.trace {
                 trace.hidden -= hides;
                 trace.note(expr, &items);
             }
+            self.budget().held = held;
             self.budget().allow_items(items.len())?;
+            self.budget().held += items.len();
             self.budget().spend(1 + items.len())?;
             Ok(items)
         });
         result.map_err(|error| error.at(expr.offset))
+    }
+
+    /// Evaluates an expression whose result is not kept as it is.
+    fn glance(&mut self, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<Sequence<'a, N>> {
+        self.evaluate(expr, focus).inspect(|items| self.budget().held -= items.len())
     }
 
     fn dispatch(&mut self, kind: &'a Kind, focus: &Focus<'_, 'a, N>) -> Result<Sequence<'a, N>> {
@@ -145,7 +155,7 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
 
     fn append(&mut self, all: &mut Sequence<'a, N>, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<()> {
         all.extend(self.evaluate(expr, focus)?);
-        self.budget().allow_items(all.len())
+        self.budget().allow_length(all.len())
     }
 
     fn atoms(&mut self, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<Atoms<'a>> {
@@ -154,7 +164,7 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
     }
 
     fn test(&mut self, expr: &'a Expr, focus: &Focus<'_, 'a, N>) -> Result<bool> {
-        effective_boolean(&self.evaluate(expr, focus)?).map_err(|error| error.at(expr.offset))
+        effective_boolean(&self.glance(expr, focus)?).map_err(|error| error.at(expr.offset))
     }
 
     fn any_is(&mut self, wanted: bool, operands: &'a [Expr], focus: &Focus<'_, 'a, N>) -> Result<bool> {

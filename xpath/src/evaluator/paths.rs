@@ -42,13 +42,14 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         rest: &'a [Expr],
         focus: &Focus<'_, 'a, N>,
     ) -> Result<Sequence<'a, N>> {
-        let mut items = self.evaluate(first, focus)?;
+        let (held, mut items) = (self.budget().held, self.evaluate(first, focus)?);
         for step in rest {
+            self.budget().held = held + items.len();
             let (mut nodes, mut atoms) = (Vec::new(), Sequence::new());
             let mut distinct = 0;
             for focus in Focus::on_each(&items) {
                 as_node(focus.item()?, "XPTY0019", "the left side of '/' has")?;
-                for item in self.evaluate(step, &focus)? {
+                for item in self.glance(step, &focus)? {
                     match item {
                         Item::Node(node) => nodes.push(node),
                         Item::Atom(_) => atoms.push(item),
@@ -86,6 +87,7 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
             _ => usize::MAX,
         };
         let found = axis.select(context_node(focus)?, test, most, self.budget())?;
+        self.budget().held += found.len();
         let mut kept = self.filter(of_nodes(found), predicates)?;
         if axis.is_reverse() {
             kept.reverse();
@@ -101,7 +103,7 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         for predicate in predicates {
             let mut kept = Sequence::new();
             for focus in Focus::on_each(&items) {
-                let holds = match &*self.evaluate(predicate, &focus)? {
+                let holds = match &*self.glance(predicate, &focus)? {
                     [Item::Atom(number)] if number.numeric().is_some() => {
                         number.equals(&Atom::count(focus.position), 0)
                     }
@@ -132,7 +134,7 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
                 SetOperator::Except => nodes.retain(|node| others.binary_search(node).is_err()),
             }
             nodes = in_document_order(nodes);
-            self.budget().allow_items(nodes.len())?;
+            self.budget().allow_length(nodes.len())?;
         }
         Ok(of_nodes(nodes))
     }

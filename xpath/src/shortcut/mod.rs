@@ -27,16 +27,19 @@ const LONGEST_PATH: usize = 8;
 /// How many of the plain evaluator's steps one of these counts for.
 const STEP: u64 = 16;
 
-/// The effective boolean value of `expr`, given the context item and the one external variable.
+/// The effective boolean value of `expr`, given the context item and the one external variable, and the steps
+/// that it took.
 #[inline]
 pub(crate) fn test<'a, N: Node<'a>>(
     expr: &'a Expr,
     node: Option<N>,
     value: Option<Simple<'a>>,
     limits: Limits,
-) -> Option<bool> {
-    let steps_left = Cell::new(limits.steps.min(limits.items as u64) / STEP);
-    Shortcut { value, bound: Default::default(), depth: Cell::new(0), steps_left }.test(expr, node)
+) -> (Option<bool>, u64) {
+    let steps = limits.steps.min(limits.items as u64) / STEP;
+    let shortcut =
+        Shortcut { value, bound: Default::default(), depth: Cell::new(0), steps_left: Cell::new(steps) };
+    (shortcut.test(expr, node), (steps - shortcut.steps_left.get()) * STEP)
 }
 
 struct Shortcut<'a, N> {

@@ -84,12 +84,17 @@ impl<'a> Checks<'_, 'a> {
         let fault = match verdict {
             Verdict::Restricts => None,
             Verdict::Unknown if is_proved() => None,
-            Verdict::Unknown => by_particles.or_else(|| {
-                Some(derived.place.error(
-                    "cos-content-act-restrict.1",
-                    "the open content allows more than that of the base".to_owned(),
-                ))
-            }),
+            Verdict::Unknown => {
+                let of_open_content = || {
+                    derived.place.error(
+                        "cos-content-act-restrict.1",
+                        "the open content allows more than that of the base".to_owned(),
+                    )
+                };
+                let mut fault = by_particles.unwrap_or_else(of_open_content);
+                fault.advise("XSD 1.1 may allow it, but the model is too large for xsdjit to search, so the rules of 1.0 decide");
+                Some(fault)
+            }
             Verdict::Exceeds(children, excess) => Some(self.word(derived, base, &children, excess)),
         };
         // Past the limit on work, the search was cut short.

@@ -1,9 +1,9 @@
-//! A restriction of an `all` group, judged by how often each of the group's members can occur. A search would have to
+//! A restriction of an `all` group or of an endless choice, judged by how often each of the group's members can occur. A search would have to
 //! visit every subset of them.
 
 use hashbrown::HashMap;
 use xsdjit_ir::ids::LeafId;
-use xsdjit_ir::tables::{Compositor, Particle, Tables, Term};
+use xsdjit_ir::tables::{Compositor, Group, Particle, Tables, Term, UNBOUNDED};
 
 use super::language::{Language, Letter};
 use crate::checks::normal::{Occurs, times};
@@ -11,7 +11,7 @@ use crate::checks::normal::{Occurs, times};
 /// How often each leaf of the base can be matched.
 type Totals = HashMap<LeafId, Occurs>;
 
-/// Whether `base` is an `all` group, and each sequence of children that `derived` allows keeps within the bounds of its
+/// Whether `base` is such a group, and each sequence of children that `derived` allows keeps within the bounds of its
 /// members. A child counts for the member that ranks first.
 pub(super) fn fit(
     tables: &Tables,
@@ -19,7 +19,16 @@ pub(super) fn fit(
     (base, language): (Particle, &Language<'_>),
     alphabet: &[Letter],
 ) -> bool {
-    let (Term::Group(group), Some(_)) = (base.term, &language.automaton.all) else { return false };
+    let Term::Group(group) = base.term else { return false };
+    if language.automaton.all.is_none() {
+        let Group { compositor, particles } = &tables.groups[group];
+        let is_single = |member: &Particle| member.min <= 1 && !matches!(member.term, Term::Group(_));
+        let is_free =
+            *compositor == Compositor::Choice && base.max == UNBOUNDED && particles.iter().all(is_single);
+        let has_enough =
+            |totals: Totals| totals.values().fold(0, |sum: u64, it| sum.saturating_add(it.0)) >= base.min;
+        return is_free && totals(tables, derived, language, alphabet).is_some_and(has_enough);
+    }
     let derived = Particle { min: derived.min.max(u64::from(base.min == 0)), ..derived };
     let Some(totals) = totals(tables, derived, language, alphabet) else { return false };
     tables.groups[group].particles.iter().zip(0..).all(|(member, leaf)| {

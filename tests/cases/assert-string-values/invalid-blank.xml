@@ -1,0 +1,1 @@
+<price unit="a b"><currency>EUR</currency><note>  </note></price>

@@ -1,0 +1,3 @@
+<price unit=" a  b "><currency>
+  EUR
+</currency><note>n</note></price>
