@@ -1,9 +1,13 @@
 //! The components of a random schema, in two namespaces.
 //!
 //! What a type requires was made before it, so every type has a finite instance.
+//! A choice that only XSD 1.1 has draws no random number for XSD 1.0.
 
 use fastrand::Rng;
+use xsdjit_datatypes::Version;
 
+use super::additions::{Additions, Defaults};
+use super::alternatives::{self, Alternative};
 use super::simple::{self, Simple};
 use crate::engines::document::pick;
 
@@ -42,18 +46,24 @@ pub struct Element {
     pub is_nillable: bool,
     /// `default` or `fixed`, and the value.
     pub value: Option<(&'static str, String)>,
+    pub alternatives: Vec<Alternative>,
 }
 
 pub struct Global {
     pub element: Element,
-    pub head: Option<usize>,
+    pub heads: Vec<usize>,
     pub is_abstract: bool,
     pub block: &'static str,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Wildcard {
     pub namespace: &'static str,
+    /// Whether `namespace` is written as `notNamespace`.
+    pub is_negated: bool,
+    /// These two make up `notQName`.
+    pub excluded: &'static str,
+    pub excluded_global: Option<usize>,
     pub process: &'static str,
 }
 
@@ -74,10 +84,18 @@ pub struct Particle {
 #[derive(Clone)]
 pub struct Attribute {
     pub name: Name,
-    /// A simple type, or else `xs:ID` for the name `id` and `xs:IDREF` for `ref`.
+    /// A simple type, or else the name decides: `id`, `id2`, `ref`, `mode` or `count`.
     pub kind: Option<usize>,
     pub is_required: bool,
     pub value: Option<(&'static str, String)>,
+    pub is_inheritable: bool,
+}
+
+impl Attribute {
+    /// One whose name decides its type and values.
+    pub fn special(name: Name) -> Self {
+        Self { name, kind: None, is_required: false, value: None, is_inheritable: false }
+    }
 }
 
 /// All that it has, with what it inherits first.
@@ -92,9 +110,24 @@ pub struct Complex {
     pub attributes: Vec<Attribute>,
     pub any_attribute: Option<Wildcard>,
     pub block: &'static str,
+    pub additions: Additions,
+}
+
+impl Complex {
+    /// The `all` groups of the type and its bases, as one.
+    pub fn all_group(particles: &[Particle]) -> Option<Particle> {
+        let mut members = Vec::new();
+        for particle in particles {
+            let Term::Group("all", more) = &particle.term else { return None };
+            members.extend_from_slice(more);
+        }
+        Some(Particle { term: Term::Group("all", members), occurs: particles.first()?.occurs })
+    }
 }
 
 pub struct Model {
+    version: Version,
+    pub defaults: Defaults,
     /// The target namespace of the first document.
     pub main: Space,
     pub simple: Vec<Simple>,
@@ -106,7 +139,7 @@ pub struct Model {
     locals: Vec<Element>,
 }
 
-fn seldom(one_in: u8, rng: &mut Rng) -> bool {
+pub fn seldom(one_in: u8, rng: &mut Rng) -> bool {
     rng.u8(..one_in) == 0
 }
 
@@ -114,17 +147,13 @@ fn block(rng: &mut Rng) -> &'static str {
     if seldom(8, rng) { pick(&["extension", "restriction", "#all"], rng) } else { "" }
 }
 
-fn wildcard(rng: &mut Rng) -> Wildcard {
-    let namespace =
-        pick(&["##any", "##other", "##other", "urn:x", "urn:x", "urn:x urn:b", "##local urn:x"], rng);
-    Wildcard { namespace, process: pick(&["lax", "lax", "skip", "skip", "strict"], rng) }
-}
-
 impl Model {
-    pub fn new(rng: &mut Rng) -> Self {
+    pub fn new(version: Version, rng: &mut Rng) -> Self {
         let mut model = Self {
+            version,
+            defaults: Defaults::default(),
             main: pick(&[Space::A, Space::A, Space::None], rng),
-            simple: simple::built_in(),
+            simple: simple::built_in(version),
             complex: Vec::new(),
             globals: Vec::new(),
             planned_types: rng.usize(1..8),
@@ -132,19 +161,49 @@ impl Model {
             locals: Vec::new(),
         };
         for index in 0..rng.usize(2..9) {
-            model.simple.push(simple::derive(format!("b:S{index}"), &model.simple, rng));
+            let derive =
+                if model.is_1_1() && seldom(3, rng) { simple::derive_by_new_facet } else { simple::derive };
+            model.simple.push(derive(format!("b:S{index}"), &model.simple, rng));
+        }
+        if model.is_1_1() {
+            model.add_defaults(rng);
         }
         for _ in 0..model.planned_types {
             for _ in 0..rng.usize(..3) {
                 model.add_global(rng);
             }
-            let complex = model.complex_type(rng);
+            let mut complex = model.complex_type(rng);
+            if model.is_1_1() {
+                model.add_assertions(&mut complex, rng);
+            }
             model.complex.push(complex);
         }
         let (name, kind) = (Name(model.main, "root".to_owned()), Type::Complex(model.complex.len() - 1));
-        let element = Element { name, kind, is_nillable: false, value: None };
-        model.globals.push(Global { element, head: None, is_abstract: false, block: "" });
+        let element = Element { name, kind, is_nillable: false, value: None, alternatives: Vec::new() };
+        model.globals.push(Global { element, heads: Vec::new(), is_abstract: false, block: "" });
         model
+    }
+
+    pub fn is_1_1(&self) -> bool {
+        self.version == Version::V1_1
+    }
+
+    /// The complex type, if it has been made yet.
+    pub fn made(&self, kind: Type) -> Option<&Complex> {
+        if let Type::Complex(index) = kind { self.complex.get(index) } else { None }
+    }
+
+    pub fn children<'a>(&'a self, complex: &'a Complex) -> Vec<&'a Element> {
+        let (mut found, mut waiting) = (Vec::new(), complex.particles.iter().collect::<Vec<_>>());
+        while let Some(particle) = waiting.pop() {
+            match &particle.term {
+                Term::Local(local) => found.push(local),
+                Term::Global(index) => found.push(&self.globals[*index].element),
+                Term::Group(_, members) => waiting.extend(members),
+                Term::Wildcard(_) => {}
+            }
+        }
+        found
     }
 
     /// The type itself, and those that derive from it directly.
@@ -168,6 +227,14 @@ impl Model {
         seldom(6, rng).then(|| (pick(&["default", "fixed"], rng), value))
     }
 
+    pub(super) fn wildcard(&self, is_for_elements: bool, rng: &mut Rng) -> Wildcard {
+        let namespace =
+            pick(&["##any", "##other", "##other", "urn:x", "urn:x", "urn:x urn:b", "##local urn:x"], rng);
+        let process = pick(&["lax", "lax", "skip", "skip", "strict"], rng);
+        let wildcard = Wildcard { namespace, process, ..Wildcard::default() };
+        if self.is_1_1() { self.vary(wildcard, is_for_elements, rng) } else { wildcard }
+    }
+
     fn any_type(&self, rng: &mut Rng) -> Type {
         match rng.u8(..20) {
             0 => Type::Any,
@@ -178,7 +245,9 @@ impl Model {
 
     fn element(&mut self, space: Space, kind: Type, rng: &mut Rng) -> Element {
         let value = if let Type::Simple(kind) = kind { self.value(kind, rng) } else { None };
-        Element { name: self.name(space, rng), kind, is_nillable: seldom(6, rng), value }
+        let alternatives =
+            if self.is_1_1() && value.is_none() { alternatives::table(self, kind, rng) } else { Vec::new() };
+        Element { name: self.name(space, rng), kind, is_nillable: seldom(6, rng), value, alternatives }
     }
 
     fn add_global(&mut self, rng: &mut Rng) {
@@ -191,14 +260,16 @@ impl Model {
             self.globals[head].is_abstract |= seldom(4, rng);
         }
         let element = self.element(pick(&[self.main, Space::B], rng), kind, rng);
-        self.globals.push(Global { element, head, is_abstract: false, block: block(rng) });
+        let second = head.filter(|_| self.is_1_1()).and_then(|first| self.second_head(first, kind, rng));
+        let heads = head.into_iter().chain(second).collect();
+        self.globals.push(Global { element, heads, is_abstract: false, block: block(rng) });
     }
 
     fn leaf(&mut self, space: Space, rng: &mut Rng) -> Particle {
         let (mut occurs, form) = (pick(OCCURS, rng), if seldom(4, rng) { Space::None } else { space });
         let again = rng.choice(&self.locals).filter(|local| local.name.0 == form).cloned();
         let term = match (rng.u8(..24), again) {
-            (0 | 1, _) => Term::Wildcard(wildcard(rng)),
+            (0 | 1, _) => Term::Wildcard(self.wildcard(true, rng)),
             (2..6, _) if !self.globals.is_empty() => Term::Global(rng.usize(..self.globals.len())),
             (6 | 7, Some(local)) => Term::Local(local),
             (8 | 9, _) => {
@@ -230,18 +301,26 @@ impl Model {
         }
     }
 
-    fn all(&mut self, space: Space, rng: &mut Rng) -> Particle {
+    pub(super) fn all(&mut self, space: Space, rng: &mut Rng) -> Particle {
         let mut members: Vec<_> = (0..rng.usize(1..8)).map(|_| self.leaf(space, rng)).collect();
-        members.retain(|member| !matches!(member.term, Term::Wildcard(_)));
-        members.iter_mut().for_each(|member| member.occurs = (member.occurs.0.min(1), 1));
+        if !self.is_1_1() {
+            members.retain(|member| !matches!(member.term, Term::Wildcard(_)));
+            members.iter_mut().for_each(|member| member.occurs = (member.occurs.0.min(1), 1));
+        }
         Particle { term: Term::Group("all", members), occurs: (rng.usize(..2), 1) }
     }
 
-    fn attribute(&mut self, space: Space, rng: &mut Rng) -> Attribute {
+    pub(super) fn attribute(&mut self, space: Space, rng: &mut Rng) -> Attribute {
         let (kind, is_required) = (simple::any(&self.simple, rng), seldom(3, rng));
         let name = self.name(if seldom(5, rng) { space } else { Space::None }, rng);
         let value = self.value(kind, rng).filter(|(how, _)| !is_required || *how == "fixed");
-        Attribute { name, kind: Some(kind), is_required, value }
+        Attribute {
+            name,
+            kind: Some(kind),
+            is_required,
+            value,
+            is_inheritable: self.is_1_1() && seldom(6, rng),
+        }
     }
 
     fn complex_type(&mut self, rng: &mut Rng) -> Complex {
@@ -263,28 +342,32 @@ impl Model {
             0 => (None, Vec::new()),
             1 | 2 => (Some(simple::any(&self.simple, rng)), Vec::new()),
             3 => (None, vec![self.all(space, rng)]),
+            4 | 5 if self.is_1_1() => (None, vec![self.all(space, rng)]),
             _ => (None, vec![self.group(space, 2, rng)]),
         };
-        let link = |name: &str| Attribute {
-            name: Name(Space::None, name.to_owned()),
-            kind: None,
-            is_required: false,
-            value: None,
-        };
-        Complex {
+        let link = |name: &str| Attribute::special(Name(Space::None, name.to_owned()));
+        let mut complex = Complex {
             space,
             base: None,
             value,
             particles,
             attributes: if seldom(6, rng) { vec![link("id"), link("ref")] } else { Vec::new() },
             is_mixed: value.is_none() && seldom(7, rng),
-            any_attribute: seldom(6, rng).then(|| wildcard(rng)),
+            any_attribute: seldom(6, rng).then(|| self.wildcard(false, rng)),
             block: block(rng),
+            additions: Additions::default(),
+        };
+        if self.is_1_1() {
+            self.enrich(&mut complex, rng);
         }
+        complex
     }
 
     fn derived(&self, how: &'static str, base: usize, rng: &mut Rng) -> Complex {
-        Complex { base: Some((how, base)), block: block(rng), ..self.complex[base].clone() }
+        let mut complex =
+            Complex { base: Some((how, base)), block: block(rng), ..self.complex[base].clone() };
+        complex.additions.assertions.clear();
+        complex
     }
 
     fn extension(&mut self, base: usize, rng: &mut Rng) -> Complex {
@@ -292,6 +375,8 @@ impl Model {
         let is_all = complex.particles.iter().any(|particle| matches!(particle.term, Term::Group("all", _)));
         if complex.value.is_none() && !is_all && !seldom(4, rng) {
             complex.particles.push(self.group(complex.space, 1, rng));
+        } else if is_all && self.is_1_1() {
+            self.extend_all(&mut complex, rng);
         }
         complex
     }
@@ -303,6 +388,7 @@ impl Model {
             attribute.is_required |= rng.bool();
         }
         complex.any_attribute.take_if(|_| rng.bool());
+        complex.additions.open.take_if(|_| rng.bool());
         complex
     }
 }

@@ -1,12 +1,14 @@
 //! Random simple types. Facets are drawn from a type's values, so that those lie at and beside the edges.
 
 use fastrand::Rng;
+use xsdjit_datatypes::Version;
 
+use super::assertions::condition;
 use super::patterns::pattern;
 use crate::engines::document::pick;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Family {
+pub enum Family {
     /// Its values ascend.
     Ordered,
     /// Likewise, and they have digits to count.
@@ -50,6 +52,15 @@ const BUILT_IN: &[(&str, Family, &str)] = &[
     ("gMonthDay", Family::Ordered, "--01-01|--02-29|--12-31"),
     ("duration", Family::Ordered, "-P1Y|PT0S|PT1.5S|PT36H|P2M|P1Y2M3DT4H5M6S"),
 ];
+#[rustfmt::skip]
+const BUILT_IN_SINCE_1_1: &[(&str, Family, &str)] = &[
+    ("dateTimeStamp", Family::Ordered, "1970-01-01T00:00:00Z|1999-12-31T23:59:59.999+14:00|2026-03-09T12:30:00-05:00"),
+    ("dayTimeDuration", Family::Ordered, "-P400D|PT0S|PT1.5S|PT36H|P2DT4H5M6S"),
+    ("yearMonthDuration", Family::Ordered, "-P1Y|P0M|P11M|P1Y|P1Y2M|P100M"),
+    // XSD 1.1 has a year zero, and a sign for positive infinity.
+    ("date", Family::Ordered, "-0001-12-31|0000-02-29Z|0001-01-01|2026-10-05-03:00"),
+    ("double", Family::Ordered, "-INF|-0|1e3|+INF"),
+];
 
 #[derive(Clone)]
 pub struct Simple {
@@ -61,26 +72,30 @@ pub struct Simple {
     pub valid: Vec<String>,
     /// What its facets exclude.
     pub near: Vec<String>,
-    family: Family,
+    pub family: Family,
+    /// The built-in type that it restricts, unless it comes from a list or a union.
+    pub built_in: &'static str,
     is_atomic: bool,
 }
 
-pub fn built_in() -> Vec<Simple> {
-    let simple = |&(name, family, values): &(&str, Family, &str)| Simple {
+pub fn built_in(version: Version) -> Vec<Simple> {
+    let simple = |&(name, family, values): &(&'static str, Family, &str)| Simple {
         name: format!("xs:{name}"),
         definition: String::new(),
         base: None,
         valid: values.split('|').map(String::from).collect(),
         near: Vec::new(),
         family,
+        built_in: name,
         is_atomic: family != Family::List,
     };
-    BUILT_IN.iter().map(simple).collect()
+    let later = if version == Version::V1_1 { BUILT_IN_SINCE_1_1 } else { &[] };
+    BUILT_IN.iter().chain(later).map(simple).collect()
 }
 
 /// An index that more often is that of a derived type.
 pub fn any(types: &[Simple], rng: &mut Rng) -> usize {
-    let first = if types.len() > BUILT_IN.len() && rng.bool() { BUILT_IN.len() } else { 0 };
+    let first = types.iter().position(|it| !it.definition.is_empty()).filter(|_| rng.bool()).unwrap_or(0);
     rng.usize(first..types.len())
 }
 
@@ -96,13 +111,31 @@ pub fn derive(name: String, types: &[Simple], rng: &mut Rng) -> Simple {
             };
             let (definition, valid) =
                 (format!("<xs:list itemType='{}'/>", base.name), (0..5).map(list).collect());
-            Simple { name, definition, base: None, valid, near, family: Family::List, is_atomic: false }
+            Simple {
+                name,
+                definition,
+                base: None,
+                valid,
+                near,
+                family: Family::List,
+                built_in: "",
+                is_atomic: false,
+            }
         }
         1 => {
             let definition = format!("<xs:union memberTypes='{} {}'/>", base.name, other.name);
             let (valid, is_atomic) =
                 ([&base.valid[..], &other.valid].concat(), base.is_atomic && other.is_atomic);
-            Simple { name, definition, base: None, valid, near, family: Family::Other, is_atomic }
+            Simple {
+                name,
+                definition,
+                base: None,
+                valid,
+                near,
+                family: Family::Other,
+                built_in: "",
+                is_atomic,
+            }
         }
         2 | 3 => {
             let (index, (source, valid)) = (pick(&[0, 2], rng), pattern(6, 2, rng));
@@ -115,6 +148,31 @@ pub fn derive(name: String, types: &[Simple], rng: &mut Rng) -> Simple {
             simple
         }
     }
+}
+
+/// A restriction by a facet of XSD 1.1: `explicitTimezone` or `assertion`.
+pub fn derive_by_new_facet(name: String, types: &[Simple], rng: &mut Rng) -> Simple {
+    let is_moment =
+        |&index: &usize| ["date", "dateTime", "gYear", "gYearMonth"].contains(&types[index].built_in);
+    let moment =
+        rng.choice((0..types.len()).filter(is_moment).collect::<Vec<_>>()).filter(|_| rng.u8(..3) == 0);
+    let index = moment.unwrap_or_else(|| any(types, rng));
+    let mut simple = Simple { name, base: Some(index), ..types[index].clone() };
+    let [one, other] = [(); 2].map(|()| rng.usize(..simple.valid.len()));
+    let facet = if moment.is_some() {
+        let is_required = has_timezone(&simple.valid[one]);
+        simple.keep(|_, value| has_timezone(value) == is_required);
+        facet("explicitTimezone", if is_required { "required" } else { "prohibited" })
+    } else {
+        simple.keep(|index, _| (one.min(other)..=one.max(other)).contains(&index));
+        format!("<xs:assertion test=\"{}\"/>", condition(&simple, "$value", rng))
+    };
+    simple.definition = restriction(&types[index], &facet);
+    simple
+}
+
+fn has_timezone(moment: &str) -> bool {
+    matches!(moment.as_bytes(), [.., b'Z'] | [.., b'+' | b'-', _, _, b':', _, _])
 }
 
 fn restriction(base: &Simple, facets: &str) -> String {
