@@ -143,6 +143,22 @@ fn failed_assertions() {
 }
 
 #[test]
+fn wildcards_with_exceptions() {
+    let folder = Folder::new();
+    let body = "<xs:element name='r'><xs:complexType><xs:choice maxOccurs='9'>
+        <xs:element name='names'><xs:complexType>
+          <xs:sequence><xs:any notQName='a ##defined ##definedSibling' processContents='skip'/></xs:sequence>
+        </xs:complexType></xs:element>
+        <xs:element name='spaces'><xs:complexType>
+          <xs:sequence><xs:any notNamespace='urn:p' processContents='skip'/></xs:sequence>
+        </xs:complexType></xs:element>
+      </xs:choice></xs:complexType></xs:element>";
+    folder.write("a.xsd", schema("", body));
+    folder.write("a.xml", "<r>\n<names><a/></names>\n<spaces><a xmlns='urn:p'/></spaces>\n</r>");
+    assert_snapshot!(folder.run("validate -s a.xsd a.xml"));
+}
+
+#[test]
 fn unmapped_url() {
     let import = "<xs:import namespace='urn:p' schemaLocation='http://example.invalid/p.xsd'/>";
     let needed = format!("{import}\n<xs:element name='a' type='p:T'/>");

@@ -2,7 +2,7 @@
 
 use xsdjit_base::wording::{nearest, quoted};
 use xsdjit_ir::ids::{ElementId, NameId, NamespaceId, TypeId};
-use xsdjit_ir::tables::{Block, Wildcard};
+use xsdjit_ir::tables::{Block, Exceptions, Wildcard};
 use xsdjit_xml::split_name;
 
 use super::General;
@@ -128,17 +128,28 @@ impl General<'_> {
     pub(super) fn wildcard_phrase(&self, wildcard: &Wildcard) -> String {
         let phrase = |&namespace: &NamespaceId| namespace_phrase(self.tables.names.uri(namespace));
         let named = wildcard.namespaces.iter().filter(|&&namespace| namespace != NamespaceId::NONE);
-        match (wildcard.negated, &wildcard.namespaces[..]) {
+        let mut text = match (wildcard.negated, &wildcard.namespaces[..]) {
             (true, []) => "any element".to_owned(),
             (true, [NamespaceId::NONE]) => "any element in a namespace".to_owned(),
-            (true, _) => {
-                format!(
-                    "any element in a namespace other than {}",
-                    alternatives(named.clone().map(phrase), named.count())
-                )
+            (true, all) => {
+                let place =
+                    if all.contains(&NamespaceId::NONE) { "in a namespace other than" } else { "outside" };
+                format!("any element {place} {}", alternatives(named.clone().map(phrase), named.count()))
             }
             (false, all) => format!("any element in {}", alternatives(all.iter().map(phrase), all.len())),
+        };
+        let Exceptions { names, defined, siblings } = &wildcard.except;
+        let keywords = [
+            (*defined, "one with a global declaration"),
+            (*siblings, "one that this content model declares"),
+        ];
+        let keywords = keywords.into_iter().filter(|(is_set, _)| *is_set).map(|(_, words)| words.to_owned());
+        let count = keywords.clone().count() + names.len();
+        if count > 0 {
+            let excepted = keywords.chain(names.iter().map(|&name| self.element_name(name)));
+            text += &format!(" (but not {})", alternatives(excepted, count));
         }
+        text
     }
 
     /// Which of `names` was meant, given that the name at hand is none of them. The first with its local name wins.
