@@ -38,7 +38,7 @@ impl Census {
         match rng.u8(..4) {
             0 => format!("not(@{COUNT} != count({path}))"),
             1 => format!("if (@{COUNT} > 0) then exists(({path})[last()]) else not(@{COUNT} and {path})"),
-            _ => format!("not(@{COUNT}) or @{COUNT} eq count({path})"),
+            _ => format!("not(@{COUNT}) or @{COUNT} = count({path})"),
         }
     }
 }

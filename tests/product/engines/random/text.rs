@@ -111,7 +111,11 @@ impl<'a> Writer<'a> {
         for (index, complex) in model.complex.iter().enumerate().filter(|(_, complex)| complex.space == space)
         {
             let mut flags = flag("mixed", complex.is_mixed) + &optional("block", complex.block);
-            if self.has_default_attributes() && !complex.additions.has_default_attributes {
+            // A derived type inherits them, and xmlschema refuses it if they apply a second time.
+            let has_them = complex.additions.has_default_attributes;
+            if self.has_default_attributes()
+                && (!has_them || (complex.base.is_some() && self.rng.u8(..8) > 0))
+            {
                 flags += " defaultAttributesApply='false'";
             }
             all.push(format!(
