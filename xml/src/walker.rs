@@ -42,6 +42,11 @@ impl Walker {
         }
     }
 
+    /// See [`Window::set_decoded`].
+    pub fn set_decoded(&mut self, yes: bool) {
+        self.window.set_decoded(yes);
+    }
+
     /// Answers a `NeedInput`, as [`Window::fill`] does.
     pub fn fill(&mut self, input: &[u8], last: bool) -> usize {
         self.window.fill(input, last)

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::node::{Node, NodeKind, Symbol, ancestors_and_self, children, subtree};
 use crate::types::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Axis {
     Child,
     Descendant,
@@ -125,7 +125,7 @@ impl<'a, N: Node<'a>> Selection<'_, N> {
 }
 
 /// A name test or a kind test. A field that is `None` asks for nothing, so the default is `node()`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct NodeTest {
     pub kind: Option<NodeKind>,
     pub uri: Option<String>,

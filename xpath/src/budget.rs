@@ -42,12 +42,21 @@ impl Budget {
         Self { limits, steps_left: limits.steps, held: 0 }
     }
 
+    pub fn left(&self) -> u64 {
+        self.steps_left
+    }
+
+    /// Starts a further evaluation, which may take so many steps.
+    pub fn renew(&mut self, steps: u64) {
+        (self.steps_left, self.held) = (steps.min(self.limits.steps), 0);
+    }
+
     pub fn spent(&self) -> u64 {
         self.limits.steps - self.steps_left
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or_else(|| {
+        self.steps_left = std::mem::take(&mut self.steps_left).checked_sub(steps as u64).ok_or_else(|| {
             let message = format!("the expression takes more than the limit of {} steps", self.limits.steps);
             Error::over_limit("limit-xpath-steps", message)
         })?;
@@ -91,5 +100,21 @@ impl Budget {
         }
         let message = format!("a string is longer than the limit of {} bytes", self.limits.string_bytes);
         Err(Error::over_limit("limit-xpath-string", message))
+    }
+}
+
+/// Where the machine stack stood when a run began. The recursion of functions and variables may take a megabyte from there.
+#[derive(Clone, Copy)]
+pub(crate) struct Stack(usize);
+
+impl Stack {
+    #[inline(always)]
+    pub fn here() -> Self {
+        let local = 0_u8;
+        Self(std::ptr::from_ref(std::hint::black_box(&local)).addr())
+    }
+
+    pub fn is_full(self) -> bool {
+        self.0.abs_diff(Self::here().0) > 1 << 20
     }
 }

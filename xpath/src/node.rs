@@ -10,7 +10,7 @@ use crate::simple::Simple;
 use crate::types::Type;
 use crate::value::{Atom, Text};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NodeKind {
     Document,
     Element,
@@ -54,14 +54,6 @@ pub enum TypedValue<'a> {
     ElementOnly,
 }
 
-/// The nodes that have a name.
-pub struct Named<N> {
-    pub last: Option<N>,
-    pub count: usize,
-    /// How many nodes were looked at.
-    pub tried: u64,
-}
-
 /// A handle to a node in a tree that lives for `'a`. `Ord` is document order, and any stable order between trees.
 ///
 /// Attributes and namespace nodes have a parent, but no siblings. No text node is empty or next to another. The
@@ -85,9 +77,9 @@ pub trait Node<'a>: Copy + Ord {
         None
     }
 
-    /// Looks for a symbol among the attributes, or else among the children. The provided method declines.
-    fn named(self, _is_attribute: bool, _symbol: Symbol) -> Named<Self> {
-        Named { last: None, count: 0, tried: u64::MAX }
+    /// A number that no other node has, for `generate-id`.
+    fn serial(self) -> u64 {
+        0
     }
 
     /// The node's value, if it has one text and that is at hand.

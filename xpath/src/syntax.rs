@@ -2,9 +2,12 @@
 //!
 //! A chain of operators is one node, so the tree is only as deep as the source is nested.
 
+use std::sync::Arc;
+
 use crate::axis::{Axis, NodeTest};
 use crate::functions::Call;
 use crate::item::Item;
+use crate::module::{FunctionId, KeyId, VariableId};
 use crate::node::Node;
 use crate::types::{Occurrence, Type};
 use crate::value::{Atom, Comparison, Operator};
@@ -62,27 +65,59 @@ pub(crate) enum Kind {
         predicates: Vec<Expr>,
     },
     Filter(Expr, Vec<Expr>),
-    Call(Call, Vec<Expr>),
+    Call(Arc<Call>, Vec<Expr>),
+    /// What only a [module](crate::module) has.
+    Hosted(Hosted),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The constructs of XSLT and of XPath 3.
+#[derive(Debug)]
+pub(crate) enum Hosted {
+    /// Binds one variable to all of `value`. An error in that is raised only where the variable is used.
+    Let { value: Expr, body: Expr },
+    /// The operator `!`, or `xsl:for-each`, which also changes the current item.
+    Map { items: Expr, body: Expr, sets_current: bool },
+    Current,
+    Variable(VariableId),
+    Invoke(FunctionId, Vec<Expr>),
+    /// The nodes with these values of a key, at or below the node `top`.
+    Key { key: KeyId, values: Expr, top: Expr },
+    /// The conversion of a function's argument, which XSLT asks for with `as`.
+    Convert(Expr, SequenceType),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binder {
     For,
     Some,
     Every,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparator {
     /// Such as `eq`.
     Value(Comparison),
     /// Such as `=`.
     General(Comparison),
+    /// The same under the rules of XPath 1.0.
+    Compatible(Comparison),
     /// `is`, `<<` or `>>`.
     Node(Comparison),
 }
 
-#[derive(Clone, Copy, Debug)]
+impl Comparator {
+    /// Whether it takes sequences.
+    pub fn is_general(self) -> bool {
+        matches!(self, Self::General(_) | Self::Compatible(_))
+    }
+
+    /// Whether it is `=`.
+    pub fn is_equals(self) -> bool {
+        matches!(self, Self::General(Comparison::Equal) | Self::Compatible(Comparison::Equal))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SetOperator {
     Union,
     Intersect,
@@ -90,19 +125,19 @@ pub(crate) enum SetOperator {
 }
 
 /// The target of a cast.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SingleType {
     pub target: Type,
     pub occurrence: Occurrence,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SequenceType {
     pub item: ItemType,
     pub occurrence: Occurrence,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ItemType {
     Any,
     Atomic(Type),
@@ -112,6 +147,39 @@ pub(crate) enum ItemType {
 impl Expr {
     pub fn new(offset: usize, kind: Kind, end: usize) -> Self {
         Self { offset, end, kind: Box::new(kind) }
+    }
+
+    /// An expression that stands for no part of a source.
+    pub fn made(kind: Kind) -> Self {
+        Self::new(0, kind, 0)
+    }
+
+    pub fn text(text: &str) -> Self {
+        Self::made(Kind::Literal(Atom::string(text.to_owned())))
+    }
+
+    pub fn step(axis: Axis, test: NodeTest, predicates: Vec<Self>) -> Self {
+        Self::made(Kind::Step { axis, test, predicates })
+    }
+
+    /// A call of a function of the library that is known to exist.
+    pub fn call<const N: usize>(name: &str, arguments: [Self; N]) -> Self {
+        let call = Call::resolve(name, &arguments.each_ref().map(Self::as_literal), true).expect("the function exists");
+        Self::made(Kind::Call(Arc::new(call), arguments.into()))
+    }
+
+    /// Its first item.
+    pub fn first(self) -> Self {
+        match *self.kind {
+            Kind::Literal(_) | Kind::ContextItem | Kind::Arithmetic(..) => self,
+            _ => Self::made(Kind::Filter(self, vec![Self::made(Kind::Literal(Atom::count(1)))])),
+        }
+    }
+
+    /// Applies a function of the library to each of its items.
+    pub fn each(self, function: &str) -> Self {
+        let body = Self::call(function, [Self::made(Kind::ContextItem)]);
+        Self::made(Kind::Hosted(Hosted::Map { items: self, body, sets_current: false }))
     }
 
     /// The text of a string literal.

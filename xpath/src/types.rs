@@ -87,7 +87,7 @@ impl fmt::Display for Type {
 }
 
 /// How many items a sequence may have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Occurrence {
     Zero,
     One,

@@ -14,10 +14,10 @@ use xsdjit_ir::predicate::Predicate;
 use xsdjit_ir::reach::Reach;
 use xsdjit_ir::tables::{Content, ValueConstraint};
 use xsdjit_xml::{Position, Window};
-use xsdjit_xpath::{Needs, PlaceId, Subject};
+use xsdjit_xpath::{Needs, PlaceId, Scratch, Subject};
 
 pub(crate) use self::alternatives::Inherited;
-use self::tree::{Node, Size, Tree, Typing, View};
+use self::tree::{Size, Tree, Typing, View};
 use crate::assessment::Assessment;
 use crate::diagnostic::Diagnostic;
 use crate::program::Name;
@@ -37,6 +37,7 @@ impl<'t, I: Iterator<Item = (Name, &'t str, &'t str)> + Clone> Attributes<'t> fo
 
 pub(crate) struct Capture {
     tree: Tree,
+    scratch: Scratch,
     open: Vec<Open>,
     /// The places of the open elements, one after the other.
     places: Vec<PlaceId>,
@@ -103,7 +104,7 @@ impl Capture {
         // Nodes have 32-bit indices.
         let limit = limit.min(u32::MAX as usize);
         Self {
-            tree: Tree::default(),
+            tree: Tree::default(), scratch: Scratch::default(),
             open: Vec::new(),
             places: Vec::new(),
             depth: 0,
@@ -325,7 +326,7 @@ impl Capture {
         &mut self,
         scope: Scope<'_>,
         errors: usize,
-        mut test: impl for<'a> FnMut(&'a Predicate, Subject<'a, Node<'a>>) -> bool,
+        mut test: impl for<'a> FnMut(&'a Predicate, Subject<'a, &'a View<'a>>, &mut Scratch) -> bool,
     ) -> bool {
         let is_due = |open: &&Open| open.is_asserted && open.errors == errors.wrapping_sub(self.failures);
         let Some(open) = self.open.last().filter(is_due) else { return true };
@@ -333,8 +334,8 @@ impl Capture {
         let tables = scope.program.tables();
         let view = View { tree: &self.tree, tables, root: open.before.nodes };
         let (root, prefixes) = (view.root(), view.root().prefixes());
-        let subject = Subject { node: Some(root), value: root.value().map(|value| (value, &prefixes as _)) };
-        tables.types[open.type_id].assertions.iter().all(|&id| test(&tables.predicates[id], subject))
+        let subject = Subject { tree: &view, node: Some(view.root), value: root.value().map(|value| (value, &prefixes as _)) };
+        tables.types[open.type_id].assertions.iter().all(|&id| test(&tables.predicates[id], subject, &mut self.scratch))
     }
 
     /// Makes each long evaluation an error.
@@ -345,8 +346,8 @@ impl Capture {
     /// Whether the innermost open element is quickly found to pass its assertions. The document has had so many errors.
     #[inline(always)]
     pub fn holds(&mut self, scope: Scope<'_>, errors: usize) -> bool {
-        self.all_assertions(scope, errors, |predicate, subject| {
-            predicate.test.holds_within(subject, FREE_STEPS).0 == Ok(true)
+        self.all_assertions(scope, errors, |predicate, subject, scratch| {
+            predicate.test.holds(subject, FREE_STEPS, scratch).0 == Ok(true)
         })
     }
 
@@ -354,13 +355,13 @@ impl Capture {
     /// read up to `offset`.
     pub fn faults(&mut self, scope: Scope<'_>, errors: usize, raw: &str, offset: u64) -> Vec<Diagnostic> {
         let (mut faults, mut spent) = (Vec::new(), self.spent);
-        self.all_assertions(scope, errors, |predicate @ Predicate { test, .. }, subject| {
-            let (mut result, _) = test.holds_within(subject, FREE_STEPS);
+        self.all_assertions(scope, errors, |predicate @ Predicate { test, .. }, subject, scratch| {
+            let (mut result, _) = test.holds(subject, FREE_STEPS, scratch);
             if result.as_ref().is_err_and(|error| error.is_limit) {
                 let allowance = test.most_steps().saturating_add(offset.saturating_mul(STEPS_PER_BYTE));
                 let steps;
                 let left = allowance.saturating_sub(spent);
-                (result, steps) = test.holds_within(subject, left);
+                (result, steps) = test.holds(subject, left, scratch);
                 spent = spent.saturating_add(steps);
                 if let Err(error) = &mut result
                     && left < test.most_steps()

@@ -11,7 +11,7 @@ use xsdjit_datatypes::{Builtin, Checked, words};
 use xsdjit_ir::ids::{DatatypeId, NameId};
 use xsdjit_ir::tables::Tables;
 use xsdjit_xml::split_name;
-use xsdjit_xpath::{self as xpath, Named, Needs, NodeKind, Simple, Symbol, Type, TypedValue};
+use xsdjit_xpath::{self as xpath, Indexed, Needs, NodeKind, Simple, Symbol, Type, TypedValue};
 
 use crate::events::Prefixes;
 use crate::program::Name;
@@ -305,6 +305,50 @@ impl<'a> View<'a> {
     }
 }
 
+impl<'a> Indexed<'a> for &'a View<'a> {
+    type Node = Node<'a>;
+
+    #[inline(always)]
+    fn node(self, index: u32) -> Node<'a> {
+        Node { view: self, index, namespace: 0 }
+    }
+
+    #[inline(always)]
+    fn id(self, node: Node<'a>) -> Option<u32> {
+        (node.namespace == 0).then_some(node.index)
+    }
+
+    #[inline(always)]
+    fn parent(self, id: u32) -> Option<u32> {
+        (id != self.root).then(|| self.tree.nodes[id as usize].parent)
+    }
+
+    fn end(self, id: u32) -> u32 {
+        self.tree.nodes[id as usize].end
+    }
+
+    #[inline(always)]
+    fn named(self, id: u32, symbol: Symbol, is_attribute: bool, mut found: impl FnMut(u32)) -> usize {
+        let (nodes, mut tried) = (&self.tree.nodes[..], 0);
+        let Stored { children, end, .. } = nodes[id as usize];
+        let (mut at, end) = if is_attribute { (id + 1, children) } else { (children, end) };
+        while let Some(node) = nodes.get(at as usize).filter(|_| at < end) {
+            if node.name == symbol {
+                found(at);
+            }
+            (at, tried) = (node.end, tried + 1);
+        }
+        tried
+    }
+
+    fn below(self, id: u32, symbol: Symbol, is_attribute: bool, found: &mut Vec<u32>) -> usize {
+        let (below, nodes) = (id + 1..self.end(id), &self.tree.nodes);
+        let is_sought = |node: &Stored| node.name == symbol && (node.kind == NodeKind::Attribute) == is_attribute;
+        found.extend(below.clone().filter(|&at| is_sought(&nodes[at as usize])));
+        below.len()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
     view: &'a View<'a>,
@@ -440,20 +484,6 @@ impl<'a> xpath::Node<'a> for Node<'a> {
     #[inline(always)]
     fn symbol(self) -> Option<Symbol> {
         Some(self.stored().name).filter(|&name| name != NONE && self.namespace == 0)
-    }
-
-    #[inline(always)]
-    fn named(self, is_attribute: bool, symbol: Symbol) -> Named<Self> {
-        let (&Stored { children, end, .. }, nodes) = (self.stored(), &self.view.tree.nodes[..]);
-        let (mut at, end) = if is_attribute { (self.index + 1, children) } else { (children, end) };
-        let (mut last, mut count, mut tried) = (0, 0, 0);
-        while let Some(node) = nodes.get(at as usize).filter(|_| at < end && self.namespace == 0) {
-            if node.name == symbol {
-                (last, count) = (at, count + 1);
-            }
-            (at, tried) = (node.end, tried + 1);
-        }
-        Named { last: (count > 0).then(|| self.at(last)), count, tried }
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 //! Operands are evaluated from left to right. `and`, `or`, `some`, `every` and the general comparisons stop as soon as
 //! their result is known, so a later error is not raised.
 
+mod hosted;
 mod operators;
 mod paths;
 mod trace;
@@ -15,6 +16,7 @@ use crate::item::{Atoms, Sequence, atomize, effective_boolean, of_atoms, of_bool
 use crate::node::Node;
 use crate::syntax::{Binder, Expr, Kind};
 
+pub(crate) use hosted::{Hosting, convert};
 pub use trace::Operand;
 use trace::{Trace, is_reference};
 
@@ -24,7 +26,7 @@ pub(crate) fn evaluate<'a, N: Node<'a>>(
     statics: &'a StaticContext,
     dynamic: DynamicContext<'a, '_, N>,
 ) -> (Result<Sequence<'a, N>>, u64) {
-    let mut evaluator = Evaluator::new(statics, dynamic, None);
+    let mut evaluator = Evaluator::new(statics, dynamic);
     (evaluator.run(root), evaluator.budget().spent())
 }
 
@@ -35,21 +37,22 @@ pub(crate) fn trace<'a, N: Node<'a>>(
     statics: &'a StaticContext,
     dynamic: DynamicContext<'a, '_, N>,
 ) -> Vec<Operand> {
-    let mut evaluator = Evaluator::new(statics, dynamic, Some(Trace::new(source)));
+    let mut evaluator = Evaluator { trace: Some(Trace::new(source)), ..Evaluator::new(statics, dynamic) };
     drop(evaluator.run(root));
     evaluator.trace.map_or_else(Vec::new, |trace| trace.operands)
 }
 
-struct Evaluator<'a, 'c, N> {
-    environment: Environment<'a, 'c, N>,
-    /// The item of each variable that `for`, `some` and `every` have in scope, the outermost first.
-    bound: Sequence<'a, N>,
+pub(crate) struct Evaluator<'a, 'c, N> {
+    pub environment: Environment<'a, 'c, N>,
+    /// The value of each variable that an expression has bound, the outermost first.
+    bound: Vec<Result<Sequence<'a, N>>>,
+    pub hosting: Option<Box<Hosting<'a, N>>>,
     trace: Option<Trace<'a>>,
 }
 
 impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
-    fn new(statics: &'a StaticContext, dynamic: DynamicContext<'a, 'c, N>, trace: Option<Trace<'a>>) -> Self {
-        Self { environment: Environment::new(statics, dynamic), bound: Sequence::new(), trace }
+    pub fn new(statics: &'a StaticContext, dynamic: DynamicContext<'a, 'c, N>) -> Self {
+        Self { environment: Environment::new(statics, dynamic), bound: Vec::new(), hosting: None, trace: None }
     }
 
     fn run(&mut self, root: &'a Expr) -> Result<Sequence<'a, N>> {
@@ -57,7 +60,7 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
         self.evaluate(root, &Focus { item: item.as_ref(), position: 1, size: 1 })
     }
 
-    fn budget(&mut self) -> &mut Budget {
+    pub fn budget(&mut self) -> &mut Budget {
         &mut self.environment.budget
     }
 
@@ -93,7 +96,8 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
                 let value = self.environment.dynamic.variables.get(*index);
                 value.cloned().ok_or_else(|| Error::new("XPDY0002", "the variable was given no value"))
             }
-            Kind::Bound(index) => Ok([self.bound[*index].clone()].into()),
+            Kind::Bound(index) => self.bound[*index].clone(),
+            Kind::Hosted(hosted) => self.hosted(hosted, focus),
             Kind::Sequence(parts) => {
                 let mut all = Sequence::new();
                 parts.iter().try_for_each(|part| self.append(&mut all, part, focus))?;
@@ -176,7 +180,7 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
         Ok(false)
     }
 
-    /// An error ends the whole evaluation, so it need not unbind the variable.
+    /// Whoever catches an error unbinds the variable.
     fn bind(
         &mut self,
         binder: Binder,
@@ -186,7 +190,7 @@ impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
     ) -> Result<Sequence<'a, N>> {
         let (mut all, mut is_decided) = (Sequence::new(), false);
         for item in self.evaluate(domain, focus)? {
-            self.bound.push(item);
+            self.bound.push(Ok([item].into()));
             match binder {
                 Binder::For => self.append(&mut all, body, focus)?,
                 Binder::Some => is_decided = self.test(body, focus)?,

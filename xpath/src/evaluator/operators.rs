@@ -3,11 +3,11 @@
 use super::Evaluator;
 use crate::context::Focus;
 use crate::error::{Error, Result};
-use crate::item::{Sequence, of_atoms, of_boolean};
+use crate::item::{Item, Sequence, atomize, effective_boolean, of_atoms, of_boolean};
 use crate::node::Node;
 use crate::syntax::{Comparator, Expr, SingleType};
 use crate::types::{Occurrence, Type};
-use crate::value::{Atom, Comparison, Decimal, Operator, Value};
+use crate::value::{Atom, Decimal, Operator, Value};
 
 fn check_length(operand: &Expr, length: usize, occurrence: Occurrence) -> Result<()> {
     if occurrence.admits(length) {
@@ -83,7 +83,17 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
             }
             Comparator::General(comparison) => {
                 let (left, right) = (self.atoms(left, focus)?, self.atoms(right, focus)?);
-                Some(self.any_pair(comparison, &left, &right)?)
+                Some(self.any_pair(&left, &right, |a, b| comparison.of_general(a, b, zone))?)
+            }
+            Comparator::Compatible(comparison) => {
+                let mut operands = [self.evaluate(left, focus)?, self.evaluate(right, focus)?];
+                if operands.iter().any(|items| matches!(&items[..], [Item::Atom(only)] if only.of == Type::BOOLEAN)) {
+                    for items in &mut operands {
+                        *items = of_boolean(effective_boolean(items)?);
+                    }
+                }
+                let [left, right] = operands.map(|items| atomize(items, self.budget()));
+                Some(self.any_pair(&left?, &right?, |a, b| comparison.of_compatible(a, b, zone))?)
             }
             Comparator::Node(comparison) => {
                 let pair = self.node_operand(left, focus)?.zip(self.node_operand(right, focus)?);
@@ -93,10 +103,10 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         Ok(result.map(of_boolean).unwrap_or_default())
     }
 
-    fn any_pair(&mut self, comparison: Comparison, left: &[Atom<'a>], right: &[Atom<'a>]) -> Result<bool> {
+    fn any_pair(&mut self, left: &[Atom<'a>], right: &[Atom<'a>], holds: impl Fn(&Atom<'a>, &Atom<'a>) -> Result<bool>) -> Result<bool> {
         for (left, right) in left.iter().flat_map(|left| right.iter().map(move |right| (left, right))) {
             self.budget().spend(left.steps().max(right.steps()))?;
-            if comparison.of_general(left, right, self.environment.dynamic.zone)? {
+            if holds(left, right)? {
                 return Ok(true);
             }
         }

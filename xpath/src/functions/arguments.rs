@@ -63,13 +63,15 @@ impl<'a, N: Node<'a>> Arguments<'a, N> {
     /// The indices that `substring` and `subsequence` keep, by their second and third arguments. The range may go
     /// past the end.
     pub fn window(&self) -> Range<usize> {
-        let rounded = |atom: &Atom<'_>| {
-            let number = atom.promoted(Numeric::Double);
-            number.floor() + f64::from(number - number.floor() >= 0.5)
-        };
-        let start = self.atom(1).map_or(1.0, rounded);
-        let end = self.atom(2).map_or(f64::INFINITY, |length| start + rounded(length));
-        // A comparison with NaN is false, and the conversions saturate.
-        if start < end { (start - 1.0) as usize..(end - 1.0) as usize } else { 0..0 }
+        let number = |index| self.atom(index).map(|atom| atom.promoted(Numeric::Double));
+        window(number(1).unwrap_or(1.0), number(2))
     }
+}
+
+pub(crate) fn window(start: f64, length: Option<f64>) -> Range<usize> {
+    let rounded = |number: f64| number.floor() + f64::from(number - number.floor() >= 0.5);
+    let start = rounded(start);
+    let end = length.map_or(f64::INFINITY, |length| start + rounded(length));
+    // A comparison with NaN is false, and the conversions saturate.
+    if start < end { (start - 1.0) as usize..(end - 1.0) as usize } else { 0..0 }
 }

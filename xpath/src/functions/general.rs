@@ -67,10 +67,7 @@ impl Function {
                     .transpose()?;
                 Some(Atom::string(text.unwrap_or("".into())))
             }
-            Self::Number => {
-                let number = arguments.atom(0).and_then(|atom| atom.cast(Type::DOUBLE).ok());
-                Some(number.unwrap_or(Atom::float(Type::DOUBLE, f64::NAN)))
-            }
+            Self::Number => Some(arguments.atom(0).map_or(Atom::float(Type::DOUBLE, f64::NAN), Atom::to_number)),
             Self::Raise => {
                 let code = if let Some(Value::Name(name)) = arguments.value(0) {
                     name.local.as_str()

@@ -2,8 +2,11 @@
 
 mod aggregates;
 mod arguments;
+mod common;
 mod deep_equal;
+mod formats;
 mod general;
+mod hosted;
 mod moments;
 mod names;
 mod nodes;
@@ -22,6 +25,8 @@ use crate::item::{Item, Sequence, of_atoms};
 use crate::node::Node;
 use crate::value::Atom;
 use arguments::Arguments;
+pub(crate) use arguments::window;
+pub(crate) use common::{Common, Textual};
 use signature::{Last, Signature};
 
 pub(crate) const FUNCTIONS_NAMESPACE: &str = "http://www.w3.org/2005/xpath-functions";
@@ -53,6 +58,7 @@ impl<'a, 'c, N> Environment<'a, 'c, N> {
 enum Function {
     Aggregates(aggregates::Function),
     General(general::Function),
+    Hosted(hosted::Function),
     Moments(moments::Function),
     Names(names::Function),
     Nodes(nodes::Function),
@@ -62,14 +68,15 @@ enum Function {
     Uris(uris::Function),
 }
 
-fn all() -> impl Iterator<Item = (Function, &'static Signature)> {
+fn all(is_hosted: bool) -> impl Iterator<Item = (Function, &'static Signature)> {
     fn family<F: Copy>(
         rows: &'static [(F, Signature)],
         wrap: fn(F) -> Function,
     ) -> impl Iterator<Item = (Function, &'static Signature)> {
         rows.iter().map(move |(function, signature)| (wrap(*function), signature))
     }
-    family(aggregates::SIGNATURES, Function::Aggregates)
+    family(if is_hosted { hosted::SIGNATURES } else { &[] }, Function::Hosted)
+        .chain(family(aggregates::SIGNATURES, Function::Aggregates))
         .chain(family(general::SIGNATURES, Function::General))
         .chain(family(moments::SIGNATURES, Function::Moments))
         .chain(family(names::SIGNATURES, Function::Names))
@@ -87,6 +94,7 @@ pub(crate) struct Call {
     signature: &'static Signature,
     /// For a function on patterns, its regular expression if that is a literal.
     regex: Option<Box<patterns::Source>>,
+    is_hosted: bool,
     pub common: Option<Common>,
 }
 
@@ -104,37 +112,15 @@ pub(crate) enum NodeUse {
     Tree,
 }
 
-/// The functions that the shortcut knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Common {
-    Constant(bool),
-    /// `boolean` if true, and else `not`.
-    Is(bool),
-    /// `exists` if true, and else `empty`.
-    Exists(bool),
-    Count,
-    Sum,
-    Length,
-    Contains,
-    StartsWith,
-    EndsWith,
-}
-
-impl Common {
-    fn of(name: &str, arguments: usize) -> Option<Self> {
-        Some(match (name, arguments) {
-            ("true" | "false", 0) => Self::Constant(name == "true"),
-            ("boolean" | "not", 1) => Self::Is(name == "boolean"),
-            ("exists" | "empty", 1) => Self::Exists(name == "exists"),
-            ("count", 1) => Self::Count,
-            ("sum", 1) => Self::Sum,
-            ("string-length", 1) => Self::Length,
-            ("contains", 2) => Self::Contains,
-            ("starts-with", 2) => Self::StartsWith,
-            ("ends-with", 2) => Self::EndsWith,
-            _ => return None,
-        })
-    }
+/// What XPath 1.0 does to an argument.
+#[derive(Clone, Copy)]
+pub(crate) enum Coercion {
+    Nothing,
+    First,
+    String,
+    Number,
+    /// Each item becomes a number.
+    Numbers,
 }
 
 impl Call {
@@ -142,6 +128,19 @@ impl Call {
     pub fn takes_focus(&self, arguments: usize) -> bool {
         matches!(self.signature.last, Last::ContextItem(_) | Last::ContextString)
             && arguments == self.signature.parameters.len()
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.signature.name
+    }
+
+    /// Whether that context item is first turned into a string.
+    pub fn takes_string(&self) -> bool {
+        matches!(self.signature.last, Last::ContextString)
+    }
+
+    pub fn coercion(&self, argument: usize) -> Coercion {
+        if self.name() == "sum" && argument == 0 { Coercion::Numbers } else { self.signature.coercion(argument) }
     }
 
     pub fn node_use(&self, argument: usize) -> NodeUse {
@@ -160,16 +159,16 @@ impl Call {
     }
 
     /// `literals` has an entry for each argument: its text, if it is a string literal.
-    pub fn resolve(name: &str, literals: &[Option<&str>]) -> Result<Self> {
-        let named = || all().filter(|(_, signature)| signature.name == name);
+    pub fn resolve(name: &str, literals: &[Option<&str>], is_hosted: bool) -> Result<Self> {
+        let named = || all(is_hosted).filter(|(_, signature)| signature.name == name);
         if let Some((function, signature)) =
             named().find(|(_, signature)| signature.arity().contains(&literals.len()))
         {
             let regex = match function {
-                Function::Patterns(_) => patterns::Source::of_literals(literals, signature.parameters.len()),
+                Function::Patterns(_) => patterns::Source::of_literals(literals, signature.parameters.len(), is_hosted),
                 _ => None,
             };
-            return Ok(Self { function, signature, regex, common: Common::of(name, literals.len()) });
+            return Ok(Self { function, signature, regex, is_hosted, common: Common::of(name, literals.len()) });
         }
         let arities = named().map(|(_, signature)| signature.arity().into_inner());
         let message = match arities.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
@@ -183,9 +182,9 @@ impl Call {
                 format!("{name}() takes {expected}, not {}", literals.len())
             }
             None => {
-                let near = nearest(name, all().map(|(_, signature)| signature.name));
+                let near = nearest(name, all(is_hosted).map(|(_, signature)| signature.name));
                 let hint = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
-                format!("XPath 2.0 has no function {}{hint}", quoted(name))
+                if is_hosted { format!("the function {} is unknown or not supported{hint}", quoted(name)) } else { format!("XPath 2.0 has no function {}{hint}", quoted(name)) }
             }
         };
         Err(Error::new("XPST0017", message))
@@ -212,6 +211,7 @@ impl Call {
         let result = match self.function {
             Function::Aggregates(function) => function.call(&arguments, environment).map(of_atoms),
             Function::General(function) => function.call(arguments, focus, environment),
+            Function::Hosted(function) => function.call(&arguments, environment),
             Function::Moments(function) => function.call(&arguments, &mut environment.dynamic).map(of_atoms),
             Function::Names(function) => function.call(&arguments),
             Function::Nodes(function) => function.call(&arguments, &mut environment.ids, budget),
@@ -219,7 +219,7 @@ impl Call {
                 let (pattern, flags) = (arguments.text(1), arguments.text(required));
                 let regex = match &self.regex {
                     Some(literal) => literal.regex()?,
-                    None => patterns::Source::cached(&mut environment.last_regex, pattern, flags, budget)?,
+                    None => patterns::Source::cached(&mut environment.last_regex, (pattern, flags, self.is_hosted), budget)?,
                 };
                 function.call(regex, &arguments, budget)
             }

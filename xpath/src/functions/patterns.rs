@@ -32,35 +32,36 @@ signatures! {
 pub(super) struct Source {
     pattern: String,
     flags: String,
+    /// Whether it may use what XPath 3 has added.
+    is_hosted: bool,
     compiled: OnceLock<Result<Regex>>,
 }
 
 impl Source {
-    fn new(pattern: &str, flags: &str) -> Box<Self> {
-        Box::new(Self { pattern: pattern.into(), flags: flags.into(), compiled: OnceLock::new() })
+    fn new(pattern: &str, flags: &str, is_hosted: bool) -> Box<Self> {
+        Box::new(Self { pattern: pattern.into(), flags: flags.into(), is_hosted, compiled: OnceLock::new() })
     }
 
     /// `literals` are as for `Call::resolve`, and the first `required` of them come before the flags.
-    pub fn of_literals(literals: &[Option<&str>], required: usize) -> Option<Box<Self>> {
-        Some(Self::new((*literals.get(1)?)?, literals.get(required).copied().unwrap_or(Some(""))?))
+    pub fn of_literals(literals: &[Option<&str>], required: usize, is_hosted: bool) -> Option<Box<Self>> {
+        Some(Self::new((*literals.get(1)?)?, literals.get(required).copied().unwrap_or(Some(""))?, is_hosted))
     }
 
     /// Returns the regular expression in `last`, after replacing it if it differs.
     pub fn cached<'c>(
         last: &'c mut Option<Box<Self>>,
-        pattern: &str,
-        flags: &str,
+        (pattern, flags, is_hosted): (&str, &str, bool),
         budget: &mut Budget,
     ) -> Result<&'c Regex> {
         let is_new =
             last.take_if(|last| last.pattern != pattern || last.flags != flags).is_some() || last.is_none();
-        let regex = last.get_or_insert_with(|| Self::new(pattern, flags)).regex()?;
+        let regex = last.get_or_insert_with(|| Self::new(pattern, flags, is_hosted)).regex()?;
         budget.spend(if is_new { regex.steps } else { 0 })?;
         Ok(regex)
     }
 
     pub fn regex(&self) -> Result<&Regex> {
-        self.compiled.get_or_init(|| compile(&self.pattern, &self.flags)).as_ref().map_err(Clone::clone)
+        self.compiled.get_or_init(|| compile(&self.pattern, &self.flags, self.is_hosted)).as_ref().map_err(Clone::clone)
     }
 }
 

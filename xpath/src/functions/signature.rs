@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::Coercion;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::item::{Item, Sequence, atomize};
@@ -85,14 +86,11 @@ macro_rules! signatures {
 pub(super) use signatures;
 
 impl Expected {
-    /// Casts an untyped value, and promotes a number or a URI.
     fn adapt(self, atom: Atom<'_>) -> Result<Atom<'_>> {
         match self {
             Self::Number => atom.untyped_as(Type::DOUBLE),
-            Self::Atomic(Type::DOUBLE) if atom.numeric().is_some() => atom.cast(Type::DOUBLE),
-            Self::Atomic(Type::STRING) if atom.of == Type::ANY_URI => atom.cast(Type::STRING),
-            Self::Item | Self::Node | Self::Element | Self::Atomic(Type::ANY_ATOMIC) => Ok(atom),
-            Self::Atomic(of) => atom.untyped_as(of),
+            Self::Item | Self::Node | Self::Element => Ok(atom),
+            Self::Atomic(of) => atom.adapted(of),
         }
     }
 
@@ -136,6 +134,15 @@ impl Signature {
             Last::ContextString => OPTIONAL_STRING,
             Last::Nothing => ITEMS,
         })
+    }
+
+    pub fn coercion(&self, index: usize) -> Coercion {
+        match self.parameter(index) {
+            Parameter(_, Occurrence::Any | Occurrence::OneOrMore | Occurrence::Zero) => Coercion::Nothing,
+            Parameter(Expected::Atomic(Type::STRING), _) => Coercion::String,
+            Parameter(Expected::Number | Expected::Atomic(Type::DOUBLE), _) => Coercion::Number,
+            Parameter(..) => Coercion::First,
+        }
     }
 
     pub fn atomizes(&self, index: usize) -> bool {

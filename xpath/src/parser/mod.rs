@@ -3,6 +3,7 @@
 //! This file has the operators, from the loosest to the tightest.
 
 mod cursor;
+mod hosted;
 mod primaries;
 mod steps;
 mod types;
@@ -12,8 +13,9 @@ use xsdjit_base::wording::quoted;
 use crate::budget::MAX_DEPTH;
 use crate::context::StaticContext;
 use crate::error::{Error, Result};
+use crate::module::{Dialect, Host};
 use crate::node::Symbols;
-use crate::syntax::{Binder, Comparator, Expr, Kind, SetOperator};
+use crate::syntax::{Binder, Comparator, Expr, Kind, SequenceType, SetOperator};
 use crate::value::{Comparison, Operator};
 use cursor::Cursor;
 
@@ -37,13 +39,22 @@ const COMPARATORS: [(&str, Comparator); 15] = [
 ];
 
 pub(crate) fn parse(source: &str, context: &StaticContext, symbols: Symbols<'_>) -> Result<Expr> {
-    let mut parser = Parser { cursor: Cursor::new(source), context, symbols, bound: Vec::new(), depth: 0 };
-    let expr = parser.expr()?;
-    if parser.cursor.rest().is_empty() {
-        Ok(expr)
-    } else {
-        Err(parser.cursor.unexpected("an operator or the end"))
-    }
+    Parser { cursor: Cursor::new(source), context, symbols, host: None, is_1_0: false, bound: Vec::new(), depth: 0 }.whole(Parser::expr)
+}
+
+/// Parses a part of a module.
+pub(crate) fn parse_hosted(source: &str, dialect: Dialect<'_>) -> Result<Expr> {
+    in_dialect(source, dialect, |parser| parser.whole(Parser::expr))
+}
+
+pub(crate) fn parse_type(source: &str, dialect: Dialect<'_>) -> Result<SequenceType> {
+    in_dialect(source, dialect, |parser| parser.whole(Parser::sequence_type))
+}
+
+fn in_dialect<T>(source: &str, dialect: Dialect<'_>, parse: impl FnOnce(Parser<'_>) -> T) -> T {
+    let Dialect { context, symbols, host, is_1_0, bound } = dialect;
+    let bound = bound.iter().map(|(uri, local)| Expanded { uri, local }).collect();
+    parse(Parser { cursor: Cursor::new(source), context, symbols, host: Some(host), is_1_0, bound, depth: 0 })
 }
 
 /// A name with its prefix resolved.
@@ -57,6 +68,9 @@ struct Parser<'s> {
     cursor: Cursor<'s>,
     context: &'s StaticContext,
     symbols: Symbols<'s>,
+    /// With one, the source may use XSLT's functions and some of XPath 3.
+    host: Option<&'s mut dyn Host>,
+    is_1_0: bool,
     /// The variables that `for`, `some` and `every` have in scope, the outermost first.
     bound: Vec<Expanded<'s>>,
     depth: usize,
@@ -65,6 +79,11 @@ struct Parser<'s> {
 type Production<'s> = fn(&mut Parser<'s>) -> Result<Expr>;
 
 impl<'s> Parser<'s> {
+    fn whole<T>(mut self, parse: fn(&mut Self) -> Result<T>) -> Result<T> {
+        let parsed = parse(&mut self)?;
+        if self.cursor.rest().is_empty() { Ok(parsed) } else { Err(self.cursor.unexpected("an operator or the end")) }
+    }
+
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {
         if self.depth > MAX_DEPTH {
             let message = format!("the expression nests more than {MAX_DEPTH} levels deep");
@@ -116,7 +135,7 @@ impl<'s> Parser<'s> {
         join: impl FnOnce(Expr, Vec<(T, Expr)>) -> Kind,
     ) -> Result<Expr> {
         let (offset, first, mut rest) = (self.cursor.offset, operand(self)?, Vec::new());
-        while let Some(operator) = self.cursor.eat_one_of(operators) {
+        while !self.cursor.is_at("||") && let Some(operator) = self.cursor.eat_one_of(operators) {
             rest.push((operator, operand(self)?));
         }
         Ok(if rest.is_empty() { first } else { Expr::new(offset, join(first, rest), self.cursor.offset) })
@@ -135,6 +154,9 @@ impl<'s> Parser<'s> {
                 if parser.cursor.eat_before(keyword, "$") {
                     return parser.binding(binder, offset);
                 }
+            }
+            if parser.host.is_some() && parser.cursor.eat_before("let", "$") {
+                return parser.assignment();
             }
             if parser.cursor.is_at("if") && parser.cursor.after(2).is_at("(") {
                 return parser.conditional();
@@ -173,9 +195,13 @@ impl<'s> Parser<'s> {
     }
 
     fn comparison(&mut self) -> Result<Expr> {
-        let (offset, left) = (self.cursor.offset, self.range()?);
-        let Some(comparator) = self.cursor.eat_one_of(&COMPARATORS) else { return Ok(left) };
-        Ok(Expr::new(offset, Kind::Compare(comparator, left, self.range()?), self.cursor.offset))
+        let (offset, left) = (self.cursor.offset, self.concatenation()?);
+        let comparator = match self.cursor.eat_one_of(&COMPARATORS) {
+            Some(Comparator::General(comparison)) if self.is_1_0 => Comparator::Compatible(comparison),
+            Some(comparator) => comparator,
+            None => return Ok(left),
+        };
+        Ok(Expr::new(offset, Kind::Compare(comparator, left, self.concatenation()?), self.cursor.offset))
     }
 
     fn range(&mut self) -> Result<Expr> {
@@ -189,12 +215,12 @@ impl<'s> Parser<'s> {
 
     fn sum(&mut self) -> Result<Expr> {
         let operators = [Operator::Add, Operator::Subtract].map(|operator| (operator.symbol(), operator));
-        self.chain(Self::product, &operators, Kind::Arithmetic)
+        self.chain(Self::product, &operators, self.arithmetic())
     }
 
     fn product(&mut self) -> Result<Expr> {
         let operators = [Operator::Multiply, Operator::Divide, Operator::IntegerDivide, Operator::Modulo];
-        self.chain(Self::union, &operators.map(|operator| (operator.symbol(), operator)), Kind::Arithmetic)
+        self.chain(Self::union, &operators.map(|operator| (operator.symbol(), operator)), self.arithmetic())
     }
 
     fn union(&mut self) -> Result<Expr> {
@@ -215,7 +241,7 @@ impl<'s> Parser<'s> {
 
     /// The four operators that take a type, each at most once and in this order.
     fn typed(&mut self) -> Result<Expr> {
-        let (offset, mut expr) = (self.cursor.offset, self.signed()?);
+        let (offset, mut expr) = (self.cursor.offset, self.arrows()?);
         if self.eat_words("cast", "as")? {
             expr = Expr::new(offset, Kind::Cast(expr, self.single_type()?), self.cursor.offset);
         }
@@ -238,9 +264,9 @@ impl<'s> Parser<'s> {
     fn signed(&mut self) -> Result<Expr> {
         let offset = self.cursor.offset;
         let signs = std::iter::from_fn(|| self.cursor.eat_one_of(&[("-", true), ("+", false)]));
-        let (negates, operand) = (signs.reduce(|a, b| a != b), self.path()?);
+        let (negates, operand) = (signs.reduce(|a, b| a != b), self.maps()?);
         Ok(match negates {
-            Some(negates) => Expr::new(offset, Kind::Sign { operand, negates }, self.cursor.offset),
+            Some(negates) => Expr::new(offset, Kind::Sign { operand: if self.is_1_0 { hosted::as_number(operand) } else { operand }, negates }, self.cursor.offset),
             None => operand,
         })
     }

@@ -1,12 +1,14 @@
 //! Literals, variables, parentheses and calls (XPath 3.1).
 
+use std::sync::Arc;
+
 use xsdjit_base::namespaces::XSD_NAMESPACE;
 use xsdjit_base::wording::quoted;
 
-use super::Parser;
+use super::{Parser, hosted};
 use crate::error::{Error, Result};
 use crate::functions::{Call, FUNCTIONS_NAMESPACE};
-use crate::syntax::{Expr, Kind, SingleType};
+use crate::syntax::{Expr, Hosted, Kind, SingleType};
 use crate::types::{Occurrence, Type};
 use crate::value::Atom;
 
@@ -35,7 +37,7 @@ impl Parser<'_> {
         } else if let Some(name) =
             self.cursor.peek_name().filter(|name| self.cursor.after(name.len()).is_at("("))
         {
-            self.call(name).map_err(|error| error.at(offset))?
+            self.call(name, None).map_err(|error| error.at(offset))?
         } else {
             return Ok(None);
         };
@@ -45,6 +47,7 @@ impl Parser<'_> {
     fn variable(&mut self) -> Result<Kind> {
         let written = self.cursor.peek_name().unwrap_or_default();
         let name = self.name("")?;
+        let declared = self.host.as_ref().and_then(|host| host.variable(name.uri, name.local));
         let external =
             || self.context.variables.iter().rposition(|(uri, local)| uri == name.uri && local == name.local);
         let found = self
@@ -52,31 +55,33 @@ impl Parser<'_> {
             .iter()
             .rposition(|&bound| bound == name)
             .map(Kind::Bound)
-            .or_else(|| external().map(Kind::External));
+            .or_else(|| external().map(Kind::External))
+.or(declared.map(|id| Kind::Hosted(Hosted::Variable(id))));
         found.ok_or_else(|| {
             Error::new("XPST0008", format!("the variable {} is not declared", quoted(&format!("${written}"))))
         })
     }
 
-    fn call(&mut self, written: &str) -> Result<Kind> {
+    /// `first` is an argument that stands before the call.
+    pub(super) fn call(&mut self, written: &str, first: Option<Expr>) -> Result<Kind> {
         if RESERVED.contains(&written) {
             return Err(self.cursor.unexpected("an operand"));
         }
         let name = self.name(FUNCTIONS_NAMESPACE)?;
         self.cursor.expect("(")?;
-        let mut arguments = Vec::new();
+        let (mut arguments, start) = (Vec::new(), self.cursor);
         while !self.cursor.eat(")") {
             if !arguments.is_empty() && !self.cursor.eat(",") {
                 return Err(self.cursor.unexpected("',' or ')'"));
             }
             arguments.push(self.single()?);
         }
+        let inside = start.rest()[..self.cursor.offset - start.offset].rsplit_once(')').unwrap_or_default().0;
+        arguments.splice(..0, first);
         let unknown = || Error::new("XPST0017", format!("XPath 2.0 has no function {}", quoted(written)));
         match name.uri {
-            FUNCTIONS_NAMESPACE => {
-                let literals: Vec<_> = arguments.iter().map(Expr::as_literal).collect();
-                Ok(Kind::Call(Call::resolve(name.local, &literals)?, arguments))
-            }
+            FUNCTIONS_NAMESPACE if self.host.is_some() => self.hosted_call(name.local, arguments, inside),
+            FUNCTIONS_NAMESPACE => self.library_call(name.local, arguments),
             XSD_NAMESPACE => {
                 let is_concrete = |target: &Type| {
                     target.derives_from(Type::ANY_ATOMIC)
@@ -86,9 +91,27 @@ impl Parser<'_> {
                 let [operand] = <[Expr; 1]>::try_from(arguments).map_err(|all| {
                     Error::new("XPST0017", format!("{target}() takes 1 argument, not {}", all.len()))
                 })?;
+                let operand = if self.is_1_0 { operand.first() } else { operand };
                 Ok(Kind::Cast(operand, SingleType { target, occurrence: Occurrence::Optional }))
             }
-            _ => Err(unknown()),
+            uri => {
+                let declared = self.host.as_ref().ok_or_else(unknown)?.function(uri, name.local, arguments.len());
+                let undeclared = || {
+                    let count = arguments.len();
+                    let plural = if count == 1 { "" } else { "s" };
+                    Error::new("XPST0017", format!("no function {} with {count} argument{plural} is declared", quoted(written)))
+                };
+                Ok(Kind::Hosted(Hosted::Invoke(declared.ok_or_else(undeclared)?, arguments)))
+            }
         }
+    }
+
+    pub(super) fn library_call(&self, name: &str, mut arguments: Vec<Expr>) -> Result<Kind> {
+        let literals: Vec<_> = arguments.iter().map(Expr::as_literal).collect();
+        let call = Call::resolve(name, &literals, self.host.is_some())?;
+        if self.is_1_0 {
+            arguments = arguments.into_iter().enumerate().map(|(index, it)| hosted::coerced(it, call.coercion(index))).collect();
+        }
+        Ok(Kind::Call(Arc::new(call), arguments))
     }
 }

@@ -60,14 +60,15 @@ fn without_space(source: &str) -> String {
     source.chars().filter(keep).collect()
 }
 
-pub(crate) fn compile(source: &str, flags: &str) -> Result<Regex> {
+/// With `is_3`, a group may start with `?:` and then has no number.
+pub(crate) fn compile(source: &str, flags: &str, is_3: bool) -> Result<Regex> {
     let flags = Flags::parse(flags)?;
     let source = &if flags.ignores_space { without_space(source) } else { source.into() };
-    let mut compiler = Compiler { source, flags, ..Compiler::default() };
+    let mut compiler = Compiler { source, flags, is_3, ..Compiler::default() };
     if let Some(c) = needless_escapes(source).find(|&c| c != '$') {
         return Err(compiler.error(&format!("{} is not an escape", quoted(&format!("\\{c}")))));
     }
-    let mut instructions = compiler.group(0)?;
+    let mut instructions = compiler.group(Some(0))?;
     if !compiler.rest().is_empty() {
         return Err(compiler.error("')' closes no group"));
     }
@@ -98,6 +99,7 @@ struct Compiler<'s> {
     source: &'s str,
     at: usize,
     flags: Flags,
+    is_3: bool,
     classes: Vec<ClassUnicode>,
     /// The numbers of the groups that are open.
     open: Vec<usize>,
@@ -132,10 +134,10 @@ impl<'s> Compiler<'s> {
         if self.size > MAX_SIZE || self.open.len() > MAX_DEPTH { Err(self.too_large()) } else { Ok(()) }
     }
 
-    /// The branches of group `number`, up to its closing parenthesis.
-    fn group(&mut self, number: usize) -> Result<Code> {
+    /// The branches of a group, up to its closing parenthesis.
+    fn group(&mut self, number: Option<usize>) -> Result<Code> {
         self.grow(2)?;
-        let (mut code, mut jumps) = (vec![Instruction::Save(2 * number)], Vec::new());
+        let (mut code, mut jumps) = (Code::from_iter(number.map(|it| Instruction::Save(2 * it))), Vec::new());
         loop {
             let mut branch = Code::new();
             while let Some(first) = self.rest().chars().next().filter(|c| !matches!(c, '|' | ')')) {
@@ -155,7 +157,7 @@ impl<'s> Compiler<'s> {
         for jump in jumps {
             code[jump] = Instruction::Jump((code.len() - jump) as isize);
         }
-        code.push(Instruction::Save(2 * number + 1));
+        code.extend(number.map(|it| Instruction::Save(2 * it + 1)));
         Ok(code)
     }
 
@@ -166,9 +168,11 @@ impl<'s> Compiler<'s> {
             '?' | '*' | '+' | '{' => return Err(self.error(&format!("'{first}' has nothing to repeat"))),
             ']' | '}' => return Err(self.error(&format!("'{first}' closes nothing"))),
             _ if self.eat('(') => {
-                self.groups += 1;
-                self.open.push(self.groups);
-                let code = self.group(self.groups)?;
+                let has_number = !(self.is_3 && self.rest().starts_with("?:") && self.eat('?') && self.eat(':'));
+                self.groups += usize::from(has_number);
+                let number = has_number.then_some(self.groups);
+                self.open.push(number.unwrap_or(0));
+                let code = self.group(number)?;
                 self.open.pop();
                 return if self.eat(')') { Ok(code) } else { Err(self.error("'(' is never closed")) };
             }

@@ -7,7 +7,7 @@ use super::{Atom, Decimal, Duration, Numeric, Rounding, Value};
 use crate::error::{Error, Result};
 use crate::types::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Add,
     Subtract,

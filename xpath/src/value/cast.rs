@@ -160,6 +160,22 @@ impl<'a> Atom<'a> {
         Self { of: target, value }.within_facets()
     }
 
+    /// Casts an untyped value, and promotes a number or a URI, as for an argument that is to be of the type `expected`.
+    pub(crate) fn adapted(self, expected: Type) -> Result<Self> {
+        match expected {
+            Type::DOUBLE if self.numeric().is_some() => self.cast(expected),
+            Type::FLOAT if self.numeric().is_some_and(|it| it < Numeric::Float) => self.cast(expected),
+            Type::STRING if self.of == Type::ANY_URI => self.cast(expected),
+            Type::ANY_ATOMIC => Ok(self),
+            _ => self.untyped_as(expected),
+        }
+    }
+
+    /// The result of `fn:number`.
+    pub(crate) fn to_number(&self) -> Atom<'a> {
+        self.cast(Type::DOUBLE).unwrap_or(Self::float(Type::DOUBLE, f64::NAN))
+    }
+
     /// Casts an untyped value to `target`, and leaves any other as it is.
     pub(crate) fn untyped_as(self, target: Type) -> Result<Self> {
         if self.of == Type::UntypedAtomic { self.cast(target) } else { Ok(self) }

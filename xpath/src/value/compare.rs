@@ -9,7 +9,7 @@ use super::{Atom, Numeric, Value};
 use crate::error::{Error, Result};
 use crate::types::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Equal,
     NotEqual,
@@ -91,6 +91,21 @@ impl Comparison {
             (_, Type::UntypedAtomic) => self.of_values(left, &right.cast(like(left))?, zone),
             _ => self.of_values(left, right, zone),
         }
+    }
+
+    /// One such pair in XPath 1.0, where neither operand is a lone boolean.
+    pub fn of_compatible(self, left: &Atom<'_>, right: &Atom<'_>, zone: i16) -> Result<bool> {
+        if !self.is_equality() || left.numeric().or(right.numeric()).is_some() {
+            self.of_values(&left.to_number(), &right.to_number(), zone)
+        } else if left.of == Type::STRING || right.of == Type::STRING {
+            Ok(self.admits(str::cmp(&left.to_text(), &right.to_text())))
+        } else {
+            self.of_general(left, right, zone)
+        }
+    }
+
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::NotEqual)
     }
 
     pub fn admits(self, order: Ordering) -> bool {

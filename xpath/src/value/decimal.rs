@@ -21,7 +21,7 @@ pub(crate) struct Decimal {
     scale: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rounding {
     Floor,
     Ceiling,
@@ -64,6 +64,10 @@ impl Decimal {
             scale -= 1;
         }
         Self { coefficient, scale }
+    }
+
+    pub fn of_small(coefficient: i64, scale: usize) -> Self {
+        Self::new(coefficient.into(), scale)
     }
 
     /// `whole` and `fraction` are the ASCII digits before and after the point.

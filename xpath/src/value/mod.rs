@@ -125,6 +125,20 @@ impl<'a> Atom<'a> {
         self.as_str().map_or_else(|| self.clone(), |text| Atom::text(self.of, text))
     }
 
+    pub(crate) fn into_owned(self) -> Atom<'static> {
+        let value = match self.value {
+            Value::Text(text) => Value::Text(String::from(&*text).into()),
+            Value::Boolean(value) => Value::Boolean(value),
+            Value::Decimal(value) => Value::Decimal(value),
+            Value::Float(value) => Value::Float(value),
+            Value::Duration(value) => Value::Duration(value),
+            Value::Moment(value) => Value::Moment(value),
+            Value::Binary(value) => Value::Binary(value),
+            Value::Name(value) => Value::Name(value),
+        };
+        Atom { of: self.of, value }
+    }
+
     pub(crate) fn as_str(&self) -> Option<&str> {
         if let Value::Text(text) = &self.value { Some(text) } else { None }
     }

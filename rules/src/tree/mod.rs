@@ -1,0 +1,127 @@
+//! The tree that rules read: untyped, with every text, comment and processing instruction.
+//!
+//! It is one array of nodes in document order and one string, and may hold several documents. A list for each name that the
+//! rules mention has the nodes with that name.
+
+mod builder;
+mod checked;
+mod node;
+mod parsed;
+mod paths;
+mod places;
+
+use std::ops::Range;
+
+use xsdjit_xpath::{NodeKind, Symbol};
+
+pub(crate) use self::node::Node;
+pub(crate) use self::paths::{PathId, Paths, Symbols};
+pub use self::places::Place;
+pub(crate) use self::places::Places;
+
+/// Stands for no node, name or path.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// A symbol, and whether it is an attribute's.
+pub(crate) type Key = u32;
+
+#[inline(always)]
+pub(crate) fn key(symbol: Symbol, is_attribute: bool) -> Key {
+    2 * symbol + u32::from(is_attribute)
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
+    /// A bit for the key of each attribute and child, modulo 64.
+    keys_below: u64,
+    key: Key,
+    path: PathId,
+    parent: u32,
+    /// Where its children start, and where its subtree ends.
+    children: u32,
+    end: u32,
+    /// Its string value, if `has_value` says that this is in one piece and untyped.
+    value: Span,
+    /// Where it starts in the text of its document.
+    offset: u32,
+    kind: NodeKind,
+    has_value: bool,
+}
+
+/// A range of the tree's text.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    fn of(range: Range<usize>) -> Self {
+        Self { start: range.start as u32, end: range.end as u32 }
+    }
+
+    #[inline(always)]
+    fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Declaration {
+    owner: u32,
+    prefix: u32,
+    uri: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Tree {
+    nodes: Vec<Stored>,
+    /// The text of each document, followed by those of its values that do not read as they are written.
+    text: String,
+    /// In the order of their owners.
+    declarations: Vec<Declaration>,
+    /// The node of each document, and its text.
+    documents: Vec<(u32, Span)>,
+    by_key: Vec<Vec<u32>>,
+    pub paths: Paths,
+    /// The paths of the last document, each with its first node.
+    pub seen: Vec<(PathId, u32)>,
+}
+
+impl Tree {
+    pub fn new(symbols: Symbols) -> Self {
+        let (nodes, text, declarations, documents, seen) = Default::default();
+        let by_key = vec![Vec::new(); 2 * symbols.len()];
+        Self { nodes, text, declarations, documents, by_key, paths: Paths::new(symbols), seen }
+    }
+
+    /// Takes out the last document, which may be incomplete.
+    pub fn pop_document(&mut self) {
+        let Some((first, text)) = self.documents.pop() else { return };
+        for (path, _) in self.seen.drain(..) {
+            if let Some(nodes) = self.by_key.get_mut(self.paths[path].key as usize) {
+                nodes.truncate(if first == 0 { 0 } else { nodes.partition_point(|&node| node < first) });
+            }
+        }
+        self.nodes.truncate(first as usize);
+        self.text.truncate(text.start as usize);
+        self.declarations.truncate(self.declarations.partition_point(|it| it.owner < first));
+    }
+
+    pub fn documents(&self) -> usize {
+        self.documents.len()
+    }
+
+    /// The path of each node from `first` on.
+    #[inline(always)]
+    pub fn paths_from(&self, first: u32) -> impl Iterator<Item = (u32, PathId)> {
+        (first..).zip(self.nodes[first as usize..].iter().map(|node| node.path))
+    }
+
+    /// Whether all offsets and numbers still fit in 32 bits, with room for one more document of so many bytes. Its values may
+    /// be copied twice.
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.text.len().saturating_add(bytes.saturating_mul(3)) < NONE as usize && self.nodes.len() + bytes < NONE as usize
+    }
+}

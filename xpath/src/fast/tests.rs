@@ -1,0 +1,174 @@
+//! Effective boolean values, and the operations that give a boolean.
+
+use super::{Fast, Indexed, NO_NODE, Scalar};
+use crate::axis::Axis;
+use crate::functions::Textual;
+use crate::item::{Item, effective_boolean};
+use crate::node::children;
+use crate::plan::{Op, OpId, Operation, Shape};
+use crate::syntax::{Binder, Comparator};
+use crate::types::Occurrence;
+
+impl<'a, T: Indexed<'a>> Fast<'a, T> {
+    /// The commonest operations need no call.
+    #[inline(always)]
+    pub fn test(&mut self, id: OpId, focus: u32) -> Option<bool> {
+        match self.plan.ops[id] {
+            Operation { op: Op::Named(symbol, is_attribute), .. } => self.named(focus, symbol, is_attribute).map(|(_, count)| count > 0),
+            Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Boolean, .. } => self.kept_test((inner, anchor, slot), focus),
+            _ => self.test_any(id, focus),
+        }
+    }
+
+    pub(super) fn test_any(&mut self, id: OpId, focus: u32) -> Option<bool> {
+        let Operation { op, home, shape: _ } = &self.plan.ops[id];
+        match *op {
+            Op::Boolean(value) => Some(value),
+            Op::Is(wanted, operand) => Some(self.test(operand, focus)? == wanted),
+            Op::Any(decisive, ref operands) => {
+                self.spend(operands.len())?;
+                for &operand in operands {
+                    if self.test(operand, focus)? == decisive {
+                        return Some(decisive);
+                    }
+                }
+                Some(!decisive)
+            }
+            Op::Compare(comparator, left, right) if *home == Shape::Boolean => self.compare(comparator, left, right, focus),
+            Op::Memo(inner, anchor, slot) if *home == Shape::Boolean => self.kept_test((inner, anchor, slot), focus),
+            _ => match home {
+                Shape::Boolean => self.test_rare(op, focus),
+                Shape::Nodes => self.exists(id, focus),
+                Shape::Atom | Shape::Items => self.truth(id, focus),
+            },
+        }
+    }
+
+    #[inline(never)]
+    fn test_rare(&mut self, op: &'a Op, focus: u32) -> Option<bool> {
+        match *op {
+            Op::Exists(wanted, operand) => Some((self.count(operand, focus)? > 0) == wanted),
+            Op::If(condition, a, b) => self.test(condition, focus).and_then(|holds| self.test(if holds { a } else { b }, focus)),
+            Op::Textual(function, text, other) => {
+                let (text, other) = (self.text(text, focus)?, self.text(other, focus)?);
+                self.read(text)?;
+                Some(match (function, other.as_bytes()) {
+                    (Textual::StartsWith, _) => text.starts_with(other),
+                    (Textual::EndsWith, _) => text.ends_with(other),
+                    (_, [byte]) => text.as_bytes().contains(byte),
+                    _ => text.contains(other),
+                })
+            }
+            Op::Listed { list, word, set } => {
+                let (list, word) = (self.text(list, focus)?, self.single(word, focus).and_then(|it| self.string(it))?);
+                if word.as_bytes().contains(&b' ') {
+                    return self.read(list).map(|()| list.contains(&format!(" {word} ")));
+                }
+                let between_spaces = || list.split_inclusive(' ').skip(1).filter_map(|it| it.strip_suffix(' ')).map(Box::from).collect();
+                Some(self.plan.lists[set as usize].get_or_init(between_spaces).contains(word))
+            }
+            Op::Among { value, list, otherwise } => match (self.texts(list), self.single(value, focus)) {
+                (Some(texts), Some(Scalar::String(text) | Scalar::Untyped(text))) => Some(texts.contains(text)),
+                (_, value) => value.and_then(|_| self.test(otherwise, focus)),
+            },
+            Op::Bind(binder, index, domain, body) => {
+                let (decisive, (start, end)) = (binder == Binder::Some, self.pushed(domain, focus)?);
+                let mut is_decided = false;
+                for at in start..end {
+                    self.bind(index, (at, at + 1))?;
+                    is_decided = self.test(body, focus)? == decisive;
+                    if is_decided {
+                        break;
+                    }
+                }
+                self.rest().items.truncate(start);
+                Some(is_decided == decisive)
+            }
+            Op::Castable(operand, to) => match self.single(operand, focus)? {
+                Scalar::Empty => Some(to.occurrence == Occurrence::Optional),
+                Scalar::Many => Some(false),
+                value if value.cast(to.target).is_some() => Some(true),
+                value => self.atom(value)?.cast(to.target).map_or_else(|error| (!error.is_limit).then_some(false), |_| Some(true)),
+            },
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn truth(&mut self, id: OpId, focus: u32) -> Option<bool> {
+        if self.home(id) == Shape::Atom {
+            return self.single(id, focus).and_then(|value| self.truth_of(value));
+        }
+        let (start, end) = self.pushed(id, focus)?;
+        self.popped_truth(start, end)
+    }
+
+    pub(super) fn popped_truth(&mut self, start: usize, end: usize) -> Option<bool> {
+        let first = self.rest().items.get(start).copied().unwrap_or(Scalar::Empty);
+        self.rest().items.truncate(start);
+        if end - start <= 1 || matches!(first, Scalar::Node(_)) { self.truth_of(first) } else { None }
+    }
+
+    fn exists(&mut self, id: OpId, focus: u32) -> Option<bool> {
+        match self.plan.ops[id].op {
+            Op::Axis(ref step) if step.0 == Axis::Child && focus != NO_NODE => {
+                let mut tried = 0;
+                let exists = children(self.tree.node(focus)).inspect(|_| tried += 1).any(|child| step.1.matches(child));
+                self.spend(tried).map(|()| exists)
+            }
+            _ => self.count(id, focus).map(|count| count > 0),
+        }
+    }
+
+    /// A general comparison.
+    #[inline(always)]
+    fn compare(&mut self, comparator: Comparator, left: OpId, right: OpId, focus: u32) -> Option<bool> {
+        let value = self.single(left, focus)?;
+        let other = match (&self.plan.ops[right].op, value) {
+            (Op::String(other), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() => return Some(text == &**other),
+            (Op::Constant(..), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() && let Some(texts) = self.texts(right) => {
+                return Some(texts.contains(text));
+            }
+            _ => self.single(right, focus)?,
+        };
+        match value.compare(comparator, other) {
+            Some(Scalar::Boolean(holds)) => Some(holds),
+            _ => self.compare_all(comparator, [(left, value), (right, other)], focus),
+        }
+    }
+
+    /// Each operand comes with the result of `single`.
+    #[inline(never)]
+    fn compare_all(&mut self, comparator: Comparator, operands: [(OpId, Scalar<'a>); 2], focus: u32) -> Option<bool> {
+        // An operand may be evaluated again, so without this nested comparisons could take exponential time.
+        self.spend(1)?;
+        if let Comparator::Compatible(comparison) = comparator && operands.iter().any(|it| matches!(it.1, Scalar::Boolean(_))) {
+            return Some(comparison.admits(self.test(operands[0].0, focus)?.cmp(&self.test(operands[1].0, focus)?)));
+        }
+        let (start, mut ends) = (self.rest().items.len(), [0; 2]);
+        for ((id, value), end) in operands.into_iter().zip(&mut ends) {
+            match value {
+                Scalar::Empty => {}
+                Scalar::Many => self.atoms(id, focus)?,
+                value => self.rest().items.push(value),
+            }
+            *end = self.rest().items.len();
+        }
+        let mut holds = false;
+        for (left, right) in (start..ends[0]).flat_map(|left| (ends[0]..ends[1]).map(move |right| (left, right))) {
+            self.spend(1)?;
+            let (left, right) = (self.rest().items[left], self.rest().items[right]);
+            self.read(left.text().unwrap_or_default())?;
+            holds = left.relate(comparator, right).or_else(|| self.relate(comparator, left, right))?;
+            if holds {
+                break;
+            }
+        }
+        self.rest().items.truncate(start);
+        Some(holds)
+    }
+
+    fn truth_of(&mut self, value: Scalar<'a>) -> Option<bool> {
+        value.truth().or_else(|| effective_boolean::<T::Node>(&[Item::Atom(self.atom(value)?)]).ok())
+    }
+}
