@@ -52,11 +52,26 @@ impl Writer {
     /// An error counts as a failed assertion, so that no reader takes the document for valid.
     fn finding(&mut self, Finding { assertion, place, message, error, diagnostics, properties }: &Finding) {
         let name = if assertion.is_report && error.is_none() { "successful-report" } else { "failed-assert" };
-        let [flag, role] = [(&assertion.flag, "fatal"), (&assertion.role, "error")].map(|(own, grave)| error.as_ref().map_or(own.as_deref(), |_| Some(grave)));
+        let [flag, role] = [(&assertion.flag, "fatal"), (&assertion.role, "error")]
+            .map(|(own, grave)| error.as_ref().map_or(own.as_deref(), |_| Some(grave)));
         let (test, location) = (Some(&*assertion.test), Some(&*place.location));
-        self.open(1, name, &[("test", test), ("id", assertion.id.as_deref()), ("flag", flag), ("role", role), ("see", assertion.see.as_deref()), ("location", location)]);
+        self.open(
+            1,
+            name,
+            &[
+                ("test", test),
+                ("id", assertion.id.as_deref()),
+                ("flag", flag),
+                ("role", role),
+                ("see", assertion.see.as_deref()),
+                ("location", location),
+            ],
+        );
         self.0.push('>');
-        for (element, attribute, all) in [("diagnostic-reference", "diagnostic", diagnostics), ("property-reference", "property", properties)] {
+        for (element, attribute, all) in [
+            ("diagnostic-reference", "diagnostic", diagnostics),
+            ("property-reference", "property", properties),
+        ] {
             for (id, text) in all {
                 self.open(2, element, &[(attribute, Some(id))]);
                 self.0.push('>');
@@ -65,7 +80,9 @@ impl Writer {
             }
         }
         self.0 += "\n    ";
-        self.svrl_text(&error.as_ref().map_or(message.clone(), |code| format!("the error {code}: {message}")));
+        self.svrl_text(
+            &error.as_ref().map_or(message.clone(), |code| format!("the error {code}: {message}")),
+        );
         self.0.extend(["\n  </svrl:", name, ">"]);
     }
 }
@@ -74,7 +91,16 @@ impl Writer {
 pub(crate) fn write(sets: &Sets, mut fired: Vec<Fired>, findings: &[Finding]) -> String {
     let mut out = Writer(r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned());
     let namespace = ("xmlns:svrl", Some("http://purl.oclc.org/dsdl/svrl"));
-    out.open(0, "schematron-output", &[namespace, ("title", sets.title.as_deref()), ("phase", sets.phase.as_deref()), ("schemaVersion", sets.version.as_deref())]);
+    out.open(
+        0,
+        "schematron-output",
+        &[
+            namespace,
+            ("title", sets.title.as_deref()),
+            ("phase", sets.phase.as_deref()),
+            ("schemaVersion", sets.version.as_deref()),
+        ],
+    );
     out.0.push('>');
     for (prefix, uri) in &sets.namespaces {
         out.empty("ns-prefix-in-attribute-values", &[("uri", Some(uri)), ("prefix", Some(prefix))]);
@@ -83,10 +109,21 @@ pub(crate) fn write(sets: &Sets, mut fired: Vec<Fired>, findings: &[Finding]) ->
     fired.sort_by_key(pattern_of);
     let (mut fired, mut findings) = (fired.iter().peekable(), findings.iter());
     for (index, pattern) in (0..).zip(&sets.patterns) {
-        out.empty("active-pattern", &[("id", pattern.id.as_deref()), ("name", pattern.title.as_deref().or(pattern.id.as_deref()))]);
+        out.empty(
+            "active-pattern",
+            &[("id", pattern.id.as_deref()), ("name", pattern.title.as_deref().or(pattern.id.as_deref()))],
+        );
         while let Some(fired) = fired.next_if(|fired| pattern_of(fired) == index) {
             let Rule { context, id, role, flag, .. } = &sets.rules[fired.rule as usize];
-            out.empty("fired-rule", &[("context", Some(context)), ("id", id.as_deref()), ("role", role.as_deref()), ("flag", flag.as_deref())]);
+            out.empty(
+                "fired-rule",
+                &[
+                    ("context", Some(context)),
+                    ("id", id.as_deref()),
+                    ("role", role.as_deref()),
+                    ("flag", flag.as_deref()),
+                ],
+            );
             findings.by_ref().take(fired.findings).for_each(|finding| out.finding(finding));
         }
     }

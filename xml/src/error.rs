@@ -58,7 +58,7 @@ impl XmlError {
         Self::malformed("xml-syntax", message)
     }
 
-    pub(super) fn limit(code: &'static str, message: String) -> Box<Self> {
+    pub fn limit(code: &'static str, message: String) -> Box<Self> {
         Self::new(XmlErrorKind::Limit, code, message)
     }
 
@@ -76,7 +76,7 @@ impl XmlError {
         self
     }
 
-    pub(super) fn at(mut self: Box<Self>, position: Position) -> Box<Self> {
+    pub fn at(mut self: Box<Self>, position: Position) -> Box<Self> {
         self.position = position;
         self
     }

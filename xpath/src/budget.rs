@@ -56,10 +56,12 @@ impl Budget {
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps_left = std::mem::take(&mut self.steps_left).checked_sub(steps as u64).ok_or_else(|| {
-            let message = format!("the expression takes more than the limit of {} steps", self.limits.steps);
-            Error::over_limit("limit-xpath-steps", message)
-        })?;
+        self.steps_left =
+            std::mem::take(&mut self.steps_left).checked_sub(steps as u64).ok_or_else(|| {
+                let message =
+                    format!("the expression takes more than the limit of {} steps", self.limits.steps);
+                Error::over_limit("limit-xpath-steps", message)
+            })?;
         Ok(())
     }
 

@@ -63,7 +63,11 @@ impl Fragment {
     }
 
     pub fn sequence(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self(Expr::made(Kind::Sequence(parts.into_iter().map(|it| it.0).collect()))) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self(Expr::made(Kind::Sequence(parts.into_iter().map(|it| it.0).collect())))
+        }
     }
 
     /// The result of the first condition that holds.
@@ -101,7 +105,10 @@ impl Fragment {
     }
 
     fn untyped(self) -> Self {
-        Self(Expr::made(Kind::Cast(self.0, SingleType { target: Type::UntypedAtomic, occurrence: Occurrence::One })))
+        Self(Expr::made(Kind::Cast(
+            self.0,
+            SingleType { target: Type::UntypedAtomic, occurrence: Occurrence::One },
+        )))
     }
 
     fn hosted(hosted: Hosted) -> Self {

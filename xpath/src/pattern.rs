@@ -40,7 +40,9 @@ impl Step {
         let is_on_axis = || match node.kind() {
             NodeKind::Attribute => self.axis != Axis::Child,
             NodeKind::Document | NodeKind::Namespace => self.axis == Axis::Itself,
-            NodeKind::Element | NodeKind::Text | NodeKind::Comment | NodeKind::ProcessingInstruction => self.axis != Axis::Attribute,
+            NodeKind::Element | NodeKind::Text | NodeKind::Comment | NodeKind::ProcessingInstruction => {
+                self.axis != Axis::Attribute
+            }
         };
         self.test.matches(node) && is_on_axis()
     }
@@ -54,8 +56,17 @@ fn is_condition(predicate: &Expr, module: &Module) -> bool {
 /// It follows at most `hops` variables.
 fn may_be_number(expr: &Expr, module: &Module, hops: usize) -> bool {
     match &*expr.kind {
-        Kind::Hosted(Hosted::Variable(id)) => hops == 0 || may_be_number(module.variable(*id).0, module, hops - 1),
-        Kind::Or(_) | Kind::And(_) | Kind::Compare(..) | Kind::Castable(..) | Kind::InstanceOf(..) | Kind::Step { .. } | Kind::Combine(..) | Kind::Root => false,
+        Kind::Hosted(Hosted::Variable(id)) => {
+            hops == 0 || may_be_number(module.variable(*id).0, module, hops - 1)
+        }
+        Kind::Or(_)
+        | Kind::And(_)
+        | Kind::Compare(..)
+        | Kind::Castable(..)
+        | Kind::InstanceOf(..)
+        | Kind::Step { .. }
+        | Kind::Combine(..)
+        | Kind::Root => false,
         Kind::Bind { binder, .. } => *binder == Binder::For,
         Kind::Path(_, rest) => rest.last().is_none_or(|last| may_be_number(last, module, hops)),
         Kind::Call(call, _) => match call.common {
@@ -69,11 +80,24 @@ fn may_be_number(expr: &Expr, module: &Module, hops: usize) -> bool {
 
 fn reads_position(expr: &Expr) -> bool {
     match &*expr.kind {
-        Kind::Literal(_) | Kind::ContextItem | Kind::Root | Kind::Step { .. } | Kind::Bound(_) | Kind::Hosted(Hosted::Current | Hosted::Variable(_)) => false,
-        Kind::Or(all) | Kind::And(all) | Kind::Sequence(all) | Kind::Hosted(Hosted::Invoke(_, all)) => all.iter().any(reads_position),
-        Kind::Call(call, all) => matches!(call.common, Some(Common::Position | Common::Size)) || all.iter().any(reads_position),
-        Kind::Path(first, _) | Kind::Filter(first, _) | Kind::Cast(first, _) | Kind::Castable(first, _) => reads_position(first),
-        Kind::Compare(_, a, b) | Kind::Bind { domain: a, body: b, .. } => reads_position(a) || reads_position(b),
+        Kind::Literal(_)
+        | Kind::ContextItem
+        | Kind::Root
+        | Kind::Step { .. }
+        | Kind::Bound(_)
+        | Kind::Hosted(Hosted::Current | Hosted::Variable(_)) => false,
+        Kind::Or(all) | Kind::And(all) | Kind::Sequence(all) | Kind::Hosted(Hosted::Invoke(_, all)) => {
+            all.iter().any(reads_position)
+        }
+        Kind::Call(call, all) => {
+            matches!(call.common, Some(Common::Position | Common::Size)) || all.iter().any(reads_position)
+        }
+        Kind::Path(first, _) | Kind::Filter(first, _) | Kind::Cast(first, _) | Kind::Castable(first, _) => {
+            reads_position(first)
+        }
+        Kind::Compare(_, a, b) | Kind::Bind { domain: a, body: b, .. } => {
+            reads_position(a) || reads_position(b)
+        }
         Kind::Combine(first, rest) => reads_position(first) || rest.iter().any(|it| reads_position(&it.1)),
         _ => true,
     }
@@ -85,13 +109,21 @@ fn is_among(nodes: Expr) -> Expr {
 }
 
 fn is_chain(expr: &Expr, module: &Module) -> bool {
-    let (is_chain, are_conditions) = (|it| is_chain(it, module), |all: &[Expr]| all.iter().all(|it| is_condition(it, module)));
+    let (is_chain, are_conditions) =
+        (|it| is_chain(it, module), |all: &[Expr]| all.iter().all(|it| is_condition(it, module)));
     match &*expr.kind {
         Kind::Root | Kind::Step { axis: Axis::Child | Axis::Attribute, .. } => true,
         Kind::Step { axis: Axis::Descendant, predicates, .. } => are_conditions(predicates),
-        Kind::Combine(first, rest) => is_chain(first) && rest.iter().all(|(operator, it)| *operator == SetOperator::Union && is_chain(it)),
+        Kind::Combine(first, rest) => {
+            is_chain(first)
+                && rest.iter().all(|(operator, it)| *operator == SetOperator::Union && is_chain(it))
+        }
         Kind::Filter(operand, predicates) => is_chain(operand) && are_conditions(predicates),
-        Kind::Path(first, rest) => is_chain(first) && rest.iter().all(|step| is_gap(step) || is_chain(step)) && !rest.last().is_some_and(is_gap),
+        Kind::Path(first, rest) => {
+            is_chain(first)
+                && rest.iter().all(|step| is_gap(step) || is_chain(step))
+                && !rest.last().is_some_and(is_gap)
+        }
         _ => false,
     }
 }
@@ -114,8 +146,12 @@ impl Pattern {
     fn chains(expr: Expr, module: &Module) -> Result<Vec<Self>> {
         let only = |step| vec![Self(vec![step])];
         let all = match *expr.kind {
-            Kind::Step { axis: Axis::Descendant, test, predicates } => only(Step { is_below: true, ..Step::new(Axis::Child, test, predicates) }),
-            Kind::Step { axis, test, predicates } if predicates.iter().all(|it| is_condition(it, module)) => only(Step::new(axis, test, predicates)),
+            Kind::Step { axis: Axis::Descendant, test, predicates } => {
+                only(Step { is_below: true, ..Step::new(Axis::Child, test, predicates) })
+            }
+            Kind::Step { axis, test, predicates } if predicates.iter().all(|it| is_condition(it, module)) => {
+                only(Step::new(axis, test, predicates))
+            }
             Kind::Step { axis, test, predicates } => {
                 let parent = Expr::step(Axis::Parent, NodeTest::default(), Vec::new());
                 let chosen = Expr::made(Kind::Path(parent, vec![Expr::step(axis, test.clone(), predicates)]));
@@ -126,8 +162,11 @@ impl Pattern {
                 parts.map(|it| Self::chains(it, module)).collect::<Result<Vec<_>>>()?.concat()
             }
             Kind::Filter(operand, predicates) => {
-                let (mut all, predicates) = (Self::chains(operand, module)?, Vec::from_iter(predicates.into_iter().map(Arc::new)));
-                all.iter_mut().flat_map(|it| it.0.last_mut()).for_each(|last| last.predicates.extend_from_slice(&predicates));
+                let (mut all, predicates) =
+                    (Self::chains(operand, module)?, Vec::from_iter(predicates.into_iter().map(Arc::new)));
+                all.iter_mut()
+                    .flat_map(|it| it.0.last_mut())
+                    .for_each(|last| last.predicates.extend_from_slice(&predicates));
                 all
             }
             Kind::Path(first, rest) => {
@@ -141,7 +180,10 @@ impl Pattern {
                     tails.iter_mut().for_each(|tail| tail.0[0].is_below |= is_below);
                     is_below = false;
                     Self::allow(all.len() * tails.len(), all.iter().map(|it| it.0.len()).max().unwrap_or(0))?;
-                    all = all.iter().flat_map(|head| tails.iter().map(|tail| Self([&head.0[..], &tail.0].concat()))).collect();
+                    all = all
+                        .iter()
+                        .flat_map(|head| tails.iter().map(|tail| Self([&head.0[..], &tail.0].concat())))
+                        .collect();
                 }
                 all
             }
@@ -154,7 +196,9 @@ impl Pattern {
         if alternatives <= MOST_ALTERNATIVES && steps <= MOST_STEPS {
             return Ok(());
         }
-        let message = format!("the pattern has more than {MOST_ALTERNATIVES} alternatives, or one of more than {MOST_STEPS} steps");
+        let message = format!(
+            "the pattern has more than {MOST_ALTERNATIVES} alternatives, or one of more than {MOST_STEPS} steps"
+        );
         Err(Error::over_limit("limit-xpath-depth", message))
     }
 
@@ -164,7 +208,11 @@ impl Pattern {
 
     /// `holds` is called for each node that is tried, so that it can count them. It gets the step whose predicates are to be
     /// tested, or none for a node that fails the step's test.
-    pub fn matches<'a, 's, N: Node<'a>>(&'s self, node: N, holds: &mut impl FnMut(Option<&'s Step>, N) -> Result<bool>) -> Result<bool> {
+    pub fn matches<'a, 's, N: Node<'a>>(
+        &'s self,
+        node: N,
+        holds: &mut impl FnMut(Option<&'s Step>, N) -> Result<bool>,
+    ) -> Result<bool> {
         // Between two `//`, the nearest match leaves the most ancestors for what comes before it.
         let (mut next, mut is_below) = (Some(node), false);
         for run in self.0.chunk_by(|_, step| !step.is_below).rev() {
@@ -173,7 +221,8 @@ impl Pattern {
                 let mut is_match = true;
                 for step in run.iter().rev() {
                     let node = next.filter(|_| is_match);
-                    is_match = node.map_or(Ok(false), |node| holds(step.accepts(node).then_some(step), node))?;
+                    is_match =
+                        node.map_or(Ok(false), |node| holds(step.accepts(node).then_some(step), node))?;
                     next = next.and_then(N::parent);
                 }
                 if is_match {

@@ -53,7 +53,10 @@ impl Draft {
 
     /// The values of an expression that needs no document, as strings.
     pub fn constant(&self, expression: &Fragment, limits: Limits) -> Result<Vec<String>> {
-        let mut plain = Evaluator::<NoNode>::new(&self.module.context, DynamicContext { limits, ..DynamicContext::default() });
+        let mut plain = Evaluator::<NoNode>::new(
+            &self.module.context,
+            DynamicContext { limits, ..DynamicContext::default() },
+        );
         plain.hosting = Some(Hosting::new(&self.module, None));
         let atoms = atomize(plain.enter(&expression.0, None, Vec::new())?, plain.budget())?;
         Ok(atoms.iter().map(ToString::to_string).collect())
@@ -64,8 +67,10 @@ impl Draft {
         let Self { module, entries, patterns } = self;
         let mut compiler = Compiler::new(&module);
         // Texts are needed only for findings, so the plain evaluator does for them.
-        let ops: IdVec<EntryId, _> = entries.values().iter().map(|(expr, usual)| usual.map(|_| compiler.entry(expr))).collect();
-        let witnesses = entries.iter().map(|(id, (_, usual))| compiler.witnesses(ops[id]?, (*usual)?)).collect();
+        let ops: IdVec<EntryId, _> =
+            entries.values().iter().map(|(expr, usual)| usual.map(|_| compiler.entry(expr))).collect();
+        let witnesses =
+            entries.iter().map(|(id, (_, usual))| compiler.witnesses(ops[id]?, (*usual)?)).collect();
         let conditions = patterns.values().iter().map(|pattern| compiler.pattern(pattern)).collect();
         let plan = compiler.finish();
         (Program { module, entries, ops, patterns, conditions, plan, limits }, witnesses)
@@ -97,7 +102,8 @@ impl Program {
         scratch: &'a mut Scratch,
         (allowance, is_plain): (u64, bool),
     ) -> Run<'a, T> {
-        let setting = Setting { statics: &self.module.context, documents: Some(documents), limits: &self.limits };
+        let setting =
+            Setting { statics: &self.module.context, documents: Some(documents), limits: &self.limits };
         let mut fast = Fast::new(&self.plan, tree, setting, scratch);
         fast.document = document;
         fast.plain().hosting = Some(Hosting::new(&self.module, Some(tree.node(document))));
@@ -128,7 +134,10 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
 
     #[cold]
     fn exhausted(&self) -> Box<Error> {
-        Error::over_limit("limit-xpath-steps", format!("the rules take more than the limit of {} steps for this document", self.allowance))
+        Error::over_limit(
+            "limit-xpath-steps",
+            format!("the rules take more than the limit of {} steps for this document", self.allowance),
+        )
     }
 
     #[inline(always)]
@@ -141,14 +150,24 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
     }
 
     #[inline(never)]
-    fn plainly<R>(&mut self, node: u32, work: impl FnOnce(&mut Evaluator<'a, 'a, T::Node>, T::Node) -> Result<R>) -> Result<R> {
+    fn plainly<R>(
+        &mut self,
+        node: u32,
+        work: impl FnOnce(&mut Evaluator<'a, 'a, T::Node>, T::Node) -> Result<R>,
+    ) -> Result<R> {
         self.fast.unwind();
         let (node, steps) = (self.fast.tree.node(node), self.left.min(self.program.limits.steps));
         let plain = self.fast.plain();
         plain.begin(Some(node), steps);
         let result = work(plain, node);
         self.left -= steps - plain.budget().left();
-        result.map_err(|error| if error.limit() == Some("limit-xpath-steps") && steps < self.program.limits.steps { self.exhausted() } else { error })
+        result.map_err(|error| {
+            if error.limit() == Some("limit-xpath-steps") && steps < self.program.limits.steps {
+                self.exhausted()
+            } else {
+                error
+            }
+        })
     }
 
     #[inline]
@@ -156,7 +175,9 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
         let Program { ops, entries, .. } = self.program;
         match ops[id].filter(|_| !self.is_plain).and_then(|op| self.quickly(op, node)) {
             Some(holds) => Ok(holds),
-            None => self.plainly(node, |plain, node| effective_boolean(&plain.enter(&entries[id].0, Some(node), Vec::new())?)),
+            None => self.plainly(node, |plain, node| {
+                effective_boolean(&plain.enter(&entries[id].0, Some(node), Vec::new())?)
+            }),
         }
     }
 
@@ -169,13 +190,20 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
     /// Whether a node matches a pattern. It fails only at a limit.
     pub fn matches(&mut self, id: PatternId, node: u32) -> Result<bool> {
         let pattern = &self.program.patterns[id];
-        if pattern.last().accepts(self.fast.tree.node(node)) { self.plainly(node, |plain, node| plain.matches(pattern, node)) } else { Ok(false) }
+        if pattern.last().accepts(self.fast.tree.node(node)) {
+            self.plainly(node, |plain, node| plain.matches(pattern, node))
+        } else {
+            Ok(false)
+        }
     }
 
     /// What a pattern says of all nodes that have the same names as this one and its ancestors.
     pub fn fit(&mut self, id: PatternId, node: u32) -> Result<Fit> {
-        let (pattern, Conditions { on_names, others }) = (&self.program.patterns[id], self.program.conditions[id]);
-        if !pattern.matches(self.fast.tree.node(node), &mut |step, _| self.spend(1).map(|()| step.is_some()))? {
+        let (pattern, Conditions { on_names, others }) =
+            (&self.program.patterns[id], self.program.conditions[id]);
+        if !pattern
+            .matches(self.fast.tree.node(node), &mut |step, _| self.spend(1).map(|()| step.is_some()))?
+        {
             return Ok(Fit::Never);
         }
         Ok(match (on_names.map_or(Some(true), |op| self.quickly(op, node)), others) {

@@ -200,7 +200,11 @@ impl Analysis<'_> {
             }
             Kind::Or(operands) | Kind::And(operands) => self.all(operands, focus).map(none),
             Kind::Compare(Comparator::Node(_), left, right) => self.all([left, right], focus).map(none),
-            Kind::Compare(Comparator::Value(_) | Comparator::General(_) | Comparator::Compatible(_), left, right)
+            Kind::Compare(
+                Comparator::Value(_) | Comparator::General(_) | Comparator::Compatible(_),
+                left,
+                right,
+            )
             | Kind::Range(left, right) => self.atomize([left, right], focus),
             Kind::Arithmetic(first, rest) => {
                 self.atomize([first].into_iter().chain(rest.iter().map(|it| &it.1)), focus)

@@ -74,14 +74,25 @@ pub(crate) enum Kind {
 #[derive(Debug)]
 pub(crate) enum Hosted {
     /// Binds one variable to all of `value`. An error in that is raised only where the variable is used.
-    Let { value: Expr, body: Expr },
+    Let {
+        value: Expr,
+        body: Expr,
+    },
     /// The operator `!`, or `xsl:for-each`, which also changes the current item.
-    Map { items: Expr, body: Expr, sets_current: bool },
+    Map {
+        items: Expr,
+        body: Expr,
+        sets_current: bool,
+    },
     Current,
     Variable(VariableId),
     Invoke(FunctionId, Vec<Expr>),
     /// The nodes with these values of a key, at or below the node `top`.
-    Key { key: KeyId, values: Expr, top: Expr },
+    Key {
+        key: KeyId,
+        values: Expr,
+        top: Expr,
+    },
     /// The conversion of a function's argument, which XSLT asks for with `as`.
     Convert(Expr, SequenceType),
 }
@@ -164,7 +175,8 @@ impl Expr {
 
     /// A call of a function of the library that is known to exist.
     pub fn call<const N: usize>(name: &str, arguments: [Self; N]) -> Self {
-        let call = Call::resolve(name, &arguments.each_ref().map(Self::as_literal), true).expect("the function exists");
+        let call = Call::resolve(name, &arguments.each_ref().map(Self::as_literal), true)
+            .expect("the function exists");
         Self::made(Kind::Call(Arc::new(call), arguments.into()))
     }
 

@@ -11,13 +11,13 @@ use crate::budget::Limits;
 use crate::context::{Documents, DynamicContext, StaticContext};
 use crate::error::Result;
 use crate::evaluator::{Operand, evaluate, trace};
+use crate::fast::{Fast, Indexed, NO_NODE, NoTree, Scratch, Setting};
 use crate::item::{Item, Sequence, effective_boolean, of_atoms};
+use crate::module::Module;
 use crate::node::Symbols;
 use crate::parser::parse;
-use crate::projection::{PlaceId, Projection};
 use crate::plan::{Compiler, OpId, Plan};
-use crate::module::Module;
-use crate::fast::{Fast, Indexed, NO_NODE, NoTree, Scratch, Setting};
+use crate::projection::{PlaceId, Projection};
 use crate::simple::Simple;
 use crate::syntax::Expr;
 
@@ -75,11 +75,19 @@ impl Test {
 
     /// The effective boolean value, found with at most so many steps, and the steps that it took.
     #[inline]
-    pub fn holds<'a, T: Indexed<'a>>(&'a self, subject: Subject<'a, T>, steps: u64, scratch: &'a mut Scratch) -> (Result<bool>, u64) {
+    pub fn holds<'a, T: Indexed<'a>>(
+        &'a self,
+        subject: Subject<'a, T>,
+        steps: u64,
+        scratch: &'a mut Scratch,
+    ) -> (Result<bool>, u64) {
         let setting = Setting { statics: &self.context, documents: None, limits: &self.limits };
-        let (mut fast, steps) = (Fast::new(&self.plan, subject.tree, setting, scratch), steps.min(self.limits.steps));
+        let (mut fast, steps) =
+            (Fast::new(&self.plan, subject.tree, setting, scratch), steps.min(self.limits.steps));
         (fast.steps, fast.value) = (steps, subject.value.map(|(value, _)| value));
-        let Some(result) = fast.test(self.op, subject.node.unwrap_or(NO_NODE)) else { return self.plainly(subject, steps) };
+        let Some(result) = fast.test(self.op, subject.node.unwrap_or(NO_NODE)) else {
+            return self.plainly(subject, steps);
+        };
         debug_assert!(
             self.plainly(subject, steps).0.map_or_else(|error| error.is_limit, |plain| plain == result),
             "the fast evaluator is wrong about {}",
@@ -90,7 +98,12 @@ impl Test {
 
     /// The effective boolean value, where there is no context item.
     pub fn holds_for(&self, value: Simple<'_>, context: &dyn Context) -> Result<bool> {
-        self.holds(Subject { tree: NoTree, node: None, value: Some((value, context)) }, u64::MAX, &mut Scratch::default()).0
+        self.holds(
+            Subject { tree: NoTree, node: None, value: Some((value, context)) },
+            u64::MAX,
+            &mut Scratch::default(),
+        )
+        .0
     }
 
     #[inline(never)]
@@ -99,9 +112,13 @@ impl Test {
             Ok(value) => [value],
             Err(error) => return (Err(error), 0),
         };
-        let dynamic = DynamicContext { limits: Limits { steps, ..self.limits }, ..self.dynamic(subject, &variables) };
+        let dynamic =
+            DynamicContext { limits: Limits { steps, ..self.limits }, ..self.dynamic(subject, &variables) };
         let (result, steps) = evaluate(&self.root, &self.context, dynamic);
-        (result.and_then(|items| effective_boolean(&items).map_err(|error| error.at(self.root.offset))), steps)
+        (
+            result.and_then(|items| effective_boolean(&items).map_err(|error| error.at(self.root.offset))),
+            steps,
+        )
     }
 
     /// The values that the test has read and compared, up to its result or its error.
@@ -115,7 +132,11 @@ impl Test {
         self.operands(Subject { tree: NoTree, node: None, value: Some((value, context)) })
     }
 
-    fn dynamic<'a, 'c, T: Indexed<'a>>(&self, subject: Subject<'a, T>, variables: &'c [Sequence<'a, T::Node>]) -> DynamicContext<'a, 'c, T::Node> {
+    fn dynamic<'a, 'c, T: Indexed<'a>>(
+        &self,
+        subject: Subject<'a, T>,
+        variables: &'c [Sequence<'a, T::Node>],
+    ) -> DynamicContext<'a, 'c, T::Node> {
         DynamicContext {
             item: subject.node.map(|id| Item::Node(subject.tree.node(id))),
             variables,

@@ -60,7 +60,11 @@ pub struct Outcome {
 /// Why there is no outcome.
 #[derive(Debug)]
 pub enum Stop {
-    Limit { code: &'static str, message: String, place: Place },
+    Limit {
+        code: &'static str,
+        message: String,
+        place: Place,
+    },
     /// It was too large, or an external entity has changed.
     Unreadable(Box<XmlError>),
     Interrupted,
@@ -100,7 +104,9 @@ impl Checker {
             tree.pop_document();
         }
         let checked = tree.has_room(request.text.len()).then(|| tree.add_checked(request.text)).flatten();
-        let parsed = || tree.add_parsed(request.text.as_bytes(), (request.location, true), request.xml, request.max_bytes);
+        let parsed = || {
+            tree.add_parsed(request.text.as_bytes(), (request.location, true), request.xml, request.max_bytes)
+        };
         let document = checked.map_or_else(parsed, Ok).map_err(Stop::Unreadable)?;
 
         let allowance = rules.steps.saturating_add(STEPS_PER_BYTE * request.text.len() as u64);

@@ -31,42 +31,65 @@ pub(super) struct Routes {
 
 impl Routes {
     /// Prepares for the tree's last document. It fails with the node at which a limit was passed.
-    pub fn prepare<'a>(&mut self, rules: &Rules, tree: &'a Tree, run: &mut Run<'a, &'a Tree>) -> std::result::Result<(), (Box<xsdjit_xpath::Error>, u32)> {
+    pub fn prepare<'a>(
+        &mut self,
+        rules: &Rules,
+        tree: &'a Tree,
+        run: &mut Run<'a, &'a Tree>,
+    ) -> std::result::Result<(), (Box<xsdjit_xpath::Error>, u32)> {
         self.awake.clone_from(&rules.index.awake);
         for &(path, node) in &tree.seen {
             if !self.all.get(path as usize).is_some_and(|route| route.is_known) {
                 self.learn(rules, &tree.paths, (path, node), run).map_err(|error| (error, node))?;
             }
-            self.all[path as usize].wakes.iter().for_each(|&check| self.awake[check as usize / 64] |= 1 << (check % 64));
+            self.all[path as usize]
+                .wakes
+                .iter()
+                .for_each(|&check| self.awake[check as usize / 64] |= 1 << (check % 64));
         }
         Ok(())
     }
 
     #[cold]
-    fn learn<'a>(&mut self, rules: &Rules, paths: &Paths, (path, node): (PathId, u32), run: &mut Run<'a, &'a Tree>) -> Result<()> {
+    fn learn<'a>(
+        &mut self,
+        rules: &Rules,
+        paths: &Paths,
+        (path, node): (PathId, u32),
+        run: &mut Run<'a, &'a Tree>,
+    ) -> Result<()> {
         let (index, key) = (&rules.index, paths[path].key);
         let mut candidates = Vec::new();
         for &(rule, alternative) in index.named.get(&key).into_iter().flatten().chain(&index.unnamed) {
             match run.fit(alternative, node)? {
                 Fit::Never => {}
-                fit => candidates.push(Candidate { pattern: rules.sets.rules[rule as usize].pattern, rule, fit }),
+                fit => {
+                    candidates.push(Candidate { pattern: rules.sets.rules[rule as usize].pattern, rule, fit })
+                }
             }
         }
         candidates.sort_by_key(|candidate| candidate.rule);
         let witnesses = index.witnesses.get(&key).into_iter().flatten();
-        let wakes = witnesses.filter(|(check, witness)| self.ends_with(paths, path, witness, rules.sets.checks[*check as usize].rule));
+        let wakes = witnesses.filter(|(check, witness)| {
+            self.ends_with(paths, path, witness, rules.sets.checks[*check as usize].rule)
+        });
         let mut wakes: Vec<_> = wakes.map(|&(check, _)| check).collect();
         wakes.dedup();
         self.all.resize(self.all.len().max(path as usize + 1), Route::default());
-        self.all[path as usize] = Route { is_known: true, candidates: candidates.into(), wakes: wakes.into() };
+        self.all[path as usize] =
+            Route { is_known: true, candidates: candidates.into(), wakes: wakes.into() };
         Ok(())
     }
 
     /// The routes of the path's ancestors are known.
     fn ends_with(&self, paths: &Paths, path: PathId, witness: &Witness, rule: u32) -> bool {
         let mut names = witness.names.iter().rev();
-        let context = names.try_fold(path, |path, &(symbol, is_attribute)| (paths[path].key == key(symbol, is_attribute)).then_some(paths[path].parent));
-        context.is_some_and(|context| !witness.is_relative || self.candidates(context).iter().any(|it| it.rule == rule))
+        let context = names.try_fold(path, |path, &(symbol, is_attribute)| {
+            (paths[path].key == key(symbol, is_attribute)).then_some(paths[path].parent)
+        });
+        context.is_some_and(|context| {
+            !witness.is_relative || self.candidates(context).iter().any(|it| it.rule == rule)
+        })
     }
 
     #[inline(always)]

@@ -27,12 +27,27 @@ pub(super) struct Walk<'a, 'r, 'q> {
 }
 
 impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
-    pub fn new(rules: &'a Rules, tree: &'a Tree, run: Run<'a, &'a Tree>, request: &'r mut Request<'q>) -> Self {
-        Self { rules, tree, run, request, places: Places::new(tree), findings: Vec::new(), fired: Vec::new(), polled: 0 }
+    pub fn new(
+        rules: &'a Rules,
+        tree: &'a Tree,
+        run: Run<'a, &'a Tree>,
+        request: &'r mut Request<'q>,
+    ) -> Self {
+        Self {
+            rules,
+            tree,
+            run,
+            request,
+            places: Places::new(tree),
+            findings: Vec::new(),
+            fired: Vec::new(),
+            polled: 0,
+        }
     }
 
     pub fn finish(mut self, routes: &mut Routes, document: u32) -> std::result::Result<Outcome, Stop> {
-        if self.request.is_plain { self.walk_plainly(document) } else { self.walk(routes, document) }.map_err(|stop| *stop)?;
+        if self.request.is_plain { self.walk_plainly(document) } else { self.walk(routes, document) }
+            .map_err(|stop| *stop)?;
         self.findings.sort_by_key(|&(pattern, _)| pattern);
         let findings: Vec<_> = self.findings.into_iter().map(|(_, finding)| finding).collect();
         let svrl = self.request.wants_svrl.then(|| svrl::write(&self.rules.sets, self.fired, &findings));
@@ -40,7 +55,9 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
     }
 
     fn walk(&mut self, routes: &mut Routes, document: u32) -> Result {
-        routes.prepare(self.rules, self.tree, &mut self.run).map_err(|(error, node)| self.refusal(&error, node))?;
+        routes
+            .prepare(self.rules, self.tree, &mut self.run)
+            .map_err(|(error, node)| self.refusal(&error, node))?;
         let of_leaves = &self.rules.index.of_leaves;
         for (node, path) in self.tree.paths_from(document) {
             if path == Paths::LEAF {
@@ -54,7 +71,9 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
             for candidate in routes.candidates(path) {
                 let matches = match candidate.fit {
                     _ if candidate.pattern == done => false,
-                    Fit::Sometimes(condition) => self.run.holds(condition, node).map_err(|error| self.refusal(&error, node))?,
+                    Fit::Sometimes(condition) => {
+                        self.run.holds(condition, node).map_err(|error| self.refusal(&error, node))?
+                    }
                     Fit::Always | Fit::Never => true,
                 };
                 if matches {
@@ -69,7 +88,8 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
 
     fn walk_plainly(&mut self, document: u32) -> Result {
         let rules = (0..).zip(&self.rules.sets.rules);
-        let all = rules.flat_map(|(index, rule)| rule.alternatives.clone().map(move |id| (index, PatternId(id))));
+        let all =
+            rules.flat_map(|(index, rule)| rule.alternatives.clone().map(move |id| (index, PatternId(id))));
         self.tree.paths_from(document).try_for_each(|(node, _)| self.try_all(all.clone(), node))
     }
 
@@ -78,7 +98,9 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
         let mut done = NONE;
         for (rule, alternative) in alternatives {
             let pattern = self.rules.sets.rules[rule as usize].pattern;
-            if pattern != done && self.run.matches(alternative, node).map_err(|error| self.refusal(&error, node))? {
+            if pattern != done
+                && self.run.matches(alternative, node).map_err(|error| self.refusal(&error, node))?
+            {
                 done = pattern;
                 self.fire(rule, node, |from, end| (from < end).then_some(from))?;
             }
@@ -118,17 +140,27 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
     #[cold]
     fn note(&mut self, check: &Check, node: u32, mut error: Option<Box<Error>>) -> Result {
         let (assertion, place) = (check.assertion.clone(), self.places.of(node));
-        let mut finding = Finding { assertion, place, message: String::new(), error: None, diagnostics: Vec::new(), properties: Vec::new() };
+        let mut finding = Finding {
+            assertion,
+            place,
+            message: String::new(),
+            error: None,
+            diagnostics: Vec::new(),
+            properties: Vec::new(),
+        };
         let mut all = Vec::new();
         if error.is_none() {
             let mut text = |message: &Message| match message {
                 Message::Fixed(text) => text.clone(),
-                Message::Computed(id) => self.run.text(*id, node).map(|text| normalized(&text)).unwrap_or_else(|raised| {
-                    error.get_or_insert(raised);
-                    String::new()
-                }),
+                Message::Computed(id) => {
+                    self.run.text(*id, node).map(|text| normalized(&text)).unwrap_or_else(|raised| {
+                        error.get_or_insert(raised);
+                        String::new()
+                    })
+                }
             };
-            let [diagnostics, properties] = [&check.diagnostics, &check.properties].map(|all| all.iter().map(|(id, it)| (id.clone(), text(it))).collect());
+            let [diagnostics, properties] = [&check.diagnostics, &check.properties]
+                .map(|all| all.iter().map(|(id, it)| (id.clone(), text(it))).collect());
             all.push(Finding { message: text(&check.message), diagnostics, properties, ..finding.clone() });
         }
         if let Some(error) = error {
@@ -140,10 +172,18 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
         }
         for finding in all {
             // Each byte that is held costs several steps, so that the limit on steps bounds the findings' memory too.
-            let texts = finding.diagnostics.iter().chain(&finding.properties).map(|(_, text)| text.len()).sum::<usize>();
-            self.run.spend(4 * (finding.place.location.len() + finding.message.len() + texts)).map_err(|error| self.refusal(&error, node))?;
+            let texts = finding
+                .diagnostics
+                .iter()
+                .chain(&finding.properties)
+                .map(|(_, text)| text.len())
+                .sum::<usize>();
+            self.run
+                .spend(4 * (finding.place.location.len() + finding.message.len() + texts))
+                .map_err(|error| self.refusal(&error, node))?;
             if self.findings.len() >= self.request.max_findings {
-                let message = format!("the rules have more findings than the limit of {}", self.request.max_findings);
+                let message =
+                    format!("the rules have more findings than the limit of {}", self.request.max_findings);
                 return Err(Box::new(Stop::Limit { code: "limit-findings", message, place: finding.place }));
             }
             self.findings.push((self.rules.sets.rules[check.rule as usize].pattern, finding));

@@ -85,9 +85,15 @@ impl Element {
 }
 
 /// Reads a file. With `only_root`, it stops after the root's start tag.
-pub(super) fn parse(mut bytes: &[u8], (text, file): (usize, &str), options: &XmlOptions, only_root: bool) -> Result<Rc<Element>, Box<XmlError>> {
+pub(super) fn parse(
+    mut bytes: &[u8],
+    (text, file): (usize, &str),
+    options: &XmlOptions,
+    only_root: bool,
+) -> Result<Rc<Element>, Box<XmlError>> {
     let options = XmlOptions { limits: XmlLimits { depth: DEEPEST, ..options.limits }, ..options.clone() };
-    let (mut walker, file) = (Walker::new(&options, Some(file), Walker::CAPACITY, Isa::best()), Arc::<str>::from(file));
+    let (mut walker, file) =
+        (Walker::new(&options, Some(file), Walker::CAPACITY, Isa::best()), Arc::<str>::from(file));
     let mut ids: HashMap<String, u32> = [(String::new(), 0), (XML_NAMESPACE.to_owned(), 1)].into();
     let (mut open, mut root) = (Vec::<Element>::new(), None);
     loop {
@@ -106,12 +112,25 @@ pub(super) fn parse(mut bytes: &[u8], (text, file): (usize, &str), options: &Xml
                     _ => Vocabulary::Foreign,
                 };
                 let outer = open.last().map(|parent| parent.namespaces.clone()).unwrap_or_default();
-                let declared = reader.attributes(window).filter_map(|it| Some((it.name.strip_prefix("xmlns:")?.to_owned(), it.value.to_owned())));
+                let declared = reader
+                    .attributes(window)
+                    .filter_map(|it| Some((it.name.strip_prefix("xmlns:")?.to_owned(), it.value.to_owned())));
                 let declared: Vec<_> = declared.collect();
-                let namespaces = if declared.is_empty() { outer } else { outer.iter().cloned().chain(declared).collect() };
-                let attributes = reader.attributes(window).map(|it| (it.name.into(), it.value.into())).collect();
+                let namespaces =
+                    if declared.is_empty() { outer } else { outer.iter().cloned().chain(declared).collect() };
+                let attributes =
+                    reader.attributes(window).map(|it| (it.name.into(), it.value.into())).collect();
                 let (local, file, position) = (local.into(), file.clone(), walker.element_position());
-                let element = Element { vocabulary, local, attributes, content: Vec::new(), namespaces, text, file, position };
+                let element = Element {
+                    vocabulary,
+                    local,
+                    attributes,
+                    content: Vec::new(),
+                    namespaces,
+                    text,
+                    file,
+                    position,
+                };
                 if only_root {
                     return Ok(Rc::new(element));
                 }
@@ -121,10 +140,16 @@ pub(super) fn parse(mut bytes: &[u8], (text, file): (usize, &str), options: &Xml
                 (element, Some(parent)) => parent.content.extend(element.map(Content::Element)),
                 (element, None) => root = element,
             },
-            Token::Text => match open.last_mut().map(|parent| &mut parent.content) {
-                Some(content) if let Some(Content::Text(last)) = content.last_mut() => last.push_str(reader.text(window)),
-                content => content.into_iter().for_each(|content| content.push(Content::Text(reader.text(window).to_owned()))),
-            },
+            Token::Text => {
+                if let Some(Element { content, .. }) = open.last_mut() {
+                    match content.last_mut() {
+                        Some(Content::Text(last)) => last.push_str(reader.text(window)),
+                        Some(Content::Element(_)) | None => {
+                            content.push(Content::Text(reader.text(window).to_owned()))
+                        }
+                    }
+                }
+            }
             Token::Other => {}
             Token::Skipped => return Err(reader.skipped_error(window)),
             Token::NeedInput => bytes = &bytes[walker.fill(bytes, true)..],

@@ -13,7 +13,8 @@ use super::elements::{Element, Vocabulary};
 use super::{Loader, Reference};
 
 /// Published rule sets count on these without declaring them.
-const USUAL_PREFIXES: [(&str, &str); 3] = [("xs", XSD_NAMESPACE), ("xsd", XSD_NAMESPACE), ("fn", "http://www.w3.org/2005/xpath-functions")];
+const USUAL_PREFIXES: [(&str, &str); 3] =
+    [("xs", XSD_NAMESPACE), ("xsd", XSD_NAMESPACE), ("fn", "http://www.w3.org/2005/xpath-functions")];
 
 /// A namespace and a local name.
 pub(super) type Name = (String, String);
@@ -75,7 +76,11 @@ impl Scope {
         let is_xslt = element.vocabulary == Vocabulary::Xslt;
         let context = || {
             let usual = USUAL_PREFIXES.map(|(prefix, uri)| (prefix.to_owned(), uri.to_owned()));
-            let (weak, strong) = if is_xslt { (&self.namespaces[..], &*element.namespaces) } else { (&*element.namespaces, &self.namespaces[..]) };
+            let (weak, strong) = if is_xslt {
+                (&self.namespaces[..], &*element.namespaces)
+            } else {
+                (&*element.namespaces, &self.namespaces[..])
+            };
             Rc::new(StaticContext { namespaces: [&usual, weak, strong].concat(), ..StaticContext::default() })
         };
         self.contexts.entry((Rc::as_ptr(&element.namespaces), is_xslt)).or_insert_with(context).clone()
@@ -91,7 +96,10 @@ impl Scope {
         for piece in pieces {
             let name = &piece[..piece.find(|c| c == ':' || !is_name_char(c)).unwrap_or(piece.len())];
             // A full stop may end a sentence.
-            match [name, name.trim_end_matches('.')].into_iter().find_map(|name| self.parameters.get_key_value(name)) {
+            match [name, name.trim_end_matches('.')]
+                .into_iter()
+                .find_map(|name| self.parameters.get_key_value(name))
+            {
                 Some((name, value)) => result.extend([value, &piece[name.len()..]]),
                 None => result.extend(["$", piece]),
             }
@@ -104,7 +112,9 @@ impl Loader<'_> {
     /// The QName in the attribute `name`.
     pub(super) fn name(&mut self, element: &Element) -> Option<Name> {
         let written = self.required(element, "name")?.trim();
-        let Some((prefix, local)) = written.split_once(':') else { return Some((String::new(), written.to_owned())) };
+        let Some((prefix, local)) = written.split_once(':') else {
+            return Some((String::new(), written.to_owned()));
+        };
         let context = self.scope.context(element);
         let found = context.namespaces.iter().rfind(|(bound, _)| bound == prefix);
         if found.is_none() {
@@ -113,16 +123,31 @@ impl Loader<'_> {
         Some((found?.1.clone(), local.to_owned()))
     }
 
-    fn in_dialect<T>(&mut self, element: &Element, is_outermost: bool, parse: impl FnOnce(Dialect<'_>) -> T) -> T {
+    fn in_dialect<T>(
+        &mut self,
+        element: &Element,
+        is_outermost: bool,
+        parse: impl FnOnce(Dialect<'_>) -> T,
+    ) -> T {
         let (context, Scope { names, is_1_0, bound, .. }) = (self.scope.context(element), &mut self.scope);
         let symbols = &mut |uri: &str, local: &str| Some(self.symbols.add(uri, local));
-        parse(Dialect { context: &context, symbols, host: names, is_1_0: *is_1_0, bound: if is_outermost { &[] } else { bound } })
+        parse(Dialect {
+            context: &context,
+            symbols,
+            host: names,
+            is_1_0: *is_1_0,
+            bound: if is_outermost { &[] } else { bound },
+        })
     }
 
     pub(super) fn xpath_fault(&mut self, element: &Element, attribute: &str, source: &str, error: &Error) {
         let column = source.get(..error.offset.unwrap_or(0)).unwrap_or_default().chars().count() + 1;
         let code = if error.is_limit { String::new() } else { format!(" ({})", error.code) };
-        let message = format!("the {attribute} {} is faulty at character {column}: {}{code}", quoted(source), error.message);
+        let message = format!(
+            "the {attribute} {} is faulty at character {column}: {}{code}",
+            quoted(source),
+            error.message
+        );
         self.fault(element, error.limit().unwrap_or("xpath-valid"), message);
     }
 
@@ -142,8 +167,20 @@ impl Loader<'_> {
         let parsed = parsed.map_err(|error| self.xpath_fault(element, attribute, source, &error)).ok()?;
         for (source, is_test) in locations {
             match self.in_dialect(element, true, |dialect| Fragment::parse(&source, dialect)) {
-                Ok(locations) => self.references.push(Reference { element: element.clone(), locations, is_test, root: self.scope.names.root }),
-                Err(_) => self.fault(element, "sch-unsupported", format!("the location {} of a document must be known when the rules load", quoted(&source))),
+                Ok(locations) => self.references.push(Reference {
+                    element: element.clone(),
+                    locations,
+                    is_test,
+                    root: self.scope.names.root,
+                }),
+                Err(_) => self.fault(
+                    element,
+                    "sch-unsupported",
+                    format!(
+                        "the location {} of a document must be known when the rules load",
+                        quoted(&source)
+                    ),
+                ),
             }
         }
         self.scope.names.locations.clear();

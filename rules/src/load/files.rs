@@ -51,31 +51,44 @@ impl Loader<'_> {
             return Ok(known);
         }
         if texts.len() >= self.options.files {
-            return Err(io::Error::other(format!("the rules have more than the limit of {} files", self.options.files)));
+            return Err(io::Error::other(format!(
+                "the rules have more than the limit of {} files",
+                self.options.files
+            )));
         }
         let (name, bytes) = (self.files.fetch)(&texts[from].name, reference)?;
-        let index = texts.iter().position(|text| text.name == name && text.bytes == bytes).unwrap_or(texts.len());
+        let index =
+            texts.iter().position(|text| text.name == name && text.bytes == bytes).unwrap_or(texts.len());
         texts.extend((index == texts.len()).then(|| Text { name, bytes, references: BTreeMap::new() }));
         texts[from].references.insert(reference.to_owned(), index);
         Ok(index)
     }
 
     pub(super) fn unreadable(&mut self, element: &Element, reference: &str, error: &io::Error) {
-        let code = if error.kind() == io::ErrorKind::FileTooLarge { "limit-file-bytes" } else { "sch-include" };
+        let code =
+            if error.kind() == io::ErrorKind::FileTooLarge { "limit-file-bytes" } else { "sch-include" };
         self.fault(element, code, format!("cannot read {}: {}", quoted(reference), cause(error)));
     }
 
     pub(super) fn root(&mut self, index: usize) -> Option<Rc<Element>> {
         let (Text { name, bytes, .. }, faults) = (&self.files.archive.texts[index], &mut self.faults);
-        let parse = || elements::parse(bytes, (index, name), self.options.xml, false).map_err(|error| faults.push(Fault::of_xml(name, *error))).ok();
+        let parse = || {
+            elements::parse(bytes, (index, name), self.options.xml, false)
+                .map_err(|error| faults.push(Fault::of_xml(name, *error)))
+                .ok()
+        };
         self.files.parsed.entry(index).or_insert_with(parse).clone()
     }
 
     /// The element that the attribute `href` names.
     pub(super) fn target(&mut self, element: &Element) -> Option<Rc<Element>> {
         let href = self.required(element, "href")?.trim();
-        let (reference, id) = href.split_once('#').map_or((href, None), |(reference, id)| (reference, Some(id)));
-        let index = self.locate(element.text, reference).map_err(|error| self.unreadable(element, reference, &error)).ok()?;
+        let (reference, id) =
+            href.split_once('#').map_or((href, None), |(reference, id)| (reference, Some(id)));
+        let index = self
+            .locate(element.text, reference)
+            .map_err(|error| self.unreadable(element, reference, &error))
+            .ok()?;
         let root = self.root(index)?;
         let target = id.map_or(Some(root.clone()), |id| root.with_id(id));
         if target.is_none() {
@@ -92,7 +105,9 @@ impl Loader<'_> {
     }
 
     fn expand(&mut self, element: &Rc<Element>, depth: usize, all: &mut Vec<Rc<Element>>) {
-        let takes_children = (element.is("extends") && element.get("href").is_some()) || element.is_xslt("include") || element.is_xslt("import");
+        let takes_children = (element.is("extends") && element.get("href").is_some())
+            || element.is_xslt("include")
+            || element.is_xslt("import");
         if !self.spend(element, depth) || element.vocabulary == Vocabulary::Foreign {
             return;
         }
@@ -100,9 +115,15 @@ impl Loader<'_> {
             return all.push(element.clone());
         }
         match self.target(element) {
-            Some(target) if takes_children => target.children().for_each(|child| self.expand(child, depth + 1, all)),
+            Some(target) if takes_children => {
+                target.children().for_each(|child| self.expand(child, depth + 1, all))
+            }
             Some(target) if target.vocabulary == Vocabulary::Foreign => {
-                self.fault(element, "sch-include", format!("the included element {} is neither Schematron nor XSLT", quoted(&target.local)));
+                self.fault(
+                    element,
+                    "sch-include",
+                    format!("the included element {} is neither Schematron nor XSLT", quoted(&target.local)),
+                );
             }
             Some(target) => self.expand(&target, depth + 1, all),
             None => {}

@@ -88,12 +88,20 @@ pub fn load(archive: &mut Archive, fetch: Fetch<'_>, options: &Options<'_>) -> R
     let (roots, phase) = (archive.roots.clone(), archive.phase.clone());
     let files = Files { archive, fetch, parsed: HashMap::new() };
     let (faults, symbols, draft, sets, references, phases, scope) = Default::default();
-    let mut loader = Loader { options, files, faults, spent: 0, symbols, draft, sets, references, phases, scope };
+    let mut loader =
+        Loader { options, files, faults, spent: 0, symbols, draft, sets, references, phases, scope };
     let roots: Vec<_> = roots.into_iter().filter_map(|index| loader.root(index)).collect();
     roots.iter().for_each(|root| loader.schema(root, phase.as_deref()));
-    if let (Some(phase), Some(root)) = (phase.filter(|it| !["#ALL", "#DEFAULT"].contains(&&**it) && !loader.phases.contains(it)), roots.first()) {
+    if let (Some(phase), Some(root)) = (
+        phase.filter(|it| !["#ALL", "#DEFAULT"].contains(&&**it) && !loader.phases.contains(it)),
+        roots.first(),
+    ) {
         let known: Vec<_> = loader.phases.iter().map(|it| quoted(it)).collect();
-        let known = if known.is_empty() { "they have none".to_owned() } else { format!("they have {}", known.join(", ")) };
+        let known = if known.is_empty() {
+            "they have none".to_owned()
+        } else {
+            format!("they have {}", known.join(", "))
+        };
         loader.fault(root, "sch-phase", format!("the rules have no phase {}; {known}", quoted(&phase)));
     }
     loader.finish()
@@ -101,7 +109,8 @@ pub fn load(archive: &mut Archive, fetch: Fetch<'_>, options: &Options<'_>) -> R
 
 impl Loader<'_> {
     fn fault(&mut self, element: &Element, code: &'static str, message: String) {
-        let fault = Fault { file: element.file.to_string(), position: element.position, code, message, hint: None };
+        let fault =
+            Fault { file: element.file.to_string(), position: element.position, code, message, hint: None };
         // An abstract rule has its faults wherever it is used.
         if self.faults.len() < MOST_FAULTS && !self.faults.contains(&fault) {
             self.faults.push(fault);
@@ -118,24 +127,42 @@ impl Loader<'_> {
 
     /// Refuses an element that has no place in `parent`, unless it is documentation.
     fn refuse(&mut self, element: &Element, parent: &Element) {
-        let is_harmless = ["output", "preserve-space", "message"].iter().any(|name| element.is_xslt(name)) || element.is("title") || element.is("p");
+        let is_harmless = ["output", "preserve-space", "message"].iter().any(|name| element.is_xslt(name))
+            || element.is("title")
+            || element.is("p");
         if !is_harmless {
-            let (code, prefix) = if element.vocabulary == Vocabulary::Xslt { ("sch-unsupported", "xsl:") } else { ("sch-syntax", "") };
-            self.fault(element, code, format!("<{prefix}{}> is not supported in <{}>", element.local, parent.local));
+            let (code, prefix) = if element.vocabulary == Vocabulary::Xslt {
+                ("sch-unsupported", "xsl:")
+            } else {
+                ("sch-syntax", "")
+            };
+            self.fault(
+                element,
+                code,
+                format!("<{prefix}{}> is not supported in <{}>", element.local, parent.local),
+            );
         }
     }
 
     /// Refuses the attributes that would change what an element means.
     fn refuse_attributes(&mut self, element: &Element, names: &[&str]) {
         for name in names.iter().filter(|name| element.get(name).is_some()) {
-            self.fault(element, "sch-unsupported", format!("the attribute '{name}' of <{}> is not supported", element.local));
+            self.fault(
+                element,
+                "sch-unsupported",
+                format!("the attribute '{name}' of <{}> is not supported", element.local),
+            );
         }
     }
 
     /// Pays for an element that is reached through so many references. Returns false if loading is to go no further.
     fn spend(&mut self, element: &Element, depth: usize) -> bool {
         if depth > files::DEEPEST {
-            self.fault(element, "sch-include", "includes or rules refer to each other in a circle, or too deeply".to_owned());
+            self.fault(
+                element,
+                "sch-include",
+                "includes or rules refer to each other in a circle, or too deeply".to_owned(),
+            );
             self.spent = u64::MAX;
         }
         self.spend_steps(element, STEPS_PER_ELEMENT)
@@ -145,7 +172,11 @@ impl Loader<'_> {
         let (before, limit) = (self.spent, self.options.expansion.min(u64::MAX - 1));
         self.spent = before.saturating_add(steps);
         if before <= limit && self.spent > limit {
-            self.fault(element, "limit-schema-expansion", format!("the rules expand to more than the limit of {limit} steps"));
+            self.fault(
+                element,
+                "limit-schema-expansion",
+                format!("the rules expand to more than the limit of {limit} steps"),
+            );
         } else if before >> 12 != self.spent >> 12 && (self.options.is_interrupted)() {
             self.fault(element, "interrupted", "the run was interrupted".to_owned());
             self.spent = u64::MAX;
@@ -160,27 +191,41 @@ impl Loader<'_> {
             return Err(self.faults);
         }
         let (program, mut witnesses) = self.draft.finish(self.options.xpath);
-        let index = index(&self.sets, &program, self.sets.checks.iter().map(|check| witnesses[check.test].take()));
+        let index =
+            index(&self.sets, &program, self.sets.checks.iter().map(|check| witnesses[check.test].take()));
         Ok(Rules { program, tree, documents, sets: self.sets, index, steps: self.options.xpath.steps })
     }
 
     /// Reads the documents that the rules ask for. They may not depend on the document that is checked, which could then read
     /// any file.
     fn documents(&mut self, tree: &mut Tree) -> HashMap<String, u32> {
-        let (mut references, mut documents, mut nodes) = (std::mem::take(&mut self.references), HashMap::new(), HashMap::new());
+        let (mut references, mut documents, mut nodes) =
+            (std::mem::take(&mut self.references), HashMap::new(), HashMap::new());
         references.sort_by_key(|reference| !reference.is_test);
         let mut tested = Vec::new();
         for Reference { element, locations, is_test, root } in references {
             let locations = self.draft.constant(&locations, self.options.xpath).unwrap_or_else(|error| {
-                self.fault(&element, "sch-unsupported", format!("the location of a document must be known when the rules load, but {}", error.message));
+                self.fault(
+                    &element,
+                    "sch-unsupported",
+                    format!(
+                        "the location of a document must be known when the rules load, but {}",
+                        error.message
+                    ),
+                );
                 Vec::new()
             });
             for location in locations {
                 let label = expressions::label(root) + &location;
                 match self.locate(root, location.trim()) {
                     Ok(index) => {
-                        let (Text { name, bytes, .. }, options) = (&self.files.archive.texts[index], self.options);
-                        let parse = || tree.add_parsed(bytes, (Some(name), false), options.xml, options.max_bytes).map_err(|error| self.faults.push(Fault::of_xml(name, *error))).ok();
+                        let (Text { name, bytes, .. }, options) =
+                            (&self.files.archive.texts[index], self.options);
+                        let parse = || {
+                            tree.add_parsed(bytes, (Some(name), false), options.xml, options.max_bytes)
+                                .map_err(|error| self.faults.push(Fault::of_xml(name, *error)))
+                                .ok()
+                        };
                         documents.extend(nodes.entry(index).or_insert_with(parse).map(|node| (label, node)));
                     }
                     Err(_) if is_test => tested.push(label),
@@ -199,9 +244,17 @@ fn index(sets: &Sets, program: &Program, witnesses: impl Iterator<Item = Option<
     for (number, rule) in (0..).zip(&sets.rules) {
         for id in rule.alternatives.clone().map(PatternId) {
             match program.target(id) {
-                (kind, Some(symbol)) => index.named.entry(key(symbol, kind == Some(NodeKind::Attribute))).or_default().push((number, id)),
-                (Some(NodeKind::Element | NodeKind::Attribute | NodeKind::Document), None) => index.unnamed.push((number, id)),
-                _ => [&mut index.unnamed, &mut index.of_leaves].into_iter().for_each(|list| list.push((number, id))),
+                (kind, Some(symbol)) => index
+                    .named
+                    .entry(key(symbol, kind == Some(NodeKind::Attribute)))
+                    .or_default()
+                    .push((number, id)),
+                (Some(NodeKind::Element | NodeKind::Attribute | NodeKind::Document), None) => {
+                    index.unnamed.push((number, id))
+                }
+                _ => [&mut index.unnamed, &mut index.of_leaves]
+                    .into_iter()
+                    .for_each(|list| list.push((number, id))),
             }
         }
     }

@@ -26,8 +26,11 @@ impl Loader<'_> {
 
     fn rule(&mut self, element: &Rc<Element>, siblings: &[Rc<Element>], parts: &Parts) -> Option<()> {
         self.refuse_attributes(element, &["visit-each"]);
-        let (context, source) = (self.expression(element, "context"), self.scope.substituted(element.get("context")?));
-        let alternatives = context.and_then(|it| self.draft.pattern(it).map_err(|error| self.xpath_fault(element, "context", &source, &error)).ok());
+        let (context, source) =
+            (self.expression(element, "context"), self.scope.substituted(element.get("context")?));
+        let alternatives = context.and_then(|it| {
+            self.draft.pattern(it).map_err(|error| self.xpath_fault(element, "context", &source, &error)).ok()
+        });
         let (first, outer) = (self.sets.checks.len() as u32, self.scope.names.variables.len());
         self.body((element, element), siblings, parts, 0);
         self.scope.names.variables.truncate(outer);
@@ -44,7 +47,13 @@ impl Loader<'_> {
     }
 
     /// Adds the children of `part`, which is `rule` or one that it extends.
-    fn body(&mut self, (rule, part): (&Element, &Element), siblings: &[Rc<Element>], parts: &Parts, depth: usize) {
+    fn body(
+        &mut self,
+        (rule, part): (&Element, &Element),
+        siblings: &[Rc<Element>],
+        parts: &Parts,
+        depth: usize,
+    ) {
         for child in self.children(part) {
             if child.is("assert") || child.is("report") {
                 self.check(&child, [part, rule], parts);
@@ -55,33 +64,64 @@ impl Loader<'_> {
                 }
             } else if !child.is("extends") {
                 self.refuse(&child, part);
-            } else if let Some(id) = self.required(&child, "rule").map(str::trim) && self.spend(&child, depth) {
+            } else if let Some(id) = self.required(&child, "rule").map(str::trim)
+                && self.spend(&child, depth)
+            {
                 // Patterns may reuse an id.
-                match siblings.iter().find(|it| it.is("rule") && it.get("id") == Some(id)).or(parts.rules.get(id)) {
+                match siblings
+                    .iter()
+                    .find(|it| it.is("rule") && it.get("id") == Some(id))
+                    .or(parts.rules.get(id))
+                {
                     Some(base) => self.body((rule, base), siblings, parts, depth + 1),
-                    None => self.fault(&child, "sch-reference", format!("there is no abstract rule {}", quoted(id))),
+                    None => self.fault(
+                        &child,
+                        "sch-reference",
+                        format!("there is no abstract rule {}", quoted(id)),
+                    ),
                 }
             }
         }
     }
 
     fn check(&mut self, element: &Rc<Element>, rules: [&Element; 2], parts: &Parts) -> Option<()> {
-        let (test, message, is_report) = (self.expression(element, "test"), self.message(element), element.is("report"));
+        let (test, message, is_report) =
+            (self.expression(element, "test"), self.message(element), element.is("report"));
         let diagnostics = self.referred(element, ("diagnostics", "diagnostic"), &parts.diagnostics);
         let properties = self.referred(element, ("properties", "property"), &parts.properties);
-        let get = |element: &Element, name| element.get(name).map(|value| self.scope.substituted(value).into_owned());
-        let words = [&**element].into_iter().chain(rules).flat_map(|it| ["severity", "flag", "role"].map(|name| get(it, name)));
+        let get = |element: &Element, name| {
+            element.get(name).map(|value| self.scope.substituted(value).into_owned())
+        };
+        let words = [&**element]
+            .into_iter()
+            .chain(rules)
+            .flat_map(|it| ["severity", "flag", "role"].map(|name| get(it, name)));
         let severity = words.flatten().find_map(|word| Severity::of_word(&word)).unwrap_or(Severity::Error);
         let [id, flag, role, see] = ["id", "flag", "role", "see"].map(|name| get(element, name));
-        let (source, file, line) = (normalized(&get(element, "test")?), element.file.clone(), element.position.line);
-        let assertion = Arc::new(Assertion { is_report, id, test: source, flag, role, see, severity, file, line });
+        let (source, file, line) =
+            (normalized(&get(element, "test")?), element.file.clone(), element.position.line);
+        let assertion =
+            Arc::new(Assertion { is_report, id, test: source, flag, role, see, severity, file, line });
         let (rule, test) = (self.sets.rules.len() as u32, self.draft.test(test?, !is_report));
-        self.sets.checks.push(Check { rule, test, is_report, assertion, message: message?, diagnostics, properties });
+        self.sets.checks.push(Check {
+            rule,
+            test,
+            is_report,
+            assertion,
+            message: message?,
+            diagnostics,
+            properties,
+        });
         Some(())
     }
 
     /// The diagnostics or the properties that an attribute lists. They can use the variables of the assertion's rule.
-    fn referred(&mut self, element: &Element, (attribute, noun): (&str, &str), all: &HashMap<String, Rc<Element>>) -> Vec<(String, Message)> {
+    fn referred(
+        &mut self,
+        element: &Element,
+        (attribute, noun): (&str, &str),
+        all: &HashMap<String, Rc<Element>>,
+    ) -> Vec<(String, Message)> {
         let referred = |id: &str| {
             let found = all.get(id).filter(|found| self.spend(found, 0));
             if !all.contains_key(id) {

@@ -45,8 +45,13 @@ impl Loader<'_> {
     pub(super) fn schema(&mut self, root: &Element, phase: Option<&str>) {
         if !root.is("schema") {
             let message = match root.vocabulary {
-                Vocabulary::OldSchematron => "this is Schematron 1.5, but only ISO Schematron is supported".to_owned(),
-                _ => format!("the root element is {}, but that of ISO Schematron is 'schema'", quoted(&root.local)),
+                Vocabulary::OldSchematron => {
+                    "this is Schematron 1.5, but only ISO Schematron is supported".to_owned()
+                }
+                _ => format!(
+                    "the root element is {}, but that of ISO Schematron is 'schema'",
+                    quoted(&root.local)
+                ),
             };
             return self.fault(root, "sch-syntax", message);
         }
@@ -55,7 +60,13 @@ impl Loader<'_> {
         self.scope.is_1_0 = match &*root.get("queryBinding").unwrap_or("xslt").trim().to_ascii_lowercase() {
             "xslt" | "xslt1" | "xslt1.1" | "xpath" | "exslt" => true,
             "xslt2" | "xslt3" | "xpath2" | "xpath3" | "xpath31" => false,
-            other => return self.fault(root, "sch-unsupported", format!("the query binding {} is not supported", quoted(other))),
+            other => {
+                return self.fault(
+                    root,
+                    "sch-unsupported",
+                    format!("the query binding {} is not supported", quoted(other)),
+                );
+            }
         };
         let children = self.children(root);
         let parts = self.parts(root, &children);
@@ -75,15 +86,28 @@ impl Loader<'_> {
         self.scope.names.variables = all.map(|(_, named)| named.clone()).collect();
         self.functions_and_keys(&children, |this| {
             variables.iter().for_each(|variable| this.define(variable));
-            instances.iter().for_each(|it| this.within(it, |this| it.variables.iter().for_each(|variable| this.define(variable))));
+            instances.iter().for_each(|it| {
+                this.within(it, |this| it.variables.iter().for_each(|variable| this.define(variable)))
+            });
         });
 
         let id = |instance: &Instance| instance.element.get("id").map(|id| id.trim().to_owned());
-        for (element, missing) in active.iter().flatten().filter(|(_, name)| !instances.iter().any(|it| id(it).as_ref() == Some(name))) {
+        for (element, missing) in active
+            .iter()
+            .flatten()
+            .filter(|(_, name)| !instances.iter().any(|it| id(it).as_ref() == Some(name)))
+        {
             self.fault(element, "sch-reference", format!("there is no pattern {}", quoted(missing)));
         }
-        let is_active = |instance: &&Instance| active.as_ref().is_none_or(|active| id(instance).is_some_and(|id| active.iter().any(|it| it.1 == id)));
-        instances.iter().filter(is_active).for_each(|instance| self.within(instance, |this| this.pattern(instance, &parts)));
+        let is_active = |instance: &&Instance| {
+            active
+                .as_ref()
+                .is_none_or(|active| id(instance).is_some_and(|id| active.iter().any(|it| it.1 == id)))
+        };
+        instances
+            .iter()
+            .filter(is_active)
+            .for_each(|instance| self.within(instance, |this| this.pattern(instance, &parts)));
     }
 
     /// Does some work with a pattern's parameters and variables in scope.
@@ -102,12 +126,23 @@ impl Loader<'_> {
             match (child.vocabulary, &*child.local) {
                 (Vocabulary::Schematron, "ns") => {
                     let binding = self.required(child, "prefix").zip(self.required(child, "uri"));
-                    self.scope.namespaces.extend(binding.map(|(prefix, uri)| (prefix.trim().to_owned(), uri.trim().to_owned())).filter(|it| !it.0.is_empty()));
+                    self.scope.namespaces.extend(
+                        binding
+                            .map(|(prefix, uri)| (prefix.trim().to_owned(), uri.trim().to_owned()))
+                            .filter(|it| !it.0.is_empty()),
+                    );
                 }
-                (Vocabulary::Schematron, "diagnostics") => parts.diagnostics.extend(by_id(self.children(child))),
-                (Vocabulary::Schematron, "properties") => parts.properties.extend(by_id(self.children(child))),
-                (Vocabulary::Schematron, "pattern" | "rules") => parts.rules.extend(by_id(self.children(child).into_iter().filter(|it| it.is("rule")))),
-                (Vocabulary::Schematron, "phase" | "let" | "param") | (Vocabulary::Xslt, "function" | "key" | "variable" | "param") => {}
+                (Vocabulary::Schematron, "diagnostics") => {
+                    parts.diagnostics.extend(by_id(self.children(child)))
+                }
+                (Vocabulary::Schematron, "properties") => {
+                    parts.properties.extend(by_id(self.children(child)))
+                }
+                (Vocabulary::Schematron, "pattern" | "rules") => {
+                    parts.rules.extend(by_id(self.children(child).into_iter().filter(|it| it.is("rule"))))
+                }
+                (Vocabulary::Schematron, "phase" | "let" | "param")
+                | (Vocabulary::Xslt, "function" | "key" | "variable" | "param") => {}
                 _ => self.refuse(child, root),
             }
         }
@@ -117,17 +152,27 @@ impl Loader<'_> {
     /// The phase that applies, and its `active` elements with the patterns that they name. Both are absent if all patterns
     /// are active.
     #[expect(clippy::type_complexity)]
-    fn phase(&mut self, root: &Element, children: &[Rc<Element>], asked: Option<&str>) -> (Option<Rc<Element>>, Option<Vec<(Rc<Element>, String)>>) {
+    fn phase(
+        &mut self,
+        root: &Element,
+        children: &[Rc<Element>],
+        asked: Option<&str>,
+    ) -> (Option<Rc<Element>>, Option<Vec<(Rc<Element>, String)>>) {
         let phases: Vec<_> = by_id(children.iter().filter(|child| child.is("phase")).cloned()).collect();
         self.phases.extend(phases.iter().map(|(id, _)| id.clone()));
-        let named = |name: &str| phases.iter().find(|(id, _)| id == name.trim()).map(|(_, phase)| phase.clone());
+        let named =
+            |name: &str| phases.iter().find(|(id, _)| id == name.trim()).map(|(_, phase)| phase.clone());
         let default = root.get("defaultPhase").filter(|&name| name != "#ALL");
         let phase = match (asked.and_then(named), default) {
             (Some(phase), _) => phase,
             (None, Some(name)) if asked != Some("#ALL") => match named(name) {
                 Some(phase) => phase,
                 None => {
-                    self.fault(root, "sch-phase", format!("the default phase {} is not declared", quoted(name)));
+                    self.fault(
+                        root,
+                        "sch-phase",
+                        format!("the default phase {} is not declared", quoted(name)),
+                    );
                     return (None, None);
                 }
             },
@@ -137,7 +182,9 @@ impl Loader<'_> {
         let mut active = Vec::new();
         for child in self.children(&phase) {
             if child.is("active") {
-                active.extend(self.required(&child, "pattern").map(|name| (child.clone(), name.trim().to_owned())));
+                active.extend(
+                    self.required(&child, "pattern").map(|name| (child.clone(), name.trim().to_owned())),
+                );
             } else if !is_variable(&child) {
                 self.refuse(&child, &phase);
             }
@@ -146,13 +193,18 @@ impl Loader<'_> {
     }
 
     fn instances(&mut self, children: &[Rc<Element>]) -> Vec<Instance> {
-        let (abstracts, concrete): (Vec<_>, Vec<_>) = children.iter().filter(|child| child.is("pattern")).cloned().partition(|it| it.is_abstract());
+        let (abstracts, concrete): (Vec<_>, Vec<_>) =
+            children.iter().filter(|child| child.is("pattern")).cloned().partition(|it| it.is_abstract());
         let abstracts: HashMap<_, _> = by_id(abstracts).collect();
         let instance = |element: Rc<Element>| {
             let (mut children, mut parameters) = (self.children(&element), HashMap::new());
             if let Some(name) = element.get("is-a") {
                 let Some(model) = abstracts.get(name.trim()) else {
-                    self.fault(&element, "sch-reference", format!("there is no abstract pattern {}", quoted(name)));
+                    self.fault(
+                        &element,
+                        "sch-reference",
+                        format!("there is no abstract pattern {}", quoted(name)),
+                    );
                     return None;
                 };
                 self.refuse_attributes(model, &["documents"]);
@@ -169,8 +221,14 @@ impl Loader<'_> {
         concrete.into_iter().filter_map(instance).collect()
     }
 
-    pub(super) fn declare<'e>(&mut self, elements: impl IntoIterator<Item = &'e Rc<Element>>, is_local: bool) -> Vec<Variable> {
-        let declared = |element: &Rc<Element>| Some((element.clone(), (self.name(element)?, self.draft.module.declare_variable(is_local))));
+    pub(super) fn declare<'e>(
+        &mut self,
+        elements: impl IntoIterator<Item = &'e Rc<Element>>,
+        is_local: bool,
+    ) -> Vec<Variable> {
+        let declared = |element: &Rc<Element>| {
+            Some((element.clone(), (self.name(element)?, self.draft.module.declare_variable(is_local))))
+        };
         elements.into_iter().filter_map(declared).collect()
     }
 

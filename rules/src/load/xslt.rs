@@ -26,7 +26,11 @@ enum Purpose {
 
 impl Loader<'_> {
     /// Functions, keys and variables can use each other, so `define_variables` comes between declaring and defining.
-    pub(super) fn functions_and_keys(&mut self, children: &[Rc<Element>], define_variables: impl FnOnce(&mut Self)) {
+    pub(super) fn functions_and_keys(
+        &mut self,
+        children: &[Rc<Element>],
+        define_variables: impl FnOnce(&mut Self),
+    ) {
         let (mut functions, mut keys) = (Vec::new(), Vec::new());
         for element in children.iter().filter(|it| it.is_xslt("function") || it.is_xslt("key")) {
             let Some(name) = self.name(element) else { continue };
@@ -35,7 +39,10 @@ impl Loader<'_> {
                 keys.push((element, *names.keys.entry(name).or_insert_with(|| module.declare_key())));
             } else {
                 let arity = element.children().take_while(|child| child.is_xslt("param")).count();
-                functions.push((element, *names.functions.entry((name, arity)).or_insert_with(|| module.declare_function(arity))));
+                functions.push((
+                    element,
+                    *names.functions.entry((name, arity)).or_insert_with(|| module.declare_function(arity)),
+                ));
             }
         }
         define_variables(self);
@@ -46,7 +53,11 @@ impl Loader<'_> {
         }
         for (element, id) in keys {
             self.refuse_attributes(element, &["collation", "composite"]);
-            let Some((pattern, value)) = self.expression(element, "match").zip(self.expression(element, "use")) else { continue };
+            let Some((pattern, value)) =
+                self.expression(element, "match").zip(self.expression(element, "use"))
+            else {
+                continue;
+            };
             if let Err(error) = self.draft.module.define_key(id, pattern, value) {
                 self.xpath_fault(element, "pattern", element.get("match").unwrap_or_default(), &error);
             }
@@ -65,14 +76,25 @@ impl Loader<'_> {
             conversions.push(self.typed(parameter, Fragment::bound(index))?);
             self.bind(parameter)?;
         }
-        let after = element.content.iter().enumerate().filter(|(_, it)| is_parameter(it)).take(parameters.len()).last().map_or(0, |(at, _)| at + 1);
+        let after = element
+            .content
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| is_parameter(it))
+            .take(parameters.len())
+            .last()
+            .map_or(0, |(at, _)| at + 1);
         let body = self.content(element, &element.content[after..], Purpose::Items)?;
         Some(conversions.into_iter().rfold(self.typed(element, body)?, |body, value| value.binding(body)))
     }
 
     fn bind(&mut self, element: &Element) -> Option<()> {
         if self.scope.bound.len() >= MOST_BOUND {
-            self.fault(element, "limit-xpath-depth", format!("more than {MOST_BOUND} variables are in scope"));
+            self.fault(
+                element,
+                "limit-xpath-depth",
+                format!("more than {MOST_BOUND} variables are in scope"),
+            );
             return None;
         }
         self.name(element).map(|name| self.scope.bound.push(name))
@@ -98,7 +120,12 @@ impl Loader<'_> {
         let (mut parts, mut is_sound) = (Vec::new(), true);
         for (index, item) in content.iter().enumerate() {
             let part = match item {
-                Content::Text(text) if text.trim_ascii().is_empty() && (parent.vocabulary == Vocabulary::Xslt || purpose != Purpose::Message) => continue,
+                Content::Text(text)
+                    if text.trim_ascii().is_empty()
+                        && (parent.vocabulary == Vocabulary::Xslt || purpose != Purpose::Message) =>
+                {
+                    continue;
+                }
                 Content::Text(text) => Some(Fragment::text(&self.scope.substituted(text))),
                 Content::Element(element) if is_variable(element) => {
                     let value = self.value(element);
@@ -130,9 +157,14 @@ impl Loader<'_> {
             }
             (Vocabulary::Schematron | Vocabulary::Xslt, "value-of") if element.get("select").is_some() => {
                 let (value, separator) = (self.expression(element, "select")?, element.get("separator"));
-                Some(if self.scope.is_1_0 && separator.is_none() { value.first() } else { value }.joined(separator.unwrap_or(" ")))
+                Some(
+                    if self.scope.is_1_0 && separator.is_none() { value.first() } else { value }
+                        .joined(separator.unwrap_or(" ")),
+                )
             }
-            (Vocabulary::Xslt, "value-of") => Some(self.content(element, &element.content, Purpose::Text)?.joined("")),
+            (Vocabulary::Xslt, "value-of") => {
+                Some(self.content(element, &element.content, Purpose::Text)?.joined(""))
+            }
             (Vocabulary::Xslt, "text") => Some(Fragment::text(&element.string())),
             (Vocabulary::Xslt, "sequence" | "copy-of") => {
                 let value = self.expression(element, "select")?;
@@ -153,15 +185,28 @@ impl Loader<'_> {
                 }
                 Some(Fragment::choice(arms, otherwise))
             }
-            (Vocabulary::Xslt, "for-each") => self.expression(element, "select").zip(inner(self, element)).map(|(items, body)| items.for_each(body)),
-            (Vocabulary::Xslt, "message") if element.get("terminate").is_none_or(|it| it == "no") => Some(nothing()),
+            (Vocabulary::Xslt, "for-each") => self
+                .expression(element, "select")
+                .zip(inner(self, element))
+                .map(|(items, body)| items.for_each(body)),
+            (Vocabulary::Xslt, "message") if element.get("terminate").is_none_or(|it| it == "no") => {
+                Some(nothing())
+            }
             (Vocabulary::Xslt, _) => {
-                self.fault(element, "sch-unsupported", format!("<xsl:{}> is not supported in <{}>", element.local, parent.local));
+                self.fault(
+                    element,
+                    "sch-unsupported",
+                    format!("<xsl:{}> is not supported in <{}>", element.local, parent.local),
+                );
                 None
             }
             _ if purpose == Purpose::Message => inner(self, element),
             _ => {
-                self.fault(element, "sch-unsupported", format!("constructing the element {} is not supported", quoted(&element.local)));
+                self.fault(
+                    element,
+                    "sch-unsupported",
+                    format!("constructing the element {} is not supported", quoted(&element.local)),
+                );
                 None
             }
         }

@@ -33,7 +33,15 @@ impl<'t> Builder<'t> {
         tree.seen.clear();
         tree.seen.push((Paths::DOCUMENT, document));
         let guess = (Paths::DOCUMENT, FIRST_CHILD);
-        let mut builder = Self { tree, base, open: NONE, open_path: Paths::DOCUMENT, element: guess, attribute: guess, undo: Vec::new() };
+        let mut builder = Self {
+            tree,
+            base,
+            open: NONE,
+            open_path: Paths::DOCUMENT,
+            element: guess,
+            attribute: guess,
+            undo: Vec::new(),
+        };
         builder.push(NodeKind::Document, (Paths::DOCUMENT, NONE), Span::default(), 0);
         builder.open = document;
         builder
@@ -56,7 +64,18 @@ impl<'t> Builder<'t> {
         // The value of a comment or an instruction is a string, and not untyped.
         let has_value = matches!(kind, NodeKind::Attribute | NodeKind::Text);
         let (next, offset) = (self.tree.nodes.len() as u32 + 1, offset as u32);
-        self.tree.nodes.push(Stored { keys_below: 0, key, path, parent: self.open, children: next, end: next, value, offset, kind, has_value });
+        self.tree.nodes.push(Stored {
+            keys_below: 0,
+            key,
+            path,
+            parent: self.open,
+            children: next,
+            end: next,
+            value,
+            offset,
+            kind,
+            has_value,
+        });
     }
 
     /// Adds a node with a name, and returns its number.
@@ -79,20 +98,28 @@ impl<'t> Builder<'t> {
 
     /// The guessed path and the length of its name, if `rest` starts with that name and then with a byte that `ends` it.
     #[inline(always)]
-    fn guessed(&self, (from, index): (PathId, usize), rest: &[u8], ends: impl FnOnce(Option<&u8>) -> bool) -> Option<(PathId, usize)> {
+    fn guessed(
+        &self,
+        (from, index): (PathId, usize),
+        rest: &[u8],
+        ends: impl FnOnce(Option<&u8>) -> bool,
+    ) -> Option<(PathId, usize)> {
         let paths = &self.tree.paths;
         let id = paths[from].guesses[index];
         let (path, length) = (&paths[id], paths[id].raw.len());
-        (ends(rest.get(length)) && rest.starts_with(path.raw.as_bytes()) && paths.is_current(path)).then_some((id, length))
+        (ends(rest.get(length)) && rest.starts_with(path.raw.as_bytes()) && paths.is_current(path))
+            .then_some((id, length))
     }
 
     #[inline(always)]
     fn path(&mut self, (from, index): (PathId, usize), raw: &str, is_attribute: bool) -> PathId {
-        self.guessed((from, index), raw.as_bytes(), |after| after.is_none()).map(|(id, _)| id).unwrap_or_else(|| {
-            let id = self.tree.paths.find(self.open_path, raw, is_attribute);
-            self.tree.paths.all[from as usize].guesses[index] = id;
-            id
-        })
+        self.guessed((from, index), raw.as_bytes(), |after| after.is_none()).map(|(id, _)| id).unwrap_or_else(
+            || {
+                let id = self.tree.paths.find(self.open_path, raw, is_attribute);
+                self.tree.paths.all[from as usize].guesses[index] = id;
+                id
+            },
+        )
     }
 
     /// Opens an element if `rest`, which follows its `<`, has the guessed name and no attributes. Returns that name's length.
@@ -120,20 +147,27 @@ impl<'t> Builder<'t> {
     /// The prefix that an attribute declares, if it is a declaration.
     #[inline(always)]
     pub fn declared_prefix(raw: &str) -> Option<&str> {
-        raw.strip_prefix("xmlns").and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix(':') })
+        raw.strip_prefix("xmlns")
+            .and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix(':') })
     }
 
     pub fn declare(&mut self, prefix: &str, uri: Span) {
         let Tree { paths, text, declarations, nodes, .. } = &mut *self.tree;
-        let (owner, prefix, uri) = (nodes.len() as u32, paths.prefix(prefix), paths.uris.id(&text[uri.range()]));
+        let (owner, prefix, uri) =
+            (nodes.len() as u32, paths.prefix(prefix), paths.uris.id(&text[uri.range()]));
         declarations.push(Declaration { owner, prefix, uri });
-        self.undo.push(Declaration { owner, prefix, uri: std::mem::replace(&mut paths.bound[prefix as usize], uri) });
+        self.undo.push(Declaration {
+            owner,
+            prefix,
+            uri: std::mem::replace(&mut paths.bound[prefix as usize], uri),
+        });
     }
 
     #[inline(always)]
     pub fn attribute(&mut self, raw: &str, value: Span, offset: usize) {
         let path = self.path(self.attribute, raw, true);
-        self.tree.nodes[self.open as usize].children = self.push_named(NodeKind::Attribute, path, value, offset) + 1;
+        self.tree.nodes[self.open as usize].children =
+            self.push_named(NodeKind::Attribute, path, value, offset) + 1;
         self.attribute = (path, NEXT);
     }
 
@@ -178,7 +212,12 @@ impl<'t> Builder<'t> {
 
     /// Adds a piece of text that has just been [kept](Self::keep). The pieces before it must have been too.
     pub fn more_text(&mut self, piece: Span, offset: usize) {
-        match self.tree.nodes.last_mut().filter(|last| last.kind == NodeKind::Text && last.parent == self.open) {
+        match self
+            .tree
+            .nodes
+            .last_mut()
+            .filter(|last| last.kind == NodeKind::Text && last.parent == self.open)
+        {
             Some(last) => last.value.end = piece.end,
             None if piece.range().is_empty() => {}
             None => self.text(piece, offset),
@@ -188,13 +227,20 @@ impl<'t> Builder<'t> {
     /// Adds the comment or processing instruction at `start`, and returns where it ends. The target of an instruction is
     /// found again from its offset.
     pub fn aside(&mut self, source: &str, start: usize) -> usize {
-        let (kind, opening, closing) = if source[start..].starts_with("<!") { (NodeKind::Comment, "<!--", "-->") } else { (NodeKind::ProcessingInstruction, "<?", "?>") };
+        let (kind, opening, closing) = if source[start..].starts_with("<!") {
+            (NodeKind::Comment, "<!--", "-->")
+        } else {
+            (NodeKind::ProcessingInstruction, "<?", "?>")
+        };
         let from = start + opening.len();
-        let end = memmem::find(&source.as_bytes()[from..], closing.as_bytes()).map_or(source.len(), |length| from + length);
+        let end = memmem::find(&source.as_bytes()[from..], closing.as_bytes())
+            .map_or(source.len(), |length| from + length);
         let is_space = |c: char| c.is_ascii_whitespace();
         let (target, content) = match kind {
             NodeKind::Comment => ("", &source[from..end]),
-            _ => source[from..end].split_once(is_space).map_or((&source[from..end], ""), |(target, rest)| (target, rest.trim_start_matches(is_space))),
+            _ => source[from..end].split_once(is_space).map_or((&source[from..end], ""), |(target, rest)| {
+                (target, rest.trim_start_matches(is_space))
+            }),
         };
         let value = match memchr::memchr(b'\r', content.as_bytes()) {
             Some(_) => self.keep(|text| push_lines(text, content)),

@@ -15,12 +15,20 @@ impl Tree {
         let (mut builder, bytes) = (Builder::new(self, source), source.as_bytes());
         let (mut at, mut attributes) = (0, Vec::new());
         loop {
-            at = if builder.is_in_root() { text(&mut builder, source, at) } else { memchr(b'<', &bytes[at..]).map_or(bytes.len(), |length| at + length) };
+            at = if builder.is_in_root() {
+                text(&mut builder, source, at)
+            } else {
+                memchr(b'<', &bytes[at..]).map_or(bytes.len(), |length| at + length)
+            };
             at = match bytes.get(at + 1) {
                 None => return Some(builder.finish()),
                 Some(b'/') => {
                     let end = at + "</".len() + builder.end();
-                    if bytes[end] == b'>' { end + 1 } else { end + until(&bytes[end..], |byte| byte == b'>') + 1 }
+                    if bytes[end] == b'>' {
+                        end + 1
+                    } else {
+                        end + until(&bytes[end..], |byte| byte == b'>') + 1
+                    }
                 }
                 Some(b'!') if bytes[at + 2] == b'D' => break,
                 Some(b'!' | b'?') => builder.aside(source, at),

@@ -122,6 +122,7 @@ impl Tree {
     /// Whether all offsets and numbers still fit in 32 bits, with room for one more document of so many bytes. Its values may
     /// be copied twice.
     pub fn has_room(&self, bytes: usize) -> bool {
-        self.text.len().saturating_add(bytes.saturating_mul(3)) < NONE as usize && self.nodes.len() + bytes < NONE as usize
+        self.text.len().saturating_add(bytes.saturating_mul(3)) < NONE as usize
+            && self.nodes.len() + bytes < NONE as usize
     }
 }

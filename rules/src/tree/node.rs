@@ -37,7 +37,9 @@ impl Tree {
         let mut bindings = BTreeMap::from([(1, 1)]);
         for owner in std::iter::successors(Some(element), |&id| self.parent(id)) {
             let own = &self.declarations[self.declarations.partition_point(|it| it.owner < owner)..];
-            own.iter().take_while(|it| it.owner == owner).for_each(|it| _ = bindings.entry(it.prefix).or_insert(it.uri));
+            own.iter()
+                .take_while(|it| it.owner == owner)
+                .for_each(|it| _ = bindings.entry(it.prefix).or_insert(it.uri));
         }
         bindings
     }
@@ -90,7 +92,10 @@ impl<'a> Indexed<'a> for &'a Tree {
             listed = Some(if all.len() <= SHORT_LIST { all } else { self.listed(id, key) });
         }
         // The children are tried until that has cost what the list would.
-        let (mut tried, most) = (0, listed.map_or(usize::MAX, |listed| if listed.len() <= SHORT_LIST { 0 } else { listed.len() }));
+        let (mut tried, most) = (
+            0,
+            listed.map_or(usize::MAX, |listed| if listed.len() <= SHORT_LIST { 0 } else { listed.len() }),
+        );
         while at < end && tried < most {
             let node = &nodes[at as usize];
             if node.key == key {
@@ -99,7 +104,10 @@ impl<'a> Indexed<'a> for &'a Tree {
             (at, tried) = (node.end, tried + 1);
         }
         if let Some(listed) = listed.filter(|_| at < end) {
-            listed.iter().filter(|&&node| node >= at && nodes[node as usize].parent == id).for_each(|&node| found(node));
+            listed
+                .iter()
+                .filter(|&&node| node >= at && nodes[node as usize].parent == id)
+                .for_each(|&node| found(node));
             tried += listed.len();
         }
         tried
@@ -182,8 +190,10 @@ impl<'a> xpath::Node<'a> for Node<'a> {
     }
 
     fn previous_sibling(self) -> Option<Self> {
-        let parent = self.parent().filter(|parent| self.is_child() && parent.stored().children < self.index)?;
-        std::iter::successors(Some(self.at(self.index - 1)), |node| node.parent()).find(|node| node.stored().parent == parent.index)
+        let parent =
+            self.parent().filter(|parent| self.is_child() && parent.stored().children < self.index)?;
+        std::iter::successors(Some(self.at(self.index - 1)), |node| node.parent())
+            .find(|node| node.stored().parent == parent.index)
     }
 
     #[inline(always)]
@@ -194,7 +204,11 @@ impl<'a> xpath::Node<'a> for Node<'a> {
 
     fn namespaces(self) -> impl Iterator<Item = Self> {
         let bindings = (self.kind() == NodeKind::Element).then(|| self.tree.bindings(self.index));
-        bindings.into_iter().flatten().filter(|&(_, uri)| uri != 0).map(move |(prefix, _)| Self { namespace: prefix + 1, ..self })
+        bindings
+            .into_iter()
+            .flatten()
+            .filter(|&(_, uri)| uri != 0)
+            .map(move |(prefix, _)| Self { namespace: prefix + 1, ..self })
     }
 
     #[inline(always)]

@@ -9,9 +9,16 @@ use super::builder::Builder;
 
 impl Tree {
     /// Returns the document's node. Its text, with its entities expanded, may have `limit` bytes.
-    pub fn add_parsed(&mut self, mut bytes: &[u8], (location, is_decoded): (Option<&str>, bool), options: &XmlOptions, limit: usize) -> Result<u32, Box<XmlError>> {
+    pub fn add_parsed(
+        &mut self,
+        mut bytes: &[u8],
+        (location, is_decoded): (Option<&str>, bool),
+        options: &XmlOptions,
+        limit: usize,
+    ) -> Result<u32, Box<XmlError>> {
         // The window takes all, so that offsets are indices into its text.
-        let mut walker = Walker::new(options, location, bytes.len().saturating_mul(4).max(Walker::CAPACITY), Isa::best());
+        let mut walker =
+            Walker::new(options, location, bytes.len().saturating_mul(4).max(Walker::CAPACITY), Isa::best());
         walker.set_decoded(is_decoded);
         while !walker.window().is_complete() {
             bytes = &bytes[walker.fill(bytes, true)..];
@@ -19,7 +26,12 @@ impl Tree {
         // The declaration of XML 1.1 changes that text.
         let mut token = walker.next(|uri| NamespaceId(self.paths.uris.id(uri)));
         let source = walker.window().text().to_owned();
-        let too_large = || XmlError::limit("limit-rules-bytes", format!("the document is larger than the limit of {limit} bytes for rules"));
+        let too_large = || {
+            XmlError::limit(
+                "limit-rules-bytes",
+                format!("the document is larger than the limit of {limit} bytes for rules"),
+            )
+        };
         if source.len() > limit || !self.has_room(source.len()) {
             return Err(too_large());
         }
@@ -30,11 +42,20 @@ impl Tree {
             let offset = reader.offset() as usize;
             match token? {
                 Token::Start { .. } => {
-                    let values: Vec<_> = reader.attributes(window).map(|it| (it, builder.keep(|text| text.push_str(it.value)))).collect();
+                    let values: Vec<_> = reader
+                        .attributes(window)
+                        .map(|it| (it, builder.keep(|text| text.push_str(it.value))))
+                        .collect();
                     let declared = |name| Builder::declared_prefix(name);
-                    values.iter().filter_map(|&(it, value)| Some((declared(it.name)?, value))).for_each(|(prefix, uri)| builder.declare(prefix, uri));
+                    values
+                        .iter()
+                        .filter_map(|&(it, value)| Some((declared(it.name)?, value)))
+                        .for_each(|(prefix, uri)| builder.declare(prefix, uri));
                     builder.start(reader.name(window), offset);
-                    values.iter().filter(|(it, _)| declared(it.name).is_none()).for_each(|&(it, value)| builder.attribute(it.name, value, it.offset as usize));
+                    values
+                        .iter()
+                        .filter(|(it, _)| declared(it.name).is_none())
+                        .for_each(|&(it, value)| builder.attribute(it.name, value, it.offset as usize));
                     is_in_dtd = false;
                 }
                 Token::End => _ = builder.end(),
@@ -44,7 +65,9 @@ impl Tree {
                 }
                 Token::Other => match source.as_bytes().get(offset..).unwrap_or_default() {
                     [b'<', b'!', b'D', ..] => is_in_dtd = true,
-                    [b'<', b'!', b'-', ..] | [b'<', b'?', ..] if !is_in_dtd => _ = builder.aside(&source, offset),
+                    [b'<', b'!', b'-', ..] | [b'<', b'?', ..] if !is_in_dtd => {
+                        _ = builder.aside(&source, offset)
+                    }
                     _ => {}
                 },
                 Token::Skipped => return Err(reader.skipped_error(window)),

@@ -97,13 +97,32 @@ impl Paths {
     const NO_PREFIX: &str = ":";
 
     pub(super) fn new(symbols: Symbols) -> Self {
-        let nameless = Path { parent: NONE, key: NONE, raw: "<".into(), local: 1, prefix: 0, uri: 0, is_attribute: false, guesses: [Self::LEAF; 3], document: 0 };
+        let nameless = Path {
+            parent: NONE,
+            key: NONE,
+            raw: "<".into(),
+            local: 1,
+            prefix: 0,
+            uri: 0,
+            is_attribute: false,
+            guesses: [Self::LEAF; 3],
+            document: 0,
+        };
         let (mut prefixes, mut uris) = (Strings::default(), Strings::default());
         for (prefix, uri) in [("", ""), ("xml", XML_NAMESPACE), (Self::NO_PREFIX, "")] {
             (_, _) = (prefixes.id(prefix), uris.id(uri));
         }
         let (table, hasher) = Default::default();
-        Self { all: vec![nameless; 2], table, hasher, symbols: Arc::new(symbols), prefixes, uris, bound: Vec::new(), document: 0 }
+        Self {
+            all: vec![nameless; 2],
+            table,
+            hasher,
+            symbols: Arc::new(symbols),
+            prefixes,
+            uris,
+            bound: Vec::new(),
+            document: 0,
+        }
     }
 
     /// How many paths and strings it holds.
@@ -145,9 +164,20 @@ impl Paths {
             return known;
         }
         let symbol = symbols.all.get(&uris.all[uri as usize]).and_then(|locals| locals.get(local));
-        let (key, local) = (symbol.map_or(NONE, |&symbol| key(symbol, is_attribute)), (raw.len() - local.len()) as u32);
+        let (key, local) =
+            (symbol.map_or(NONE, |&symbol| key(symbol, is_attribute)), (raw.len() - local.len()) as u32);
         let id = all.len() as PathId;
-        all.push(Path { parent, key, raw: raw.into(), local, prefix, uri, is_attribute, guesses: [Self::LEAF; 3], document: 0 });
+        all.push(Path {
+            parent,
+            key,
+            raw: raw.into(),
+            local,
+            prefix,
+            uri,
+            is_attribute,
+            guesses: [Self::LEAF; 3],
+            document: 0,
+        });
         table.insert_unique(hash(parent, uri, raw), id, |&id| {
             let path = &all[id as usize];
             hash(path.parent, path.uri, &path.raw)
@@ -159,6 +189,10 @@ impl Paths {
     pub(super) fn name(&self, id: PathId) -> Name<'_> {
         let Path { raw, local, uri, .. } = &self[id];
         let (prefix, local) = raw.split_at(*local as usize);
-        Name { uri: &self.uris.all[*uri as usize], prefix: prefix.get(..prefix.len().wrapping_sub(1)).unwrap_or_default(), local }
+        Name {
+            uri: &self.uris.all[*uri as usize],
+            prefix: prefix.get(..prefix.len().wrapping_sub(1)).unwrap_or_default(),
+            local,
+        }
     }
 }

@@ -30,7 +30,11 @@ type Counts<'a> = HashMap<(NodeKind, &'a str, &'a str), u32>;
 
 /// A string as an XPath expression.
 fn literal(text: &str) -> String {
-    if text.contains('\'') { format!("concat('{}')", text.replace('\'', "', \"'\", '")) } else { format!("'{text}'") }
+    if text.contains('\'') {
+        format!("concat('{}')", text.replace('\'', "', \"'\", '"))
+    } else {
+        format!("'{text}'")
+    }
 }
 
 impl<'a> Places<'a> {
@@ -40,20 +44,33 @@ impl<'a> Places<'a> {
 
     pub fn of(&mut self, id: u32) -> Place {
         let tree = self.tree;
-        let mut place = Place { position: self.position(id), path: String::new(), xpath: String::new(), location: String::new() };
+        let mut place = Place {
+            position: self.position(id),
+            path: String::new(),
+            xpath: String::new(),
+            location: String::new(),
+        };
         let chain: Vec<_> = std::iter::successors(Some(id), |&id| tree.parent(id)).collect();
         for &id in chain.iter().rev().skip(1) {
             let (kind, name) = (tree.node(id).kind(), tree.node(id).name());
-            let is_named = || format!("*[local-name()='{}' and namespace-uri()={}]", name.local, literal(name.uri));
+            let is_named =
+                || format!("*[local-name()='{}' and namespace-uri()={}]", name.local, literal(name.uri));
             let raw = &*tree.paths[tree.nodes[id as usize].path].raw;
             let (step, general) = match kind {
                 NodeKind::Text => ("text()".to_owned(), None),
                 NodeKind::Comment => ("comment()".to_owned(), None),
-                NodeKind::ProcessingInstruction => (format!("processing-instruction('{}')", name.local), None),
+                NodeKind::ProcessingInstruction => {
+                    (format!("processing-instruction('{}')", name.local), None)
+                }
                 _ => (raw.to_owned(), (!name.uri.is_empty()).then(is_named)),
             };
-            let (mark, position) = if kind == NodeKind::Attribute { ("/@", String::new()) } else { ("/", format!("[{}]", self.ordinal(id))) };
-            let is_root = tree.parent(id).and_then(|parent| tree.parent(parent)).is_none() && kind == NodeKind::Element;
+            let (mark, position) = if kind == NodeKind::Attribute {
+                ("/@", String::new())
+            } else {
+                ("/", format!("[{}]", self.ordinal(id)))
+            };
+            let is_root =
+                tree.parent(id).and_then(|parent| tree.parent(parent)).is_none() && kind == NodeKind::Element;
             place.path.extend([mark, &step]);
             place.xpath.extend([mark, &step, if is_root { "" } else { &position }]);
             _ = write!(place.location, "{mark}{}{position}", general.unwrap_or(step));
@@ -81,8 +98,10 @@ impl<'a> Places<'a> {
     }
 
     fn position(&mut self, id: u32) -> Position {
-        let (source, offset) = (self.tree.source(id).as_bytes(), self.tree.nodes[id as usize].offset as usize);
-        let (from, mut position) = Some(self.known).filter(|known| known.0 <= offset).unwrap_or((0, Position::START));
+        let (source, offset) =
+            (self.tree.source(id).as_bytes(), self.tree.nodes[id as usize].offset as usize);
+        let (from, mut position) =
+            Some(self.known).filter(|known| known.0 <= offset).unwrap_or((0, Position::START));
         for at in from..offset {
             match source[at] {
                 b'\n' if at > 0 && source[at - 1] == b'\r' => {}

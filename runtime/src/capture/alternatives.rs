@@ -112,7 +112,11 @@ impl Capture {
             let Some(predicate) = alternative.test.map(|id| &tables.predicates[id]) else {
                 return Some(Ok(index));
             };
-            match predicate.test.holds(Subject { tree: &view, node: Some(root), value: None }, u64::MAX, &mut self.scratch).0 {
+            match predicate
+                .test
+                .holds(Subject { tree: &view, node: Some(root), value: None }, u64::MAX, &mut self.scratch)
+                .0
+            {
                 Ok(true) => Some(Ok(index)),
                 Err(error) if error.is_limit => {
                     let fault = predicate.failure("cvc-cta-ta-select", Some(&error), &[]);

@@ -104,7 +104,8 @@ impl Capture {
         // Nodes have 32-bit indices.
         let limit = limit.min(u32::MAX as usize);
         Self {
-            tree: Tree::default(), scratch: Scratch::default(),
+            tree: Tree::default(),
+            scratch: Scratch::default(),
             open: Vec::new(),
             places: Vec::new(),
             depth: 0,
@@ -334,8 +335,15 @@ impl Capture {
         let tables = scope.program.tables();
         let view = View { tree: &self.tree, tables, root: open.before.nodes };
         let (root, prefixes) = (view.root(), view.root().prefixes());
-        let subject = Subject { tree: &view, node: Some(view.root), value: root.value().map(|value| (value, &prefixes as _)) };
-        tables.types[open.type_id].assertions.iter().all(|&id| test(&tables.predicates[id], subject, &mut self.scratch))
+        let subject = Subject {
+            tree: &view,
+            node: Some(view.root),
+            value: root.value().map(|value| (value, &prefixes as _)),
+        };
+        tables.types[open.type_id]
+            .assertions
+            .iter()
+            .all(|&id| test(&tables.predicates[id], subject, &mut self.scratch))
     }
 
     /// Makes each long evaluation an error.

@@ -343,7 +343,8 @@ impl<'a> Indexed<'a> for &'a View<'a> {
 
     fn below(self, id: u32, symbol: Symbol, is_attribute: bool, found: &mut Vec<u32>) -> usize {
         let (below, nodes) = (id + 1..self.end(id), &self.tree.nodes);
-        let is_sought = |node: &Stored| node.name == symbol && (node.kind == NodeKind::Attribute) == is_attribute;
+        let is_sought =
+            |node: &Stored| node.name == symbol && (node.kind == NodeKind::Attribute) == is_attribute;
         found.extend(below.clone().filter(|&at| is_sought(&nodes[at as usize])));
         below.len()
     }

@@ -32,18 +32,35 @@ pub(crate) struct Hosting<'a, N> {
 impl<'a, N> Hosting<'a, N> {
     pub fn new(module: &'a Module, document: Option<N>) -> Box<Self> {
         let (values, indexes) = Default::default();
-        Box::new(Self { module, document, subject: None, current: None, values, indexes, stack: Stack::here() })
+        Box::new(Self {
+            module,
+            document,
+            subject: None,
+            current: None,
+            values,
+            indexes,
+            stack: Stack::here(),
+        })
     }
 }
 
 /// The conversion of an argument (XPath 3.1.5).
-pub(crate) fn convert<'a, N: Node<'a>>(mut items: Sequence<'a, N>, expected: &SequenceType, budget: &mut Budget) -> Result<Sequence<'a, N>> {
+pub(crate) fn convert<'a, N: Node<'a>>(
+    mut items: Sequence<'a, N>,
+    expected: &SequenceType,
+    budget: &mut Budget,
+) -> Result<Sequence<'a, N>> {
     if let ItemType::Atomic(of) = expected.item {
-        items = atomize(items, budget)?.into_iter().map(|atom| atom.adapted(of).map(Item::Atom)).collect::<Result<_>>()?;
+        items = atomize(items, budget)?
+            .into_iter()
+            .map(|atom| atom.adapted(of).map(Item::Atom))
+            .collect::<Result<_>>()?;
     }
     let message = match &items[..] {
         _ if expected.matches(&items) => return Ok(items),
-        [first, ..] if expected.occurrence.admits(items.len()) => format!("{} does not have the declared type", first.describe()),
+        [first, ..] if expected.occurrence.admits(items.len()) => {
+            format!("{} does not have the declared type", first.describe())
+        }
         _ => format!("a value with a declared type {}", expected.occurrence.refusal(items.len())),
     };
     Err(Error::new("XPTY0004", message))
@@ -61,15 +78,28 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
     }
 
     /// Evaluates an expression that has no free variables but `arguments`, with `node` as the context and current item.
-    pub fn enter(&mut self, expr: &'a Expr, node: Option<N>, arguments: Vec<Result<Sequence<'a, N>>>) -> Result<Sequence<'a, N>> {
+    pub fn enter(
+        &mut self,
+        expr: &'a Expr,
+        node: Option<N>,
+        arguments: Vec<Result<Sequence<'a, N>>>,
+    ) -> Result<Sequence<'a, N>> {
         self.enter_as(node, arguments, |this| {
             this.evaluate(expr, &Focus { item: node.map(Item::Node).as_ref(), position: 1, size: 1 })
         })
     }
 
-    fn enter_as<T>(&mut self, current: Option<N>, arguments: Vec<Result<Sequence<'a, N>>>, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn enter_as<T>(
+        &mut self,
+        current: Option<N>,
+        arguments: Vec<Result<Sequence<'a, N>>>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         if self.hosting().stack.is_full() {
-            return Err(Error::over_limit("limit-xpath-depth", "functions or variables refer to each other too deeply, or without end"));
+            return Err(Error::over_limit(
+                "limit-xpath-depth",
+                "functions or variables refer to each other too deeply, or without end",
+            ));
         }
         let (bound, held) = (replace(&mut self.bound, arguments), self.budget().held);
         let current = replace(&mut self.hosting().current, current.map(Item::Node));
@@ -96,7 +126,9 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
             Hosted::Map { items, body, sets_current } => self.map(items, body, *sets_current, focus),
             Hosted::Current => {
                 let current = self.hosting().current.clone();
-                current.map(|item| [item].into()).ok_or_else(|| Error::new("XTDE1360", "there is no current item"))
+                current
+                    .map(|item| [item].into())
+                    .ok_or_else(|| Error::new("XTDE1360", "there is no current item"))
             }
             Hosted::Variable(id) => self.variable(*id),
             Hosted::Invoke(id, arguments) => {
@@ -111,12 +143,21 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
                     _ => Err(Error::new("XPTY0004", "the third argument of key() must be one node")),
                 }
             }
-            Hosted::Convert(operand, expected) => convert(self.evaluate(operand, focus)?, expected, self.budget()),
+            Hosted::Convert(operand, expected) => {
+                convert(self.evaluate(operand, focus)?, expected, self.budget())
+            }
         }
     }
 
-    fn map(&mut self, items: &'a Expr, body: &'a Expr, sets_current: bool, focus: &Focus<'_, 'a, N>) -> Result<Sequence<'a, N>> {
-        let (items, mut all, current) = (self.evaluate(items, focus)?, Sequence::new(), self.hosting().current.clone());
+    fn map(
+        &mut self,
+        items: &'a Expr,
+        body: &'a Expr,
+        sets_current: bool,
+        focus: &Focus<'_, 'a, N>,
+    ) -> Result<Sequence<'a, N>> {
+        let (items, mut all, current) =
+            (self.evaluate(items, focus)?, Sequence::new(), self.hosting().current.clone());
         let outcome = Focus::on_each(&items).try_for_each(|focus| {
             if sets_current {
                 self.hosting().current = focus.item.cloned();
@@ -149,7 +190,9 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
                 this.budget().spend(1)?;
                 let Some(step) = step else { return Ok(false) };
                 let focus = Focus { item: Some(&Item::Node(node)), position: 1, size: 1 };
-                step.predicates.iter().try_fold(true, |holds, predicate| Ok(holds && this.test(predicate, &focus)?))
+                step.predicates
+                    .iter()
+                    .try_fold(true, |holds, predicate| Ok(holds && this.test(predicate, &focus)?))
             })
         });
         matched.or_else(|error| if error.is_limit { Err(error) } else { Ok(false) })
@@ -165,7 +208,9 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         let index = take(self.hosting().indexes.entry(tree).or_default());
         let mut found = Vec::new();
         let outcome = values.iter().filter_map(|value| index.get(&*value.to_text())).try_for_each(|nodes| {
-            found.extend(nodes.iter().filter(|&&node| top == tree.1 || ancestors_and_self(node).any(|it| it == top)));
+            found.extend(
+                nodes.iter().filter(|&&node| top == tree.1 || ancestors_and_self(node).any(|it| it == top)),
+            );
             self.budget().spend(nodes.len())
         });
         self.hosting().indexes.insert(tree, index);

@@ -52,7 +52,12 @@ pub(crate) struct Evaluator<'a, 'c, N> {
 
 impl<'a, 'c, N: Node<'a>> Evaluator<'a, 'c, N> {
     pub fn new(statics: &'a StaticContext, dynamic: DynamicContext<'a, 'c, N>) -> Self {
-        Self { environment: Environment::new(statics, dynamic), bound: Vec::new(), hosting: None, trace: None }
+        Self {
+            environment: Environment::new(statics, dynamic),
+            bound: Vec::new(),
+            hosting: None,
+            trace: None,
+        }
     }
 
     fn run(&mut self, root: &'a Expr) -> Result<Sequence<'a, N>> {

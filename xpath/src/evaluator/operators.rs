@@ -87,7 +87,10 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
             }
             Comparator::Compatible(comparison) => {
                 let mut operands = [self.evaluate(left, focus)?, self.evaluate(right, focus)?];
-                if operands.iter().any(|items| matches!(&items[..], [Item::Atom(only)] if only.of == Type::BOOLEAN)) {
+                if operands
+                    .iter()
+                    .any(|items| matches!(&items[..], [Item::Atom(only)] if only.of == Type::BOOLEAN))
+                {
                     for items in &mut operands {
                         *items = of_boolean(effective_boolean(items)?);
                     }
@@ -103,7 +106,12 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         Ok(result.map(of_boolean).unwrap_or_default())
     }
 
-    fn any_pair(&mut self, left: &[Atom<'a>], right: &[Atom<'a>], holds: impl Fn(&Atom<'a>, &Atom<'a>) -> Result<bool>) -> Result<bool> {
+    fn any_pair(
+        &mut self,
+        left: &[Atom<'a>],
+        right: &[Atom<'a>],
+        holds: impl Fn(&Atom<'a>, &Atom<'a>) -> Result<bool>,
+    ) -> Result<bool> {
         for (left, right) in left.iter().flat_map(|left| right.iter().map(move |right| (left, right))) {
             self.budget().spend(left.steps().max(right.steps()))?;
             if holds(left, right)? {

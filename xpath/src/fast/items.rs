@@ -19,7 +19,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     /// The one item, which is not atomized.
     pub(super) fn item(&mut self, id: OpId, focus: u32) -> Option<Scalar<'a>> {
-        let only = |all: &[Scalar<'a>]| if all.len() > 1 { Scalar::Many } else { all.first().copied().unwrap_or(Scalar::Empty) };
+        let only = |all: &[Scalar<'a>]| {
+            if all.len() > 1 { Scalar::Many } else { all.first().copied().unwrap_or(Scalar::Empty) }
+        };
         match self.plan.ops[id] {
             Operation { home: Shape::Nodes, .. } => Some(match self.last_and_count(id, focus)? {
                 (_, 0) => Scalar::Empty,
@@ -37,11 +39,17 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 _ => Some(Scalar::Many),
             },
             Operation { op: Op::Map(nodes, step, Mapping::Path), .. }
-                if let Operation { op: Op::Named(..) | Op::Up(_) | Op::Memo(..), home: Shape::Nodes, .. } = self.plan.ops[nodes]
+                if let Operation {
+                    op: Op::Named(..) | Op::Up(_) | Op::Memo(..), home: Shape::Nodes, ..
+                } = self.plan.ops[nodes]
                     && let (node, count @ ..=1) = self.last_and_count(nodes, focus)?
                     && self.home(step) != Shape::Items =>
             {
-                if count == 0 { Some(Scalar::Empty) } else { self.on_item(Scalar::Node(node), (1, 1), |this, focus| this.item(step, focus)) }
+                if count == 0 {
+                    Some(Scalar::Empty)
+                } else {
+                    self.on_item(Scalar::Node(node), (1, 1), |this, focus| this.item(step, focus))
+                }
             }
             _ => {
                 let (start, _) = self.pushed(id, focus)?;
@@ -92,8 +100,13 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let start = self.rest().items.len();
         match *op {
             Op::Item | Op::Current => {
-                let (subject, current) = (Some(self.subject).filter(|&it| it != NO_NODE), self.rest().current);
-                let item = if *op == Op::Item { self.context_item(focus)? } else { current.or(subject.map(Scalar::Node)).filter(|it| !matches!(it, Scalar::Empty))? };
+                let (subject, current) =
+                    (Some(self.subject).filter(|&it| it != NO_NODE), self.rest().current);
+                let item = if *op == Op::Item {
+                    self.context_item(focus)?
+                } else {
+                    current.or(subject.map(Scalar::Node)).filter(|it| !matches!(it, Scalar::Empty))?
+                };
                 self.rest().items.push(item);
             }
             Op::Bound(index) => {
@@ -101,7 +114,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 self.rest().items.extend_from_within(start..end);
             }
             Op::Sequence(ref parts) => parts.iter().try_for_each(|&part| self.items(part, focus))?,
-            Op::If(condition, a, b) => self.test(condition, focus).and_then(|holds| self.items(if holds { a } else { b }, focus))?,
+            Op::If(condition, a, b) => {
+                self.test(condition, focus).and_then(|holds| self.items(if holds { a } else { b }, focus))?
+            }
             Op::Range(first, last) => self.range(first, last, focus)?,
             Op::Nth(items, index) => {
                 self.items(items, focus)?;
@@ -114,7 +129,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             Op::Map(items, body, mapping) => self.map(items, body, mapping, focus)?,
             Op::Bind(_, index, domain, body) => {
                 let (_, end) = self.pushed(domain, focus)?;
-                (start..end).try_for_each(|at| self.bind(index, (at, at + 1)).and_then(|()| self.items(body, focus)))?;
+                (start..end).try_for_each(|at| {
+                    self.bind(index, (at, at + 1)).and_then(|()| self.items(body, focus))
+                })?;
                 self.rest().items.drain(start..end);
             }
             Op::Let(index, value, body) => {
@@ -123,11 +140,19 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 self.items(body, focus)?;
                 self.rest().items.drain(start..end);
             }
-            Op::Variable(body, is_local) => self.enter(body, if is_local { self.subject } else { self.document }, &[])?,
-            Op::Invoke(function, ref arguments) => self.invoke(self.plan.functions[function], arguments, focus)?,
+            Op::Variable(body, is_local) => {
+                self.enter(body, if is_local { self.subject } else { self.document }, &[])?
+            }
+            Op::Invoke(function, ref arguments) => {
+                self.invoke(self.plan.functions[function], arguments, focus)?
+            }
             Op::Convert(operand, ref expected) => self.converted(operand, expected, focus)?,
             Op::Call(ref function, ref arguments) => self.call(&function.0, arguments, focus)?,
-            Op::Constant(..) => self.constant(id)?.items.iter().try_for_each(|item| self.constant_item(item).map(|it| self.rest().items.push(it)))?,
+            Op::Constant(..) => self
+                .constant(id)?
+                .items
+                .iter()
+                .try_for_each(|item| self.constant_item(item).map(|it| self.rest().items.push(it)))?,
             Op::Memo(inner, anchor, slot) => self.kept_items((inner, anchor, slot), focus)?,
             _ => return None,
         }
@@ -135,7 +160,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     pub(super) fn context_item(&mut self, focus: u32) -> Option<Scalar<'a>> {
-        Some(if focus == NO_NODE { self.rest().item } else { Scalar::Node(focus) }).filter(|it| !matches!(it, Scalar::Empty))
+        Some(if focus == NO_NODE { self.rest().item } else { Scalar::Node(focus) })
+            .filter(|it| !matches!(it, Scalar::Empty))
     }
 
     fn bound(&mut self, index: u8) -> Option<(usize, usize)> {
@@ -152,7 +178,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     /// Does some work with the focus on an item.
     #[inline(always)]
-    fn on_item<R>(&mut self, item: Scalar<'a>, position: (usize, usize), work: impl FnOnce(&mut Self, u32) -> Option<R>) -> Option<R> {
+    fn on_item<R>(
+        &mut self,
+        item: Scalar<'a>,
+        position: (usize, usize),
+        work: impl FnOnce(&mut Self, u32) -> Option<R>,
+    ) -> Option<R> {
         let outer = (replace(&mut self.rest().item, item), replace(&mut self.rest().position, position));
         let result = work(self, if let Scalar::Node(node) = item { node } else { NO_NODE });
         (self.rest().item, self.rest().position) = outer;
@@ -163,12 +194,15 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     fn range(&mut self, first: OpId, last: OpId, focus: u32) -> Option<()> {
         let mut bound = |id| match self.single(id, focus)? {
             Scalar::Empty => Some(None),
-            value @ (Scalar::Integer(_) | Scalar::Untyped(_)) => value.cast(Type::INTEGER)?.exact().map(|(whole, _)| Some(whole)),
+            value @ (Scalar::Integer(_) | Scalar::Untyped(_)) => {
+                value.cast(Type::INTEGER)?.exact().map(|(whole, _)| Some(whole))
+            }
             _ => None,
         };
         let (Some(first), Some(last)) = (bound(first)?, bound(last)?) else { return Some(()) };
         let length = usize::try_from(last.saturating_sub(first)).unwrap_or(0);
-        (length < self.setting.limits.items && length as u64 <= self.steps).then(|| self.rest().items.extend((first..=last).map(Scalar::Integer)))
+        (length < self.setting.limits.items && length as u64 <= self.steps)
+            .then(|| self.rest().items.extend((first..=last).map(Scalar::Integer)))
     }
 
     #[inline(never)]
@@ -176,8 +210,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let (start, end) = self.pushed(items, focus)?;
         let mut kept = start;
         for at in start..end {
-            let (item, position) = (self.rest().items[at], if is_reverse { end - at } else { at - start + 1 });
-            let (_, top) = self.on_item(item, (position, end - start), |this, focus| this.pushed(predicate, focus))?;
+            let (item, position) =
+                (self.rest().items[at], if is_reverse { end - at } else { at - start + 1 });
+            let (_, top) =
+                self.on_item(item, (position, end - start), |this, focus| this.pushed(predicate, focus))?;
             let holds = match self.rest().items[end..] {
                 [number @ (Scalar::Integer(_) | Scalar::Decimal(..) | Scalar::Double(_))] => {
                     self.rest().items.pop();
@@ -208,7 +244,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let rest = self.rest.as_mut()?;
         rest.current = current;
         rest.items.drain(start..end);
-        if mapping == Mapping::Path && rest.items[start..].iter().any(|item| matches!(item, Scalar::Node(_))) {
+        if mapping == Mapping::Path && rest.items[start..].iter().any(|item| matches!(item, Scalar::Node(_)))
+        {
             let first = self.stacks.nodes.len();
             for item in rest.items.drain(start..) {
                 let Scalar::Node(node) = item else { return None };
@@ -223,7 +260,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     #[inline(never)]
     fn invoke(&mut self, body: OpId, arguments: &[OpId], focus: u32) -> Option<()> {
         let start = self.rest().items.len();
-        let ranges = arguments.iter().map(|&argument| self.pushed(argument, focus)).collect::<Option<smallvec::SmallVec<[_; 4]>>>()?;
+        let ranges = arguments
+            .iter()
+            .map(|&argument| self.pushed(argument, focus))
+            .collect::<Option<smallvec::SmallVec<[_; 4]>>>()?;
         let end = self.rest().items.len();
         self.enter(body, NO_NODE, &ranges)?;
         self.rest().items.drain(start..end);
@@ -256,7 +296,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             };
             let converted = match (value, of) {
                 (Scalar::Untyped(_), _) => value.cast(of),
-                (Scalar::String(_), Type::STRING) | (Scalar::Boolean(_), Type::BOOLEAN) | (Scalar::Decimal(..), Type::DECIMAL) | (Scalar::Integer(_), Type::INTEGER | Type::DECIMAL) => Some(value),
+                (Scalar::String(_), Type::STRING)
+                | (Scalar::Boolean(_), Type::BOOLEAN)
+                | (Scalar::Decimal(..), Type::DECIMAL)
+                | (Scalar::Integer(_), Type::INTEGER | Type::DECIMAL) => Some(value),
                 _ => None,
             };
             if let Some(value) = converted {

@@ -43,8 +43,11 @@ impl<'a> Key<'a> {
 
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
     pub(super) fn join(&mut self, join: &Join, focus: u32) -> Option<()> {
-        let (anchor, start, id) = (self.anchor(join.anchor, focus), self.stacks.nodes.len(), (join.nodes, join.key));
-        if matches!(self.rest().joins.get(&id), Some((known, State::Indexed(..))) if *known == anchor) && self.probe(join)? {
+        let (anchor, start, id) =
+            (self.anchor(join.anchor, focus), self.stacks.nodes.len(), (join.nodes, join.key));
+        if matches!(self.rest().joins.get(&id), Some((known, State::Indexed(..))) if *known == anchor)
+            && self.probe(join)?
+        {
             return Some(());
         }
         self.nodes(join.nodes, focus)?;
@@ -61,13 +64,19 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     fn index(&mut self, join: &Join, start: usize) -> Option<State<'a>> {
         // XPath 1.0 compares numbers as doubles.
-        let takes_numbers = matches!(self.plan.ops[join.condition].op, Op::Compare(Comparator::General(_), ..));
-        let (first, mut index, mut kind) = (self.rest().items.len(), HashMap::<_, SmallVec<_>>::new(), (!takes_numbers).then_some(true));
+        let takes_numbers =
+            matches!(self.plan.ops[join.condition].op, Op::Compare(Comparator::General(_), ..));
+        let (first, mut index, mut kind) =
+            (self.rest().items.len(), HashMap::<_, SmallVec<_>>::new(), (!takes_numbers).then_some(true));
         for at in start..self.stacks.nodes.len() {
             let node = self.stacks.nodes[at];
             self.atoms(join.key, node)?;
             for value in self.rest().items.drain(first..) {
-                let Some(key) = Key::of(value).filter(|key| *kind.get_or_insert(key.is_text()) == key.is_text()) else { return Some(State::Unindexed) };
+                let Some(key) =
+                    Key::of(value).filter(|key| *kind.get_or_insert(key.is_text()) == key.is_text())
+                else {
+                    return Some(State::Unindexed);
+                };
                 index.entry(key).or_default().push(node);
             }
         }
@@ -79,7 +88,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let (first, start) = (self.rest().items.len(), self.stacks.nodes.len());
         self.atoms(join.probe, NO_NODE)?;
         let rest = self.rest.as_mut()?;
-        let (_, State::Indexed(is_text, index)) = rest.joins.get(&(join.nodes, join.key))? else { return None };
+        let (_, State::Indexed(is_text, index)) = rest.joins.get(&(join.nodes, join.key))? else {
+            return None;
+        };
         for value in rest.items.drain(first..) {
             let Some(key) = Key::of(value).filter(|key| key.is_text() == *is_text) else {
                 self.stacks.nodes.truncate(start);

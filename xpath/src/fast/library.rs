@@ -15,7 +15,10 @@ use crate::value::{Atom, Operator, Text, Value};
 
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// Lends the steps that are left to the plain evaluator.
-    pub(super) fn plainly<R>(&mut self, work: impl FnOnce(&mut Evaluator<'a, 'a, T::Node>) -> Result<R>) -> Option<R> {
+    pub(super) fn plainly<R>(
+        &mut self,
+        work: impl FnOnce(&mut Evaluator<'a, 'a, T::Node>) -> Result<R>,
+    ) -> Option<R> {
         let (steps, plain) = (self.steps, self.plain());
         plain.budget().renew(steps);
         let result = work(plain);
@@ -25,7 +28,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     #[inline(never)]
     pub(super) fn atom(&mut self, value: Scalar<'a>) -> Option<Atom<'a>> {
-        let atom = if let Scalar::Other(index) = value { self.rest().atoms.get(index).cloned() } else { value.to_atom() }?;
+        let atom = if let Scalar::Other(index) = value {
+            self.rest().atoms.get(index).cloned()
+        } else {
+            value.to_atom()
+        }?;
         self.spend(atom.steps()).map(|()| atom)
     }
 
@@ -42,7 +49,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         })
     }
 
-    pub(super) fn map_atom(&mut self, value: Scalar<'a>, map: impl FnOnce(&Atom<'a>) -> Result<Atom<'a>>) -> Option<Scalar<'a>> {
+    pub(super) fn map_atom(
+        &mut self,
+        value: Scalar<'a>,
+        map: impl FnOnce(&Atom<'a>) -> Result<Atom<'a>>,
+    ) -> Option<Scalar<'a>> {
         let mapped = map(&self.atom(value)?).ok()?;
         self.scalar(mapped)
     }
@@ -87,7 +98,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     #[inline(never)]
-    pub(super) fn apply(&mut self, operator: Operator, left: Scalar<'a>, right: Scalar<'a>) -> Option<Scalar<'a>> {
+    pub(super) fn apply(
+        &mut self,
+        operator: Operator,
+        left: Scalar<'a>,
+        right: Scalar<'a>,
+    ) -> Option<Scalar<'a>> {
         let mut operand = |value| match value {
             Scalar::Empty => Some(None),
             value => self.atom(value)?.untyped_as(Type::DOUBLE).ok().map(Some),
@@ -97,7 +113,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     #[inline(never)]
-    pub(super) fn relate(&mut self, comparator: Comparator, left: Scalar<'a>, right: Scalar<'a>) -> Option<bool> {
+    pub(super) fn relate(
+        &mut self,
+        comparator: Comparator,
+        left: Scalar<'a>,
+        right: Scalar<'a>,
+    ) -> Option<bool> {
         let (left, right) = (self.atom(left)?, self.atom(right)?);
         match comparator {
             Comparator::Value(comparison) => comparison.of_values(&left, &right, 0).ok(),
@@ -134,8 +155,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// The compiler has made an argument of the context item, if the function reads that.
     #[inline(never)]
     pub(super) fn call(&mut self, call: &Call, arguments: &[OpId], focus: u32) -> Option<()> {
-        let values = arguments.iter().map(|&argument| self.evaluated(argument, focus)).collect::<Option<_>>()?;
-        let result = self.plainly(|plain| call.apply(values, &Focus { item: None, position: 1, size: 1 }, &mut plain.environment))?;
+        let values =
+            arguments.iter().map(|&argument| self.evaluated(argument, focus)).collect::<Option<_>>()?;
+        let result = self.plainly(|plain| {
+            call.apply(values, &Focus { item: None, position: 1, size: 1 }, &mut plain.environment)
+        })?;
         self.push(result)
     }
 
@@ -147,8 +171,14 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     pub(super) fn keyed(&mut self, key: KeyId, values: OpId, top: OpId, focus: u32) -> Option<()> {
-        let (values, Scalar::Node(top), tree) = (self.evaluated(values, focus)?, self.item(top, focus)?, self.tree) else { return None };
-        let found = self.plainly(|plain| atomize(values, plain.budget()).and_then(|values| plain.keyed(key, &values, tree.node(top))))?;
+        let (values, Scalar::Node(top), tree) =
+            (self.evaluated(values, focus)?, self.item(top, focus)?, self.tree)
+        else {
+            return None;
+        };
+        let found = self.plainly(|plain| {
+            atomize(values, plain.budget()).and_then(|values| plain.keyed(key, &values, tree.node(top)))
+        })?;
         self.stacks.nodes.extend(found.into_iter().filter_map(|node| tree.id(node)));
         Some(())
     }

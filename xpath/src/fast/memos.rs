@@ -81,13 +81,17 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         };
         let value = self.single_any(inner, focus)?;
         self.rest();
-        self.stacks.memos[slot as usize].store(anchor, &[value], &mut self.rest.as_mut()?.kept).map(|()| value)
+        self.stacks.memos[slot as usize]
+            .store(anchor, &[value], &mut self.rest.as_mut()?.kept)
+            .map(|()| value)
     }
 
     /// The range among the kept nodes.
     #[inline(always)]
     pub(super) fn kept_nodes(&mut self, kept: Kept, focus: u32) -> Option<Range<usize>> {
-        self.look_up(kept, focus).map_or_else(|anchor| self.find_nodes(kept, anchor, focus), Some).map(Memo::range)
+        self.look_up(kept, focus)
+            .map_or_else(|anchor| self.find_nodes(kept, anchor, focus), Some)
+            .map(Memo::range)
     }
 
     #[inline(never)]
@@ -108,7 +112,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let (rest, most) = (self.rest.as_mut()?, self.setting.limits.items);
         match found {
             Ok(memo) => rest.items.extend_from_slice(&rest.kept[memo.range()]),
-            Err(anchor) if rest.kept.len() <= most => self.stacks.memos[slot as usize].store(anchor, &rest.items[start..], &mut rest.kept)?,
+            Err(anchor) if rest.kept.len() <= most => {
+                self.stacks.memos[slot as usize].store(anchor, &rest.items[start..], &mut rest.kept)?
+            }
             Err(_) => {}
         }
         Some(())

@@ -150,23 +150,52 @@ struct Rest<'a, N> {
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
     #[inline(always)]
     pub fn new(plan: &'a Plan, tree: T, setting: Setting<'a, T::Node>, scratch: &'a mut Scratch) -> Self {
-        let (stacks, strings) = (&mut scratch.stacks, scratch.strings.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()));
+        let (stacks, strings) =
+            (&mut scratch.stacks, scratch.strings.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()));
         strings.reset();
         stacks.nodes.clear();
         stacks.kept_nodes.clear();
         stacks.memos.clear();
         stacks.memos.resize(plan.memos, Memo::UNSET);
-        Self { plan, tree, setting, stacks, strings, steps: 0, subject: NO_NODE, document: NO_NODE, value: None, rest: None }
+        Self {
+            plan,
+            tree,
+            setting,
+            stacks,
+            strings,
+            steps: 0,
+            subject: NO_NODE,
+            document: NO_NODE,
+            value: None,
+            rest: None,
+        }
     }
 
     #[inline(always)]
     fn rest(&mut self) -> &mut Rest<'a, T::Node> {
         #[cold]
-        fn new<'a, N: Node<'a>>(&Setting { statics, documents, limits }: &Setting<'a, N>) -> Box<Rest<'a, N>> {
-            let plain = Evaluator::new(statics, DynamicContext { documents, limits: *limits, ..DynamicContext::default() });
+        fn new<'a, N: Node<'a>>(
+            &Setting { statics, documents, limits }: &Setting<'a, N>,
+        ) -> Box<Rest<'a, N>> {
+            let plain = Evaluator::new(
+                statics,
+                DynamicContext { documents, limits: *limits, ..DynamicContext::default() },
+            );
             let (items, bound, kept, atoms, joins) = Default::default();
             let (item, position, current, stack) = (Scalar::Empty, (1, 1), None, Stack::here());
-            Box::new(Rest { plain, items, item, position, current, bound, frame: 0, stack, kept, atoms, joins })
+            Box::new(Rest {
+                plain,
+                items,
+                item,
+                position,
+                current,
+                bound,
+                frame: 0,
+                stack,
+                kept,
+                atoms,
+                joins,
+            })
         }
         self.rest.get_or_insert_with(|| new(&self.setting))
     }
@@ -201,7 +230,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// Keeps a computed string until the run ends.
     fn keep(&mut self, text: &str) -> Option<&'a str> {
         self.read(text)?;
-        let fits = text.len() <= self.setting.limits.string_bytes && self.strings.allocated_bytes() <= MOST_STRING_BYTES;
+        let fits = text.len() <= self.setting.limits.string_bytes
+            && self.strings.allocated_bytes() <= MOST_STRING_BYTES;
         fits.then(|| &*self.strings.alloc_str(text))
     }
 

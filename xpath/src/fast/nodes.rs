@@ -27,16 +27,23 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     fn last_and_count_any(&mut self, id: OpId, focus: u32) -> Option<(u32, usize)> {
         match self.plan.ops[id] {
-            Operation { op: Op::Up(distance), .. } => return Some(self.up(node(focus)?, distance).map_or((NO_NODE, 0), |node| (node, 1))),
+            Operation { op: Op::Up(distance), .. } => {
+                return Some(self.up(node(focus)?, distance).map_or((NO_NODE, 0), |node| (node, 1)));
+            }
             Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Nodes, .. } => {
                 let kept = self.kept_nodes((inner, anchor, slot), focus)?;
-                return Some((self.stacks.kept_nodes[kept.clone()].last().copied().unwrap_or(NO_NODE), kept.len()));
+                return Some((
+                    self.stacks.kept_nodes[kept.clone()].last().copied().unwrap_or(NO_NODE),
+                    kept.len(),
+                ));
             }
-            Operation { op: Op::Then(first, step), .. } if self.is_cheap(first) => match self.last_and_count(first, focus)? {
-                (only, 1) => return self.last_and_count(step, only),
-                (_, 0) => return Some((NO_NODE, 0)),
-                _ => {}
-            },
+            Operation { op: Op::Then(first, step), .. } if self.is_cheap(first) => {
+                match self.last_and_count(first, focus)? {
+                    (only, 1) => return self.last_and_count(step, only),
+                    (_, 0) => return Some((NO_NODE, 0)),
+                    _ => {}
+                }
+            }
             _ => {}
         }
         let start = self.stacks.nodes.len();
@@ -55,7 +62,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     #[inline(always)]
     pub(super) fn count(&mut self, id: OpId, focus: u32) -> Option<usize> {
-        if self.home(id) == Shape::Nodes { self.last_and_count(id, focus).map(|(_, count)| count) } else { self.count_items(id, focus) }
+        if self.home(id) == Shape::Nodes {
+            self.last_and_count(id, focus).map(|(_, count)| count)
+        } else {
+            self.count_items(id, focus)
+        }
     }
 
     #[inline(always)]
@@ -82,7 +93,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 self.nodes(first, focus)?;
                 let end = self.stacks.nodes.len();
                 if end - start <= 1 {
-                    return if end > start { self.stacks.nodes.pop().and_then(|only| self.nodes(step, only)) } else { Some(()) };
+                    return if end > start {
+                        self.stacks.nodes.pop().and_then(|only| self.nodes(step, only))
+                    } else {
+                        Some(())
+                    };
                 }
                 for at in start..end {
                     self.nodes(step, self.stacks.nodes[at])?;
@@ -135,7 +150,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 let (tree, focus) = (self.tree, node(focus)?);
                 let tried = tree.below(tree.top(focus), symbol, false, &mut self.stacks.nodes);
                 self.spend(1 + tried)?;
-                self.keep_nodes(start, |_, node| if is_following { node >= tree.end(focus) } else { tree.end(node) <= focus });
+                self.keep_nodes(start, |_, node| {
+                    if is_following { node >= tree.end(focus) } else { tree.end(node) <= focus }
+                });
             }
             Op::Nth(nodes, index) => {
                 self.nodes(nodes, focus)?;
@@ -156,7 +173,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     self.sort(start);
                 } else {
                     let others = self.stacks.nodes.split_off(end);
-                    self.keep_nodes(start, |_, node| others.binary_search(&node).is_ok() == (operator == SetOperator::Intersect));
+                    self.keep_nodes(start, |_, node| {
+                        others.binary_search(&node).is_ok() == (operator == SetOperator::Intersect)
+                    });
                 }
             }
             Op::Join(ref join) => self.join(join, focus)?,

@@ -3,7 +3,9 @@
 
 use std::cmp::Ordering;
 
-use xsdjit_datatypes::calendar::{DateFields, NANOSECOND_DIGITS, SECONDS_PER_DAY, days_before_month, nanoseconds};
+use xsdjit_datatypes::calendar::{
+    DateFields, NANOSECOND_DIGITS, SECONDS_PER_DAY, days_before_month, nanoseconds,
+};
 use xsdjit_datatypes::{Builtin, NoContext, Variety, WhiteSpace, trim};
 
 use crate::plan::Op;
@@ -60,20 +62,30 @@ fn digits(text: &str) -> Option<(i64, usize, bool)> {
     }
     let scale = point.map_or(0, |point| unsigned.len() - 1 - point);
     let coefficient = if unsigned.len() < text.len() { -coefficient } else { coefficient };
-    (1 + usize::from(point.is_some())..=DIGITS).contains(&unsigned.len()).then_some((coefficient, scale, point.is_some()))
+    (1 + usize::from(point.is_some())..=DIGITS).contains(&unsigned.len()).then_some((
+        coefficient,
+        scale,
+        point.is_some(),
+    ))
 }
 
 /// One division of exact operands rounds correctly.
 #[inline(always)]
 fn exact_double(coefficient: i64, scale: usize) -> Option<f64> {
-    (coefficient.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS).then(|| coefficient as f64 / POWERS[scale] as f64)
+    (coefficient.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS)
+        .then(|| coefficient as f64 / POWERS[scale] as f64)
 }
 
 /// The cast of a text to `xs:double`.
 #[inline]
 pub(super) fn parse_double(text: &str) -> Option<f64> {
     match digits(text) {
-        Some((coefficient, scale, _)) if coefficient != 0 && let Some(number) = exact_double(coefficient, scale) => Some(number),
+        Some((coefficient, scale, _))
+            if coefficient != 0
+                && let Some(number) = exact_double(coefficient, scale) =>
+        {
+            Some(number)
+        }
         _ => float(trim(text), Builtin::Double),
     }
 }
@@ -83,7 +95,8 @@ fn instant(primitive: Builtin, text: &str) -> Option<(i64, u32)> {
     let fields = DateFields::of_valid(primitive, text)?;
     let (year, time) = (i16::try_from(fields.year?.to_i64()?).ok()?, fields.time.unwrap_or_default());
     let days = days_before_month(year.into(), fields.month?) + i64::from(fields.day?);
-    let minutes = 60 * i64::from(time.hour) + i64::from(time.minute) - i64::from(fields.offset_minutes.unwrap_or(0));
+    let minutes =
+        60 * i64::from(time.hour) + i64::from(time.minute) - i64::from(fields.offset_minutes.unwrap_or(0));
     let seconds = days * i64::from(SECONDS_PER_DAY) + 60 * minutes + i64::from(time.second);
     (time.fraction.len() <= NANOSECOND_DIGITS).then(|| (seconds, nanoseconds(time.fraction)))
 }
@@ -109,7 +122,9 @@ impl<'a> Scalar<'a> {
     pub fn of_simple(value: Simple<'a>) -> Option<Self> {
         let datatype = &value.datatypes[value.datatype];
         match datatype.builtin {
-            Builtin::Decimal => digits(value.text).map(|(coefficient, scale, _)| Self::Decimal(coefficient, scale)),
+            Builtin::Decimal => {
+                digits(value.text).map(|(coefficient, scale, _)| Self::Decimal(coefficient, scale))
+            }
             _ if datatype.primitive == Builtin::Decimal => digits(value.text).map(|it| Self::Integer(it.0)),
             _ => None,
         }
@@ -127,7 +142,8 @@ impl<'a> Scalar<'a> {
         match (datatype.primitive, datatype.builtin) {
             (Builtin::AnySimpleType, _) => Some(Self::Untyped(text)),
             (Builtin::String, _) => {
-                let is_normal = datatype.white_space == WhiteSpace::Preserve || datatype.white_space.apply(text, &mut String::new()) == text;
+                let is_normal = datatype.white_space == WhiteSpace::Preserve
+                    || datatype.white_space.apply(text, &mut String::new()) == text;
                 is_normal.then_some(Self::String(text))
             }
             (Builtin::Decimal, Builtin::Decimal) => Self::Untyped(trim(text)).cast(Type::DECIMAL),
@@ -146,7 +162,9 @@ impl<'a> Scalar<'a> {
             (Value::Text(value), Type::UntypedAtomic) => text(value).map(Self::Untyped),
             (Value::Boolean(value), _) => Some(Self::Boolean(*value)),
             (Value::Decimal(number), Type::INTEGER) => number.to_i64().map(Self::Integer),
-            (Value::Decimal(number), Type::DECIMAL) if number.scale() <= DIGITS => Some(Self::Decimal(number.small_coefficient()?, number.scale())),
+            (Value::Decimal(number), Type::DECIMAL) if number.scale() <= DIGITS => {
+                Some(Self::Decimal(number.small_coefficient()?, number.scale()))
+            }
             (Value::Float(number), Type::DOUBLE) => Some(Self::Double(*number)),
             _ => None,
         }
@@ -216,15 +234,26 @@ impl<'a> Scalar<'a> {
             (Self::String(text) | Self::Untyped(text), _) => match target {
                 Type::STRING => Self::String(text),
                 Type::UntypedAtomic => Self::Untyped(text),
-                Type::DECIMAL => digits(text).map(|(coefficient, scale, _)| Self::Decimal(coefficient, scale))?,
+                Type::DECIMAL => {
+                    digits(text).map(|(coefficient, scale, _)| Self::Decimal(coefficient, scale))?
+                }
                 Type::INTEGER => digits(text).filter(|it| !it.2).map(|it| Self::Integer(it.0))?,
                 Type::DOUBLE => Self::Double(parse_double(text)?),
-                Type::BOOLEAN if matches!(text, "true" | "1" | "false" | "0") => Self::Boolean(matches!(text, "true" | "1")),
-                Type::DATE if DateFields::parse(Builtin::Date, text, xsdjit_datatypes::Version::V1_1).is_ok() && text.len() <= DIGITS - 2 => Self::Date(text),
+                Type::BOOLEAN if matches!(text, "true" | "1" | "false" | "0") => {
+                    Self::Boolean(matches!(text, "true" | "1"))
+                }
+                Type::DATE
+                    if DateFields::parse(Builtin::Date, text, xsdjit_datatypes::Version::V1_1).is_ok()
+                        && text.len() <= DIGITS - 2 =>
+                {
+                    Self::Date(text)
+                }
                 _ => return None,
             },
             (Self::Integer(_), Type::INTEGER) | (Self::Boolean(_), Type::BOOLEAN) => self,
-            (_, Type::DECIMAL) => self.exact().map(|(coefficient, scale)| Self::Decimal(coefficient, scale))?,
+            (_, Type::DECIMAL) => {
+                self.exact().map(|(coefficient, scale)| Self::Decimal(coefficient, scale))?
+            }
             (_, Type::DOUBLE) => Self::Double(self.double()?),
             _ => return None,
         })
@@ -246,19 +275,36 @@ impl<'a> Scalar<'a> {
     #[inline(always)]
     pub fn relate(self, comparator: Comparator, other: Self) -> Option<bool> {
         use Scalar::{Boolean, Date, DateTime, String, Untyped};
-        let (Comparator::Value(comparison) | Comparator::General(comparison) | Comparator::Compatible(comparison)) = comparator else { return None };
+        let (Comparator::Value(comparison)
+        | Comparator::General(comparison)
+        | Comparator::Compatible(comparison)) = comparator
+        else {
+            return None;
+        };
         let is_compatible = matches!(comparator, Comparator::Compatible(_));
         let order: Ordering = match (self, other) {
-            (String(a) | Untyped(a), String(b) | Untyped(b)) if comparison.is_equality() => return Some((a == b) == (comparison == Comparison::Equal)),
+            (String(a) | Untyped(a), String(b) | Untyped(b)) if comparison.is_equality() => {
+                return Some((a == b) == (comparison == Comparison::Equal));
+            }
             (String(a) | Untyped(a), String(b) | Untyped(b)) if !is_compatible => a.cmp(b),
-            (Self::Integer(a), Self::Integer(b)) if !is_compatible || a.unsigned_abs() | b.unsigned_abs() < 1 << f64::MANTISSA_DIGITS => a.cmp(&b),
-            _ if !is_compatible && let Some(((a, scale), (b, other_scale))) = self.exact().zip(other.exact()) => {
+            (Self::Integer(a), Self::Integer(b))
+                if !is_compatible || a.unsigned_abs() | b.unsigned_abs() < 1 << f64::MANTISSA_DIGITS =>
+            {
+                a.cmp(&b)
+            }
+            _ if !is_compatible
+                && let Some(((a, scale), (b, other_scale))) = self.exact().zip(other.exact()) =>
+            {
                 let widen = |number: i64, by: usize| i128::from(number) * i128::from(POWERS[by]);
                 widen(a, other_scale).cmp(&widen(b, scale))
             }
             (Boolean(a), Boolean(b)) => a.cmp(&b),
-            (Date(a), Date(b)) if !is_compatible => instant(Builtin::Date, a)?.cmp(&instant(Builtin::Date, b)?),
-            (DateTime(a), DateTime(b)) if !is_compatible => instant(Builtin::DateTime, a)?.cmp(&instant(Builtin::DateTime, b)?),
+            (Date(a), Date(b)) if !is_compatible => {
+                instant(Builtin::Date, a)?.cmp(&instant(Builtin::Date, b)?)
+            }
+            (DateTime(a), DateTime(b)) if !is_compatible => {
+                instant(Builtin::DateTime, a)?.cmp(&instant(Builtin::DateTime, b)?)
+            }
             (Untyped(_), _) | (_, Untyped(_)) if !comparator.is_general() => return None,
             (Untyped(_), Boolean(b)) if !is_compatible => self.cast(Type::BOOLEAN)?.truth()?.cmp(&b),
             _ => match self.double()?.partial_cmp(&other.double()?) {
@@ -283,16 +329,25 @@ impl<'a> Scalar<'a> {
             };
         };
         let common = scale.max(other_scale);
-        let aligned = || a.checked_mul(POWERS[common - scale]).zip(b.checked_mul(POWERS[common - other_scale]));
+        let aligned =
+            || a.checked_mul(POWERS[common - scale]).zip(b.checked_mul(POWERS[common - other_scale]));
         let (coefficient, scale) = match operator {
-            Operator::Multiply => (a.checked_mul(b)?, Some(scale + other_scale).filter(|&scale| scale <= DIGITS)?),
+            Operator::Multiply => {
+                (a.checked_mul(b)?, Some(scale + other_scale).filter(|&scale| scale <= DIGITS)?)
+            }
             Operator::Add => (aligned().and_then(|(a, b)| a.checked_add(b))?, common),
             Operator::Subtract => (aligned().and_then(|(a, b)| a.checked_sub(b))?, common),
             Operator::Modulo => (aligned().and_then(|(a, b)| a.checked_rem(b))?, common),
-            Operator::IntegerDivide => return aligned().and_then(|(a, b)| a.checked_div(b)).map(Self::Integer),
+            Operator::IntegerDivide => {
+                return aligned().and_then(|(a, b)| a.checked_div(b)).map(Self::Integer);
+            }
             Operator::Divide => return aligned().and_then(|(a, b)| Self::quotient(a, b)),
         };
-        Some(if let (Self::Integer(_), Self::Integer(_)) = (self, other) { Self::Integer(coefficient) } else { Self::Decimal(coefficient, scale) })
+        Some(if let (Self::Integer(_), Self::Integer(_)) = (self, other) {
+            Self::Integer(coefficient)
+        } else {
+            Self::Decimal(coefficient, scale)
+        })
     }
 
     /// The quotient, if it is exact.
@@ -312,8 +367,12 @@ impl<'a> Scalar<'a> {
         match self {
             Self::Empty => Some(self),
             Self::Integer(whole) => signed(whole, changes(whole < 0)).map(Self::Integer),
-            Self::Decimal(coefficient, scale) => Some(Self::Decimal(signed(coefficient, changes(coefficient < 0))?, scale)),
-            _ => self.double().map(|number| Self::Double(if changes(number.is_sign_negative()) { -number } else { number })),
+            Self::Decimal(coefficient, scale) => {
+                Some(Self::Decimal(signed(coefficient, changes(coefficient < 0))?, scale))
+            }
+            _ => self.double().map(|number| {
+                Self::Double(if changes(number.is_sign_negative()) { -number } else { number })
+            }),
         }
     }
 
@@ -327,13 +386,16 @@ impl<'a> Scalar<'a> {
         Some(match self {
             Self::Empty | Self::Integer(_) => self,
             Self::Decimal(coefficient, scale) => {
-                let (floor, rest) = (coefficient.div_euclid(POWERS[scale]), coefficient.rem_euclid(POWERS[scale]));
+                let (floor, rest) =
+                    (coefficient.div_euclid(POWERS[scale]), coefficient.rem_euclid(POWERS[scale]));
                 Self::Decimal(floor + i64::from(goes_up(rest == 0, 2 * rest >= POWERS[scale])), 0)
             }
             _ => {
                 let number = self.double()?;
                 let floor = number.floor();
-                Self::Double((floor + f64::from(goes_up(number == floor, number - floor >= 0.5))).copysign(number))
+                Self::Double(
+                    (floor + f64::from(goes_up(number == floor, number - floor >= 0.5))).copysign(number),
+                )
             }
         })
     }

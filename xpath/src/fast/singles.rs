@@ -20,7 +20,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         match self.plan.ops[id].op {
             Op::String(ref text) => Some(Scalar::String(text)),
             Op::Integer(whole) => Some(Scalar::Integer(whole)),
-            Op::Named(symbol, is_attribute) => self.named(focus, symbol, is_attribute).and_then(|found| self.value_of(found)),
+            Op::Named(symbol, is_attribute) => {
+                self.named(focus, symbol, is_attribute).and_then(|found| self.value_of(found))
+            }
             _ => self.single_any(id, focus),
         }
     }
@@ -46,15 +48,24 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     pub(super) fn atomized(&mut self, node: u32) -> Option<Scalar<'a>> {
         match self.tree.untyped(node) {
             Some(text) => Some(Scalar::Untyped(text)),
-            None => self.tree.node(node).simple_value().and_then(Scalar::of_simple).or_else(|| self.typed_value(node)),
+            None => self
+                .tree
+                .node(node)
+                .simple_value()
+                .and_then(Scalar::of_simple)
+                .or_else(|| self.typed_value(node)),
         }
     }
 
     pub(super) fn single_any(&mut self, id: OpId, focus: u32) -> Option<Scalar<'a>> {
         let Operation { op, home, shape: _ } = &self.plan.ops[id];
         match *op {
-            Op::Memo(inner, anchor, slot) if *home == Shape::Atom => self.kept_single((inner, anchor, slot), focus),
-            Op::Textual(function, text, other) if *home == Shape::Atom => self.textual(function, text, other, focus),
+            Op::Memo(inner, anchor, slot) if *home == Shape::Atom => {
+                self.kept_single((inner, anchor, slot), focus)
+            }
+            Op::Textual(function, text, other) if *home == Shape::Atom => {
+                self.textual(function, text, other, focus)
+            }
             Op::Common(function, operand) => self.common(function, operand, focus),
             Op::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
@@ -66,7 +77,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             },
             Op::Compare(comparator @ Comparator::Value(_), left, right) => {
                 let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
-                left.compare(comparator, right).or_else(|| self.relate(comparator, left, right).map(Scalar::Boolean))
+                left.compare(comparator, right)
+                    .or_else(|| self.relate(comparator, left, right).map(Scalar::Boolean))
             }
             Op::Value => self.value.map_or(Some(Scalar::Empty), Scalar::of_simple),
             _ => match home {
@@ -89,16 +101,24 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 let (position, size) = self.rest().position;
                 Scalar::Integer(if *op == Op::Size { size } else { position } as i64)
             }
-            Op::If(condition, a, b) => self.test(condition, focus).and_then(|holds| self.single_any(if holds { a } else { b }, focus))?,
+            Op::If(condition, a, b) => self
+                .test(condition, focus)
+                .and_then(|holds| self.single_any(if holds { a } else { b }, focus))?,
             Op::Sign(negates, operand) => {
                 let value = self.single(operand, focus)?;
-                value.signed(|_| negates).or_else(|| self.map_atom(value, |it| it.map_number(|it| -it, |it| -it)).filter(|_| negates))?
+                value.signed(|_| negates).or_else(|| {
+                    self.map_atom(value, |it| it.map_number(|it| -it, |it| -it)).filter(|_| negates)
+                })?
             }
-            Op::Compare(Comparator::Node(comparison), left, right) => match (self.item(left, focus)?, self.item(right, focus)?) {
-                (Scalar::Node(left), Scalar::Node(right)) => Scalar::Boolean(comparison.admits(left.cmp(&right))),
-                (Scalar::Node(_) | Scalar::Empty, Scalar::Node(_) | Scalar::Empty) => Scalar::Empty,
-                _ => return None,
-            },
+            Op::Compare(Comparator::Node(comparison), left, right) => {
+                match (self.item(left, focus)?, self.item(right, focus)?) {
+                    (Scalar::Node(left), Scalar::Node(right)) => {
+                        Scalar::Boolean(comparison.admits(left.cmp(&right)))
+                    }
+                    (Scalar::Node(_) | Scalar::Empty, Scalar::Node(_) | Scalar::Empty) => Scalar::Empty,
+                    _ => return None,
+                }
+            }
             Op::Concat(ref parts) => {
                 let mut text = String::with_capacity(64);
                 for &part in parts {
@@ -109,7 +129,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             }
             Op::Substring(text, start, length) => {
                 let (text, start) = (self.text(text, focus)?, self.single(start, focus)?.double()?);
-                let length = length.map_or(Some(None), |length| self.single_any(length, focus)?.double().map(Some))?;
+                let length =
+                    length.map_or(Some(None), |length| self.single_any(length, focus)?.double().map(Some))?;
                 let window = window(start, length);
                 self.read(text)?;
                 let at = |index: usize| text.char_indices().nth(index).map_or(text.len(), |(at, _)| at);
@@ -149,7 +170,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     [sought] => text.bytes().position(|byte| byte == sought),
                     _ => text.find(other),
                 };
-                return Some(found.map_or("", |at| if function == Textual::Before { &text[..at] } else { &text[at + other.len()..] }));
+                return Some(found.map_or("", |at| {
+                    if function == Textual::Before { &text[..at] } else { &text[at + other.len()..] }
+                }));
             }
         };
         self.keep(&changed)
@@ -159,10 +182,14 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     fn common(&mut self, function: Common, operand: OpId, focus: u32) -> Option<Scalar<'a>> {
         match function {
             Common::Count => self.count(operand, focus).map(|count| Scalar::Integer(count as i64)),
-            Common::String => self.item(operand, focus).and_then(|item| self.string(item)).map(Scalar::String),
+            Common::String => {
+                self.item(operand, focus).and_then(|item| self.string(item)).map(Scalar::String)
+            }
             Common::Name(has_prefix) => match self.item(operand, focus)? {
                 Scalar::Node(node) => match self.tree.node(node).name() {
-                    name if has_prefix && !name.prefix.is_empty() => self.keep(&[name.prefix, name.local].join(":")),
+                    name if has_prefix && !name.prefix.is_empty() => {
+                        self.keep(&[name.prefix, name.local].join(":"))
+                    }
                     name => Some(name.local),
                 }
                 .map(Scalar::String),
@@ -171,13 +198,19 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             Common::Sum => self.sum(operand, focus),
             Common::Number => match self.single(operand, focus)? {
                 Scalar::Empty => Some(f64::NAN),
-                Scalar::String(text) | Scalar::Untyped(text) => self.read(text).map(|()| parse_double(text).unwrap_or(f64::NAN)),
-                value => value.double().or_else(|| self.atom(value).map(|atom| atom.to_number().promoted(Numeric::Double))),
+                Scalar::String(text) | Scalar::Untyped(text) => {
+                    self.read(text).map(|()| parse_double(text).unwrap_or(f64::NAN))
+                }
+                value => value
+                    .double()
+                    .or_else(|| self.atom(value).map(|atom| atom.to_number().promoted(Numeric::Double))),
             }
             .map(Scalar::Double),
             Common::Abs => {
                 let value = self.single(operand, focus)?;
-                value.signed(|is_negative| is_negative).or_else(|| self.map_atom(value, |it| it.map_number(Decimal::abs, f64::abs)))
+                value
+                    .signed(|is_negative| is_negative)
+                    .or_else(|| self.map_atom(value, |it| it.map_number(Decimal::abs, f64::abs)))
             }
             Common::Round(rounding) => {
                 let value = self.single(operand, focus)?;
@@ -193,11 +226,15 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         self.atoms(operand, focus)?;
         for at in start..self.rest().items.len() {
             let term = self.rest().items[at];
-            let is_decimal = term.exact().is_some() || (matches!(term, Scalar::Other(_)) && self.atom(term)?.of.derives_from(Type::DECIMAL));
+            let is_decimal = term.exact().is_some()
+                || (matches!(term, Scalar::Other(_)) && self.atom(term)?.of.derives_from(Type::DECIMAL));
             let term = if is_decimal { term } else { Scalar::Double(term.double()?) };
             (sum, is_exact) = match at == start {
                 true => (term, is_decimal),
-                false if is_decimal == is_exact => (sum.apply(Operator::Add, term).or_else(|| self.apply(Operator::Add, sum, term))?, is_exact),
+                false if is_decimal == is_exact => (
+                    sum.apply(Operator::Add, term).or_else(|| self.apply(Operator::Add, sum, term))?,
+                    is_exact,
+                ),
                 false => return None,
             };
         }

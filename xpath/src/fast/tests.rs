@@ -14,8 +14,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     #[inline(always)]
     pub fn test(&mut self, id: OpId, focus: u32) -> Option<bool> {
         match self.plan.ops[id] {
-            Operation { op: Op::Named(symbol, is_attribute), .. } => self.named(focus, symbol, is_attribute).map(|(_, count)| count > 0),
-            Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Boolean, .. } => self.kept_test((inner, anchor, slot), focus),
+            Operation { op: Op::Named(symbol, is_attribute), .. } => {
+                self.named(focus, symbol, is_attribute).map(|(_, count)| count > 0)
+            }
+            Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Boolean, .. } => {
+                self.kept_test((inner, anchor, slot), focus)
+            }
             _ => self.test_any(id, focus),
         }
     }
@@ -34,8 +38,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 }
                 Some(!decisive)
             }
-            Op::Compare(comparator, left, right) if *home == Shape::Boolean => self.compare(comparator, left, right, focus),
-            Op::Memo(inner, anchor, slot) if *home == Shape::Boolean => self.kept_test((inner, anchor, slot), focus),
+            Op::Compare(comparator, left, right) if *home == Shape::Boolean => {
+                self.compare(comparator, left, right, focus)
+            }
+            Op::Memo(inner, anchor, slot) if *home == Shape::Boolean => {
+                self.kept_test((inner, anchor, slot), focus)
+            }
             _ => match home {
                 Shape::Boolean => self.test_rare(op, focus),
                 Shape::Nodes => self.exists(id, focus),
@@ -48,7 +56,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     fn test_rare(&mut self, op: &'a Op, focus: u32) -> Option<bool> {
         match *op {
             Op::Exists(wanted, operand) => Some((self.count(operand, focus)? > 0) == wanted),
-            Op::If(condition, a, b) => self.test(condition, focus).and_then(|holds| self.test(if holds { a } else { b }, focus)),
+            Op::If(condition, a, b) => {
+                self.test(condition, focus).and_then(|holds| self.test(if holds { a } else { b }, focus))
+            }
             Op::Textual(function, text, other) => {
                 let (text, other) = (self.text(text, focus)?, self.text(other, focus)?);
                 self.read(text)?;
@@ -60,15 +70,24 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 })
             }
             Op::Listed { list, word, set } => {
-                let (list, word) = (self.text(list, focus)?, self.single(word, focus).and_then(|it| self.string(it))?);
+                let (list, word) =
+                    (self.text(list, focus)?, self.single(word, focus).and_then(|it| self.string(it))?);
                 if word.as_bytes().contains(&b' ') {
                     return self.read(list).map(|()| list.contains(&format!(" {word} ")));
                 }
-                let between_spaces = || list.split_inclusive(' ').skip(1).filter_map(|it| it.strip_suffix(' ')).map(Box::from).collect();
+                let between_spaces = || {
+                    list.split_inclusive(' ')
+                        .skip(1)
+                        .filter_map(|it| it.strip_suffix(' '))
+                        .map(Box::from)
+                        .collect()
+                };
                 Some(self.plan.lists[set as usize].get_or_init(between_spaces).contains(word))
             }
             Op::Among { value, list, otherwise } => match (self.texts(list), self.single(value, focus)) {
-                (Some(texts), Some(Scalar::String(text) | Scalar::Untyped(text))) => Some(texts.contains(text)),
+                (Some(texts), Some(Scalar::String(text) | Scalar::Untyped(text))) => {
+                    Some(texts.contains(text))
+                }
                 (_, value) => value.and_then(|_| self.test(otherwise, focus)),
             },
             Op::Bind(binder, index, domain, body) => {
@@ -88,7 +107,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 Scalar::Empty => Some(to.occurrence == Occurrence::Optional),
                 Scalar::Many => Some(false),
                 value if value.cast(to.target).is_some() => Some(true),
-                value => self.atom(value)?.cast(to.target).map_or_else(|error| (!error.is_limit).then_some(false), |_| Some(true)),
+                value => self
+                    .atom(value)?
+                    .cast(to.target)
+                    .map_or_else(|error| (!error.is_limit).then_some(false), |_| Some(true)),
             },
             _ => None,
         }
@@ -113,7 +135,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         match self.plan.ops[id].op {
             Op::Axis(ref step) if step.0 == Axis::Child && focus != NO_NODE => {
                 let mut tried = 0;
-                let exists = children(self.tree.node(focus)).inspect(|_| tried += 1).any(|child| step.1.matches(child));
+                let exists = children(self.tree.node(focus))
+                    .inspect(|_| tried += 1)
+                    .any(|child| step.1.matches(child));
                 self.spend(tried).map(|()| exists)
             }
             _ => self.count(id, focus).map(|count| count > 0),
@@ -125,8 +149,13 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     fn compare(&mut self, comparator: Comparator, left: OpId, right: OpId, focus: u32) -> Option<bool> {
         let value = self.single(left, focus)?;
         let other = match (&self.plan.ops[right].op, value) {
-            (Op::String(other), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() => return Some(text == &**other),
-            (Op::Constant(..), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() && let Some(texts) = self.texts(right) => {
+            (Op::String(other), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() => {
+                return Some(text == &**other);
+            }
+            (Op::Constant(..), Scalar::String(text) | Scalar::Untyped(text))
+                if comparator.is_equals()
+                    && let Some(texts) = self.texts(right) =>
+            {
                 return Some(texts.contains(text));
             }
             _ => self.single(right, focus)?,
@@ -139,11 +168,20 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     /// Each operand comes with the result of `single`.
     #[inline(never)]
-    fn compare_all(&mut self, comparator: Comparator, operands: [(OpId, Scalar<'a>); 2], focus: u32) -> Option<bool> {
+    fn compare_all(
+        &mut self,
+        comparator: Comparator,
+        operands: [(OpId, Scalar<'a>); 2],
+        focus: u32,
+    ) -> Option<bool> {
         // An operand may be evaluated again, so without this nested comparisons could take exponential time.
         self.spend(1)?;
-        if let Comparator::Compatible(comparison) = comparator && operands.iter().any(|it| matches!(it.1, Scalar::Boolean(_))) {
-            return Some(comparison.admits(self.test(operands[0].0, focus)?.cmp(&self.test(operands[1].0, focus)?)));
+        if let Comparator::Compatible(comparison) = comparator
+            && operands.iter().any(|it| matches!(it.1, Scalar::Boolean(_)))
+        {
+            return Some(
+                comparison.admits(self.test(operands[0].0, focus)?.cmp(&self.test(operands[1].0, focus)?)),
+            );
         }
         let (start, mut ends) = (self.rest().items.len(), [0; 2]);
         for ((id, value), end) in operands.into_iter().zip(&mut ends) {
@@ -155,7 +193,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             *end = self.rest().items.len();
         }
         let mut holds = false;
-        for (left, right) in (start..ends[0]).flat_map(|left| (ends[0]..ends[1]).map(move |right| (left, right))) {
+        for (left, right) in
+            (start..ends[0]).flat_map(|left| (ends[0]..ends[1]).map(move |right| (left, right)))
+        {
             self.spend(1)?;
             let (left, right) = (self.rest().items[left], self.rest().items[right]);
             self.read(left.text().unwrap_or_default())?;

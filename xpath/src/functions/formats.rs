@@ -7,9 +7,36 @@ use xsdjit_datatypes::calendar::days_before_month;
 use crate::error::{Error, Result};
 use crate::value::{Atom, Decimal, Moment, Rounding, Value};
 
-const MONTHS: [&str; 12] = ["January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November", "December"];
+const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+];
 const DAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
-const ROMAN: [(i64, &str); 13] = [(1000, "M"), (900, "CM"), (500, "D"), (400, "CD"), (100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I")];
+const ROMAN: [(i64, &str); 13] = [
+    (1000, "M"),
+    (900, "CM"),
+    (500, "D"),
+    (400, "CD"),
+    (100, "C"),
+    (90, "XC"),
+    (50, "L"),
+    (40, "XL"),
+    (10, "X"),
+    (9, "IX"),
+    (5, "V"),
+    (4, "IV"),
+    (1, "I"),
+];
 /// The greatest width of a component of a date.
 const WIDEST: usize = 100;
 
@@ -23,13 +50,17 @@ fn count_digits(picture: &str) -> usize {
 
 /// Pads `digits` to the digits of `picture`, and puts commas where that has them. Evenly spaced ones go on to the left.
 fn grouped(digits: &str, picture: &str) -> String {
-    let places: Vec<_> = picture.rmatch_indices(',').zip(1..).map(|((at, _), commas)| picture.len() - at - commas).collect();
-    let period = places.first().filter(|&&first| first > 0 && places.iter().zip(1..).all(|(&it, n)| it == n * first));
+    let places: Vec<_> =
+        picture.rmatch_indices(',').zip(1..).map(|((at, _), commas)| picture.len() - at - commas).collect();
+    let period =
+        places.first().filter(|&&first| first > 0 && places.iter().zip(1..).all(|(&it, n)| it == n * first));
     let padded = "0".repeat(count_digits(picture).saturating_sub(digits.len())) + digits;
     let mut text = String::new();
     for (digit, after) in padded.chars().zip((0..padded.len()).rev()) {
         text.push(digit);
-        if after > 0 && period.map_or_else(|| places.binary_search(&after).is_ok(), |period| after % period == 0) {
+        if after > 0
+            && period.map_or_else(|| places.binary_search(&after).is_ok(), |period| after % period == 0)
+        {
             text.push(',');
         }
     }
@@ -42,7 +73,10 @@ pub(super) fn number(number: &Atom<'_>, whole_picture: &str) -> Result<String> {
         // The shortest digits are what the author sees.
         Value::Float(float) if !float.is_nan() => {
             let digits = float.abs().to_string();
-            (float.is_sign_negative(), xsdjit_datatypes::Decimal::parse(&digits).as_ref().map(Decimal::from_parsed).transpose()?)
+            (
+                float.is_sign_negative(),
+                xsdjit_datatypes::Decimal::parse(&digits).as_ref().map(Decimal::from_parsed).transpose()?,
+            )
         }
         _ => return Ok("NaN".to_owned()),
     };
@@ -51,15 +85,28 @@ pub(super) fn number(number: &Atom<'_>, whole_picture: &str) -> Result<String> {
         split => (if is_negative { "-" } else { "" }, split.map_or(whole_picture, |it| it.0)),
     };
     let is_active = |c: char| c.is_ascii_digit() || "#.,".contains(c);
-    let (start, last) = picture.find(is_active).zip(picture.rfind(is_active)).ok_or_else(|| faulty("FODF1310", whole_picture))?;
+    let (start, last) = picture
+        .find(is_active)
+        .zip(picture.rfind(is_active))
+        .ok_or_else(|| faulty("FODF1310", whole_picture))?;
     let active = &picture[start..=last];
     let (whole, fraction) = active.split_once('.').unwrap_or((active, ""));
-    if !active.chars().all(is_active) || fraction.contains(['.', ',']) || !active.contains(|c| !".,".contains(c)) {
+    if !active.chars().all(is_active)
+        || fraction.contains(['.', ','])
+        || !active.contains(|c| !".,".contains(c))
+    {
         return Err(faulty("FODF1310", whole_picture));
     }
-    let factor = if picture.contains('%') { 100 } else if picture.contains('\u{2030}') { 1000 } else { 1 };
+    let factor = if picture.contains('%') {
+        100
+    } else if picture.contains('\u{2030}') {
+        1000
+    } else {
+        1
+    };
     let digits = magnitude.map_or("Infinity".to_owned(), |magnitude| {
-        let rounded = (&magnitude * &factor.into()).round(fraction.len() as i64, Rounding::HalfEven).to_string();
+        let rounded =
+            (&magnitude * &factor.into()).round(fraction.len() as i64, Rounding::HalfEven).to_string();
         let (before, after) = rounded.split_once('.').unwrap_or((&rounded, ""));
         let after = after.to_owned() + &"0".repeat(count_digits(fraction).saturating_sub(after.len()));
         let before = if before == "0" && !after.is_empty() { "" } else { before };
@@ -79,12 +126,14 @@ pub(super) fn integer(number: i64, picture: &str) -> Result<String> {
             }
         }
         "A" | "a" if number > 0 => {
-            let places = std::iter::successors(Some(number - 1), |rest| Some(rest / 26 - 1).filter(|&it| it >= 0));
+            let places =
+                std::iter::successors(Some(number - 1), |rest| Some(rest / 26 - 1).filter(|&it| it >= 0));
             places.for_each(|rest| text.insert(0, char::from(b'A' + (rest % 26) as u8)));
         }
         "I" | "i" | "A" | "a" => text = number.to_string(),
         _ if count_digits(picture) > 0 && picture.chars().all(|c| c.is_ascii_digit() || "#,".contains(c)) => {
-            text = if number < 0 { "-" } else { "" }.to_owned() + &grouped(&number.unsigned_abs().to_string(), picture);
+            text = if number < 0 { "-" } else { "" }.to_owned()
+                + &grouped(&number.unsigned_abs().to_string(), picture);
         }
         _ => return Err(faulty("FODF1310", picture)),
     }
@@ -101,7 +150,10 @@ pub(super) fn moment(moment: &Moment, primitive: Builtin, picture: &str) -> Resu
             rest = &rest[2..];
             continue;
         }
-        let (marker, after) = rest.strip_prefix('[').and_then(|it| it.split_once(']')).ok_or_else(|| faulty("FOFD1340", picture))?;
+        let (marker, after) = rest
+            .strip_prefix('[')
+            .and_then(|it| it.split_once(']'))
+            .ok_or_else(|| faulty("FOFD1340", picture))?;
         let marker: String = marker.split_whitespace().collect();
         text += &component(moment, primitive, &marker).ok_or_else(|| faulty("FOFD1340", picture))?;
         rest = after;
@@ -113,7 +165,13 @@ pub(super) fn moment(moment: &Moment, primitive: Builtin, picture: &str) -> Resu
 fn component(moment: &Moment, primitive: Builtin, marker: &str) -> Option<String> {
     let (letter, rest) = marker.split_at_checked(1)?;
     let (form, width) = rest.rsplit_once(',').unwrap_or((rest, "*"));
-    let bound = |text: &str| if text == "*" { Some(None) } else { text.parse().ok().filter(|it| (1..=WIDEST).contains(it)).map(Some) };
+    let bound = |text: &str| {
+        if text == "*" {
+            Some(None)
+        } else {
+            text.parse().ok().filter(|it| (1..=WIDEST).contains(it)).map(Some)
+        }
+    };
     let (least, most) = width.split_once('-').unwrap_or((width, "*"));
     let (least, mut most) = (bound(least)?.unwrap_or(0), bound(most)?);
     let fields = moment.fields();
@@ -163,7 +221,10 @@ fn component(moment: &Moment, primitive: Builtin, marker: &str) -> Option<String
         most = most.or(Some(form.len()));
     }
     // Only a year loses its first digits.
-    let kept = most.filter(|_| letter == "Y").and_then(|most| 10_i64.checked_pow(most as u32)).map_or(number, |limit| number % limit);
+    let kept = most
+        .filter(|_| letter == "Y")
+        .and_then(|most| 10_i64.checked_pow(most as u32))
+        .map_or(number, |limit| number % limit);
     let ending = match (number % 10, number / 10 % 10) {
         _ if !is_ordinal => "",
         (1, 0 | 2..) => "st",

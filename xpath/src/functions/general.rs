@@ -67,7 +67,9 @@ impl Function {
                     .transpose()?;
                 Some(Atom::string(text.unwrap_or("".into())))
             }
-            Self::Number => Some(arguments.atom(0).map_or(Atom::float(Type::DOUBLE, f64::NAN), Atom::to_number)),
+            Self::Number => {
+                Some(arguments.atom(0).map_or(Atom::float(Type::DOUBLE, f64::NAN), Atom::to_number))
+            }
             Self::Raise => {
                 let code = if let Some(Value::Name(name)) = arguments.value(0) {
                     name.local.as_str()

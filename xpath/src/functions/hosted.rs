@@ -46,29 +46,50 @@ signatures! {
 }
 
 impl Function {
-    pub fn call<'a, N: Node<'a>>(self, arguments: &Arguments<'a, N>, environment: &mut Environment<'a, '_, N>) -> Result<Sequence<'a, N>> {
+    pub fn call<'a, N: Node<'a>>(
+        self,
+        arguments: &Arguments<'a, N>,
+        environment: &mut Environment<'a, '_, N>,
+    ) -> Result<Sequence<'a, N>> {
         let (first, second) = (arguments.atom(0), arguments.text(1));
-        let loaded = |location: &str| environment.dynamic.documents?.document(&format!("{}{location}", arguments.text(0)));
+        let loaded = |location: &str| {
+            environment.dynamic.documents?.document(&format!("{}{location}", arguments.text(0)))
+        };
         let text = match self {
             Self::Loaded => {
                 let documents = arguments.atoms(1).map(Atom::to_text).map(|location| {
-                    loaded(&location).ok_or_else(|| Error::new("FODC0002", format!("the document {} is not available", quoted(&location))))
+                    loaded(&location).ok_or_else(|| {
+                        Error::new("FODC0002", format!("the document {} is not available", quoted(&location)))
+                    })
                 });
                 return Ok(of_nodes(in_document_order(documents.collect::<Result<_>>()?)));
             }
             Self::IsLoaded => return Ok(of_boolean(arguments.optional_text(1).and_then(loaded).is_some())),
             Self::GenerateId => arguments.node(0).map(|node| format!("n{}", node.serial())),
             Self::HasChildren => return Ok(of_boolean(arguments.node(0).and_then(N::first_child).is_some())),
-            Self::Join => Some(strings::join(arguments.atoms(0).map(Atom::to_text), second, &mut environment.budget)?),
+            Self::Join => {
+                Some(strings::join(arguments.atoms(0).map(Atom::to_text), second, &mut environment.budget)?)
+            }
             Self::ContainsToken => {
                 let mut lists = arguments.atoms(0).filter_map(Atom::as_str);
                 return Ok(of_boolean(lists.any(|list| words(list).any(|word| word == trim(second)))));
             }
-            Self::Round => return first.map(|it| it.rounded(arguments.integer(1), Rounding::HalfUp)).transpose().map(of_atoms),
-            Self::FormatNumber => Some(formats::number(first.unwrap_or(&Atom::float(Type::DOUBLE, f64::NAN)), second)?),
-            Self::FormatInteger => first.map(|_| formats::integer(arguments.integer(0), second)).transpose()?,
+            Self::Round => {
+                return first
+                    .map(|it| it.rounded(arguments.integer(1), Rounding::HalfUp))
+                    .transpose()
+                    .map(of_atoms);
+            }
+            Self::FormatNumber => {
+                Some(formats::number(first.unwrap_or(&Atom::float(Type::DOUBLE, f64::NAN)), second)?)
+            }
+            Self::FormatInteger => {
+                first.map(|_| formats::integer(arguments.integer(0), second)).transpose()?
+            }
             Self::FormatMoment => match first {
-                Some(Atom { of, value: Value::Moment(moment) }) => Some(formats::moment(moment, of.primitive(), second)?),
+                Some(Atom { of, value: Value::Moment(moment) }) => {
+                    Some(formats::moment(moment, of.primitive(), second)?)
+                }
                 _ => return Ok(Sequence::new()),
             },
         };

@@ -140,7 +140,11 @@ impl Call {
     }
 
     pub fn coercion(&self, argument: usize) -> Coercion {
-        if self.name() == "sum" && argument == 0 { Coercion::Numbers } else { self.signature.coercion(argument) }
+        if self.name() == "sum" && argument == 0 {
+            Coercion::Numbers
+        } else {
+            self.signature.coercion(argument)
+        }
     }
 
     pub fn node_use(&self, argument: usize) -> NodeUse {
@@ -165,10 +169,18 @@ impl Call {
             named().find(|(_, signature)| signature.arity().contains(&literals.len()))
         {
             let regex = match function {
-                Function::Patterns(_) => patterns::Source::of_literals(literals, signature.parameters.len(), is_hosted),
+                Function::Patterns(_) => {
+                    patterns::Source::of_literals(literals, signature.parameters.len(), is_hosted)
+                }
                 _ => None,
             };
-            return Ok(Self { function, signature, regex, is_hosted, common: Common::of(name, literals.len()) });
+            return Ok(Self {
+                function,
+                signature,
+                regex,
+                is_hosted,
+                common: Common::of(name, literals.len()),
+            });
         }
         let arities = named().map(|(_, signature)| signature.arity().into_inner());
         let message = match arities.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
@@ -184,7 +196,11 @@ impl Call {
             None => {
                 let near = nearest(name, all(is_hosted).map(|(_, signature)| signature.name));
                 let hint = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
-                if is_hosted { format!("the function {} is unknown or not supported{hint}", quoted(name)) } else { format!("XPath 2.0 has no function {}{hint}", quoted(name)) }
+                if is_hosted {
+                    format!("the function {} is unknown or not supported{hint}", quoted(name))
+                } else {
+                    format!("XPath 2.0 has no function {}{hint}", quoted(name))
+                }
             }
         };
         Err(Error::new("XPST0017", message))
@@ -219,7 +235,11 @@ impl Call {
                 let (pattern, flags) = (arguments.text(1), arguments.text(required));
                 let regex = match &self.regex {
                     Some(literal) => literal.regex()?,
-                    None => patterns::Source::cached(&mut environment.last_regex, (pattern, flags, self.is_hosted), budget)?,
+                    None => patterns::Source::cached(
+                        &mut environment.last_regex,
+                        (pattern, flags, self.is_hosted),
+                        budget,
+                    )?,
                 };
                 function.call(regex, &arguments, budget)
             }

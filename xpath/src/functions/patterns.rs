@@ -61,7 +61,10 @@ impl Source {
     }
 
     pub fn regex(&self) -> Result<&Regex> {
-        self.compiled.get_or_init(|| compile(&self.pattern, &self.flags, self.is_hosted)).as_ref().map_err(Clone::clone)
+        self.compiled
+            .get_or_init(|| compile(&self.pattern, &self.flags, self.is_hosted))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 }
 

@@ -109,7 +109,11 @@ fn character(codepoint: &Atom<'_>) -> Result<char> {
     })
 }
 
-pub(super) fn join<'a>(pieces: impl Iterator<Item = Text<'a>>, separator: &str, budget: &mut Budget) -> Result<String> {
+pub(super) fn join<'a>(
+    pieces: impl Iterator<Item = Text<'a>>,
+    separator: &str,
+    budget: &mut Budget,
+) -> Result<String> {
     let mut joined = String::new();
     for (index, piece) in pieces.enumerate() {
         budget.append(&mut joined, if index == 0 { "" } else { separator })?;

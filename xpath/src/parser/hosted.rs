@@ -31,7 +31,12 @@ impl Parser<'_> {
         if !self.is_1_0 {
             return Kind::Arithmetic;
         }
-        |first, rest| Kind::Arithmetic(as_number(first), rest.into_iter().map(|(operator, it)| (operator, as_number(it))).collect())
+        |first, rest| {
+            Kind::Arithmetic(
+                as_number(first),
+                rest.into_iter().map(|(operator, it)| (operator, as_number(it))).collect(),
+            )
+        }
     }
 
     pub(super) fn assignment(&mut self) -> Result<Expr> {
@@ -56,7 +61,11 @@ impl Parser<'_> {
         while self.host.is_some() && self.cursor.eat("||") {
             operands.push(self.range()?);
         }
-        if operands.len() == 1 { Ok(operands.remove(0)) } else { self.library_call("concat", operands).map(Expr::made) }
+        if operands.len() == 1 {
+            Ok(operands.remove(0))
+        } else {
+            self.library_call("concat", operands).map(Expr::made)
+        }
     }
 
     pub(super) fn arrows(&mut self) -> Result<Expr> {
@@ -69,11 +78,18 @@ impl Parser<'_> {
 
     pub(super) fn maps(&mut self) -> Result<Expr> {
         let first = self.path()?;
-        self.further("!", first, |parser, items| Ok(Kind::Hosted(Hosted::Map { items, body: parser.path()?, sets_current: false })))
+        self.further("!", first, |parser, items| {
+            Ok(Kind::Hosted(Hosted::Map { items, body: parser.path()?, sets_current: false }))
+        })
     }
 
     /// A chain that nests to the left, so each link counts as a level.
-    fn further(&mut self, operator: &str, left: Expr, link: fn(&mut Self, Expr) -> Result<Kind>) -> Result<Expr> {
+    fn further(
+        &mut self,
+        operator: &str,
+        left: Expr,
+        link: fn(&mut Self, Expr) -> Result<Kind>,
+    ) -> Result<Expr> {
         if self.host.is_none() || self.cursor.is_at("!=") || !self.cursor.eat(operator) {
             return Ok(left);
         }
@@ -90,12 +106,21 @@ impl Parser<'_> {
             ("key", 2 | 3) => return self.key(arguments),
             ("doc" | "document" | "doc-available", 1) => {
                 let is_test = name == "doc-available";
-                let label = self.host.as_mut().map(|host| host.locations(inside, is_test)).unwrap_or_default();
-                Expr::call(if is_test { " is-loaded" } else { " loaded" }, [Expr::text(&label), arguments.remove(0)])
+                let label =
+                    self.host.as_mut().map(|host| host.locations(inside, is_test)).unwrap_or_default();
+                Expr::call(
+                    if is_test { " is-loaded" } else { " loaded" },
+                    [Expr::text(&label), arguments.remove(0)],
+                )
             }
             ("head", 1) => arguments.remove(0).first(),
-            ("tail", 1) => Expr::call("subsequence", [arguments.remove(0), Expr::made(Kind::Literal(Atom::count(2)))]),
-            ("tokenize", 1) => Expr::call("tokenize", [Expr::call("normalize-space", [arguments.remove(0)]), Expr::text(" ")]),
+            ("tail", 1) => {
+                Expr::call("subsequence", [arguments.remove(0), Expr::made(Kind::Literal(Atom::count(2)))])
+            }
+            ("tokenize", 1) => Expr::call(
+                "tokenize",
+                [Expr::call("normalize-space", [arguments.remove(0)]), Expr::text(" ")],
+            ),
             _ => return self.library_call(name, arguments),
         };
         Ok(*call.kind)
@@ -104,13 +129,16 @@ impl Parser<'_> {
     fn key(&mut self, mut arguments: Vec<Expr>) -> Result<Kind> {
         let top = if arguments.len() == 3 { arguments.remove(2) } else { Expr::made(Kind::Root) };
         let values = arguments.remove(1);
-        let written = arguments[0].as_literal().ok_or_else(|| Error::new("XTDE1260", "the name of a key must be a string literal"))?;
+        let written = arguments[0]
+            .as_literal()
+            .ok_or_else(|| Error::new("XTDE1260", "the name of a key must be a string literal"))?;
         let (uri, local) = match written.split_once(':') {
             Some((prefix, local)) => (self.namespace(prefix, arguments[0].offset)?, local),
             None => ("", written),
         };
         let key = self.host.as_ref().and_then(|host| host.key(uri, local));
-        let key = key.ok_or_else(|| Error::new("XTDE1260", format!("no key {} is declared", quoted(written))))?;
+        let key =
+            key.ok_or_else(|| Error::new("XTDE1260", format!("no key {} is declared", quoted(written))))?;
         Ok(Kind::Hosted(Hosted::Key { key, values, top }))
     }
 }

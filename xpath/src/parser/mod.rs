@@ -39,7 +39,16 @@ const COMPARATORS: [(&str, Comparator); 15] = [
 ];
 
 pub(crate) fn parse(source: &str, context: &StaticContext, symbols: Symbols<'_>) -> Result<Expr> {
-    Parser { cursor: Cursor::new(source), context, symbols, host: None, is_1_0: false, bound: Vec::new(), depth: 0 }.whole(Parser::expr)
+    Parser {
+        cursor: Cursor::new(source),
+        context,
+        symbols,
+        host: None,
+        is_1_0: false,
+        bound: Vec::new(),
+        depth: 0,
+    }
+    .whole(Parser::expr)
 }
 
 /// Parses a part of a module.
@@ -81,7 +90,11 @@ type Production<'s> = fn(&mut Parser<'s>) -> Result<Expr>;
 impl<'s> Parser<'s> {
     fn whole<T>(mut self, parse: fn(&mut Self) -> Result<T>) -> Result<T> {
         let parsed = parse(&mut self)?;
-        if self.cursor.rest().is_empty() { Ok(parsed) } else { Err(self.cursor.unexpected("an operator or the end")) }
+        if self.cursor.rest().is_empty() {
+            Ok(parsed)
+        } else {
+            Err(self.cursor.unexpected("an operator or the end"))
+        }
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {
@@ -135,7 +148,9 @@ impl<'s> Parser<'s> {
         join: impl FnOnce(Expr, Vec<(T, Expr)>) -> Kind,
     ) -> Result<Expr> {
         let (offset, first, mut rest) = (self.cursor.offset, operand(self)?, Vec::new());
-        while !self.cursor.is_at("||") && let Some(operator) = self.cursor.eat_one_of(operators) {
+        while !self.cursor.is_at("||")
+            && let Some(operator) = self.cursor.eat_one_of(operators)
+        {
             rest.push((operator, operand(self)?));
         }
         Ok(if rest.is_empty() { first } else { Expr::new(offset, join(first, rest), self.cursor.offset) })
@@ -266,7 +281,14 @@ impl<'s> Parser<'s> {
         let signs = std::iter::from_fn(|| self.cursor.eat_one_of(&[("-", true), ("+", false)]));
         let (negates, operand) = (signs.reduce(|a, b| a != b), self.maps()?);
         Ok(match negates {
-            Some(negates) => Expr::new(offset, Kind::Sign { operand: if self.is_1_0 { hosted::as_number(operand) } else { operand }, negates }, self.cursor.offset),
+            Some(negates) => Expr::new(
+                offset,
+                Kind::Sign {
+                    operand: if self.is_1_0 { hosted::as_number(operand) } else { operand },
+                    negates,
+                },
+                self.cursor.offset,
+            ),
             None => operand,
         })
     }

@@ -56,7 +56,7 @@ impl Parser<'_> {
             .rposition(|&bound| bound == name)
             .map(Kind::Bound)
             .or_else(|| external().map(Kind::External))
-.or(declared.map(|id| Kind::Hosted(Hosted::Variable(id))));
+            .or(declared.map(|id| Kind::Hosted(Hosted::Variable(id))));
         found.ok_or_else(|| {
             Error::new("XPST0008", format!("the variable {} is not declared", quoted(&format!("${written}"))))
         })
@@ -95,11 +95,15 @@ impl Parser<'_> {
                 Ok(Kind::Cast(operand, SingleType { target, occurrence: Occurrence::Optional }))
             }
             uri => {
-                let declared = self.host.as_ref().ok_or_else(unknown)?.function(uri, name.local, arguments.len());
+                let declared =
+                    self.host.as_ref().ok_or_else(unknown)?.function(uri, name.local, arguments.len());
                 let undeclared = || {
                     let count = arguments.len();
                     let plural = if count == 1 { "" } else { "s" };
-                    Error::new("XPST0017", format!("no function {} with {count} argument{plural} is declared", quoted(written)))
+                    Error::new(
+                        "XPST0017",
+                        format!("no function {} with {count} argument{plural} is declared", quoted(written)),
+                    )
                 };
                 Ok(Kind::Hosted(Hosted::Invoke(declared.ok_or_else(undeclared)?, arguments)))
             }
@@ -110,7 +114,11 @@ impl Parser<'_> {
         let literals: Vec<_> = arguments.iter().map(Expr::as_literal).collect();
         let call = Call::resolve(name, &literals, self.host.is_some())?;
         if self.is_1_0 {
-            arguments = arguments.into_iter().enumerate().map(|(index, it)| hosted::coerced(it, call.coercion(index))).collect();
+            arguments = arguments
+                .into_iter()
+                .enumerate()
+                .map(|(index, it)| hosted::coerced(it, call.coercion(index)))
+                .collect();
         }
         Ok(Kind::Call(Arc::new(call), arguments))
     }

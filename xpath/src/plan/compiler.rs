@@ -90,7 +90,9 @@ impl<'m> Compiler<'m> {
             }
             Kind::Or(operands) => Op::Any(true, self.all(operands, scope)),
             Kind::And(operands) => Op::Any(false, self.all(operands, scope)),
-            Kind::Compare(comparator, left, right) => Op::Compare(*comparator, self.compile(left, scope), self.compile(right, scope)),
+            Kind::Compare(comparator, left, right) => {
+                Op::Compare(*comparator, self.compile(left, scope), self.compile(right, scope))
+            }
             Kind::Arithmetic(first, rest) => {
                 let first = self.compile(first, scope);
                 return rest.iter().fold(first, |left, (operator, right)| {
@@ -110,7 +112,9 @@ impl<'m> Compiler<'m> {
             Kind::InstanceOf(..) | Kind::Treat(..) => Op::Decline,
             Kind::Cast(_, to) | Kind::Castable(_, to) if to.target == Type::QNAME => Op::Decline,
             Kind::Cast(operand, to) => match (operand.as_literal(), to.target) {
-                (Some(text), Type::Builtin(primitive @ (Builtin::Date | Builtin::DateTime))) if Atom::parse(text, to.target).is_ok() => {
+                (Some(text), Type::Builtin(primitive @ (Builtin::Date | Builtin::DateTime)))
+                    if Atom::parse(text, to.target).is_ok() =>
+                {
                     Op::Date(primitive, text.trim().into())
                 }
                 _ => Op::Cast(self.compile(operand, scope), *to),
@@ -118,7 +122,9 @@ impl<'m> Compiler<'m> {
             Kind::Castable(operand, to) => Op::Castable(self.compile(operand, scope), *to),
             Kind::Root => Op::Root,
             Kind::Path(first, rest) => return self.path(first, rest, scope),
-            Kind::Step { axis, test, predicates } => return self.step(None, (*axis, test, predicates), scope),
+            Kind::Step { axis, test, predicates } => {
+                return self.step(None, (*axis, test, predicates), scope);
+            }
             Kind::Filter(operand, predicates) => return self.filtered(operand, predicates, scope),
             Kind::Call(call, arguments) => return self.call(call, arguments, scope),
             Kind::Hosted(hosted) => return self.hosted(hosted, scope),
@@ -135,14 +141,19 @@ impl<'m> Compiler<'m> {
             }
             Hosted::Map { items, body, sets_current } => {
                 let items = self.compile(items, scope);
-                let body = self.compile(body, Scope { is_on_node: self.graph.shape(items) == Shape::Nodes, ..scope });
+                let body = self
+                    .compile(body, Scope { is_on_node: self.graph.shape(items) == Shape::Nodes, ..scope });
                 Op::Map(items, body, if *sets_current { Mapping::ForEach } else { Mapping::Simple })
             }
             Hosted::Current => Op::Current,
             Hosted::Variable(id) => return self.variable(*id),
             Hosted::Invoke(id, arguments) => Op::Invoke(*id, self.all(arguments, scope)),
-            Hosted::Key { key, values, top } => Op::Key(*key, self.compile(values, scope), self.compile(top, scope)),
-            Hosted::Convert(operand, expected) => Op::Convert(self.compile(operand, scope), Box::new(expected.clone())),
+            Hosted::Key { key, values, top } => {
+                Op::Key(*key, self.compile(values, scope), self.compile(top, scope))
+            }
+            Hosted::Convert(operand, expected) => {
+                Op::Convert(self.compile(operand, scope), Box::new(expected.clone()))
+            }
         };
         self.graph.add(op)
     }
@@ -154,7 +165,11 @@ impl<'m> Compiler<'m> {
         self.variables.insert(id, None);
         let (value, is_local) = self.module.variable(id);
         let value = self.compile(value, Scope::OUTERMOST);
-        let op = if self.graph.facts[value].is_constant() { value } else { self.graph.add(Op::Variable(value, is_local)) };
+        let op = if self.graph.facts[value].is_constant() {
+            value
+        } else {
+            self.graph.add(Op::Variable(value, is_local))
+        };
         self.variables.insert(id, Some(op));
         op
     }
@@ -167,7 +182,8 @@ impl<'m> Compiler<'m> {
         if let (Binder::Some, &Op::Compare(comparator, left, right)) = (binder, graph.op(body))
             && comparator.is_equals()
             && graph.facts[domain].is_constant()
-            && let Some((_, other)) = [(left, right), (right, left)].into_iter().find(|it| *graph.op(it.0) == variable)
+            && let Some((_, other)) =
+                [(left, right), (right, left)].into_iter().find(|it| *graph.op(it.0) == variable)
             && graph.facts[other].bound >> index == 0
         {
             let bind = self.graph.add(Op::Bind(binder, index, domain, body));
@@ -181,20 +197,36 @@ impl<'m> Compiler<'m> {
         let mut all = self.all(arguments, scope).into_vec();
         if call.takes_focus(all.len()) {
             let item = self.graph.add(context(scope));
-            all.push(if call.takes_string() { self.graph.add(Op::Common(Common::String, item)) } else { item });
+            all.push(if call.takes_string() {
+                self.graph.add(Op::Common(Common::String, item))
+            } else {
+                item
+            });
         }
         let op = match (call.common, &all[..]) {
             (Some(Common::Constant(value)), _) => Op::Boolean(value),
             (Some(Common::Position), _) => Op::Position,
             (Some(Common::Size), _) => Op::Size,
-            (Some(Common::Is(wanted) | Common::Exists(wanted)), &[nodes]) if self.graph.shape(nodes) == Shape::Nodes => Op::Is(wanted, nodes),
+            (Some(Common::Is(wanted) | Common::Exists(wanted)), &[nodes])
+                if self.graph.shape(nodes) == Shape::Nodes =>
+            {
+                Op::Is(wanted, nodes)
+            }
             (Some(Common::Is(wanted)), &[operand]) => Op::Is(wanted, operand),
             (Some(Common::Exists(wanted)), &[operand]) => Op::Exists(wanted, operand),
             (Some(Common::Concat), _) => Op::Concat(all.into()),
-            (Some(Common::Substring), &[text, start, ref length @ ..]) => Op::Substring(text, start, length.first().copied()),
-            (Some(Common::Textual(Textual::Contains)), &[list, sought]) if let Some(listed) = self.listed(list, sought) => listed,
+            (Some(Common::Substring), &[text, start, ref length @ ..]) => {
+                Op::Substring(text, start, length.first().copied())
+            }
+            (Some(Common::Textual(Textual::Contains)), &[list, sought])
+                if let Some(listed) = self.listed(list, sought) =>
+            {
+                listed
+            }
             (Some(Common::Textual(function)), &[text, other]) => Op::Textual(function, text, other),
-            (Some(Common::Textual(function)), &[text]) => Op::Textual(function, text, self.graph.add(Op::Empty)),
+            (Some(Common::Textual(function)), &[text]) => {
+                Op::Textual(function, text, self.graph.add(Op::Empty))
+            }
             (Some(common), &[operand]) => Op::Common(common, operand),
             _ => Op::Call(Function(call.clone()), all.into()),
         };
@@ -225,11 +257,13 @@ fn context(scope: Scope) -> Op {
 fn literal(atom: &Atom<'_>) -> Op {
     match &atom.value {
         Value::Text(text) => Op::String((**text).into()),
-        Value::Decimal(number) => match number.small_coefficient().filter(|_| number.scale() <= crate::fast::DIGITS) {
-            Some(coefficient) if atom.of == Type::DECIMAL => Op::Decimal(coefficient, number.scale()),
-            Some(whole) => Op::Integer(whole),
-            None => Op::Decline,
-        },
+        Value::Decimal(number) => {
+            match number.small_coefficient().filter(|_| number.scale() <= crate::fast::DIGITS) {
+                Some(coefficient) if atom.of == Type::DECIMAL => Op::Decimal(coefficient, number.scale()),
+                Some(whole) => Op::Integer(whole),
+                None => Op::Decline,
+            }
+        }
         Value::Float(number) => Op::Double(number.to_bits()),
         _ => Op::Decline,
     }

@@ -69,18 +69,61 @@ pub(super) struct Graph {
 fn operands(op: &Op) -> (SmallVec<[OpId; 3]>, Option<OpId>) {
     let own = |all: &[OpId]| (all.into(), None);
     match *op {
-        Op::Decline | Op::Empty | Op::Boolean(_) | Op::Integer(_) | Op::Decimal(..) | Op::Double(_) | Op::String(_) | Op::Date(..)
-        | Op::Item | Op::Position | Op::Size | Op::Current | Op::Value | Op::Bound(_)
-        | Op::Up(_) | Op::Root | Op::Named(..) | Op::Below(..) | Op::Beside(..) | Op::Axis(_) => own(&[]),
-        Op::Then(first, inner) | Op::Filter(first, inner) | Op::Select(first, inner, _) | Op::Map(first, inner, _) => (own(&[first]).0, Some(inner)),
+        Op::Decline
+        | Op::Empty
+        | Op::Boolean(_)
+        | Op::Integer(_)
+        | Op::Decimal(..)
+        | Op::Double(_)
+        | Op::String(_)
+        | Op::Date(..)
+        | Op::Item
+        | Op::Position
+        | Op::Size
+        | Op::Current
+        | Op::Value
+        | Op::Bound(_)
+        | Op::Up(_)
+        | Op::Root
+        | Op::Named(..)
+        | Op::Below(..)
+        | Op::Beside(..)
+        | Op::Axis(_) => own(&[]),
+        Op::Then(first, inner)
+        | Op::Filter(first, inner)
+        | Op::Select(first, inner, _)
+        | Op::Map(first, inner, _) => (own(&[first]).0, Some(inner)),
         Op::Join(ref join) => (own(&[join.nodes]).0, Some(join.condition)),
         Op::Variable(body, _) => (own(&[]).0, Some(body)),
-        Op::Nth(a, _) | Op::Nodes(a) | Op::Convert(a, _) | Op::Is(_, a) | Op::Exists(_, a) | Op::Castable(a, _) | Op::Sign(_, a) | Op::Cast(a, _)
-        | Op::Common(_, a) | Op::Constant(a, _) | Op::Memo(a, ..) | Op::Listed { word: a, .. } => own(&[a]),
-        Op::Combine(_, a, b) | Op::Key(_, a, b) | Op::Range(a, b) | Op::Bind(_, _, a, b) | Op::Let(_, a, b) | Op::Compare(_, a, b)
-        | Op::Arithmetic(_, a, b) | Op::Textual(_, a, b) | Op::Substring(a, b, None) => own(&[a, b]),
-        Op::If(a, b, c) | Op::Among { value: a, list: b, otherwise: c } | Op::Substring(a, b, Some(c)) => own(&[a, b, c]),
-        Op::Sequence(ref all) | Op::Invoke(_, ref all) | Op::Call(_, ref all) | Op::Any(_, ref all) | Op::Concat(ref all) => own(all),
+        Op::Nth(a, _)
+        | Op::Nodes(a)
+        | Op::Convert(a, _)
+        | Op::Is(_, a)
+        | Op::Exists(_, a)
+        | Op::Castable(a, _)
+        | Op::Sign(_, a)
+        | Op::Cast(a, _)
+        | Op::Common(_, a)
+        | Op::Constant(a, _)
+        | Op::Memo(a, ..)
+        | Op::Listed { word: a, .. } => own(&[a]),
+        Op::Combine(_, a, b)
+        | Op::Key(_, a, b)
+        | Op::Range(a, b)
+        | Op::Bind(_, _, a, b)
+        | Op::Let(_, a, b)
+        | Op::Compare(_, a, b)
+        | Op::Arithmetic(_, a, b)
+        | Op::Textual(_, a, b)
+        | Op::Substring(a, b, None) => own(&[a, b]),
+        Op::If(a, b, c) | Op::Among { value: a, list: b, otherwise: c } | Op::Substring(a, b, Some(c)) => {
+            own(&[a, b, c])
+        }
+        Op::Sequence(ref all)
+        | Op::Invoke(_, ref all)
+        | Op::Call(_, ref all)
+        | Op::Any(_, ref all)
+        | Op::Concat(ref all) => own(all),
     }
 }
 
@@ -105,7 +148,9 @@ impl Graph {
         for id in own {
             let operand = &mut self.facts[id];
             operand.uses += 1;
-            operand.is_exposed |= !facts.is_closed() || facts.level < operand.level || (operand.is_constant() && !facts.is_constant());
+            operand.is_exposed |= !facts.is_closed()
+                || facts.level < operand.level
+                || (operand.is_constant() && !facts.is_constant());
         }
         inner.into_iter().for_each(|id| self.expose(id));
         self.facts.push(facts);
@@ -123,28 +168,79 @@ impl Graph {
     /// The shape of its result, and its home.
     fn shapes(&self, op: &Op) -> (Shape, Shape) {
         let shape = match *op {
-            Op::Boolean(_) | Op::Any(..) | Op::Is(..) | Op::Exists(..) | Op::Listed { .. } | Op::Among { .. } | Op::Castable(..)
+            Op::Boolean(_)
+            | Op::Any(..)
+            | Op::Is(..)
+            | Op::Exists(..)
+            | Op::Listed { .. }
+            | Op::Among { .. }
+            | Op::Castable(..)
             | Op::Bind(Binder::Some | Binder::Every, ..)
             | Op::Textual(Textual::Contains | Textual::StartsWith | Textual::EndsWith, ..) => Shape::Boolean,
             Op::Compare(comparator, ..) if comparator.is_general() => Shape::Boolean,
-            Op::Decline | Op::Empty | Op::Integer(_) | Op::Decimal(..) | Op::Double(_) | Op::String(_) | Op::Date(..) | Op::Position | Op::Size
-            | Op::Value | Op::Compare(..) | Op::Arithmetic(..) | Op::Sign(..) | Op::Cast(..) | Op::Common(..) | Op::Textual(..) | Op::Concat(_)
+            Op::Decline
+            | Op::Empty
+            | Op::Integer(_)
+            | Op::Decimal(..)
+            | Op::Double(_)
+            | Op::String(_)
+            | Op::Date(..)
+            | Op::Position
+            | Op::Size
+            | Op::Value
+            | Op::Compare(..)
+            | Op::Arithmetic(..)
+            | Op::Sign(..)
+            | Op::Cast(..)
+            | Op::Common(..)
+            | Op::Textual(..)
+            | Op::Concat(_)
             | Op::Substring(..) => Shape::Atom,
-            Op::Up(_) | Op::Root | Op::Named(..) | Op::Below(..) | Op::Beside(..) | Op::Axis(_) | Op::Then(..) | Op::Filter(..) | Op::Join(_)
-            | Op::Nodes(_) | Op::Combine(..) | Op::Key(..) => Shape::Nodes,
+            Op::Up(_)
+            | Op::Root
+            | Op::Named(..)
+            | Op::Below(..)
+            | Op::Beside(..)
+            | Op::Axis(_)
+            | Op::Then(..)
+            | Op::Filter(..)
+            | Op::Join(_)
+            | Op::Nodes(_)
+            | Op::Combine(..)
+            | Op::Key(..) => Shape::Nodes,
             Op::Nth(items, _) if self.shape(items) == Shape::Nodes => Shape::Nodes,
-            Op::Select(items, ..) if self.shape(items) == Shape::Nodes => return (Shape::Nodes, Shape::Items),
+            Op::Select(items, ..) if self.shape(items) == Shape::Nodes => {
+                return (Shape::Nodes, Shape::Items);
+            }
             Op::Variable(inner, _) | Op::Let(_, _, inner) => return (self.shape(inner), Shape::Items),
-            Op::If(_, a, b) => return match [a, b].map(|it| self.shape(it)) {
-                [Shape::Boolean, Shape::Boolean] => (Shape::Boolean, Shape::Boolean),
-                [Shape::Boolean | Shape::Atom, Shape::Boolean | Shape::Atom] => (Shape::Atom, Shape::Atom),
-                [Shape::Nodes, Shape::Nodes] => (Shape::Nodes, Shape::Items),
-                _ => (Shape::Items, Shape::Items),
-            },
-            Op::Call(ref function, _) if function.0.name() == "matches" => return (Shape::Boolean, Shape::Items),
-            Op::Call(ref function, _) if function.0.name() == " loaded" => return (Shape::Nodes, Shape::Items),
-            Op::Item | Op::Current | Op::Bound(_) | Op::Nth(..) | Op::Select(..) | Op::Sequence(_) | Op::Range(..) | Op::Map(..)
-            | Op::Bind(Binder::For, ..) | Op::Invoke(..) | Op::Convert(..) | Op::Call(..) => Shape::Items,
+            Op::If(_, a, b) => {
+                return match [a, b].map(|it| self.shape(it)) {
+                    [Shape::Boolean, Shape::Boolean] => (Shape::Boolean, Shape::Boolean),
+                    [Shape::Boolean | Shape::Atom, Shape::Boolean | Shape::Atom] => {
+                        (Shape::Atom, Shape::Atom)
+                    }
+                    [Shape::Nodes, Shape::Nodes] => (Shape::Nodes, Shape::Items),
+                    _ => (Shape::Items, Shape::Items),
+                };
+            }
+            Op::Call(ref function, _) if function.0.name() == "matches" => {
+                return (Shape::Boolean, Shape::Items);
+            }
+            Op::Call(ref function, _) if function.0.name() == " loaded" => {
+                return (Shape::Nodes, Shape::Items);
+            }
+            Op::Item
+            | Op::Current
+            | Op::Bound(_)
+            | Op::Nth(..)
+            | Op::Select(..)
+            | Op::Sequence(_)
+            | Op::Range(..)
+            | Op::Map(..)
+            | Op::Bind(Binder::For, ..)
+            | Op::Invoke(..)
+            | Op::Convert(..)
+            | Op::Call(..) => Shape::Items,
             Op::Constant(inner, _) | Op::Memo(inner, ..) => self.shape(inner),
         };
         (shape, shape)
@@ -152,8 +248,16 @@ impl Graph {
 
     fn facts_of(&self, op: &Op, shape: Shape, own: &[OpId], inner: Option<OpId>) -> Facts {
         let mut facts = Facts {
-            level: Facts::FREE, bound: 0, reads_position: false, reads_current: false, reads_run: false,
-            is_no_number: matches!(shape, Shape::Boolean | Shape::Nodes), cost: 1, depth: 0, uses: 0, is_exposed: false,
+            level: Facts::FREE,
+            bound: 0,
+            reads_position: false,
+            reads_current: false,
+            reads_run: false,
+            is_no_number: matches!(shape, Shape::Boolean | Shape::Nodes),
+            cost: 1,
+            depth: 0,
+            uses: 0,
+            is_exposed: false,
         };
         for (id, has_focus) in own.iter().map(|&id| (id, true)).chain(inner.map(|id| (id, false))) {
             let operand = &self.facts[id];
@@ -168,7 +272,13 @@ impl Graph {
             facts.depth = facts.depth.max(operand.depth + 1);
         }
         match *op {
-            Op::Empty | Op::Boolean(_) | Op::Integer(_) | Op::Decimal(..) | Op::Double(_) | Op::String(_) | Op::Date(..) => facts.cost = 0,
+            Op::Empty
+            | Op::Boolean(_)
+            | Op::Integer(_)
+            | Op::Decimal(..)
+            | Op::Double(_)
+            | Op::String(_)
+            | Op::Date(..) => facts.cost = 0,
             Op::Decline | Op::Item | Op::Named(..) => facts.level = 0,
             Op::Below(..) | Op::Beside(..) | Op::Axis(_) => (facts.level, facts.cost) = (0, WORTH_KEEPING),
             Op::Position | Op::Size => (facts.level, facts.reads_position) = (0, true),
@@ -184,7 +294,9 @@ impl Graph {
             Op::Invoke(..) | Op::Key(..) => facts.reads_run = true,
             Op::Call(ref function, _) => facts.reads_run |= function.0.name().starts_with("current-"),
             Op::Textual(function, ..) => facts.is_no_number = function != Textual::Length,
-            Op::Concat(_) | Op::Substring(..) | Op::Common(Common::String | Common::Name(_), _) => facts.is_no_number = true,
+            Op::Concat(_) | Op::Substring(..) | Op::Common(Common::String | Common::Name(_), _) => {
+                facts.is_no_number = true
+            }
             Op::Compare(..) => facts.is_no_number = true,
             Op::Map(_, body, Mapping::Path) => facts.is_no_number = self.facts[body].is_no_number,
             _ => {}
@@ -195,10 +307,23 @@ impl Graph {
     /// A filter, or a join if the nodes can be indexed once for many probes.
     pub fn filter(&mut self, nodes: OpId, condition: OpId) -> OpId {
         let facts = self.facts[nodes];
-        if let Op::Compare(comparator, left, right) = *self.op(condition) && comparator.is_equals() && facts.is_closed() && facts.level > 0 {
+        if let Op::Compare(comparator, left, right) = *self.op(condition)
+            && comparator.is_equals()
+            && facts.is_closed()
+            && facts.level > 0
+        {
             let is_probe = |id| self.facts[id].level == Facts::FREE && !self.facts[id].is_closed();
-            if let Some((key, probe)) = [(left, right), (right, left)].into_iter().find(|&(key, probe)| self.facts[key].is_closed() && is_probe(probe)) {
-                return self.add(Op::Join(Box::new(Join { nodes, anchor: facts.anchor(), condition, key, probe })));
+            if let Some((key, probe)) = [(left, right), (right, left)]
+                .into_iter()
+                .find(|&(key, probe)| self.facts[key].is_closed() && is_probe(probe))
+            {
+                return self.add(Op::Join(Box::new(Join {
+                    nodes,
+                    anchor: facts.anchor(),
+                    condition,
+                    key,
+                    probe,
+                })));
             }
         }
         self.add(Op::Filter(nodes, condition))
@@ -212,9 +337,19 @@ impl Graph {
             let (constant, memo) = (plan.constants.len() as u32, plan.memos as u32);
             let is_repeated = facts.uses > 1 || (facts.is_exposed && facts.level > 0);
             let op = match *op {
-                Op::Variable(_, is_local) => Op::Memo(moved, if is_local { Anchor::Subject } else { Anchor::Document }, memo),
-                _ if facts.is_constant() && facts.is_exposed && facts.cost > 0 => Op::Constant(moved, constant),
-                _ if facts.is_closed() && !facts.is_constant() && is_repeated && facts.cost >= WORTH_KEEPING => Op::Memo(moved, facts.anchor(), memo),
+                Op::Variable(_, is_local) => {
+                    Op::Memo(moved, if is_local { Anchor::Subject } else { Anchor::Document }, memo)
+                }
+                _ if facts.is_constant() && facts.is_exposed && facts.cost > 0 => {
+                    Op::Constant(moved, constant)
+                }
+                _ if facts.is_closed()
+                    && !facts.is_constant()
+                    && is_repeated
+                    && facts.cost >= WORTH_KEEPING =>
+                {
+                    Op::Memo(moved, facts.anchor(), memo)
+                }
                 _ => continue,
             };
             let is_constant = matches!(op, Op::Constant(..));

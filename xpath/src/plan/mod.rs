@@ -153,10 +153,18 @@ pub(crate) enum Op {
     Exists(bool, OpId),
     Compare(Comparator, OpId, OpId),
     /// `contains(list, concat(' ', word, ' '))` for a literal list, with the index of its set of words.
-    Listed { list: OpId, word: OpId, set: u32 },
+    Listed {
+        list: OpId,
+        word: OpId,
+        set: u32,
+    },
     /// `some $code in list satisfies value = $code` for a constant list. `otherwise` is that whole expression, for values that
     /// are no strings.
-    Among { value: OpId, list: OpId, otherwise: OpId },
+    Among {
+        value: OpId,
+        list: OpId,
+        otherwise: OpId,
+    },
     Castable(OpId, SingleType),
 
     Arithmetic(Operator, OpId, OpId),

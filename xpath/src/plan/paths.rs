@@ -57,7 +57,9 @@ impl Compiler<'_> {
         let is_simple = self.graph.shape(step) == Shape::Nodes && !self.graph.facts[step].reads_position;
         let op = match (self.graph.op(path), self.graph.op(step)) {
             (Op::Up(0), _) if is_simple => return step,
-            (&Op::Up(a), &Op::Up(b)) if let Some(sum) = a.checked_add(b).filter(|&sum| sum < Facts::ROOT) => Op::Up(sum),
+            (&Op::Up(a), &Op::Up(b)) if let Some(sum) = a.checked_add(b).filter(|&sum| sum < Facts::ROOT) => {
+                Op::Up(sum)
+            }
             _ if is_simple => Op::Then(self.as_nodes(path), step),
             _ => Op::Map(path, step, Mapping::Path),
         };
@@ -68,7 +70,9 @@ impl Compiler<'_> {
         let op = match (axis, test.symbol) {
             (Axis::Child | Axis::Attribute, Some(symbol)) => Op::Named(symbol, axis == Axis::Attribute),
             (Axis::Descendant, Some(symbol)) => Op::Below(symbol, false),
-            (Axis::Following | Axis::Preceding, Some(symbol)) if most == usize::MAX => Op::Beside(symbol, axis == Axis::Following),
+            (Axis::Following | Axis::Preceding, Some(symbol)) if most == usize::MAX => {
+                Op::Beside(symbol, axis == Axis::Following)
+            }
             (Axis::Itself | Axis::Parent, _) if test.is_any() => Op::Up(u8::from(axis == Axis::Parent)),
             _ => Op::Axis(Box::new((axis, test.clone(), most))),
         };
@@ -76,7 +80,12 @@ impl Compiler<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn step(&mut self, path: Option<OpId>, (axis, test, predicates): (Axis, &NodeTest, &[Expr]), scope: Scope) -> OpId {
+    pub(super) fn step(
+        &mut self,
+        path: Option<OpId>,
+        (axis, test, predicates): (Axis, &NodeTest, &[Expr]),
+        scope: Scope,
+    ) -> OpId {
         let predicates = self.predicates(predicates, Scope { is_on_node: true, ..scope });
         let most = match predicates.first().map(|&first| self.graph.op(first)) {
             Some(&Op::Integer(position)) => usize::try_from(position).unwrap_or(0).max(1),
@@ -94,7 +103,8 @@ impl Compiler<'_> {
     #[inline(never)]
     pub(super) fn filtered(&mut self, operand: &Expr, predicates: &[Expr], scope: Scope) -> OpId {
         let items = self.compile(operand, scope);
-        let predicates = self.predicates(predicates, Scope { is_on_node: self.graph.shape(items) == Shape::Nodes, ..scope });
+        let predicates = self
+            .predicates(predicates, Scope { is_on_node: self.graph.shape(items) == Shape::Nodes, ..scope });
         self.apply(items, &predicates, false)
     }
 
@@ -118,11 +128,18 @@ impl Compiler<'_> {
         for &predicate in predicates {
             items = match (self.graph.shape(items), self.graph.op(predicate)) {
                 (Shape::Boolean | Shape::Atom, Op::Integer(1)) => items,
-                (Shape::Nodes, Op::Integer(1)) if matches!(self.graph.op(items), Op::Up(_) | Op::Named(_, true)) => items,
-                (_, &Op::Integer(position @ 1..)) if !is_reverse => self.graph.add(Op::Nth(items, usize::try_from(position - 1).unwrap_or(usize::MAX))),
-                (Shape::Nodes, _) if self.is_condition(predicate) => {
-                    self.conjuncts(predicate).into_iter().fold(items, |nodes, condition| self.graph.filter(nodes, condition))
+                (Shape::Nodes, Op::Integer(1))
+                    if matches!(self.graph.op(items), Op::Up(_) | Op::Named(_, true)) =>
+                {
+                    items
                 }
+                (_, &Op::Integer(position @ 1..)) if !is_reverse => {
+                    self.graph.add(Op::Nth(items, usize::try_from(position - 1).unwrap_or(usize::MAX)))
+                }
+                (Shape::Nodes, _) if self.is_condition(predicate) => self
+                    .conjuncts(predicate)
+                    .into_iter()
+                    .fold(items, |nodes, condition| self.graph.filter(nodes, condition)),
                 _ => self.graph.add(Op::Select(items, predicate, is_reverse)),
             };
         }

@@ -17,8 +17,10 @@ pub(crate) struct Conditions {
 
 impl Compiler<'_> {
     pub fn pattern(&mut self, Pattern(steps): &Pattern) -> Conditions {
-        let (on_names, others) = self.conditions(steps, true).into_iter().partition(|&it| self.reads_only_names(it, true));
-        let [on_names, others] = [on_names, others].map(|all| self.all_of(all).inspect(|&id| self.graph.expose(id)));
+        let (on_names, others) =
+            self.conditions(steps, true).into_iter().partition(|&it| self.reads_only_names(it, true));
+        let [on_names, others] =
+            [on_names, others].map(|all| self.all_of(all).inspect(|&id| self.graph.expose(id)));
         Conditions { on_names, others }
     }
 
@@ -30,11 +32,20 @@ impl Compiler<'_> {
         if let Some(previous) = before.last().filter(|_| !is_decided) {
             let is_placed = is_placed && !last.is_below;
             let axis = if last.is_below { Axis::Ancestor } else { Axis::Parent };
-            let nodes = if is_placed { self.graph.add(Op::Up(1)) } else { self.axis(axis, &previous.test, usize::MAX) };
+            let nodes = if is_placed {
+                self.graph.add(Op::Up(1))
+            } else {
+                self.axis(axis, &previous.test, usize::MAX)
+            };
             let mut conditions = self.conditions(before, is_placed);
             // The document is no child, whatever the test.
-            conditions.extend((previous.test.is_any() && previous.axis != Axis::Itself).then(|| self.graph.add(Op::Up(1))));
-            all.push(self.all_of(conditions).map_or(nodes, |condition| self.graph.add(Op::Filter(nodes, condition))));
+            conditions.extend(
+                (previous.test.is_any() && previous.axis != Axis::Itself).then(|| self.graph.add(Op::Up(1))),
+            );
+            all.push(
+                self.all_of(conditions)
+                    .map_or(nodes, |condition| self.graph.add(Op::Filter(nodes, condition))),
+            );
         }
         for predicate in &last.predicates {
             let condition = self.compile(predicate, Scope::OUTERMOST);
@@ -44,7 +55,11 @@ impl Compiler<'_> {
     }
 
     fn all_of(&mut self, mut conditions: Vec<OpId>) -> Option<OpId> {
-        if conditions.len() > 1 { Some(self.graph.add(Op::Any(false, conditions.into()))) } else { conditions.pop() }
+        if conditions.len() > 1 {
+            Some(self.graph.add(Op::Any(false, conditions.into())))
+        } else {
+            conditions.pop()
+        }
     }
 
     /// `is_tested` says that only the effective boolean value is needed.
@@ -52,10 +67,15 @@ impl Compiler<'_> {
         match *self.graph.op(id) {
             Op::Empty | Op::Boolean(_) | Op::Integer(_) | Op::String(_) => true,
             Op::Common(Common::Name(_), node) => matches!(self.graph.op(node), Op::Up(_)),
-            Op::Axis(ref step) => is_tested && matches!(step.0, Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf),
+            Op::Axis(ref step) => {
+                is_tested
+                    && matches!(step.0, Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
+            }
             Op::Is(_, operand) => self.reads_only_names(operand, true),
             Op::Any(_, ref operands) => operands.iter().all(|&it| self.reads_only_names(it, true)),
-            Op::Compare(_, a, b) | Op::Textual(_, a, b) => self.reads_only_names(a, false) && self.reads_only_names(b, false),
+            Op::Compare(_, a, b) | Op::Textual(_, a, b) => {
+                self.reads_only_names(a, false) && self.reads_only_names(b, false)
+            }
             _ => false,
         }
     }

@@ -56,41 +56,62 @@ impl Compiler<'_> {
                 let branch = if self.assumed(condition, found)?.truth()? { a } else { b };
                 self.assumed(branch, found)?
             }
-            Op::Bind(binder @ (Binder::Some | Binder::Every), _, domain, _) if matches!(self.assumed(domain, found)?, Scalar::Empty) => {
+            Op::Bind(binder @ (Binder::Some | Binder::Every), _, domain, _)
+                if matches!(self.assumed(domain, found)?, Scalar::Empty) =>
+            {
                 Scalar::Boolean(binder == Binder::Every)
             }
-            Op::Common(Common::Count, operand) => Scalar::Integer((!matches!(self.assumed(operand, found)?, Scalar::Empty)).into()),
-            Op::Compare(comparator, left, right) => self.assumed(left, found)?.compare(comparator, self.assumed(right, found)?)?,
-            Op::Arithmetic(operator, left, right) => self.assumed(left, found)?.apply(operator, self.assumed(right, found)?)?,
-            Op::Textual(function, text, other) => match (function, self.assumed(text, found)?.text()?, self.assumed(other, found)?.text()?) {
-                (Textual::Length, "", _) => Scalar::Integer(0),
-                (Textual::Contains | Textual::StartsWith | Textual::EndsWith, "", other) => Scalar::Boolean(other.is_empty()),
-                (_, "", _) => Scalar::String(""),
-                _ => return None,
-            },
+            Op::Common(Common::Count, operand) => {
+                Scalar::Integer((!matches!(self.assumed(operand, found)?, Scalar::Empty)).into())
+            }
+            Op::Compare(comparator, left, right) => {
+                self.assumed(left, found)?.compare(comparator, self.assumed(right, found)?)?
+            }
+            Op::Arithmetic(operator, left, right) => {
+                self.assumed(left, found)?.apply(operator, self.assumed(right, found)?)?
+            }
+            Op::Textual(function, text, other) => {
+                match (function, self.assumed(text, found)?.text()?, self.assumed(other, found)?.text()?) {
+                    (Textual::Length, "", _) => Scalar::Integer(0),
+                    (Textual::Contains | Textual::StartsWith | Textual::EndsWith, "", other) => {
+                        Scalar::Boolean(other.is_empty())
+                    }
+                    (_, "", _) => Scalar::String(""),
+                    _ => return None,
+                }
+            }
             _ => Scalar::of_literal(op)?,
         })
     }
 
     fn chains(&self, id: OpId) -> Option<Chains> {
-        let only = |name, is_relative| Some(Chains { all: vec![Witness { names: vec![name], is_relative }], is_open: true });
+        let only = |name, is_relative| {
+            Some(Chains { all: vec![Witness { names: vec![name], is_relative }], is_open: true })
+        };
         match *self.graph.op(id) {
             Op::Named(symbol, is_attribute) => only((symbol, is_attribute), true),
             Op::Below(symbol, is_attribute) => only((symbol, is_attribute), false),
-            Op::Filter(nodes, condition) => self.chains(nodes).map(|it| Chains { is_open: it.is_open && self.cannot_fail(condition), ..it }),
+            Op::Filter(nodes, condition) => self
+                .chains(nodes)
+                .map(|it| Chains { is_open: it.is_open && self.cannot_fail(condition), ..it }),
             Op::Nth(nodes, _) => self.chains(nodes),
-            Op::Map(nodes, ..) | Op::Select(nodes, ..) => self.chains(nodes).map(|it| Chains { is_open: false, ..it }),
+            Op::Map(nodes, ..) | Op::Select(nodes, ..) => {
+                self.chains(nodes).map(|it| Chains { is_open: false, ..it })
+            }
             Op::Combine(_, left, right) => {
                 let (left, right) = (self.chains(left)?, self.chains(right)?);
                 Some(Chains { is_open: left.is_open && right.is_open, all: [left.all, right.all].concat() })
             }
             Op::Then(first, step) => match (self.chains(first), self.chains(step)) {
-                (Some(heads), Some(tails)) if heads.is_open && heads.all.len() * tails.all.len() <= MOST_CHAINS => {
+                (Some(heads), Some(tails))
+                    if heads.is_open && heads.all.len() * tails.all.len() <= MOST_CHAINS =>
+                {
                     let join = |head: &Witness, tail: &Witness| match tail.is_relative {
                         true => Witness { names: [&head.names[..], &tail.names].concat(), ..*head },
                         false => tail.clone(),
                     };
-                    let all = heads.all.iter().flat_map(|head| tails.all.iter().map(move |tail| join(head, tail)));
+                    let all =
+                        heads.all.iter().flat_map(|head| tails.all.iter().map(move |tail| join(head, tail)));
                     Some(Chains { all: all.collect(), ..tails })
                 }
                 (Some(heads), _) => Some(Chains { is_open: false, ..heads }),
@@ -112,7 +133,9 @@ impl Compiler<'_> {
             Op::Is(_, operand) => self.cannot_fail(operand),
             Op::Then(a, b) | Op::Filter(a, b) => self.cannot_fail(a) && self.cannot_fail(b),
             Op::Any(_, ref operands) => operands.iter().all(|&it| self.cannot_fail(it)),
-            Op::Compare(comparator, left, right) => comparator.is_general() && is_path(left) && matches!(self.graph.op(right), Op::String(_)),
+            Op::Compare(comparator, left, right) => {
+                comparator.is_general() && is_path(left) && matches!(self.graph.op(right), Op::String(_))
+            }
             _ => false,
         }
     }

@@ -168,7 +168,8 @@ impl<'s> Compiler<'s> {
             '?' | '*' | '+' | '{' => return Err(self.error(&format!("'{first}' has nothing to repeat"))),
             ']' | '}' => return Err(self.error(&format!("'{first}' closes nothing"))),
             _ if self.eat('(') => {
-                let has_number = !(self.is_3 && self.rest().starts_with("?:") && self.eat('?') && self.eat(':'));
+                let has_number =
+                    !(self.is_3 && self.rest().starts_with("?:") && self.eat('?') && self.eat(':'));
                 self.groups += usize::from(has_number);
                 let number = has_number.then_some(self.groups);
                 self.open.push(number.unwrap_or(0));

@@ -1,0 +1,96 @@
+//! Each part of Schematron, on one small document.
+
+use std::io;
+
+use xsdjit_rules::{Checker, Fault};
+
+use crate::{findings, load};
+
+const ORDER: &str = r#"<order><line id="a" tax="S">2</line><line id="b" tax="Z">3</line><line id="c" tax="S">10</line></order>"#;
+
+fn rules(binding: &str, body: &str, phase: Option<&str>) -> Result<Checker, Vec<Fault>> {
+    let text = format!(
+        r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
+            queryBinding="{binding}">{body}</schema>"#
+    );
+    let mut fetch = |_: &str, name: &str| match name {
+        "codes.xml" => Ok((name.to_owned(), b"<codes><code>S</code></codes>".to_vec())),
+        _ => Err(io::ErrorKind::NotFound.into()),
+    };
+    load("rules.sch", text.as_bytes(), phase, &mut fetch)
+}
+
+fn messages(binding: &str, body: &str, phase: Option<&str>) -> Vec<String> {
+    findings(&mut rules(binding, body, phase).unwrap(), ORDER).into_iter().map(|it| it.message).collect()
+}
+
+/// A pattern that reports the id of each line that passes a test.
+fn reporting(test: &str) -> String {
+    format!(
+        r#"<pattern><rule context="line"><report test="{test}"><value-of select="@id"/></report></rule></pattern>"#
+    )
+}
+
+#[test]
+fn a_node_takes_the_first_rule_of_each_pattern() {
+    let body = r#"<pattern>
+        <rule context="line[@tax = 'Z']"><report test="true()">first <value-of select="@id"/></report></rule>
+        <rule context="line"><assert test=". > 5">second <name/> <value-of select="@id"/></assert></rule></pattern>"#;
+    assert_eq!(
+        messages("xslt2", &(body.to_owned() + &reporting(". = 3")), None),
+        ["second line a", "first b", "b"]
+    );
+}
+
+#[test]
+fn the_binding_decides_how_values_compare() {
+    assert_eq!(messages("xslt", &reporting(". > '2'"), None), ["b", "c"]);
+    assert_eq!(messages("xslt2", &reporting(". > '2'"), None), ["b"]);
+}
+
+#[test]
+fn joins_keys_and_code_lists_select_their_lines() {
+    assert_eq!(messages("xslt2", &reporting("sum(../line[@tax = current()/@tax]) = 12"), None), ["a", "c"]);
+    let keyed = r#"<xsl:key name="tax" match="line" use="@tax"/>"#.to_owned()
+        + &reporting("count(key('tax', @tax)) = 1");
+    assert_eq!(messages("xslt2", &keyed, None), ["b"]);
+    assert_eq!(messages("xslt2", &reporting("@tax = document('codes.xml')//code"), None), ["a", "c"]);
+}
+
+#[test]
+fn a_function_has_variables_and_conditionals() {
+    let function = r#"<ns prefix="u" uri="urn:u"/><xsl:function xmlns:u="urn:u" name="u:size"><xsl:param name="n"/>
+        <xsl:variable name="twice" select="$n * 2"/>
+        <xsl:choose><xsl:when test="$twice > 5"><xsl:sequence select="'big'"/></xsl:when>
+        <xsl:otherwise><xsl:sequence select="'small'"/></xsl:otherwise></xsl:choose></xsl:function>"#;
+    assert_eq!(messages("xslt2", &(function.to_owned() + &reporting("u:size(.) = 'small'")), None), ["a"]);
+}
+
+#[test]
+fn a_phase_picks_instances_of_an_abstract_pattern() {
+    let body = r#"<phase id="late"><active pattern="ten"/></phase>
+        <pattern abstract="true" id="is"><rule context="line"><report test=". = $n"><value-of select="@id"/></report></rule></pattern>
+        <pattern is-a="is" id="two"><param name="n" value="2"/></pattern>
+        <pattern is-a="is" id="ten"><param name="n" value="10"/></pattern>"#;
+    assert_eq!(messages("xslt2", body, None), ["a", "c"]);
+    assert_eq!(messages("xslt2", body, Some("late")), ["c"]);
+}
+
+#[test]
+fn a_test_that_raises_an_error_is_a_finding() {
+    let found = findings(&mut rules("xslt2", &reporting("@tax + 1"), None).unwrap(), ORDER);
+    assert_eq!(found.iter().map(|it| it.error.as_deref()).collect::<Vec<_>>(), [Some("FORG0001"); 3]);
+}
+
+#[test]
+fn what_cannot_run_is_refused() {
+    for (body, phase, code) in [
+        (reporting("1 +"), None, "xpath-valid"),
+        (reporting("true()"), Some("none"), "sch-phase"),
+        (r#"<include href="absent.sch"/>"#.to_owned(), None, "sch-include"),
+        (r#"<xsl:template match="/"/>"#.to_owned() + &reporting("true()"), None, "sch-unsupported"),
+    ] {
+        let faults = rules("xslt2", &body, phase).err().expect(code);
+        assert_eq!(faults[0].code, code, "{faults:?}");
+    }
+}
