@@ -1,18 +1,20 @@
-//! One finding about a document or a schema.
+//! One remark about a document or a schema.
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 
 use xsdjit_base::wording::cause;
 use xsdjit_runtime as runtime;
 use xsdjit_xml::XmlError;
 
+use crate::Finding;
 use crate::limits::with_advice;
 
 /// What a [`Diagnostic`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DiagnosticKind {
-    /// The document breaks a rule of the schema.
+    /// The document breaks a rule of the schema, or a Schematron rule.
     Invalid,
     /// The document is not well-formed XML.
     Malformed,
@@ -49,7 +51,7 @@ impl DiagnosticKind {
     }
 }
 
-/// One finding about a document or a schema: its place, the rule, and what is wrong.
+/// One remark about a document or a schema: its place, the rule, and what is wrong.
 ///
 /// It displays as one line. The wording of messages and hints may change between releases; match on
 /// [`kind`](Self::kind) and [`code`](Self::code).
@@ -57,15 +59,16 @@ impl DiagnosticKind {
 pub struct Diagnostic {
     pub(crate) kind: DiagnosticKind,
     pub(crate) file: Option<String>,
-    line: u64,
-    column: u64,
+    pub(crate) line: u64,
+    pub(crate) column: u64,
     pub(crate) path: String,
-    xpath: String,
-    code: &'static str,
+    pub(crate) xpath: String,
+    pub(crate) code: &'static str,
     pub(crate) message: String,
-    found: Option<String>,
-    expected: Vec<String>,
+    pub(crate) found: Option<String>,
+    pub(crate) expected: Vec<String>,
     pub(crate) hint: Option<String>,
+    pub(crate) finding: Option<Arc<Finding>>,
 }
 
 impl Diagnostic {
@@ -105,9 +108,10 @@ impl Diagnostic {
         &self.xpath
     }
 
-    /// The specification's rule, such as `cvc-complex-type.2.4`, or our own name where it has none.
+    /// The specification's rule, such as `cvc-complex-type.2.4`, or our own name where it has none. For a
+    /// [finding](Self::finding), it is the assertion's `id` if that has one.
     pub fn code(&self) -> &str {
-        self.code
+        self.finding().and_then(Finding::id).unwrap_or(self.code)
     }
 
     /// What is wrong, with what was found and what was expected.
@@ -131,6 +135,11 @@ impl Diagnostic {
         self.hint.as_deref()
     }
 
+    /// The Schematron assertion that it comes from.
+    pub fn finding(&self) -> Option<&Finding> {
+        self.finding.as_deref()
+    }
+
     /// Makes a diagnostic without a line and column.
     pub(crate) fn new(kind: DiagnosticKind, file: Option<&str>, code: &'static str, message: String) -> Self {
         let (file, path, expected) = (file.map(str::to_owned), String::new(), Vec::new());
@@ -147,6 +156,7 @@ impl Diagnostic {
             found: None,
             expected,
             hint,
+            finding: None,
         }
     }
 
@@ -186,6 +196,7 @@ impl Diagnostic {
             found: diagnostic.found.clone(),
             expected: diagnostic.expected.clone(),
             hint: with_advice(diagnostic.code, diagnostic.hint.clone()),
+            finding: None,
         }
     }
 
@@ -224,7 +235,7 @@ impl fmt::Display for Diagnostic {
             (Some(file), line, column) => write!(f, "{file}:{line}:{column}: ")?,
         }
         let level = if self.kind == DiagnosticKind::Warning { "warning" } else { "error" };
-        write!(f, "{level}[{}]: ", self.code)?;
+        write!(f, "{level}[{}]: ", Escaped(self.code()))?;
         if let Some(path) = self.shown_path() {
             write!(f, "{}: ", Escaped(path))?;
         }

@@ -75,6 +75,14 @@ impl Generator {
         builder.load.documentation = options.types;
         builder.load.log = Some(log.clone());
         let schema = builder.build()?;
+        if schema.has_rules() {
+            let message = "Schematron rules cannot be written as Rust".to_owned();
+            let mut error = Error::single(DiagnosticKind::Schema, None, "generated-code", message);
+            error.diagnostics_mut()[0].hint = Some(
+                "generate the schema alone, and add the rules to the generated module's builder".to_owned(),
+            );
+            return Err(error);
+        }
         if options.types && schema.tables().models.values().iter().any(|model| model.is_ambiguous) {
             let message = "a content model is ambiguous, so no type can say which field a child belongs to";
             let mut error = Error::single(DiagnosticKind::Schema, None, "object-schema", message.to_owned());

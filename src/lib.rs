@@ -21,7 +21,8 @@
 //!
 //! All features except `serde` and `tokio` are on by default.
 //!
-//! - `frontend` loads schemas from their XSD documents. [Compiled ones](Schema::to_compiled) load without it.
+//! - `frontend` loads schemas from their XSD documents, and Schematron rules. [Compiled schemas](Schema::to_compiled)
+//!   without rules load without it.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
 //! - `codegen` writes them as Rust source, for build scripts.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
@@ -33,8 +34,8 @@
 
 // The modules form layers, and a module never imports from a higher layer:
 //
-// 1. `limits`, `diagnostic`, `error`, `output`, `stats`, `pool`, `events`, `json`, `resolver`, `hints`, `embedded`
-// 2. `engine`, `compiled`, `validator`
+// 1. `limits`, `finding`, `diagnostic`, `error`, `output`, `stats`, `pool`, `events`, `json`, `resolver`, `hints`, `embedded`
+// 2. `engine`, `rules`, `compiled`, `validator`
 // 3. `schema`
 // 4. `builder`, `tree`, `objects`
 // 5. `hinted`, `registry`, `generator`, `generated`
@@ -52,6 +53,7 @@ mod embedded;
 mod engine;
 mod error;
 pub mod events;
+mod finding;
 #[doc(hidden)]
 pub mod generated;
 #[cfg(feature = "codegen")]
@@ -71,6 +73,7 @@ mod pool;
 mod registry;
 #[cfg(feature = "frontend")]
 mod resolver;
+mod rules;
 mod schema;
 mod stats;
 pub mod tree;
@@ -81,6 +84,7 @@ pub use builder::SchemaBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
+pub use finding::{Finding, Severity};
 #[cfg(feature = "codegen")]
 pub use generator::Generator;
 pub use limits::{Limit, Limits};

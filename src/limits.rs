@@ -103,6 +103,10 @@ limits! { |run, schema|
     XpathItems "xpath-items" => schema.xpath.items;
     /// The bytes in one string that an XPath test computes.
     XpathString "xpath-string" => schema.xpath.string_bytes;
+    /// The bytes of a document that Schematron rules check or read.
+    RulesBytes "rules-bytes" => run.max_rules_bytes;
+    /// The findings of Schematron rules in one document.
+    Findings "findings" => run.max_findings;
 }
 
 impl Limit {

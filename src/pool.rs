@@ -7,6 +7,10 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, TryLockError};
 
+/// After a document longer than this, the scratch memory is freed and not pooled. It may have grown large, and
+/// setting it up again costs little compared with reading such a document.
+pub(crate) const POOLED_DOCUMENT_BYTES: usize = 16 << 20;
+
 /// More than the cores, because a thread can be preempted while it holds a slot. A power of two.
 static SLOTS: LazyLock<usize> =
     LazyLock::new(|| (4 * std::thread::available_parallelism().map_or(1, usize::from)).next_power_of_two());

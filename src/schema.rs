@@ -5,16 +5,13 @@ use std::sync::Arc;
 
 use xsdjit_runtime::{Options, Parallel, Session};
 
-use crate::compiled::Origin;
+use crate::compiled::{self, Origin};
 use crate::engine::Runner;
 use crate::events::{Adapter, Handler, NameId};
-use crate::pool::Pool;
+use crate::pool::{POOLED_DOCUMENT_BYTES, Pool};
+use crate::rules::{RuleSet, Subject};
 use crate::validator::{read_whole, verdict};
 use crate::{Diagnostic, Engine, Error, Validator, XsdVersion, output};
-
-/// After a document longer than this, the scratch memory is freed and not pooled. It may have grown large, and
-/// setting it up again costs little compared with reading such a document.
-const POOLED_DOCUMENT_BYTES: usize = 16 << 20;
 
 /// A checked and compiled schema.
 ///
@@ -27,12 +24,19 @@ struct Shared {
     options: Options,
     warnings: Vec<Diagnostic>,
     origin: Origin,
+    rules: Option<Arc<RuleSet>>,
     sessions: Pool<Session>,
 }
 
 impl Schema {
-    pub(crate) fn new(runner: Runner, options: Options, warnings: Vec<Diagnostic>, origin: Origin) -> Self {
-        Self(Arc::new(Shared { runner, options, warnings, origin, sessions: Pool::new() }))
+    pub(crate) fn new(
+        runner: Runner,
+        options: Options,
+        warnings: Vec<Diagnostic>,
+        (origin, rules): (Origin, Option<RuleSet>),
+    ) -> Self {
+        let rules = rules.map(Arc::new);
+        Self(Arc::new(Shared { runner, options, warnings, origin, rules, sessions: Pool::new() }))
     }
 
     /// Validates a whole document, in any encoding that it declares.
@@ -41,13 +45,13 @@ impl Schema {
     pub fn validate(&self, document: &[u8]) -> Result<(), Error> {
         self.with_session(document, |session| {
             read_whole(session, document, &self.0.runner.parallel);
-            verdict(session, None)
+            self.verdict(session)
         })
     }
 
     /// Makes a validator, which takes documents in pieces.
     pub fn validator(&self) -> Validator {
-        Validator::new(self.session(), self.0.runner.parallel, &self.0.options)
+        Validator::new(self.session(), self.0.runner.parallel, &self.0.options, self.0.rules.clone())
     }
 
     /// Makes a validator that stops at the first error, for xsdjit's own PostgreSQL extension. Any release may
@@ -55,7 +59,12 @@ impl Schema {
     #[doc(hidden)]
     pub fn unstable_first_error_validator(&self) -> Validator {
         let options = Options { max_errors: 1, ..self.0.options.clone() };
-        Validator::new(self.0.runner.session(&options), self.0.runner.parallel, &options)
+        Validator::new(
+            self.0.runner.session(&options),
+            self.0.runner.parallel,
+            &options,
+            self.0.rules.clone(),
+        )
     }
 
     /// The engine that runs now. With [`Engine::Auto`] that is the interpreter, and the JIT once it has any code ready.
@@ -90,6 +99,11 @@ impl Schema {
         XsdVersion::of(self.tables().version())
     }
 
+    /// Whether it has [Schematron rules](crate::SchemaBuilder::rules).
+    pub fn has_rules(&self) -> bool {
+        self.0.rules.is_some()
+    }
+
     /// The warnings from loading, such as an import that could not be read and that nothing needed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
@@ -107,7 +121,7 @@ impl Schema {
     ) -> Result<(), Error> {
         self.with_session(document, |session| {
             session.feed_to(document, true, handler);
-            verdict(session, None)
+            self.verdict(session)
         })
     }
 
@@ -116,10 +130,11 @@ impl Schema {
     /// release and in every later one.
     ///
     /// The file holds everything that was read for the schema, and the same documents always give the same bytes. It
-    /// does not hold the builder's options or the [warnings](Self::warnings). This fails only for a schema from
+    /// holds the rules too, with their phase and the severity that fails. It does not hold the builder's other options or the
+    /// [warnings](Self::warnings). This fails only for a schema from
     /// generated code.
     pub fn to_compiled(&self) -> Result<Vec<u8>, Error> {
-        self.0.origin.to_compiled(self.tables())
+        compiled::write(self.tables(), &self.0.origin, self.0.rules.as_deref())
     }
 
     /// Writes [`to_compiled`](Self::to_compiled) to `path` atomically: whatever happens, a reader finds either the
@@ -132,6 +147,17 @@ impl Schema {
     pub fn name_id(&self, namespace: &str, local: &str) -> Option<NameId> {
         let names = &self.tables().names;
         names.find(names.find_namespace(namespace), local).map(|id| NameId(id.0))
+    }
+
+    /// The verdict on a whole document that a session has read. The rules run now.
+    #[inline]
+    pub(crate) fn verdict(&self, session: &mut Session) -> Result<(), Error> {
+        verdict(session, None)?;
+        let Some(rules) = &self.0.rules else { return Ok(()) };
+        let text = session.text();
+        rules
+            .check(Subject { text, location: None, wants_svrl: false, is_interrupted: &mut || false })
+            .verdict()
     }
 
     /// Lends `work` a session that has been reset.

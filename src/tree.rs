@@ -8,7 +8,6 @@ use xsdjit_runtime::Parallel;
 use xsdjit_runtime::events::tree::{NodeKind, Nodes};
 
 use crate::events::{Attribute, Element, Name, Type, Value};
-use crate::validator::verdict;
 use crate::{Diagnostic, DiagnosticKind, Error, Schema};
 
 /// A valid document. It takes about 24 bytes for each element, attribute, value and text, and their characters.
@@ -39,7 +38,7 @@ impl Schema {
                     false,
                 ));
             }
-            verdict(session, None).map(|()| Tree::new(self.clone(), nodes))
+            self.verdict(session).map(|()| Tree::new(self.clone(), nodes))
         })
     }
 }

@@ -8,14 +8,17 @@ mod asynchronous;
 mod data;
 mod file;
 mod interrupt;
+mod rules;
 mod streams;
 
 use std::fmt;
+use std::sync::Arc;
 
 use xsdjit_runtime::{Options, Parallel, Session, Stop};
 
 use self::interrupt::Interrupt;
 pub use self::streams::ValidatingReader;
+use crate::rules::{RuleSet, Ruling};
 use crate::{Diagnostic, DiagnosticKind, Error, Stats};
 
 /// Reads longer than this save no time, and they evict the input buffer from the CPU's cache.
@@ -30,6 +33,10 @@ pub struct Validator {
     location: Option<String>,
     /// The session's diagnostics in their public form.
     errors: Vec<Diagnostic>,
+    rules: Option<Arc<RuleSet>>,
+    /// Present once the rules have run on the document.
+    ruling: Option<Ruling>,
+    wants_svrl: bool,
     stage: Stage,
     parallel: Parallel,
     interrupt: Interrupt,
@@ -47,11 +54,19 @@ enum Stage {
 }
 
 impl Validator {
-    pub(crate) fn new(session: Session, parallel: Parallel, options: &Options) -> Self {
+    pub(crate) fn new(
+        session: Session,
+        parallel: Parallel,
+        options: &Options,
+        rules: Option<Arc<RuleSet>>,
+    ) -> Self {
         Self {
             session,
             location: None,
             errors: Vec::new(),
+            rules,
+            ruling: None,
+            wants_svrl: false,
             stage: Stage::Between,
             parallel,
             interrupt: Interrupt::default(),
@@ -107,6 +122,7 @@ impl Validator {
             self.session.set_location(self.location.as_deref());
         }
         self.errors.clear();
+        self.ruling = None;
         self.interrupt.reset();
         self.stage = Stage::Between;
     }
@@ -130,10 +146,12 @@ impl Validator {
     }
 
     /// What is amiss in the current document, or in the one that has just ended, but changes no verdict: a byte order
-    /// mark that contradicts the declared encoding.
+    /// mark that contradicts the declared encoding, and the [findings](Self::findings) that do not fail it.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let warnings = self.session.warnings().iter();
-        warnings.map(|warning| Diagnostic::warning(warning, self.location.as_deref())).collect()
+        let warnings = warnings.map(|warning| Diagnostic::warning(warning, self.location.as_deref()));
+        let findings = self.findings().iter().filter(|finding| finding.kind() == DiagnosticKind::Warning);
+        warnings.chain(findings.cloned()).collect()
     }
 
     /// The errors so far, for a caller that prints them as it goes.
@@ -152,9 +170,13 @@ impl Validator {
         self.gather_errors();
     }
 
+    /// Follows each read. After the last one, it runs the rules.
     fn gather_errors(&mut self) {
         for diagnostic in self.session.diagnostics().iter().skip(self.errors.len()) {
             self.errors.push(Diagnostic::of_document(diagnostic, self.location.as_deref()));
+        }
+        if self.rules.is_some() {
+            self.run_rules();
         }
     }
 
@@ -173,7 +195,8 @@ impl Validator {
         if self.interrupt.has_fired() {
             return Err(self.interruption());
         }
-        verdict(&self.session, self.location.as_deref())
+        verdict(&self.session, self.location.as_deref())?;
+        self.ruling.as_ref().map_or(Ok(()), Ruling::verdict)
     }
 }
 

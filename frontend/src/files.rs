@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind as Kind};
 
 /// Reads a file that the caller named, which may be a pipe.
-pub(crate) fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+pub fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let too_large = || {
         io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {limit} bytes"))
     };

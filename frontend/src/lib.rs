@@ -7,6 +7,7 @@
 //! Internal to xsdjit: nothing here is public API.
 
 mod archive;
+mod attachments;
 mod catalog;
 mod checks;
 mod components;
@@ -25,8 +26,10 @@ use std::sync::Arc;
 use xsdjit_ir::tables::{Tables, Version};
 
 pub use archive::{Archive, Request, Text};
+pub use attachments::Attachment;
 pub use catalog::{Catalogs, environment_catalogs};
 pub use diagnostic::{SchemaDiagnostic, SchemaDiagnosticKind};
+pub use files::read_file;
 use interrupt::Interrupt;
 pub use options::{FileLog, Options, Resolver, SchemaLimits, Source};
 pub use parts::included_files;

@@ -19,6 +19,11 @@ pub struct Options {
     pub max_capture: usize,
     /// How many times its own size a gzip file may unpack to. The format allows about 1,030. Whoever opens files applies it.
     pub gzip_amplification: u64,
+    /// In bytes, for a document that rules check, and the number of their findings. Whoever runs rules applies the latter.
+    pub max_rules_bytes: usize,
+    pub max_findings: usize,
+    /// Whether a valid document's decoded text is kept for rules. It is then read on one thread.
+    pub keeps_text: bool,
     pub well_formed_only: bool,
     /// The window's usual size in bytes.
     pub window: usize,
@@ -38,6 +43,9 @@ impl Default for Options {
             max_configurations: 1000,
             max_capture: 1 << 30,
             gzip_amplification: 500,
+            max_rules_bytes: 256 << 20,
+            max_findings: 100_000,
+            keeps_text: false,
             well_formed_only: false,
             // A smaller window cuts more values, which is slower.
             window: 64 * 1024,

@@ -12,6 +12,7 @@ use crate::engine::{Caches, Engine};
 use crate::events::{Handler, Shared};
 use crate::general;
 use crate::options::Options;
+use crate::place::Place;
 use crate::program::Program;
 use crate::stack::Frame;
 use crate::state::{Input, State};
@@ -36,6 +37,8 @@ pub struct Session {
     caches: Caches,
     /// While a value waits in the window for its end, how many of its bytes are known to hold no `<`.
     awaited: Option<usize>,
+    /// With [`Options::keeps_text`], the text that has left the window.
+    earlier: String,
     pub(crate) stats: Stats,
 }
 
@@ -60,6 +63,7 @@ impl Session {
             state: State::new(&program, &options),
             caches: Caches::new(options.window),
             awaited: None,
+            earlier: String::new(),
             stats: Stats::default(),
             options,
             program,
@@ -74,6 +78,7 @@ impl Session {
         self.state.reset();
         self.caches.reset();
         self.awaited = None;
+        self.earlier.clear();
         self.stats = Stats::default();
     }
 
@@ -115,7 +120,15 @@ impl Session {
         while self.state.report.stop.is_none() {
             if needs_input {
                 self.state.leave_window(&self.window, self.program.tables());
-                piece = &piece[self.window.fill(piece, last)..];
+                let taken = if self.options.keeps_text {
+                    self.fill_and_keep(piece, last)
+                } else {
+                    self.window.fill(piece, last)
+                };
+                piece = &piece[taken..];
+                if self.state.report.stop.is_some() {
+                    break;
+                }
             }
             let mut exit = Some(Exit::Value);
             if self.awaited.is_none() || !self.waits_for_value() {
@@ -151,6 +164,33 @@ impl Session {
                 break;
             }
         }
+    }
+
+    /// Rules run only on a valid document, so the text of another is neither kept nor limited.
+    #[inline(never)]
+    fn fill_and_keep(&mut self, piece: &[u8], last: bool) -> usize {
+        if !self.is_clean() {
+            return self.window.fill(piece, last);
+        }
+        let Self { program, options, window, state, earlier, .. } = self;
+        earlier.push_str(&window.text()[..window.cursor()]);
+        let (taken, limit) = (window.fill(piece, last), options.max_rules_bytes);
+        if earlier.len() + window.text().len() > limit {
+            let message = format!("the document is larger than the limit of {limit} bytes for rules");
+            let place = Place::new(&state.stack, window, program.tables(), window.offset());
+            state.report.push_at(&place, Diagnostic::limit("limit-rules-bytes", message));
+        }
+        taken
+    }
+
+    /// The decoded text of a valid document that has ended, with [`Options::keeps_text`].
+    pub fn text(&mut self) -> &str {
+        if self.earlier.is_empty() {
+            return self.window.text();
+        }
+        self.earlier.truncate(self.window.offset() as usize);
+        self.earlier.push_str(self.window.text());
+        &self.earlier
     }
 
     /// Whether a worker is at a tag between the children that it reads, and is to go no further.

@@ -30,6 +30,8 @@ pub(crate) enum Input<'a> {
 impl SchemaBuilder {
     /// Adds a file: a schema document, or a [compiled schema](crate::Schema::to_compiled), which must be the only
     /// source. Without the feature `frontend`, only the latter loads.
+    ///
+    /// A Schematron rule set whose name ends in `.sch` is taken as [`rules`](Self::rules).
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         self.sources.push(Source::File(path.as_ref().to_owned()));
         self
@@ -37,20 +39,23 @@ impl SchemaBuilder {
 
     /// Adds a source as [`file`](Self::file) does, from memory. Other documents reach it by `location`, a path or a
     /// URL, which is also the base of its own references.
+    ///
+    /// A Schematron rule set is taken as [`rules`](Self::rules), whatever its name. A source that rules include or read
+    /// is not a schema document.
     pub fn bytes(mut self, location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         self.sources.push(Source::Memory { location: location.into(), bytes: bytes.into() });
         self
     }
 
-    pub(crate) fn input(&self) -> Result<Input<'_>, Error> {
-        match &self.sources[..] {
+    pub(crate) fn input<'a>(&self, sources: &'a [Source]) -> Result<Input<'a>, Error> {
+        match sources {
             [Source::Memory { location, bytes }] if is_compiled(bytes) => {
                 return Ok(Input::Compiled { location: location.into(), bytes: bytes.into() });
             }
             [Source::File(path)] => {
                 let location = path.to_string_lossy();
                 match read_once(path, self.limits.file_bytes)
-                    .map_err(|error| unreadable(&location, &error))?
+                    .map_err(|error| unreadable(&location, "schema", &error))?
                 {
                     Some(bytes) if is_compiled(&bytes) => {
                         return Ok(Input::Compiled { location, bytes: bytes.into() });
@@ -64,7 +69,7 @@ impl SchemaBuilder {
             }
             _ => {}
         }
-        Ok(Input::Documents(Cow::Borrowed(&self.sources)))
+        Ok(Input::Documents(Cow::Borrowed(sources)))
     }
 
     #[cfg(not(feature = "frontend"))]
@@ -72,7 +77,7 @@ impl SchemaBuilder {
         &self,
         is_interrupted: &dyn Fn() -> bool,
     ) -> Result<crate::Schema, Error> {
-        let Input::Compiled { location, bytes } = self.input()? else {
+        let Input::Compiled { location, bytes } = self.input(&self.sources)? else {
             let message = "without the feature `frontend`, the source must be one compiled schema".to_owned();
             return Err(Error::single(DiagnosticKind::Schema, None, "no-frontend", message));
         };
@@ -101,8 +106,8 @@ fn read_once(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     Ok(Some(bytes))
 }
 
-fn unreadable(location: &str, error: &io::Error) -> Error {
-    let message = format!("cannot read the schema: {}", xsdjit_base::wording::cause(error));
+pub(super) fn unreadable(location: &str, what: &str, error: &io::Error) -> Error {
+    let message = format!("cannot read the {what}: {}", xsdjit_base::wording::cause(error));
     match error.kind() {
         io::ErrorKind::FileTooLarge => {
             Error::single(DiagnosticKind::Limit, Some(location), "limit-file-bytes", message)

@@ -3,6 +3,8 @@
 mod input;
 mod resources;
 #[cfg(feature = "frontend")]
+mod rules;
+#[cfg(feature = "frontend")]
 mod sources;
 
 use std::cell::Cell;
@@ -29,6 +31,8 @@ pub struct SchemaBuilder {
     pub(crate) hinting_documents: Vec<std::path::PathBuf>,
     #[cfg(feature = "frontend")]
     pub(crate) load: xsdjit_frontend::Options,
+    #[cfg(feature = "frontend")]
+    pub(crate) rules: rules::RuleOptions,
     pub(crate) limits: SchemaLimits,
     pub(crate) compile: CompileOptions,
     pub(crate) run: xsdjit_runtime::Options,
@@ -115,15 +119,16 @@ impl SchemaBuilder {
         }
         match self.compile.embedded {
             Some(embedded) => {
-                let loaded = Loaded {
-                    tables: self.decode(embedded.tables)?,
-                    warnings: Vec::new(),
-                    origin: Origin::Generated,
-                };
+                let loaded = Loaded::new(self.decode(embedded.tables)?, Origin::Generated);
+                #[cfg(feature = "frontend")]
+                let loaded =
+                    Loaded { rules: self.load_rules(&mut Vec::new().into(), is_interrupted)?, ..loaded };
                 self.finish(loaded, self.xml_options()?, is_interrupted)
             }
             #[cfg(feature = "frontend")]
-            None if self.run.well_formed_only => self.build_from_sources(is_interrupted),
+            None if self.run.well_formed_only || !self.rules.files.is_empty() => {
+                self.build_from_sources(is_interrupted)
+            }
             None => Err(refusal("no-schema", "no schema document was given")),
         }
     }
@@ -148,9 +153,12 @@ impl SchemaBuilder {
         if is_interrupted() {
             return Err(Error::interrupted_load());
         }
-        let Loaded { tables, warnings, origin } = loaded;
+        let Loaded { tables, warnings, origin, rules } = loaded;
+        let options = xsdjit_runtime::Options { xml, keeps_text: rules.is_some(), ..self.run.clone() };
+        #[cfg(feature = "frontend")]
+        let (options, rules) = rules::attach(options, rules);
         let runner = Runner::new(tables, &self.compile, is_interrupted);
-        Ok(Schema::new(runner, xsdjit_runtime::Options { xml, ..self.run.clone() }, warnings, origin))
+        Ok(Schema::new(runner, options, warnings, (origin, rules)))
     }
 
     #[cfg(not(feature = "frontend"))]

@@ -1,5 +1,6 @@
 //! The half of the builder that needs the frontend: schema documents, and the ways to find them.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io;
 use std::path::Path;
@@ -14,6 +15,7 @@ use super::input::Input;
 use crate::compiled::{Loaded, Opener, Origin};
 use crate::hints::DocumentHints;
 use crate::resolver::Callback;
+use crate::rules::RuleSet;
 use crate::{Diagnostic, DiagnosticKind, Error, ResolveRequest, Resolved, Schema, SchemaBuilder, XsdVersion};
 
 impl SchemaBuilder {
@@ -122,14 +124,41 @@ impl SchemaBuilder {
     }
 
     fn load_unless(&self, hints: Vec<Source>, is_interrupted: &dyn Fn() -> bool) -> Result<Loaded, Error> {
-        let mut sources = match self.input()? {
+        let mut sources = Cow::Borrowed(&self.sources[..]);
+        let mut rules = self.load_rules(&mut sources, is_interrupted)?;
+        if let Some(rules) = &mut rules {
+            rules.is_alone =
+                sources.is_empty() && self.hinting_documents.is_empty() && !self.rules.need_schema;
+        }
+        let loaded = self.load_schema(&sources, hints, is_interrupted)?;
+        if let (Some(_), Some(RuleSet { archive, .. })) = (&loaded.rules, &rules) {
+            let message = "the compiled schema has rules already, and takes no further ones".to_owned();
+            let file = Some(&*archive.texts[0].name);
+            return Err(Error::single(DiagnosticKind::Schema, file, "xsdc-combined", message));
+        }
+        let loaded = Loaded { rules: rules.or(loaded.rules), ..loaded };
+        if let (Some(phase), None) = (&self.rules.phase, &loaded.rules) {
+            let message = format!("the phase {} is asked for, but there are no rules", quoted(phase));
+            return Err(Error::single(DiagnosticKind::Schema, None, "sch-phase", message));
+        }
+        Ok(loaded)
+    }
+
+    fn load_schema(
+        &self,
+        given: &[Source],
+        hints: Vec<Source>,
+        is_interrupted: &dyn Fn() -> bool,
+    ) -> Result<Loaded, Error> {
+        let mut sources = match self.input(given)? {
             Input::Documents(sources) => sources,
             Input::Compiled { location, bytes } => {
-                if let [Source::File(path)] = &self.sources[..] {
+                if let [Source::File(path)] = given {
                     FileLog::note(&self.load.log, path);
                 }
                 let opener = Opener { limits: &self.limits, frontend: &self.load, is_interrupted };
-                let loaded = opener.open(&location, bytes)?;
+                let (mut loaded, stored) = opener.open_with_rules(&location, bytes)?;
+                loaded.rules = stored.map(|stored| self.reload_rules(stored, is_interrupted)).transpose()?;
                 let own = loaded.tables.version();
                 if let Some(chosen) = self.load.version.filter(|&chosen| chosen != own) {
                     let message =
@@ -152,7 +181,7 @@ impl SchemaBuilder {
                 .ok_or_else(Error::interrupted_load)?
                 .map_err(Error::of_schema)?;
         let warnings = warnings.into_iter().map(Diagnostic::of_schema).collect();
-        Ok(Loaded { tables, warnings, origin: Origin::Documents(archive) })
+        Ok(Loaded { warnings, ..Loaded::new(tables, Origin::Documents(archive)) })
     }
 
     /// The options with which the XML reader reads instance documents.

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use xsdjit_ir::passes::Pass;
 
-use crate::{Engine, Limit, Limits};
+use crate::{Engine, Limit, Limits, Severity};
 
 pub(super) const EXIT_STATUS: &str = "\
 Exit status (the highest that applies):
@@ -31,7 +31,7 @@ pub(super) enum Command {
     /// Validate documents
     #[command(after_help = EXIT_STATUS)]
     Validate(Validate),
-    /// Check a schema, and report all its faults
+    /// Check a schema or rules, and report all their faults
     Check(Check),
     /// Show what a schema compiles to
     Explain(Explain),
@@ -55,16 +55,18 @@ pub(super) struct Validate {
     /// Files (plain or gzip), folders, or - for standard input
     #[arg(required = true, value_name = "FILE|DIR|-")]
     pub documents: Vec<PathBuf>,
-    /// A schema file; several form one schema. With none, each document's hints are followed
+    /// A schema file; several form one schema. With none and no rules, each document's hints are followed
     #[arg(short, long = "schema", value_name = "FILE")]
     pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub rules: Rules,
     #[command(flatten)]
     pub loading: Loading,
     /// Also follow xsi:schemaLocation hints to local files
     #[arg(long)]
     pub hints: bool,
     /// Check only that the documents are well-formed XML
-    #[arg(long, conflicts_with_all = ["schemas", "hints"])]
+    #[arg(long, conflicts_with_all = ["schemas", "hints", "rules"])]
     pub well_formed: bool,
     /// What reads the documents [default: auto]
     #[arg(long, value_parser = engine())]
@@ -80,7 +82,7 @@ pub(super) struct Validate {
     pub extensions: Vec<String>,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    pub format: ReportFormat,
     /// Print nothing about valid documents, and no summary
     #[arg(short, long, conflicts_with = "stats")]
     pub quiet: bool,
@@ -110,8 +112,10 @@ pub(super) struct Convert {
 #[derive(Args)]
 pub(super) struct Compile {
     /// The files that form the schema
-    #[arg(required = true, value_name = "SCHEMA")]
+    #[arg(required_unless_present = "rules", value_name = "SCHEMA")]
     pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub rules: Rules,
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE.xsdc")]
     pub output: PathBuf,
@@ -140,8 +144,10 @@ pub(super) struct Generate {
 #[derive(Args)]
 pub(super) struct Check {
     /// The files that form the schema
-    #[arg(required = true, value_name = "SCHEMA")]
+    #[arg(required_unless_present = "rules", value_name = "SCHEMA")]
     pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub rules: Rules,
     #[command(flatten)]
     pub loading: Loading,
 }
@@ -166,12 +172,14 @@ pub(super) struct Explain {
 
 #[derive(Args)]
 pub(super) struct Bench {
-    /// Valid documents (plain or gzip), which are validated in turn
+    /// Documents that pass the schema (plain or gzip), which are validated in turn
     #[arg(required = true, value_name = "DOCUMENT")]
     pub documents: Vec<PathBuf>,
     /// A schema file; several form one schema
-    #[arg(short, long = "schema", value_name = "FILE", required = true)]
+    #[arg(short, long = "schema", value_name = "FILE", required_unless_present = "rules")]
     pub schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    pub rules: Rules,
     #[command(flatten)]
     pub loading: Loading,
     /// Time only this engine; may be repeated
@@ -202,6 +210,20 @@ pub(super) struct Bench {
     /// Set in the process that is started for one engine
     #[arg(long, hide = true, value_parser = engine())]
     pub child: Option<Engine>,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Rules {
+    /// A file of Schematron rules, which run on each document that passes the schema; may be repeated
+    #[arg(id = "rules", short, long = "rules", value_name = "FILE.sch")]
+    pub files: Vec<PathBuf>,
+    /// Run only the patterns of this phase, or all of them for #ALL [default: the rules' own]
+    #[arg(long, value_name = "NAME")]
+    pub phase: Option<String>,
+    /// The lowest severity of a finding that makes a document invalid [default: error]
+    #[arg(long, value_parser = by_name([Severity::Error, Severity::Warning, Severity::Info], Severity::name))]
+    pub fail_on: Option<Severity>,
 }
 
 // How files are read, in every command.
@@ -240,6 +262,14 @@ pub(super) enum Format {
     #[default]
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum ReportFormat {
+    #[default]
+    Text,
+    Json,
+    Svrl,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

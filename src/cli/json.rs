@@ -20,6 +20,9 @@ pub(super) struct DocumentLine {
 pub(super) struct Ending<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub truncated: bool,
+    /// Only where there are rules.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub findings: Option<Vec<Finding<'a>>>,
     #[serde(flatten)]
     pub stats: Option<Figures<'a>>,
 }
@@ -38,7 +41,7 @@ impl DocumentLine {
         }
         for error in errors {
             self.text.extend(std::mem::replace(&mut self.has_errors, true).then_some(b','));
-            serde_json::to_writer(&mut self.text, &Finding::new(error, file))?;
+            serde_json::to_writer(&mut self.text, &Fault::new(error, file))?;
         }
         if let Some(ending) = ending {
             let fields = serde_json::to_string(&ending)?;
@@ -51,7 +54,7 @@ impl DocumentLine {
 }
 
 #[derive(Serialize)]
-struct Finding<'a> {
+struct Fault<'a> {
     /// Only if it is not the document.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<&'a str>,
@@ -70,7 +73,7 @@ struct Finding<'a> {
     hint: Option<&'a str>,
 }
 
-impl<'a> Finding<'a> {
+impl<'a> Fault<'a> {
     fn new(diagnostic: &'a Diagnostic, document: &str) -> Self {
         Self {
             file: diagnostic.file().filter(|&file| file != document),
@@ -85,6 +88,47 @@ impl<'a> Finding<'a> {
             expected: diagnostic.expected().collect(),
             hint: diagnostic.hint(),
         }
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Finding<'a> {
+    id: Option<&'a str>,
+    test: &'a str,
+    severity: &'static str,
+    line: u64,
+    column: u64,
+    xpath: &'a str,
+    message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flag: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    role: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    see: Option<&'a str>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    diagnostics: BTreeMap<&'a str, &'a str>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    properties: BTreeMap<&'a str, &'a str>,
+}
+
+impl<'a> Finding<'a> {
+    pub fn new(diagnostic: &'a Diagnostic) -> Option<Self> {
+        let finding = diagnostic.finding()?;
+        Some(Self {
+            id: finding.id(),
+            test: finding.test(),
+            severity: finding.severity().name(),
+            line: diagnostic.line(),
+            column: diagnostic.column(),
+            xpath: diagnostic.xpath(),
+            message: diagnostic.message(),
+            flag: finding.flag(),
+            role: finding.role(),
+            see: finding.see(),
+            diagnostics: finding.diagnostics().collect(),
+            properties: finding.properties().collect(),
+        })
     }
 }
 

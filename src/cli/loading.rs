@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::Loading;
+use super::arguments::{Loading, Rules};
 use super::{Failure, input};
 use crate::{Diagnostic, DiagnosticKind, Error, Limit, Schema, SchemaBuilder};
 
@@ -16,6 +16,17 @@ pub(super) fn builder(schemas: &[PathBuf], loading: &Loading) -> Result<SchemaBu
         .xsd_version(loading.xsd_version)
         .limits(loading.limits());
     schemas.iter().try_fold(builder, |builder, path| add_schema(builder, path, loading))
+}
+
+/// As [`builder`], with the rules and their options.
+pub(super) fn builder_with_rules(
+    schemas: &[PathBuf],
+    rules: &Rules,
+    loading: &Loading,
+) -> Result<SchemaBuilder, Failure> {
+    let mut builder = rules.files.iter().fold(builder(schemas, loading)?, SchemaBuilder::rules);
+    builder = rules.phase.iter().fold(builder, SchemaBuilder::phase);
+    Ok(rules.fail_on.into_iter().fold(builder, SchemaBuilder::fail_on))
 }
 
 fn add_schema(builder: SchemaBuilder, path: &Path, loading: &Loading) -> Result<SchemaBuilder, Failure> {

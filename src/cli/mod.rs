@@ -24,7 +24,7 @@ use std::io;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-use self::loading::builder;
+use self::loading::{builder, builder_with_rules};
 use crate::{DiagnosticKind, Error, ErrorKind};
 
 /// The exit status. The highest that applies is given.

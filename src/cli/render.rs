@@ -13,7 +13,7 @@ use xsdjit_xml::Position;
 use super::excerpt::{Excerpt, excerpts};
 use super::input;
 use crate::diagnostic::Escaped;
-use crate::{Diagnostic, DiagnosticKind};
+use crate::{Diagnostic, DiagnosticKind, Finding, Severity};
 
 /// Excerpts are clipped already.
 const RENDERER: Renderer = Renderer::styled().term_width(4096);
@@ -39,7 +39,11 @@ pub(super) fn from_source(diagnostics: &[Diagnostic], source: Option<impl Read>)
 
 fn render(diagnostic: &Diagnostic, excerpt: Option<Excerpt>) -> String {
     let escaped = |text| Escaped(text).to_string();
-    let level = if diagnostic.kind() == DiagnosticKind::Warning { Level::WARNING } else { Level::ERROR };
+    let level = match (diagnostic.kind(), diagnostic.finding().map(Finding::severity)) {
+        (DiagnosticKind::Warning, Some(Severity::Info)) => Level::INFO,
+        (DiagnosticKind::Warning, _) => Level::WARNING,
+        _ => Level::ERROR,
+    };
     let (line, column) = (diagnostic.line() as usize, diagnostic.column() as usize);
     let file = diagnostic.file().map(escaped);
     let place: Option<Element<'_>> = match excerpt.map(|excerpt| excerpt.marked(diagnostic.found())) {
@@ -51,10 +55,11 @@ fn render(diagnostic: &Diagnostic, excerpt: Option<Excerpt>) -> String {
         None => file.map(|file| Origin::path(file).line(line).char_column(column).into()),
     };
     let path = diagnostic.shown_path();
-    let group = Group::with_title(level.primary_title(escaped(diagnostic.message())).id(diagnostic.code()))
-        .elements(place)
-        .elements(path.map(|path| Level::NOTE.with_name("path").message(escaped(path))))
-        .elements(diagnostic.hint().map(|hint| Level::HELP.message(escaped(hint))));
+    let group =
+        Group::with_title(level.primary_title(escaped(diagnostic.message())).id(escaped(diagnostic.code())))
+            .elements(place)
+            .elements(path.map(|path| Level::NOTE.with_name("path").message(escaped(path))))
+            .elements(diagnostic.hint().map(|hint| Level::HELP.message(escaped(hint))));
     let mut rendered = RENDERER.render(&[group]);
     if let Some(digits) = column_digits(&rendered).filter(|_| line > 0) {
         rendered.replace_range(digits, &column.to_string());

@@ -30,6 +30,12 @@ pub struct Text {
     pub references: BTreeMap<String, usize>,
 }
 
+impl Text {
+    pub fn new(name: String, bytes: Vec<u8>) -> Self {
+        Self { name, bytes, references: BTreeMap::new() }
+    }
+}
+
 /// Given the name of a file and a reference in it, returns the name and the bytes of the file that is meant.
 pub type Fetch<'a> = &'a mut dyn FnMut(&str, &str) -> io::Result<(String, Vec<u8>)>;
 
@@ -59,7 +65,7 @@ impl Loader<'_> {
         let (name, bytes) = (self.files.fetch)(&texts[from].name, reference)?;
         let index =
             texts.iter().position(|text| text.name == name && text.bytes == bytes).unwrap_or(texts.len());
-        texts.extend((index == texts.len()).then(|| Text { name, bytes, references: BTreeMap::new() }));
+        texts.extend((index == texts.len()).then(|| Text::new(name, bytes)));
         texts[from].references.insert(reference.to_owned(), index);
         Ok(index)
     }

@@ -77,10 +77,13 @@ struct Loader<'a> {
     scope: Scope,
 }
 
-/// Whether a file's root element is Schematron's.
+/// Whether a file's root element is that of a rule set.
 pub fn is_schematron(bytes: &[u8]) -> bool {
     let root = elements::parse(bytes, (0, ""), &XmlOptions::default(), true);
-    root.is_ok_and(|root| matches!(root.vocabulary, Vocabulary::Schematron | Vocabulary::OldSchematron))
+    root.is_ok_and(|root| {
+        &*root.local == "schema"
+            && matches!(root.vocabulary, Vocabulary::Schematron | Vocabulary::OldSchematron)
+    })
 }
 
 /// Loads the rule sets of an archive. What they refer to and it lacks is fetched, and added to it.

@@ -3,7 +3,6 @@
 mod language;
 mod published;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use xsdjit_rules::{Archive, Checker, Fault, Fetch, Finding, Options, Request, Text};
@@ -12,7 +11,7 @@ use xsdjit_xml::XmlOptions;
 const MAX_BYTES: usize = 1 << 24;
 
 fn load(name: &str, bytes: &[u8], phase: Option<&str>, fetch: Fetch<'_>) -> Result<Checker, Vec<Fault>> {
-    let root = Text { name: name.to_owned(), bytes: bytes.to_vec(), references: BTreeMap::new() };
+    let root = Text::new(name.to_owned(), bytes.to_vec());
     let mut archive = Archive { texts: vec![root], roots: vec![0], phase: phase.map(str::to_owned) };
     let options = Options {
         xml: &XmlOptions::default(),

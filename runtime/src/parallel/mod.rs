@@ -114,7 +114,10 @@ impl Session {
             progress,
         };
         let chunk = parallel.chunk.max(1) as u64;
-        if parallel.threads > 1 && source.len() / chunk >= FEWEST_CHUNKS {
+        if parallel.threads > 1
+            && source.len() / chunk >= FEWEST_CHUNKS
+            && !reading.session.options.keeps_text
+        {
             // The first guesses need some elements to be open.
             reading.read_to(chunk.min(PIECE as u64))?;
             if reading.goes_on() {

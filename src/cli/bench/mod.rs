@@ -14,7 +14,7 @@ use self::project::Project;
 use self::timing::Document;
 use super::arguments::{Bench, Format};
 use super::json::Timing;
-use super::{Failure, Status, builder, input, json, render};
+use super::{Failure, Status, builder_with_rules, input, json, render};
 use crate::{Diagnostic, Engine, Error, Generator, Schema, SchemaBuilder};
 
 /// How the command was started.
@@ -83,7 +83,8 @@ fn measure_in_children(options: &Bench, invocation: &Invocation<'_>) -> Result<S
 }
 
 fn configured(options: &Bench) -> Result<SchemaBuilder, Failure> {
-    let builder = builder(&options.schemas, &options.loading)?.unstable_perf_map(options.perf_map);
+    let builder = builder_with_rules(&options.schemas, &options.rules, &options.loading)?
+        .unstable_perf_map(options.perf_map);
     Ok(options.without.iter().copied().fold(builder, SchemaBuilder::unstable_without_pass))
 }
 
@@ -149,7 +150,7 @@ fn read_valid(options: &Bench, schema: &Schema) -> Result<Vec<Document>, Status>
         let (name, mut validator) = (path.to_string_lossy(), schema.validator());
         validator.set_location(Some(&name));
         let bytes = input::read_within(path, u64::MAX, options.loading.gzip_amplification());
-        match bytes.map(|bytes| (validator.validate(&bytes), bytes)) {
+        match bytes.map(|bytes| (timing::but_findings(validator.validate(&bytes)), bytes)) {
             Ok((Ok(()), bytes)) => {
                 documents.push(Document { bytes, validator: options.loading.load_dtd.then_some(validator) });
             }

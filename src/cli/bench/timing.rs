@@ -5,7 +5,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use crate::{Schema, Validator};
+use crate::{Error, Schema, Validator};
 
 /// The shortest time that is measured. The best batch counts, since noise only ever slows one down.
 const BATCH: Duration = Duration::from_millis(10);
@@ -18,6 +18,14 @@ pub struct Document {
     pub validator: Option<Validator>,
 }
 
+/// A document that only rules fail has been read to its end, so it can be timed.
+#[inline]
+pub fn but_findings(verdict: Result<(), Error>) -> Result<(), Error> {
+    verdict.or_else(|error| {
+        if error.diagnostics().iter().all(|it| it.finding().is_some()) { Ok(()) } else { Err(error) }
+    })
+}
+
 /// In millions of bytes a second, or `None` if a document fails.
 pub fn speed(schema: &Schema, documents: &mut [Document], duration: Duration) -> Option<f64> {
     let bytes: usize = documents.iter().map(|document| document.bytes.len()).sum();
@@ -28,10 +36,11 @@ pub fn speed(schema: &Schema, documents: &mut [Document], duration: Duration) ->
         while done == 0 || batch.elapsed() < BATCH {
             for _ in 0..repeats {
                 for Document { bytes, validator } in &mut *documents {
-                    match validator {
-                        Some(validator) => validator.validate(black_box(bytes)).ok()?,
-                        None => schema.validate(black_box(bytes)).ok()?,
-                    }
+                    let verdict = match validator {
+                        Some(validator) => validator.validate(black_box(bytes)),
+                        None => schema.validate(black_box(bytes)),
+                    };
+                    but_findings(verdict).ok()?;
                 }
             }
             done += repeats * bytes;

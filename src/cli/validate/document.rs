@@ -9,7 +9,7 @@ use super::early::Early;
 use super::plan::Task;
 use super::progress::Meter;
 use super::report::{Part, Report, Verdict};
-use crate::cli::arguments::{Format, Validate};
+use crate::cli::arguments::{ReportFormat, Validate};
 use crate::cli::input::{Input, Recorder, read_piece};
 use crate::cli::{Status, render};
 use crate::hinted::HintedSchemas;
@@ -55,6 +55,8 @@ impl Job<'_> {
             earlier_errors: 0,
             rendered: String::new(),
             warnings: Vec::new(),
+            findings: Vec::new(),
+            svrl: None,
             engine: self.schemas.unhinted().map_or(self.options.engine.unwrap_or_default(), Schema::engine),
             stats: Stats::default(),
         };
@@ -72,16 +74,21 @@ impl Job<'_> {
             ),
         };
         report.warnings.splice(..0, std::mem::take(&mut early.warnings));
+        if self.options.format == ReportFormat::Text && !report.findings.is_empty() {
+            report.rendered = early.render(&report.findings, head.as_deref());
+        }
         let Err(error) = outcome else { return report };
         if report.verdict == Verdict::NoSchema {
             report.status = Status::of_schema(&error);
-            if self.options.format == Format::Text {
+            if self.options.format != ReportFormat::Json {
                 report.rendered = render::from_files(error.diagnostics());
             }
         } else {
             report.status = Status::of_document(&error);
             report.verdict = report.verdict.max(Verdict::of(&error));
-            report.rendered = early.render(error.diagnostics(), head.as_deref());
+            let others: Vec<_> =
+                error.diagnostics().iter().filter(|it| it.finding().is_none()).cloned().collect();
+            report.rendered += &early.render(&others, head.as_deref());
         }
         Report { error: Some(error), earlier_errors: early.count, ..report }
     }
@@ -114,6 +121,7 @@ impl Job<'_> {
         worker.validator.take_if(|(last, _)| !std::ptr::eq(last.tables(), schema.tables()));
         let (_, validator) = worker.validator.get_or_insert_with(|| (schema.clone(), schema.validator()));
         validator.set_location(Some(&report.file));
+        validator.set_svrl(self.options.format == ReportFormat::Svrl);
         let outcome = if task.threads > 1 {
             let file = File::open(task.input.path())?;
             validator.read_in_parallel(&file, file.metadata()?.len(), task.threads, &mut |bytes, backlog| {
@@ -138,6 +146,8 @@ impl Job<'_> {
             outcome
         };
         (report.stats, report.warnings) = (validator.stats(), validator.warnings());
+        report.warnings.retain(|warning| warning.finding().is_none());
+        (report.findings, report.svrl) = (validator.findings().to_vec(), validator.svrl().map(str::to_owned));
         Ok(match (outcome?, hints) {
             (Err(error), Some(hints)) if self.options.schemas.is_empty() && is_root_undeclared(&error) => {
                 Err(blame_hints(error, &hints, &mut early.warnings, report))

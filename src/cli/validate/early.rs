@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 
 use super::report::Part;
 use crate::Diagnostic;
-use crate::cli::arguments::{Format, Validate};
+use crate::cli::arguments::{ReportFormat, Validate};
 use crate::cli::input::Input;
 use crate::cli::render;
 use crate::validator::Backlog;
@@ -46,9 +46,9 @@ impl Early<'_> {
         true
     }
 
-    /// The next errors as text, if that is the format.
+    /// The next diagnostics as text, unless JSON has them.
     pub fn render(&self, errors: &[Diagnostic], head: Option<&[u8]>) -> String {
-        if self.options.format != Format::Text {
+        if self.options.format == ReportFormat::Json {
             return String::new();
         }
         let (first, rest) = errors.split_at(errors.len().min(WITH_SOURCE.saturating_sub(self.count)));

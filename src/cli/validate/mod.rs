@@ -12,11 +12,11 @@ use self::document::Job;
 use self::plan::Threads;
 use self::progress::Progress;
 use self::report::{Output, Printer};
-use super::arguments::Validate;
-use super::{Failure, Status, builder, input, ordered, render};
+use super::arguments::{ReportFormat, Validate};
+use super::{Failure, Status, builder_with_rules, input, ordered, render};
 use crate::engine::PACE;
 use crate::hinted::HintedSchemas;
-use crate::{DiagnosticKind, Engine};
+use crate::{DiagnosticKind, Engine, Schema};
 
 pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     let inputs = input::expand(&options.documents, &options.extensions);
@@ -25,7 +25,7 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     // So little is read before any code could be ready, and a thread would only delay the exit.
     let is_little =
         tasks.iter().try_fold(0, |sum, task| Some(sum + task.length?)).is_some_and(|sum| sum < PACE as u64);
-    let mut builder = builder(&options.schemas, &options.loading)?
+    let mut builder = builder_with_rules(&options.schemas, &options.rules, &options.loading)?
         .background(!is_little || engine == Engine::Jit)
         .engine(engine)
         .well_formed_only(options.well_formed)
@@ -33,7 +33,9 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
     if let Some(count) = options.max_errors {
         builder = builder.max_errors(count.get());
     }
-    let follows_hints = options.hints || (options.schemas.is_empty() && !options.well_formed);
+    let follows_hints = options.hints
+        || (options.schemas.is_empty() && options.rules.files.is_empty() && !options.well_formed);
+    builder.rules.need_schema = follows_hints;
     let schemas = HintedSchemas::new(builder).map_err(Failure::Schema)?;
     let mut printer = Printer::new(options);
     match schemas.unhinted() {
@@ -50,13 +52,20 @@ pub(super) fn run(options: &Validate) -> Result<Status, Failure> {
         Err(error) => return Err(Failure::Schema(error.clone())),
     }
 
+    let has_rules = schemas.unhinted().map_or(!options.rules.files.is_empty(), Schema::has_rules);
+    if options.format == ReportFormat::Svrl && (!has_rules || tasks.len() != 1) {
+        return Err(Failure::Usage("--format svrl needs rules, and one document".to_owned()));
+    }
+    printer.has_rules = has_rules;
+
     let threads = match options.threads {
         Some(threads) => threads.get(),
         // Asking the system takes longer than a small document does.
         None if matches!(&tasks[..], [only] if !only.can_split) => 1,
         None => thread::available_parallelism().map_or(1, usize::from),
     };
-    plan::share(&mut tasks, threads);
+    // Rules need a document whole.
+    plan::share(&mut tasks, if has_rules { 1 } else { threads });
     let idle = tasks.iter().any(|task| task.threads > 1).then(|| Threads::new(threads));
     let progress = Progress::new(&tasks, follows_hints);
     let job = Job { options, schemas: &schemas, follows_hints };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::io::{self, IsTerminal, Write};
 
-use crate::cli::arguments::{Format, Validate};
+use crate::cli::arguments::{ReportFormat, Validate};
 use crate::cli::{Status, count, json, render};
 use crate::diagnostic::Escaped;
 use crate::{Diagnostic, DiagnosticKind, Engine, Error, ErrorKind, Stats};
@@ -55,10 +55,12 @@ pub(super) struct Report {
     /// It lacks the errors that came in parts, which are so many.
     pub error: Option<Error>,
     pub earlier_errors: usize,
-    /// The error's diagnostics, if the format is text.
+    /// The findings and the errors, as far as they are shown as text.
     pub rendered: String,
     /// The document's own, and those of a schema that was loaded for its hints.
     pub warnings: Vec<Diagnostic>,
+    pub findings: Vec<Diagnostic>,
+    pub svrl: Option<String>,
     pub engine: Engine,
     pub stats: Stats,
 }
@@ -66,6 +68,7 @@ pub(super) struct Report {
 pub(super) struct Printer<'a> {
     options: &'a Validate,
     pub status: Status,
+    pub has_rules: bool,
     verdicts: BTreeMap<Verdict, usize>,
     stats: Stats,
     /// What has been said about schemas, which many documents may share.
@@ -78,12 +81,15 @@ impl<'a> Printer<'a> {
     pub fn new(options: &'a Validate) -> Self {
         let (verdicts, stats, said, line) = Default::default();
         let shows_valid = !options.quiet && io::stdout().is_terminal();
-        Self { options, status: Status::Success, verdicts, stats, said, shows_valid, line }
+        Self { options, status: Status::Success, has_rules: false, verdicts, stats, said, shows_valid, line }
     }
 
     /// Whether printing `report` may put text on a terminal.
     pub fn may_show(&self, report: &Report) -> bool {
-        self.shows_valid || report.error.is_some() || !report.warnings.is_empty()
+        self.shows_valid
+            || report.error.is_some()
+            || !report.warnings.is_empty()
+            || !report.findings.is_empty()
     }
 
     pub fn print_warnings(&mut self, warnings: &[Diagnostic]) {
@@ -97,8 +103,8 @@ impl<'a> Printer<'a> {
         self.print_warnings(&part.warnings);
         render::print(&part.rendered);
         match self.options.format {
-            Format::Text => Ok(()),
-            Format::Json => self.line.write((&part.file, false), part.errors.iter(), None),
+            ReportFormat::Text | ReportFormat::Svrl => Ok(()),
+            ReportFormat::Json => self.line.write((&part.file, false), part.errors.iter(), None),
         }
     }
 
@@ -108,11 +114,18 @@ impl<'a> Printer<'a> {
         self.stats += &report.stats;
         self.print_warnings(&report.warnings);
         match self.options.format {
+            ReportFormat::Svrl => {
+                render::print(&report.rendered);
+                io::stdout().write_all(report.svrl.as_deref().unwrap_or_default().as_bytes())
+            }
             _ if self.options.quiet && report.verdict == Verdict::Valid => Ok(()),
-            Format::Text => self.print_text(report),
-            Format::Json => {
+            ReportFormat::Text => self.print_text(report),
+            ReportFormat::Json => {
                 let ending = json::Ending {
                     truncated: report.error.as_ref().is_some_and(Error::is_truncated),
+                    findings: self
+                        .has_rules
+                        .then(|| report.findings.iter().filter_map(json::Finding::new).collect()),
                     stats: self.options.stats.then(|| json::Figures::new(report.engine, &report.stats)),
                 };
                 self.line.write((&report.file, report.error.is_none()), errors(report), Some(ending))
@@ -133,6 +146,10 @@ impl<'a> Printer<'a> {
                 format!(" ({errors})")
             };
         }
+        let warnings = report.findings.iter().filter(|it| it.kind() == DiagnosticKind::Warning).count();
+        if warnings > 0 {
+            line += &format!(" with {}", count(warnings, "warning"));
+        }
         if self.options.stats {
             line += &format!("\n  engine: {}\n{}", report.engine, figures(&report.stats));
         }
@@ -141,7 +158,7 @@ impl<'a> Printer<'a> {
 
     pub fn print_summary(&self) -> io::Result<()> {
         let documents: usize = self.verdicts.values().sum();
-        if documents < 2 || self.options.quiet || self.options.format == Format::Json {
+        if documents < 2 || self.options.quiet || self.options.format != ReportFormat::Text {
             return Ok(());
         }
         if self.options.stats {
@@ -166,8 +183,10 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// Findings have a list of their own.
 fn errors(report: &Report) -> impl Iterator<Item = &Diagnostic> {
-    report.error.iter().flat_map(Error::diagnostics).filter(|found| found.kind() != DiagnosticKind::Warning)
+    let all = report.error.iter().flat_map(Error::diagnostics);
+    all.filter(|found| found.kind() != DiagnosticKind::Warning && found.finding().is_none())
 }
 
 /// The fast share, the parallel share if there is one, and the engine's exits with the commonest first.
