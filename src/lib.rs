@@ -126,6 +126,10 @@ struct LibraryManual;
 struct LimitsManual;
 
 #[cfg(all(doctest, feature = "frontend"))]
+#[doc = include_str!("../docs/rules.md")]
+struct RulesManual;
+
+#[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/streaming.md")]
 struct StreamingManual;
 

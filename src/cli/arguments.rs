@@ -15,7 +15,7 @@ Exit status (the highest that applies):
   0  all is valid
   1  a document is invalid or not well-formed
   2  wrong usage, an I/O error, or an encoding that cannot be read
-  3  the schema does not load
+  3  the schema or the rules do not load
   4  a limit was passed";
 
 /// Validates XML documents against XML Schemas, which it compiles to machine code

@@ -30,6 +30,7 @@ mod progress;
 mod recovery;
 mod registry;
 mod released;
+mod rules;
 mod schema_sets;
 mod shares;
 mod streams;

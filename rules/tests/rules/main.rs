@@ -2,6 +2,7 @@
 
 mod language;
 mod published;
+mod random;
 
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ fn findings_by(checker: &mut Checker, text: &str, is_plain: bool) -> Vec<Finding
         location: None,
         xml: &XmlOptions::default(),
         max_bytes: MAX_BYTES,
-        max_findings: 10_000,
+        max_findings: 100_000,
         is_plain,
         wants_svrl: false,
         is_interrupted: &mut || false,
