@@ -1,9 +1,6 @@
 //! What a Schematron rule says about a document, beyond its diagnostic.
 
 use std::fmt;
-use std::str::FromStr;
-
-use crate::{DiagnosticKind, Error};
 
 /// How grave a [`Finding`] is, as its assertion's `flag` or `role` says. Without a known word there, it is an error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,7 +8,7 @@ use crate::{DiagnosticKind, Error};
 pub enum Severity {
     /// `info`, `information`, `informational`, `note`, `notice` or `hint`.
     Info,
-    /// `warning`, `warn` or `caution`.
+    /// `warning`, `warn`, `nonfatal` or `caution`.
     Warning,
     /// `fatal` or `error`.
     #[default]
@@ -32,18 +29,6 @@ impl Severity {
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-/// Takes a [`name`](Self::name).
-impl FromStr for Severity {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::Info, Self::Warning, Self::Error].into_iter().find(|it| it.name() == name).ok_or_else(|| {
-            let message = "a severity is `error`, `warning` or `info`".to_owned();
-            Error::single(DiagnosticKind::Schema, None, "severity", message)
-        })
     }
 }
 

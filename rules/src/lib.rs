@@ -6,12 +6,12 @@
 //! Internal to xsdjit: nothing here is public API.
 
 mod check;
+mod escape;
 mod load;
 mod model;
-mod svrl;
 mod tree;
 
 pub use check::{Checker, Finding, Outcome, Request, Stop};
-pub use load::{Archive, Fault, Fetch, Options, Text, is_schematron, load};
-pub use model::{Assertion, Rules, Severity};
+pub use load::{Archive, Fetch, Options, Role, Text, load};
+pub use model::{Assertion, Fault, Rules, Severity};
 pub use tree::Place;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use xsdjit_xml::Position;
 use xsdjit_xpath::{EntryId, PatternId, Program, Witness};
 
 use crate::tree::{Key, Tree};
@@ -19,6 +20,18 @@ pub struct Rules {
     pub(crate) index: Index,
     /// What one evaluation may take.
     pub(crate) steps: u64,
+    /// References that lead nowhere, which other processors overlook.
+    pub warnings: Vec<Fault>,
+}
+
+/// Why rules do not load. A code that starts with `limit-` is a limit's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub file: String,
+    pub position: Position,
+    pub code: &'static str,
+    pub message: String,
+    pub hint: Option<String>,
 }
 
 #[derive(Default)]
@@ -95,7 +108,7 @@ impl Severity {
     pub(crate) fn of_word(word: &str) -> Option<Self> {
         match &*word.trim().to_ascii_lowercase() {
             "fatal" | "error" => Some(Self::Error),
-            "warning" | "warn" | "caution" => Some(Self::Warning),
+            "warning" | "warn" | "nonfatal" | "caution" => Some(Self::Warning),
             "info" | "information" | "informational" | "note" | "notice" | "hint" => Some(Self::Info),
             _ => None,
         }

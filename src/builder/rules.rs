@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use xsdjit_frontend::{Attachment, Catalogs, FileLog, Source, read_file};
-use xsdjit_rules::{Archive, Fetch, Text, is_schematron};
+use xsdjit_rules::{Archive, Fetch, Role, Text};
 use xsdjit_runtime::Options;
 use xsdjit_xml::XmlOptions;
 
@@ -14,7 +15,7 @@ use super::input::unreadable;
 use crate::compiled::StoredRules;
 use crate::pool::Pool;
 use crate::rules::RuleSet;
-use crate::{Engine, Error, SchemaBuilder, Severity};
+use crate::{Diagnostic, DiagnosticKind, Engine, Error, SchemaBuilder, Severity};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RuleOptions {
@@ -73,7 +74,7 @@ impl SchemaBuilder {
             Ok(match catalogs.attachment((base, reference), sources, &self.load)? {
                 Attachment::Read { name, bytes } => (name, bytes),
                 Attachment::Given(index, name, bytes) => {
-                    taken.push(index);
+                    taken.extend((Role::of(bytes) == Role::Attachment).then_some(index));
                     (name.to_owned(), bytes.to_vec())
                 }
             })
@@ -82,7 +83,10 @@ impl SchemaBuilder {
         let stored = StoredRules { archive, fail_on: Severity::default(), is_alone: false };
         let rules = self.compile_rules(stored, &mut fetch, is_interrupted)?;
         let mut indices = 0..;
-        sources.to_mut().retain(|_| indices.next().is_some_and(|index| !taken.contains(&index)));
+        sources.to_mut().retain(|source| {
+            indices.next().is_some_and(|index| !taken.contains(&index))
+                && !is_mentioned(source, &rules.archive)
+        });
         Ok(Some(rules))
     }
 
@@ -98,11 +102,11 @@ impl SchemaBuilder {
 
     fn rule_set(&self, source: &Source) -> Result<Option<Text>, Error> {
         Ok(match source {
-            Source::Memory { location, bytes } if is_schematron(bytes) => {
+            Source::Memory { location, bytes } if Role::of(bytes) == Role::RuleSet => {
                 Some(Text::new(location.clone(), bytes.clone()))
             }
             Source::File(path) if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("sch")) => {
-                Some(self.read_rules(path)?).filter(|text| is_schematron(&text.bytes))
+                Some(self.read_rules(path)?).filter(|text| Role::of(&text.bytes) == Role::RuleSet)
             }
             Source::Memory { .. } | Source::File(_) | Source::Hint { .. } => None,
         })
@@ -131,8 +135,14 @@ impl SchemaBuilder {
             max_bytes: self.run.max_rules_bytes.max(Options::default().max_rules_bytes),
             is_interrupted,
         };
+        let rules = xsdjit_rules::load(&mut archive, fetch, &options).map_err(|faults| {
+            Error::new(
+                faults.into_iter().map(|it| Diagnostic::of_rules(it, DiagnosticKind::Schema)).collect(),
+                false,
+            )
+        })?;
         Ok(RuleSet {
-            rules: Arc::new(xsdjit_rules::load(&mut archive, fetch, &options).map_err(Error::of_rules)?),
+            rules: Arc::new(rules),
             archive,
             fail_on: self.rules.fail_on.unwrap_or(fail_on),
             is_alone,
@@ -141,6 +151,26 @@ impl SchemaBuilder {
             checkers: Pool::new(),
         })
     }
+}
+
+/// Takes a [`name`](Self::name).
+impl FromStr for Severity {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        [Self::Info, Self::Warning, Self::Error].into_iter().find(|it| it.name() == name).ok_or_else(|| {
+            let message = "a severity is `error`, `warning` or `info`".to_owned();
+            Error::single(DiagnosticKind::Schema, None, "severity", message)
+        })
+    }
+}
+
+/// Whether a source is one that the rules name, as they do a code list that only another phase reads.
+fn is_mentioned(source: &Source, archive: &Archive) -> bool {
+    let Source::Memory { location, bytes } = source else { return false };
+    let name = location.rsplit(['/', '\\']).next().unwrap_or_default();
+    Role::of(bytes) == Role::Attachment
+        && archive.texts.iter().any(|text| String::from_utf8_lossy(&text.bytes).contains(name))
 }
 
 /// Fits a schema's options and its rules to each other.

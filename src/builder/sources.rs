@@ -130,13 +130,15 @@ impl SchemaBuilder {
             rules.is_alone =
                 sources.is_empty() && self.hinting_documents.is_empty() && !self.rules.need_schema;
         }
-        let loaded = self.load_schema(&sources, hints, is_interrupted)?;
+        let mut loaded = self.load_schema(&sources, hints, is_interrupted)?;
         if let (Some(_), Some(RuleSet { archive, .. })) = (&loaded.rules, &rules) {
             let message = "the compiled schema has rules already, and takes no further ones".to_owned();
             let file = Some(&*archive.texts[0].name);
             return Err(Error::single(DiagnosticKind::Schema, file, "xsdc-combined", message));
         }
-        let loaded = Loaded { rules: rules.or(loaded.rules), ..loaded };
+        let warnings = rules.iter().flat_map(|set| set.rules.warnings.clone());
+        loaded.warnings.extend(warnings.map(|it| Diagnostic::of_rules(it, DiagnosticKind::Warning)));
+        loaded.rules = rules.or(loaded.rules);
         if let (Some(phase), None) = (&self.rules.phase, &loaded.rules) {
             let message = format!("the phase {} is asked for, but there are no rules", quoted(phase));
             return Err(Error::single(DiagnosticKind::Schema, None, "sch-phase", message));

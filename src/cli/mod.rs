@@ -95,7 +95,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -
         Failure::Schema(error) => {
             render::print(&render::from_files(error.diagnostics()));
             let errors = error.diagnostics().iter().filter(|d| d.kind() != DiagnosticKind::Warning).count();
-            render::error(&format!("the schema does not load: {}", count(errors, "error")));
+            let is_of_rules = error.diagnostics().iter().any(|it| it.code().starts_with("sch-"));
+            let subject = if is_of_rules { "the rules do" } else { "the schema does" };
+            render::error(&format!("{subject} not load: {}", count(errors, "error")));
             Status::of_schema(&error)
         }
         Failure::Usage(message) => {

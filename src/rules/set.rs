@@ -8,7 +8,7 @@ use xsdjit_runtime::{self as runtime, Options};
 
 use super::{Ruling, Subject};
 use crate::pool::{POOLED_DOCUMENT_BYTES, Pool};
-use crate::{Diagnostic, DiagnosticKind, Error, Finding, Severity};
+use crate::{Diagnostic, DiagnosticKind, Finding, Severity};
 
 /// The rule sets of a schema. Threads share them, and borrow a checker for each document.
 pub(crate) struct RuleSet {
@@ -97,14 +97,13 @@ fn at(Place { position, path, xpath, location: _ }: Place, diagnostic: Diagnosti
     Diagnostic { line: position.line, column: position.column, path, xpath, ..diagnostic }
 }
 
-impl Error {
-    pub(crate) fn of_rules(faults: Vec<Fault>) -> Self {
-        let diagnostic = |Fault { file, position, code, message, hint }| {
-            let kind =
-                if code.starts_with("limit-") { DiagnosticKind::Limit } else { DiagnosticKind::Schema };
-            let new = Diagnostic::new(kind, Some(&file), code, message);
-            Diagnostic { line: position.line, column: position.column, hint: hint.or(new.hint), ..new }
-        };
-        Self::new(faults.into_iter().map(diagnostic).collect(), false)
+impl Diagnostic {
+    pub(crate) fn of_rules(
+        Fault { file, position, code, message, hint }: Fault,
+        kind: DiagnosticKind,
+    ) -> Self {
+        let kind = if code.starts_with("limit-") { DiagnosticKind::Limit } else { kind };
+        let new = Self::new(kind, Some(&file), code, message);
+        Self { line: position.line, column: position.column, hint: hint.or(new.hint), ..new }
     }
 }

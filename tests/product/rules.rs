@@ -112,6 +112,17 @@ fn code_lists_come_only_from_where_the_caller_allows() {
 }
 
 #[test]
+fn a_source_stays_what_it_is_whether_rules_read_it_or_not() {
+    let reading = order().bytes("a.sch", on_root(r#"<assert test="doc('order.xsd')"/>"#));
+    assert_eq!(codes(&reading.build().unwrap(), "<b/>"), ["cvc-elt.1"]);
+    let phased =
+        on_root(r#"<assert test="doc('list.xml')"/>"#).replace("<pattern>", "<phase id='none'/><pattern>");
+    let builder = Schema::builder().bytes("a.sch", phased).bytes("list.xml", "<list/>").phase("none");
+    assert_eq!(codes(&builder.build().unwrap(), "<b/>"), [""; 0]);
+    assert_eq!(refusal(builder.bytes("mistake.xml", "<list/>")), "s4s-elt-schema-ns");
+}
+
+#[test]
 fn a_version_3_file_opens() {
     let builder = Schema::builder().bytes("a.xsdc", include_bytes!("../compiled/version-3.xsdc"));
     let schema = builder.build().unwrap();

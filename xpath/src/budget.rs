@@ -105,7 +105,7 @@ impl Budget {
     }
 }
 
-/// Where the machine stack stood when a run began. The recursion of functions and variables may take a megabyte from there.
+/// Where the machine stack stood when a run began. The recursion of functions and variables may take 640 KB from there.
 #[derive(Clone, Copy)]
 pub(crate) struct Stack(usize);
 
@@ -117,6 +117,6 @@ impl Stack {
     }
 
     pub fn is_full(self) -> bool {
-        self.0.abs_diff(Self::here().0) > 1 << 20
+        self.0.abs_diff(Self::here().0) > 640 << 10
     }
 }

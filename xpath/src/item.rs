@@ -20,6 +20,10 @@ pub type Sequence<'a, N> = SmallVec<[Item<'a, N>; 1]>;
 
 pub(crate) type Atoms<'a> = SmallVec<[Atom<'a>; 1]>;
 
+/// An untyped value stands for a text node that XSLT constructs. If it is empty it has this type until it is atomized, so
+/// that it counts as true, as a node does.
+pub(crate) const EMPTY_TEXT_NODE: Type = Type::ANY_ATOMIC;
+
 pub(crate) fn of_atoms<'a, N>(atoms: impl IntoIterator<Item = Atom<'a>>) -> Sequence<'a, N> {
     atoms.into_iter().map(Item::Atom).collect()
 }
@@ -80,6 +84,9 @@ pub(crate) fn atomize<'a, N: Node<'a>>(items: Sequence<'a, N>, budget: &mut Budg
     for item in items {
         let start = atoms.len();
         match item {
+            Item::Atom(atom) if atom.of == EMPTY_TEXT_NODE => {
+                atoms.push(Atom { of: Type::UntypedAtomic, ..atom })
+            }
             Item::Atom(atom) => atoms.push(atom),
             Item::Node(node) => match (node.kind(), node.typed_value()?) {
                 (NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace, _) => {
@@ -109,7 +116,7 @@ pub(crate) fn effective_boolean<'a, N: Node<'a>>(items: &[Item<'a, N>]) -> Resul
         [Item::Node(_), ..] => Ok(true),
         [Item::Atom(atom)] => match &atom.value {
             Value::Boolean(value) => Ok(*value),
-            Value::Text(text) => Ok(!text.is_empty()),
+            Value::Text(text) => Ok(!text.is_empty() || atom.of == EMPTY_TEXT_NODE),
             Value::Decimal(number) => Ok(!number.is_zero()),
             Value::Float(number) => Ok(*number != 0.0 && !number.is_nan()),
             Value::Duration(_) | Value::Moment(_) | Value::Binary(_) | Value::Name(_) => {

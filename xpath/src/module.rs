@@ -6,47 +6,14 @@ use std::sync::Arc;
 
 use xsdjit_base::ids::IdVec;
 
+use crate::axis::{Axis, NodeTest};
 use crate::context::StaticContext;
 use crate::error::Result;
-use crate::node::Symbols;
+use crate::host::{Dialect, FunctionId, KeyId, VariableId};
 use crate::parser::{parse_hosted, parse_type};
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, Variables};
 use crate::syntax::{Expr, Hosted, Kind, SingleType};
 use crate::types::{Occurrence, Type};
-
-xsdjit_base::id!(
-    /// A variable of a module.
-    VariableId, "variable"
-);
-xsdjit_base::id!(
-    /// A function of a module.
-    FunctionId, "function"
-);
-xsdjit_base::id!(
-    /// A key of a module.
-    KeyId, "key"
-);
-
-/// The names that the host has declared.
-pub trait Host {
-    fn variable(&self, uri: &str, local: &str) -> Option<VariableId>;
-    fn function(&self, uri: &str, local: &str, arity: usize) -> Option<FunctionId>;
-    fn key(&self, uri: &str, local: &str) -> Option<KeyId>;
-    /// Notes that an expression asks for the documents whose locations `source` gives, or only tests for them. Returns the
-    /// label that is put before each location when it is [looked up](crate::Documents).
-    fn locations(&mut self, source: &str, is_test: bool) -> String;
-}
-
-/// What a fragment is parsed in.
-pub struct Dialect<'s> {
-    pub context: &'s StaticContext,
-    pub symbols: Symbols<'s>,
-    pub host: &'s mut dyn Host,
-    /// Whether operands are converted as in XPath 1.0.
-    pub is_1_0: bool,
-    /// The namespaces and local names of the parameters and [bindings](Fragment::binding) around it, the outermost first.
-    pub bound: &'s [(String, String)],
-}
 
 /// An expression of a module, or a part of one.
 #[derive(Debug)]
@@ -59,7 +26,8 @@ impl Fragment {
 
     /// An untyped value, which stands for a text node.
     pub fn text(text: &str) -> Self {
-        Self(Expr::text(text)).untyped()
+        let untyped = SingleType { target: Type::UntypedAtomic, occurrence: Occurrence::One };
+        Self(Expr::made(Kind::Cast(Expr::text(text), untyped)))
     }
 
     pub fn sequence(mut parts: Vec<Self>) -> Self {
@@ -94,21 +62,39 @@ impl Fragment {
         Self(self.0.first())
     }
 
-    /// The strings of its items with `separator` between them, as one untyped value.
+    /// The text node of `xsl:value-of`.
     pub fn joined(self, separator: &str) -> Self {
-        Self(Expr::call("string-join", [self.0, Expr::text(separator)])).untyped()
+        Self(Expr::call(" text-node", [Expr::call(" simple-content", [self.0, Expr::text(separator)])]))
+    }
+
+    /// The text node that some content makes. Untyped values in that stand for text nodes.
+    pub fn into_text(self) -> Self {
+        Self(Expr::call(" text-node", [Expr::call(" content", [self.0])]))
+    }
+
+    /// The string of each item.
+    pub fn strings(self) -> Self {
+        Self(self.0.each("string"))
+    }
+
+    /// The root element of the [document](crate::Documents) with this location, or with `is_opened` its children.
+    pub fn root_of(location: &str, is_opened: bool) -> Self {
+        let document = Expr::call(" loaded", [Expr::text(location), Expr::text("")]);
+        let steps =
+            (0..=u8::from(is_opened)).map(|_| Expr::step(Axis::Child, NodeTest::default(), Vec::new()));
+        Self(Expr::made(Kind::Path(document, steps.collect())))
+    }
+
+    /// Raises an error with this text.
+    pub fn into_error(self) -> Self {
+        let code =
+            Expr::call("QName", [Expr::text("http://www.w3.org/2005/xqt-errors"), Expr::text("XTMM9000")]);
+        Self(Expr::call("error", [code, self.0]))
     }
 
     /// Converts it to the sequence type in `source`.
     pub fn converted(self, source: &str, dialect: Dialect<'_>) -> Result<Self> {
         Ok(Self::hosted(Hosted::Convert(self.0, parse_type(source, dialect)?)))
-    }
-
-    fn untyped(self) -> Self {
-        Self(Expr::made(Kind::Cast(
-            self.0,
-            SingleType { target: Type::UntypedAtomic, occurrence: Occurrence::One },
-        )))
     }
 
     fn hosted(hosted: Hosted) -> Self {
@@ -121,8 +107,7 @@ impl Fragment {
 pub struct Module {
     /// For the casts of literals to QNames.
     pub context: StaticContext,
-    /// Each with whether it is local.
-    variables: IdVec<VariableId, (Expr, bool)>,
+    pub(crate) variables: Variables,
     /// Each with the number of its parameters.
     pub(crate) functions: IdVec<FunctionId, (Expr, usize)>,
     keys: IdVec<KeyId, Vec<(Pattern, Arc<Expr>)>>,
@@ -152,7 +137,7 @@ impl Module {
 
     /// A key may have several definitions.
     pub fn define_key(&mut self, id: KeyId, pattern: Fragment, value: Fragment) -> Result<()> {
-        let (alternatives, value) = (Pattern::alternatives(pattern.0, self)?, Arc::new(value.0));
+        let (alternatives, value) = (Pattern::alternatives(pattern.0, &self.variables)?, Arc::new(value.0));
         self.keys[id].extend(alternatives.into_iter().map(|it| (it, value.clone())));
         Ok(())
     }

@@ -5,16 +5,21 @@
 
 use std::sync::Arc;
 
+use xsdjit_base::ids::IdVec;
+
 use crate::axis::{Axis, NodeTest};
 use crate::error::{Error, Result};
 use crate::functions::{Common, Textual};
-use crate::module::Module;
+use crate::host::VariableId;
 use crate::node::{Node, NodeKind};
 use crate::syntax::{Binder, Expr, Hosted, Kind, SetOperator};
 
 /// The most steps in an alternative, and the most alternatives of a pattern.
 const MOST_STEPS: usize = 64;
 const MOST_ALTERNATIVES: usize = 10_000;
+
+/// The value of each variable, and whether it is local.
+pub(crate) type Variables = IdVec<VariableId, (Expr, bool)>;
 
 /// One alternative. It has at least one step.
 #[derive(Clone, Debug)]
@@ -49,15 +54,15 @@ impl Step {
 }
 
 /// Whether a predicate is sure to depend on neither the position nor the size.
-fn is_condition(predicate: &Expr, module: &Module) -> bool {
-    !may_be_number(predicate, module, MOST_STEPS) && !reads_position(predicate)
+fn is_condition(predicate: &Expr, variables: &Variables) -> bool {
+    !may_be_number(predicate, variables, MOST_STEPS) && !reads_position(predicate)
 }
 
 /// It follows at most `hops` variables.
-fn may_be_number(expr: &Expr, module: &Module, hops: usize) -> bool {
+fn may_be_number(expr: &Expr, variables: &Variables, hops: usize) -> bool {
     match &*expr.kind {
         Kind::Hosted(Hosted::Variable(id)) => {
-            hops == 0 || may_be_number(module.variable(*id).0, module, hops - 1)
+            hops == 0 || may_be_number(&variables[*id].0, variables, hops - 1)
         }
         Kind::Or(_)
         | Kind::And(_)
@@ -68,7 +73,7 @@ fn may_be_number(expr: &Expr, module: &Module, hops: usize) -> bool {
         | Kind::Combine(..)
         | Kind::Root => false,
         Kind::Bind { binder, .. } => *binder == Binder::For,
-        Kind::Path(_, rest) => rest.last().is_none_or(|last| may_be_number(last, module, hops)),
+        Kind::Path(_, rest) => rest.last().is_none_or(|last| may_be_number(last, variables, hops)),
         Kind::Call(call, _) => match call.common {
             Some(Common::Textual(function)) => function == Textual::Length,
             Some(Common::Constant(_) | Common::Is(_) | Common::Exists(_)) => false,
@@ -108,9 +113,9 @@ fn is_among(nodes: Expr) -> Expr {
     Expr::made(Kind::Combine(Expr::made(Kind::ContextItem), vec![(SetOperator::Intersect, nodes)]))
 }
 
-fn is_chain(expr: &Expr, module: &Module) -> bool {
+fn is_chain(expr: &Expr, variables: &Variables) -> bool {
     let (is_chain, are_conditions) =
-        (|it| is_chain(it, module), |all: &[Expr]| all.iter().all(|it| is_condition(it, module)));
+        (|it| is_chain(it, variables), |all: &[Expr]| all.iter().all(|it| is_condition(it, variables)));
     match &*expr.kind {
         Kind::Root | Kind::Step { axis: Axis::Child | Axis::Attribute, .. } => true,
         Kind::Step { axis: Axis::Descendant, predicates, .. } => are_conditions(predicates),
@@ -134,22 +139,27 @@ pub(crate) fn is_gap(step: &Expr) -> bool {
 }
 
 impl Pattern {
-    pub fn alternatives(expr: Expr, module: &Module) -> Result<Vec<Self>> {
-        if is_chain(&expr, module) {
-            return Self::chains(expr, module);
+    pub fn alternatives(expr: Expr, variables: &Variables) -> Result<Vec<Self>> {
+        if is_chain(&expr, variables) {
+            return Self::chains(expr, variables);
         }
         let origins = Expr::step(Axis::AncestorOrSelf, NodeTest::default(), Vec::new());
         let predicate = is_among(Expr::made(Kind::Path(origins, vec![expr])));
         Ok(vec![Self(vec![Step::new(Axis::Itself, NodeTest::default(), vec![predicate])])])
     }
 
-    fn chains(expr: Expr, module: &Module) -> Result<Vec<Self>> {
+    fn chains(expr: Expr, variables: &Variables) -> Result<Vec<Self>> {
         let only = |step| vec![Self(vec![step])];
         let all = match *expr.kind {
             Kind::Step { axis: Axis::Descendant, test, predicates } => {
                 only(Step { is_below: true, ..Step::new(Axis::Child, test, predicates) })
             }
-            Kind::Step { axis, test, predicates } if predicates.iter().all(|it| is_condition(it, module)) => {
+            Kind::Step { test, predicates, .. } if test.kind == Some(NodeKind::Document) => {
+                only(Step::new(Axis::Itself, test, predicates))
+            }
+            Kind::Step { axis, test, predicates }
+                if predicates.iter().all(|it| is_condition(it, variables)) =>
+            {
                 only(Step::new(axis, test, predicates))
             }
             Kind::Step { axis, test, predicates } => {
@@ -159,24 +169,24 @@ impl Pattern {
             }
             Kind::Combine(first, rest) => {
                 let parts = [first].into_iter().chain(rest.into_iter().map(|it| it.1));
-                parts.map(|it| Self::chains(it, module)).collect::<Result<Vec<_>>>()?.concat()
+                parts.map(|it| Self::chains(it, variables)).collect::<Result<Vec<_>>>()?.concat()
             }
             Kind::Filter(operand, predicates) => {
                 let (mut all, predicates) =
-                    (Self::chains(operand, module)?, Vec::from_iter(predicates.into_iter().map(Arc::new)));
+                    (Self::chains(operand, variables)?, Vec::from_iter(predicates.into_iter().map(Arc::new)));
                 all.iter_mut()
                     .flat_map(|it| it.0.last_mut())
                     .for_each(|last| last.predicates.extend_from_slice(&predicates));
                 all
             }
             Kind::Path(first, rest) => {
-                let (mut all, mut is_below) = (Self::chains(first, module)?, false);
+                let (mut all, mut is_below) = (Self::chains(first, variables)?, false);
                 for step in rest {
                     if is_gap(&step) {
                         is_below = true;
                         continue;
                     }
-                    let mut tails = Self::chains(step, module)?;
+                    let mut tails = Self::chains(step, variables)?;
                     tails.iter_mut().for_each(|tail| tail.0[0].is_below |= is_below);
                     is_below = false;
                     Self::allow(all.len() * tails.len(), all.iter().map(|it| it.0.len()).max().unwrap_or(0))?;

@@ -47,7 +47,9 @@ impl Draft {
     /// Adds the alternatives of a pattern, and gives their numbers. The variables that it uses should be defined.
     pub fn pattern(&mut self, pattern: Fragment) -> Result<Range<u32>> {
         let start = self.patterns.len() as u32;
-        Pattern::alternatives(pattern.0, &self.module)?.into_iter().for_each(|it| _ = self.patterns.push(it));
+        Pattern::alternatives(pattern.0, &self.module.variables)?
+            .into_iter()
+            .for_each(|it| _ = self.patterns.push(it));
         Ok(start..self.patterns.len() as u32)
     }
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use crate::axis::{Axis, NodeTest};
 use crate::functions::Call;
+use crate::host::{FunctionId, KeyId, VariableId};
 use crate::item::Item;
-use crate::module::{FunctionId, KeyId, VariableId};
 use crate::node::Node;
 use crate::types::{Occurrence, Type};
 use crate::value::{Atom, Comparison, Operator};

@@ -4,6 +4,7 @@
 //! left to test of them. A check sleeps unless the document has one of its witnesses.
 
 mod routes;
+mod svrl;
 mod walk;
 
 use std::sync::Arc;
@@ -25,8 +26,8 @@ const MOST_PATHS: usize = 1 << 16;
 pub struct Request<'a> {
     /// Its decoded text, which is well-formed.
     pub text: &'a str,
-    /// These are needed only if it has a DTD.
     pub location: Option<&'a str>,
+    /// For a document that has a DTD.
     pub xml: &'a XmlOptions,
     pub max_bytes: usize,
     pub max_findings: usize,
@@ -108,6 +109,7 @@ impl Checker {
             tree.add_parsed(request.text.as_bytes(), (request.location, true), request.xml, request.max_bytes)
         };
         let document = checked.map_or_else(parsed, Ok).map_err(Stop::Unreadable)?;
+        request.location.into_iter().for_each(|location| tree.locate(document, location));
 
         let allowance = rules.steps.saturating_add(STEPS_PER_BYTE * request.text.len() as u64);
         let loaded = Loaded(rules, tree);

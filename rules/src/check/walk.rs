@@ -3,9 +3,9 @@
 use xsdjit_xpath::{Error, Fit, PatternId, Run};
 
 use super::routes::Routes;
+use super::svrl::{self, Fired};
 use super::{Finding, Outcome, Request, Stop};
 use crate::model::{Check, Message, Rules, normalized};
-use crate::svrl::{self, Fired};
 use crate::tree::{NONE, Paths, Places, Tree};
 
 /// The hook is asked after so many steps, once the node at hand is done.

@@ -12,6 +12,7 @@ pub(super) const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
 pub(super) const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 /// The namespace of Schematron 1.5, which came before the standard.
 pub(super) const OLD_SCHEMATRON: &str = "http://www.ascc.net/xml/schematron";
+const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 /// The loader recurses into elements.
 const DEEPEST: usize = 100;
 
@@ -20,11 +21,13 @@ pub(super) enum Vocabulary {
     Schematron,
     OldSchematron,
     Xslt,
+    XInclude,
     Foreign,
 }
 
 pub(super) struct Element {
     pub vocabulary: Vocabulary,
+    pub uri: Box<str>,
     pub local: Box<str>,
     /// By their names as they are written.
     pub attributes: Vec<(Box<str>, Box<str>)>,
@@ -77,6 +80,12 @@ impl Element {
         self.content.iter().map(string).collect()
     }
 
+    /// Calls `visit` with it and each element below it.
+    pub fn each(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        self.children().for_each(|child| child.each(visit));
+    }
+
     /// The element at or below this one that has an id.
     pub fn with_id(self: &Rc<Self>, id: &str) -> Option<Rc<Self>> {
         let has_id = [self.get("id"), self.get("xml:id")].contains(&Some(id));
@@ -105,10 +114,12 @@ pub(super) fn parse(
         match token {
             Token::Start { .. } => {
                 let (prefix, local) = reader.split_name(window);
-                let vocabulary = match walker.bindings().find(prefix).map(|binding| binding.uri) {
-                    Some(SCHEMATRON) => Vocabulary::Schematron,
-                    Some(OLD_SCHEMATRON) => Vocabulary::OldSchematron,
-                    Some(XSLT) => Vocabulary::Xslt,
+                let uri = walker.bindings().find(prefix).map_or("", |binding| binding.uri);
+                let vocabulary = match uri {
+                    SCHEMATRON => Vocabulary::Schematron,
+                    OLD_SCHEMATRON => Vocabulary::OldSchematron,
+                    XSLT => Vocabulary::Xslt,
+                    XINCLUDE => Vocabulary::XInclude,
                     _ => Vocabulary::Foreign,
                 };
                 let outer = open.last().map(|parent| parent.namespaces.clone()).unwrap_or_default();
@@ -123,6 +134,7 @@ pub(super) fn parse(
                 let (local, file, position) = (local.into(), file.clone(), walker.element_position());
                 let element = Element {
                     vocabulary,
+                    uri: uri.into(),
                     local,
                     attributes,
                     content: Vec::new(),

@@ -1,6 +1,7 @@
 //! The names in scope, and the parsing of the expressions in attributes.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
@@ -16,6 +17,8 @@ use super::{Loader, Reference};
 const USUAL_PREFIXES: [(&str, &str); 3] =
     [("xs", XSD_NAMESPACE), ("xsd", XSD_NAMESPACE), ("fn", "http://www.w3.org/2005/xpath-functions")];
 
+pub(super) const LONGEST_TEXT: usize = 16 << 20;
+
 /// A namespace and a local name.
 pub(super) type Name = (String, String);
 
@@ -23,6 +26,10 @@ pub(super) type Name = (String, String);
 #[derive(Default)]
 pub(super) struct Scope {
     pub is_1_0: bool,
+    /// Whether the expression is in the body of `xsl:for-each`.
+    pub is_in_loop: bool,
+    /// The index of its own file.
+    pub root: usize,
     /// Those of its `ns` elements.
     pub namespaces: Vec<(String, String)>,
     /// By the prefixes in scope on an element, and whether it is XSLT's.
@@ -32,12 +39,14 @@ pub(super) struct Scope {
     pub bound: Vec<Name>,
     /// The values of the parameters of an abstract pattern.
     pub parameters: HashMap<String, String>,
+    /// Whether they have made a text longer than [`LONGEST_TEXT`].
+    pub is_overgrown: Cell<bool>,
 }
 
 #[derive(Default)]
 pub(super) struct Names {
-    /// The index of the set's own file.
-    pub root: usize,
+    /// The index of the file that relative locations start from.
+    root: usize,
     /// Of two with one name, the later counts.
     pub variables: Vec<(Name, VariableId)>,
     pub functions: HashMap<(Name, usize), FunctionId>,
@@ -94,12 +103,15 @@ impl Scope {
         let mut pieces = text.split('$');
         let mut result = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
+            self.is_overgrown.set(self.is_overgrown.get() || result.len() > LONGEST_TEXT);
+            if self.is_overgrown.get() {
+                return text.into();
+            }
             let name = &piece[..piece.find(|c| c == ':' || !is_name_char(c)).unwrap_or(piece.len())];
-            // A full stop may end a sentence.
-            match [name, name.trim_end_matches('.')]
-                .into_iter()
-                .find_map(|name| self.parameters.get_key_value(name))
-            {
+            // A full stop may end a sentence, and a hyphen may be a minus.
+            let is_variable = self.names.variables.iter().any(|(known, _)| known.1 == name);
+            let starts = name.rmatch_indices(['.', '-']).map(|(at, _)| &name[..at]).filter(|_| !is_variable);
+            match [name].into_iter().chain(starts).find_map(|name| self.parameters.get_key_value(name)) {
                 Some((name, value)) => result.extend([value, &piece[name.len()..]]),
                 None => result.extend(["$", piece]),
             }
@@ -129,13 +141,15 @@ impl Loader<'_> {
         is_outermost: bool,
         parse: impl FnOnce(Dialect<'_>) -> T,
     ) -> T {
-        let (context, Scope { names, is_1_0, bound, .. }) = (self.scope.context(element), &mut self.scope);
+        let (context, Scope { names, is_1_0, is_in_loop, bound, .. }) =
+            (self.scope.context(element), &mut self.scope);
         let symbols = &mut |uri: &str, local: &str| Some(self.symbols.add(uri, local));
         parse(Dialect {
             context: &context,
             symbols,
             host: names,
             is_1_0: *is_1_0,
+            is_on_subject: !*is_in_loop,
             bound: if is_outermost { &[] } else { bound },
         })
     }
@@ -162,17 +176,18 @@ impl Loader<'_> {
         if !self.spend_steps(element, source.len() as u64 / 8) {
             return None;
         }
+        // A stylesheet keeps its own base. Schematron's includes take that of the file which they are put into.
+        let is_stylesheet = self.root(element.text).is_some_and(|root| root.vocabulary == Vocabulary::Xslt);
+        let root = if is_stylesheet { element.text } else { self.scope.root };
+        self.scope.names.root = root;
         let parsed = self.in_dialect(element, false, |dialect| Fragment::parse(source, dialect));
         let locations = std::mem::take(&mut self.scope.names.locations);
         let parsed = parsed.map_err(|error| self.xpath_fault(element, attribute, source, &error)).ok()?;
         for (source, is_test) in locations {
             match self.in_dialect(element, true, |dialect| Fragment::parse(&source, dialect)) {
-                Ok(locations) => self.references.push(Reference {
-                    element: element.clone(),
-                    locations,
-                    is_test,
-                    root: self.scope.names.root,
-                }),
+                Ok(locations) => {
+                    self.references.push(Reference { element: element.clone(), locations, is_test, root })
+                }
                 Err(_) => self.fault(
                     element,
                     "sch-unsupported",

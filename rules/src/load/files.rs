@@ -13,6 +13,8 @@ use super::{Fault, Loader};
 /// How deeply includes and `extends` may nest.
 pub(super) const DEEPEST: usize = 32;
 
+const INHERITED: [&str; 4] = ["xpath-default-namespace", "use-when", "expand-text", "default-collation"];
+
 /// All that was read for some rule sets. They load from it again without any other file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Archive {
@@ -77,20 +79,30 @@ impl Loader<'_> {
     }
 
     pub(super) fn root(&mut self, index: usize) -> Option<Rc<Element>> {
-        let (Text { name, bytes, .. }, faults) = (&self.files.archive.texts[index], &mut self.faults);
-        let parse = || {
-            elements::parse(bytes, (index, name), self.options.xml, false)
-                .map_err(|error| faults.push(Fault::of_xml(name, *error)))
-                .ok()
-        };
-        self.files.parsed.entry(index).or_insert_with(parse).clone()
+        if let Some(known) = self.files.parsed.get(&index) {
+            return known.clone();
+        }
+        let Text { name, bytes, .. } = &self.files.archive.texts[index];
+        let root = elements::parse(bytes, (index, name), self.options.xml, false)
+            .map_err(|error| self.faults.push(Fault::of_xml(name, *error)))
+            .ok();
+        // These change what is below them, and may stand on any element of XSLT.
+        root.iter().for_each(|root| {
+            root.each(&mut |element| match element.vocabulary {
+                Vocabulary::Xslt => self.refuse_attributes(element, &INHERITED),
+                _ => self.refuse_attributes(element, &["xsl:xpath-default-namespace", "xsl:use-when"]),
+            })
+        });
+        self.files.parsed.insert(index, root.clone());
+        root
     }
 
     /// The element that the attribute `href` names.
     pub(super) fn target(&mut self, element: &Element) -> Option<Rc<Element>> {
         let href = self.required(element, "href")?.trim();
-        let (reference, id) =
-            href.split_once('#').map_or((href, None), |(reference, id)| (reference, Some(id)));
+        let (reference, id) = href
+            .split_once('#')
+            .map_or((href, element.get("xpointer")), |(reference, id)| (reference, Some(id)));
         let index = self
             .locate(element.text, reference)
             .map_err(|error| self.unreadable(element, reference, &error))
@@ -114,10 +126,18 @@ impl Loader<'_> {
         let takes_children = (element.is("extends") && element.get("href").is_some())
             || element.is_xslt("include")
             || element.is_xslt("import");
+        if element.uri.is_empty() && ["pattern", "rule", "assert", "report", "let"].contains(&&*element.local)
+        {
+            self.fault(
+                element,
+                "sch-syntax",
+                format!("<{}> is not in Schematron's namespace", element.local),
+            );
+        }
         if !self.spend(element, depth) || element.vocabulary == Vocabulary::Foreign {
             return;
         }
-        if !takes_children && !element.is("include") {
+        if !takes_children && !element.is("include") && element.vocabulary != Vocabulary::XInclude {
             return all.push(element.clone());
         }
         match self.target(element) {

@@ -5,20 +5,22 @@ mod expressions;
 mod files;
 mod patterns;
 mod schema;
+mod tables;
 mod xslt;
 
 use std::rc::Rc;
 
 use hashbrown::HashMap;
+use xsdjit_base::namespaces::XSD_NAMESPACE;
 use xsdjit_base::wording::quoted;
-use xsdjit_xml::{Position, XmlError, XmlOptions};
+use xsdjit_xml::{XmlError, XmlOptions};
 use xsdjit_xpath::{Draft, Fragment, Limits, NodeKind, PatternId, Program, Witness};
 
 use self::elements::{Element, Vocabulary};
 use self::expressions::Scope;
 use self::files::Files;
 pub use self::files::{Archive, Fetch, Text};
-use crate::model::{Index, Rules, Sets};
+use crate::model::{Fault, Index, Rules, Sets};
 use crate::tree::{Symbols, Tree, key};
 
 /// Loading stops at so many faults.
@@ -37,17 +39,16 @@ pub struct Options<'a> {
     pub is_interrupted: &'a dyn Fn() -> bool,
 }
 
-/// Why rules do not load. A code that starts with `limit-` is a limit's.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    pub file: String,
-    pub position: Position,
-    pub code: &'static str,
-    pub message: String,
-    pub hint: Option<String>,
-}
-
 impl Fault {
+    fn note(all: &mut Vec<Self>, element: &Element, code: &'static str, message: String) {
+        let fault =
+            Self { file: element.file.to_string(), position: element.position, code, message, hint: None };
+        // An abstract rule has its faults wherever it is used.
+        if all.len() < MOST_FAULTS && !all.contains(&fault) {
+            all.push(fault);
+        }
+    }
+
     fn of_xml(file: &str, XmlError { position, code, message, hint, kind: _ }: XmlError) -> Self {
         Self { file: file.to_owned(), position, code, message, hint }
     }
@@ -59,7 +60,7 @@ struct Reference {
     locations: Fragment,
     /// Whether it only asks if they are there.
     is_test: bool,
-    /// The index of its rule set's own file, which relative locations start from.
+    /// The index of the file that relative locations start from.
     root: usize,
 }
 
@@ -67,32 +68,63 @@ struct Loader<'a> {
     options: &'a Options<'a>,
     files: Files<'a>,
     faults: Vec<Fault>,
+    warnings: Vec<Fault>,
     spent: u64,
     symbols: Symbols,
     draft: Draft,
     sets: Sets,
     references: Vec<Reference>,
+    /// The text of each [table](tables).
+    tables: Vec<String>,
     /// The phases of all sets.
     phases: Vec<String>,
     scope: Scope,
 }
 
-/// Whether a file's root element is that of a rule set.
-pub fn is_schematron(bytes: &[u8]) -> bool {
-    let root = elements::parse(bytes, (0, ""), &XmlOptions::default(), true);
-    root.is_ok_and(|root| {
-        &*root.local == "schema"
-            && matches!(root.vocabulary, Vocabulary::Schematron | Vocabulary::OldSchematron)
-    })
+/// What a file is, by its root element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    RuleSet,
+    /// Any other XML, which rules may read.
+    Attachment,
+    /// A schema document, or what is not XML.
+    Other,
+}
+
+impl Role {
+    pub fn of(bytes: &[u8]) -> Self {
+        match elements::parse(bytes, (0, ""), &XmlOptions::default(), true) {
+            Ok(root)
+                if &*root.local == "schema"
+                    && matches!(root.vocabulary, Vocabulary::Schematron | Vocabulary::OldSchematron) =>
+            {
+                Self::RuleSet
+            }
+            Ok(root) if &*root.uri != XSD_NAMESPACE => Self::Attachment,
+            Ok(_) | Err(_) => Self::Other,
+        }
+    }
 }
 
 /// Loads the rule sets of an archive. What they refer to and it lacks is fetched, and added to it.
 pub fn load(archive: &mut Archive, fetch: Fetch<'_>, options: &Options<'_>) -> Result<Rules, Vec<Fault>> {
     let (roots, phase) = (archive.roots.clone(), archive.phase.clone());
     let files = Files { archive, fetch, parsed: HashMap::new() };
-    let (faults, symbols, draft, sets, references, phases, scope) = Default::default();
-    let mut loader =
-        Loader { options, files, faults, spent: 0, symbols, draft, sets, references, phases, scope };
+    let (faults, warnings, symbols, draft, sets, references, tables, phases, scope) = Default::default();
+    let mut loader = Loader {
+        options,
+        files,
+        faults,
+        warnings,
+        spent: 0,
+        symbols,
+        draft,
+        sets,
+        references,
+        tables,
+        phases,
+        scope,
+    };
     let roots: Vec<_> = roots.into_iter().filter_map(|index| loader.root(index)).collect();
     roots.iter().for_each(|root| loader.schema(root, phase.as_deref()));
     if let (Some(phase), Some(root)) = (
@@ -101,7 +133,7 @@ pub fn load(archive: &mut Archive, fetch: Fetch<'_>, options: &Options<'_>) -> R
     ) {
         let known: Vec<_> = loader.phases.iter().map(|it| quoted(it)).collect();
         let known = if known.is_empty() {
-            "they have none".to_owned()
+            "they declare no phases".to_owned()
         } else {
             format!("they have {}", known.join(", "))
         };
@@ -112,12 +144,11 @@ pub fn load(archive: &mut Archive, fetch: Fetch<'_>, options: &Options<'_>) -> R
 
 impl Loader<'_> {
     fn fault(&mut self, element: &Element, code: &'static str, message: String) {
-        let fault =
-            Fault { file: element.file.to_string(), position: element.position, code, message, hint: None };
-        // An abstract rule has its faults wherever it is used.
-        if self.faults.len() < MOST_FAULTS && !self.faults.contains(&fault) {
-            self.faults.push(fault);
-        }
+        Fault::note(&mut self.faults, element, code, message);
+    }
+
+    fn warn(&mut self, element: &Element, code: &'static str, message: String) {
+        Fault::note(&mut self.warnings, element, code, message);
     }
 
     fn required<'e>(&mut self, element: &'e Element, name: &str) -> Option<&'e str> {
@@ -196,7 +227,15 @@ impl Loader<'_> {
         let (program, mut witnesses) = self.draft.finish(self.options.xpath);
         let index =
             index(&self.sets, &program, self.sets.checks.iter().map(|check| witnesses[check.test].take()));
-        Ok(Rules { program, tree, documents, sets: self.sets, index, steps: self.options.xpath.steps })
+        Ok(Rules {
+            program,
+            tree,
+            documents,
+            sets: self.sets,
+            index,
+            steps: self.options.xpath.steps,
+            warnings: self.warnings,
+        })
     }
 
     /// Reads the documents that the rules ask for. They may not depend on the document that is checked, which could then read
@@ -205,6 +244,12 @@ impl Loader<'_> {
         let (mut references, mut documents, mut nodes) =
             (std::mem::take(&mut self.references), HashMap::new(), HashMap::new());
         references.sort_by_key(|reference| !reference.is_test);
+        for (index, text) in self.tables.iter().enumerate() {
+            match tree.add_parsed(text.as_bytes(), (None, true), self.options.xml, self.options.max_bytes) {
+                Ok(node) => _ = documents.insert(tables::location(index), node),
+                Err(error) => self.faults.push(Fault::of_xml(&self.files.archive.texts[0].name, *error)),
+            }
+        }
         let mut tested = Vec::new();
         for Reference { element, locations, is_test, root } in references {
             let locations = self.draft.constant(&locations, self.options.xpath).unwrap_or_else(|error| {
@@ -227,6 +272,7 @@ impl Loader<'_> {
                         let parse = || {
                             tree.add_parsed(bytes, (Some(name), false), options.xml, options.max_bytes)
                                 .map_err(|error| self.faults.push(Fault::of_xml(name, *error)))
+                                .inspect(|&node| tree.locate(node, name))
                                 .ok()
                         };
                         documents.extend(nodes.entry(index).or_insert_with(parse).map(|node| (label, node)));

@@ -14,7 +14,9 @@ use crate::model::{Assertion, Check, Message, Pattern, Rule, Severity, normalize
 impl Loader<'_> {
     pub(super) fn pattern(&mut self, Instance { element, children, .. }: &Instance, parts: &Parts) {
         self.refuse_attributes(element, &["documents"]);
-        for child in children.iter().filter(|child| !is_variable(child)) {
+        for child in
+            children.iter().filter(|it| !is_variable(it) && !it.is_xslt("function") && !it.is_xslt("key"))
+        {
             match child.is("rule") {
                 true if child.is_abstract() => {}
                 true => _ = self.rule(child, children, parts),
@@ -125,7 +127,7 @@ impl Loader<'_> {
         let referred = |id: &str| {
             let found = all.get(id).filter(|found| self.spend(found, 0));
             if !all.contains_key(id) {
-                self.fault(element, "sch-reference", format!("there is no {noun} {}", quoted(id)));
+                self.warn(element, "sch-reference", format!("there is no {noun} {}", quoted(id)));
             }
             Some((id.to_owned(), self.message(found?)?))
         };

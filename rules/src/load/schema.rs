@@ -7,8 +7,8 @@ use xsdjit_base::wording::quoted;
 use xsdjit_xpath::VariableId;
 
 use super::Loader;
-use super::elements::{Element, Vocabulary};
-use super::expressions::{Name, Scope};
+use super::elements::{Element, SCHEMATRON, Vocabulary};
+use super::expressions::{LONGEST_TEXT, Name, Scope};
 use crate::model::normalized;
 
 /// The parts of a rule set that others refer to by id.
@@ -49,14 +49,15 @@ impl Loader<'_> {
                     "this is Schematron 1.5, but only ISO Schematron is supported".to_owned()
                 }
                 _ => format!(
-                    "the root element is {}, but that of ISO Schematron is 'schema'",
-                    quoted(&root.local)
+                    "the root element is {} in the namespace {}, but that of ISO Schematron is 'schema' in '{SCHEMATRON}'",
+                    quoted(&root.local),
+                    quoted(&root.uri)
                 ),
             };
             return self.fault(root, "sch-syntax", message);
         }
         self.scope = Scope::default();
-        self.scope.names.root = root.text;
+        self.scope.root = root.text;
         self.scope.is_1_0 = match &*root.get("queryBinding").unwrap_or("xslt").trim().to_ascii_lowercase() {
             "xslt" | "xslt1" | "xslt1.1" | "xpath" | "exslt" => true,
             "xslt2" | "xslt3" | "xpath2" | "xpath3" | "xpath31" => false,
@@ -84,7 +85,9 @@ impl Loader<'_> {
         let variables = self.declare(own.iter().filter(|it| is_variable(it) || it.is("param")), false);
         let all = instances.iter().flat_map(|instance| &instance.variables).chain(&variables);
         self.scope.names.variables = all.map(|(_, named)| named.clone()).collect();
-        self.functions_and_keys(&children, |this| {
+        let patterns: Vec<_> =
+            children.iter().filter(|it| it.is("pattern")).flat_map(|it| self.children(it)).collect();
+        self.functions_and_keys(&[&children[..], &patterns].concat(), |this| {
             variables.iter().for_each(|variable| this.define(variable));
             instances.iter().for_each(|it| {
                 this.within(it, |this| it.variables.iter().for_each(|variable| this.define(variable)))
@@ -97,7 +100,7 @@ impl Loader<'_> {
             .flatten()
             .filter(|(_, name)| !instances.iter().any(|it| id(it).as_ref() == Some(name)))
         {
-            self.fault(element, "sch-reference", format!("there is no pattern {}", quoted(missing)));
+            self.warn(element, "sch-reference", format!("there is no pattern {}", quoted(missing)));
         }
         let is_active = |instance: &&Instance| {
             active
@@ -108,6 +111,13 @@ impl Loader<'_> {
             .iter()
             .filter(is_active)
             .for_each(|instance| self.within(instance, |this| this.pattern(instance, &parts)));
+        if self.scope.is_overgrown.get() {
+            self.fault(
+                root,
+                "sch-unsupported",
+                format!("parameters expand a text to more than {LONGEST_TEXT} bytes"),
+            );
+        }
     }
 
     /// Does some work with a pattern's parameters and variables in scope.
@@ -207,13 +217,20 @@ impl Loader<'_> {
                     );
                     return None;
                 };
-                self.refuse_attributes(model, &["documents"]);
+                self.refuse_attributes(model, &["documents", "is-a"]);
                 // The model's own parameters are defaults.
                 children = [self.children(model), children].concat();
-                for parameter in children.extract_if(.., |child| child.is("param")) {
-                    let pair = self.required(&parameter, "name").zip(parameter.get("value"));
-                    parameters.extend(pair.map(|(name, value)| (name.trim().to_owned(), value.to_owned())));
+                // A value may use the parameters after it, as in the usual translation.
+                let all: Vec<_> = children.extract_if(.., |child| child.is("param")).collect();
+                for parameter in all.iter().rev() {
+                    if let Some((name, value)) = self.required(parameter, "name").zip(parameter.get("value"))
+                        && let value = self.scope.substituted(value).into_owned()
+                        && self.spend_steps(parameter, value.len() as u64)
+                    {
+                        self.scope.parameters.entry_ref(name.trim()).or_insert(value);
+                    }
                 }
+                parameters = std::mem::take(&mut self.scope.parameters);
             }
             let variables = self.declare(children.iter().filter(|child| is_variable(child)), false);
             Some(Instance { element, children, parameters, variables })

@@ -1,7 +1,9 @@
 //! XSLT's functions, keys, variables and instructions, as expressions. Messages are made the same way.
 //!
-//! No nodes are constructed. Where XSLT would make a text node, or a tree of nothing but text, there is an untyped value.
+//! No nodes are constructed while rules run. Where XSLT would make a text node, or a tree of nothing but text, there is an
+//! untyped value.
 
+use std::mem::replace;
 use std::rc::Rc;
 
 use xsdjit_base::wording::quoted;
@@ -58,6 +60,7 @@ impl Loader<'_> {
             else {
                 continue;
             };
+            let value = if self.scope.is_1_0 { value.strings() } else { value };
             if let Err(error) = self.draft.module.define_key(id, pattern, value) {
                 self.xpath_fault(element, "pattern", element.get("match").unwrap_or_default(), &error);
             }
@@ -102,18 +105,21 @@ impl Loader<'_> {
 
     /// The value of a variable.
     pub(super) fn value(&mut self, element: &Rc<Element>) -> Option<Fragment> {
-        let attribute = if element.vocabulary == Vocabulary::Xslt { "select" } else { "value" };
+        let (attribute, other) =
+            if element.vocabulary == Vocabulary::Xslt { ("select", "value") } else { ("value", "select") };
+        self.refuse_attributes(element, &[other]);
         let value = match (element.get(attribute), element.get("as")) {
             (Some(_), _) => self.expression(element, attribute)?,
+            (None, of) if let Some(table) = self.table(element) => Fragment::root_of(&table, of.is_some()),
             (None, Some(_)) => self.content(element, &element.content, Purpose::Items)?,
-            (None, None) => self.content(element, &element.content, Purpose::Text)?.joined(""),
+            (None, None) => self.content(element, &element.content, Purpose::Text)?.into_text(),
         };
         self.typed(element, value)
     }
 
     /// The text of an assertion, a diagnostic or a property.
     pub(super) fn text(&mut self, element: &Rc<Element>) -> Option<Fragment> {
-        Some(self.content(element, &element.content, Purpose::Message)?.joined(""))
+        Some(self.content(element, &element.content, Purpose::Message)?.into_text())
     }
 
     fn content(&mut self, parent: &Element, content: &[Content], purpose: Purpose) -> Option<Fragment> {
@@ -157,18 +163,27 @@ impl Loader<'_> {
             }
             (Vocabulary::Schematron | Vocabulary::Xslt, "value-of") if element.get("select").is_some() => {
                 let (value, separator) = (self.expression(element, "select")?, element.get("separator"));
+                if separator.is_some_and(|it| it.contains(['{', '}'])) {
+                    self.refuse_attributes(element, &["separator"]);
+                }
                 Some(
                     if self.scope.is_1_0 && separator.is_none() { value.first() } else { value }
                         .joined(separator.unwrap_or(" ")),
                 )
             }
             (Vocabulary::Xslt, "value-of") => {
+                self.refuse_attributes(element, &["separator"]);
                 Some(self.content(element, &element.content, Purpose::Text)?.joined(""))
             }
             (Vocabulary::Xslt, "text") => Some(Fragment::text(&element.string())),
             (Vocabulary::Xslt, "sequence" | "copy-of") => {
                 let value = self.expression(element, "select")?;
-                Some(if purpose == Purpose::Items { value } else { value.joined(" ") })
+                if purpose == Purpose::Items {
+                    return Some(value);
+                }
+                // In content, an untyped value would be taken for a text node.
+                let typed = "if (. instance of xs:untypedAtomic) then string(.) else .";
+                Some(value.for_each(self.parse(element, "select", typed)?))
             }
             (Vocabulary::Xslt, "if") => {
                 let arm = self.expression(element, "test").zip(inner(self, element))?;
@@ -185,12 +200,27 @@ impl Loader<'_> {
                 }
                 Some(Fragment::choice(arms, otherwise))
             }
-            (Vocabulary::Xslt, "for-each") => self
-                .expression(element, "select")
-                .zip(inner(self, element))
-                .map(|(items, body)| items.for_each(body)),
+            (Vocabulary::Xslt, "for-each") => {
+                let (items, outer) =
+                    (self.expression(element, "select"), replace(&mut self.scope.is_in_loop, true));
+                let body = inner(self, element);
+                self.scope.is_in_loop = outer;
+                Some(items?.for_each(body?))
+            }
             (Vocabulary::Xslt, "message") if element.get("terminate").is_none_or(|it| it == "no") => {
                 Some(nothing())
+            }
+            (Vocabulary::Xslt, "message") if element.get("terminate") == Some("yes") => {
+                let text = element
+                    .get("select")
+                    .map(|_| self.expression(element, "select").map(|it| it.joined(" ")));
+                Some(text.unwrap_or_else(|| self.text(element))?.into_error())
+            }
+            (Vocabulary::Schematron, "value-of") => self.expression(element, "select"),
+            (Vocabulary::Schematron, "include" | "extends" | "assert" | "report" | "rule")
+            | (Vocabulary::XInclude, _) => {
+                self.refuse(element, parent);
+                None
             }
             (Vocabulary::Xslt, _) => {
                 self.fault(

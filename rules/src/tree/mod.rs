@@ -83,6 +83,8 @@ pub(crate) struct Tree {
     declarations: Vec<Declaration>,
     /// The node of each document, and its text.
     documents: Vec<(u32, Span)>,
+    /// The node and the location of those that have one.
+    locations: Vec<(u32, Box<str>)>,
     by_key: Vec<Vec<u32>>,
     pub paths: Paths,
     /// The paths of the last document, each with its first node.
@@ -91,9 +93,9 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub fn new(symbols: Symbols) -> Self {
-        let (nodes, text, declarations, documents, seen) = Default::default();
+        let (nodes, text, declarations, documents, locations, seen) = Default::default();
         let by_key = vec![Vec::new(); 2 * symbols.len()];
-        Self { nodes, text, declarations, documents, by_key, paths: Paths::new(symbols), seen }
+        Self { nodes, text, declarations, documents, locations, by_key, paths: Paths::new(symbols), seen }
     }
 
     /// Takes out the last document, which may be incomplete.
@@ -104,9 +106,15 @@ impl Tree {
                 nodes.truncate(if first == 0 { 0 } else { nodes.partition_point(|&node| node < first) });
             }
         }
+        self.locations.pop_if(|last| last.0 == first);
         self.nodes.truncate(first as usize);
         self.text.truncate(text.start as usize);
         self.declarations.truncate(self.declarations.partition_point(|it| it.owner < first));
+    }
+
+    /// Gives the last document, which has this node, its URI.
+    pub fn locate(&mut self, document: u32, location: &str) {
+        self.locations.push((document, location.into()));
     }
 
     pub fn documents(&self) -> usize {

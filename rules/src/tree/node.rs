@@ -216,6 +216,10 @@ impl<'a> xpath::Node<'a> for Node<'a> {
         Some(self.stored().key).filter(|&key| key != NONE && self.namespace == 0).map(|key| key / 2)
     }
 
+    fn document_uri(self) -> Option<&'a str> {
+        self.tree.locations.iter().rfind(|it| it.0 == self.index).map(|it| &*it.1)
+    }
+
     fn serial(self) -> u64 {
         u64::from(self.namespace) << u32::BITS | u64::from(self.index)
     }

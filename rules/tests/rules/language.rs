@@ -8,6 +8,9 @@ use crate::{findings, load};
 
 const ORDER: &str = r#"<order><line id="a" tax="S">2</line><line id="b" tax="Z">3</line><line id="c" tax="S">10</line></order>"#;
 
+const PART: &str = r#"<pattern xmlns="http://purl.oclc.org/dsdl/schematron" id="part">
+    <rule context="order"><report test="1" diagnostics="gone">part</report></rule></pattern>"#;
+
 fn rules(binding: &str, body: &str, phase: Option<&str>) -> Result<Checker, Vec<Fault>> {
     let text = format!(
         r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
@@ -15,6 +18,7 @@ fn rules(binding: &str, body: &str, phase: Option<&str>) -> Result<Checker, Vec<
     );
     let mut fetch = |_: &str, name: &str| match name {
         "codes.xml" => Ok((name.to_owned(), b"<codes><code>S</code></codes>".to_vec())),
+        "part.sch" => Ok((name.to_owned(), PART.into())),
         _ => Err(io::ErrorKind::NotFound.into()),
     };
     load("rules.sch", text.as_bytes(), phase, &mut fetch)
@@ -86,6 +90,16 @@ fn a_test_that_raises_an_error_is_a_finding() {
 fn what_cannot_run_is_refused() {
     for (body, phase, code) in [
         (reporting("1 +"), None, "xpath-valid"),
+        (reporting("matches(., '(')"), None, "xpath-valid"),
+        (reporting("format-date(xs:date(.), '[W]')"), None, "xpath-valid"),
+        ("<pattern><rule xmlns='' context='a'/></pattern>".to_owned(), None, "sch-syntax"),
+        ("<let name='a' select='1'/>".to_owned(), None, "sch-unsupported"),
+        (
+            "<xsl:key name='k' match='a' use='b' xpath-default-namespace='u'/>".to_owned(),
+            None,
+            "sch-unsupported",
+        ),
+        ("<pattern abstract='true' id='b' is-a='a'/><pattern is-a='b'/>".to_owned(), None, "sch-unsupported"),
         (reporting("true()"), Some("none"), "sch-phase"),
         (r#"<include href="absent.sch"/>"#.to_owned(), None, "sch-include"),
         (r#"<xsl:template match="/"/>"#.to_owned() + &reporting("true()"), None, "sch-unsupported"),
@@ -93,4 +107,62 @@ fn what_cannot_run_is_refused() {
         let faults = rules("xslt2", &body, phase).err().expect(code);
         assert_eq!(faults[0].code, code, "{faults:?}");
     }
+}
+
+/// Each row has declarations, and a test that holds on the order's root under Saxon.
+#[test]
+fn xslt_means_what_it_does_there() {
+    for (declarations, test) in [
+        ("<let name='v'><xsl:value-of select='@x'/></let>", "$v and $v = '' and not(string($v))"),
+        ("<let name='v'>a<xsl:sequence select='1, 2, /*/line, data(//@tax)'/></let>", "$v = 'a1 22310S Z S'"),
+        ("<let name='v'><xsl:value-of select='//line/text()' separator='-'/></let>", "$v = '2310'"),
+        (
+            "<let name='t'><c xmlns='' v='S&amp;'>1</c><c xmlns=''/></let>",
+            "$t/c[@v = 'S&amp;'] = 1 and count($t/*) = 2",
+        ),
+        (
+            "<xsl:variable name='t' as='element()*'><c xmlns=''/><c xmlns=''/></xsl:variable>",
+            "count($t/self::c) = 2",
+        ),
+        ("<xsl:key name='k' match='line' use='.'/>", "key('k', '2') and not(key('k', 2))"),
+        ("<xsl:key name='k' match='line' use='number()'/>", "key('k', 2) and not(key('k', '2'))"),
+        ("", "matches('a.b', 'A.', 'qi') and not(matches('ab', '.', 'q'))"),
+        (
+            "",
+            "concat('xs:', name()) castable as xs:QName and not(concat('no:', name()) castable as xs:QName)",
+        ),
+        ("", "ends-with(base-uri(doc('codes.xml')/*), 'codes.xml')"),
+    ] {
+        let rule =
+            format!(r#"<pattern><rule context="/*"><report test="{test}">holds</report></rule></pattern>"#);
+        assert_eq!(messages("xslt2", &(declarations.to_owned() + &rule), None), ["holds"], "{test}");
+    }
+}
+
+#[test]
+fn a_node_has_its_position_among_its_parents_elements() {
+    assert_eq!(
+        messages("xslt2", &reporting("position() = last() - 1 and @*[position() = last()] = 'Z'"), None),
+        ["b"]
+    );
+    let document = r#"<pattern><rule context="document-node()"><report test="position() = 1">root</report></rule></pattern>"#;
+    assert_eq!(messages("xslt", document, None), ["root"]);
+}
+
+#[test]
+fn parameters_are_put_in_as_text() {
+    let body = r#"<pattern abstract="true" id="a"><rule context="line"><report test="$x">$y.</report></rule></pattern>
+        <pattern is-a="a"><param name="x" value=". = $y-1"/><param name="y" value="4 "/></pattern>"#;
+    assert_eq!(messages("xslt2", body, None), ["4 ."]);
+    let doubling: String =
+        (0..40).map(|n| format!("<param name='p{n}' value='$p{0} $p{0}'/>", n + 1)).collect();
+    let body = format!("<pattern abstract='true' id='a'/><pattern is-a='a'>{doubling}</pattern>");
+    assert_eq!(rules("xslt2", &body, None).err().unwrap()[0].code, "limit-schema-expansion");
+}
+
+#[test]
+fn an_xinclude_is_followed_and_a_dangling_reference_is_overlooked() {
+    let body = r#"<phase id="p"><active pattern="gone"/><active pattern="part"/></phase>
+        <include xmlns="http://www.w3.org/2001/XInclude" href="part.sch"/>"#;
+    assert_eq!(messages("xslt2", body, Some("p")), ["part"]);
 }

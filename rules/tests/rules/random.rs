@@ -3,6 +3,7 @@
 use std::io;
 
 use fastrand::Rng;
+use xsdjit_rules::Finding;
 
 use crate::{findings_by, load};
 
@@ -10,11 +11,12 @@ use crate::{findings_by, load};
 const VALUES: &str = "%;%;%;1;2;0;1.5;2e0;'1';'x';' a ';'';();true();$g;$l;position();last();# + #;# * #;# div #;# mod #;-#;\
     # = #;# != #;# < #;# >= #;# eq #;# and #;# or #;not(#);exists(#);empty(#);count(#);sum(#);number(#);string(#);\
     round(#);abs(#);xs:decimal(#);xs:integer(#);# castable as xs:decimal;normalize-space(#);string-length(#);upper-case(#);\
-    contains(#, #);starts-with(#, #);substring(#, #);substring-after(#, #);concat(#, #);matches(#, '^[0-9]');name(%);(#, #);\
+    contains(#, #);starts-with(#, #);substring(#, #);substring-after(#, #);concat(#, #);matches(#, '^[0-9]');matches(#, '^(1|0*x?)+$');matches(#, '1$|^$');reverse(#);string-to-codepoints(#);\
+    xs:decimal(# + 0.1e0);%/number();string-join(#, '-');for $s in # return (#, $s)[$s];name(%);(#, #);\
     if (#) then # else #;some $v in # satisfies $v = #;every $v in % satisfies $v/%;for $v in # return ($v, #);\
     contains(' 1 x 2 ', concat(' ', #, ' '));# = ('1', 'x');some $v in ('1', 'x') satisfies # = $v;%/string();u:f(#);\
     count(%) <= 1;not(%);distinct-values(#);(#)[#];% is %";
-const NODES: &str = "a;b;c;@k;@n;*;@*;.;..;text();node();//a;//b;//@k;/r;/r/a;.//c;current();../a;ancestor::a;preceding::b;\
+const NODES: &str = "a;b;c;@k;@n;*;@*;.;..;text();node();//a;//b;//@k;//(a | b);.//a[1];//a[@k = 'x'];//*[normalize-space(.) = '1'];/r;/r/a;.//c;current();../a;ancestor::a;preceding::b;\
     following-sibling::*;preceding-sibling::a;self::b;%/%;%/%;%[#];%[#];%[1];%[last()];(% | %);(% except %);key('k', #);\
     //a[@k = current()/@k];../*[@n = $l];//*[@n = current()/@n]";
 const CONTEXTS: &str =
@@ -92,7 +94,8 @@ fn both_evaluators_agree() {
             let document =
                 format!("<r>{}</r>", (0..children).map(|_| element(&mut rng, 2)).collect::<String>());
             let [fast, plain] = [false, true].map(|is_plain| findings_by(&mut checker, &document, is_plain));
-            let alone = |all: &[_], others: &[_]| all.iter().find(|it| !others.contains(it)).cloned();
+            let alone =
+                |all: &[Finding], others: &[Finding]| all.iter().find(|it| !others.contains(it)).cloned();
             assert!(
                 fast == plain,
                 "seed {seed}: fast {:?}\nplain {:?}\n{rules}\n{document}",

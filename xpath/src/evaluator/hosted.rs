@@ -1,5 +1,6 @@
 //! The constructs that need a module: its variables, functions, keys and patterns.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
@@ -9,11 +10,13 @@ use super::Evaluator;
 use crate::budget::{Budget, Stack};
 use crate::context::Focus;
 use crate::error::{Error, Result};
+use crate::host::{KeyId, VariableId};
 use crate::item::{Atoms, Item, Sequence, atomize, of_nodes};
-use crate::module::{KeyId, Module, VariableId};
+use crate::module::Module;
 use crate::node::{Node, ancestors_and_self, in_document_order, root, subtree};
 use crate::pattern::Pattern;
 use crate::syntax::{Expr, Hosted, ItemType, SequenceType};
+use crate::value::{Atom, Numeric};
 
 /// What lasts from one evaluation to the next while a module is run on a document.
 pub(crate) struct Hosting<'a, N> {
@@ -64,6 +67,15 @@ pub(crate) fn convert<'a, N: Node<'a>>(
         _ => format!("a value with a declared type {}", expected.occurrence.refusal(items.len())),
     };
     Err(Error::new("XPTY0004", message))
+}
+
+/// A text that is the same for equal values of a key. Those of other types than strings start with a NUL, which no string has.
+fn key_text<'t>(value: &'t Atom<'_>) -> Cow<'t, str> {
+    match value.as_str() {
+        Some(text) => text.into(),
+        None if value.numeric().is_some() => format!("\0{}", value.promoted(Numeric::Double) + 0.0).into(),
+        None => format!("\0{:?}{value}", value.of.primitive()).into(),
+    }
 }
 
 impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
@@ -198,7 +210,6 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         matched.or_else(|error| if error.is_limit { Err(error) } else { Ok(false) })
     }
 
-    /// Values are compared as strings.
     pub fn keyed(&mut self, key: KeyId, values: &Atoms<'a>, top: N) -> Result<Vec<N>> {
         let tree = (key, root(top, self.budget())?);
         if !self.hosting().indexes.contains_key(&tree) {
@@ -207,7 +218,7 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         }
         let index = take(self.hosting().indexes.entry(tree).or_default());
         let mut found = Vec::new();
-        let outcome = values.iter().filter_map(|value| index.get(&*value.to_text())).try_for_each(|nodes| {
+        let outcome = values.iter().filter_map(|value| index.get(&*key_text(value))).try_for_each(|nodes| {
             found.extend(
                 nodes.iter().filter(|&&node| top == tree.1 || ancestors_and_self(node).any(|it| it == top)),
             );
@@ -224,7 +235,7 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
             for (pattern, value) in module.key(key) {
                 if self.matches(pattern, node)? {
                     for atom in atomize(self.enter(value, Some(node), Vec::new())?, self.budget())? {
-                        index.entry(atom.to_string()).or_default().push(node);
+                        index.entry(key_text(&atom).to_string()).or_default().push(node);
                     }
                 }
             }

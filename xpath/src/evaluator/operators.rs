@@ -160,7 +160,9 @@ impl<'a, N: Node<'a>> Evaluator<'a, '_, N> {
         to: SingleType,
     ) -> Result<Option<Atom<'a>>> {
         check_length(operand, atoms.len(), to.occurrence)?;
-        match operand.as_literal() {
+        // XPath 3 casts any string to a QName.
+        let computed = || atoms.first().filter(|_| self.hosting.is_some())?.as_str();
+        match operand.as_literal().or_else(computed) {
             Some(text) if to.target == Type::QNAME => {
                 Atom::parse_name(text, |prefix| self.environment.statics.namespace(prefix)).map(Some)
             }

@@ -38,19 +38,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 [only] => self.constant_item(only),
                 _ => Some(Scalar::Many),
             },
-            Operation { op: Op::Map(nodes, step, Mapping::Path), .. }
-                if let Operation {
-                    op: Op::Named(..) | Op::Up(_) | Op::Memo(..), home: Shape::Nodes, ..
-                } = self.plan.ops[nodes]
-                    && let (node, count @ ..=1) = self.last_and_count(nodes, focus)?
-                    && self.home(step) != Shape::Items =>
-            {
-                if count == 0 {
-                    Some(Scalar::Empty)
-                } else {
-                    self.on_item(Scalar::Node(node), (1, 1), |this, focus| this.item(step, focus))
-                }
-            }
+            Operation { op: Op::Values(nodes, step), .. } => self.only_value(nodes, step, focus),
             _ => {
                 let (start, _) = self.pushed(id, focus)?;
                 let item = only(&self.rest().items[start..]);
@@ -58,6 +46,45 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 Some(item)
             }
         }
+    }
+
+    /// The one value of [`Op::Values`].
+    #[inline]
+    pub(super) fn only_value(&mut self, nodes: OpId, step: OpId, focus: u32) -> Option<Scalar<'a>> {
+        if self.is_cheap(nodes) && self.home(nodes) == Shape::Nodes {
+            match self.last_and_count(nodes, focus)? {
+                (_, 0) => return Some(Scalar::Empty),
+                (node, 1) => return self.single_any(step, node),
+                _ => {}
+            }
+        }
+        let mut only = Scalar::Empty;
+        self.values(nodes, step, focus, |_, value| {
+            only = if matches!(only, Scalar::Empty) { value } else { Scalar::Many }
+        })?;
+        Some(only)
+    }
+
+    /// Calls `take` with each value of [`Op::Values`].
+    #[inline(never)]
+    fn values(
+        &mut self,
+        nodes: OpId,
+        step: OpId,
+        focus: u32,
+        mut take: impl FnMut(&mut Self, Scalar<'a>),
+    ) -> Option<()> {
+        let start = self.stacks.nodes.len();
+        self.nodes(nodes, focus)?;
+        self.spend(self.stacks.nodes.len() - start)?;
+        for at in start..self.stacks.nodes.len() {
+            match self.single_any(step, self.stacks.nodes[at])? {
+                Scalar::Empty => {}
+                value => take(self, value),
+            }
+        }
+        self.stacks.nodes.truncate(start);
+        Some(())
     }
 
     /// Pushes the items, atomized.
@@ -126,6 +153,18 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 items.extend(found);
             }
             Op::Select(items, predicate, is_reverse) => self.select(items, predicate, is_reverse, focus)?,
+            Op::At(items, predicate) => self.at(items, predicate, focus)?,
+            Op::Values(nodes, step) => {
+                self.values(nodes, step, focus, |this, value| this.rest().items.push(value))?
+            }
+            Op::Reverse(items) => {
+                self.items(items, focus)?;
+                self.rest().items[start..].reverse();
+            }
+            Op::Codepoints(text) => {
+                let text = self.text(text, focus).filter(|text| text.len() <= self.setting.limits.items)?;
+                self.rest().items.extend(text.chars().map(|c| Scalar::Integer(u32::from(c).into())));
+            }
             Op::Map(items, body, mapping) => self.map(items, body, mapping, focus)?,
             Op::Bind(_, index, domain, body) => {
                 let (_, end) = self.pushed(domain, focus)?;
@@ -164,7 +203,8 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             .filter(|it| !matches!(it, Scalar::Empty))
     }
 
-    fn bound(&mut self, index: u8) -> Option<(usize, usize)> {
+    #[inline(always)]
+    pub(super) fn bound(&mut self, index: u8) -> Option<(usize, usize)> {
         let rest = self.rest();
         rest.bound.get(rest.frame + usize::from(index)).copied()
     }
@@ -205,6 +245,28 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             .then(|| self.rest().items.extend((first..=last).map(Scalar::Integer)))
     }
 
+    /// The usual case is a variable with an integer for its predicate.
+    #[inline(never)]
+    fn at(&mut self, items: OpId, predicate: OpId, focus: u32) -> Option<()> {
+        let top = self.rest().items.len();
+        let (start, end) = match self.plan.ops[items].op {
+            Op::Bound(index) => self.bound(index)?,
+            _ => self.pushed(items, focus)?,
+        };
+        let found = match if start == end { Scalar::Integer(0) } else { self.item(predicate, NO_NODE)? } {
+            Scalar::Integer(position) => usize::try_from(position).ok().and_then(|it| it.checked_sub(1)),
+            _ => {
+                self.rest().items.truncate(top);
+                return self.select(items, predicate, false, focus);
+            }
+        };
+        let all = &mut self.rest().items;
+        let found = found.and_then(|index| all[start..end].get(index).copied());
+        all.truncate(top);
+        all.extend(found);
+        Some(())
+    }
+
     #[inline(never)]
     fn select(&mut self, items: OpId, predicate: OpId, is_reverse: bool, focus: u32) -> Option<()> {
         let (start, end) = self.pushed(items, focus)?;
@@ -219,7 +281,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     self.rest().items.pop();
                     number.relate(Comparator::Value(Comparison::Equal), Scalar::Integer(position as i64))?
                 }
-                [Scalar::Other(_)] => return None,
+                [Scalar::Other(_) | Scalar::Binary(_)] => return None,
                 _ => self.popped_truth(end, top)?,
             };
             self.rest().items[kept] = item;
@@ -271,7 +333,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     /// Evaluates the body of a function or a variable, with `node` as the context and current item.
-    fn enter(&mut self, body: OpId, node: u32, arguments: &[(usize, usize)]) -> Option<()> {
+    pub(super) fn enter(&mut self, body: OpId, node: u32, arguments: &[(usize, usize)]) -> Option<()> {
         let (rest, item) = (self.rest(), if node == NO_NODE { Scalar::Empty } else { Scalar::Node(node) });
         if rest.stack.is_full() {
             return None;
@@ -298,7 +360,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 (Scalar::Untyped(_), _) => value.cast(of),
                 (Scalar::String(_), Type::STRING)
                 | (Scalar::Boolean(_), Type::BOOLEAN)
-                | (Scalar::Decimal(..), Type::DECIMAL)
+                | (Scalar::Decimal(..) | Scalar::Binary(_), Type::DECIMAL)
                 | (Scalar::Integer(_), Type::INTEGER | Type::DECIMAL) => Some(value),
                 _ => None,
             };

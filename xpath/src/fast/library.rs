@@ -5,8 +5,8 @@ use crate::context::Focus;
 use crate::error::Result;
 use crate::evaluator::{Evaluator, convert};
 use crate::functions::Call;
+use crate::host::KeyId;
 use crate::item::{Item, Sequence, atomize};
-use crate::module::KeyId;
 use crate::node::string_value;
 use crate::plan::OpId;
 use crate::syntax::{Comparator, SequenceType};
@@ -80,6 +80,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let tree = self.tree;
         let text = match item {
             Scalar::Node(node) => self.plainly(|plain| string_value(tree.node(node), plain.budget()))?,
+            Scalar::Boolean(value) => return Some(if value { "true" } else { "false" }),
             value => self.atom(value)?.to_text(),
         };
         if let Text::Borrowed(text) = text { Some(text) } else { self.keep(&text) }

@@ -39,7 +39,7 @@ impl Memo {
     }
 }
 
-type Kept = (OpId, Anchor, u32);
+pub(super) type Kept = (OpId, Anchor, u32);
 
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// [`NO_NODE`] if there is none.
@@ -120,6 +120,17 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         Some(())
     }
 
+    /// The items of a memo, if they are kept already.
+    #[inline(always)]
+    pub(super) fn known_items(&self, kept: Kept, focus: u32) -> Option<&[Scalar<'a>]> {
+        self.rest.as_ref()?.kept.get(self.look_up(kept, focus).ok()?.range())
+    }
+
+    #[inline(always)]
+    pub(super) fn known_nodes(&self, kept: Kept, focus: u32) -> Option<&[u32]> {
+        self.stacks.kept_nodes.get(self.look_up(kept, focus).ok()?.range())
+    }
+
     /// `None` if the operation is no constant, or declines.
     #[inline(always)]
     pub(super) fn constant(&mut self, id: OpId) -> Option<&'a Constant> {
@@ -135,7 +146,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     #[cold]
     fn fold(&mut self, id: OpId) -> Option<Constant> {
-        let (start, end) = self.pushed(id, NO_NODE)?;
+        // A constant variable stands where it is used, but numbers its own bindings from zero.
+        let start = self.rest().items.len();
+        self.enter(id, NO_NODE, &[])?;
+        let end = self.rest().items.len();
         let (mut items, mut texts) = (Vec::new(), (end - start > 1).then(HashSet::new));
         for item in self.rest().items.split_off(start) {
             let value = match item {

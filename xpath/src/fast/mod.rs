@@ -10,7 +10,6 @@ mod joins;
 mod library;
 mod memos;
 mod nodes;
-mod scalar;
 mod singles;
 mod tests;
 
@@ -20,12 +19,12 @@ use bumpalo::Bump;
 
 use self::joins::Joins;
 use self::memos::Memo;
-pub(crate) use self::scalar::{DIGITS, Scalar};
 use crate::budget::{BYTES_PER_STEP, Limits, Stack};
 use crate::context::{Documents, DynamicContext, StaticContext};
 use crate::evaluator::Evaluator;
 use crate::node::{NoNode, Node, Symbol};
 use crate::plan::{Plan, Shape};
+use crate::scalar::Scalar;
 use crate::simple::Simple;
 use crate::value::Atom;
 

@@ -37,6 +37,15 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     kept.len(),
                 ));
             }
+            Operation { op: Op::Filter(nodes, condition), .. }
+                if self.is_cheap(nodes) && self.home(nodes) == Shape::Nodes =>
+            {
+                match self.last_and_count(nodes, focus)? {
+                    (only, 1) => return self.test_any(condition, only).map(|holds| (only, holds.into())),
+                    (_, 0) => return Some((NO_NODE, 0)),
+                    _ => {}
+                }
+            }
             Operation { op: Op::Then(first, step), .. } if self.is_cheap(first) => {
                 match self.last_and_count(first, focus)? {
                     (only, 1) => return self.last_and_count(step, only),
@@ -56,7 +65,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     /// Whether evaluating it a second time costs little.
     #[inline(always)]
-    fn is_cheap(&self, id: OpId) -> bool {
+    pub(super) fn is_cheap(&self, id: OpId) -> bool {
         matches!(self.plan.ops[id].op, Op::Named(..) | Op::Up(_) | Op::Memo(..))
     }
 
@@ -111,6 +120,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             Op::Filter(nodes, condition) => {
                 self.nodes(nodes, focus)?;
                 self.retain(start, condition)?;
+            }
+            Op::Given(guard, nodes) => {
+                if self.test(guard, focus)? {
+                    self.nodes(nodes, focus)?;
+                }
             }
             Op::Memo(inner, anchor, slot) if *home == Shape::Nodes => {
                 let kept = self.kept_nodes((inner, anchor, slot), focus)?;

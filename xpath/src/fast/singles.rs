@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use xsdjit_datatypes::{WhiteSpace, trim};
 
-use super::scalar::parse_double;
 use super::{Fast, Indexed, Scalar};
 use crate::functions::{Common, Textual, window};
 use crate::node::Node;
 use crate::plan::{Op, OpId, Operation, Shape};
+use crate::scalar::parse_double;
 use crate::syntax::Comparator;
 use crate::types::{Occurrence, Type};
 use crate::value::{Decimal, Numeric, Operator};
@@ -66,6 +66,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             Op::Textual(function, text, other) if *home == Shape::Atom => {
                 self.textual(function, text, other, focus)
             }
+            Op::Values(nodes, step) => self.only_value(nodes, step, focus),
             Op::Common(function, operand) => self.common(function, operand, focus),
             Op::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
@@ -84,7 +85,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             _ => match home {
                 Shape::Nodes => self.last_and_count(id, focus).and_then(|found| self.value_of(found)),
                 Shape::Boolean => self.test_any(id, focus).map(Scalar::Boolean),
-                Shape::Atom => Scalar::of_literal(op).or_else(|| self.single_rare(op, focus)),
+                Shape::Atom => op.literal().or_else(|| self.single_rare(op, focus)),
                 Shape::Items => match self.item(id, focus)? {
                     Scalar::Node(node) => self.atomized(node),
                     value => Some(value),
@@ -119,6 +120,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     _ => return None,
                 }
             }
+            Op::TextNode(text) => Scalar::Untyped(self.text(text, focus).filter(|text| !text.is_empty())?),
             Op::Concat(ref parts) => {
                 let mut text = String::with_capacity(64);
                 for &part in parts {
@@ -133,7 +135,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                     length.map_or(Some(None), |length| self.single_any(length, focus)?.double().map(Some))?;
                 let window = window(start, length);
                 self.read(text)?;
-                let at = |index: usize| text.char_indices().nth(index).map_or(text.len(), |(at, _)| at);
+                let is_ascii = text.is_ascii();
+                let at = |index: usize| match is_ascii {
+                    true => index.min(text.len()),
+                    false => text.char_indices().nth(index).map_or(text.len(), |(at, _)| at),
+                };
                 Scalar::String(&text[at(window.start)..at(window.end)])
             }
             _ => return None,
@@ -227,6 +233,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         for at in start..self.rest().items.len() {
             let term = self.rest().items[at];
             let is_decimal = term.exact().is_some()
+                || matches!(term, Scalar::Binary(_))
                 || (matches!(term, Scalar::Other(_)) && self.atom(term)?.of.derives_from(Type::DECIMAL));
             let term = if is_decimal { term } else { Scalar::Double(term.double()?) };
             (sum, is_exact) = match at == start {

@@ -1,10 +1,11 @@
 //! Effective boolean values, and the operations that give a boolean.
 
+use super::memos::Kept;
 use super::{Fast, Indexed, NO_NODE, Scalar};
 use crate::axis::Axis;
 use crate::functions::Textual;
 use crate::item::{Item, effective_boolean};
-use crate::node::children;
+use crate::node::{NodeKind, children};
 use crate::plan::{Op, OpId, Operation, Shape};
 use crate::syntax::{Binder, Comparator};
 use crate::types::Occurrence;
@@ -103,6 +104,18 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 self.rest().items.truncate(start);
                 Some(is_decided == decisive)
             }
+            Op::Call(ref function, ref arguments) => {
+                if let Some(automaton) = function.0.automaton() {
+                    let text = self.text(arguments[0], focus)?;
+                    self.spend(text.len())?;
+                    if let Some(matches) = automaton.matches(text) {
+                        return Some(matches);
+                    }
+                }
+                let start = self.rest().items.len();
+                self.call(&function.0, arguments, focus)?;
+                self.popped_truth(start, start + 1)
+            }
             Op::Castable(operand, to) => match self.single(operand, focus)? {
                 Scalar::Empty => Some(to.occurrence == Occurrence::Optional),
                 Scalar::Many => Some(false),
@@ -134,11 +147,21 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     fn exists(&mut self, id: OpId, focus: u32) -> Option<bool> {
         match self.plan.ops[id].op {
             Op::Axis(ref step) if step.0 == Axis::Child && focus != NO_NODE => {
+                if step.1.kind == Some(NodeKind::Element) && self.tree.untyped(focus).is_some() {
+                    return Some(false);
+                }
                 let mut tried = 0;
                 let exists = children(self.tree.node(focus))
                     .inspect(|_| tried += 1)
                     .any(|child| step.1.matches(child));
                 self.spend(tried).map(|()| exists)
+            }
+            Op::Axis(ref step)
+                if focus != NO_NODE && !matches!(step.0, Axis::Itself | Axis::Parent | Axis::Ancestor) =>
+            {
+                let origin = self.tree.node(focus);
+                self.plainly(|plain| step.0.select(origin, &step.1, 1, plain.budget()))
+                    .map(|found| !found.is_empty())
             }
             _ => self.count(id, focus).map(|count| count > 0),
         }
@@ -147,6 +170,13 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// A general comparison.
     #[inline(always)]
     fn compare(&mut self, comparator: Comparator, left: OpId, right: OpId, focus: u32) -> Option<bool> {
+        if let (&Op::Memo(inner, anchor, slot), Op::String(text)) =
+            (&self.plan.ops[left].op, &self.plan.ops[right].op)
+            && comparator.is_equals()
+            && let Some((holds, tried)) = self.is_kept(text, self.home(left), (inner, anchor, slot), focus)
+        {
+            return self.spend(tried).map(|()| holds);
+        }
         let value = self.single(left, focus)?;
         let other = match (&self.plan.ops[right].op, value) {
             (Op::String(other), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() => {
@@ -163,6 +193,30 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         match value.compare(comparator, other) {
             Some(Scalar::Boolean(holds)) => Some(holds),
             _ => self.compare_all(comparator, [(left, value), (right, other)], focus),
+        }
+    }
+
+    /// Whether a memo has a value that equals `text`, and how many it has. It is `None` unless they are at hand as texts.
+    #[inline(never)]
+    fn is_kept(&self, text: &str, home: Shape, kept: Kept, focus: u32) -> Option<(bool, usize)> {
+        fn search<'t>(
+            sought: &str,
+            all: impl ExactSizeIterator<Item = Option<&'t str>>,
+        ) -> Option<(bool, usize)> {
+            let length = all.len();
+            { all }
+                .try_fold(false, |holds, text| Some(holds | (text? == sought)))
+                .map(|holds| (holds, length))
+        }
+        let value = |item: &Scalar<'a>| {
+            if let Scalar::String(text) | Scalar::Untyped(text) = *item { Some(text) } else { None }
+        };
+        match home {
+            Shape::Nodes => {
+                search(text, self.known_nodes(kept, focus)?.iter().map(|&node| self.tree.untyped(node)))
+            }
+            Shape::Items => search(text, self.known_items(kept, focus)?.iter().map(value)),
+            Shape::Boolean | Shape::Atom => None,
         }
     }
 

@@ -19,6 +19,8 @@ pub(crate) enum Common {
     String,
     Concat,
     Substring,
+    Reverse,
+    Codepoints,
     /// `name` if true, and else `local-name`.
     Name(bool),
     Textual(Textual),
@@ -55,6 +57,8 @@ impl Common {
             ("ceiling", 1) => Self::Round(Rounding::Ceiling),
             ("string", _) => Self::String,
             ("concat", _) => Self::Concat,
+            ("reverse", 1) => Self::Reverse,
+            ("string-to-codepoints", 1) => Self::Codepoints,
             ("substring", _) => Self::Substring,
             ("name" | "local-name", _) => Self::Name(name == "name"),
             ("string-length", _) => Self::Textual(Textual::Length),

@@ -5,9 +5,10 @@ use xsdjit_datatypes::{trim, words};
 
 use super::signature::signatures;
 use super::{Arguments, Environment, formats, strings};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::item::{Sequence, of_atoms, of_boolean, of_nodes};
-use crate::node::{Node, in_document_order};
+use crate::item::{EMPTY_TEXT_NODE, Item, Sequence, of_atoms, of_boolean, of_nodes};
+use crate::node::{Node, NodeKind, in_document_order};
 use crate::types::Type;
 use crate::value::{Atom, Rounding, Value};
 
@@ -19,6 +20,11 @@ pub(super) enum Function {
     GenerateId,
     HasChildren,
     Join,
+    /// The text of `xsl:value-of`, and that of any other instruction's content (XSLT 2.0, 5.7).
+    SimpleContent,
+    Content,
+    /// Marks a text as that of a node.
+    TextNode,
     ContainsToken,
     Round,
     FormatNumber,
@@ -30,6 +36,9 @@ pub(super) enum Function {
 signatures! {
     " loaded" (STRING, ATOMS) => Loaded,
     " is-loaded" (STRING, OPTIONAL_STRING) => IsLoaded,
+    " simple-content" (ITEMS, STRING) => SimpleContent,
+    " content" (ITEMS) => Content,
+    " text-node" (STRING) => TextNode,
     "generate-id" () ContextItem(OPTIONAL_NODE) => GenerateId,
     "has-children" () ContextItem(OPTIONAL_NODE) => HasChildren,
     "string-join" (ATOMS) Optional(STRING) => Join,
@@ -45,7 +54,39 @@ signatures! {
     "format-dateTime" (optional(Type::DATE_TIME), STRING, OPTIONAL_STRING, OPTIONAL_STRING, OPTIONAL_STRING) => FormatMoment,
 }
 
+/// The strings of some items, with `separator` between two unless `is_joined` holds for them.
+fn joined<'a, N: Node<'a>>(
+    items: &[Item<'a, N>],
+    separator: &str,
+    is_joined: impl Fn(&Item<'a, N>, &Item<'a, N>) -> bool,
+    budget: &mut Budget,
+) -> Result<String> {
+    let mut text = String::new();
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 && !is_joined(&items[index - 1], item) {
+            budget.append(&mut text, separator)?;
+        }
+        let string = item.string(budget)?;
+        budget.append(&mut text, &string)?;
+    }
+    Ok(text)
+}
+
 impl Function {
+    /// Fails if it formats values, and cannot do so with this picture.
+    pub fn check_picture(self, name: &str, picture: &str) -> Result<()> {
+        let (of, sample) = match (self, name) {
+            (Self::FormatNumber, _) => return formats::number(&Atom::count(1), picture).map(drop),
+            (Self::FormatInteger, _) => return formats::integer(1, picture).map(drop),
+            (Self::FormatMoment, "format-date") => (Type::DATE, "2000-01-01Z"),
+            (Self::FormatMoment, "format-time") => (Type::TIME, "00:00:00Z"),
+            (Self::FormatMoment, _) => (Type::DATE_TIME, "2000-01-01T00:00:00Z"),
+            _ => return Ok(()),
+        };
+        let Value::Moment(moment) = Atom::parse(sample, of)?.value else { return Ok(()) };
+        formats::moment(&moment, of.primitive(), picture).map(drop)
+    }
+
     pub fn call<'a, N: Node<'a>>(
         self,
         arguments: &Arguments<'a, N>,
@@ -69,6 +110,31 @@ impl Function {
             Self::HasChildren => return Ok(of_boolean(arguments.node(0).and_then(N::first_child).is_some())),
             Self::Join => {
                 Some(strings::join(arguments.atoms(0).map(Atom::to_text), second, &mut environment.budget)?)
+            }
+            Self::SimpleContent => {
+                let is_text =
+                    |item: &Item<'a, N>| item.node().is_some_and(|node| node.kind() == NodeKind::Text);
+                Some(joined(
+                    arguments.items(0),
+                    second,
+                    |a, b| is_text(a) && is_text(b),
+                    &mut environment.budget,
+                )?)
+            }
+            Self::Content => {
+                let is_node = |item: &Item<'a, N>| {
+                    item.atom().is_none_or(|atom| [Type::UntypedAtomic, EMPTY_TEXT_NODE].contains(&atom.of))
+                };
+                Some(joined(
+                    arguments.items(0),
+                    " ",
+                    |a, b| is_node(a) || is_node(b),
+                    &mut environment.budget,
+                )?)
+            }
+            Self::TextNode => {
+                let of = if arguments.text(0).is_empty() { EMPTY_TEXT_NODE } else { Type::UntypedAtomic };
+                return Ok(of_atoms([Atom::text(of, arguments.text(0).to_owned())]));
             }
             Self::ContainsToken => {
                 let mut lists = arguments.atoms(0).filter_map(Atom::as_str);

@@ -130,6 +130,11 @@ impl Call {
             && arguments == self.signature.parameters.len()
     }
 
+    /// The automaton of its literal regular expression.
+    pub fn automaton(&self) -> Option<&crate::regex::Automaton> {
+        self.regex.as_ref()?.automaton()
+    }
+
     pub fn name(&self) -> &'static str {
         self.signature.name
     }
@@ -204,6 +209,17 @@ impl Call {
             }
         };
         Err(Error::new("XPST0017", message))
+    }
+
+    /// Fails if a literal regular expression or picture is faulty.
+    pub fn check_literals(&self, literals: &[Option<&str>]) -> Result<()> {
+        match (self.function, &self.regex, literals) {
+            (_, Some(source), _) => source.regex().map(drop),
+            (Function::Hosted(function), _, [_, Some(picture), ..]) => {
+                function.check_picture(self.name(), picture)
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn apply<'a, N: Node<'a>>(

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::item::{Item, Sequence, of_atoms, of_boolean};
 use crate::node::Node;
-use crate::regex::{Matcher, Regex, compile, group_number};
+use crate::regex::{Automaton, Matcher, Regex, compile, group_number};
 use crate::value::Atom;
 
 #[derive(Clone, Copy, Debug)]
@@ -35,11 +35,13 @@ pub(super) struct Source {
     /// Whether it may use what XPath 3 has added.
     is_hosted: bool,
     compiled: OnceLock<Result<Regex>>,
+    automaton: OnceLock<Option<Automaton>>,
 }
 
 impl Source {
     fn new(pattern: &str, flags: &str, is_hosted: bool) -> Box<Self> {
-        Box::new(Self { pattern: pattern.into(), flags: flags.into(), is_hosted, compiled: OnceLock::new() })
+        let (compiled, automaton) = Default::default();
+        Box::new(Self { pattern: pattern.into(), flags: flags.into(), is_hosted, compiled, automaton })
     }
 
     /// `literals` are as for `Call::resolve`, and the first `required` of them come before the flags.
@@ -58,6 +60,10 @@ impl Source {
         let regex = last.get_or_insert_with(|| Self::new(pattern, flags, is_hosted)).regex()?;
         budget.spend(if is_new { regex.steps } else { 0 })?;
         Ok(regex)
+    }
+
+    pub fn automaton(&self) -> Option<&Automaton> {
+        self.automaton.get_or_init(|| Automaton::new(self.regex().ok()?)).as_ref()
     }
 
     pub fn regex(&self) -> Result<&Regex> {

@@ -6,8 +6,10 @@
 use xsdjit_base::wording::quoted;
 
 use super::Parser;
+use crate::axis::{Axis, NodeTest};
 use crate::error::{Error, Result};
 use crate::functions::Coercion;
+use crate::node::NodeKind;
 use crate::syntax::{Expr, Hosted, Kind};
 use crate::value::{Atom, Operator};
 
@@ -24,6 +26,11 @@ pub(super) fn coerced(argument: Expr, coercion: Coercion) -> Expr {
         Coercion::Number => Expr::call("number", [argument.first()]),
         Coercion::Numbers => argument.each("number"),
     }
+}
+
+/// The number of elements on an axis.
+fn siblings(axis: Axis) -> Expr {
+    Expr::call("count", [Expr::step(axis, NodeTest::of_kind(NodeKind::Element), Vec::new())])
 }
 
 impl Parser<'_> {
@@ -79,7 +86,7 @@ impl Parser<'_> {
     pub(super) fn maps(&mut self) -> Result<Expr> {
         let first = self.path()?;
         self.further("!", first, |parser, items| {
-            Ok(Kind::Hosted(Hosted::Map { items, body: parser.path()?, sets_current: false }))
+            Ok(Kind::Hosted(Hosted::Map { items, body: parser.refocused(Self::path)?, sets_current: false }))
         })
     }
 
@@ -103,6 +110,20 @@ impl Parser<'_> {
     pub(super) fn hosted_call(&mut self, name: &str, mut arguments: Vec<Expr>, inside: &str) -> Result<Kind> {
         let call = match (name, arguments.len()) {
             ("current", 0) => return Ok(Kind::Hosted(Hosted::Current)),
+            ("position", 0) if self.is_on_subject => {
+                let one = Expr::made(Kind::Literal(Atom::count(1)));
+                return Ok(Kind::Arithmetic(siblings(Axis::PrecedingSibling), vec![(Operator::Add, one)]));
+            }
+            ("last", 0) if self.is_on_subject => {
+                let [before, after] = [Axis::PrecedingSibling, Axis::FollowingSibling].map(siblings);
+                let one = Expr::made(Kind::Literal(Atom::count(1)));
+                return Ok(Kind::Arithmetic(before, vec![(Operator::Add, one), (Operator::Add, after)]));
+            }
+            ("static-base-uri", 0) | ("resolve-uri", 1) | ("document", 2) => {
+                let message = format!("{name}() is not supported with {} arguments", arguments.len());
+                return Err(Error::new("XPST0017", message));
+            }
+            ("data" | "node-name", 0) => return self.library_call(name, vec![Expr::made(Kind::ContextItem)]),
             ("key", 2 | 3) => return self.key(arguments),
             ("doc" | "document" | "doc-available", 1) => {
                 let is_test = name == "doc-available";
@@ -129,6 +150,7 @@ impl Parser<'_> {
     fn key(&mut self, mut arguments: Vec<Expr>) -> Result<Kind> {
         let top = if arguments.len() == 3 { arguments.remove(2) } else { Expr::made(Kind::Root) };
         let values = arguments.remove(1);
+        let values = if self.is_1_0 { values.each("string") } else { values };
         let written = arguments[0]
             .as_literal()
             .ok_or_else(|| Error::new("XTDE1260", "the name of a key must be a string literal"))?;

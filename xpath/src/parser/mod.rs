@@ -13,7 +13,7 @@ use xsdjit_base::wording::quoted;
 use crate::budget::MAX_DEPTH;
 use crate::context::StaticContext;
 use crate::error::{Error, Result};
-use crate::module::{Dialect, Host};
+use crate::host::{Dialect, Host};
 use crate::node::Symbols;
 use crate::syntax::{Binder, Comparator, Expr, Kind, SequenceType, SetOperator};
 use crate::value::{Comparison, Operator};
@@ -45,6 +45,7 @@ pub(crate) fn parse(source: &str, context: &StaticContext, symbols: Symbols<'_>)
         symbols,
         host: None,
         is_1_0: false,
+        is_on_subject: false,
         bound: Vec::new(),
         depth: 0,
     }
@@ -61,9 +62,18 @@ pub(crate) fn parse_type(source: &str, dialect: Dialect<'_>) -> Result<SequenceT
 }
 
 fn in_dialect<T>(source: &str, dialect: Dialect<'_>, parse: impl FnOnce(Parser<'_>) -> T) -> T {
-    let Dialect { context, symbols, host, is_1_0, bound } = dialect;
+    let Dialect { context, symbols, host, is_1_0, is_on_subject, bound } = dialect;
     let bound = bound.iter().map(|(uri, local)| Expanded { uri, local }).collect();
-    parse(Parser { cursor: Cursor::new(source), context, symbols, host: Some(host), is_1_0, bound, depth: 0 })
+    parse(Parser {
+        cursor: Cursor::new(source),
+        context,
+        symbols,
+        host: Some(host),
+        is_1_0,
+        is_on_subject,
+        bound,
+        depth: 0,
+    })
 }
 
 /// A name with its prefix resolved.
@@ -80,6 +90,7 @@ struct Parser<'s> {
     /// With one, the source may use XSLT's functions and some of XPath 3.
     host: Option<&'s mut dyn Host>,
     is_1_0: bool,
+    is_on_subject: bool,
     /// The variables that `for`, `some` and `every` have in scope, the outermost first.
     bound: Vec<Expanded<'s>>,
     depth: usize,
@@ -95,6 +106,12 @@ impl<'s> Parser<'s> {
         } else {
             Err(self.cursor.unexpected("an operator or the end"))
         }
+    }
+
+    /// Parses a part that has a focus of its own.
+    fn refocused(&mut self, parse: Production<'s>) -> Result<Expr> {
+        let outer = std::mem::take(&mut self.is_on_subject);
+        parse(self).inspect(|_| self.is_on_subject = outer)
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {

@@ -94,6 +94,11 @@ impl Parser<'_> {
                 let operand = if self.is_1_0 { operand.first() } else { operand };
                 Ok(Kind::Cast(operand, SingleType { target, occurrence: Occurrence::Optional }))
             }
+            "http://exslt.org/common"
+                if self.host.is_some() && name.local == "node-set" && arguments.len() == 1 =>
+            {
+                Ok(*arguments.remove(0).kind)
+            }
             uri => {
                 let declared =
                     self.host.as_ref().ok_or_else(unknown)?.function(uri, name.local, arguments.len());
@@ -113,6 +118,9 @@ impl Parser<'_> {
     pub(super) fn library_call(&self, name: &str, mut arguments: Vec<Expr>) -> Result<Kind> {
         let literals: Vec<_> = arguments.iter().map(Expr::as_literal).collect();
         let call = Call::resolve(name, &literals, self.host.is_some())?;
+        if self.host.is_some() {
+            call.check_literals(&literals)?;
+        }
         if self.is_1_0 {
             arguments = arguments
                 .into_iter()

@@ -33,7 +33,7 @@ impl Parser<'_> {
                     Expr::new(offset, Kind::Path(first, rest), self.cursor.offset)
                 });
             }
-            rest.push(self.step()?);
+            rest.push(self.refocused(Self::step)?);
         }
     }
 
@@ -107,7 +107,7 @@ impl Parser<'_> {
     fn predicates(&mut self) -> Result<Vec<Expr>> {
         let mut predicates = Vec::new();
         while self.cursor.eat("[") {
-            predicates.push(self.expr()?);
+            predicates.push(self.refocused(Self::expr)?);
             self.cursor.expect("]")?;
         }
         Ok(predicates)

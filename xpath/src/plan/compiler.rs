@@ -8,7 +8,8 @@ use xsdjit_datatypes::Builtin;
 use super::graph::Graph;
 use super::{Function, Mapping, Op, OpId, Plan, Shape};
 use crate::functions::{Call, Common, Textual};
-use crate::module::{Module, VariableId};
+use crate::host::VariableId;
+use crate::module::Module;
 use crate::syntax::{Binder, Expr, Hosted, Kind};
 use crate::types::Type;
 use crate::value::{Atom, Value};
@@ -214,6 +215,15 @@ impl<'m> Compiler<'m> {
             }
             (Some(Common::Is(wanted)), &[operand]) => Op::Is(wanted, operand),
             (Some(Common::Exists(wanted)), &[operand]) => Op::Exists(wanted, operand),
+            (Some(Common::Reverse), &[items]) => Op::Reverse(items),
+            (Some(Common::Codepoints), &[text]) => Op::Codepoints(text),
+            (None, &[text]) if call.name() == " text-node" => Op::TextNode(text),
+            (None, &[value, ..])
+                if call.name().ends_with("content")
+                    && matches!(self.graph.shape(value), Shape::Boolean | Shape::Atom) =>
+            {
+                Op::Common(Common::String, value)
+            }
             (Some(Common::Concat), _) => Op::Concat(all.into()),
             (Some(Common::Substring), &[text, start, ref length @ ..]) => {
                 Op::Substring(text, start, length.first().copied())
@@ -258,7 +268,7 @@ fn literal(atom: &Atom<'_>) -> Op {
     match &atom.value {
         Value::Text(text) => Op::String((**text).into()),
         Value::Decimal(number) => {
-            match number.small_coefficient().filter(|_| number.scale() <= crate::fast::DIGITS) {
+            match number.small_coefficient().filter(|_| number.scale() <= crate::scalar::DIGITS) {
                 Some(coefficient) if atom.of == Type::DECIMAL => Op::Decimal(coefficient, number.scale()),
                 Some(whole) => Op::Integer(whole),
                 None => Op::Decline,

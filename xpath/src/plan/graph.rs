@@ -92,11 +92,15 @@ fn operands(op: &Op) -> (SmallVec<[OpId; 3]>, Option<OpId>) {
         Op::Then(first, inner)
         | Op::Filter(first, inner)
         | Op::Select(first, inner, _)
+        | Op::Values(first, inner)
         | Op::Map(first, inner, _) => (own(&[first]).0, Some(inner)),
         Op::Join(ref join) => (own(&[join.nodes]).0, Some(join.condition)),
         Op::Variable(body, _) => (own(&[]).0, Some(body)),
         Op::Nth(a, _)
         | Op::Nodes(a)
+        | Op::Reverse(a)
+        | Op::TextNode(a)
+        | Op::Codepoints(a)
         | Op::Convert(a, _)
         | Op::Is(_, a)
         | Op::Exists(_, a)
@@ -109,6 +113,8 @@ fn operands(op: &Op) -> (SmallVec<[OpId; 3]>, Option<OpId>) {
         | Op::Listed { word: a, .. } => own(&[a]),
         Op::Combine(_, a, b)
         | Op::Key(_, a, b)
+        | Op::Given(a, b)
+        | Op::At(a, b)
         | Op::Range(a, b)
         | Op::Bind(_, _, a, b)
         | Op::Let(_, a, b)
@@ -194,6 +200,7 @@ impl Graph {
             | Op::Cast(..)
             | Op::Common(..)
             | Op::Textual(..)
+            | Op::TextNode(_)
             | Op::Concat(_)
             | Op::Substring(..) => Shape::Atom,
             Op::Up(_)
@@ -205,11 +212,12 @@ impl Graph {
             | Op::Then(..)
             | Op::Filter(..)
             | Op::Join(_)
+            | Op::Given(..)
             | Op::Nodes(_)
             | Op::Combine(..)
             | Op::Key(..) => Shape::Nodes,
             Op::Nth(items, _) if self.shape(items) == Shape::Nodes => Shape::Nodes,
-            Op::Select(items, ..) if self.shape(items) == Shape::Nodes => {
+            Op::Select(items, ..) | Op::At(items, _) if self.shape(items) == Shape::Nodes => {
                 return (Shape::Nodes, Shape::Items);
             }
             Op::Variable(inner, _) | Op::Let(_, _, inner) => return (self.shape(inner), Shape::Items),
@@ -223,9 +231,7 @@ impl Graph {
                     _ => (Shape::Items, Shape::Items),
                 };
             }
-            Op::Call(ref function, _) if function.0.name() == "matches" => {
-                return (Shape::Boolean, Shape::Items);
-            }
+            Op::Call(ref function, _) if function.0.name() == "matches" => Shape::Boolean,
             Op::Call(ref function, _) if function.0.name() == " loaded" => {
                 return (Shape::Nodes, Shape::Items);
             }
@@ -234,6 +240,10 @@ impl Graph {
             | Op::Bound(_)
             | Op::Nth(..)
             | Op::Select(..)
+            | Op::At(..)
+            | Op::Values(..)
+            | Op::Reverse(_)
+            | Op::Codepoints(_)
             | Op::Sequence(_)
             | Op::Range(..)
             | Op::Map(..)
@@ -298,7 +308,9 @@ impl Graph {
                 facts.is_no_number = true
             }
             Op::Compare(..) => facts.is_no_number = true,
-            Op::Map(_, body, Mapping::Path) => facts.is_no_number = self.facts[body].is_no_number,
+            Op::Map(_, body, Mapping::Path) | Op::Values(_, body) => {
+                facts.is_no_number = self.facts[body].is_no_number
+            }
             _ => {}
         }
         facts
@@ -326,7 +338,28 @@ impl Graph {
                 })));
             }
         }
-        self.add(Op::Filter(nodes, condition))
+        let filter = self.add(Op::Filter(nodes, condition));
+        self.guard(nodes, condition).map_or(filter, |guard| self.add(Op::Given(guard, filter)))
+    }
+
+    /// Rule sets filter the same nodes for one code after another, and a document has few of them. So the nodes' codes are
+    /// kept, and this condition says whether the one that is asked for is among them.
+    fn guard(&mut self, nodes: OpId, condition: OpId) -> Option<OpId> {
+        let Op::Compare(comparator, key, code) = *self.op(condition) else { return None };
+        let is_shared =
+            self.facts[nodes].is_closed() && self.facts[nodes].level > 0 && self.facts[key].is_closed();
+        if !is_shared || !comparator.is_equals() || !matches!(self.op(code), Op::String(_)) {
+            return None;
+        }
+        let codes = match *self.op(key) {
+            _ if self.shape(key) == Shape::Nodes => Op::Then(nodes, key),
+            Op::Textual(Textual::NormalizeSpace | Textual::UpperCase | Textual::LowerCase, ..) => {
+                Op::Values(nodes, key)
+            }
+            _ => return None,
+        };
+        let codes = self.add(codes);
+        Some(self.add(Op::Compare(comparator, codes, code)))
     }
 
     /// Puts an operation that keeps its result in the place of each one for which that pays.
@@ -340,6 +373,8 @@ impl Graph {
                 Op::Variable(_, is_local) => {
                     Op::Memo(moved, if is_local { Anchor::Subject } else { Anchor::Document }, memo)
                 }
+                // It costs little where it is only tested, and could be long to keep.
+                Op::Axis(_) => continue,
                 _ if facts.is_constant() && facts.is_exposed && facts.cost > 0 => {
                     Op::Constant(moved, constant)
                 }

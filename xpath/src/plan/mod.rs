@@ -22,9 +22,10 @@ pub(crate) use self::patterns::Conditions;
 pub use self::witnesses::Witness;
 use crate::axis::{Axis, NodeTest};
 use crate::functions::{Call, Common, Textual};
+use crate::host::{FunctionId, KeyId};
 use crate::item::Item;
-use crate::module::{FunctionId, KeyId};
 use crate::node::Symbol;
+use crate::scalar::Scalar;
 use crate::syntax::{Binder, Comparator, SequenceType, SetOperator, SingleType};
 use crate::value::Operator;
 
@@ -124,8 +125,12 @@ pub(crate) enum Op {
     Filter(OpId, OpId),
     /// Such a filter, whose condition is that a key of the node equals a probe that does not depend on it.
     Join(Box<Join>),
+    /// The nodes of a filter, which is known to have none unless the first operand holds.
+    Given(OpId, OpId),
     /// Any other predicate. Positions count from the end if true.
     Select(OpId, OpId, bool),
+    /// A predicate that is the same for each item.
+    At(OpId, OpId),
     /// The item at a position, from 0.
     Nth(OpId, usize),
     /// Checks that items are nodes, and sorts them.
@@ -136,6 +141,10 @@ pub(crate) enum Op {
     Sequence(Box<[OpId]>),
     Range(OpId, OpId),
     Map(OpId, OpId, Mapping),
+    /// A path from nodes whose step gives at most one atomic value, and does not read the position.
+    Values(OpId, OpId),
+    Reverse(OpId),
+    Codepoints(OpId),
     Bind(Binder, u8, OpId, OpId),
     Let(u8, OpId, OpId),
     If(OpId, OpId, OpId),
@@ -174,12 +183,31 @@ pub(crate) enum Op {
     /// A function of one argument.
     Common(Common, OpId),
     Textual(Textual, OpId, OpId),
+    /// A string as an untyped value. It declines an empty one, which is true.
+    TextNode(OpId),
     Concat(Box<[OpId]>),
     Substring(OpId, OpId, Option<OpId>),
 
     /// Each has the index of where its result is kept.
     Constant(OpId, u32),
     Memo(OpId, Anchor, u32),
+}
+
+impl Op {
+    #[inline(always)]
+    pub fn literal(&self) -> Option<Scalar<'_>> {
+        Some(match *self {
+            Self::Empty => Scalar::Empty,
+            Self::Boolean(value) => Scalar::Boolean(value),
+            Self::Integer(value) => Scalar::Integer(value),
+            Self::Decimal(coefficient, scale) => Scalar::Decimal(coefficient, scale),
+            Self::Double(bits) => Scalar::Double(f64::from_bits(bits)),
+            Self::String(ref text) => Scalar::String(text),
+            Self::Date(Builtin::Date, ref text) => Scalar::Date(text),
+            Self::Date(_, ref text) => Scalar::DateTime(text),
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@ use super::graph::Facts;
 use super::{Mapping, Op, OpId, Shape};
 use crate::axis::{Axis, NodeTest};
 use crate::pattern::is_gap;
-use crate::syntax::{Expr, Kind};
+use crate::syntax::{Expr, Kind, SetOperator};
 
 impl Compiler<'_> {
     /// An expression that must give nodes.
@@ -25,14 +25,21 @@ impl Compiler<'_> {
         let scope = Scope { is_on_node: true, ..scope };
         while let Some(step) = steps.next() {
             if is_gap(step)
-                && let Some(Kind::Step { axis, test, predicates }) = steps.peek().map(|next| &*next.kind)
-                && let Some(below) = self.below(*axis, test)
+                && let Some(Kind::Step { axis: Axis::Child, test, predicates }) =
+                    steps.peek().map(|next| &*next.kind)
+                && test.symbol.is_none()
                 && let conditions = self.predicates(predicates, scope)
                 && conditions.iter().all(|&it| self.is_condition(it))
             {
                 steps.next();
+                let below = self.axis(Axis::Descendant, test, usize::MAX);
                 path = self.then(Some(path), below);
                 path = self.apply(path, &conditions, false);
+            } else if is_gap(step)
+                && let Some(next) = steps.next()
+            {
+                let next = self.compile(next, scope);
+                path = self.after_gap(path, step, next, scope);
             } else if let Kind::Step { axis, test, predicates } = &*step.kind {
                 path = self.step(Some(path), (*axis, test, predicates), scope);
             } else {
@@ -43,13 +50,46 @@ impl Compiler<'_> {
         path
     }
 
-    /// `//` and the step after it, as one.
-    fn below(&mut self, axis: Axis, test: &NodeTest) -> Option<OpId> {
-        match (axis, test.symbol) {
-            (Axis::Child, _) => Some(self.axis(Axis::Descendant, test, usize::MAX)),
-            (Axis::Attribute, Some(symbol)) => Some(self.graph.add(Op::Below(symbol, true))),
-            _ => None,
+    /// `path//step`. A step that starts with names is answered from the lists of the nodes that have them.
+    fn after_gap(&mut self, path: OpId, gap: &Expr, step: OpId, scope: Scope) -> OpId {
+        if let Some(direct) = self.deepened(path, step) {
+            return direct;
         }
+        let origins = match *self.graph.op(step) {
+            Op::Nth(nodes, _) | Op::Select(nodes, ..) | Op::At(nodes, _)
+                if let Op::Named(symbol, is_attribute) = *self.graph.op(nodes) =>
+            {
+                Op::Then(self.graph.add(Op::Below(symbol, is_attribute)), self.graph.add(Op::Up(1)))
+            }
+            _ => {
+                let all = self.compile(gap, scope);
+                let all = self.then(Some(path), all);
+                return self.then(Some(all), step);
+            }
+        };
+        let origins = self.graph.add(origins);
+        let origins = self.then(Some(path), origins);
+        self.then(Some(origins), step)
+    }
+
+    /// `path//step`, if the step takes each child or attribute with a name, whatever its position.
+    fn deepened(&mut self, path: OpId, step: OpId) -> Option<OpId> {
+        Some(match *self.graph.op(step) {
+            Op::Named(symbol, is_attribute) => {
+                let below = self.graph.add(Op::Below(symbol, is_attribute));
+                self.then(Some(path), below)
+            }
+            Op::Filter(nodes, condition) => {
+                self.deepened(path, nodes).map(|it| self.graph.filter(it, condition))?
+            }
+            // The path would be evaluated twice, so it must be one that is kept.
+            Op::Combine(SetOperator::Union, left, right) if self.graph.facts[path].is_closed() => {
+                let op =
+                    Op::Combine(SetOperator::Union, self.deepened(path, left)?, self.deepened(path, right)?);
+                self.graph.add(op)
+            }
+            _ => return None,
+        })
     }
 
     fn then(&mut self, path: Option<OpId>, step: OpId) -> OpId {
@@ -61,6 +101,11 @@ impl Compiler<'_> {
                 Op::Up(sum)
             }
             _ if is_simple => Op::Then(self.as_nodes(path), step),
+            _ if matches!(self.graph.shape(step), Shape::Boolean | Shape::Atom)
+                && !self.graph.facts[step].reads_position =>
+            {
+                Op::Values(self.as_nodes(path), step)
+            }
             _ => Op::Map(path, step, Mapping::Path),
         };
         self.graph.add(op)
@@ -140,6 +185,9 @@ impl Compiler<'_> {
                     .conjuncts(predicate)
                     .into_iter()
                     .fold(items, |nodes, condition| self.graph.filter(nodes, condition)),
+                _ if self.graph.facts[predicate].level == Facts::FREE && !is_reverse => {
+                    self.graph.add(Op::At(items, predicate))
+                }
                 _ => self.graph.add(Op::Select(items, predicate, is_reverse)),
             };
         }

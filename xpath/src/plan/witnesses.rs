@@ -5,9 +5,9 @@
 
 use super::compiler::Compiler;
 use super::{Op, OpId};
-use crate::fast::Scalar;
 use crate::functions::{Common, Textual};
 use crate::node::Symbol;
+use crate::scalar::Scalar;
 use crate::syntax::Binder;
 
 /// A path with more alternatives is not followed further.
@@ -80,7 +80,7 @@ impl Compiler<'_> {
                     _ => return None,
                 }
             }
-            _ => Scalar::of_literal(op)?,
+            _ => op.literal()?,
         })
     }
 
@@ -94,8 +94,8 @@ impl Compiler<'_> {
             Op::Filter(nodes, condition) => self
                 .chains(nodes)
                 .map(|it| Chains { is_open: it.is_open && self.cannot_fail(condition), ..it }),
-            Op::Nth(nodes, _) => self.chains(nodes),
-            Op::Map(nodes, ..) | Op::Select(nodes, ..) => {
+            Op::Nth(nodes, _) | Op::Given(_, nodes) => self.chains(nodes),
+            Op::Map(nodes, ..) | Op::Values(nodes, _) | Op::Select(nodes, ..) | Op::At(nodes, _) => {
                 self.chains(nodes).map(|it| Chains { is_open: false, ..it })
             }
             Op::Combine(_, left, right) => {
@@ -130,7 +130,7 @@ impl Compiler<'_> {
         let is_path = |id| self.graph.shape(id) == super::Shape::Nodes && self.cannot_fail(id);
         match *self.graph.op(id) {
             Op::Up(_) | Op::Root | Op::Named(..) | Op::Below(..) | Op::Axis(_) => true,
-            Op::Is(_, operand) => self.cannot_fail(operand),
+            Op::Is(_, operand) | Op::Given(_, operand) => self.cannot_fail(operand),
             Op::Then(a, b) | Op::Filter(a, b) => self.cannot_fail(a) && self.cannot_fail(b),
             Op::Any(_, ref operands) => operands.iter().all(|&it| self.cannot_fail(it)),
             Op::Compare(comparator, left, right) => {

@@ -60,8 +60,16 @@ fn without_space(source: &str) -> String {
     source.chars().filter(keep).collect()
 }
 
-/// With `is_3`, a group may start with `?:` and then has no number.
+/// With `is_3`, a group may start with `?:` and then has no number, and the flag `q` makes every character stand for itself.
 pub(crate) fn compile(source: &str, flags: &str, is_3: bool) -> Result<Regex> {
+    if is_3 && flags.contains('q') {
+        let escape = |c| [r"\|.-^?*+{}()[]$".contains(c).then_some('\\'), Some(c)].into_iter().flatten();
+        return compile(
+            &source.chars().flat_map(escape).collect::<String>(),
+            &flags.replace(['q', 'x'], ""),
+            is_3,
+        );
+    }
     let flags = Flags::parse(flags)?;
     let source = &if flags.ignores_space { without_space(source) } else { source.into() };
     let mut compiler = Compiler { source, flags, is_3, ..Compiler::default() };

@@ -83,13 +83,7 @@ impl<'m> Matcher<'m> {
             let mut distance = 1;
             let taken = match instruction {
                 Instruction::Class(class) => {
-                    let ranges = self.regex.classes[class].ranges();
-                    let is_member = |&c: &char| {
-                        ranges
-                            .get(ranges.partition_point(|range| range.end() < c))
-                            .is_some_and(|range| range.start() <= c)
-                    };
-                    rest.chars().next().filter(is_member).map(char::len_utf8)
+                    rest.chars().next().filter(|&c| self.regex.contains(class, c)).map(char::len_utf8)
                 }
                 Instruction::Anchor(anchor) => holds(anchor, before, rest).then_some(0),
                 Instruction::Fork { number, .. } if self.has_passed(number, at, budget)? => None,

@@ -3,10 +3,12 @@
 //!
 //! The matcher is ours because it must pay for its work in steps, and no library says how much a search did.
 
+mod automaton;
 mod compiler;
 mod matcher;
 mod program;
 
+pub(crate) use automaton::Automaton;
 pub(crate) use compiler::{compile, group_number};
 pub(crate) use matcher::Matcher;
 pub(crate) use program::Regex;

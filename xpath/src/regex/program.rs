@@ -17,6 +17,14 @@ pub(crate) struct Regex {
     pub steps: usize,
 }
 
+impl Regex {
+    #[inline]
+    pub(super) fn contains(&self, class: usize, c: char) -> bool {
+        let ranges = self.classes[class].ranges();
+        ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
+    }
+}
+
 /// Each distance is from the instruction itself, so that a count can copy a run of them.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {

@@ -1,8 +1,9 @@
 //! Writes findings in the Schematron Validation Report Language.
 
-use xsdjit_base::chars::is_char;
+use std::fmt::Write;
 
-use crate::check::Finding;
+use super::Finding;
+use crate::escape::Escaped;
 use crate::model::{Rule, Sets};
 
 /// A rule that has fired on a node, with so many findings.
@@ -15,17 +16,7 @@ struct Writer(String);
 
 impl Writer {
     fn text(&mut self, text: &str) {
-        for c in text.chars() {
-            match c {
-                '&' => self.0 += "&amp;",
-                '<' => self.0 += "&lt;",
-                '>' => self.0 += "&gt;",
-                '"' => self.0 += "&quot;",
-                _ if !is_char(c) => self.0.push(char::REPLACEMENT_CHARACTER),
-                _ if c.is_control() => self.0 += &format!("&#{};", u32::from(c)),
-                _ => self.0.push(c),
-            }
-        }
+        _ = write!(self.0, "{}", Escaped(text));
     }
 
     /// Writes a start tag up to its last attribute. Those without a value are left out.

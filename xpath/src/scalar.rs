@@ -8,7 +8,6 @@ use xsdjit_datatypes::calendar::{
 };
 use xsdjit_datatypes::{Builtin, NoContext, Variety, WhiteSpace, trim};
 
-use crate::plan::Op;
 use crate::simple::Simple;
 use crate::syntax::Comparator;
 use crate::types::Type;
@@ -40,6 +39,8 @@ pub(crate) enum Scalar<'a> {
     /// A coefficient, and the digits after the point.
     Decimal(i64, usize),
     Double(f64),
+    /// A decimal that has the exact value of this finite double, as a cast gives it.
+    Binary(f64),
     /// Valid texts.
     Date(&'a str),
     DateTime(&'a str),
@@ -78,7 +79,7 @@ fn exact_double(coefficient: i64, scale: usize) -> Option<f64> {
 
 /// The cast of a text to `xs:double`.
 #[inline]
-pub(super) fn parse_double(text: &str) -> Option<f64> {
+pub(crate) fn parse_double(text: &str) -> Option<f64> {
     match digits(text) {
         Some((coefficient, scale, _))
             if coefficient != 0
@@ -102,21 +103,6 @@ fn instant(primitive: Builtin, text: &str) -> Option<(i64, u32)> {
 }
 
 impl<'a> Scalar<'a> {
-    #[inline(always)]
-    pub fn of_literal(op: &'a Op) -> Option<Self> {
-        Some(match *op {
-            Op::Empty => Self::Empty,
-            Op::Boolean(value) => Self::Boolean(value),
-            Op::Integer(value) => Self::Integer(value),
-            Op::Decimal(coefficient, scale) => Self::Decimal(coefficient, scale),
-            Op::Double(bits) => Self::Double(f64::from_bits(bits)),
-            Op::String(ref text) => Self::String(text),
-            Op::Date(Builtin::Date, ref text) => Self::Date(text),
-            Op::Date(_, ref text) => Self::DateTime(text),
-            _ => return None,
-        })
-    }
-
     /// A type that is derived from `xs:string` or `xs:integer` is lost.
     #[inline(always)]
     pub fn of_simple(value: Simple<'a>) -> Option<Self> {
@@ -178,6 +164,7 @@ impl<'a> Scalar<'a> {
             Self::Integer(value) => Some(Atom::integer(value)),
             Self::Decimal(coefficient, scale) => Some(Atom::decimal(Decimal::of_small(coefficient, scale))),
             Self::Double(number) => Some(Atom::float(Type::DOUBLE, number)),
+            Self::Binary(number) => Decimal::exactly(number).map(Atom::decimal),
             Self::Date(text) => Atom::parse(text, Type::DATE).ok(),
             Self::DateTime(text) => Atom::parse(text, Type::DATE_TIME).ok(),
             Self::Empty | Self::Many | Self::Node(_) | Self::Other(_) => None,
@@ -203,7 +190,7 @@ impl<'a> Scalar<'a> {
             Self::Boolean(value) => Some(value),
             Self::String(text) | Self::Untyped(text) => Some(!text.is_empty()),
             Self::Integer(number) | Self::Decimal(number, _) => Some(number != 0),
-            Self::Double(number) => Some(number != 0.0 && !number.is_nan()),
+            Self::Double(number) | Self::Binary(number) => Some(number != 0.0 && !number.is_nan()),
             Self::Many | Self::Date(_) | Self::DateTime(_) | Self::Other(_) => None,
         }
     }
@@ -251,6 +238,10 @@ impl<'a> Scalar<'a> {
                 _ => return None,
             },
             (Self::Integer(_), Type::INTEGER) | (Self::Boolean(_), Type::BOOLEAN) => self,
+            (Self::Double(number) | Self::Binary(number), Type::DECIMAL) if number.is_finite() => {
+                let whole = Some(number as i32).filter(|&whole| f64::from(whole) == number);
+                whole.map_or(Self::Binary(number), |whole| Self::Decimal(whole.into(), 0))
+            }
             (_, Type::DECIMAL) => {
                 self.exact().map(|(coefficient, scale)| Self::Decimal(coefficient, scale))?
             }
@@ -297,6 +288,13 @@ impl<'a> Scalar<'a> {
             {
                 let widen = |number: i64, by: usize| i128::from(number) * i128::from(POWERS[by]);
                 widen(a, other_scale).cmp(&widen(b, scale))
+            }
+            // Rounding to a double keeps the order of numbers that stay apart.
+            (Self::Binary(a), Self::Integer(_) | Self::Decimal(..)) => {
+                a.partial_cmp(&other.double()?).filter(|it| it.is_ne())?
+            }
+            (Self::Integer(_) | Self::Decimal(..), Self::Binary(b)) => {
+                self.double()?.partial_cmp(&b).filter(|it| it.is_ne())?
             }
             (Boolean(a), Boolean(b)) => a.cmp(&b),
             (Date(a), Date(b)) if !is_compatible => {
