@@ -30,7 +30,6 @@ pub(crate) struct Schema {
     /// The compiled form, once the schema has been pickled. A pool pickles it for every task.
     pickled: PyOnceLock<Py<PyBytes>>,
     /// Locked only while the GIL is held, so that `fork` never finds it locked.
-    #[expect(clippy::vec_box, reason = "a validator is large, and is moved in and out for each document")]
     idle: Mutex<Vec<Box<xsdjit::Validator>>>,
 }
 
