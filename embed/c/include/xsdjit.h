@@ -138,7 +138,7 @@
 typedef struct xsdjit_builder xsdjit_builder;
 
 /**
- * One finding. It and its strings belong to its report.
+ * One error, warning or finding. It and its strings belong to its report.
  */
 typedef struct xsdjit_diagnostic xsdjit_diagnostic;
 
@@ -183,6 +183,11 @@ typedef struct xsdjit_value xsdjit_value;
  * The outcome of a call. Treat one that you do not know as a failure without a verdict.
  */
 typedef int32_t xsdjit_status;
+
+/**
+ * How much a finding of Schematron rules matters. A greater number matters more.
+ */
+typedef int32_t xsdjit_severity;
 
 /**
  * Answers a request, fails it, or does neither, which leaves it to catalogs and files. The last answer counts.
@@ -265,7 +270,7 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
 #define XSDJIT_INTERNAL 9
 
 /**
- * A value is of another kind, lacks that part, or does not fit.
+ * A value is of another kind, lacks that part, or does not fit; or there is no SVRL report.
  */
 #define XSDJIT_NO_VALUE 10
 
@@ -278,6 +283,21 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
  * The document is in an encoding that xsdjit cannot read, so there is no verdict.
  */
 #define XSDJIT_UNSUPPORTED 12
+
+/**
+ * A remark.
+ */
+#define XSDJIT_SEVERITY_INFO 1
+
+/**
+ * By default, it leaves the document valid.
+ */
+#define XSDJIT_SEVERITY_WARNING 2
+
+/**
+ * It makes the document invalid.
+ */
+#define XSDJIT_SEVERITY_ERROR 3
 
 /**
  * The interpreter at first, and machine code for the types that documents use. It is the default.
@@ -348,6 +368,11 @@ typedef int (*xsdjit_visitor)(void *context, const xsdjit_value *item);
  * The version of XML Schema: 10 for 1.0, 11 for 1.1, or 0, the default, to let the schema decide.
  */
 #define XSDJIT_OPTION_XSD_VERSION 10
+
+/**
+ * The least xsdjit_severity of a finding that makes a document invalid. The default is XSDJIT_SEVERITY_ERROR.
+ */
+#define XSDJIT_OPTION_FAIL_ON 11
 
 #ifdef __cplusplus
 extern "C" {
@@ -450,6 +475,21 @@ const char *xsdjit_diagnostic_expected(const xsdjit_diagnostic *diagnostic, size
 const char *xsdjit_diagnostic_hint(const xsdjit_diagnostic *diagnostic);
 
 /**
+ * The severity of a finding of Schematron rules, or 0 for any other diagnostic.
+ */
+xsdjit_severity xsdjit_diagnostic_severity(const xsdjit_diagnostic *diagnostic);
+
+/**
+ * The id of a finding's assertion. It is NULL if that has none, and for any other diagnostic.
+ */
+const char *xsdjit_diagnostic_id(const xsdjit_diagnostic *diagnostic);
+
+/**
+ * The XPath that a finding's assertion tests, or NULL for any other diagnostic.
+ */
+const char *xsdjit_diagnostic_test(const xsdjit_diagnostic *diagnostic);
+
+/**
  * All of it as one line, with control characters escaped.
  */
 const char *xsdjit_diagnostic_text(const xsdjit_diagnostic *diagnostic);
@@ -470,8 +510,8 @@ xsdjit_status xsdjit_builder_free(xsdjit_builder *builder);
 xsdjit_status xsdjit_builder_add_file(xsdjit_builder *builder, const char *path);
 
 /**
- * Adds a copy of what such a file would hold. Other documents reach it by `location`, a path or a URL, which is also
- * the base of its own references.
+ * Adds a copy of what such a file would hold, or of a rule set or a file that one refers to. Other documents reach it
+ * by `location`, a path or a URL, which is also the base of its own references.
  */
 xsdjit_status xsdjit_builder_add_bytes(xsdjit_builder *builder,
                                        const char *location,
@@ -487,13 +527,26 @@ xsdjit_status xsdjit_builder_add_text(xsdjit_builder *builder,
                                       size_t length);
 
 /**
+ * Adds a file of Schematron rules, which run on each document that passes the schema. With no schema document, a
+ * document only has to be well-formed. It is read by the build.
+ */
+xsdjit_status xsdjit_builder_add_rules(xsdjit_builder *builder,
+                                       const char *path);
+
+/**
+ * Chooses the phase of the rules by its id, or as "#ALL" or "#DEFAULT". The build fails if no rule set has it.
+ */
+xsdjit_status xsdjit_builder_set_phase(xsdjit_builder *builder,
+                                       const char *phase);
+
+/**
  * Adds an OASIS XML catalog, which maps URLs and namespaces to local files. The first match counts.
  */
 xsdjit_status xsdjit_builder_add_catalog(xsdjit_builder *builder, const char *path);
 
 /**
- * Asks `resolver` first for each schema document that another refers to. NULL removes it. It is called only within
- * xsdjit_builder_build, on that thread.
+ * Asks `resolver` first for each file that a schema document or a rule set refers to. NULL removes it. It is called
+ * only within xsdjit_builder_build, on that thread.
  */
 xsdjit_status xsdjit_builder_set_resolver(xsdjit_builder *builder,
                                           xsdjit_resolver resolver,
@@ -650,6 +703,12 @@ xsdjit_status xsdjit_validator_set_location(xsdjit_validator *validator,
 xsdjit_status xsdjit_validator_set_decoded(xsdjit_validator *validator, int yes);
 
 /**
+ * Unless `yes` is 0, the rules make a report in SVRL of each document that follows, for xsdjit_validator_write_svrl.
+ */
+xsdjit_status xsdjit_validator_set_svrl(xsdjit_validator *validator,
+                                        int yes);
+
+/**
  * Gives the events of the documents that follow to `handler`, on the calling thread. NULL removes it.
  */
 xsdjit_status xsdjit_validator_set_handler(xsdjit_validator *validator,
@@ -720,6 +779,20 @@ xsdjit_report *xsdjit_validator_errors(xsdjit_validator *validator);
  * that contradicts the declared encoding.
  */
 xsdjit_report *xsdjit_validator_warnings(xsdjit_validator *validator);
+
+/**
+ * What the Schematron rules found in the document that has just ended, of every severity and in document order, as a
+ * report that the caller frees. It is empty if the document did not pass the schema, since the rules then do not run.
+ */
+xsdjit_report *xsdjit_validator_findings(xsdjit_validator *validator);
+
+/**
+ * Gives the SVRL report of the document that has just ended to `writer`. The status is XSDJIT_NO_VALUE if no rules ran
+ * on it, or xsdjit_validator_set_svrl had not asked for the report.
+ */
+xsdjit_status xsdjit_validator_write_svrl(xsdjit_validator *validator,
+                                          xsdjit_writer writer,
+                                          void *context);
 
 /**
  * Makes a token that is not cancelled, which the caller frees.

@@ -16,6 +16,7 @@ use crate::handle::{self, Opaque};
 use crate::report::xsdjit_report;
 use crate::resolver::{self, xsdjit_resolver};
 use crate::schema::{default_builder, xsdjit_schema};
+use crate::severity;
 use crate::status::xsdjit_status;
 
 /// The sources and options of a schema. All the sources together form one schema. Threads may share it.
@@ -56,6 +57,8 @@ pub const XSDJIT_OPTION_WELL_FORMED_ONLY: xsdjit_option = 8;
 pub const XSDJIT_OPTION_LENIENT: xsdjit_option = 9;
 /// The version of XML Schema: 10 for 1.0, 11 for 1.1, or 0, the default, to let the schema decide.
 pub const XSDJIT_OPTION_XSD_VERSION: xsdjit_option = 10;
+/// The least xsdjit_severity of a finding that makes a document invalid. The default is XSDJIT_SEVERITY_ERROR.
+pub const XSDJIT_OPTION_FAIL_ON: xsdjit_option = 11;
 
 impl xsdjit_builder {
     fn lock(&self) -> Outcome<MutexGuard<'_, Arc<Settings>>> {
@@ -103,8 +106,8 @@ pub unsafe extern "C" fn xsdjit_builder_add_file(
     })
 }
 
-/// Adds a copy of what such a file would hold. Other documents reach it by `location`, a path or a URL, which is also
-/// the base of its own references.
+/// Adds a copy of what such a file would hold, or of a rule set or a file that one refers to. Other documents reach it
+/// by `location`, a path or a URL, which is also the base of its own references.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_builder_add_bytes(
     builder: *mut xsdjit_builder,
@@ -147,6 +150,33 @@ pub unsafe extern "C" fn xsdjit_builder_add_text(
     })
 }
 
+/// Adds a file of Schematron rules, which run on each document that passes the schema. With no schema document, a
+/// document only has to be well-formed. It is read by the build.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_builder_add_rules(
+    builder: *mut xsdjit_builder,
+    path: *const c_char,
+) -> xsdjit_status {
+    guard::status(|| {
+        // SAFETY: the contract.
+        let (builder, path) = unsafe { (handle::get(builder)?, arguments::path(path)?) };
+        builder.change(|builder| builder.rules(path))
+    })
+}
+
+/// Chooses the phase of the rules by its id, or as "#ALL" or "#DEFAULT". The build fails if no rule set has it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_builder_set_phase(
+    builder: *mut xsdjit_builder,
+    phase: *const c_char,
+) -> xsdjit_status {
+    guard::status(|| {
+        // SAFETY: the contract.
+        let (builder, phase) = unsafe { (handle::get(builder)?, arguments::string(phase, "phase")?) };
+        builder.change(|builder| builder.phase(phase))
+    })
+}
+
 /// Adds an OASIS XML catalog, which maps URLs and namespaces to local files. The first match counts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_builder_add_catalog(
@@ -160,8 +190,8 @@ pub unsafe extern "C" fn xsdjit_builder_add_catalog(
     })
 }
 
-/// Asks `resolver` first for each schema document that another refers to. NULL removes it. It is called only within
-/// xsdjit_builder_build, on that thread.
+/// Asks `resolver` first for each file that a schema document or a rule set refers to. NULL removes it. It is called
+/// only within xsdjit_builder_build, on that thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_builder_set_resolver(
     builder: *mut xsdjit_builder,
@@ -217,6 +247,10 @@ pub unsafe extern "C" fn xsdjit_builder_set_option(
                     _ => return Err(refusal()),
                 };
                 builder.change(|builder| builder.xsd_version(version))
+            }
+            XSDJIT_OPTION_FAIL_ON => {
+                let least = severity::from_number(value).ok_or_else(refusal)?;
+                builder.change(|builder| builder.fail_on(least))
             }
             _ => Err(Failure::Misuse(format!("there is no option {option}"))),
         }

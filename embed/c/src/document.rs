@@ -7,7 +7,7 @@
 //! as with the library's own failures, so its rest is never taken for a new document.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use xsdjit::{Schema, Validator};
@@ -28,6 +28,7 @@ pub(crate) struct Driver {
     token: Option<xsdjit_token>,
     location: Option<String>,
     is_decoded: bool,
+    wants_svrl: bool,
     /// Whether a document has been pushed in part.
     is_reading: bool,
     abandoned: Option<Failure>,
@@ -42,6 +43,7 @@ impl Driver {
             token: None,
             location: None,
             is_decoded: false,
+            wants_svrl: false,
             is_reading: false,
             abandoned: None,
         }
@@ -55,6 +57,7 @@ impl Driver {
             self.validator = self.schema.validator();
             self.validator.set_location(self.location.as_deref());
             self.validator.set_decoded(self.is_decoded);
+            self.validator.set_svrl(self.wants_svrl);
             self.set_token(self.token.clone());
         }
         outcome
@@ -66,6 +69,15 @@ impl Driver {
 
     pub(crate) fn warnings(&self) -> Vec<xsdjit::Diagnostic> {
         self.validator.warnings()
+    }
+
+    pub(crate) fn findings(&self) -> &[xsdjit::Diagnostic] {
+        self.validator.findings()
+    }
+
+    pub(crate) fn write_svrl(&self, mut output: Output) -> Outcome {
+        let svrl = self.validator.svrl().ok_or(Failure::NoValue)?;
+        output.write_all(svrl.as_bytes()).map_err(Output::failure)
     }
 
     pub(crate) fn between_documents(&mut self) -> Outcome<&mut Self> {
@@ -81,6 +93,11 @@ impl Driver {
     pub(crate) fn set_decoded(&mut self, yes: bool) {
         self.is_decoded = yes;
         self.validator.set_decoded(yes);
+    }
+
+    pub(crate) fn set_svrl(&mut self, yes: bool) {
+        self.wants_svrl = yes;
+        self.validator.set_svrl(yes);
     }
 
     pub(crate) fn set_token(&mut self, token: Option<xsdjit_token>) {

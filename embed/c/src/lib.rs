@@ -18,6 +18,8 @@ mod handle;
 
 pub mod status;
 
+pub mod severity;
+
 pub mod report;
 
 pub mod engine;

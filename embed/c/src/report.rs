@@ -3,12 +3,13 @@
 use std::ffi::{CString, c_char, c_int};
 use std::ptr;
 
-use xsdjit::Diagnostic;
+use xsdjit::{Diagnostic, Finding};
 
 use crate::arguments::{c_string, or_null};
 use crate::failure::{Failure, Outcome};
 use crate::guard;
 use crate::handle::{self, Opaque, Tagged};
+use crate::severity::{self, xsdjit_severity};
 use crate::status::{self, *};
 
 /// A list of diagnostics. Any number of threads may read it, and it may outlive all other handles.
@@ -18,7 +19,7 @@ pub struct xsdjit_report {
     is_truncated: bool,
 }
 
-/// One finding. It and its strings belong to its report.
+/// One error, warning or finding. It and its strings belong to its report.
 #[derive(Default)]
 pub struct xsdjit_diagnostic {
     kind: xsdjit_status,
@@ -32,6 +33,9 @@ pub struct xsdjit_diagnostic {
     found: Option<CString>,
     expected: Vec<CString>,
     hint: Option<CString>,
+    severity: xsdjit_severity,
+    id: Option<CString>,
+    test: Option<CString>,
     text: CString,
 }
 
@@ -60,6 +64,9 @@ impl xsdjit_report {
             found: found.found().map(c_string),
             expected: found.expected().map(c_string).collect(),
             hint: found.hint().map(|hint| c_string(&reworded(hint))),
+            severity: found.finding().map_or(0, |finding| severity::number(finding.severity())),
+            id: found.finding().and_then(Finding::id).map(c_string),
+            test: found.finding().map(|finding| c_string(finding.test())),
             text: c_string(line),
         });
         let diagnostics = diagnostics.map(Tagged::new).collect();
@@ -251,6 +258,27 @@ pub unsafe extern "C" fn xsdjit_diagnostic_expected(
 pub unsafe extern "C" fn xsdjit_diagnostic_hint(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
     // SAFETY: the contract.
     guard::value(|| Ok(or_null(&unsafe { handle::get(diagnostic) }?.hint)))
+}
+
+/// The severity of a finding of Schematron rules, or 0 for any other diagnostic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_diagnostic_severity(diagnostic: *const xsdjit_diagnostic) -> xsdjit_severity {
+    // SAFETY: the contract.
+    guard::value(|| Ok(unsafe { handle::get(diagnostic) }?.severity))
+}
+
+/// The id of a finding's assertion. It is NULL if that has none, and for any other diagnostic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_diagnostic_id(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
+    // SAFETY: the contract.
+    guard::value(|| Ok(or_null(&unsafe { handle::get(diagnostic) }?.id)))
+}
+
+/// The XPath that a finding's assertion tests, or NULL for any other diagnostic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_diagnostic_test(diagnostic: *const xsdjit_diagnostic) -> *const c_char {
+    // SAFETY: the contract.
+    guard::value(|| Ok(or_null(&unsafe { handle::get(diagnostic) }?.test)))
 }
 
 /// All of it as one line, with control characters escaped.

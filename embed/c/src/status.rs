@@ -27,7 +27,7 @@ pub const XSDJIT_CANCELLED: xsdjit_status = 7;
 pub const XSDJIT_MISUSE: xsdjit_status = 8;
 /// A bug in xsdjit was caught.
 pub const XSDJIT_INTERNAL: xsdjit_status = 9;
-/// A value is of another kind, lacks that part, or does not fit.
+/// A value is of another kind, lacks that part, or does not fit; or there is no SVRL report.
 pub const XSDJIT_NO_VALUE: xsdjit_status = 10;
 /// The kind of a diagnostic that changes no outcome. No call ends with it.
 pub const XSDJIT_WARNING: xsdjit_status = 11;

@@ -90,6 +90,16 @@ pub unsafe extern "C" fn xsdjit_validator_set_decoded(
     guard::status(|| unsafe { handle::get(validator) }?.configure(|driver| driver.set_decoded(yes != 0)))
 }
 
+/// Unless `yes` is 0, the rules make a report in SVRL of each document that follows, for xsdjit_validator_write_svrl.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_validator_set_svrl(
+    validator: *mut xsdjit_validator,
+    yes: c_int,
+) -> xsdjit_status {
+    // SAFETY: the contract.
+    guard::status(|| unsafe { handle::get(validator) }?.configure(|driver| driver.set_svrl(yes != 0)))
+}
+
 /// Gives the events of the documents that follow to `handler`, on the calling thread. NULL removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_validator_set_handler(
@@ -228,5 +238,31 @@ pub unsafe extern "C" fn xsdjit_validator_warnings(validator: *mut xsdjit_valida
         // SAFETY: the contract.
         let warnings = unsafe { handle::get(validator) }?.with(|driver| Ok(driver.warnings()))?;
         Ok(handle::give(xsdjit_report::of(&warnings)))
+    })
+}
+
+/// What the Schematron rules found in the document that has just ended, of every severity and in document order, as a
+/// report that the caller frees. It is empty if the document did not pass the schema, since the rules then do not run.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_validator_findings(validator: *mut xsdjit_validator) -> *mut xsdjit_report {
+    guard::value(|| {
+        // SAFETY: the contract.
+        let validator = unsafe { handle::get(validator) }?;
+        validator.with(|driver| Ok(handle::give(xsdjit_report::of(driver.findings()))))
+    })
+}
+
+/// Gives the SVRL report of the document that has just ended to `writer`. The status is XSDJIT_NO_VALUE if no rules ran
+/// on it, or xsdjit_validator_set_svrl had not asked for the report.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xsdjit_validator_write_svrl(
+    validator: *mut xsdjit_validator,
+    writer: xsdjit_writer,
+    context: *mut c_void,
+) -> xsdjit_status {
+    guard::status(|| {
+        // SAFETY: the contract.
+        let (validator, output) = unsafe { (handle::get(validator)?, Output::new(writer, context)?) };
+        validator.with(|driver| driver.write_svrl(output))
     })
 }

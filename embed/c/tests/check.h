@@ -43,6 +43,7 @@ buffer long_list(size_t items);
 
 void test_schemas(void);
 void test_documents(void);
+void test_rules(void);
 void test_events(void);
 void test_cancellation(void);
 void test_threads(void);

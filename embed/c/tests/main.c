@@ -98,6 +98,7 @@ int main(int argc, char **argv) {
     }
     test_schemas();
     test_documents();
+    test_rules();
     test_events();
     test_cancellation();
     test_misuse();
