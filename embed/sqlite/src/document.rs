@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use rusqlite::ffi;
-use xsdjit::{Diagnostic, Error, ErrorKind};
+use xsdjit::{Diagnostic, DiagnosticKind, Error, ErrorKind};
 
 use crate::cache::Entry;
 use crate::database::Database;
@@ -14,11 +14,25 @@ pub fn is_valid(schema: &Entry, document: Value<'_>) -> Result<bool, Failure> {
     schema.with_validator(document, |validator| Ok(verdict(validator.validate(document.bytes))?.is_ok()))
 }
 
+pub fn errors(schema: &Entry, document: Value<'_>) -> Result<Vec<Diagnostic>, Failure> {
+    let mut found = diagnostics(schema, document)?;
+    found.retain(|found| found.kind() != DiagnosticKind::Warning);
+    Ok(found)
+}
+
 /// The document's warnings, and then its errors.
 pub fn diagnostics(schema: &Entry, document: Value<'_>) -> Result<Vec<Diagnostic>, Failure> {
     schema.with_validator(document, |validator| {
         let error = verdict(validator.validate(document.bytes))?.err();
         Ok([&validator.warnings()[..], error.as_ref().map_or(&[][..], Error::diagnostics)].concat())
+    })
+}
+
+/// What the rules find. They do not run on a document that fails the schema.
+pub fn findings(schema: &Entry, document: Value<'_>) -> Result<Vec<Diagnostic>, Failure> {
+    schema.with_validator(document, |validator| {
+        _ = verdict(validator.validate(document.bytes))?;
+        Ok(validator.findings().to_vec())
     })
 }
 

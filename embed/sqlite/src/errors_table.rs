@@ -1,21 +1,21 @@
-//! `xsd_errors` and `xsd_diagnostics`, the table-valued functions: virtual tables whose hidden columns are their
-//! arguments.
+//! `xsd_errors`, `xsd_diagnostics` and `xsd_findings`, the table-valued functions: virtual tables whose hidden columns
+//! are their arguments.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::rc::Rc;
 use std::{mem, ptr, slice};
 
 use rusqlite::ffi;
-use xsdjit::{Diagnostic, DiagnosticKind};
+use xsdjit::{Diagnostic, Finding};
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Entry};
 use crate::database::Database;
 use crate::document;
 use crate::failure::{Failure, guarded};
 use crate::sharing::{release, share, shared};
-use crate::value::{Arguments, set_text};
+use crate::value::{Arguments, Value, set_text};
 
-/// One of the two functions. Its columns never change: a new one would break `SELECT *`, and even a hidden one could
+/// One of the functions. Its columns never change: a new one would break `SELECT *`, and even a hidden one could
 /// make a name in a join ambiguous.
 struct Function {
     name: &'static CStr,
@@ -23,7 +23,7 @@ struct Function {
     declaration: &'static CStr,
     /// The visible columns, as they are declared.
     fields: &'static [Field],
-    has_warnings: bool,
+    rows: fn(&Entry, Value<'_>) -> Result<Vec<Diagnostic>, Failure>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,9 +35,14 @@ enum Field {
     Xpath,
     Code,
     Message,
+    Id,
+    Test,
+    Severity,
+    /// A finding's own message, without a hint.
+    Text,
 }
 
-static FUNCTIONS: [Function; 2] = {
+static FUNCTIONS: [Function; 3] = {
     use Field::*;
     [
         Function {
@@ -46,7 +51,7 @@ static FUNCTIONS: [Function; 2] = {
                 c"CREATE TABLE x(line INTEGER, \"column\" INTEGER, path TEXT, code TEXT, message TEXT, \
                 xsd_schema HIDDEN, xsd_doc HIDDEN)",
             fields: &[Line, Column, Path, Code, Message],
-            has_warnings: false,
+            rows: document::errors,
         },
         Function {
             name: c"xsd_diagnostics",
@@ -54,7 +59,15 @@ static FUNCTIONS: [Function; 2] = {
                 c"CREATE TABLE x(kind TEXT, line INTEGER, \"column\" INTEGER, path TEXT, xpath TEXT, \
                 code TEXT, message TEXT, xsd_schema HIDDEN, xsd_doc HIDDEN)",
             fields: &[Kind, Line, Column, Path, Xpath, Code, Message],
-            has_warnings: true,
+            rows: document::diagnostics,
+        },
+        Function {
+            name: c"xsd_findings",
+            declaration:
+                c"CREATE TABLE x(id TEXT, test TEXT, severity TEXT, line INTEGER, \"column\" INTEGER, \
+                xpath TEXT, message TEXT, xsd_schema HIDDEN, xsd_doc HIDDEN)",
+            fields: &[Id, Test, Severity, Line, Column, Xpath, Text],
+            rows: document::findings,
         },
     ]
 };
@@ -123,8 +136,7 @@ impl Drop for Copied {
 impl Table {
     fn rows(&self, arguments: Arguments<'_>) -> Result<Option<Rows>, Failure> {
         let (Some(schema), Some(document)) = (arguments.get(0)?, arguments.get(1)?) else { return Ok(None) };
-        let mut diagnostics = document::diagnostics(&*self.cache.get(self.db, schema)?, document)?;
-        diagnostics.retain(|found| self.function.has_warnings || found.kind() != DiagnosticKind::Warning);
+        let diagnostics = (self.function.rows)(&*self.cache.get(self.db, schema)?, document)?;
         if diagnostics.is_empty() {
             return Ok(None);
         }
@@ -302,6 +314,8 @@ unsafe extern "C" fn column(
         let Some((diagnostic, arguments)) = cursor.row() else { return ffi::SQLITE_OK };
         let (fields, index) = ((*cursor.base.pVtab.cast::<Table>()).function.fields, index as usize);
         let text = |text: &str| set_text(context, text.as_bytes());
+        let text_or_null = |found: Option<&str>| found.map_or((), text);
+        let finding = diagnostic.finding();
         method(cursor.base.pVtab, || {
             match (fields.get(index), diagnostic.hint()) {
                 (Some(Field::Kind), _) => text(diagnostic.kind().name()),
@@ -310,8 +324,11 @@ unsafe extern "C" fn column(
                 (Some(Field::Path), _) => text(diagnostic.path()),
                 (Some(Field::Xpath), _) => text(diagnostic.xpath()),
                 (Some(Field::Code), _) => text(diagnostic.code()),
-                (Some(Field::Message), None) => text(diagnostic.message()),
+                (Some(Field::Text), _) | (Some(Field::Message), None) => text(diagnostic.message()),
                 (Some(Field::Message), Some(hint)) => text(&format!("{} ({hint})", diagnostic.message())),
+                (Some(Field::Id), _) => text_or_null(finding.and_then(Finding::id)),
+                (Some(Field::Test), _) => text_or_null(finding.map(Finding::test)),
+                (Some(Field::Severity), _) => text_or_null(finding.map(|it| it.severity().name())),
                 (None, _) => ffi::sqlite3_result_value(context, arguments[index - fields.len()].0),
             }
             Ok(())

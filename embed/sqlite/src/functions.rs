@@ -36,6 +36,8 @@ pub unsafe fn register(db: *mut ffi::sqlite3, cache: &Rc<Cache>) -> Result<(), F
         (c"xsd_compile", 2, direct, xsd_compile),
         (c"xsd_compile", 3, direct, xsd_compile),
         (c"xsd_compile", 4, direct, xsd_compile),
+        (c"xsd_compile", 5, direct, xsd_compile),
+        (c"xsd_compile", 6, direct, xsd_compile),
     ];
     for (name, count, flags, callback) in functions {
         let (name, flags, data) = (name.as_ptr(), flags | ffi::SQLITE_UTF8, share(cache));
@@ -119,6 +121,12 @@ impl<'a> Call<'a> {
         let mut builder = sources::add(self.db, builder.lenient(self.flag(2, "lenient")?), argument)?;
         if let Some(catalog) = self.text(1, "catalog's path")? {
             builder = builder.catalog(catalog);
+        }
+        if let Some(phase) = self.text(4, "phase")? {
+            builder = builder.phase(phase);
+        }
+        if let Some(severity) = self.text(5, "severity")? {
+            builder = builder.fail_on(severity.parse()?);
         }
         let schema = builder.build_unless(|| self.db.is_interrupted())?;
         log_warnings(&schema);

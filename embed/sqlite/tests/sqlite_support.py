@@ -76,5 +76,6 @@ class Case(unittest.TestCase):
             "xsd_try_json",
             "* FROM xsd_errors",
             "* FROM xsd_diagnostics",
+            "* FROM xsd_findings",
         ]:
             self.fails(pattern, f"SELECT {call}(?, ?)", source, document)
