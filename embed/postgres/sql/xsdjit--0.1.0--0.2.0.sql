@@ -56,6 +56,32 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     SELECT @extschema@.xsd_register($1, $2, 'auto'::text, $3)
 $$;
 
+-- Schematron. `rules` has the locations of the documents that are rule sets.
+
+CREATE FUNCTION xsdjit_compile(locations text[], documents text[], xsd_version text, lenient boolean,
+    rules text[], phase text, fail_on text) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_rules';
+CREATE FUNCTION xsdjit_compile(locations text[], documents bytea[], xsd_version text, lenient boolean,
+    rules text[], phase text, fail_on text) RETURNS bytea
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'xsdjit_compile_with_rules';
+
+CREATE FUNCTION xsd_register(name text, locations text[], documents text[], rules text[],
+    phase text DEFAULT NULL, fail_on text DEFAULT NULL,
+    xsd_version text DEFAULT 'auto', lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas
+    VALUES ($1, @extschema@.xsdjit_compile($2, $3, $7, $8, $4, coalesce($5, ''), coalesce($6, '')))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+CREATE FUNCTION xsd_register(name text, locations text[], documents bytea[], rules text[],
+    phase text DEFAULT NULL, fail_on text DEFAULT NULL,
+    xsd_version text DEFAULT 'auto', lenient boolean DEFAULT false) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO @extschema@.xsd_schemas
+    VALUES ($1, @extschema@.xsdjit_compile($2, $3, $7, $8, $4, coalesce($5, ''), coalesce($6, '')))
+    ON CONFLICT (name) DO UPDATE SET compiled = excluded.compiled
+$$;
+
 -- Validation
 
 CREATE FUNCTION xsd_try_json(name text, doc text) RETURNS json
@@ -74,3 +100,13 @@ CREATE FUNCTION xsd_diagnostics(name text, doc xml)
 CREATE FUNCTION xsd_diagnostics(name text, doc bytea)
     RETURNS TABLE (kind text, line bigint, "column" bigint, path text, xpath text, code text, message text)
     LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_diagnostics_bytea';
+
+CREATE FUNCTION xsd_findings(name text, doc text)
+    RETURNS TABLE (id text, test text, severity text, line bigint, "column" bigint, xpath text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_findings_text';
+CREATE FUNCTION xsd_findings(name text, doc xml)
+    RETURNS TABLE (id text, test text, severity text, line bigint, "column" bigint, xpath text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_findings_text';
+CREATE FUNCTION xsd_findings(name text, doc bytea)
+    RETURNS TABLE (id text, test text, severity text, line bigint, "column" bigint, xpath text, message text)
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 ROWS 1 AS 'MODULE_PATHNAME', 'xsd_findings_bytea';

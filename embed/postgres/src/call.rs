@@ -77,8 +77,8 @@ impl Call {
         Datum::null()
     }
 
-    /// The result of a function that returns a table of `N` columns.
-    pub fn rows<const N: usize>(&self, rows: impl Iterator<Item = [Datum; N]>) -> Datum {
+    /// The result of a function that returns a table of `N` columns. A value may be an `Option`, whose `None` is NULL.
+    pub fn rows<const N: usize>(&self, rows: impl Iterator<Item = [impl Into<Option<Datum>>; N]>) -> Datum {
         // SAFETY: the first function checks that the caller takes a table, and makes the store and its description.
         unsafe {
             // Without the flag, each call leaves a description behind until the query ends.
@@ -86,8 +86,11 @@ impl Call {
             let result = (*self.0).resultinfo.cast::<pg_sys::ReturnSetInfo>();
             let (store, columns) = ((*result).setResult, (*result).setDesc);
             assert_eq!((*columns).natts as usize, N);
-            for mut row in rows {
-                pg_sys::tuplestore_putvalues(store, columns, row.as_mut_ptr(), [false; N].as_mut_ptr());
+            for row in rows {
+                let row = row.map(Into::into);
+                let mut values = row.map(|value| value.unwrap_or(Datum::null()));
+                let mut nulls = row.map(|value| value.is_none());
+                pg_sys::tuplestore_putvalues(store, columns, values.as_mut_ptr(), nulls.as_mut_ptr());
             }
         }
         Datum::null()

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use pgrx::PgSqlErrorCode as Code;
 use pgrx::pg_sys::Datum;
-use xsdjit::{Diagnostic, DiagnosticKind, Error, Validator};
+use xsdjit::{Diagnostic, DiagnosticKind, Error, Finding, Validator};
 
 use crate::cache::Errors;
 use crate::call::{Call, LONGEST_VALUE, value_of};
@@ -58,6 +58,27 @@ pub fn diagnostics(call: &Call, form: Form) -> Result<Datum, Report> {
             text(found.xpath()),
             text(found.code()),
             message(found),
+        ]
+    })))
+}
+
+pub fn findings(call: &Call, form: Form) -> Result<Datum, Report> {
+    let mut findings = Vec::new();
+    with_document(call, form, Sight::Statement, Errors::First, |validator, document| {
+        let errors = validate(validator, document);
+        findings = validator.findings().to_vec();
+        errors
+    })?;
+    Ok(call.rows(findings.iter().map(|found| {
+        let finding = found.finding();
+        [
+            finding.and_then(Finding::id).map(text),
+            finding.map(|finding| text(finding.test())),
+            finding.map(|finding| text(finding.severity().name())),
+            Some(found.line().into()),
+            Some(found.column().into()),
+            Some(text(found.xpath())),
+            Some(text(found.message())),
         ]
     })))
 }

@@ -61,7 +61,10 @@ export! {
     xsd_try_json_bytea => |call| documents::try_json(call, Form::Bytes),
     xsd_diagnostics_text => |call| documents::diagnostics(call, Form::Text),
     xsd_diagnostics_bytea => |call| documents::diagnostics(call, Form::Bytes),
-    xsdjit_compile => |call| schemas::compile(call, b"auto", false),
-    xsdjit_compile_with_options => |call| schemas::compile(call, call.bytes(2), call.boolean(3)),
+    xsd_findings_text => |call| documents::findings(call, Form::Text),
+    xsd_findings_bytea => |call| documents::findings(call, Form::Bytes),
+    xsdjit_compile => schemas::compile,
+    xsdjit_compile_with_options => schemas::compile_with_options,
+    xsdjit_compile_with_rules => schemas::compile_with_rules,
     xsdjit_is_restoring => restore::is_restoring,
 }

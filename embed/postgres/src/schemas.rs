@@ -1,6 +1,7 @@
 //! Compiles schema documents to the `.xsdc` bytes that are stored, and loads a schema from those. No file is read.
 
 use std::collections::{BTreeSet, HashMap};
+use std::str::FromStr;
 use std::sync::{Arc, Mutex};
 
 use pgrx::pg_sys::{self, Datum};
@@ -50,21 +51,66 @@ pub fn load(name: &[u8], compiled: Vec<u8>) -> Result<Schema, Report> {
     built.map_err(|error| fault(&format!("XML schema {} cannot be loaded", quoted(name)), &error))
 }
 
-/// `xsdjit_compile(locations, documents)`. The first document is the schema, and the others answer references.
-pub fn compile(call: &Call, version: &[u8], is_lenient: bool) -> Result<Datum, Report> {
+/// `xsdjit_compile(locations, documents)`.
+pub fn compile(call: &Call) -> Result<Datum, Report> {
+    compile_from(call, builder(), &[])
+}
+
+/// `xsdjit_compile(locations, documents, xsd_version, lenient)`.
+pub fn compile_with_options(call: &Call) -> Result<Datum, Report> {
+    compile_from(call, with_options(call)?, &[])
+}
+
+/// `xsdjit_compile(locations, documents, xsd_version, lenient, rules, phase, fail_on)`. The last two are empty if they
+/// were not given, and a compiled schema then keeps its own.
+pub fn compile_with_rules(call: &Call) -> Result<Datum, Report> {
+    let rules: Option<Vec<_>> = call.array(4).1.into_iter().collect();
+    let rules = rules.ok_or_else(|| {
+        Report::new(Code::ERRCODE_NULL_VALUE_NOT_ALLOWED, "the location of a rule set must not be null")
+    })?;
+    let (mut builder, phase, fail_on) = (with_options(call)?, call.bytes(5), call.bytes(6));
+    if !phase.is_empty() {
+        builder = builder.phase(text(phase)?);
+    }
+    if !fail_on.is_empty() {
+        builder = builder.fail_on(choice(fail_on, "fail_on", "'error', 'warning' or 'info'")?);
+    }
+    compile_from(call, builder, &rules)
+}
+
+fn with_options(call: &Call) -> Result<SchemaBuilder, Report> {
+    let version = choice(call.bytes(2), "xsd_version", "'auto', '1.0' or '1.1'")?;
+    Ok(builder().xsd_version(version).lenient(call.boolean(3)))
+}
+
+fn choice<T: FromStr>(value: &[u8], argument: &str, allowed: &str) -> Result<T, Report> {
+    let parsed = String::from_utf8_lossy(value).parse();
+    parsed.map_err(|_| refusal(&format!("{argument} is {}, but must be {allowed}", quoted(value))))
+}
+
+/// The sources are the first document and those at the locations `rules`. The others only answer references.
+fn compile_from(call: &Call, mut builder: SchemaBuilder, rules: &[&[u8]]) -> Result<Datum, Report> {
     // Compiling can take much time and memory, so it is only for those who may register a schema.
     registry::check_may_register(call)?;
-    let version = String::from_utf8_lossy(version).parse().map_err(|_| {
-        let message = format!("xsd_version is {}, but must be 'auto', '1.0' or '1.1'", quoted(version));
-        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message)
-    })?;
     let (main, documents) = arguments(call)?;
-    let misplaced_path = documents[&main].as_path().map(path_refusal);
-    let builder = match documents[&main].clone() {
-        Document::Text(text) => builder().text(&main, &text),
-        Document::Bytes(bytes) => builder().bytes(&main, bytes),
-    };
-    let unused: BTreeSet<_> = documents.keys().filter(|&location| *location != main).cloned().collect();
+    let mut locations = vec![main.clone()];
+    for location in rules {
+        locations.push(normalize(&text(location)?));
+    }
+    let mut unused: BTreeSet<_> = documents.keys().cloned().collect();
+    let mut misplaced_path = None;
+    for location in &locations {
+        let document = documents
+            .get(location)
+            .ok_or_else(|| refusal(&format!("the rule set {location:?} is not among the locations")))?;
+        if unused.remove(location) {
+            misplaced_path = misplaced_path.or_else(|| document.as_path().map(path_refusal));
+            builder = match document {
+                Document::Text(text) => builder.text(location, text),
+                Document::Bytes(bytes) => builder.bytes(location, bytes.clone()),
+            };
+        }
+    }
     let unused = Arc::new(Mutex::new(unused));
     let resolver = {
         let unused = unused.clone();
@@ -80,7 +126,7 @@ pub fn compile(call: &Call, version: &[u8], is_lenient: bool) -> Result<Datum, R
         }
     };
     let faulty = |error| fault("XML schema is faulty", &error);
-    let builder = builder.resolver(resolver).engine(Engine::General).xsd_version(version).lenient(is_lenient);
+    let builder = builder.resolver(resolver).engine(Engine::General);
     let schema = build(&builder).map_err(|error| misplaced_path.unwrap_or_else(|| faulty(error)))?;
 
     if !schema.warnings().is_empty() {
@@ -90,19 +136,14 @@ pub fn compile(call: &Call, version: &[u8], is_lenient: bool) -> Result<Datum, R
     if let Some(first) = unused.first() {
         let others = if unused.len() > 1 { format!(" and {} more", unused.len() - 1) } else { String::new() };
         let message = format!("XML schema leaves out {first:?}{others}, which {main:?} does not lead to");
-        Report::new(Code::ERRCODE_WARNING, message).send(PgLogLevel::WARNING);
+        let hint = "Put the XSD first, and name each rule set in the argument rules.";
+        Report::new(Code::ERRCODE_WARNING, message).with_hint(hint).send(PgLogLevel::WARNING);
     }
     Ok(value_of(&schema.to_compiled().map_err(faulty)?))
 }
 
 /// The first location, and all documents by location.
 fn arguments(call: &Call) -> Result<(String, HashMap<String, Document>), Report> {
-    let refusal = |message: &str| Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message);
-    let text = |bytes| {
-        String::from_utf8(encoding::to_utf8(bytes).into_owned()).map_err(|_| {
-            Report::new(Code::ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, "the schema's text is not UTF-8")
-        })
-    };
     let ((_, locations), (item_type, items)) = (call.array(0), call.array(1));
     if locations.len() != items.len() {
         return Err(refusal("there must be as many locations as schema documents"));
@@ -125,6 +166,15 @@ fn arguments(call: &Call) -> Result<(String, HashMap<String, Document>), Report>
         main.get_or_insert(location);
     }
     Ok((main.ok_or_else(|| refusal("no schema document was given"))?, documents))
+}
+
+fn text(bytes: &[u8]) -> Result<String, Report> {
+    String::from_utf8(encoding::to_utf8(bytes).into_owned())
+        .map_err(|_| Report::new(Code::ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, "the schema's text is not UTF-8"))
+}
+
+fn refusal(message: &str) -> Report {
+    Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message)
 }
 
 /// The locations that can answer a request, best first: where it points from its document, what it says, and its
