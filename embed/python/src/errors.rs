@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyTuple};
-use xsdjit::{Diagnostic, Error, ErrorKind};
+use xsdjit::{Diagnostic, Error, ErrorKind, Finding};
 
 fn module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
@@ -25,6 +25,21 @@ pub(crate) fn diagnostics<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<
         fields.set_item("column", it.column())?;
         fields.set_item("expected", PyTuple::new(py, it.expected())?)?;
         module(py)?.call_method1("diagnostic", (it.xpath(), fields))
+    };
+    all.iter().map(convert).collect()
+}
+
+pub(crate) fn findings<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let convert = |it: &Diagnostic| {
+        let (fields, finding) = (PyDict::new(py), it.finding());
+        fields.set_item("id", finding.and_then(Finding::id))?;
+        fields.set_item("test", finding.map(Finding::test))?;
+        fields.set_item("severity", finding.map(|finding| finding.severity().name()))?;
+        fields.set_item("line", it.line())?;
+        fields.set_item("column", it.column())?;
+        fields.set_item("xpath", it.xpath())?;
+        fields.set_item("message", it.message())?;
+        module(py)?.call_method("Finding", (), Some(&fields))
     };
     all.iter().map(convert).collect()
 }
@@ -66,6 +81,18 @@ pub(crate) fn diagnostics_in<'py>(
     }
     let py = document.py();
     py.import("xsdjit._trees")?.call_method1("locate", (document, diagnostics(py, all)?))?.extract()
+}
+
+/// Likewise for [`findings`].
+pub(crate) fn findings_in<'py>(
+    document: &Bound<'py, PyAny>,
+    all: &[Diagnostic],
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    if all.is_empty() {
+        return Ok(Vec::new());
+    }
+    let py = document.py();
+    py.import("xsdjit._trees")?.call_method1("locate_findings", (document, findings(py, all)?))?.extract()
 }
 
 /// Likewise for [`exception`].

@@ -18,6 +18,9 @@ pub(crate) struct Options {
     pub max_errors: usize,
     pub is_lenient: bool,
     pub xsd_version: String,
+    /// `None` leaves a compiled schema its own, as for `fail_on`.
+    phase: Option<String>,
+    fail_on: Option<String>,
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> PyErr {
@@ -39,7 +42,13 @@ impl Options {
             max_errors,
             is_lenient,
             xsd_version: xsd_version.to_owned(),
+            phase: None,
+            fail_on: None,
         }
+    }
+
+    pub fn for_rules(self, phase: Option<String>, fail_on: Option<String>) -> Self {
+        Self { phase, fail_on, ..self }
     }
 
     fn builder(&self) -> PyResult<SchemaBuilder> {
@@ -52,7 +61,15 @@ impl Options {
         let version = self.xsd_version.parse();
         let version = version
             .map_err(|_| unknown("XSD version", &self.xsd_version, ["auto", "1.0", "1.1"].into_iter()))?;
-        Ok(xsdjit::Schema::builder()
+        let mut builder = xsdjit::Schema::builder();
+        if let Some(phase) = &self.phase {
+            builder = builder.phase(phase);
+        }
+        if let Some(name) = &self.fail_on {
+            let refusal = |_| unknown("severity", name, ["error", "warning", "info"].into_iter());
+            builder = builder.fail_on(name.parse().map_err(refusal)?);
+        }
+        Ok(builder
             .xsd_version(version)
             .background(false)
             .engine(engine)
@@ -80,22 +97,24 @@ impl Options {
         Ok((builder, location.map_or("schema".to_owned(), |path| path.to_string_lossy().into_owned())))
     }
 
-    /// The builder with the paths and trees of `arguments`. `location` is that of the trees.
+    /// The builder with the paths and trees of `arguments` and `rules`. `location` is that of the trees.
     pub fn with_sources(
         &self,
         arguments: &Bound<'_, PyTuple>,
+        rules: Option<&Bound<'_, PyAny>>,
         location: Option<PathBuf>,
         catalogs: Catalogs<'_, '_>,
     ) -> PyResult<SchemaBuilder> {
         let (limits, location) = (self.limits()?, location.map(|path| path.to_string_lossy().into_owned()));
         let passed =
-            (arguments, location, limits.get(Limit::FileBytes), limits.get(Limit::GzipAmplification));
+            (arguments, rules, location, limits.get(Limit::FileBytes), limits.get(Limit::GzipAmplification));
         let sources: Vec<Source> =
             arguments.py().import("xsdjit._sources")?.call_method1("sources", passed)?.extract()?;
         let builder = self.reaching(sources.iter().any(|source| source.has_place), catalogs)?;
-        Ok(sources.into_iter().fold(builder, |builder, Source { location, content, has_place: _ }| {
+        Ok(sources.into_iter().fold(builder, |builder, Source { location, content, is_rules, .. }| {
             match content {
                 Some(content) => builder.bytes(location.to_string_lossy(), &*content),
+                None if is_rules => builder.rules(location),
                 None => builder.file(location),
             }
         }))
@@ -110,7 +129,8 @@ impl Options {
         Ok(paths.into_iter().fold(builder, SchemaBuilder::catalog))
     }
 
-    /// What a pickle keeps beside the compiled schema, which knows its version and opens without being lenient.
+    /// What a pickle keeps beside the compiled schema, which knows its version and the options of its rules, and opens
+    /// without being lenient.
     pub fn to_keywords<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let keywords = PyDict::new(py);
         keywords.set_item("engine", &self.engine)?;
@@ -129,4 +149,5 @@ struct Source {
     location: PathBuf,
     content: Option<PyBackedBytes>,
     has_place: bool,
+    is_rules: bool,
 }

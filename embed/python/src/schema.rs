@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyDict, PyString, PyTuple};
@@ -11,7 +12,7 @@ use xsdjit::{Error, Limit, SchemaBuilder};
 
 use crate::buffer::Buffer;
 use crate::document::Document;
-use crate::errors::{diagnostics, diagnostics_in, exception, exception_in, is_verdict};
+use crate::errors::{diagnostics, diagnostics_in, exception, exception_in, findings_in, is_verdict};
 use crate::gil::{detached, is_interrupted};
 use crate::loading::{Catalogs, Options};
 use crate::validator::Validator;
@@ -30,7 +31,7 @@ pub(crate) struct Schema {
     /// The compiled form, once the schema has been pickled. A pool pickles it for every task.
     pickled: PyOnceLock<Py<PyBytes>>,
     /// Locked only while the GIL is held, so that `fork` never finds it locked.
-    #[expect(clippy::vec_box, reason = "a validator is large, and is moved in and out for each document")]
+    /// They are boxed because a validator is large, and is moved in and out for each document.
     idle: Mutex<Vec<Box<xsdjit::Validator>>>,
 }
 
@@ -77,13 +78,25 @@ fn fault(document: &Bound<'_, PyAny>, outcome: Result<(), Error>) -> PyResult<Op
     }
 }
 
+/// Raises an exception unless all that is wrong with the document is findings. Otherwise a document on which the rules
+/// did not run would seem to satisfy them.
+fn require_findings(document: &Bound<'_, PyAny>, outcome: Result<(), Error>) -> PyResult<()> {
+    match outcome {
+        Err(error) if error.diagnostics().iter().any(|it| it.finding().is_none()) => {
+            Err(exception_in(document, &error))
+        }
+        _ => Ok(()),
+    }
+}
+
 #[pymethods]
 impl Schema {
     #[new]
-    #[pyo3(signature = (*paths, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[pyo3(signature = (*paths, rules = None, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto", phase = None, fail_on = None))]
     #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn new(
         paths: &Bound<'_, PyTuple>,
+        rules: Option<&Bound<'_, PyAny>>,
         location: Option<PathBuf>,
         catalog: Catalogs<'_, '_>,
         engine: &str,
@@ -91,14 +104,17 @@ impl Schema {
         max_errors: usize,
         lenient: bool,
         xsd_version: &str,
+        phase: Option<String>,
+        fail_on: Option<String>,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
-        Self::load(paths.py(), options.with_sources(paths, location, catalog)?, options)
+        let options =
+            Options::new(engine, limits, max_errors, lenient, xsd_version).for_rules(phase, fail_on);
+        Self::load(paths.py(), options.with_sources(paths, rules, location, catalog)?, options)
     }
 
     /// Loads a schema from its text. It may include and import files only if `location` or `catalog` is given.
     #[staticmethod]
-    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[pyo3(signature = (text, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto", phase = None, fail_on = None))]
     #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn from_text(
         text: &Bound<'_, PyString>,
@@ -109,15 +125,18 @@ impl Schema {
         max_errors: usize,
         lenient: bool,
         xsd_version: &str,
+        phase: Option<String>,
+        fail_on: Option<String>,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
+        let options =
+            Options::new(engine, limits, max_errors, lenient, xsd_version).for_rules(phase, fail_on);
         let (builder, name) = options.in_memory(location, catalog)?;
         Self::load(text.py(), builder.text(name, text.to_str()?), options)
     }
 
     /// Loads a compiled schema (`.xsdc`), or a schema document in any encoding.
     #[staticmethod]
-    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto"))]
+    #[pyo3(signature = (data, *, location = None, catalog = None, engine = "auto", limits = None, max_errors = 100, lenient = false, xsd_version = "auto", phase = None, fail_on = None))]
     #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn from_bytes(
         data: &Bound<'_, PyAny>,
@@ -128,8 +147,11 @@ impl Schema {
         max_errors: usize,
         lenient: bool,
         xsd_version: &str,
+        phase: Option<String>,
+        fail_on: Option<String>,
     ) -> PyResult<Self> {
-        let options = Options::new(engine, limits, max_errors, lenient, xsd_version);
+        let options =
+            Options::new(engine, limits, max_errors, lenient, xsd_version).for_rules(phase, fail_on);
         let (builder, name) = options.in_memory(location, catalog)?;
         Self::load(data.py(), builder.bytes(name, Buffer::of(data)?.bytes()), options)
     }
@@ -165,6 +187,30 @@ impl Schema {
         diagnostics_in(document, &all)
     }
 
+    /// What the rules find in a document, of every severity. It raises `ValidationError` for any other error.
+    fn findings<'py>(&self, document: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let (outcome, all) = self.read(document, |validator, document| {
+            (Document::validate(validator, document), validator.findings().to_vec())
+        })?;
+        require_findings(document, outcome)?;
+        findings_in(document, &all)
+    }
+
+    /// As `findings`, but gives the report in SVRL.
+    fn svrl(&self, document: &Bound<'_, PyAny>) -> PyResult<String> {
+        if !self.schema.has_rules() {
+            return Err(PyValueError::new_err("the schema has no rules"));
+        }
+        let (outcome, report) = self.read(document, |validator, document| {
+            validator.set_svrl(true);
+            let made = (Document::validate(validator, document), validator.svrl().map(str::to_owned));
+            validator.set_svrl(false);
+            made
+        })?;
+        require_findings(document, outcome)?;
+        Ok(report.expect("the rules have run"))
+    }
+
     /// Validates a document, and gives its data in the shape that the schema implies.
     fn to_dict<'py>(&self, document: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let (py, mut json) = (document.py(), Vec::new());
@@ -176,13 +222,14 @@ impl Schema {
     }
 
     /// Validates each string or binary of an Arrow array, and gives an array of `valid` and `errors`.
-    #[pyo3(signature = (documents, *, xpath = false))]
+    #[pyo3(signature = (documents, *, xpath = false, findings = false))]
     fn validate_arrow<'py>(
         this: &Bound<'py, Self>,
         documents: &Bound<'py, PyAny>,
         xpath: bool,
+        findings: bool,
     ) -> PyResult<Bound<'py, PyAny>> {
-        this.py().import("xsdjit._arrow")?.call_method1("validate", (this, documents, xpath))
+        this.py().import("xsdjit._arrow")?.call_method1("validate", (this, documents, xpath, findings))
     }
 
     fn _validate_buffers<'py>(
@@ -191,10 +238,11 @@ impl Schema {
         offsets: &Bound<'py, PyAny>,
         present: &[u8],
         is_text: bool,
+        findings: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (py, data, offsets) = (data.py(), Buffer::of(data)?, Buffer::of(offsets)?);
         let rows = crate::batch::Rows { data: data.bytes(), offsets: offsets.bytes(), present, is_text };
-        self.with_validator(|validator| rows.validate(py, validator))
+        self.with_validator(|validator| rows.validate(py, validator, findings))
     }
 
     /// A validator for documents that come in pieces.

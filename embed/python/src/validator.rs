@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyRuntimeError, PyTypeError};
 use pyo3::prelude::*;
 
 use crate::document::Bytes;
-use crate::errors::{diagnostics, exception};
+use crate::errors::{diagnostics, exception, findings};
 use crate::gil::detached;
 
 /// Validates one document after another, each in pieces that are cut anywhere.
@@ -79,5 +79,12 @@ impl Validator {
     fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         let warnings = self.state()?.validator.warnings();
         diagnostics(py, &warnings)
+    }
+
+    /// What the rules found in the document that has just ended, of every severity.
+    #[getter]
+    fn findings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let all = self.state()?.validator.findings().to_vec();
+        findings(py, &all)
     }
 }

@@ -9,6 +9,7 @@ from typing import Any
 from ._errors import (
     Diagnostic,
     Error,
+    Finding,
     LimitError,
     MalformedError,
     ReadError,
@@ -22,6 +23,7 @@ __version__ = VERSION
 __all__ = [
     "Diagnostic",
     "Error",
+    "Finding",
     "LimitError",
     "MalformedError",
     "ReadError",

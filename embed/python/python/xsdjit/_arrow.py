@@ -18,15 +18,27 @@ _FIELDS = [
     ("code", pa.string()),
     ("message", pa.string()),
 ]
+_FINDING_FIELDS = [
+    ("id", pa.string()),
+    ("test", pa.string()),
+    ("severity", pa.string()),
+    ("line", pa.int64()),
+    ("column", pa.int64()),
+    ("xpath", pa.string()),
+    ("message", pa.string()),
+]
 _TEXTS = {pa.string(), pa.large_string(), pa.string_view()}
 _BINARIES = {pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()}
 _WIDTH = 8
 
 
-def _result_type(xpath: bool) -> Any:
+def _result_type(xpath: bool, findings: bool) -> Any:
     """A further field is there only on request, since tables that store the result have a fixed schema."""
     diagnostic = pa.struct([*_FIELDS, ("xpath", pa.string())] if xpath else _FIELDS)
-    return pa.struct([("valid", pa.bool_()), ("errors", pa.list_(diagnostic))])
+    fields = [("valid", pa.bool_()), ("errors", pa.list_(diagnostic))]
+    if findings:
+        fields.append(("findings", pa.list_(pa.struct(_FINDING_FIELDS))))
+    return pa.struct(fields)
 
 
 def _is_text(kind: Any) -> bool:
@@ -41,6 +53,23 @@ def _column(kind: Any, count: int, buffers: list[bytes]) -> Any:
     return pa.Array.from_buffers(kind, count, [None, *map(pa.py_buffer, buffers)])
 
 
+def _lists(item: Any, buffers: dict[str, list[bytes]], nulls: Any) -> Any:
+    """For each row, a list of structs of the type `item`."""
+    starts = _column(pa.int64(), len(nulls) + 1, buffers["starts"])
+    fields = {
+        field.name: _column(
+            pa.large_string() if field.type == pa.string() else field.type,
+            starts[-1].as_py(),
+            buffers[field.name],
+        ).cast(field.type)
+        for field in item
+    }
+    if "id" in fields:
+        fields["id"] = pc.if_else(pc.equal(fields["id"], ""), None, fields["id"])
+    items = pa.StructArray.from_arrays(list(fields.values()), fields=list(item))
+    return pa.ListArray.from_arrays(starts.cast(pa.int32()), items, mask=nulls)
+
+
 def _validate_chunk(schema: Schema, chunk: Any, result: Any) -> Any:
     is_text, count = _is_text(chunk.type), len(chunk)
     if count == 0:
@@ -52,26 +81,19 @@ def _validate_chunk(schema: Schema, chunk: Any, result: Any) -> Any:
     _, offsets, data = chunk.buffers()
     offsets = offsets.slice(_WIDTH * chunk.offset, _WIDTH * (count + 1))
     present = chunk.is_valid().cast(pa.uint8()).buffers()[1].to_pybytes()[:count]
-    buffers = schema._validate_buffers(data or b"", offsets, present, is_text)
+    wants_findings = result.get_field_index("findings") >= 0
+    buffers = schema._validate_buffers(data or b"", offsets, present, is_text, wants_findings)
 
-    starts, nulls = _column(pa.int64(), count + 1, buffers["starts"]), chunk.is_null()
-    diagnostic = result.field("errors").type.value_type
-    fields = [
-        _column(
-            pa.large_string() if field.type == pa.string() else field.type,
-            starts[-1].as_py(),
-            buffers[field.name],
-        ).cast(field.type)
-        for field in diagnostic
-    ]
-    diagnostics = pa.StructArray.from_arrays(fields, fields=list(diagnostic))
-    errors = pa.ListArray.from_arrays(starts.cast(pa.int32()), diagnostics, mask=nulls)
-    valid = pc.equal(errors.value_lengths(), 0)
-    return pa.StructArray.from_arrays([valid, errors], fields=list(result), mask=nulls)
+    nulls = chunk.is_null()
+    lists = {
+        name: _lists(result.field(name).type.value_type, found, nulls) for name, found in buffers.items()
+    }
+    valid = pc.equal(lists["errors"].value_lengths(), 0)
+    return pa.StructArray.from_arrays([valid, *lists.values()], fields=list(result), mask=nulls)
 
 
-def validate(schema: Schema, documents: Any, xpath: bool) -> Any:
-    result = _result_type(xpath)
+def validate(schema: Schema, documents: Any, xpath: bool, findings: bool) -> Any:
+    result = _result_type(xpath, findings)
     if hasattr(documents, "__arrow_c_array__"):
         array = documents if isinstance(documents, pa.Array) else pa.array(documents)
         return _validate_chunk(schema, array, result)

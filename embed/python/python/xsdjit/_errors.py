@@ -1,4 +1,4 @@
-"""Diagnostics and exceptions."""
+"""Diagnostics, findings and exceptions."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -51,6 +51,23 @@ def diagnostic(xpath: str, fields: dict[str, Any]) -> Diagnostic:
     return made
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Finding:
+    """A Schematron `assert` that failed, or a `report` whose test held."""
+
+    id: str | None
+    test: str
+    severity: str
+    """`error`, `warning` or `info`."""
+    line: int
+    """From 1; 0 if there is no place."""
+    column: int
+    """From 1; 0 if it is not known."""
+    xpath: str
+    """The rule's context node, such as `/order/item[3]`."""
+    message: str
+
+
 class Error(Exception):
     """The base of the exceptions that carry diagnostics."""
 
@@ -85,6 +102,7 @@ class UnsupportedError(Error):
 
 for _class in (
     Diagnostic,
+    Finding,
     Error,
     ValidationError,
     MalformedError,

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, ElementTree
 
 from typing_extensions import Buffer
 
-from ._errors import Diagnostic
+from ._errors import Diagnostic, Finding
 
 class _File(Protocol):
     def read(self, size: int, /) -> bytes | str: ...
@@ -19,6 +19,7 @@ class _LxmlTree(Protocol):
 _Path: TypeAlias = str | PathLike[str]
 _Engine: TypeAlias = Literal["auto", "jit", "interpreter", "general"]
 _XsdVersion: TypeAlias = Literal["auto", "1.0", "1.1"]
+_Severity: TypeAlias = Literal["error", "warning", "info"]
 _Tree: TypeAlias = Element | ElementTree[Any] | _LxmlElement | _LxmlTree
 _Document: TypeAlias = Buffer | str | PathLike[str] | _File | _Tree
 
@@ -31,6 +32,7 @@ class Schema:
     def __new__(
         cls,
         *paths: _Path | _Tree | Sequence[_Path | _Tree],
+        rules: _Path | _Tree | Sequence[_Path | _Tree] | None = None,
         location: _Path | None = None,
         catalog: _Path | Sequence[_Path] | None = None,
         engine: _Engine = "auto",
@@ -38,6 +40,8 @@ class Schema:
         max_errors: int = 100,
         lenient: bool = False,
         xsd_version: _XsdVersion = "auto",
+        phase: str | None = None,
+        fail_on: _Severity | None = None,
     ) -> Schema: ...
     @staticmethod
     def from_text(
@@ -50,6 +54,8 @@ class Schema:
         max_errors: int = 100,
         lenient: bool = False,
         xsd_version: _XsdVersion = "auto",
+        phase: str | None = None,
+        fail_on: _Severity | None = None,
     ) -> Schema: ...
     @staticmethod
     def from_bytes(
@@ -62,17 +68,21 @@ class Schema:
         max_errors: int = 100,
         lenient: bool = False,
         xsd_version: _XsdVersion = "auto",
+        phase: str | None = None,
+        fail_on: _Severity | None = None,
     ) -> Schema: ...
     def to_bytes(self) -> bytes: ...
     def is_valid(self, document: _Document) -> bool: ...
     def validate(self, document: _Document) -> None: ...
     def errors(self, document: _Document) -> list[Diagnostic]: ...
     def diagnostics(self, document: _Document) -> list[Diagnostic]: ...
+    def findings(self, document: _Document) -> list[Finding]: ...
+    def svrl(self, document: _Document) -> str: ...
     def to_dict(self, document: _Document) -> dict[str, Any]: ...
-    def validate_arrow(self, documents: Any, *, xpath: bool = False) -> Any: ...
+    def validate_arrow(self, documents: Any, *, xpath: bool = False, findings: bool = False) -> Any: ...
     def _validate_buffers(
-        self, data: Buffer, offsets: Buffer, present: bytes, is_text: bool
-    ) -> dict[str, list[bytes]]: ...
+        self, data: Buffer, offsets: Buffer, present: bytes, is_text: bool, findings: bool
+    ) -> dict[str, dict[str, list[bytes]]]: ...
     def validator(self) -> Validator: ...
     def wait_until_compiled(self) -> None: ...
     @property
@@ -91,5 +101,7 @@ class Validator:
     def errors(self) -> list[Diagnostic]: ...
     @property
     def warnings(self) -> list[Diagnostic]: ...
+    @property
+    def findings(self) -> list[Finding]: ...
 
 def run(arguments: Sequence[str], itself: Sequence[str]) -> int: ...

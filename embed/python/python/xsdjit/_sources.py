@@ -1,4 +1,4 @@
-"""The arguments that name a schema's documents and catalogs."""
+"""The arguments that name a schema's documents, rule sets and catalogs."""
 
 import os
 from collections.abc import Iterable, Mapping, Sized
@@ -15,6 +15,8 @@ class Source(NamedTuple):
     """None for a file that the library reads."""
     has_place: bool = True
     """Whether the location is a path or a URL, from which references can lead to files."""
+    is_rules: bool = False
+    """Whether a file is a rule set whatever its name. The library tells that of content by itself."""
 
 
 def _is_list(argument: object) -> bool:
@@ -61,13 +63,16 @@ def _tree(tree: object, location: str | None) -> Source:
 
 
 def sources(
-    arguments: Iterable[object], location: str | None, most_bytes: int, amplification: int
+    arguments: Iterable[object], rules: object, location: str | None, most_bytes: int, amplification: int
 ) -> list[Source]:
-    """The positional arguments of `Schema`. `location` is that of the trees among them."""
+    """The positional arguments of `Schema`, and its `rules`. `location` is that of the trees among them."""
+    items = [(item, False) for argument in arguments for item in _items(argument)]
+    if rules is not None:
+        items += [(item, True) for item in _items(rules)]
     found: list[Source] = []
-    for item in (item for argument in arguments for item in _items(argument)):
+    for item, is_rules in items:
         if isinstance(item, str | os.PathLike):
-            found.append(_file(os.fsdecode(item), most_bytes, amplification))
+            found.append(_file(os.fsdecode(item), most_bytes, amplification)._replace(is_rules=is_rules))
             continue
         source = _tree(item, location)
         # The schemas within one WSDL file share its URL, but are different documents.
@@ -75,5 +80,5 @@ def sources(
             source = source._replace(location=f"{source.location} ({len(found) + 1})")
         found.append(source)
     if not found:
-        raise TypeError("Schema() needs the path of a schema document")
+        raise TypeError("Schema() needs the path of a schema document, or rules=")
     return found

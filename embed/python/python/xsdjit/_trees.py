@@ -6,11 +6,11 @@ Neither library is imported here, since one that is not imported yet cannot have
 import re
 import sys
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
 from typing import Any
 
-from ._errors import Diagnostic, Error, diagnostic
+from ._errors import Diagnostic, Error, Finding, diagnostic
 
 _STEP = re.compile(r"(?:(?P<prefix>[^:]+):)?(?P<local>[^:\[]+)\[(?P<position>\d+)\]")
 
@@ -84,6 +84,14 @@ def locate(document: object, errors: list[Diagnostic]) -> list[Diagnostic]:
         diagnostic(it.xpath, asdict(it) | {"line": _source_line(root, it.xpath), "column": 0})
         for it in errors
     ]
+
+
+def locate_findings(document: object, findings: list[Finding]) -> list[Finding]:
+    """Likewise for findings."""
+    root = lxml_root(document)
+    if root is None or root.sourceline is None:
+        return findings
+    return [replace(it, line=_source_line(root, it.xpath), column=0) for it in findings]
 
 
 def locate_exception(document: object, error: Error) -> Error:

@@ -17,6 +17,7 @@ from ._native import Schema
 __all__ = ["validate"]
 
 _DIAGNOSTIC = "kind string, line long, column long, path string, code string, message string"
+_FINDING = "id string, test string, severity string, line long, column long, xpath string, message string"
 
 
 def _ship(frame: DataFrame, pickled: bytes) -> Callable[[], bytes]:
@@ -48,20 +49,21 @@ def validate(
     valid: str = "valid",
     errors: str = "errors",
     xpath: bool = False,
+    findings: str | None = None,
 ) -> DataFrame:
     """Adds the columns `valid` and `errors` for the documents in `column`.
 
     That is `content` or `value` unless it is named, as the `binaryFile` and `text` sources call theirs.
-    With `xpath`, each error has that field too.
+    With `xpath`, each error has that field too. `findings` names a third column, for all that the
+    schema's rules find.
     """
     if not isinstance(schema, Schema):
         raise TypeError(f"expected an xsdjit.Schema, not {type(schema).__name__}")
+    names = {"valid": valid, "errors": errors} | ({} if findings is None else {"findings": findings})
     taken = [name.lower() for name in frame.columns]
-    for name in (valid, errors):
+    for keyword, name in names.items():
         if name.lower() in taken:
-            raise ValueError(
-                f"there is a column {name!r} already; choose other names with valid= and errors="
-            )
+            raise ValueError(f"there is a column {name!r} already; choose another name with {keyword}=")
         taken.append(name.lower())
     documents, fetch = _documents(frame, column), _ship(frame, pickle.dumps(schema))
     # A string may be faulty UTF-8, which Arrow could refuse. As bytes, it is only a malformed document.
@@ -71,12 +73,16 @@ def validate(
         # Only a worker's first task loads it: unpickling keeps a cache.
         loaded = pickle.loads(fetch())
         for batch in batches:
-            yield loaded.validate_arrow(_as_text(batch) if is_text else batch, xpath=xpath)
+            rows = _as_text(batch) if is_text else batch
+            yield loaded.validate_arrow(rows, xpath=xpath, findings=findings is not None)
 
     fields = f"{_DIAGNOSTIC}, xpath string" if xpath else _DIAGNOSTIC
-    function: Any = arrow_udf(check, f"valid boolean, errors array<struct<{fields}>>")
+    columns = f"valid boolean, errors array<struct<{fields}>>"
+    if findings is not None:
+        columns += f", findings array<struct<{_FINDING}>>"
+    function: Any = arrow_udf(check, columns)
     result = function(documents.cast("binary"))
-    return frame.withColumns({valid: result["valid"], errors: result["errors"]})
+    return frame.withColumns({name: result[field] for field, name in names.items()})
 
 
 def _as_text(batch: Any) -> Any:

@@ -4,6 +4,7 @@ import gzip
 import pickle
 import subprocess
 import sys
+from dataclasses import asdict
 from functools import partial
 from unittest import mock
 
@@ -89,6 +90,19 @@ def test_xpath_is_a_field_on_request(spark, order):
     [plain], [full] = (validate(frame, order, xpath=it).first().errors for it in [False, True])
     assert list(plain.asDict()) == ["kind", "line", "column", "path", "code", "message"]
     assert full.asDict() == plain.asDict() | {"xpath": "/order/item[1]/quantity[1]"}
+
+
+def test_rules_and_their_findings(spark):
+    rules = """<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern><rule context="n">
+        <assert id="N-1" test=". > 0">not positive</assert><report test=". > 9" role="warning">large</report>
+        </rule></pattern></schema>"""
+    schema, rows = xsdjit.Schema.from_text(rules), ["<n>1</n>", "<n>10</n>", "<n>0</n>", None]
+    frame = spark.createDataFrame(enumerate(rows), "id int, value string")
+    checked = validate(frame, schema, findings="found")
+    assert verdicts(checked, "id") == [(True, []), (True, []), (False, ["invalid"]), (None, None)]
+    found = [row.asDict(recursive=True)["found"] for row in checked.orderBy("id").collect()]
+    assert found == [row and [asdict(it) for it in schema.findings(row)] for row in rows]
+    assert validate(frame, schema).columns == ["id", "value", "valid", "errors"]
 
 
 def test_a_lenient_schema_and_an_encoding_that_cannot_be_read(spark):
