@@ -731,7 +731,7 @@ xsdjit_status xsdjit_validator_validate(xsdjit_validator *validator,
                                         xsdjit_report **report);
 
 /**
- * Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned. Gzip is
+ * Validates the document in a file, which only rules need in memory whole. Any unfinished one is abandoned. Gzip is
  * unpacked, unless the validator has a handler.
  */
 xsdjit_status xsdjit_validator_validate_file(xsdjit_validator *validator,

@@ -144,7 +144,7 @@ pub unsafe extern "C" fn xsdjit_validator_validate(
     }
 }
 
-/// Validates the document in a file, which is never in memory whole. Any unfinished one is abandoned. Gzip is
+/// Validates the document in a file, which only rules need in memory whole. Any unfinished one is abandoned. Gzip is
 /// unpacked, unless the validator has a handler.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xsdjit_validator_validate_file(
