@@ -5,6 +5,7 @@
 
 mod builder;
 mod checked;
+mod columns;
 mod node;
 mod parsed;
 mod paths;
@@ -14,6 +15,7 @@ use std::ops::Range;
 
 use xsdjit_xpath::{NodeKind, Symbol};
 
+use self::columns::Columns;
 pub(crate) use self::node::Node;
 pub(crate) use self::paths::{PathId, Paths, Symbols};
 pub use self::places::Place;
@@ -86,6 +88,7 @@ pub(crate) struct Tree {
     /// The node and the location of those that have one.
     locations: Vec<(u32, Box<str>)>,
     by_key: Vec<Vec<u32>>,
+    columns: Columns,
     pub paths: Paths,
     /// The paths of the last document, each with its first node.
     pub seen: Vec<(PathId, u32)>,
@@ -93,9 +96,19 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub fn new(symbols: Symbols) -> Self {
-        let (nodes, text, declarations, documents, locations, seen) = Default::default();
+        let (nodes, text, declarations, documents, locations, columns, seen) = Default::default();
         let by_key = vec![Vec::new(); 2 * symbols.len()];
-        Self { nodes, text, declarations, documents, locations, by_key, paths: Paths::new(symbols), seen }
+        Self {
+            nodes,
+            text,
+            declarations,
+            documents,
+            locations,
+            by_key,
+            columns,
+            paths: Paths::new(symbols),
+            seen,
+        }
     }
 
     /// Takes out the last document, which may be incomplete.
@@ -106,6 +119,7 @@ impl Tree {
                 nodes.truncate(if first == 0 { 0 } else { nodes.partition_point(|&node| node < first) });
             }
         }
+        self.columns = Columns::default();
         self.locations.pop_if(|last| last.0 == first);
         self.nodes.truncate(first as usize);
         self.text.truncate(text.start as usize);

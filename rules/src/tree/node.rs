@@ -81,6 +81,12 @@ impl<'a> Indexed<'a> for &'a Tree {
     #[inline(always)]
     fn named(self, id: u32, symbol: Symbol, is_attribute: bool, mut found: impl FnMut(u32)) -> usize {
         let (nodes, key) = (&self.nodes[..], key(symbol, is_attribute));
+        if id >= self.columns.first {
+            let all = self.in_column(id, key);
+            let count = all.len();
+            all.for_each(found);
+            return count;
+        }
         let Stored { keys_below, children, end, .. } = nodes[id as usize];
         if keys_below >> (key % u64::BITS) & 1 == 0 {
             return 0;
@@ -122,6 +128,11 @@ impl<'a> Indexed<'a> for &'a Tree {
 
     #[inline(always)]
     fn untyped(self, id: u32) -> Option<&'a str> {
+        if id >= self.columns.first
+            && let Some(value) = self.value_in_column(id)
+        {
+            return Some(value);
+        }
         let node = &self.nodes[id as usize];
         self.text.get(node.value.range()).filter(|_| node.has_value)
     }

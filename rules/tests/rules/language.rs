@@ -61,6 +61,22 @@ fn joins_keys_and_code_lists_select_their_lines() {
     assert_eq!(messages("xslt2", &reporting("@tax = document('codes.xml')//code"), None), ["a", "c"]);
 }
 
+/// Its nodes are read from columns, where `id` under `tax` comes between those under `line`.
+#[test]
+fn a_large_document_is_read_as_a_small_one_is() {
+    let line = |n: usize| {
+        let note = "n".repeat(n % 60);
+        format!("<line n='{n}'><tax><id>{}</id></tax><id>{n}</id><note>{note}</note><id>0</id></line>", n % 3)
+    };
+    let document = format!("<order>{}</order>", (0..2000).map(line).collect::<String>());
+    let body = reporting(
+        "sum(id) != @n or tax/id != @n mod 3 or string-length(note) != @n mod 60 or absent or @n = 7",
+    ) + r#"<pattern><rule context="order"><report test="every $n in (2, 0, 1) satisfies
+            count(reverse(line) ! tax[id = $n]) = count(line[@n mod 3 = $n]/note)">sums</report></rule></pattern>"#;
+    let found = findings(&mut rules("xslt2", &body, None).unwrap(), &document);
+    assert_eq!(found.iter().map(|it| &*it.place.xpath).collect::<Vec<_>>(), ["/order/line[8]", "/order"]);
+}
+
 #[test]
 fn a_function_has_variables_and_conditionals() {
     let function = r#"<ns prefix="u" uri="urn:u"/><xsl:function xmlns:u="urn:u" name="u:size"><xsl:param name="n"/>
