@@ -146,7 +146,7 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
     fn quickly(&mut self, op: OpId, node: u32) -> Option<bool> {
         let steps = self.left.min(self.program.limits.steps);
         (self.fast.subject, self.fast.steps) = (node, steps);
-        let result = self.fast.spend(1).and_then(|()| self.fast.test(op, node));
+        let result = if self.fast.spend(1).is_some() { self.fast.test(op, node) } else { None };
         self.left -= steps - self.fast.steps;
         result
     }
@@ -175,12 +175,14 @@ impl<'a, T: Indexed<'a>> Run<'a, T> {
     #[inline]
     pub fn test(&mut self, id: EntryId, node: u32) -> Result<bool> {
         let Program { ops, entries, .. } = self.program;
-        match ops[id].filter(|_| !self.is_plain).and_then(|op| self.quickly(op, node)) {
-            Some(holds) => Ok(holds),
-            None => self.plainly(node, |plain, node| {
-                effective_boolean(&plain.enter(&entries[id].0, Some(node), Vec::new())?)
-            }),
+        if let (Some(op), false) = (ops[id], self.is_plain)
+            && let Some(holds) = self.quickly(op, node)
+        {
+            return Ok(holds);
         }
+        self.plainly(node, |plain, node| {
+            effective_boolean(&plain.enter(&entries[id].0, Some(node), Vec::new())?)
+        })
     }
 
     pub fn text(&mut self, id: EntryId, node: u32) -> Result<String> {

@@ -109,7 +109,7 @@ impl Checker {
             tree.add_parsed(request.text.as_bytes(), (request.location, true), request.xml, request.max_bytes)
         };
         let document = checked.map_or_else(parsed, Ok).map_err(Stop::Unreadable)?;
-        tree.allow_columns(document);
+        tree.index(document);
         request.location.into_iter().for_each(|location| tree.locate(document, location));
 
         let allowance = rules.steps.saturating_add(STEPS_PER_BYTE * request.text.len() as u64);

@@ -1,12 +1,12 @@
 //! Fires the rules of each node, and words what they find.
 
-use xsdjit_xpath::{Error, Fit, PatternId, Run};
+use xsdjit_xpath::{Error, Fit, Indexed, PatternId, Run};
 
 use super::routes::Routes;
 use super::svrl::{self, Fired};
 use super::{Finding, Outcome, Request, Stop};
 use crate::model::{Check, Message, Rules, normalized};
-use crate::tree::{NONE, Paths, Places, Tree};
+use crate::tree::{NONE, Places, Tree};
 
 /// The hook is asked after so many steps, once the node at hand is done.
 const POLL_STEPS: u64 = 1 << 18;
@@ -58,13 +58,11 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
         routes
             .prepare(self.rules, self.tree, &mut self.run)
             .map_err(|(error, node)| self.refusal(&error, node))?;
-        let of_leaves = &self.rules.index.of_leaves;
-        for (node, path) in self.tree.paths_from(document) {
-            if path == Paths::LEAF {
-                if !of_leaves.is_empty() {
-                    self.try_all(of_leaves.iter().copied(), node)?;
-                }
-                continue;
+        let (of_leaves, mut next) = (&self.rules.index.of_leaves, document);
+        for &(node, path) in &self.tree.named {
+            if !of_leaves.is_empty() {
+                (std::mem::replace(&mut next, node + 1)..node)
+                    .try_for_each(|leaf| self.try_all(of_leaves.iter().copied(), leaf))?;
             }
             // In each pattern, only the first rule that matches fires.
             let mut done = NONE;
@@ -80,17 +78,19 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
                     done = candidate.pattern;
                     self.fire(candidate.rule, node, |from, end| routes.next_awake(from, end))?;
                 }
+                self.poll()?;
             }
-            self.poll()?;
         }
-        Ok(())
+        (next..self.tree.end(document))
+            .take_while(|_| !of_leaves.is_empty())
+            .try_for_each(|leaf| self.try_all(of_leaves.iter().copied(), leaf))
     }
 
     fn walk_plainly(&mut self, document: u32) -> Result {
         let rules = (0..).zip(&self.rules.sets.rules);
         let all =
             rules.flat_map(|(index, rule)| rule.alternatives.clone().map(move |id| (index, PatternId(id))));
-        self.tree.paths_from(document).try_for_each(|(node, _)| self.try_all(all.clone(), node))
+        (document..self.tree.end(document)).try_for_each(|node| self.try_all(all.clone(), node))
     }
 
     #[inline(never)]

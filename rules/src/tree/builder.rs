@@ -32,6 +32,8 @@ impl<'t> Builder<'t> {
         tree.paths.begin_document();
         tree.seen.clear();
         tree.seen.push((Paths::DOCUMENT, document));
+        tree.named.clear();
+        tree.named.push((document, Paths::DOCUMENT));
         let guess = (Paths::DOCUMENT, FIRST_CHILD);
         let mut builder = Self {
             tree,
@@ -65,8 +67,8 @@ impl<'t> Builder<'t> {
         let has_value = matches!(kind, NodeKind::Attribute | NodeKind::Text);
         let (next, offset) = (self.tree.nodes.len() as u32 + 1, offset as u32);
         self.tree.nodes.push(Stored {
-            keys_below: 0,
             key,
+            next_alike: NONE,
             path,
             parent: self.open,
             children: next,
@@ -81,17 +83,17 @@ impl<'t> Builder<'t> {
     /// Adds a node with a name, and returns its number.
     #[inline(always)]
     fn push_named(&mut self, kind: NodeKind, id: PathId, value: Span, offset: usize) -> u32 {
-        let Tree { nodes, paths, seen, by_key, .. } = &mut *self.tree;
+        let Tree { nodes, paths, seen, by_key, named, .. } = &mut *self.tree;
         let (node, path) = (nodes.len() as u32, &mut paths.all[id as usize]);
         if path.document != paths.document {
             path.document = paths.document;
             seen.push((id, node));
         }
         let key = path.key;
-        if let Some(named) = by_key.get_mut(key as usize) {
-            named.push(node);
+        if let Some(listed) = by_key.get_mut(key as usize) {
+            listed.push(node);
         }
-        nodes[self.open as usize].keys_below |= 1 << (key % u64::BITS);
+        named.push((node, id));
         self.push(kind, (id, key), value, offset);
         node
     }
@@ -122,12 +124,27 @@ impl<'t> Builder<'t> {
         )
     }
 
-    /// Opens an element if `rest`, which follows its `<`, has the guessed name and no attributes. Returns that name's length.
+    /// Opens an element if the tag at `start` has the guessed name, and at most the guessed attribute with a value that reads
+    /// as it is written. Returns where the tag ends.
     #[inline(always)]
-    pub fn start_guessed(&mut self, rest: &[u8], offset: usize) -> Option<usize> {
-        let (path, length) = self.guessed(self.element, rest, |after| after == Some(&b'>'))?;
-        self.open(path, offset);
-        Some(length)
+    pub fn start_guessed(&mut self, source: &[u8], start: usize) -> Option<usize> {
+        let (path, length) =
+            self.guessed(self.element, &source[start + 1..], |after| matches!(after, Some(b'>' | b' ')))?;
+        let after = start + 1 + length;
+        if source[after] == b'>' {
+            self.open(path, start);
+            return Some(after + 1);
+        }
+        let (attribute, length) =
+            self.guessed((path, FIRST_ATTRIBUTE), &source[after + 1..], |after| after == Some(&b'='))?;
+        let first = after + length + r#" =""#.len();
+        let end = first + source[first..].iter().position(|&byte| matches!(byte, b'"' | b'&' | ..b' '))?;
+        if source[first - 1] != b'"' || source.get(end..end + 2)? != b"\">" {
+            return None;
+        }
+        self.open(path, start);
+        self.add_attribute(attribute, self.span(first, end), after + 1);
+        Some(end + 2)
     }
 
     /// Its declarations must come before, and its attributes after.
@@ -166,6 +183,11 @@ impl<'t> Builder<'t> {
     #[inline(always)]
     pub fn attribute(&mut self, raw: &str, value: Span, offset: usize) {
         let path = self.path(self.attribute, raw, true);
+        self.add_attribute(path, value, offset);
+    }
+
+    #[inline(always)]
+    fn add_attribute(&mut self, path: PathId, value: Span, offset: usize) {
         self.tree.nodes[self.open as usize].children =
             self.push_named(NodeKind::Attribute, path, value, offset) + 1;
         self.attribute = (path, NEXT);

@@ -1,7 +1,7 @@
 //! Builds a tree from a text that a session has found to be well-formed. It checks nothing again, and only has to find where
 //! tags and values end.
 
-use memchr::{memchr, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3, memmem};
 
 use super::builder::{Builder, push_lines};
 use super::{Span, Tree};
@@ -13,10 +13,10 @@ impl Tree {
     /// Returns the document's node, or `None` with nothing added if it has a document type declaration.
     pub fn add_checked(&mut self, source: &str) -> Option<u32> {
         let (mut builder, bytes) = (Builder::new(self, source), source.as_bytes());
-        let (mut at, mut attributes) = (0, Vec::new());
+        let (mut at, mut special, mut attributes) = (0, 0, Vec::new());
         loop {
             at = if builder.is_in_root() {
-                text(&mut builder, source, at)
+                text(&mut builder, source, at, &mut special)
             } else {
                 memchr(b'<', &bytes[at..]).map_or(bytes.len(), |length| at + length)
             };
@@ -32,8 +32,8 @@ impl Tree {
                 }
                 Some(b'!') if bytes[at + 2] == b'D' => break,
                 Some(b'!' | b'?') => builder.aside(source, at),
-                Some(_) => match builder.start_guessed(&bytes[at + 1..], at) {
-                    Some(length) => at + "<>".len() + length,
+                Some(_) => match builder.start_guessed(bytes, at) {
+                    Some(end) => end,
                     None => start_tag(&mut builder, source, at, &mut attributes),
                 },
             };
@@ -49,11 +49,30 @@ fn until(bytes: &[u8], ends: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| ends(byte)).unwrap_or(bytes.len())
 }
 
-/// Adds the text from `start` to the next markup other than a CDATA section, and returns where that is.
+/// The first `<` from `at` on, which is there. Most are too near for a call of `memchr` to pay.
 #[inline(always)]
-fn text(builder: &mut Builder<'_>, source: &str, start: usize) -> usize {
+fn next_tag(bytes: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    for _ in 0..6 {
+        let Some(word) = bytes[at..].first_chunk() else { break };
+        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'<'));
+        match differences.wrapping_sub(ONES) & !differences & (ONES << 7) {
+            0 => at += word.len(),
+            found => return at + found.trailing_zeros() as usize / 8,
+        }
+    }
+    at + memchr(b'<', &bytes[at..]).unwrap_or(0)
+}
+
+/// Adds the text from `start` to the next markup other than a CDATA section, and returns where that is. `special` is the
+/// first `&` or CR at or after the last text.
+#[inline(always)]
+fn text(builder: &mut Builder<'_>, source: &str, start: usize, special: &mut usize) -> usize {
     let bytes = source.as_bytes();
-    let end = start + memchr3(b'<', b'&', b'\r', &bytes[start..]).unwrap_or(0);
+    if *special < start {
+        *special = memchr2(b'&', b'\r', &bytes[start..]).map_or(usize::MAX, |length| start + length);
+    }
+    let end = next_tag(bytes, start).min(*special);
     if bytes[end] != b'<' || bytes[end + 1] == b'!' {
         return other_text(builder, source, start, end);
     }

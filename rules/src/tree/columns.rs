@@ -1,20 +1,19 @@
-//! For a document that is larger than the processor's caches, the nodes of each name side by side, with their short values.
+//! For a large document, and for those that the rules read, the nodes of each name side by side, with their short values.
 //!
 //! Rules pass over all the lines of an invoice dozens of times. In the tree, each step of such a pass waits for memory. In
 //! columns, the pass reads a few arrays from start to end.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::{Key, NONE, Span, Stored, Tree};
 
-/// A document of fewer nodes is read in place.
-const FEWEST_NODES: usize = 1 << 14;
 const LONGEST_VALUE: usize = 48;
 
 /// The atomics are only hints, and let a tree be part of what threads share.
 pub(super) struct Columns {
-    /// The first node of the document that has them, or [`NONE`].
+    /// The first node that they cover, or [`NONE`].
     pub first: u32,
     /// By key. Each is built when it is first needed.
     all: Vec<OnceLock<Column>>,
@@ -38,38 +37,37 @@ struct Entry {
     value: Span,
 }
 
-impl Default for Columns {
-    fn default() -> Self {
-        Self { first: NONE, all: Vec::new(), last: AtomicU64::new(u64::MAX) }
+impl Columns {
+    pub fn new(first: u32, keys: usize) -> Self {
+        Self { first, all: (0..keys).map(|_| OnceLock::new()).collect(), last: AtomicU64::new(u64::MAX) }
     }
 }
 
-/// A copy has none.
+impl Default for Columns {
+    fn default() -> Self {
+        Self::new(NONE, 0)
+    }
+}
+
+/// A copy builds its own.
 impl Clone for Columns {
     fn clone(&self) -> Self {
-        Self::default()
+        Self::new(self.first, self.all.len())
     }
 }
 
 impl Tree {
-    /// Lets the last document, which has this node, use columns if it is large.
-    pub fn allow_columns(&mut self, document: u32) {
-        if self.nodes.len() - document as usize >= FEWEST_NODES {
-            self.columns.first = document;
-            self.columns.all.resize_with(self.by_key.len(), OnceLock::new);
-        }
-    }
-
     #[cold]
-    fn column(&self, key: Key) -> Column {
+    fn column(&self, key: Key, Range { start, end }: Range<u32>) -> Column {
         let listed = &self.by_key[key as usize];
+        let listed =
+            &listed[listed.partition_point(|&node| node < start)..listed.partition_point(|&node| node < end)];
         let entry = |&node: &u32| {
             let Stored { parent, value, has_value, .. } = self.nodes[node as usize];
             let is_kept = has_value && value.range().len() <= LONGEST_VALUE;
             Entry { parent, node, value: if is_kept { value } else { Span { start: NONE, end: 0 } } }
         };
-        let mut entries: Vec<_> =
-            listed[listed.partition_point(|&node| node < self.columns.first)..].iter().map(entry).collect();
+        let mut entries: Vec<_> = listed.iter().map(entry).collect();
         entries.sort_by_key(|entry| entry.parent);
         let mut text = String::new();
         for Entry { value, .. } in entries.iter_mut().filter(|entry| entry.value.start != NONE) {
@@ -83,11 +81,15 @@ impl Tree {
     /// The children or attributes of a node that have a key.
     #[inline(never)]
     pub(super) fn in_column(&self, parent: u32, key: Key) -> impl ExactSizeIterator<Item = u32> {
-        let Column { entries, cursor, .. } = self.columns.all[key as usize].get_or_init(|| self.column(key));
+        let checked = self.columns.first.min(self.children.first);
+        let (columns, nodes) =
+            if parent >= checked { (&self.columns, checked..NONE) } else { (&self.lasting, 0..checked) };
+        let Column { entries, cursor, .. } =
+            columns.all[key as usize].get_or_init(|| self.column(key, nodes));
         let start = search(entries, cursor.load(Relaxed), parent);
-        let length = entries[start..].iter().take_while(|entry| entry.parent == parent).count();
+        let length = search(entries, start, parent + 1) - start;
         cursor.store(start, Relaxed);
-        self.columns.last.store(u64::from(key) << u32::BITS | start as u64, Relaxed);
+        columns.last.store(u64::from(key) << u32::BITS | start as u64, Relaxed);
         entries[start..start + length].iter().map(|entry| entry.node)
     }
 

@@ -5,6 +5,7 @@
 
 mod builder;
 mod checked;
+mod children;
 mod columns;
 mod node;
 mod parsed;
@@ -15,6 +16,7 @@ use std::ops::Range;
 
 use xsdjit_xpath::{NodeKind, Symbol};
 
+use self::children::Children;
 use self::columns::Columns;
 pub(crate) use self::node::Node;
 pub(crate) use self::paths::{PathId, Paths, Symbols};
@@ -23,6 +25,9 @@ pub(crate) use self::places::Places;
 
 /// Stands for no node, name or path.
 pub(crate) const NONE: u32 = u32::MAX;
+
+/// A document of so many nodes does not fit into the faster caches.
+const LARGE_DOCUMENT: usize = 1 << 14;
 
 /// A symbol, and whether it is an attribute's.
 pub(crate) type Key = u32;
@@ -34,9 +39,9 @@ pub(crate) fn key(symbol: Symbol, is_attribute: bool) -> Key {
 
 #[derive(Clone, Copy)]
 struct Stored {
-    /// A bit for the key of each attribute and child, modulo 64.
-    keys_below: u64,
     key: Key,
+    /// The next sibling with its key, in a document that has a table of children.
+    next_alike: u32,
     path: PathId,
     parent: u32,
     /// Where its children start, and where its subtree ends.
@@ -88,7 +93,12 @@ pub(crate) struct Tree {
     /// The node and the location of those that have one.
     locations: Vec<(u32, Box<str>)>,
     by_key: Vec<Vec<u32>>,
+    /// The last document has one of these two, and those before it share the columns that are `lasting`.
+    children: Children,
     columns: Columns,
+    lasting: Columns,
+    /// The last document's own node, elements and attributes, each with its path.
+    pub named: Vec<(u32, PathId)>,
     pub paths: Paths,
     /// The paths of the last document, each with its first node.
     pub seen: Vec<(PathId, u32)>,
@@ -96,8 +106,10 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub fn new(symbols: Symbols) -> Self {
-        let (nodes, text, declarations, documents, locations, columns, seen) = Default::default();
         let by_key = vec![Vec::new(); 2 * symbols.len()];
+        let (nodes, text, declarations, documents, locations, seen) = Default::default();
+        let (children, columns, named) = Default::default();
+        let (lasting, paths) = (Columns::new(0, by_key.len()), Paths::new(symbols));
         Self {
             nodes,
             text,
@@ -105,9 +117,21 @@ impl Tree {
             documents,
             locations,
             by_key,
+            children,
             columns,
-            paths: Paths::new(symbols),
+            lasting,
+            named,
+            paths,
             seen,
+        }
+    }
+
+    /// Prepares the search for children in the last document, which has this node and is the one to be checked.
+    pub fn index(&mut self, document: u32) {
+        if self.nodes.len() - document as usize >= LARGE_DOCUMENT {
+            self.columns = Columns::new(document, self.by_key.len());
+        } else {
+            self.index_children(document);
         }
     }
 
@@ -119,7 +143,7 @@ impl Tree {
                 nodes.truncate(if first == 0 { 0 } else { nodes.partition_point(|&node| node < first) });
             }
         }
-        self.columns = Columns::default();
+        (self.children.first, self.columns) = (NONE, Columns::default());
         self.locations.pop_if(|last| last.0 == first);
         self.nodes.truncate(first as usize);
         self.text.truncate(text.start as usize);
@@ -133,12 +157,6 @@ impl Tree {
 
     pub fn documents(&self) -> usize {
         self.documents.len()
-    }
-
-    /// The path of each node from `first` on.
-    #[inline(always)]
-    pub fn paths_from(&self, first: u32) -> impl Iterator<Item = (u32, PathId)> {
-        (first..).zip(self.nodes[first as usize..].iter().map(|node| node.path))
     }
 
     /// Whether all offsets and numbers still fit in 32 bits, with room for one more document of so many bytes. Its values may

@@ -7,11 +7,6 @@ use xsdjit_xpath::{self as xpath, Indexed, Name, NodeKind, Symbol};
 
 use super::{NONE, Stored, Tree, key};
 
-/// A list of nodes with a name is searched from its start if it is no longer.
-const SHORT_LIST: usize = 6;
-/// Children are tried one by one in a subtree of no more nodes.
-const SMALL_SUBTREE: u32 = 64;
-
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
     tree: &'a Tree,
@@ -52,6 +47,7 @@ impl Tree {
 
 impl<'a> Indexed<'a> for &'a Tree {
     type Node = Node<'a>;
+    const IS_UNTYPED: bool = true;
 
     #[inline(always)]
     fn node(self, index: u32) -> Node<'a> {
@@ -75,48 +71,38 @@ impl<'a> Indexed<'a> for &'a Tree {
 
     #[inline(always)]
     fn top(self, id: u32) -> u32 {
+        if id >= self.children.first {
+            return self.children.first;
+        }
         self.documents.iter().rev().map(|&(first, _)| first).find(|&first| first <= id).unwrap_or(id)
     }
 
     #[inline(always)]
     fn named(self, id: u32, symbol: Symbol, is_attribute: bool, mut found: impl FnMut(u32)) -> usize {
-        let (nodes, key) = (&self.nodes[..], key(symbol, is_attribute));
-        if id >= self.columns.first {
+        let key = key(symbol, is_attribute);
+        if id < self.children.first {
             let all = self.in_column(id, key);
             let count = all.len();
             all.for_each(found);
             return count;
         }
-        let Stored { keys_below, children, end, .. } = nodes[id as usize];
-        if keys_below >> (key % u64::BITS) & 1 == 0 {
-            return 0;
+        let (mut node, count) = self.children.get(id, key);
+        for _ in 0..count {
+            found(node);
+            node = self.nodes[node as usize].next_alike;
         }
-        let (mut at, end) = if is_attribute { (id + 1, children) } else { (children, end) };
-        let mut listed = None;
-        if !is_attribute && end - at > SMALL_SUBTREE {
-            let all = &self.by_key[key as usize][..];
-            listed = Some(if all.len() <= SHORT_LIST { all } else { self.listed(id, key) });
+        count as usize
+    }
+
+    #[inline(always)]
+    fn one_named(self, id: u32, symbol: Symbol, is_attribute: bool) -> Option<(u32, u32)> {
+        let key = key(symbol, is_attribute);
+        if id >= self.children.first {
+            return Some(self.children.get(id, key));
         }
-        // The children are tried until that has cost what the list would.
-        let (mut tried, most) = (
-            0,
-            listed.map_or(usize::MAX, |listed| if listed.len() <= SHORT_LIST { 0 } else { listed.len() }),
-        );
-        while at < end && tried < most {
-            let node = &nodes[at as usize];
-            if node.key == key {
-                found(at);
-            }
-            (at, tried) = (node.end, tried + 1);
-        }
-        if let Some(listed) = listed.filter(|_| at < end) {
-            listed
-                .iter()
-                .filter(|&&node| node >= at && nodes[node as usize].parent == id)
-                .for_each(|&node| found(node));
-            tried += listed.len();
-        }
-        tried
+        let mut all = self.in_column(id, key);
+        let count = all.len() as u32;
+        Some((all.next().unwrap_or(NONE), count))
     }
 
     #[inline(always)]
@@ -134,7 +120,7 @@ impl<'a> Indexed<'a> for &'a Tree {
             return Some(value);
         }
         let node = &self.nodes[id as usize];
-        self.text.get(node.value.range()).filter(|_| node.has_value)
+        if node.has_value { self.text.get(node.value.range()) } else { None }
     }
 }
 

@@ -12,7 +12,7 @@ const VALUES: &str = "%;%;%;1;2;0;1.5;2e0;'1';'x';' a ';'';();true();$g;$l;posit
     # = #;# != #;# < #;# >= #;# eq #;# and #;# or #;not(#);exists(#);empty(#);count(#);sum(#);number(#);string(#);\
     round(#);abs(#);xs:decimal(#);xs:integer(#);# castable as xs:decimal;normalize-space(#);string-length(#);upper-case(#);\
     contains(#, #);starts-with(#, #);substring(#, #);substring-after(#, #);concat(#, #);matches(#, '^[0-9]');matches(#, '^(1|0*x?)+$');matches(#, '1$|^$');reverse(#);string-to-codepoints(#);\
-    xs:decimal(# + 0.1e0);%/number();string-join(#, '-');for $s in # return (#, $s)[$s];name(%);(#, #);\
+    xs:decimal(# + 0.1e0);%/number();%/normalize-space(upper-case(%)) = 'X';normalize-space(%) != '';%/@k != '1';string-join(#, '-');for $s in # return (#, $s)[$s];name(%);(#, #);\
     if (#) then # else #;some $v in # satisfies $v = #;every $v in % satisfies $v/%;for $v in # return ($v, #);\
     contains(' 1 x 2 ', concat(' ', #, ' '));# = ('1', 'x');some $v in ('1', 'x') satisfies # = $v;%/string();u:f(#);\
     count(%) <= 1;not(%);distinct-values(#);(#)[#];% is %";
@@ -70,7 +70,7 @@ fn element(rng: &mut Rng, depth: usize) -> String {
     let name = pick(rng, "a;a;b;c");
     let attributes: String = ["k", "n"]
         .iter()
-        .filter_map(|name| rng.bool().then(|| format!(" {name}='{}'", pick(rng, TEXTS))))
+        .filter_map(|name| rng.bool().then(|| format!(r#" {name}="{}""#, pick(rng, TEXTS))))
         .collect();
     let content: String = match depth > 0 && rng.bool() {
         true => (0..rng.usize(..4)).map(|_| element(rng, depth - 1) + pick(rng, ";;; ;<!--1-->")).collect(),

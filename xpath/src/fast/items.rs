@@ -23,12 +23,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             if all.len() > 1 { Scalar::Many } else { all.first().copied().unwrap_or(Scalar::Empty) }
         };
         match self.plan.ops[id] {
-            Operation { home: Shape::Nodes, .. } => Some(match self.last_and_count(id, focus)? {
+            Operation { home: Shape::Nodes, .. } => Some(match self.one_and_count(id, focus)? {
                 (_, 0) => Scalar::Empty,
                 (node, 1) => Scalar::Node(node),
                 _ => Scalar::Many,
             }),
-            Operation { home: Shape::Boolean | Shape::Atom, .. } => self.single_any(id, focus),
+            Operation { home: Shape::Boolean | Shape::Atom, .. } => self.single(id, focus),
             Operation { op: Op::Bound(index), .. } => {
                 let (start, end) = self.bound(index)?;
                 Some(only(&self.rest().items[start..end]))
@@ -49,12 +49,12 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     /// The one value of [`Op::Values`].
-    #[inline]
+    #[inline(never)]
     pub(super) fn only_value(&mut self, nodes: OpId, step: OpId, focus: u32) -> Option<Scalar<'a>> {
         if self.is_cheap(nodes) && self.home(nodes) == Shape::Nodes {
-            match self.last_and_count(nodes, focus)? {
+            match self.one_and_count(nodes, focus)? {
                 (_, 0) => return Some(Scalar::Empty),
-                (node, 1) => return self.single_any(step, node),
+                (node, 1) => return self.single(step, node),
                 _ => {}
             }
         }
@@ -78,7 +78,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         self.nodes(nodes, focus)?;
         self.spend(self.stacks.nodes.len() - start)?;
         for at in start..self.stacks.nodes.len() {
-            match self.single_any(step, self.stacks.nodes[at])? {
+            match self.single(step, self.stacks.nodes[at])? {
                 Scalar::Empty => {}
                 value => take(self, value),
             }
@@ -106,9 +106,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     pub(super) fn items(&mut self, id: OpId, focus: u32) -> Option<()> {
-        let (Operation { op, home, shape: _ }, start) = (&self.plan.ops[id], self.rest().items.len());
+        let (Operation { op, home, .. }, start) = (&self.plan.ops[id], self.rest().items.len());
         match home {
-            Shape::Boolean | Shape::Atom => match self.single_any(id, focus)? {
+            Shape::Boolean | Shape::Atom => match self.single(id, focus)? {
                 Scalar::Empty => {}
                 value => self.rest().items.push(value),
             },

@@ -62,18 +62,20 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         if memo.anchor == anchor && anchor != NO_NODE { Ok(memo) } else { Err(anchor) }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn kept_test(&mut self, kept @ (inner, _, slot): Kept, focus: u32) -> Option<bool> {
-        let anchor = match self.look_up(kept, focus) {
-            Ok(memo) => return Some(memo.length == 1),
-            Err(anchor) => anchor,
-        };
+        self.look_up(kept, focus)
+            .map_or_else(|anchor| self.find_truth(inner, slot, anchor, focus), |memo| Some(memo.length == 1))
+    }
+
+    #[inline(never)]
+    fn find_truth(&mut self, inner: OpId, slot: u32, anchor: u32, focus: u32) -> Option<bool> {
         let holds = self.test_any(inner, focus)?;
         self.stacks.memos[slot as usize] = Memo { anchor, length: holds.into(), ..Memo::UNSET };
         Some(holds)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn kept_single(&mut self, kept @ (inner, _, slot): Kept, focus: u32) -> Option<Scalar<'a>> {
         let anchor = match self.look_up(kept, focus) {
             Ok(memo) => return Some(self.rest().kept[memo.start as usize]),
@@ -84,6 +86,11 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         self.stacks.memos[slot as usize]
             .store(anchor, &[value], &mut self.rest.as_mut()?.kept)
             .map(|()| value)
+    }
+
+    #[inline(never)]
+    pub(super) fn has_kept_nodes(&mut self, kept: Kept, focus: u32) -> Option<bool> {
+        self.kept_nodes(kept, focus).map(|range| !range.is_empty())
     }
 
     /// The range among the kept nodes.

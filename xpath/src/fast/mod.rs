@@ -10,6 +10,7 @@ mod joins;
 mod library;
 mod memos;
 mod nodes;
+mod probes;
 mod singles;
 mod tests;
 
@@ -37,6 +38,8 @@ const MOST_ATOMS: usize = 4 << 20;
 /// A tree whose nodes are numbered in document order. An element is followed by its attributes, and then by its children.
 pub trait Indexed<'a>: Copy + 'a {
     type Node: Node<'a> + 'a;
+    /// Whether no node has a type, so that probes are worth trying.
+    const IS_UNTYPED: bool = false;
 
     fn node(self, id: u32) -> Self::Node;
     /// A namespace node has no number.
@@ -48,6 +51,11 @@ pub trait Indexed<'a>: Copy + 'a {
     fn named(self, id: u32, symbol: Symbol, is_attribute: bool, found: impl FnMut(u32)) -> usize;
     /// Likewise for all such nodes below `id`.
     fn below(self, id: u32, symbol: Symbol, is_attribute: bool, found: &mut Vec<u32>) -> usize;
+
+    /// One of the nodes that [`Self::named`] finds and their number, if that takes next to no time.
+    fn one_named(self, _id: u32, _symbol: Symbol, _is_attribute: bool) -> Option<(u32, u32)> {
+        None
+    }
 
     /// The topmost ancestor.
     fn top(self, id: u32) -> u32 {

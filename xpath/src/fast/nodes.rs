@@ -1,13 +1,14 @@
 //! The operations that give nodes. Each pushes them on the stack of nodes, in document order.
 
+use super::memos::Kept;
 use super::{Fast, Indexed, NO_NODE, Scalar};
 use crate::axis::{Axis, NodeTest};
 use crate::node::{Node, NodeKind, Symbol, children};
-use crate::plan::{Op, OpId, Operation, Shape};
+use crate::plan::{Op, OpId, Operation, Probe, Shape};
 use crate::syntax::SetOperator;
 
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
-    /// The last attribute or child with a name, and how many there are.
+    /// One attribute or child with a name, and how many there are.
     #[inline(always)]
     pub(super) fn named(&mut self, focus: u32, symbol: Symbol, is_attribute: bool) -> Option<(u32, usize)> {
         let mut found = (NO_NODE, 0);
@@ -17,19 +18,28 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 
     /// Likewise for any operation whose home is here. A path through single nodes does not touch the stack.
     #[inline(always)]
-    pub(super) fn last_and_count(&mut self, id: OpId, focus: u32) -> Option<(u32, usize)> {
-        match self.plan.ops[id].op {
-            Op::Named(symbol, is_attribute) => self.named(focus, symbol, is_attribute),
-            Op::Up(0) => Some((node(focus)?, 1)),
-            _ => self.last_and_count_any(id, focus),
+    pub(super) fn one_and_count(&mut self, id: OpId, focus: u32) -> Option<(u32, usize)> {
+        match (self.probe_of(id), &self.plan.ops[id].op) {
+            (Some(probe), _) => self.one_and_count_probed(probe, id, focus),
+            (_, &Op::Named(symbol, is_attribute)) if !T::IS_UNTYPED => {
+                self.named(focus, symbol, is_attribute)
+            }
+            _ => self.one_and_count_any(id, focus),
         }
     }
 
-    fn last_and_count_any(&mut self, id: OpId, focus: u32) -> Option<(u32, usize)> {
+    #[inline(never)]
+    fn one_and_count_probed(&mut self, probe: &Probe, id: OpId, focus: u32) -> Option<(u32, usize)> {
+        self.probe_nodes(probe, focus).or_else(|| self.one_and_count_any(id, focus))
+    }
+
+    #[inline(never)]
+    fn one_and_count_any(&mut self, id: OpId, focus: u32) -> Option<(u32, usize)> {
         match self.plan.ops[id] {
             Operation { op: Op::Up(distance), .. } => {
                 return Some(self.up(node(focus)?, distance).map_or((NO_NODE, 0), |node| (node, 1)));
             }
+            Operation { op: Op::Root, .. } => return Some((document(self.tree, node(focus)?)?, 1)),
             Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Nodes, .. } => {
                 let kept = self.kept_nodes((inner, anchor, slot), focus)?;
                 return Some((
@@ -40,15 +50,15 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
             Operation { op: Op::Filter(nodes, condition), .. }
                 if self.is_cheap(nodes) && self.home(nodes) == Shape::Nodes =>
             {
-                match self.last_and_count(nodes, focus)? {
-                    (only, 1) => return self.test_any(condition, only).map(|holds| (only, holds.into())),
+                match self.one_and_count(nodes, focus)? {
+                    (only, 1) => return self.test(condition, only).map(|holds| (only, holds.into())),
                     (_, 0) => return Some((NO_NODE, 0)),
                     _ => {}
                 }
             }
             Operation { op: Op::Then(first, step), .. } if self.is_cheap(first) => {
-                match self.last_and_count(first, focus)? {
-                    (only, 1) => return self.last_and_count(step, only),
+                match self.one_and_count(first, focus)? {
+                    (only, 1) => return self.one_and_count(step, only),
                     (_, 0) => return Some((NO_NODE, 0)),
                     _ => {}
                 }
@@ -66,13 +76,16 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// Whether evaluating it a second time costs little.
     #[inline(always)]
     pub(super) fn is_cheap(&self, id: OpId) -> bool {
-        matches!(self.plan.ops[id].op, Op::Named(..) | Op::Up(_) | Op::Memo(..))
+        matches!(
+            self.plan.ops[id],
+            Operation { op: Op::Memo(..) | Op::Root, .. } | Operation { probe: Some(_), .. }
+        )
     }
 
     #[inline(always)]
     pub(super) fn count(&mut self, id: OpId, focus: u32) -> Option<usize> {
         if self.home(id) == Shape::Nodes {
-            self.last_and_count(id, focus).map(|(_, count)| count)
+            self.one_and_count(id, focus).map(|(_, count)| count)
         } else {
             self.count_items(id, focus)
         }
@@ -95,64 +108,89 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         }
     }
 
+    /// It only chooses a method, so that each has a small frame.
+    #[inline(never)]
     pub(super) fn nodes_any(&mut self, id: OpId, focus: u32) -> Option<()> {
-        let (Operation { op, home, shape: _ }, start) = (&self.plan.ops[id], self.stacks.nodes.len());
-        match *op {
-            Op::Then(first, step) => {
-                self.nodes(first, focus)?;
-                let end = self.stacks.nodes.len();
-                if end - start <= 1 {
-                    return if end > start {
-                        self.stacks.nodes.pop().and_then(|only| self.nodes(step, only))
-                    } else {
-                        Some(())
-                    };
-                }
-                for at in start..end {
-                    self.nodes(step, self.stacks.nodes[at])?;
-                    if self.stacks.nodes.len() - end > self.setting.limits.items {
-                        return None;
-                    }
-                }
-                self.stacks.nodes.drain(start..end);
-                self.sort(start);
+        let Operation { op, home, .. } = &self.plan.ops[id];
+        match (op, home) {
+            (&Op::Then(first, step), _) => self.then(first, step, focus),
+            (&Op::Filter(nodes, condition), _) => self.filter(nodes, condition, focus),
+            (&Op::Given(guard, nodes), _) => self.given(guard, nodes, focus),
+            (&Op::Memo(inner, anchor, slot), Shape::Nodes) => self.push_kept((inner, anchor, slot), focus),
+            (Op::Up(_) | Op::Root | Op::Below(..) | Op::Named(..), _) => self.start(op, node(focus)?),
+            (_, Shape::Nodes) => self.nodes_rare(op, focus),
+            (_, Shape::Boolean | Shape::Atom | Shape::Items) => self.nodes_of_items(id, focus),
+        }
+    }
+
+    #[inline(never)]
+    fn then(&mut self, first: OpId, step: OpId, focus: u32) -> Option<()> {
+        if self.is_cheap(first) && self.home(first) == Shape::Nodes {
+            match self.one_and_count(first, focus)? {
+                (only, 1) => return self.nodes(step, only),
+                (_, 0) => return Some(()),
+                _ => {}
             }
-            Op::Filter(nodes, condition) => {
-                self.nodes(nodes, focus)?;
-                self.retain(start, condition)?;
+        }
+        let start = self.stacks.nodes.len();
+        self.nodes(first, focus)?;
+        let end = self.stacks.nodes.len();
+        for at in start..end {
+            self.nodes(step, self.stacks.nodes[at])?;
+            if self.stacks.nodes.len() - end > self.setting.limits.items {
+                return None;
             }
-            Op::Given(guard, nodes) => {
-                if self.test(guard, focus)? {
-                    self.nodes(nodes, focus)?;
-                }
-            }
-            Op::Memo(inner, anchor, slot) if *home == Shape::Nodes => {
-                let kept = self.kept_nodes((inner, anchor, slot), focus)?;
-                self.spend(kept.len())?;
-                let super::Stacks { nodes, kept_nodes, .. } = self.stacks;
-                match kept_nodes[kept] {
-                    [] => {}
-                    [only] => nodes.push(only),
-                    ref all => nodes.extend_from_slice(all),
-                }
-            }
-            Op::Up(distance) => {
-                let found = self.up(node(focus)?, distance);
-                self.stacks.nodes.extend(found);
-            }
-            Op::Below(symbol, is_attribute) => {
-                let tried = self.tree.below(node(focus)?, symbol, is_attribute, &mut self.stacks.nodes);
-                self.spend(1 + tried)?;
-            }
-            Op::Root => {
-                let top = self.tree.top(node(focus)?);
-                (self.tree.node(top).kind() == NodeKind::Document).then(|| self.stacks.nodes.push(top))?;
-            }
-            Op::Named(..) => self.nodes(id, focus)?,
-            _ if *home == Shape::Nodes => self.nodes_rare(op, focus)?,
-            _ => self.nodes_of_items(id, focus)?,
+        }
+        self.stacks.nodes.drain(start..end);
+        self.sort(start);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn filter(&mut self, nodes: OpId, condition: OpId, focus: u32) -> Option<()> {
+        let start = self.stacks.nodes.len();
+        self.nodes(nodes, focus)?;
+        self.retain(start, condition)
+    }
+
+    #[inline(never)]
+    fn given(&mut self, guard: OpId, nodes: OpId, focus: u32) -> Option<()> {
+        if self.test(guard, focus)? { self.nodes_any(nodes, focus) } else { Some(()) }
+    }
+
+    #[inline(never)]
+    fn push_kept(&mut self, kept: Kept, focus: u32) -> Option<()> {
+        let kept = self.kept_nodes(kept, focus)?;
+        self.spend(kept.len())?;
+        let super::Stacks { nodes, kept_nodes, .. } = self.stacks;
+        match kept_nodes[kept] {
+            [] => {}
+            [only] => nodes.push(only),
+            ref all => nodes.extend_from_slice(all),
         }
         Some(())
+    }
+
+    /// A step that needs nothing but the tree.
+    #[inline(never)]
+    fn start(&mut self, op: &Op, origin: u32) -> Option<()> {
+        let (tree, nodes) = (self.tree, &mut self.stacks.nodes);
+        let tried = match *op {
+            Op::Named(symbol, is_attribute) => {
+                tree.named(origin, symbol, is_attribute, |node| nodes.push(node))
+            }
+            Op::Below(symbol, is_attribute) => tree.below(origin, symbol, is_attribute, nodes),
+            Op::Up(distance) => {
+                let found = self.up(origin, distance);
+                self.stacks.nodes.extend(found);
+                0
+            }
+            _ => {
+                nodes.push(document(tree, origin)?);
+                0
+            }
+        };
+        self.spend(1 + tried)
     }
 
     #[inline(never)]
@@ -271,4 +309,10 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
 #[inline(always)]
 fn node(focus: u32) -> Option<u32> {
     (focus != NO_NODE).then_some(focus)
+}
+
+/// The root of a node's tree, if that is a document.
+#[inline(always)]
+fn document<'a, T: Indexed<'a>>(tree: T, node: u32) -> Option<u32> {
+    Some(tree.top(node)).filter(|&top| tree.node(top).kind() == NodeKind::Document)
 }

@@ -7,9 +7,9 @@ use xsdjit_datatypes::{WhiteSpace, trim};
 use super::{Fast, Indexed, Scalar};
 use crate::functions::{Common, Textual, window};
 use crate::node::Node;
-use crate::plan::{Op, OpId, Operation, Shape};
+use crate::plan::{Op, OpId, Operation, Probe, Shape};
 use crate::scalar::parse_double;
-use crate::syntax::Comparator;
+use crate::syntax::{Comparator, SingleType};
 use crate::types::{Occurrence, Type};
 use crate::value::{Decimal, Numeric, Operator};
 
@@ -17,29 +17,46 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     /// The commonest operations need no call.
     #[inline(always)]
     pub fn single(&mut self, id: OpId, focus: u32) -> Option<Scalar<'a>> {
-        match self.plan.ops[id].op {
-            Op::String(ref text) => Some(Scalar::String(text)),
-            Op::Integer(whole) => Some(Scalar::Integer(whole)),
-            Op::Named(symbol, is_attribute) => {
+        match (self.probe_of(id), &self.plan.ops[id].op) {
+            (Some(probe), _) => self.single_probed(probe, id, focus),
+            (_, Op::String(text)) => Some(Scalar::String(text)),
+            (_, &Op::Integer(whole)) => Some(Scalar::Integer(whole)),
+            (_, &Op::Named(symbol, is_attribute)) if !T::IS_UNTYPED => {
                 self.named(focus, symbol, is_attribute).and_then(|found| self.value_of(found))
             }
             _ => self.single_any(id, focus),
         }
     }
 
+    #[inline(never)]
+    fn single_probed(&mut self, probe: &Probe, id: OpId, focus: u32) -> Option<Scalar<'a>> {
+        match self.probe_value(probe, focus) {
+            None => self.single_any(id, focus),
+            value => value,
+        }
+    }
+
     /// An argument whose type is `xs:string?`.
     #[inline(always)]
     pub(super) fn text(&mut self, id: OpId, focus: u32) -> Option<&'a str> {
-        let value = self.single(id, focus)?;
+        if let Op::String(text) = &self.plan.ops[id].op { Some(text) } else { self.text_any(id, focus) }
+    }
+
+    #[inline(never)]
+    fn text_any(&mut self, id: OpId, focus: u32) -> Option<&'a str> {
+        if let Some(text) = self.probe_of(id).and_then(|probe| self.probe_text(probe, focus)) {
+            return Some(text.unwrap_or_default());
+        }
+        let value = self.single_any(id, focus)?;
         value.text().or_else(|| self.other_text(value))
     }
 
-    /// The value of the last of so many nodes.
+    /// The value of one of so many nodes.
     #[inline(always)]
-    fn value_of(&mut self, (last, count): (u32, usize)) -> Option<Scalar<'a>> {
+    fn value_of(&mut self, (node, count): (u32, usize)) -> Option<Scalar<'a>> {
         match count {
             0 => Some(Scalar::Empty),
-            1 => self.atomized(last),
+            1 => self.atomized(node),
             _ => Some(Scalar::Many),
         }
     }
@@ -57,39 +74,73 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         }
     }
 
+    /// It only chooses a method, so that each has a small frame.
+    #[inline(never)]
     pub(super) fn single_any(&mut self, id: OpId, focus: u32) -> Option<Scalar<'a>> {
-        let Operation { op, home, shape: _ } = &self.plan.ops[id];
-        match *op {
-            Op::Memo(inner, anchor, slot) if *home == Shape::Atom => {
-                self.kept_single((inner, anchor, slot), focus)
+        let Operation { op, home, .. } = &self.plan.ops[id];
+        match (op, home) {
+            (&Op::Memo(inner, anchor, slot), Shape::Atom) => self.kept_single((inner, anchor, slot), focus),
+            (&Op::Textual(function, text, other), Shape::Atom) => self.textual(function, text, other, focus),
+            (&Op::Values(nodes, step), _) => self.only_value(nodes, step, focus),
+            (&Op::Common(Common::Count, operand), _) => self.counted(operand, focus),
+            (&Op::Common(function, operand), _) => self.common(function, operand, focus),
+            (&Op::Arithmetic(operator, left, right), _) => self.arithmetic(operator, left, right, focus),
+            (Op::Cast(operand, to), _) => self.cast_of(*operand, to, focus),
+            (&Op::Compare(comparator @ Comparator::Value(_), left, right), _) => {
+                self.compare_values(comparator, left, right, focus)
             }
-            Op::Textual(function, text, other) if *home == Shape::Atom => {
-                self.textual(function, text, other, focus)
-            }
-            Op::Values(nodes, step) => self.only_value(nodes, step, focus),
-            Op::Common(function, operand) => self.common(function, operand, focus),
-            Op::Arithmetic(operator, left, right) => {
-                let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
-                left.apply(operator, right).or_else(|| self.apply(operator, left, right))
-            }
-            Op::Cast(operand, to) => match self.single(operand, focus)? {
-                Scalar::Empty => (to.occurrence == Occurrence::Optional).then_some(Scalar::Empty),
-                value => value.cast(to.target).or_else(|| self.cast(value, to.target)),
-            },
-            Op::Compare(comparator @ Comparator::Value(_), left, right) => {
-                let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
-                left.compare(comparator, right)
-                    .or_else(|| self.relate(comparator, left, right).map(Scalar::Boolean))
-            }
-            Op::Value => self.value.map_or(Some(Scalar::Empty), Scalar::of_simple),
-            _ => match home {
-                Shape::Nodes => self.last_and_count(id, focus).and_then(|found| self.value_of(found)),
-                Shape::Boolean => self.test_any(id, focus).map(Scalar::Boolean),
-                Shape::Atom => op.literal().or_else(|| self.single_rare(op, focus)),
-                Shape::Items => match self.item(id, focus)? {
-                    Scalar::Node(node) => self.atomized(node),
-                    value => Some(value),
-                },
+            (Op::Value, _) => self.own_value(),
+            (_, Shape::Atom) if let Some(literal) = op.literal() => Some(literal),
+            (_, Shape::Atom) => self.single_rare(op, focus),
+            (_, Shape::Nodes | Shape::Boolean | Shape::Items) => self.single_of_other(id, focus),
+        }
+    }
+
+    #[inline(never)]
+    fn counted(&mut self, operand: OpId, focus: u32) -> Option<Scalar<'a>> {
+        self.count(operand, focus).map(|count| Scalar::Integer(count as i64))
+    }
+
+    #[inline(never)]
+    fn arithmetic(&mut self, operator: Operator, left: OpId, right: OpId, focus: u32) -> Option<Scalar<'a>> {
+        let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
+        left.apply(operator, right).or_else(|| self.apply(operator, left, right))
+    }
+
+    #[inline(never)]
+    fn cast_of(&mut self, operand: OpId, to: &SingleType, focus: u32) -> Option<Scalar<'a>> {
+        match self.single(operand, focus)? {
+            Scalar::Empty => (to.occurrence == Occurrence::Optional).then_some(Scalar::Empty),
+            value => value.cast(to.target).or_else(|| self.cast(value, to.target)),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_values(
+        &mut self,
+        comparator: Comparator,
+        left: OpId,
+        right: OpId,
+        focus: u32,
+    ) -> Option<Scalar<'a>> {
+        let (left, right) = (self.single(left, focus)?, self.single(right, focus)?);
+        left.compare(comparator, right).or_else(|| self.relate(comparator, left, right).map(Scalar::Boolean))
+    }
+
+    #[inline(never)]
+    fn own_value(&self) -> Option<Scalar<'a>> {
+        self.value.map_or(Some(Scalar::Empty), Scalar::of_simple)
+    }
+
+    /// For an operation that another method runs.
+    #[inline(never)]
+    fn single_of_other(&mut self, id: OpId, focus: u32) -> Option<Scalar<'a>> {
+        match self.home(id) {
+            Shape::Nodes => self.one_and_count(id, focus).and_then(|found| self.value_of(found)),
+            Shape::Boolean => self.test_any(id, focus).map(Scalar::Boolean),
+            Shape::Atom | Shape::Items => match self.item(id, focus)? {
+                Scalar::Node(node) => self.atomized(node),
+                value => Some(value),
             },
         }
     }
@@ -146,12 +197,13 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn textual(&mut self, function: Textual, text: OpId, other: OpId, focus: u32) -> Option<Scalar<'a>> {
         let text = self.text(text, focus)?;
         self.read(text)?;
-        let has = |test: fn(u8) -> bool| text.bytes().fold(false, |has, byte| has | test(byte));
+        let has = |test: fn(u8) -> bool| text.bytes().any(test);
         let is_unchanged = match function {
+            Textual::Length if text.is_ascii() => return Some(Scalar::Integer(text.len() as i64)),
             Textual::Length => return Some(Scalar::Integer(text.chars().count() as i64)),
             Textual::NormalizeSpace => !has(|byte| byte <= b' '),
             Textual::UpperCase => !has(|byte| byte >= b'a'),
@@ -187,7 +239,6 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     #[inline(never)]
     fn common(&mut self, function: Common, operand: OpId, focus: u32) -> Option<Scalar<'a>> {
         match function {
-            Common::Count => self.count(operand, focus).map(|count| Scalar::Integer(count as i64)),
             Common::String => {
                 self.item(operand, focus).and_then(|item| self.string(item)).map(Scalar::String)
             }

@@ -6,50 +6,116 @@ use crate::axis::Axis;
 use crate::functions::Textual;
 use crate::item::{Item, effective_boolean};
 use crate::node::{NodeKind, children};
-use crate::plan::{Op, OpId, Operation, Shape};
+use crate::plan::{Op, OpId, Operation, Probe, Shape};
 use crate::syntax::{Binder, Comparator};
 use crate::types::Occurrence;
+use crate::value::Comparison;
+
+/// Most codes are short, or differ at once, so few comparisons need a call.
+#[inline(always)]
+fn is_same(a: &str, b: &str) -> bool {
+    match (a.as_bytes(), b.as_bytes()) {
+        (a, b) if a.len() != b.len() || a.last() != b.last() => false,
+        ([_], _) => true,
+        (a, b) => a == b,
+    }
+}
 
 impl<'a, T: Indexed<'a>> Fast<'a, T> {
-    /// The commonest operations need no call.
+    /// It only chooses a method, so that each has a small frame.
     #[inline(always)]
     pub fn test(&mut self, id: OpId, focus: u32) -> Option<bool> {
-        match self.plan.ops[id] {
-            Operation { op: Op::Named(symbol, is_attribute), .. } => {
+        match (self.probe_of(id), &self.plan.ops[id].op) {
+            (Some(probe), _) => self.test_probed(probe, id, focus),
+            (None, &Op::Named(symbol, is_attribute)) if !T::IS_UNTYPED => {
                 self.named(focus, symbol, is_attribute).map(|(_, count)| count > 0)
             }
-            Operation { op: Op::Memo(inner, anchor, slot), home: Shape::Boolean, .. } => {
-                self.kept_test((inner, anchor, slot), focus)
-            }
-            _ => self.test_any(id, focus),
+            (None, _) => self.test_any(id, focus),
         }
     }
 
+    #[inline(never)]
+    fn test_probed(&mut self, probe: &Probe, id: OpId, focus: u32) -> Option<bool> {
+        let found = match probe.string_after {
+            None => self.probe_nodes(probe, focus).map(|(_, count)| count > 0),
+            Some(_) => self.probe_is_filled(probe, focus).map(|is_filled| is_filled == Some(true)),
+        };
+        if found.is_some() { found } else { self.test_any(id, focus) }
+    }
+
+    #[inline(never)]
     pub(super) fn test_any(&mut self, id: OpId, focus: u32) -> Option<bool> {
-        let Operation { op, home, shape: _ } = &self.plan.ops[id];
-        match *op {
-            Op::Boolean(value) => Some(value),
-            Op::Is(wanted, operand) => Some(self.test(operand, focus)? == wanted),
-            Op::Any(decisive, ref operands) => {
-                self.spend(operands.len())?;
-                for &operand in operands {
-                    if self.test(operand, focus)? == decisive {
-                        return Some(decisive);
-                    }
+        let Operation { op, home, .. } = &self.plan.ops[id];
+        match (op, home) {
+            (&Op::Boolean(value), _) => Some(value),
+            (&Op::Is(wanted, operand), _) => self.is(wanted, operand, focus),
+            (Op::Any(decisive, operands), _) => self.any(*decisive, operands, focus),
+            (&Op::Compare(comparator, left, right), Shape::Boolean) => {
+                match (self.probe_of(left), &self.plan.ops[right].op) {
+                    (Some(_), Op::String(_)) => self.compare_probed(comparator, left, right, focus),
+                    _ => self.compare(comparator, left, right, focus),
                 }
-                Some(!decisive)
             }
-            Op::Compare(comparator, left, right) if *home == Shape::Boolean => {
-                self.compare(comparator, left, right, focus)
+            (&Op::Memo(inner, anchor, slot), Shape::Boolean) => self.kept_test((inner, anchor, slot), focus),
+            (&Op::Memo(inner, anchor, slot), Shape::Nodes) => {
+                self.has_kept_nodes((inner, anchor, slot), focus)
             }
-            Op::Memo(inner, anchor, slot) if *home == Shape::Boolean => {
-                self.kept_test((inner, anchor, slot), focus)
+            (&Op::Listed { list, word, set }, _) => self.is_listed(list, word, set, focus),
+            (_, Shape::Boolean) => self.test_rare(op, focus),
+            (_, Shape::Nodes) => self.exists(id, focus),
+            (_, Shape::Atom | Shape::Items) => self.truth(id, focus),
+        }
+    }
+
+    #[inline(never)]
+    fn is(&mut self, wanted: bool, operand: OpId, focus: u32) -> Option<bool> {
+        self.test(operand, focus).map(|holds| holds == wanted)
+    }
+
+    #[inline(never)]
+    fn any(&mut self, decisive: bool, operands: &[OpId], focus: u32) -> Option<bool> {
+        self.spend(operands.len())?;
+        for &operand in operands {
+            if self.test(operand, focus)? == decisive {
+                return Some(decisive);
             }
-            _ => match home {
-                Shape::Boolean => self.test_rare(op, focus),
-                Shape::Nodes => self.exists(id, focus),
-                Shape::Atom | Shape::Items => self.truth(id, focus),
-            },
+        }
+        Some(!decisive)
+    }
+
+    /// A general comparison of an operand that has a probe with a string literal.
+    #[inline(never)]
+    fn compare_probed(
+        &mut self,
+        comparator: Comparator,
+        left: OpId,
+        right: OpId,
+        focus: u32,
+    ) -> Option<bool> {
+        if let (Some(probe), Op::String(other)) = (self.probe_of(left), &self.plan.ops[right].op)
+            && let Comparator::General(comparison) | Comparator::Compatible(comparison) = comparator
+            && comparison.is_equality()
+        {
+            let differs = match other.is_empty() {
+                true => self.probe_is_filled(probe, focus),
+                false => self.probe_text(probe, focus).map(|text| text.map(|text| !is_same(text, other))),
+            };
+            if let Some(differs) = differs {
+                return Some(differs == Some(comparison == Comparison::NotEqual));
+            }
+        }
+        self.compare(comparator, left, right, focus)
+    }
+
+    #[inline(never)]
+    fn is_listed(&mut self, list: OpId, word: OpId, set: u32, focus: u32) -> Option<bool> {
+        let (list, word) = (self.text(list, focus)?, self.single(word, focus)?);
+        let between_spaces = || {
+            list.split_inclusive(' ').skip(1).filter_map(|it| it.strip_suffix(' ')).map(Box::from).collect()
+        };
+        match self.string(word)? {
+            word if self.plan.lists[set as usize].get_or_init(between_spaces).contains(word) => Some(true),
+            word => self.read(list).map(|()| word.contains(' ') && list.contains(&format!(" {word} "))),
         }
     }
 
@@ -66,24 +132,9 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
                 Some(match (function, other.as_bytes()) {
                     (Textual::StartsWith, _) => text.starts_with(other),
                     (Textual::EndsWith, _) => text.ends_with(other),
-                    (_, [byte]) => text.as_bytes().contains(byte),
+                    (_, [byte]) if text.len() < 16 => text.bytes().any(|it| it == *byte),
                     _ => text.contains(other),
                 })
-            }
-            Op::Listed { list, word, set } => {
-                let (list, word) =
-                    (self.text(list, focus)?, self.single(word, focus).and_then(|it| self.string(it))?);
-                if word.as_bytes().contains(&b' ') {
-                    return self.read(list).map(|()| list.contains(&format!(" {word} ")));
-                }
-                let between_spaces = || {
-                    list.split_inclusive(' ')
-                        .skip(1)
-                        .filter_map(|it| it.strip_suffix(' '))
-                        .map(Box::from)
-                        .collect()
-                };
-                Some(self.plan.lists[set as usize].get_or_init(between_spaces).contains(word))
             }
             Op::Among { value, list, otherwise } => match (self.texts(list), self.single(value, focus)) {
                 (Some(texts), Some(Scalar::String(text) | Scalar::Untyped(text))) => {
@@ -144,6 +195,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         if end - start <= 1 || matches!(first, Scalar::Node(_)) { self.truth_of(first) } else { None }
     }
 
+    #[inline(never)]
     fn exists(&mut self, id: OpId, focus: u32) -> Option<bool> {
         match self.plan.ops[id].op {
             Op::Axis(ref step) if step.0 == Axis::Child && focus != NO_NODE => {
@@ -168,7 +220,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
     }
 
     /// A general comparison.
-    #[inline(always)]
+    #[inline(never)]
     fn compare(&mut self, comparator: Comparator, left: OpId, right: OpId, focus: u32) -> Option<bool> {
         if let (&Op::Memo(inner, anchor, slot), Op::String(text)) =
             (&self.plan.ops[left].op, &self.plan.ops[right].op)
@@ -180,7 +232,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         let value = self.single(left, focus)?;
         let other = match (&self.plan.ops[right].op, value) {
             (Op::String(other), Scalar::String(text) | Scalar::Untyped(text)) if comparator.is_equals() => {
-                return Some(text == &**other);
+                return Some(is_same(text, other));
             }
             (Op::Constant(..), Scalar::String(text) | Scalar::Untyped(text))
                 if comparator.is_equals()
@@ -205,7 +257,7 @@ impl<'a, T: Indexed<'a>> Fast<'a, T> {
         ) -> Option<(bool, usize)> {
             let length = all.len();
             { all }
-                .try_fold(false, |holds, text| Some(holds | (text? == sought)))
+                .try_fold(false, |holds, text| Some(holds | is_same(text?, sought)))
                 .map(|holds| (holds, length))
         }
         let value = |item: &Scalar<'a>| {

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 use xsdjit_base::ids::IdVec;
 
-use super::{Anchor, Join, Mapping, Op, OpId, Operation, Plan, Shape};
+use super::{Anchor, Join, Mapping, Op, OpId, Operation, Plan, Probe, Shape};
 use crate::functions::{Common, Textual};
 use crate::syntax::Binder;
 
@@ -14,6 +14,8 @@ use crate::syntax::Binder;
 const DEEPEST: u8 = 200;
 /// A result that took fewer operations is not worth keeping.
 const WORTH_KEEPING: u32 = 2;
+/// Likewise for a single value of the context node. On invoices, one such memo in twenty was ever used again.
+const WORTH_KEEPING_BRIEFLY: u32 = 12;
 
 /// What a result depends on.
 #[derive(Clone, Copy)]
@@ -142,7 +144,23 @@ impl Graph {
         self.plan.ops[id].shape
     }
 
+    /// An operand of which only the effective boolean value is needed.
+    fn tested(&self, id: OpId) -> OpId {
+        if let Op::Is(true, operand) = *self.op(id) { operand } else { id }
+    }
+
     pub fn add(&mut self, op: Op) -> OpId {
+        let op = match op {
+            Op::Is(wanted, operand) => Op::Is(wanted, self.tested(operand)),
+            Op::Any(decisive, operands) => {
+                let parts = |&id: &OpId| match self.op(self.tested(id)) {
+                    Op::Any(inner, parts) if *inner == decisive => parts.to_vec(),
+                    _ => vec![self.tested(id)],
+                };
+                Op::Any(decisive, operands.iter().flat_map(parts).collect())
+            }
+            op => op,
+        };
         if let Some(&known) = self.known.get(&op) {
             return known;
         }
@@ -160,7 +178,8 @@ impl Graph {
         }
         inner.into_iter().for_each(|id| self.expose(id));
         self.facts.push(facts);
-        let id = self.plan.ops.push(Operation { op: op.clone(), shape, home });
+        let probe = Probe::of(&op, &self.plan.ops);
+        let id = self.plan.ops.push(Operation { op: op.clone(), shape, home, probe });
         self.known.insert(op, id);
         id
     }
@@ -364,11 +383,26 @@ impl Graph {
 
     /// Puts an operation that keeps its result in the place of each one for which that pays.
     pub fn finish(mut self) -> Plan {
+        // What each costs once its operands keep their results.
+        let mut costs = IdVec::<OpId, u32>::default();
         for (id, facts) in self.facts.iter() {
             let plan = &mut self.plan;
-            let (moved, &Operation { ref op, shape, home: _ }) = (OpId(plan.ops.len() as u32), &plan.ops[id]);
+            let (own, inner) = operands(&plan.ops[id].op);
+            costs.push(match plan.ops[id].op {
+                Op::Is(..) | Op::Any(..) => own
+                    .iter()
+                    .chain(&inner)
+                    .fold(own.len() as u32 / 2, |sum, &it| sum.saturating_add(costs[it])),
+                _ => facts.cost,
+            });
+            let (moved, &Operation { ref op, shape, home: _, probe }) =
+                (OpId(plan.ops.len() as u32), &plan.ops[id]);
             let (constant, memo) = (plan.constants.len() as u32, plan.memos as u32);
             let is_repeated = facts.uses > 1 || (facts.is_exposed && facts.level > 0);
+            let worth = match (facts.level, shape) {
+                (0, Shape::Boolean | Shape::Atom) => WORTH_KEEPING_BRIEFLY,
+                _ => WORTH_KEEPING,
+            };
             let op = match *op {
                 Op::Variable(_, is_local) => {
                     Op::Memo(moved, if is_local { Anchor::Subject } else { Anchor::Document }, memo)
@@ -378,21 +412,18 @@ impl Graph {
                 _ if facts.is_constant() && facts.is_exposed && facts.cost > 0 => {
                     Op::Constant(moved, constant)
                 }
-                _ if facts.is_closed()
-                    && !facts.is_constant()
-                    && is_repeated
-                    && facts.cost >= WORTH_KEEPING =>
-                {
+                _ if facts.is_closed() && !facts.is_constant() && is_repeated && costs[id] >= worth => {
                     Op::Memo(moved, facts.anchor(), memo)
                 }
                 _ => continue,
             };
+            costs[id] = 0;
             let is_constant = matches!(op, Op::Constant(..));
             plan.constants.extend(is_constant.then(OnceLock::new));
             plan.memos += usize::from(!is_constant);
             let home = if is_constant { Shape::Items } else { shape };
-            let inner = std::mem::replace(&mut plan.ops[id], Operation { op, shape, home });
-            plan.ops.push(inner);
+            let inner = std::mem::replace(&mut plan.ops[id], Operation { op, shape, home, probe });
+            plan.ops.push(Operation { probe: None, ..inner });
         }
         self.plan
     }

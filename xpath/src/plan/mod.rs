@@ -8,6 +8,7 @@ mod compiler;
 mod graph;
 mod paths;
 mod patterns;
+mod probes;
 mod witnesses;
 
 use std::hash::{Hash, Hasher};
@@ -19,6 +20,7 @@ use xsdjit_datatypes::Builtin;
 
 pub(crate) use self::compiler::Compiler;
 pub(crate) use self::patterns::Conditions;
+pub(crate) use self::probes::Probe;
 pub use self::witnesses::Witness;
 use crate::axis::{Axis, NodeTest};
 use crate::functions::{Call, Common, Textual};
@@ -53,11 +55,13 @@ pub(crate) struct Constant {
 }
 
 #[derive(Debug)]
+#[repr(align(64))]
 pub(crate) struct Operation {
     pub op: Op,
     pub shape: Shape,
     /// Which of the evaluator's four methods runs it. The others convert that one's result.
     pub home: Shape,
+    pub probe: Option<Probe>,
 }
 
 /// What is known of a result.
