@@ -246,7 +246,10 @@ impl Loader<'_> {
         references.sort_by_key(|reference| !reference.is_test);
         for (index, text) in self.tables.iter().enumerate() {
             match tree.add_parsed(text.as_bytes(), (None, true), self.options.xml, self.options.max_bytes) {
-                Ok(node) => _ = documents.insert(tables::location(index), node),
+                Ok(node) => {
+                    tree.fill_columns(true);
+                    documents.insert(tables::location(index), node);
+                }
                 Err(error) => self.faults.push(Fault::of_xml(&self.files.archive.texts[0].name, *error)),
             }
         }
@@ -272,7 +275,10 @@ impl Loader<'_> {
                         let parse = || {
                             tree.add_parsed(bytes, (Some(name), false), options.xml, options.max_bytes)
                                 .map_err(|error| self.faults.push(Fault::of_xml(name, *error)))
-                                .inspect(|&node| tree.locate(node, name))
+                                .inspect(|&node| {
+                                    tree.locate(node, name);
+                                    tree.fill_columns(true);
+                                })
                                 .ok()
                         };
                         documents.extend(nodes.entry(index).or_insert_with(parse).map(|node| (label, node)));

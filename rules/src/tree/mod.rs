@@ -93,10 +93,9 @@ pub(crate) struct Tree {
     /// The node and the location of those that have one.
     locations: Vec<(u32, Box<str>)>,
     by_key: Vec<Vec<u32>>,
-    /// The last document has one of these two, and those before it share the columns that are `lasting`.
+    /// Each document is in one of these two.
     children: Children,
     columns: Columns,
-    lasting: Columns,
     /// The last document's own node, elements and attributes, each with its path.
     pub named: Vec<(u32, PathId)>,
     pub paths: Paths,
@@ -109,7 +108,7 @@ impl Tree {
         let by_key = vec![Vec::new(); 2 * symbols.len()];
         let (nodes, text, declarations, documents, locations, seen) = Default::default();
         let (children, columns, named) = Default::default();
-        let (lasting, paths) = (Columns::new(0, by_key.len()), Paths::new(symbols));
+        let paths = Paths::new(symbols);
         Self {
             nodes,
             text,
@@ -119,7 +118,6 @@ impl Tree {
             by_key,
             children,
             columns,
-            lasting,
             named,
             paths,
             seen,
@@ -129,7 +127,7 @@ impl Tree {
     /// Prepares the search for children in the last document, which has this node and is the one to be checked.
     pub fn index(&mut self, document: u32) {
         if self.nodes.len() - document as usize >= LARGE_DOCUMENT {
-            self.columns = Columns::new(document, self.by_key.len());
+            self.fill_columns(false);
         } else {
             self.index_children(document);
         }
@@ -143,7 +141,8 @@ impl Tree {
                 nodes.truncate(if first == 0 { 0 } else { nodes.partition_point(|&node| node < first) });
             }
         }
-        (self.children.first, self.columns) = (NONE, Columns::default());
+        self.children.first = NONE;
+        self.columns.clear();
         self.locations.pop_if(|last| last.0 == first);
         self.nodes.truncate(first as usize);
         self.text.truncate(text.start as usize);

@@ -81,7 +81,7 @@ impl<'a> Indexed<'a> for &'a Tree {
     fn named(self, id: u32, symbol: Symbol, is_attribute: bool, mut found: impl FnMut(u32)) -> usize {
         let key = key(symbol, is_attribute);
         if id < self.children.first {
-            let all = self.in_column(id, key);
+            let all = self.columns.children(id, key);
             let count = all.len();
             all.for_each(found);
             return count;
@@ -100,7 +100,7 @@ impl<'a> Indexed<'a> for &'a Tree {
         if id >= self.children.first {
             return Some(self.children.get(id, key));
         }
-        let mut all = self.in_column(id, key);
+        let mut all = self.columns.children(id, key);
         let count = all.len() as u32;
         Some((all.next().unwrap_or(NONE), count))
     }
@@ -114,8 +114,8 @@ impl<'a> Indexed<'a> for &'a Tree {
 
     #[inline(always)]
     fn untyped(self, id: u32) -> Option<&'a str> {
-        if id >= self.columns.first
-            && let Some(value) = self.value_in_column(id)
+        if self.columns.has_checked
+            && let Some(value) = self.columns.value(id, || self.nodes[id as usize].key)
         {
             return Some(value);
         }
