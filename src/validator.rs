@@ -35,7 +35,7 @@ pub struct Validator {
     errors: Vec<Diagnostic>,
     rules: Option<Arc<RuleSet>>,
     /// Present once the rules have run on the document.
-    ruling: Option<Ruling>,
+    ruling: Option<Box<Ruling>>,
     wants_svrl: bool,
     stage: Stage,
     parallel: Parallel,
@@ -196,7 +196,7 @@ impl Validator {
             return Err(self.interruption());
         }
         verdict(&self.session, self.location.as_deref())?;
-        self.ruling.as_ref().map_or(Ok(()), Ruling::verdict)
+        self.ruling.as_deref().map_or(Ok(()), Ruling::verdict)
     }
 }
 

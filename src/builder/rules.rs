@@ -131,7 +131,7 @@ impl SchemaBuilder {
             xml: &XmlOptions { limits: self.load.xml, ..XmlOptions::default() },
             xpath: self.limits.xpath,
             files: self.limits.files,
-            expansion: self.limits.expansion as u64,
+            expansion: self.limits.expansion,
             max_bytes: self.run.max_rules_bytes.max(Options::default().max_rules_bytes),
             is_interrupted,
         };

@@ -34,7 +34,7 @@ impl RuleSet {
             match self.checkers.with(keep, || Checker::new(self.rules.clone()), |it| it.check(request)) {
                 Ok(outcome) => return self.ruling(outcome, location),
                 Err(Stop::Limit { code, message, place }) => {
-                    at(place, Diagnostic::new(DiagnosticKind::Limit, location, code, message))
+                    at(*place, Diagnostic::new(DiagnosticKind::Limit, location, code, message))
                 }
                 Err(Stop::Unreadable(error)) => {
                     Diagnostic::of_document(&runtime::Diagnostic::from_xml(*error), location)

@@ -39,6 +39,6 @@ impl Validator {
         if !interrupt.has_fired() {
             self.errors.clone_from(&ruling.errors);
         }
-        self.ruling = Some(ruling);
+        self.ruling = Some(Box::new(ruling));
     }
 }

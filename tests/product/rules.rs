@@ -40,7 +40,7 @@ fn refusal(builder: SchemaBuilder) -> String {
 fn findings_are_the_same_however_a_document_arrives() {
     let document =
         long_order(300).replace("</order>", &mixed()[mixed().find(r#"<item sku="CUP"#).unwrap()..]);
-    let line = document.lines().count() as u64 - 3;
+    let line = 1 + document.lines().position(|line| line.contains("EUR")).unwrap() as u64;
     for engine in ENGINES {
         let schema =
             with_rules().engine(engine).buffer_size(256).threads(2).unstable_chunk(1024).build().unwrap();
@@ -144,7 +144,7 @@ fn limits_and_the_hook_stop_the_rules() {
         assert_eq!(codes(&schema, &long_order(100)), [format!("limit-{}", limit.name())]);
     }
     let quadratic =
-        rule_set("<pattern><rule context='*'><assert test='preceding::* or *'/></rule></pattern>");
+        rule_set("<pattern><rule context='*'><assert test='count(preceding::*) >= 0'/></rule></pattern>");
     let (mut validator, document) =
         (order().bytes("a", quadratic).build().unwrap().validator(), long_order(100));
     assert!(document.len() < 64 << 10, "reading it must not call the hook");

@@ -64,7 +64,7 @@ pub enum Stop {
     Limit {
         code: &'static str,
         message: String,
-        place: Place,
+        place: Box<Place>,
     },
     /// It was too large, or an external entity has changed.
     Unreadable(Box<XmlError>),

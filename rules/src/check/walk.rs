@@ -184,7 +184,11 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
             if self.findings.len() >= self.request.max_findings {
                 let message =
                     format!("the rules have more findings than the limit of {}", self.request.max_findings);
-                return Err(Box::new(Stop::Limit { code: "limit-findings", message, place: finding.place }));
+                return Err(Box::new(Stop::Limit {
+                    code: "limit-findings",
+                    message,
+                    place: Box::new(finding.place),
+                }));
             }
             self.findings.push((self.rules.sets.rules[check.rule as usize].pattern, finding));
         }
@@ -194,6 +198,6 @@ impl<'a, 'r, 'q> Walk<'a, 'r, 'q> {
     #[cold]
     fn refusal(&mut self, error: &Error, node: u32) -> Box<Stop> {
         let code = error.limit().unwrap_or("limit-xpath-steps");
-        Box::new(Stop::Limit { code, message: error.message.clone(), place: self.places.of(node) })
+        Box::new(Stop::Limit { code, message: error.message.clone(), place: Box::new(self.places.of(node)) })
     }
 }

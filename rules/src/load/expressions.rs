@@ -33,7 +33,7 @@ pub(super) struct Scope {
     /// Those of its `ns` elements.
     pub namespaces: Vec<(String, String)>,
     /// By the prefixes in scope on an element, and whether it is XSLT's.
-    contexts: HashMap<(*const [(String, String)], bool), Rc<StaticContext>>,
+    contexts: HashMap<(*const [Name], bool), Rc<StaticContext>>,
     pub names: Names,
     /// The parameters and variables of the XSLT around the expression.
     pub bound: Vec<Name>,

@@ -68,10 +68,9 @@ fn rule_set(rng: &mut Rng) -> String {
 
 fn element(rng: &mut Rng, depth: usize) -> String {
     let name = pick(rng, "a;a;b;c");
-    let attributes: String = ["k", "n"]
-        .iter()
-        .filter_map(|name| rng.bool().then(|| format!(r#" {name}="{}""#, pick(rng, TEXTS))))
-        .collect();
+    let mut attribute =
+        |name| if rng.bool() { format!(r#" {name}="{}""#, pick(rng, TEXTS)) } else { String::new() };
+    let attributes = attribute("k") + &attribute("n");
     let content: String = match depth > 0 && rng.bool() {
         true => (0..rng.usize(..4)).map(|_| element(rng, depth - 1) + pick(rng, ";;; ;<!--1-->")).collect(),
         false => pick(rng, TEXTS).to_owned(),

@@ -1,10 +1,13 @@
 //! The validation of one document at a time: moves the window, and passes tokens between the fast path and the
 //! general path.
 
+mod keeping;
+
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
+use self::keeping::Keeping;
 use crate::cursor::LONGEST_QNAME;
 use crate::diagnostic::{Diagnostic, Stop};
 use crate::driver::{self, Stopped};
@@ -12,7 +15,6 @@ use crate::engine::{Caches, Engine};
 use crate::events::{Handler, Shared};
 use crate::general;
 use crate::options::Options;
-use crate::place::Place;
 use crate::program::Program;
 use crate::stack::Frame;
 use crate::state::{Input, State};
@@ -37,8 +39,7 @@ pub struct Session {
     caches: Caches,
     /// While a value waits in the window for its end, how many of its bytes are known to hold no `<`.
     awaited: Option<usize>,
-    /// With [`Options::keeps_text`], the text that has left the window.
-    earlier: String,
+    keeping: Option<Box<Keeping>>,
     pub(crate) stats: Stats,
 }
 
@@ -63,7 +64,7 @@ impl Session {
             state: State::new(&program, &options),
             caches: Caches::new(options.window),
             awaited: None,
-            earlier: String::new(),
+            keeping: options.keeps_text.then(Box::default),
             stats: Stats::default(),
             options,
             program,
@@ -78,7 +79,7 @@ impl Session {
         self.state.reset();
         self.caches.reset();
         self.awaited = None;
-        self.earlier.clear();
+        self.keeping.iter_mut().for_each(|keeping| keeping.earlier.clear());
         self.stats = Stats::default();
     }
 
@@ -120,7 +121,7 @@ impl Session {
         while self.state.report.stop.is_none() {
             if needs_input {
                 self.state.leave_window(&self.window, self.program.tables());
-                let taken = if self.options.keeps_text {
+                let taken = if self.keeping.is_some() {
                     self.fill_and_keep(piece, last)
                 } else {
                     self.window.fill(piece, last)
@@ -164,33 +165,6 @@ impl Session {
                 break;
             }
         }
-    }
-
-    /// Rules run only on a valid document, so the text of another is neither kept nor limited.
-    #[inline(never)]
-    fn fill_and_keep(&mut self, piece: &[u8], last: bool) -> usize {
-        if !self.is_clean() {
-            return self.window.fill(piece, last);
-        }
-        let Self { program, options, window, state, earlier, .. } = self;
-        earlier.push_str(&window.text()[..window.cursor()]);
-        let (taken, limit) = (window.fill(piece, last), options.max_rules_bytes);
-        if earlier.len() + window.text().len() > limit {
-            let message = format!("the document is larger than the limit of {limit} bytes for rules");
-            let place = Place::new(&state.stack, window, program.tables(), window.offset());
-            state.report.push_at(&place, Diagnostic::limit("limit-rules-bytes", message));
-        }
-        taken
-    }
-
-    /// The decoded text of a valid document that has ended, with [`Options::keeps_text`].
-    pub fn text(&mut self) -> &str {
-        if self.earlier.is_empty() {
-            return self.window.text();
-        }
-        self.earlier.truncate(self.window.offset() as usize);
-        self.earlier.push_str(self.window.text());
-        &self.earlier
     }
 
     /// Whether a worker is at a tag between the children that it reads, and is to go no further.

@@ -1,0 +1,42 @@
+//! The text that a session keeps after it has left the window, for rules.
+
+use super::Session;
+use crate::diagnostic::Diagnostic;
+use crate::place::Place;
+
+#[derive(Default)]
+pub(super) struct Keeping {
+    /// With [`Options::keeps_text`](crate::Options::keeps_text), all the text before the window's.
+    pub earlier: String,
+}
+
+impl Session {
+    /// Rules run only on a valid document, so the text of another is neither kept nor limited.
+    #[inline(never)]
+    pub(super) fn fill_and_keep(&mut self, piece: &[u8], last: bool) -> usize {
+        let Self { program, options, window, state, keeping, .. } = self;
+        let Some(Keeping { earlier }) = keeping.as_deref_mut().filter(|_| state.report.is_clean()) else {
+            return window.fill(piece, last);
+        };
+        earlier.push_str(&window.text()[..window.cursor()]);
+        let (taken, limit) = (window.fill(piece, last), options.max_rules_bytes);
+        if earlier.len() + window.text().len() > limit {
+            let message = format!("the document is larger than the limit of {limit} bytes for rules");
+            let place = Place::new(&state.stack, window, program.tables(), window.offset());
+            state.report.push_at(&place, Diagnostic::limit("limit-rules-bytes", message));
+        }
+        taken
+    }
+
+    /// The decoded text of a valid document that has ended, with [`Options::keeps_text`](crate::Options::keeps_text).
+    pub fn text(&mut self) -> &str {
+        match self.keeping.as_deref_mut() {
+            Some(Keeping { earlier }) if !earlier.is_empty() => {
+                earlier.truncate(self.window.offset() as usize);
+                earlier.push_str(self.window.text());
+                earlier
+            }
+            _ => self.window.text(),
+        }
+    }
+}
