@@ -7,7 +7,7 @@ use xsdjit_ir::tables::{Compositor, Content, Model, OpenMode, Particle, Tables, 
 
 /// How the children of one name come.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Occurrence {
+pub(crate) struct Occurrence {
     pub may_repeat: bool,
     /// Another child can come between two of them, so they cannot be written as they come.
     pub is_scattered: bool,
@@ -24,7 +24,7 @@ enum Child {
 }
 
 /// How the JSON object for one type is laid out.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     children: HashMap<NameId, Occurrence>,
     /// Of a child that only wildcards match.
     wild: Occurrence,

@@ -3,7 +3,9 @@
 //! JSON is written as the events come. Only the children that others can come between are gathered until their
 //! parent ends, since an object has each key once. The last brace waits for the verdict.
 
-mod layout;
+#[cfg(feature = "arrow")]
+pub(crate) mod fragment;
+pub(crate) mod layout;
 mod text;
 
 use std::collections::HashMap;
@@ -19,9 +21,10 @@ use crate::events::Value;
 /// How much is gathered before it is written.
 const BATCH: usize = 64 << 10;
 
-pub(crate) struct Converter<'a, W> {
-    tables: &'a Tables,
+pub(crate) struct Converter<W> {
     output: W,
+    /// Whether it writes one element's value after another, and keeps each until it is taken.
+    is_fragment: bool,
     is_tagged: bool,
     error: Option<io::Error>,
     layouts: IdVec<TypeId, Option<Layout>>,
@@ -93,12 +96,12 @@ impl Open {
 
 const CONTENT: &[u8] = b"\"#content\":";
 
-impl<'a, W: Write> Converter<'a, W> {
-    pub fn new(tables: &'a Tables, output: W, is_tagged: bool) -> Self {
+impl<W: Write> Converter<W> {
+    pub fn new(tables: &Tables, output: W, is_tagged: bool) -> Self {
         let layouts = tables.types.ids().map(|_| None).collect();
         Self {
-            tables,
             output,
+            is_fragment: false,
             is_tagged,
             error: None,
             layouts,
@@ -122,7 +125,7 @@ impl<'a, W: Write> Converter<'a, W> {
     }
 
     fn write_batch(&mut self) -> Flow {
-        if self.out.len() >= BATCH && self.suspended.is_empty() {
+        if self.out.len() >= BATCH && self.suspended.is_empty() && !self.is_fragment {
             self.error = self.output.write_all(&self.out).err();
             self.out.clear();
         }
@@ -132,7 +135,7 @@ impl<'a, W: Write> Converter<'a, W> {
     /// Puts a name's key and its colon into `self.key`, and returns the layout of the type that has the name.
     fn spell(&mut self, owner: TypeId, name: &raw::Name<'_>, is_attribute: bool) -> &Layout {
         let layout =
-            self.layouts[owner].get_or_insert_with(|| Layout::new(self.tables, &self.tables.types[owner]));
+            self.layouts[owner].get_or_insert_with(|| Layout::new(name.tables, &name.tables.types[owner]));
         let is_plain = layout.is_plain(is_attribute, (name.id, name.namespace(), name.local()));
         self.key.clear();
         text::key(&mut self.key, is_attribute, (!is_plain).then(|| name.namespace()), name.local());
@@ -142,6 +145,9 @@ impl<'a, W: Write> Converter<'a, W> {
     /// Writes what comes before a child's own JSON.
     fn introduce(&mut self, name: &raw::Name<'_>) {
         let Some(owner) = self.open.last().map(|parent| parent.type_id) else {
+            if self.is_fragment {
+                return;
+            }
             self.out.push(b'{');
             return text::key(&mut self.out, false, None, name.local());
         };
@@ -178,11 +184,11 @@ impl<'a, W: Write> Converter<'a, W> {
     }
 }
 
-impl<W: Write> Handler for Converter<'_, W> {
+impl<W: Write> Handler for Converter<W> {
     fn start(&mut self, element: &raw::Element<'_>) -> Flow {
         self.introduce(&element.name);
         let type_id = element.type_id.unwrap_or(TypeId::ANY);
-        let definition = &self.tables.types[type_id];
+        let definition = &element.name.tables.types[type_id];
         let is_bare = definition.attributes.is_empty() && definition.attribute_wildcard.is_none();
         let form = match definition.content {
             _ if is_bare && element.is_nil => Form::Scalar,
@@ -212,7 +218,7 @@ impl<W: Write> Handler for Converter<'_, W> {
         else {
             return Flow::Continue(());
         };
-        if type_id.is_some() && name.id.is_some_and(|id| self.tables.names.namespace(id) == NamespaceId::XSI)
+        if type_id.is_some() && name.id.is_some_and(|id| name.tables.names.namespace(id) == NamespaceId::XSI)
         {
             if name.local() == "type" {
                 self.member(b"\"#type\":");
