@@ -25,6 +25,7 @@
 //!   without rules load without it.
 //! - `jit` compiles them to machine code. Without it, the interpreter runs.
 //! - `codegen` writes them as Rust source, for build scripts.
+//! - `arrow` makes [tables](table) of documents' records: Arrow, Parquet, CSV and JSON Lines.
 //! - `cli` is the `xsdjit` command. A library user can leave it out.
 //! - `serde` is for generated types that implement serde's traits.
 //! - `tokio` validates from Tokio's `AsyncRead`.
@@ -37,7 +38,7 @@
 // 1. `limits`, `finding`, `diagnostic`, `error`, `output`, `stats`, `pool`, `events`, `json`, `resolver`, `hints`, `embedded`
 // 2. `engine`, `rules`, `compiled`, `validator`
 // 3. `schema`
-// 4. `builder`, `tree`, `objects`
+// 4. `builder`, `tree`, `objects`, `table`
 // 5. `hinted`, `registry`, `generator`, `generated`
 // 6. `cli`
 //
@@ -76,6 +77,8 @@ mod resolver;
 mod rules;
 mod schema;
 mod stats;
+#[cfg(feature = "arrow")]
+pub mod table;
 pub mod tree;
 mod validator;
 mod version;

@@ -58,7 +58,12 @@ impl Schema {
     /// change it.
     #[doc(hidden)]
     pub fn unstable_first_error_validator(&self) -> Validator {
-        let options = Options { max_errors: 1, ..self.0.options.clone() };
+        self.validator_with(|options| options.max_errors = 1)
+    }
+
+    pub(crate) fn validator_with(&self, change: impl FnOnce(&mut Options)) -> Validator {
+        let mut options = self.0.options.clone();
+        change(&mut options);
         Validator::new(
             self.0.runner.session(&options),
             self.0.runner.parallel,

@@ -62,7 +62,9 @@ impl Driver<'_> {
         let mut may_enter = true;
         while self.state.report.stop.is_none() {
             let (frame, depth) = (self.state.stack.top(), self.state.stack.depth());
-            if frame.has(Frame::BROKEN | Frame::TEXT_REPORTED) {
+            if frame.has(Frame::BROKEN | Frame::TEXT_REPORTED)
+                || depth < self.input.options.record_depth as usize
+            {
                 return (at, Exit::Recovery);
             }
             let has_room = depth < self.input.options.max_depth;

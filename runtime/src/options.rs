@@ -24,6 +24,9 @@ pub struct Options {
     pub max_findings: usize,
     /// Whether a valid document's decoded text is kept for rules. It is then read on one thread.
     pub keeps_text: bool,
+    /// Unless it is 0, the handler is asked to [settle](crate::events::Handler::settle) each element at this depth, and
+    /// reading stops at an error that it does not take.
+    pub record_depth: u32,
     pub well_formed_only: bool,
     /// The window's usual size in bytes.
     pub window: usize,
@@ -46,6 +49,7 @@ impl Default for Options {
             max_rules_bytes: 256 << 20,
             max_findings: 100_000,
             keeps_text: false,
+            record_depth: 0,
             well_formed_only: false,
             // A smaller window cuts more values, which is slower.
             window: 64 * 1024,

@@ -123,6 +123,14 @@ impl Events {
         self.open.push(Open { opening, foreign: (0, 0) });
     }
 
+    /// Goes on among the children of the element at this depth, after events have stopped below it.
+    pub fn resume(&mut self, depth: usize) {
+        if let Some(first) = self.open.drain(depth.min(self.open.len())..).next() {
+            self.foreign.truncate(first.foreign.0);
+        }
+        self.is_empty = false;
+    }
+
     /// Notes that another session has delivered children of the innermost element.
     pub fn skip_children(&mut self) {
         self.is_empty = false;

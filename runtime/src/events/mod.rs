@@ -1,6 +1,7 @@
 //! Typed events from the validating pass.
 //!
-//! Events come in document order, and only while the document is valid so far: the first diagnostic ends them. An
+//! Events come in document order, and only while the document is valid so far: the first diagnostic ends them, unless
+//! the handler [settles](Handler::settle) it. An
 //! element is `start`, its attributes, then its `value` or its text and children, then `end`.
 //!
 //! The general path and the driver deliver as they commit. An engine runs a second variant of its code, which
@@ -43,10 +44,26 @@ pub trait Handler {
         self.end(element)
     }
 
+    /// Follows each element at [`record_depth`](crate::Options::record_depth). If this returns true, its errors are
+    /// forgotten, and events go on after it.
+    fn settle(&mut self, _: &Ended<'_>) -> bool {
+        false
+    }
+
     /// All the events of one run of an engine. It is compiled for each handler, so that their methods can be inlined.
     fn play(&mut self, recorded: Recorded<'_>) -> Flow {
         recorded.play(self)
     }
+}
+
+/// An element that has ended. If it has errors, its events stopped at the first.
+pub struct Ended<'a> {
+    pub position: xsdjit_xml::Position,
+    /// As it is written, unless it is very long.
+    pub text: Option<&'a str>,
+    pub errors: &'a [crate::Diagnostic],
+    /// Its local name, if its start tag has an error.
+    pub unopened: Option<&'a str>,
 }
 
 /// A text, and what follows it in the window. Copying a fixed length spares a mispredicted jump on the real one.

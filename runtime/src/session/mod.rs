@@ -2,6 +2,7 @@
 //! general path.
 
 mod keeping;
+mod records;
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -64,7 +65,7 @@ impl Session {
             state: State::new(&program, &options),
             caches: Caches::new(options.window),
             awaited: None,
-            keeping: options.keeps_text.then(Box::default),
+            keeping: (options.keeps_text || options.record_depth > 0).then(Box::default),
             stats: Stats::default(),
             options,
             program,
@@ -79,7 +80,7 @@ impl Session {
         self.state.reset();
         self.caches.reset();
         self.awaited = None;
-        self.keeping.iter_mut().for_each(|keeping| keeping.earlier.clear());
+        self.keeping.iter_mut().for_each(|keeping| keeping.reset());
         self.stats = Stats::default();
     }
 
@@ -134,6 +135,9 @@ impl Session {
             let mut exit = Some(Exit::Value);
             if self.awaited.is_none() || !self.waits_for_value() {
                 exit = self.run_engine(handler);
+                if self.keeping.is_some() {
+                    self.watch_records(None, handler);
+                }
                 if self.state.report.stop.is_some() || self.is_paused() {
                     break;
                 }
@@ -149,7 +153,7 @@ impl Session {
             if needs_input {
                 continue;
             }
-            let before = self.window.cursor();
+            let (before, depth) = (self.window.cursor(), self.state.stack.depth());
             needs_input = !general::step(
                 &self.program,
                 &self.options,
@@ -158,6 +162,9 @@ impl Session {
                 &mut self.state,
                 handler,
             );
+            if self.keeping.is_some() && !needs_input {
+                self.watch_records(Some(depth), handler);
+            }
             if let Some(exit) = exit.filter(|_| before < self.window.text().len()) {
                 self.stats.exits[if needs_input { Exit::InputEnd } else { exit } as usize] += 1;
             }
@@ -186,7 +193,10 @@ impl Session {
     fn run_engine(&mut self, handler: Option<&dyn Shared>) -> Option<Exit> {
         let Self { program, options, window, reader, state, caches, .. } = self;
         let engine = self.engine.as_deref()?;
-        if !reader.at_boundary() || window.text().len() > self.longest_window {
+        if !reader.at_boundary()
+            || window.text().len() > self.longest_window
+            || state.stack.depth() < options.record_depth as usize
+        {
             return None;
         }
         let Stopped { at, exit, engine_bytes } = driver::run(
