@@ -132,6 +132,10 @@ struct LimitsManual;
 #[doc = include_str!("../docs/rules.md")]
 struct RulesManual;
 
+#[cfg(all(doctest, feature = "frontend", feature = "arrow"))]
+#[doc = include_str!("../docs/tables.md")]
+struct TablesManual;
+
 #[cfg(all(doctest, feature = "frontend"))]
 #[doc = include_str!("../docs/streaming.md")]
 struct StreamingManual;

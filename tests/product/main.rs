@@ -34,4 +34,5 @@ mod rules;
 mod schema_sets;
 mod shares;
 mod streams;
+mod tables;
 mod xpath;
