@@ -281,5 +281,8 @@ fn decode(kind: &Kind, text: &str, bytes: &mut Vec<u8>) -> Option<()> {
     }
     let digit = |byte: u8| char::from(byte).to_digit(16);
     let (pairs, []) = text.as_bytes().as_chunks() else { return None };
-    pairs.iter().try_for_each(|&[high, low]| Some(bytes.push((digit(high)? << 4 | digit(low)?) as u8)))
+    pairs.iter().try_for_each(|&[high, low]| {
+        bytes.push((digit(high)? << 4 | digit(low)?) as u8);
+        Some(())
+    })
 }

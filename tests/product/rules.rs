@@ -90,6 +90,28 @@ fn rules_alone_need_a_well_formed_document_and_see_no_defaults() {
 }
 
 #[test]
+fn ids_are_those_of_the_dtd_and_of_xml() {
+    let schema = Schema::builder().bytes("a", on_root(r#"<assert test="id('k')"/>"#)).build().unwrap();
+    for (of, attribute, errors) in [("ID", "a", 0), ("IDREF", "a", 1), ("CDATA", "xml:id", 0)] {
+        let document = format!("<!DOCTYPE x [<!ATTLIST x a {of} #IMPLIED>]><x {attribute}='k'/>");
+        assert_eq!(codes(&schema, &document).len(), errors, "{document}");
+    }
+}
+
+#[test]
+fn a_function_without_end_is_refused_on_a_small_stack() {
+    let body = format!("{}u:f($n + 1){}", "1 + (".repeat(45), ")".repeat(45));
+    let function = format!(
+        "<ns prefix='u' uri='u'/><function xmlns='http://www.w3.org/1999/XSL/Transform' xmlns:u='u' name='u:f'>
+        <param name='n'/><sequence select='{body}'/></function><pattern>"
+    );
+    let rules = on_root("<assert test='u:f(count(*))'/>").replace("<pattern>", &function);
+    let run = move || codes(&Schema::builder().bytes("a", rules).build().unwrap(), "<a/>");
+    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(run).unwrap();
+    assert_eq!(thread.join().unwrap(), ["limit-xpath-depth"]);
+}
+
+#[test]
 fn code_lists_come_only_from_where_the_caller_allows() {
     let (folder, rules) =
         (Folder::new(), on_root(r#"<assert test="name() = doc('lists/names.xml')//name"/>"#));

@@ -51,6 +51,7 @@ pub(super) struct DefaultValue {
 #[derive(Clone, Copy)]
 pub(super) struct AttributeDefinition {
     pub is_tokenized: bool,
+    is_id: bool,
     /// An index into the list's defaults.
     pub default: Option<usize>,
 }
@@ -82,6 +83,13 @@ pub struct Dtd {
 impl Dtd {
     pub fn has_unparsed_entity(&self, name: &str) -> bool {
         self.entity(name, false).is_some_and(|id| matches!(self.entities[id].content, Content::Unparsed))
+    }
+
+    /// Whether an attribute is declared with the type ID. Both names are as they are written.
+    pub fn is_id(&self, element: &str, attribute: &str) -> bool {
+        self.attribute_list(element)
+            .and_then(|list| list.definitions.get(attribute))
+            .is_some_and(|it| it.is_id)
     }
 
     /// Whether any attribute has a default, or a type other than CDATA.
@@ -132,7 +140,7 @@ impl Dtd {
         &mut self,
         element: &str,
         name: &str,
-        is_tokenized: bool,
+        (is_tokenized, is_id): (bool, bool),
         default: Option<DefaultValue>,
     ) {
         let list = self.lists.entry_ref(element).or_default();
@@ -140,7 +148,7 @@ impl Dtd {
             list.affects_tags |= is_tokenized || default.is_some();
             let index = default.is_some().then_some(list.defaults.len());
             list.defaults.extend(default);
-            AttributeDefinition { is_tokenized, default: index }
+            AttributeDefinition { is_tokenized, is_id, default: index }
         });
         self.affects_tags |= list.affects_tags;
     }

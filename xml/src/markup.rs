@@ -26,6 +26,7 @@ pub(super) struct Definition<'a> {
     pub name: &'a str,
     /// Its type is not CDATA.
     pub is_tokenized: bool,
+    pub is_id: bool,
     pub default: Option<Range<usize>>,
 }
 
@@ -133,6 +134,7 @@ fn attribute_list<'a>(scanner: &mut Scanner<'a>) -> Lexed<Declaration<'a>> {
     while scanner.skip_space() && scanner.peek()? != b'>' {
         let name = scanner.qname("the name of an attribute or '>'")?;
         scanner.space()?;
+        let is_id = scanner.rest().starts_with(b"ID") && !scanner.rest().starts_with(b"IDR");
         let is_tokenized = attribute_type(scanner)?;
         scanner.space()?;
         let default = match scanner.eat_any(&["#REQUIRED", "#IMPLIED", "#FIXED"])? {
@@ -141,7 +143,7 @@ fn attribute_list<'a>(scanner: &mut Scanner<'a>) -> Lexed<Declaration<'a>> {
             None if matches!(scanner.peek()?, b'"' | b'\'') => Some(scanner.literal()?),
             None => return Err(scanner.expected("#REQUIRED, #IMPLIED, #FIXED or a value in quotes")),
         };
-        definitions.push(Definition { name, is_tokenized, default });
+        definitions.push(Definition { name, is_tokenized, is_id, default });
     }
     Ok(Declaration::AttributeList { element, definitions })
 }

@@ -77,6 +77,7 @@ impl<'t> Builder<'t> {
             offset,
             kind,
             has_value,
+            is_id: false,
         });
     }
 

@@ -53,6 +53,8 @@ struct Stored {
     offset: u32,
     kind: NodeKind,
     has_value: bool,
+    /// Whether the DTD declares it as an ID.
+    is_id: bool,
 }
 
 /// A range of the tree's text.

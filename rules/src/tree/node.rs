@@ -217,6 +217,11 @@ impl<'a> xpath::Node<'a> for Node<'a> {
         self.tree.locations.iter().rfind(|it| it.0 == self.index).map(|it| &*it.1)
     }
 
+    fn is_id(self) -> bool {
+        let is_xml_id = |name: Name<'_>| (name.prefix, name.local) == ("xml", "id");
+        self.kind() == NodeKind::Attribute && (self.stored().is_id || is_xml_id(self.name()))
+    }
+
     fn serial(self) -> u64 {
         u64::from(self.namespace) << u32::BITS | u64::from(self.index)
     }

@@ -52,10 +52,11 @@ impl Tree {
                         .filter_map(|&(it, value)| Some((declared(it.name)?, value)))
                         .for_each(|(prefix, uri)| builder.declare(prefix, uri));
                     builder.start(reader.name(window), offset);
-                    values
-                        .iter()
-                        .filter(|(it, _)| declared(it.name).is_none())
-                        .for_each(|&(it, value)| builder.attribute(it.name, value, it.offset as usize));
+                    for &(it, value) in values.iter().filter(|(it, _)| declared(it.name).is_none()) {
+                        builder.attribute(it.name, value, it.offset as usize);
+                        let is_id = reader.dtd().is_id(reader.name(window), it.name);
+                        builder.tree.nodes.last_mut().into_iter().for_each(|node| node.is_id = is_id);
+                    }
                     is_in_dtd = false;
                 }
                 Token::End => _ = builder.end(),

@@ -94,12 +94,12 @@ impl Reader {
                 }
             }
             Declaration::AttributeList { element, definitions } => {
-                for Definition { name, is_tokenized, default } in definitions {
+                for Definition { name, is_tokenized, is_id, default } in definitions {
                     let default = default
                         .map(|range| self.default_value(name, is_tokenized, scanner.within(range), source))
                         .transpose()?;
                     if self.heeds_declarations() {
-                        self.dtd.add_attribute(element, name, is_tokenized, default);
+                        self.dtd.add_attribute(element, name, (is_tokenized, is_id), default);
                     }
                 }
             }
