@@ -3,9 +3,10 @@
 //! A [`Table`] is a plan: a tree of the names that matter, each with the columns that it fills. A handler follows that tree
 //! while a document is validated, and appends to buffers that become Arrow's arrays.
 
-// The modules form layers: `kind`, `members`, `path`, `plan`, `planner`, `buffers`, `filler`, `rows`, `write`.
+// The modules form layers: `kind`, `members`, `path`, `plan`, `planner`, `buffers`, `filling`, `filler`, `rows`, `write`.
 mod buffers;
 mod filler;
+mod filling;
 mod kind;
 mod members;
 mod path;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use xsdjit_xml::Position;
 
-use super::filler::{Aside, Filler, Filling, Refusal};
+use super::filler::Filler;
+use super::filling::{Aside, Filling, Refusal};
 use super::plan::Plan;
 use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Schema, Validator};
 
