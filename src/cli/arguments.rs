@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use xsdjit_ir::passes::Pass;
 
+use crate::table::{Decimals, Times};
 use crate::{Engine, Limit, Limits, Severity};
 
 pub(super) const EXIT_STATUS: &str = "\
@@ -37,7 +38,7 @@ pub(super) enum Command {
     Explain(Explain),
     /// Time each engine on your own schema and documents
     Bench(Bench),
-    /// Validate a document, and write it as JSON that is shaped by the schema
+    /// Validate documents, and write one as JSON or their records as a table
     #[command(after_help = EXIT_STATUS)]
     Convert(Convert),
     /// Write a schema as one file that loads at once, and serves wherever a schema does
@@ -96,15 +97,42 @@ pub(super) struct Validate {
 
 #[derive(Args)]
 pub(super) struct Convert {
-    /// A file (plain or gzip), or - for standard input
-    #[arg(value_name = "DOCUMENT")]
-    pub document: PathBuf,
+    /// Files (plain or gzip), folders, or - for standard input
+    #[arg(required = true, value_name = "FILE|DIR|-")]
+    pub documents: Vec<PathBuf>,
     /// A schema file; several form one schema
     #[arg(short, long = "schema", value_name = "FILE", required = true)]
     pub schemas: Vec<PathBuf>,
+    /// Write a table with a row for each element on this path, such as /order/item [default: for each document]
+    #[arg(long, value_name = "PATH")]
+    pub records: Option<String>,
+    /// Write a table in this format [default: by the extension of --output, or else jsonl]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    pub to: Option<To>,
+    /// Pick a column by its path from the record, or #file for the file's name; may be repeated [default: all]
+    #[arg(long = "column", value_name = "NAME=PATH", value_parser = column)]
+    pub columns: Vec<(String, String)>,
+    /// The type of decimal columns [default: exact]
+    #[arg(long, value_parser = by_name([Decimals::Exact, Decimals::String], Decimals::name))]
+    pub decimals: Option<Decimals>,
+    /// The type of time and dateTime columns [default: nanoseconds]
+    #[arg(long, value_parser = by_name([Times::Nanoseconds, Times::Microseconds, Times::String], Times::name))]
+    pub times: Option<Times>,
+    /// Leave invalid records out, and write them with their errors to this file, as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    pub rejects: Option<PathBuf>,
+    /// The file to write, which appears only when it is complete [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Use this many threads for a table [default: the number of cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// In a folder, take the files with this extension; may be repeated
+    #[arg(long = "extension", value_name = "EXT", default_value = "xml")]
+    pub extensions: Vec<String>,
     #[command(flatten)]
     pub loading: Loading,
-    /// What reads the document [default: auto]
+    /// What reads the documents [default: auto]
     #[arg(long, value_parser = engine())]
     pub engine: Option<Engine>,
 }
@@ -272,6 +300,14 @@ pub(super) enum ReportFormat {
     Svrl,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum To {
+    Jsonl,
+    Csv,
+    Arrow,
+    Parquet,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(super) enum Stage {
     Lowered,
@@ -296,6 +332,11 @@ fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(values.map(name))
         .try_map(move |text| values.into_iter().find(|&value| name(value) == text).ok_or("unknown name"))
+}
+
+fn column(text: &str) -> Result<(String, String), &'static str> {
+    let (name, path) = text.split_once('=').ok_or("expected a name and a path, as in price=USPrice")?;
+    Ok((name.to_owned(), path.to_owned()))
 }
 
 fn setting(text: &str) -> Result<(Limit, u64), String> {

@@ -25,9 +25,8 @@ pub(super) fn run(options: &Compile) -> Result<Status, Failure> {
     if options.output.as_os_str() == "-" {
         let mut stdout = io::stdout();
         stdout.write_all(&bytes).and_then(|()| stdout.flush())?;
-    } else if let Err(error) = output::save(&options.output, &bytes, &inputs) {
-        render::print(&render::from_source(error.diagnostics(), None::<io::Empty>));
-        return Ok(Status::UsageOrIo);
+    } else {
+        output::save(&options.output, &bytes, &inputs).map_err(Failure::File)?;
     }
     Ok(Status::Success)
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::gzip::unpacked;
+use crate::{Diagnostic, DiagnosticKind, Error};
 
 /// Something that the command line names.
 pub(super) enum Input {
@@ -35,6 +36,16 @@ impl Input {
             Self::File(path) => open(path, gzip_amplification),
             Self::Unlisted(_, error) => Err(io::Error::other(error.to_string())),
         }
+    }
+
+    /// Words an error in opening or reading it.
+    pub fn unreadable(&self, cause: &io::Error) -> Error {
+        let name = self.path().to_string_lossy();
+        if let Self::Unlisted(..) = self {
+            let message = format!("cannot take documents from the folder: {cause}");
+            return Error::single(DiagnosticKind::Io, Some(&name), "io", message);
+        }
+        Error::new(vec![Diagnostic::unreadable(&name, cause)], false)
     }
 }
 

@@ -1,10 +1,11 @@
-//! The lines of `--format json`. Fields may be added, but never changed or removed.
+//! The lines of `--format json` and of `--rejects`. Fields may be added, but never changed or removed.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::table::Reject;
 use crate::{Diagnostic, Engine, Stats};
 
 /// The line for one document. It is written in parts, so that a long list of errors need not be held.
@@ -51,6 +52,25 @@ impl DocumentLine {
         let mut stdout = io::stdout();
         stdout.write_all(&self.text).and_then(|()| stdout.flush())
     }
+}
+
+#[derive(Serialize)]
+struct RejectLine<'a> {
+    file: &'a str,
+    xpath: &'a str,
+    line: u64,
+    errors: Vec<Fault<'a>>,
+    xml: Option<&'a str>,
+}
+
+/// Appends the line for one rejected record.
+pub(super) fn write_reject(out: &mut Vec<u8>, reject: &Reject) {
+    let file = reject.file.as_deref().unwrap_or_default();
+    let errors = reject.diagnostics.iter().map(|error| Fault::new(error, file)).collect();
+    let line =
+        RejectLine { file, xpath: &reject.xpath, line: reject.line, errors, xml: reject.xml.as_deref() };
+    serde_json::to_writer(&mut *out, &line).expect("strings and numbers can be written to memory");
+    out.push(b'\n');
 }
 
 #[derive(Serialize)]

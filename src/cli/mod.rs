@@ -15,6 +15,8 @@ mod json;
 mod loading;
 mod manual;
 mod ordered;
+mod plan;
+mod progress;
 mod render;
 mod validate;
 
@@ -60,6 +62,10 @@ impl Status {
 enum Failure {
     Schema(Error),
     Usage(String),
+    /// The records or columns that were asked for make no table.
+    Table(Error),
+    /// A file cannot be written.
+    File(Error),
     /// Standard output cannot be written. The status is the one earned before that.
     Output(io::Error, Status),
 }
@@ -102,6 +108,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, itself: &[OsString]) -
         }
         Failure::Usage(message) => {
             render::error(&message);
+            Status::UsageOrIo
+        }
+        Failure::Table(error) | Failure::File(error) => {
+            render::print(&render::from_source(error.diagnostics(), None::<io::Empty>));
             Status::UsageOrIo
         }
         Failure::Output(error, status) => {

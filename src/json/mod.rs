@@ -16,6 +16,8 @@ use xsdjit_ir::tables::{Content, Tables};
 use xsdjit_runtime::events::{self as raw, Flow, Handler};
 
 use self::layout::Layout;
+#[cfg(feature = "arrow")]
+pub(crate) use self::text::escaped;
 use crate::events::Value;
 
 /// How much is gathered before it is written.

@@ -5,7 +5,7 @@ use std::io::Write;
 use crate::events::{Decimal, Value, ValueKind};
 
 /// Appends the inside of a string. Beyond what JSON demands, it escapes what could act on a terminal.
-pub(super) fn escaped(out: &mut Vec<u8>, text: &str) {
+pub(crate) fn escaped(out: &mut Vec<u8>, text: &str) {
     let is_special = |c: char| matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}') || c.is_control();
     let mut start = 0;
     for (index, special) in text.match_indices(is_special) {

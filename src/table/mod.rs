@@ -22,6 +22,7 @@ pub use self::kind::{Decimals, Times};
 use self::plan::Plan;
 #[doc(hidden)]
 pub use self::rows::{Reject, Rows};
+pub use self::write::TableFormat;
 use crate::{Error, Schema};
 
 /// The choices for a [`Table`].

@@ -6,11 +6,11 @@ use std::io::{self, Cursor, Read};
 use xsdjit_base::wording::quoted;
 
 use super::early::Early;
-use super::plan::Task;
-use super::progress::Meter;
 use super::report::{Part, Report, Verdict};
 use crate::cli::arguments::{ReportFormat, Validate};
 use crate::cli::input::{Input, Recorder, read_piece};
+use crate::cli::plan::Task;
+use crate::cli::progress::Meter;
 use crate::cli::{Status, render};
 use crate::hinted::HintedSchemas;
 use crate::hints::DocumentHints;
@@ -62,16 +62,10 @@ impl Job<'_> {
         };
         let mut head = None;
         let outcome = match input {
-            Input::Unlisted(_, error) => {
-                let message = format!("cannot take documents from the folder: {error}");
-                Err(Error::new(
-                    vec![Diagnostic::new(DiagnosticKind::Io, Some(&report.file), "io", message)],
-                    false,
-                ))
-            }
-            _ => self.validate(worker, task, (meter, &mut early), &mut report, &mut head).unwrap_or_else(
-                |error| Err(Error::new(vec![Diagnostic::unreadable(&report.file, &error)], false)),
-            ),
+            Input::Unlisted(_, error) => Err(input.unreadable(error)),
+            _ => self
+                .validate(worker, task, (meter, &mut early), &mut report, &mut head)
+                .unwrap_or_else(|error| Err(input.unreadable(&error))),
         };
         report.warnings.splice(..0, std::mem::take(&mut early.warnings));
         if self.options.format == ReportFormat::Text && !report.findings.is_empty() {

@@ -2,17 +2,15 @@
 
 mod document;
 mod early;
-mod plan;
-mod progress;
 mod report;
 
 use std::thread;
 
 use self::document::Job;
-use self::plan::Threads;
-use self::progress::Progress;
 use self::report::{Output, Printer};
 use super::arguments::{ReportFormat, Validate};
+use super::plan::{self, Threads};
+use super::progress::Progress;
 use super::{Failure, Status, builder_with_rules, input, ordered, render};
 use crate::engine::PACE;
 use crate::hinted::HintedSchemas;

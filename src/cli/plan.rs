@@ -8,10 +8,14 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::cli::input::Input;
+use super::input::Input;
 
 /// A shorter file has too few chunks to be split.
 const LARGE_BYTES: u64 = 4 << 20;
+/// Files are grouped until they have this much, so that a group's rows make a batch of a useful size.
+const GROUP_BYTES: u64 = 8 << 20;
+/// Less input is converted before a thread could help.
+const SMALL_BYTES: u64 = 64 << 10;
 
 pub(super) struct Task<'a> {
     pub input: &'a Input,
@@ -42,6 +46,25 @@ pub(super) fn tasks<'a>(inputs: &'a [Input]) -> Vec<Task<'a>> {
 fn is_plain(path: &Path) -> bool {
     let mut head = [0; 2];
     File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head != crate::gzip::MAGIC
+}
+
+/// Cuts the tasks into runs whose rows share batches. The number of threads has no say in this, so it cannot change the
+/// output.
+pub(super) fn groups<'a, 'b>(tasks: &'a [Task<'b>]) -> Vec<&'a [Task<'b>]> {
+    let mut bytes = 0;
+    let ends_group = |task: &Task<'_>| {
+        bytes += task.length.unwrap_or(GROUP_BYTES);
+        let is_full = bytes >= GROUP_BYTES;
+        if is_full {
+            bytes = 0;
+        }
+        is_full
+    };
+    tasks.split_inclusive(ends_group).collect()
+}
+
+pub(super) fn is_small(tasks: &[Task<'_>]) -> bool {
+    tasks.iter().map(|task| task.length).sum::<Option<u64>>().is_some_and(|bytes| bytes < SMALL_BYTES)
 }
 
 /// Gives each thread in turn to whoever would then have the most bytes for each of its threads. All the

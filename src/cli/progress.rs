@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::input::Input;
 use super::plan::Task;
-use crate::cli::input::Input;
 
 /// Shorter work shows no bar.
 const DELAY: Duration = Duration::from_millis(500);
