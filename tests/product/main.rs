@@ -7,6 +7,7 @@ mod binary;
 mod catalogs;
 mod commands;
 mod compiled;
+mod convert_tables;
 #[cfg(target_os = "linux")]
 mod denied_memory;
 mod edits;

@@ -17,7 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const ERASE_LINE: &str = "\r\x1B[2K";
 
 /// What is written to the second file can be read from the first.
-fn terminal() -> (File, File) {
+pub fn terminal() -> (File, File) {
     let (mut screen, mut device) = (0, 0);
     let size = libc::winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
     // SAFETY: the pointers are valid or null, as `openpty` allows. If it succeeds, we own both descriptors.
