@@ -18,7 +18,7 @@ use crate::table::write::Writer;
 use crate::table::{Table, TableFormat};
 
 /// The memory for batches of later documents, while an earlier one is still being read.
-const LEAD_BYTES: usize = 48 << 20;
+const LEAD_BYTES: usize = 32 << 20;
 
 pub(super) fn build(options: &Convert, schema: &Schema) -> Result<Table, Failure> {
     let mut builder = schema.table();

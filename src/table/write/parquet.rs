@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
+use arrow_schema::{DataType, SchemaRef};
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::Compression;
@@ -18,6 +18,8 @@ const GROUP_BYTES: usize = 32 << 20;
 const GROUP_ROWS: usize = 1 << 20;
 /// Rows times leaf columns in one step. Encoding needs a dozen bytes for a cell that may take one bit in the batch.
 const STEP_CELLS: usize = 1 << 20;
+/// A wider table gets no dictionaries, since each takes tens of kilobytes while it is empty.
+const MOST_DICTIONARIES: usize = 1000;
 
 pub(super) struct ParquetWriter<W: Write + Send> {
     file: SerializedFileWriter<W>,
@@ -35,9 +37,11 @@ struct RowGroup {
 
 impl<W: Write + Send> ParquetWriter<W> {
     pub fn new(schema: SchemaRef, output: W, threads: usize) -> io::Result<Self> {
+        let leaves: usize = schema.fields().iter().map(|field| count_leaves(field.data_type())).sum();
         // Indexes of pages would be held until the end, so memory would grow with the input.
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
+            .set_dictionary_enabled(leaves <= MOST_DICTIONARIES)
             .set_statistics_enabled(EnabledStatistics::Chunk)
             .set_offset_index_disabled(true)
             .build();
@@ -88,6 +92,14 @@ impl<W: Write + Send> ParquetWriter<W> {
             column.close()?.append_to_row_group(&mut writer)?;
         }
         writer.close().map(drop)
+    }
+}
+
+fn count_leaves(of: &DataType) -> usize {
+    match of {
+        DataType::Struct(fields) => fields.iter().map(|field| count_leaves(field.data_type())).sum(),
+        DataType::List(item) => count_leaves(item.data_type()),
+        _ => 1,
     }
 }
 
