@@ -60,22 +60,41 @@ impl<'t> Survey<'t> {
         Self { tables, derived, known: HashMap::new() }
     }
 
-    /// The global elements that are not abstract, in the schema's order. With `are_unused`, only those that no content
-    /// model has, if there are any.
-    pub fn roots(&self, are_unused: bool) -> Vec<ElementId> {
-        let tables = self.tables;
+    /// The global elements that are not abstract, in the schema's order.
+    pub fn globals(&self) -> Vec<ElementId> {
+        let elements = &self.tables.elements;
         let mut all: Vec<_> =
-            tables.global_elements.values().copied().filter(|&id| !tables.elements[id].is_abstract).collect();
+            self.tables.global_elements.values().copied().filter(|&id| !elements[id].is_abstract).collect();
         all.sort();
-        let particles = tables.groups.values().iter().flat_map(|group| &group.particles);
-        let used: HashSet<_> = particles.map(|particle| particle.term).collect();
-        let is_unused = |&id: &ElementId| {
-            !tables.heads_from(id).into_iter().any(|head| used.contains(&Term::Element(head)))
-        };
-        if are_unused && all.iter().any(is_unused) {
-            all.retain(is_unused);
-        }
         all
+    }
+
+    /// Those that look like the roots of documents: they have the namespace of the schema's first element, and if any
+    /// are so, no other element has them as a child.
+    pub fn roots(&mut self) -> Vec<ElementId> {
+        let (tables, mut all) = (self.tables, self.globals());
+        let namespace = |id: ElementId| tables.names.namespace(tables.elements[id].name);
+        let main = all.first().map(|&first| namespace(first));
+        all.retain(|&id| Some(namespace(id)) == main);
+        let mut uses = HashMap::<_, usize>::new();
+        tables
+            .groups
+            .values()
+            .iter()
+            .flat_map(|group| &group.particles)
+            .for_each(|it| *uses.entry(it.term).or_default() += 1);
+        let is_unused = |&id: &ElementId| match tables
+            .heads_from(id)
+            .into_iter()
+            .filter_map(|head| uses.get(&Term::Element(head)))
+            .sum()
+        {
+            0_usize => true,
+            1 => self.members(&[id]).children.iter().any(|child| child.declared.contains(&id)),
+            _ => false,
+        };
+        let unused: Vec<_> = all.iter().copied().filter(is_unused).collect();
+        if unused.is_empty() { all } else { unused }
     }
 
     pub fn members(&mut self, declarations: &[ElementId]) -> Rc<Members> {

@@ -169,7 +169,7 @@ pub(super) fn search(
 
 /// The route to the records, or why there is none, with the repeating elements that could be meant.
 pub(super) fn records(survey: &mut Survey<'_>, path: &str) -> Result<Route, Error> {
-    let mut roots = survey.roots(true);
+    let mut roots = survey.roots();
     follow(survey, path, &mut roots).map_err(|mut mistake| {
         let repeating = search(survey, &roots, |route| route[route.len() - 1].may_repeat);
         let others = (!repeating.is_empty())
@@ -202,7 +202,7 @@ fn follow(survey: &mut Survey<'_>, path: &str, roots: &mut Vec<ElementId>) -> Re
             return Ok(only);
         }
     }
-    let all: Vec<_> = survey.roots(false).into_iter().map(|id| root(tables, id)).collect();
+    let all: Vec<_> = survey.globals().into_iter().map(|id| root(tables, id)).collect();
     let first = steps[0].find(tables, &all).map_err(|mistake| {
         match all.iter().any(|it| steps[0].matches(tables, it.name)) {
             true => Mistake::new("several root elements have that name; write it as {namespace}name"),

@@ -82,6 +82,17 @@ pub(super) fn plan(
             (vec![Member { declared: roots.clone(), ..path::root(tables, *first) }], roots)
         }
     };
+    if picks.is_empty() && roots.len() > 1 && survey.members(&roots).form == Form::Irregular {
+        let names = listed(roots.iter().map(|&id| path::spelled(&[path::root(tables, id)])));
+        let hint = Some(format!(
+            "pick columns with --column, or name the root or the records with --records: {names}"
+        ));
+        let mistake = Mistake {
+            cause: "several elements can be the root, and they have no fields in common".to_owned(),
+            hint,
+        };
+        return Err(mistake.of("table-records", "documents cannot be the rows"));
+    }
     let (drafts, nodes, held, files, open) = Default::default();
     let mut planner = Planner { survey, typing, drafts, nodes, held, files, open };
     planner.drafts.push(Draft {
@@ -135,8 +146,8 @@ fn roots(survey: &mut Survey<'_>, picks: &[(String, String)]) -> Vec<ElementId> 
         .filter(|it| it.1 != FILE)
         .filter_map(|(_, path)| path::parse(path).ok()?.1.first().copied())
         .collect();
-    let (tables, unused) = (survey.tables, survey.roots(true));
-    for mut candidates in [unused.clone(), survey.roots(false)] {
+    let (tables, unused) = (survey.tables, survey.roots());
+    for mut candidates in [unused.clone(), survey.globals()] {
         candidates.retain(|&id| {
             let members = survey.members(&[id]);
             firsts.iter().all(|step| match step.is_attribute {

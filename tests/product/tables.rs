@@ -168,6 +168,20 @@ fn columns_are_picked_by_paths() {
 }
 
 #[test]
+fn the_root_is_the_main_namespaces_outermost_element() {
+    let nested = "<xs:import namespace='urn:b' schemaLocation='b.xsd'/><xs:element name='part' type='xs:int'/>
+        <xs:element name='set'><xs:complexType><xs:choice><xs:element ref='set'/><xs:element ref='part'/></xs:choice></xs:complexType></xs:element>";
+    let other = schema("targetNamespace='urn:b'", "<xs:element name='other'/>");
+    let table = |main: &str| {
+        Schema::builder().bytes("a.xsd", schema("", main)).bytes("b.xsd", &*other).build().unwrap().table()
+    };
+    assert_eq!(rows(&table(nested), "<set><part>1</part></set>").unwrap(), json!([{"set": null, "part": 1}]));
+    assert_eq!(rows(&table(nested), "<part>1</part>").unwrap_err().diagnostics()[0].code(), "table-root");
+    let error = table(&format!("{nested}<xs:element name='text' type='xs:string'/>")).build().unwrap_err();
+    assert!(error.to_string().contains("--records: /set, /text"), "{error}");
+}
+
+#[test]
 fn a_wrong_path_says_what_could_be_meant() {
     let orders = order().build().unwrap().table();
     let items = orders.clone().records("item");
