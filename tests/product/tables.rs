@@ -70,6 +70,19 @@ fn a_type_comes_from_its_facets() {
 }
 
 #[test]
+fn a_dictionary_is_nullable_below_a_nullable_struct() {
+    let code = "<xs:attribute name='c' use='required'><xs:simpleType><xs:restriction base='xs:string'>
+        <xs:enumeration value='a'/></xs:restriction></xs:simpleType></xs:attribute>";
+    for (least, is_nullable) in [(0, true), (1, false)] {
+        let child = format!(
+            "<xs:element name='a' minOccurs='{least}'><xs:complexType>{code}</xs:complexType></xs:element>"
+        );
+        let table = records(&format!("<xs:sequence>{child}</xs:sequence>"), "");
+        assert_eq!(!columns(&table)[0].contains("non-null"), is_nullable, "{:?}", columns(&table));
+    }
+}
+
+#[test]
 fn a_value_is_kept_whole_or_is_refused() {
     let (micro, strings) =
         (|it: TableBuilder| it.times(Times::Microseconds), |it: TableBuilder| it.decimals(Decimals::String));
