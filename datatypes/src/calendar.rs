@@ -53,18 +53,24 @@ pub const fn days_in_month(month: u8, is_leap_year: bool) -> u8 {
 /// Counts the days from the start of year 0 to the start of `month` in `year`.
 pub(crate) fn days_before(year: &Integer, month: u8) -> Integer {
     let (cycles, year) = year.div_rem(400);
+    cycles.mul_add(DAYS_PER_CYCLE, &Integer::Small(days_in_cycle(year, month)))
+}
+
+/// Likewise for a year from 0 to 399.
+#[inline]
+fn days_in_cycle(year: i64, month: u8) -> i64 {
+    const BEFORE: [i64; 12] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
     let leap_days = (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-    let is_leap = is_leap_year(year as u32);
-    let in_year: i64 = (1..month).map(|month| i64::from(days_in_month(month, is_leap))).sum();
-    cycles.mul_add(DAYS_PER_CYCLE, &Integer::Small(year * 365 + leap_days + in_year))
+    year * 365
+        + leap_days
+        + BEFORE[usize::from(month.clamp(1, 12) - 1)]
+        + i64::from(month > 2 && is_leap_year(year as u32))
 }
 
 /// Counts the days from the start of year 0 to the start of `month`, for a year that fits 32 bits.
+#[inline]
 pub fn days_before_month(year: i32, month: u8) -> i64 {
-    match days_before(&Integer::Small(year.into()), month) {
-        Integer::Small(days) => days,
-        Integer::Large(_) => unreachable!("2^31 years have fewer than 2^40 days"),
-    }
+    i64::from(year.div_euclid(400)) * DAYS_PER_CYCLE + days_in_cycle(year.rem_euclid(400).into(), month)
 }
 
 /// The fields of a date or time as they are written. A field that the type lacks is `None`.

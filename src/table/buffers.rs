@@ -30,6 +30,8 @@ struct Buffer {
     words: Vec<i64>,
     decimals: Vec<i128>,
     bytes: Vec<u8>,
+    /// The longest array that it has given without having a value. Most columns of a wide table never have one.
+    unused: Option<ArrayRef>,
 }
 
 pub(super) struct Buffers {
@@ -136,7 +138,7 @@ impl Buffers {
 
     #[inline(always)]
     fn append(&mut self, id: ColumnId, kind: &Kind, text: &str) -> Result<(), Unfit> {
-        let Buffer { valid, words, decimals, bytes } = &mut self.all[id];
+        let Buffer { valid, words, decimals, bytes, .. } = &mut self.all[id];
         let word = match *kind {
             Kind::Text | Kind::Hex | Kind::Base64 => {
                 self.size += text.len();
@@ -168,7 +170,7 @@ impl Buffers {
             Kind::Date(version) => kind::date(text, version),
             Kind::Time(digits) => kind::time(text, digits),
             Kind::Timestamp(digits, version) => kind::timestamp(text, digits, version),
-            Kind::Dictionary(ref dictionary) => dictionary.indices.get(text).copied(),
+            Kind::Dictionary(ref dictionary) => dictionary.index(text),
             Kind::Words(_) => None,
         };
         words.push(word.ok_or(Unfit::Value)?);
@@ -178,7 +180,7 @@ impl Buffers {
 
     /// Takes out all after so many values of a column.
     pub fn truncate(&mut self, plan: &Plan, id: ColumnId, length: usize) {
-        let Buffer { valid, words, decimals, bytes } = &mut self.all[id];
+        let Buffer { valid, words, decimals, bytes, .. } = &mut self.all[id];
         if valid.len() <= length {
             return;
         }
@@ -204,8 +206,20 @@ impl Buffers {
     }
 
     fn array(&mut self, plan: &Plan, id: ColumnId, length: usize) -> ArrayRef {
+        match &self.all[id].unused {
+            _ if self.len(id) > 0 => self.build(plan, id, length),
+            Some(unused) if unused.len() == length => unused.clone(),
+            Some(unused) if unused.len() > length => unused.slice(0, length),
+            _ => {
+                let unused = self.build(plan, id, length);
+                self.all[id].unused.insert(unused).clone()
+            }
+        }
+    }
+
+    fn build(&mut self, plan: &Plan, id: ColumnId, length: usize) -> ArrayRef {
         self.pad(plan, id, length);
-        let (Column { field, shape, .. }, Buffer { valid, words, decimals, bytes }) =
+        let (Column { field, shape, .. }, Buffer { valid, words, decimals, bytes, .. }) =
             (&plan.columns[id], &mut self.all[id]);
         let has_nulls = field.is_nullable() && valid.contains(&false);
         let nulls = has_nulls.then(|| NullBuffer::new(BooleanBuffer::collect_bool(length, |at| valid[at])));

@@ -24,6 +24,7 @@ pub(super) struct Filler<'a> {
 }
 
 /// The text of a value, with any QName as `{namespace}local`.
+#[inline(never)]
 fn resolved(value: &Value<'_>) -> Option<String> {
     if !value.tables.datatypes.needs_context(value.datatype) {
         return None;
@@ -98,6 +99,18 @@ impl<'a> Filler<'a> {
     fn applies(&self, target: &Target) -> bool {
         target.positions.iter().all(|&(node, position)| self.state.counts[node].1 == position)
             && self.state.refusal.is_none()
+    }
+
+    #[inline(always)]
+    fn put_value(&mut self, target: &Target, value: &Value<'_>) -> Flow {
+        match target {
+            Target { column, held: None, positions }
+                if positions.is_empty() && !self.tables.datatypes.needs_context(value.datatype) =>
+            {
+                self.push(*column, value.text)
+            }
+            _ => self.put(target, Some(resolved(value).as_deref().unwrap_or(value.text))),
+        }
     }
 
     /// `None` stands for null.
@@ -181,16 +194,25 @@ impl<'a> Filler<'a> {
         Continue(())
     }
 
+    /// Whether a child that the innermost node lacks must not be passed over.
+    #[inline(always)]
+    fn takes_others(&self) -> bool {
+        self.state.top.node == DOCUMENT || self.node().is_whole || !self.node().values.is_empty()
+    }
+
     /// An element that the plan lacks, whose parent it has.
     #[inline(always)]
     fn skip(&mut self, element: &Element<'_>) -> Flow {
-        let node = self.node();
         self.state.skipped = 1;
-        if self.state.top.node == DOCUMENT || node.is_whole || !node.values.is_empty() {
-            self.other(element)
-        } else {
-            Continue(())
-        }
+        if self.takes_others() { self.other(element) } else { Continue(()) }
+    }
+
+    /// A leaf as three events.
+    #[inline(never)]
+    fn in_parts(&mut self, element: &Element<'_>, value: &Value<'_>) -> Flow {
+        self.start(element)?;
+        self.value(value)?;
+        self.end(element)
     }
 
     #[inline(never)]
@@ -321,17 +343,20 @@ impl Handler for Filler<'_> {
             if self.state.skipped > 0 {
                 return Continue(());
             }
-            if let Some(node) = self.child(element.name.id)
-                && let Some(column) = self.plan.nodes[node].only
+            let Some(node) = self.child(element.name.id) else {
+                if self.takes_others() {
+                    return self.in_parts(element, value);
+                }
+                return Continue(());
+            };
+            if let Some(column) = self.plan.nodes[node].only
                 && self.state.buffers.push(self.plan, column, value.text).is_ok()
             {
                 self.state.count(node);
                 return Continue(());
             }
         }
-        self.start(element)?;
-        self.value(value)?;
-        self.end(element)
+        self.in_parts(element, value)
     }
 
     fn start(&mut self, element: &Element<'_>) -> Flow {
@@ -356,7 +381,7 @@ impl Handler for Filler<'_> {
         }
         let (node, mut is_taken) = (self.node(), false);
         for (_, target) in node.attributes.iter().filter(|(name, _)| Some(*name) == attribute.name.id) {
-            self.put(target, Some(resolved(&attribute.value).as_deref().unwrap_or(attribute.value.text)))?;
+            self.put_value(target, &attribute.value)?;
             is_taken = true;
         }
         if node.is_whole && !is_taken { self.other_attribute(attribute) } else { Continue(()) }
@@ -369,7 +394,7 @@ impl Handler for Filler<'_> {
             _ if self.state.skipped > 0 => Continue(()),
             [] if node.is_whole => self.refuse_extra("its value"),
             [] => Continue(()),
-            targets => self.put_all(targets, Some(resolved(value).as_deref().unwrap_or(value.text))),
+            targets => targets.iter().try_for_each(|target| self.put_value(target, value)),
         }
     }
 

@@ -124,7 +124,21 @@ pub(super) enum Kind {
 #[derive(PartialEq)]
 pub(super) struct Dictionary {
     pub values: Arc<StringArray>,
-    pub indices: HashMap<Box<str>, i64>,
+    indices: HashMap<Box<str>, i64>,
+}
+
+impl Dictionary {
+    /// A few codes are compared faster than one is hashed.
+    #[inline(always)]
+    pub fn index(&self, text: &str) -> Option<i64> {
+        const FEW: usize = 6;
+        if self.indices.len() > FEW {
+            return self.indices.get(text).copied();
+        }
+        let is_same =
+            |code: &str| code.len() == text.len() && code.bytes().zip(text.bytes()).all(|(a, b)| a == b);
+        (0..self.indices.len()).position(|index| is_same(self.values.value(index))).map(|index| index as i64)
+    }
 }
 
 impl Kind {

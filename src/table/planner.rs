@@ -214,6 +214,13 @@ impl Planner<'_> {
     }
 
     fn draft(&mut self, parent: ColumnId, name: &str, shape: Shape, is_nullable: bool) -> ColumnId {
+        // Under a struct that is null, pyarrow reads Parquet's required dictionary as an index into nothing.
+        let mut structs =
+            std::iter::successors(Some(parent), |&id| Some(self.drafts[id].parent).filter(|_| id != ROWS))
+                .map(|id| &self.drafts[id])
+                .take_while(|draft| matches!(draft.shape, Shape::Struct(_)));
+        let is_nullable = is_nullable
+            || (matches!(shape, Shape::Value(Kind::Dictionary(_))) && structs.any(|it| it.is_nullable));
         let id =
             self.drafts.push(Draft { name: name.to_owned(), shape, parent, is_nullable, is_json: false });
         match &mut self.drafts[parent].shape {
