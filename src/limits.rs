@@ -107,6 +107,8 @@ limits! { |run, schema|
     RulesBytes "rules-bytes" => run.max_rules_bytes;
     /// The findings of Schematron rules in one document.
     Findings "findings" => run.max_findings;
+    /// The bytes of JSON that are held back at one time, for children that repeat among others.
+    JsonBuffer "json-buffer" => run.max_json_buffer;
 }
 
 impl Limit {

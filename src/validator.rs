@@ -18,6 +18,7 @@ use xsdjit_runtime::{Options, Parallel, Session, Stop};
 
 use self::interrupt::Interrupt;
 pub use self::streams::ValidatingReader;
+use crate::json::Keys;
 use crate::rules::{RuleSet, Ruling};
 use crate::{Diagnostic, DiagnosticKind, Error, Stats};
 
@@ -43,6 +44,9 @@ pub struct Validator {
     /// The buffer for reading from a `Read`. It is empty until it is first used, and then has `read_length` bytes.
     buffer: Vec<u8>,
     read_length: usize,
+    /// Made when a document is first converted.
+    json_keys: Option<Keys>,
+    max_json_buffer: u64,
     #[cfg(feature = "frontend")]
     gzip_amplification: u64,
 }
@@ -72,6 +76,8 @@ impl Validator {
             interrupt: Interrupt::default(),
             buffer: Vec::new(),
             read_length: options.window.min(LONGEST_READ),
+            json_keys: None,
+            max_json_buffer: options.max_json_buffer,
             #[cfg(feature = "frontend")]
             gzip_amplification: options.gzip_amplification,
         }

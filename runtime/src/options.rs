@@ -22,6 +22,8 @@ pub struct Options {
     /// In bytes, for a document that rules check, and the number of their findings. Whoever runs rules applies the latter.
     pub max_rules_bytes: usize,
     pub max_findings: usize,
+    /// In bytes, for the JSON that is held back until an element ends. Whoever writes JSON applies it.
+    pub max_json_buffer: u64,
     /// Whether a valid document's decoded text is kept for rules. It is then read on one thread.
     pub keeps_text: bool,
     pub well_formed_only: bool,
@@ -45,6 +47,7 @@ impl Default for Options {
             gzip_amplification: 500,
             max_rules_bytes: 256 << 20,
             max_findings: 100_000,
+            max_json_buffer: 16 << 30,
             keeps_text: false,
             well_formed_only: false,
             // A smaller window cuts more values, which is slower.

@@ -5,7 +5,7 @@ use std::io::Sink;
 use xsdjit_ir::tables::Tables;
 use xsdjit_runtime::events::{Attribute, Name};
 
-use super::{Converter, text};
+use super::{Converter, Keys, text};
 use crate::events::Value;
 
 /// As a handler, it takes the events of one element.
@@ -13,7 +13,7 @@ pub(crate) type Fragment = Converter<Sink>;
 
 impl Fragment {
     pub fn fragment(tables: &Tables) -> Self {
-        Self { is_fragment: true, ..Self::new(tables, std::io::sink(), false) }
+        Self { is_fragment: true, ..Self::new(Keys::new(tables), std::io::sink(), false, u64::MAX) }
     }
 
     /// Appends the value of the element that has ended, and prepares for the next.

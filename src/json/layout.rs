@@ -64,6 +64,11 @@ impl Layout {
         }
     }
 
+    /// The names of the children that the type declares, in no order.
+    pub fn declared_children(&self) -> impl Iterator<Item = NameId> {
+        self.children.keys().copied()
+    }
+
     pub fn occurrence(&self, name: Option<NameId>) -> Occurrence {
         name.and_then(|name| self.children.get(&name)).copied().unwrap_or(self.wild)
     }

@@ -2,10 +2,37 @@
 
 use std::io::Write;
 
+use xsdjit_runtime::events::Short;
+
 use crate::events::{Decimal, Value, ValueKind};
 
+/// Appends the first `len` of the bytes. Copying them all spares a call, and a mispredicted jump on the length.
+#[inline(always)]
+pub(super) fn append_start<const N: usize>(out: &mut Vec<u8>, bytes: &[u8; N], len: usize) {
+    let end = out.len() + len;
+    out.extend_from_slice(bytes);
+    out.truncate(end);
+}
+
+/// Whether a character that starts with this byte may need an escape.
+#[inline(always)]
+fn is_suspect(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7F) | (byte & !0x20 == 0xC2)
+}
+
 /// Appends the inside of a string. Beyond what JSON demands, it escapes what could act on a terminal.
+#[inline]
 pub(super) fn escaped(out: &mut Vec<u8>, text: &str) {
+    // Without an early exit, the compiler makes vector code of this.
+    if text.bytes().fold(false, |found, byte| found | is_suspect(byte)) {
+        escape_each(out, text);
+    } else {
+        out.extend_from_slice(text.as_bytes());
+    }
+}
+
+#[inline(never)]
+fn escape_each(out: &mut Vec<u8>, text: &str) {
     let is_special = |c: char| matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}') || c.is_control();
     let mut start = 0;
     for (index, special) in text.match_indices(is_special) {
@@ -39,8 +66,60 @@ pub(super) fn key(out: &mut Vec<u8>, is_attribute: bool, namespace: Option<&str>
     out.push(b':');
 }
 
+/// How the commonest values are written: with their text as it is.
+enum Verbatim {
+    Number,
+    /// Unless it needs an escape.
+    String,
+}
+
+#[inline(always)]
+fn verbatim(value: Value<'_>, is_tagged: bool) -> Option<Verbatim> {
+    let is_json = || match value.text().as_bytes() {
+        [.., b'.'] => false,
+        [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.', ..] => true,
+        _ => false,
+    };
+    match value.kind() {
+        ValueKind::String | ValueKind::Duration => Some(Verbatim::String),
+        ValueKind::DateTime | ValueKind::Binary if !is_tagged => Some(Verbatim::String),
+        ValueKind::Integer if is_json() => Some(Verbatim::Number),
+        ValueKind::Decimal if !is_tagged && is_json() => Some(Verbatim::Number),
+        _ => None,
+    }
+}
+
 /// With `is_tagged`, a value whose type JSON would lose is an object with one key: `#` and its primitive type's name.
+#[inline]
 pub(super) fn value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
+    match verbatim(value, is_tagged) {
+        Some(Verbatim::Number) => out.extend_from_slice(value.text().as_bytes()),
+        Some(Verbatim::String) => {
+            out.push(b'"');
+            escaped(out, value.text());
+            out.push(b'"');
+        }
+        None => any_value(out, value, is_tagged),
+    }
+}
+
+/// Like [`value`], with no jump that depends on the text's length.
+#[inline(always)]
+pub(super) fn short_value(out: &mut Vec<u8>, value: Value<'_>, short: Short<'_>, is_tagged: bool) {
+    let len = value.text().len();
+    match verbatim(value, is_tagged) {
+        Some(Verbatim::Number) => append_start(out, short.padded(), len),
+        Some(Verbatim::String) if !short.has_any(is_suspect) => {
+            out.push(b'"');
+            append_start(out, short.padded(), len);
+            out.push(b'"');
+        }
+        Some(Verbatim::String) | None => any_value(out, value, is_tagged),
+    }
+}
+
+#[inline(never)]
+fn any_value(out: &mut Vec<u8>, value: Value<'_>, is_tagged: bool) {
     let text = value.text();
     match value.kind() {
         ValueKind::Decimal | ValueKind::Float | ValueKind::DateTime | ValueKind::Binary if is_tagged => {

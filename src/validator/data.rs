@@ -5,9 +5,9 @@ use std::io::{self, Read, Write};
 use xsdjit_runtime::events as raw;
 
 use super::{Stage, Validator};
-use crate::Error;
 use crate::events::{Adapter, Handler};
-use crate::json::Converter;
+use crate::json::{Converter, Failure, Keys};
+use crate::{Diagnostic, DiagnosticKind, Error};
 
 impl Validator {
     /// As [`feed`](Self::feed), and gives the piece's events to `handler`.
@@ -51,8 +51,10 @@ impl Validator {
         is_tagged: bool,
     ) -> io::Result<Result<(), Error>> {
         self.reset();
-        let (program, mut buffer) = (self.session.program().clone(), vec![0; self.read_length]);
-        let mut converter = Converter::new(program.tables(), writer, is_tagged);
+        let mut buffer = std::mem::take(&mut self.buffer);
+        buffer.resize(self.read_length, 0);
+        let keys = self.json_keys.take().unwrap_or_else(|| Keys::new(self.session.program().tables()));
+        let mut converter = Converter::new(keys, writer, is_tagged, self.max_json_buffer);
         let verdict = loop {
             match reader.read(&mut buffer) {
                 Ok(0) => break self.deliver(&[], true, &mut converter),
@@ -68,8 +70,26 @@ impl Validator {
                 Err(error) => break Err(self.broken(&error)),
             }
         };
-        self.stage = Stage::Between;
-        converter.finish(verdict.is_ok()).map(|()| verdict)
+        let (keys, failure) = converter.finish(verdict.is_ok());
+        (self.stage, self.buffer, self.json_keys) = (Stage::Between, buffer, Some(keys));
+        match failure {
+            None => Ok(verdict),
+            Some(Failure::Output(error)) => Err(error),
+            Some(Failure::TooMuchGathered) => Ok(Err(self.refuse_gathering())),
+        }
+    }
+
+    #[cold]
+    fn refuse_gathering(&mut self) -> Error {
+        let message = format!(
+            "children that repeat among others, as in (a | b)*, are buffered until their parent ends, and their \
+             JSON takes more than {} bytes",
+            self.max_json_buffer
+        );
+        let refusal =
+            Diagnostic::new(DiagnosticKind::Limit, self.location.as_deref(), "limit-json-buffer", message);
+        self.errors.push(refusal.clone());
+        Error::new(vec![refusal], false)
     }
 
     pub(crate) fn deliver(

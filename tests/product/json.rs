@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
+use xsdjit::{ErrorKind, Limit, Limits, Schema};
 
 use crate::events::{XSI, on_each_engine};
-use crate::fixture::{Folder, INVALID, VALID, gzip, long_order, order};
+use crate::fixture::{ENGINES, Folder, INVALID, VALID, gzip, long_order, order};
 
 /// `content` defines the root's type. Each case is the root's content, and its JSON.
 #[track_caller]
@@ -68,6 +69,81 @@ fn scattered_children_are_gathered() {
     check(content, globals, &cases);
 }
 
+/// `r` holds any number of `a` and of itself, and then elements of other namespaces.
+const SCATTERED: &str = "<xs:element name='r'><xs:complexType><xs:choice minOccurs='0' maxOccurs='unbounded'>
+    <xs:element name='a' type='xs:string'/><xs:element ref='r'/><xs:any namespace='##other' processContents='skip'/>
+    </xs:choice></xs:complexType></xs:element>";
+
+/// The outcome with this limit on what is gathered, which is the same in every engine and when a validator is reused.
+fn gather(document: &str, limit: u64) -> Result<String, xsdjit::Error> {
+    let outcomes = ENGINES.map(|engine| {
+        let builder = Schema::builder().bytes("s.xsd", crate::fixture::schema("", SCATTERED)).engine(engine);
+        let schema = builder.limits(Limits::default().with(Limit::JsonBuffer, limit)).build().unwrap();
+        let mut validator = schema.validator();
+        [(); 2].map(|()| {
+            let mut json = Vec::new();
+            let verdict = validator.convert_to_json(document.as_bytes(), &mut json).unwrap();
+            assert_eq!(serde_json::from_slice::<Value>(&json).is_ok(), verdict.is_ok());
+            verdict.map(|()| String::from_utf8(json).unwrap())
+        })
+    });
+    assert!(outcomes.as_flattened().iter().all(|outcome| *outcome == outcomes[0][0]), "{outcomes:#?}");
+    outcomes[0][0].clone()
+}
+
+#[test]
+fn each_element_has_its_own_gathered_arrays() {
+    let document =
+        "<r xmlns:p='p'><p:w/><a>1</a><r><p:w>2</p:w><a>3</a></r><p:w/><r><a>4</a></r><a>5</a></r>";
+    let expected =
+        r##"{"r":{"{p}w":[{},{}],"a":["1","5"],"r":[{"{p}w":[{"#content":["2"]}],"a":["3"]},{"a":["4"]}]}}"##;
+    assert_eq!(gather(document, u64::MAX).unwrap().trim_end(), expected);
+}
+
+#[test]
+fn long_gathered_arrays_are_written_whole() {
+    let children = "<a>x</a><r/>".repeat(30_000);
+    let inner = json!({"a": vec!["x"; 30_000], "r": vec![json!({}); 30_000]});
+    let parsed = |document: String| gather(&document, u64::MAX).unwrap().parse::<Value>().unwrap();
+    assert!(parsed(format!("<r>{children}</r>")) == json!({"r": inner}));
+    assert!(parsed(format!("<r><r>{children}</r></r>")) == json!({"r": {"r": [inner]}}));
+}
+
+#[test]
+fn the_limit_on_what_is_gathered_holds_to_the_byte() {
+    for (document, arrays) in [
+        ("<r><a>1</a><r/><a>2</a></r>", &[r#""a":["1","2""#, r#""r":[{}"#][..]),
+        ("<r><a>1</a><r><a>2</a></r></r>", &[r#""a":["1""#, r#""r":[{"#, r#""a":["2""#]),
+    ] {
+        let needed = arrays.iter().map(|array| array.len() as u64 + 128).sum();
+        gather(document, needed).unwrap();
+        let error = gather(document, needed - 1).unwrap_err();
+        let [only] = error.diagnostics() else { panic!("{error}") };
+        assert_eq!((error.kind(), only.code()), (ErrorKind::Limit, "limit-json-buffer"));
+        assert!(only.hint().unwrap().contains("--limit json-buffer=N"));
+    }
+    let text = format!("<r><w xmlns='p'>{}</w></r>", "text ".repeat(100_000));
+    assert_eq!(gather(&text, 1000).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn only_what_is_gathered_counts_for_the_limit() {
+    let folder = Folder::new();
+    folder.pipe("convert -s order.xsd --limit json-buffer=0 -", long_order(2000)).exits(0);
+    std::fs::write(folder.path("s.xsd"), crate::fixture::schema("", SCATTERED)).unwrap();
+    let run = folder.pipe("convert -s s.xsd --limit json-buffer=0 -", "<r><a/></r>").exits(4);
+    assert_eq!(run.says("limit-json-buffer").stdout, "");
+}
+
+#[test]
+fn keys_of_any_length_are_copied() {
+    for length in [28, 29, 30, 100] {
+        let name = "n".repeat(length);
+        let content = format!("<xs:sequence><xs:element name='{name}' type='xs:int'/></xs:sequence>");
+        check(&content, "", &[(&format!("<{name}>1</{name}>"), &format!(r#"{{"{name}":1}}"#))]);
+    }
+}
+
 #[test]
 fn mixed_content_keeps_its_order() {
     let globals = "<xs:complexType name='P' mixed='true'><xs:choice minOccurs='0' maxOccurs='unbounded'>
@@ -100,7 +176,7 @@ fn names_that_clash_get_their_namespace() {
         <xs:element name='b' type='xs:int' form='qualified'/><xs:any namespace='##local' processContents='lax'/>
         </xs:sequence></xs:complexType></xs:element>";
     let source = crate::fixture::schema("targetNamespace='urn:t'", body);
-    let (schema, mut json) = (xsdjit::Schema::builder().bytes("t.xsd", source).build().unwrap(), Vec::new());
+    let (schema, mut json) = (Schema::builder().bytes("t.xsd", source).build().unwrap(), Vec::new());
     let document = "<t:r xmlns:t='urn:t'><a>1</a><t:a>2</t:a><t:b>3</t:b><b/></t:r>";
     schema.validator().convert_to_json(document.as_bytes(), &mut json).unwrap().unwrap();
     let expected = json!({"r": {"{}a": [1], "{urn:t}a": 2, "b": 3, "{}b": {}}});
@@ -131,6 +207,10 @@ fn numbers_keep_their_digits() {
         "xs:decimal",
         &[(&long, &long), ("+007.50", "7.50"), ("-.5", "-0.5"), (" 3. ", "3"), ("00", "0")],
     );
+    check_values(
+        "xs:decimal",
+        &[("0", "0"), ("0.", "0"), ("10.", "10"), ("0.0", "0.0"), ("01", "1"), ("-0", "0")],
+    );
     let special = [("INF", r#""INF""#), ("-INF", r#""-INF""#), ("NaN", r#""NaN""#)];
     check_values("xs:double", &[&[("+01.E+05", "1E+05"), (".10e-3", "0.10e-3")], &special[..]].concat());
 }
@@ -151,6 +231,20 @@ fn strings_are_escaped() {
         ("\t\n&#13;&#x7F;&#x9B;&#x2028;", r#""\t\n\u000d\u007f\u009b\u2028""#),
     ];
     check_values("xs:string", &cases);
+    let escapes = [
+        ("\"", r#"\""#),
+        ("\u{7F}", r"\u007f"),
+        ("\u{85}", r"\u0085"),
+        ("\u{2029}", r"\u2029"),
+        ("£€", "£€"),
+    ];
+    let at_each_offset = |(text, json)| {
+        (0..70)
+            .map(|offset| "x".repeat(offset))
+            .map(move |x| (format!("{x}{text}"), format!("\"{x}{json}\"")))
+    };
+    let cases: Vec<_> = escapes.into_iter().flat_map(at_each_offset).collect();
+    check_values("xs:string", &cases.iter().map(|(text, json)| (&**text, &**json)).collect::<Vec<_>>());
 }
 
 #[test]

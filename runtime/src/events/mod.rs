@@ -56,7 +56,7 @@ pub struct Short<'a> {
     pub(crate) len: usize,
 }
 
-impl Short<'_> {
+impl<'a> Short<'a> {
     pub(crate) const LONGEST: usize = 64;
 
     #[inline(always)]
@@ -64,6 +64,19 @@ impl Short<'_> {
         let end = text.len() + self.len;
         text.push_str(self.run_on);
         text.truncate(end);
+    }
+
+    /// The text's bytes, and then others.
+    #[inline(always)]
+    pub fn padded(self) -> &'a [u8; Short::LONGEST] {
+        self.run_on.as_bytes().first_chunk().expect("the text runs on to the longest length")
+    }
+
+    /// Whether a byte of the text passes the test. With a test that has no jumps, this compiles to vector code.
+    #[inline(always)]
+    pub fn has_any(self, test: impl Fn(u8) -> bool) -> bool {
+        let (bytes, len) = (self.padded(), self.len as u8);
+        (0..Short::LONGEST).fold(false, |found, index| found | (test(bytes[index]) & ((index as u8) < len)))
     }
 }
 
