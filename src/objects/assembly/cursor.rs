@@ -310,7 +310,16 @@ impl<'a> Walk<'a> {
 
     #[inline]
     fn find_attribute(&self, owner: usize, name: u32) -> Option<usize> {
-        self.tape.attributes(owner).find(|(_, node)| node.name == name).map(|(index, _)| index)
+        let (nodes, mut at) = (&self.tape.nodes, owner + 1);
+        // An element that has no children can be followed by its parent's next child, but never by an attribute.
+        loop {
+            let node = nodes.get(at)?;
+            match node.kind {
+                Kind::Attribute | Kind::DefaultAttribute if node.name == name => return Some(at),
+                Kind::Attribute | Kind::DefaultAttribute | Kind::Name => at = node.next,
+                Kind::Element | Kind::Nil | Kind::Item | Kind::Text => return None,
+            }
+        }
     }
 
     pub fn name_at(&self, index: usize) -> QName {

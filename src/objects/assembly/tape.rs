@@ -18,6 +18,9 @@ use crate::{Diagnostic, DiagnosticKind};
 /// Stands for a name that the schema does not know, and for the type of something that was not validated.
 pub(super) const NONE: u32 = TEXT - 1;
 
+/// Follows the text while an element is built, so that a short value can be copied with this fixed length.
+pub(super) const PADDING: &str = "                        ";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Element,
@@ -144,8 +147,8 @@ impl Tape {
 
     #[inline(always)]
     fn set_value(&mut self, index: usize, value: Value<'_>) {
-        let (start, datatype) = (self.text.len(), &value.0.tables.datatypes[value.0.datatype]);
-        if is_list(&datatype.variety) || matches!(datatype.primitive, Builtin::QName | Builtin::Notation) {
+        let start = self.text.len();
+        if is_compound(value) {
             self.write_compound(value);
         } else {
             self.text.push_str(value.text());
@@ -195,7 +198,8 @@ impl<'a, D: Root> Recorder<'a, D> {
     fn build(&mut self, open: Open, tables: &Tables) -> Flow {
         let tape = &mut *self.tape;
 
-        let children = tape.content(open.node);
+        let (children, text_end) = (tape.content(open.node), tape.text.len());
+        tape.text.push_str(PADDING);
         let in_order = (open.role == b'o')
             .then(|| tape.lead_with(children, |name| D::capture(open.type_id, name) == Capture::Open));
         let place =
@@ -206,8 +210,11 @@ impl<'a, D: Root> Recorder<'a, D> {
         if !open.is_kept {
             tape.text.truncate(tape.nodes[open.node].start);
             tape.nodes.truncate(open.node + 1);
-        } else if let Some(in_order) = in_order {
-            tape.nodes[children..].copy_from_slice(&in_order);
+        } else {
+            tape.text.truncate(text_end);
+            if let Some(in_order) = in_order {
+                tape.nodes[children..].copy_from_slice(&in_order);
+            }
         }
         let next = tape.nodes.len();
         let node = &mut tape.nodes[open.node];
@@ -294,7 +301,15 @@ impl<D: Root> Handler for Recorder<'_, D> {
     fn attribute(&mut self, attribute: &Attribute<'_>) -> Flow {
         let tape = &mut *self.tape;
         let (index, name, value) = (tape.nodes.len(), number(attribute.name), Value(attribute.value));
-        tape.push(if value.is_default() { Kind::DefaultAttribute } else { Kind::Attribute }, name, NONE, 0);
+        let kind = if value.is_default() { Kind::DefaultAttribute } else { Kind::Attribute };
+        if name != NONE && !is_compound(value) {
+            let (start, datatype) = (tape.text.len(), value.0.datatype.0);
+            tape.text.push_str(value.text());
+            let (end, next) = (tape.text.len(), index + 1);
+            tape.nodes.push(Node { kind, name, type_id: NONE, datatype, start, end, next });
+            return Continue(());
+        }
+        tape.push(kind, name, NONE, 0);
         if name == NONE {
             tape.push_name(attribute.name);
         }
@@ -334,6 +349,13 @@ impl<D: Root> Handler for Recorder<'_, D> {
         tape.nodes[open.node].next = tape.nodes.len();
         Continue(())
     }
+}
+
+/// Whether a value is recorded as something other than its text.
+#[inline(always)]
+fn is_compound(value: Value<'_>) -> bool {
+    let datatype = &value.0.tables.datatypes[value.0.datatype];
+    is_list(&datatype.variety) || matches!(datatype.primitive, Builtin::QName | Builtin::Notation)
 }
 
 /// Whether a value is recorded as a sequence of items. The value of a union has the datatype of the member that
