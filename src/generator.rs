@@ -22,6 +22,7 @@ pub struct Generator {
     schema: SchemaBuilder,
     types: bool,
     serde: bool,
+    big_integers: bool,
 }
 
 pub(crate) struct Output {
@@ -37,7 +38,7 @@ impl Generator {
     /// Its options for validating, such as limits and threads, do not enter the source: set those on the
     /// generated `builder()`.
     pub fn new(schema: SchemaBuilder) -> Self {
-        Self { schema, types: false, serde: false }
+        Self { schema, types: false, serde: false, big_integers: false }
     }
 
     /// Whether there are also structs and enums, which are filled while a document is validated. Off by default.
@@ -49,6 +50,15 @@ impl Generator {
     /// Whether the types implement serde's traits, which implies [`types`](Self::types). Off by default.
     pub fn serde(mut self, yes: bool) -> Self {
         self.serde = yes;
+        self
+    }
+
+    /// Whether the types hold integers of any size, which implies [`types`](Self::types). Off by default.
+    ///
+    /// An integer whose type allows values beyond 64 bits, such as `xs:integer`, is then a
+    /// [`Decimal`](crate::objects::Decimal) instead of an `i64` or a `u64`.
+    pub fn big_integers(mut self, yes: bool) -> Self {
+        self.big_integers = yes;
         self
     }
 
@@ -71,7 +81,9 @@ impl Generator {
 
     pub(crate) fn generate(&self) -> Result<Output, Error> {
         let (mut builder, log) = (self.schema.clone().engine(Engine::General), FileLog::default());
-        let options = xsdjit_codegen::Options { types: self.types || self.serde, serde: self.serde };
+        let Self { serde, big_integers, .. } = *self;
+        let options =
+            xsdjit_codegen::Options { types: self.types || serde || big_integers, serde, big_integers };
         builder.load.documentation = options.types;
         builder.load.log = Some(log.clone());
         let schema = builder.build()?;

@@ -18,13 +18,15 @@ pub struct Options {
     pub types: bool,
     /// Whether those derive serde's traits.
     pub serde: bool,
+    /// Whether an integer that its facets do not keep within 64 bits is a decimal.
+    pub big_integers: bool,
 }
 
 /// `code` has been through all passes.
 pub fn generate(code: &Verified<Code>, options: &Options) -> String {
     let mut source = validator::emit(code).unwrap_or_else(|error| panic!("a procedure is faulty: {error}"));
     if options.types {
-        source += &types::emit(code.tables(), options.serde);
+        source += &types::emit(code.tables(), options);
     }
     source
 }

@@ -139,6 +139,9 @@ pub(super) struct Generate {
     /// Make the types implement serde's traits; implies --types
     #[arg(long)]
     pub serde: bool,
+    /// Make the types hold integers beyond 64 bits, as decimals; implies --types
+    #[arg(long)]
+    pub big_integers: bool,
 }
 
 #[derive(Args)]

@@ -8,7 +8,8 @@ use crate::Generator;
 
 pub(super) fn run(options: &Generate) -> Result<Status, Failure> {
     let generator = Generator::new(builder(&options.schemas, &options.loading)?);
-    let output = generator.types(options.types).serde(options.serde).generate().map_err(Failure::Schema)?;
+    let generator = generator.types(options.types).serde(options.serde).big_integers(options.big_integers);
+    let output = generator.generate().map_err(Failure::Schema)?;
     render::print(&render::from_files(&output.warnings));
     if options.output.as_os_str() == "-" {
         io::stdout().write_all(output.source.as_bytes())?;

@@ -56,7 +56,9 @@ fn own() -> String {
     let mut schemas: Vec<_> = files.filter(|path| path.is_file()).collect();
     schemas.sort();
     let generator = |schema: &Path| Generator::new(Schema::builder().file(schema)).types(true);
-    let modules = schemas.iter().map(|schema| module(schema, &generator(schema).serde(true)).1);
+    let modules = schemas.iter().map(|schema| {
+        module(schema, &generator(schema).serde(true).big_integers(schema.ends_with("big.xsd"))).1
+    });
     // Not in the library, which must do with the compiler's usual limit.
     let chain = chain();
     module(&chain, &generator(&chain));

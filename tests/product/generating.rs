@@ -18,6 +18,9 @@ fn the_command_and_the_library_give_the_same_source() {
         assert!(folder.run(&format!("generate order.xsd -o - {flag}")).exits(0).stdout == source, "{flag}");
         sources.push(source);
     }
+    let big = Generator::new(order()).big_integers(true).source().unwrap();
+    assert!(folder.run("generate order.xsd -o - --big-integers").exits(0).stdout == big);
+    assert!(big.contains("pub mod types"));
     assert!(sources[0].contains("pub fn schema()"));
 }
 

@@ -34,6 +34,7 @@ pub(super) struct Place<'a> {
 
 pub(super) struct Mapper<'a> {
     pub tables: &'a Tables,
+    pub big_integers: bool,
     pub model: Model,
     pub known: HashMap<Key, DefinitionId>,
     /// What each group starts with, and whether it can be empty.
@@ -49,9 +50,10 @@ pub(super) struct Mapper<'a> {
 }
 
 impl<'a> Mapper<'a> {
-    pub fn map(tables: &'a Tables) -> Model {
+    pub fn map(tables: &'a Tables, big_integers: bool) -> Model {
         let mut mapper = Self {
             tables,
+            big_integers,
             model: Model { type_count: tables.types.len(), ..Model::default() },
             known: HashMap::new(),
             openings: HashMap::new(),
@@ -113,6 +115,7 @@ impl<'a> Mapper<'a> {
             is_named: name.is_some(),
             parent: place.parent.filter(|_| name.is_none()),
             needs_parent: false,
+            alias: None,
             comment,
             kind,
             members: Vec::new(),

@@ -39,6 +39,10 @@ pub(super) fn write(model: &Model, serde: bool, out: &mut Source) {
         } else {
             out.lines(format!("#[derive({traits})]"));
         }
+        if let Some(alias) = definition.alias.as_ref().filter(|_| serde) {
+            // Some formats write the names of types.
+            out.lines(format!("#[serde(rename = {alias:?})]"));
+        }
         let keyword = if definition.kind.is_struct() { "struct" } else { "enum" };
         out.lines(format!("pub {keyword} {} {{", definition.name));
         for member in &definition.members {
@@ -56,6 +60,10 @@ pub(super) fn write(model: &Model, serde: bool, out: &mut Source) {
             }
         }
         out.lines("}");
+        if let Some(alias) = &definition.alias {
+            // Variants can be imported through `use`, but not through `type`.
+            out.lines(format!("#[doc(hidden)]\npub use self::{} as {alias};", definition.name));
+        }
         if definition.kind == Kind::Enumeration {
             spellings(definition, out);
         }

@@ -90,18 +90,28 @@ pub(super) fn name_definitions(model: &mut Model) {
     let mut order: Vec<DefinitionId> = model.definitions.ids().collect();
     // A parent is defined before its parts, and so is named before them.
     order.sort_by_key(|&id| (!model.definitions[id].is_named, model.definitions[id].parent.is_some()));
+    let mut repeating = Vec::new();
     for id in order {
         let definition = &model.definitions[id];
         let own = camel(&definition.name, "Type");
         let wishes = match definition.parent.map(|parent| &model.definitions[parent].name) {
             Some(parent) => {
-                let full = format!("{}{own}", &parent[..parent.len().min(LONGEST)].trim_end_matches('_'));
+                let stem = parent[..parent.len().min(LONGEST)].trim_end_matches('_');
+                if definition.needs_parent && stem.ends_with(&own) {
+                    repeating.push((id, format!("{stem}{}", if own == "Choice" { "Kind" } else { "Item" })));
+                }
+                let full = format!("{stem}{own}");
                 if definition.needs_parent { vec![full] } else { vec![own, full] }
             }
             None if own.ends_with("Type") => vec![own],
             None => vec![own.clone(), own + "Type"],
         };
         model.definitions[id].name = scope.claim(&wishes, "");
+    }
+    // `AmountChoiceChoice` becomes `AmountChoiceKind`. These are served last, so that no released name changes meaning.
+    for (id, wish) in repeating {
+        let definition = &mut model.definitions[id];
+        definition.alias = Some(std::mem::replace(&mut definition.name, scope.claim(&[wish], "")));
     }
     model.definitions.values_mut().iter_mut().for_each(name_members);
 }

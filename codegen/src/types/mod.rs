@@ -16,10 +16,11 @@ mod values;
 
 use xsdjit_ir::tables::Tables;
 
+use crate::Options;
 use crate::source::Source;
 
-pub(crate) fn emit(tables: &Tables, serde: bool) -> String {
-    let mut model = complex::Mapper::map(tables);
+pub(crate) fn emit(tables: &Tables, options: &Options) -> String {
+    let mut model = complex::Mapper::map(tables, options.big_integers);
     identifiers::name_definitions(&mut model);
     boxes::add(&mut model);
     let mut out = Source::default();
@@ -37,7 +38,7 @@ pub(crate) fn emit(tables: &Tables, serde: bool) -> String {
         pub mod types {
             use ::xsdjit::objects as xs;",
     );
-    declarations::write(&model, serde, &mut out);
+    declarations::write(&model, options.serde, &mut out);
     reading::write(&model, &mut out);
     out.lines("}");
     out.finish()

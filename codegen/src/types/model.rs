@@ -45,6 +45,8 @@ pub(super) struct Definition {
     pub parent: Option<DefinitionId>,
     /// Whether its own words say nothing without the parent's.
     pub needs_parent: bool,
+    /// The name that the first release gave it, if that is another.
+    pub alias: Option<String>,
     /// Paragraphs of plain text.
     pub comment: String,
     pub kind: Kind,

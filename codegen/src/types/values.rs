@@ -1,9 +1,10 @@
 //! Maps simple types: to Rust's own types where those fit, and to enums for enumerations of text and for unions.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use xsdjit_datatypes::{Builtin, Datatype, Facets, Variety};
+use xsdjit_datatypes::{Bound, Builtin, Datatype, Enumeration, Facets, Variety};
 use xsdjit_ir::documentation::Subject;
 use xsdjit_ir::ids::{DatatypeId, TypeId};
 use xsdjit_ir::tables::{Content, Tables};
@@ -27,11 +28,27 @@ pub(super) fn owners(tables: &Tables) -> HashMap<DatatypeId, TypeId> {
     owners
 }
 
+/// Whether the facets of an integer type keep all its values within `range`.
+fn is_within(facets: &Facets, range: RangeInclusive<i128>) -> bool {
+    // `step` leads from a bound to the nearest value that it allows.
+    let allowed =
+        |bound: &Option<Arc<Bound>>, step| bound.as_ref()?.text.parse::<i128>().ok()?.checked_add(step);
+    let is_inside = |value: Option<i128>| value.is_some_and(|value| range.contains(&value));
+    let has_low =
+        is_inside(allowed(&facets.min_inclusive, 0)) || is_inside(allowed(&facets.min_exclusive, 1));
+    let has_high =
+        is_inside(allowed(&facets.max_inclusive, 0)) || is_inside(allowed(&facets.max_exclusive, -1));
+    let is_listed = |all: &Enumeration| all.spellings().iter().all(|text| is_inside(text.parse().ok()));
+    (has_low && has_high)
+        || facets.total_digits.is_some_and(|digits| digits <= DIGITS_OF_I64)
+        || facets.enumeration.as_deref().is_some_and(is_listed)
+}
+
 /// Chooses the Rust type for an atomic type that does not become an enum.
-fn atom(datatype: &Datatype) -> Item {
+fn atom(datatype: &Datatype, big_integers: bool) -> Item {
     use Builtin::*;
     // Only a facet that changes which Rust type can hold the values matters here. Validation enforces the others.
-    // `Mapper::value` has already turned an enumeration of strings into an enum.
+    // `Mapper::value` has already turned an enumeration of strings into an enum. `is_within` reads the bounds.
     let Facets {
         total_digits,
         fraction_digits: _,
@@ -48,6 +65,7 @@ fn atom(datatype: &Datatype) -> Item {
         enumeration: _,
         fixed: _,
     } = &*datatype.facets;
+    let fits = |range| !big_integers || is_within(&datatype.facets, range);
     let (path, size) = match datatype.primitive {
         Boolean => ("bool", 1),
         Float => ("f32", 4),
@@ -67,8 +85,9 @@ fn atom(datatype: &Datatype) -> Item {
             UnsignedLong => ("u64", 8),
             Decimal => ("xs::Decimal", 16),
             _ if total_digits.is_some_and(|digits| digits > DIGITS_OF_I64) => ("xs::Decimal", 16),
-            NonNegativeInteger | PositiveInteger => ("u64", 8),
-            _ => ("i64", 8),
+            NonNegativeInteger | PositiveInteger if fits(0..=u64::MAX.into()) => ("u64", 8),
+            _ if fits(i64::MIN.into()..=i64::MAX.into()) => ("i64", 8),
+            _ => ("xs::Decimal", 16),
         },
         _ => return Item::STRING,
     };
@@ -85,7 +104,7 @@ impl Mapper<'_> {
             Variety::Atomic if is_text && datatype.facets.enumeration.is_some() => {
                 self.enumeration(id, place)
             }
-            Variety::Atomic => atom(datatype),
+            Variety::Atomic => atom(datatype, self.big_integers),
         }
     }
 

@@ -8,6 +8,9 @@ fn declarations(source: &str) -> String {
         if text.starts_with("pub struct ") || text.starts_with("pub enum ") {
             closing = Some(format!("{}}}", &line[..line.len() - text.len()]));
         }
+        if text.starts_with("pub use ") && text.contains(" as ") {
+            found.extend([text, "\n"]);
+        }
         let Some(last) = &closing else { continue };
         if !text.starts_with("//") && (!text.starts_with("#[") || text.contains("rename")) {
             found.extend([text, " "]);
@@ -22,7 +25,7 @@ fn declarations(source: &str) -> String {
 
 #[test]
 fn the_types_stay_as_they_are() {
-    for name in ["derivation", "names", "open", "relaxed", "structures", "values"] {
+    for name in ["big", "derivation", "names", "open", "parts", "relaxed", "structures", "values"] {
         let source = std::fs::read_to_string(format!("{}/{name}.rs", env!("OUT_DIR"))).unwrap();
         insta::assert_snapshot!(name, declarations(&source));
     }

@@ -1,8 +1,10 @@
 //! The values that the types of the schemas in `schemas` are read with.
 
+mod big;
 mod derivation;
 mod names;
 mod open;
+mod parts;
 mod reader;
 mod relaxed;
 mod structures;

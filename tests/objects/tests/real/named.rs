@@ -19,9 +19,7 @@ fn an_invoice() {
 
 #[test]
 fn a_credit_transfer() {
-    use xsdjit_object_tests::pain_001_001_09::types::{
-        AmountType4ChoiceChoice, Document, PaymentMethod3Code,
-    };
+    use xsdjit_object_tests::pain_001_001_09::types::{AmountType4ChoiceKind, Document, PaymentMethod3Code};
     let Document::Document(root) =
         Document::parse(&file("iso20022/docs/pain001/pain.001.001.09.xml")).unwrap();
     let initiation = &root.cstmr_cdt_trf_initn;
@@ -29,7 +27,7 @@ fn a_credit_transfer() {
     let payment = &initiation.pmt_inf[0];
     assert_eq!((payment.pmt_mtd, payment.dbtr.nm.as_deref()), (PaymentMethod3Code::Trf, Some("Acme Corp")));
     let choice = &payment.cdt_trf_tx_inf[1].amt.choice;
-    let AmountType4ChoiceChoice::InstdAmt(amount) = choice else { panic!("{choice:?}") };
+    let AmountType4ChoiceKind::InstdAmt(amount) = choice else { panic!("{choice:?}") };
     assert_eq!((&*amount.value.to_string(), &*amount.ccy), ("300.00", "EUR"));
 }
 
