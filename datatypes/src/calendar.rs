@@ -70,7 +70,8 @@ fn days_in_cycle(year: i64, month: u8) -> i64 {
 /// Counts the days from the start of year 0 to the start of `month`, for a year that fits 32 bits.
 #[inline]
 pub fn days_before_month(year: i32, month: u8) -> i64 {
-    i64::from(year.div_euclid(400)) * DAYS_PER_CYCLE + days_in_cycle(year.rem_euclid(400).into(), month)
+    i64::from(year.div_euclid(400)) * i64::from(DAYS_PER_CYCLE)
+        + days_in_cycle(year.rem_euclid(400).into(), month)
 }
 
 /// The fields of a date or time as they are written. A field that the type lacks is `None`.
