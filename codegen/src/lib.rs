@@ -5,6 +5,7 @@
 //!
 //! Internal to xsdjit: nothing here is public API.
 
+mod options;
 mod source;
 mod types;
 mod validator;
@@ -12,15 +13,7 @@ mod validator;
 use xsdjit_ir::code::Code;
 use xsdjit_ir::verify::Verified;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Whether to write business objects too.
-    pub types: bool,
-    /// Whether those derive serde's traits.
-    pub serde: bool,
-    /// Whether an integer that its facets do not keep within 64 bits is a decimal.
-    pub big_integers: bool,
-}
+pub use self::options::Options;
 
 /// `code` has been through all passes.
 pub fn generate(code: &Verified<Code>, options: &Options) -> String {

@@ -16,7 +16,7 @@ mod values;
 
 use xsdjit_ir::tables::Tables;
 
-use crate::Options;
+use crate::options::Options;
 use crate::source::Source;
 
 pub(crate) fn emit(tables: &Tables, options: &Options) -> String {
