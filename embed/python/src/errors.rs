@@ -48,6 +48,10 @@ pub(crate) fn findings<'py>(py: Python<'py>, all: &[Diagnostic]) -> PyResult<Vec
 fn reworded(text: &str) -> String {
     text.replace("--lenient, or SchemaBuilder::lenient in the library,", "lenient=True")
         .replace("--xsd-version 1.1, or SchemaBuilder::xsd_version in the library", "xsd_version=\"1.1\"")
+        .replace("`--decimals string`", "decimals=\"string\"")
+        .replace("`--times nanoseconds`", "times=\"nanoseconds\"")
+        .replace("`--times microseconds`", "times=\"microseconds\"")
+        .replace("`--times string`", "times=\"string\"")
 }
 
 /// Whether the error says that the document is bad, and not that there is no verdict.
@@ -102,4 +106,10 @@ pub(crate) fn exception_in(document: &Bound<'_, PyAny>, error: &Error) -> PyErr 
         py.import("xsdjit._trees")?.call_method1("locate_exception", (document, new_exception(py, error)?))
     };
     locate().map_or_else(|failure| failure, PyErr::from_value)
+}
+
+/// The `ValueError` for a table that cannot be made as it was asked for.
+pub(crate) fn table_mistake(py: Python<'_>, error: &Error) -> PyErr {
+    let made = || py.import("xsdjit._tables")?.call_method1("mistake", (error.to_string(),));
+    made().map_or_else(|failure| failure, PyErr::from_value)
 }

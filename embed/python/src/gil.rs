@@ -40,3 +40,10 @@ pub(crate) fn detached<R: Send>(py: Python<'_>, work: impl FnOnce() -> R + Send)
     let result = py.detach(work);
     RAISED.take().map_or(Ok(result), |exception| Err(*exception))
 }
+
+/// Has Python act on Ctrl-C once more, at its next check for signals.
+#[allow(unsafe_code)]
+pub(crate) fn repeat_ctrl_c() {
+    // SAFETY: this function has no preconditions, and may be called on any thread.
+    unsafe { pyo3::ffi::PyErr_SetInterrupt() }
+}

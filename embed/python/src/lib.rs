@@ -8,7 +8,10 @@ mod document;
 mod errors;
 mod gil;
 mod loading;
+mod records;
 mod schema;
+mod stream;
+mod table;
 mod validator;
 
 use pyo3::pymodule;
@@ -21,6 +24,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::schema::Schema;
+    #[pymodule_export]
+    use crate::table::{Batch, Rows, Table};
     #[pymodule_export]
     use crate::validator::Validator;
 

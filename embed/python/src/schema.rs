@@ -15,6 +15,7 @@ use crate::document::Document;
 use crate::errors::{diagnostics, diagnostics_in, exception, exception_in, findings_in, is_verdict};
 use crate::gil::{detached, is_interrupted};
 use crate::loading::{Catalogs, Options};
+use crate::table::{Choices, Table};
 use crate::validator::Validator;
 
 type LimitValues = Option<BTreeMap<String, u64>>;
@@ -243,6 +244,54 @@ impl Schema {
         let (py, data, offsets) = (data.py(), Buffer::of(data)?, Buffer::of(offsets)?);
         let rows = crate::batch::Rows { data: data.bytes(), offsets: offsets.bytes(), present, is_text };
         self.with_validator(|validator| rows.validate(py, validator, findings))
+    }
+
+    /// The records of `source` as a table, which pyarrow, Polars and DuckDB read as an Arrow stream.
+    #[pyo3(signature = (source, records = None, columns = None, *, decimals = "exact", times = "nanoseconds", rejects = None))]
+    fn read_arrow<'py>(
+        &self,
+        source: &Bound<'py, PyAny>,
+        records: Option<&str>,
+        columns: Option<&Bound<'py, PyDict>>,
+        decimals: &str,
+        times: &str,
+        rejects: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = source.py();
+        let table = self._table(py, records, columns, decimals, times)?;
+        py.import("xsdjit._tables")?.call_method1("ArrowStream", (table, source, rejects))
+    }
+
+    /// As `read_arrow`, but gives a dict for each record.
+    #[pyo3(signature = (source, records = None, columns = None, *, decimals = "exact", times = "microseconds", rejects = None))]
+    fn iter_records<'py>(
+        &self,
+        source: &Bound<'py, PyAny>,
+        records: Option<&str>,
+        columns: Option<&Bound<'py, PyDict>>,
+        decimals: &str,
+        times: &str,
+        rejects: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        if times == "nanoseconds" {
+            return Err(PyValueError::new_err(
+                "Python's times end at microseconds; times=\"string\" keeps every digit",
+            ));
+        }
+        let py = source.py();
+        let table = self._table(py, records, columns, decimals, times)?;
+        py.import("xsdjit._tables")?.call_method1("iter_records", (table, source, rejects))
+    }
+
+    fn _table(
+        &self,
+        py: Python<'_>,
+        records: Option<&str>,
+        columns: Option<&Bound<'_, PyDict>>,
+        decimals: &str,
+        times: &str,
+    ) -> PyResult<Table> {
+        Table::new(py, &self.schema, Choices { records, columns, decimals, times }, self.gzip_amplification)
     }
 
     /// A validator for documents that come in pieces.

@@ -18,15 +18,18 @@ from ._errors import (
     ValidationError,
 )
 from ._native import VERSION, Schema, Validator
+from ._tables import ArrowStream, Reject
 
 __version__ = VERSION
 __all__ = [
+    "ArrowStream",
     "Diagnostic",
     "Error",
     "Finding",
     "LimitError",
     "MalformedError",
     "ReadError",
+    "Reject",
     "Schema",
     "SchemaError",
     "UnsupportedError",

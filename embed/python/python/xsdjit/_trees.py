@@ -94,6 +94,12 @@ def locate_findings(document: object, findings: list[Finding]) -> list[Finding]:
     return [replace(it, line=_source_line(root, it.xpath), column=0) for it in findings]
 
 
+def locate_line(document: object, xpath: str, line: int) -> int:
+    """Likewise for the line of one element."""
+    root = lxml_root(document)
+    return line if root is None or root.sourceline is None else _source_line(root, xpath)
+
+
 def locate_exception(document: object, error: Error) -> Error:
     """Likewise for an exception, whose message has a line for each error that starts with its place."""
     errors = locate(document, error.errors)

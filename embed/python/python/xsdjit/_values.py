@@ -1,14 +1,15 @@
-"""Python's values from JSON in which an object such as `{"#date": "2026-03-09"}` keeps a value's type."""
+"""Python's values from a table's numbers, and from JSON in which `{"#date": "2026-03-09"}` keeps a type."""
 
 import base64
 import json
 import re
 from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 _FINER_THAN_MICROSECONDS = re.compile(r"\.\d{6}0*[1-9]")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def _date_time(text: str) -> datetime:
@@ -70,3 +71,18 @@ def _integer(text: str) -> int | Decimal:
 
 def decode(tagged: bytes) -> Any:
     return json.loads(tagged, object_hook=_object, parse_int=_integer)
+
+
+def datetime_from_microseconds(microseconds: int) -> datetime:
+    try:
+        return _EPOCH + timedelta(microseconds=microseconds)
+    except OverflowError:
+        raise ValueError('Python has only the years 1 to 9999; times="string" keeps the others') from None
+
+
+def date_from_days(days: int) -> date:
+    return datetime_from_microseconds(days * 86_400_000_000).date()
+
+
+def time_from_microseconds(microseconds: int) -> time:
+    return datetime_from_microseconds(microseconds).time()
