@@ -1,8 +1,8 @@
-"""Validation of a Spark DataFrame's documents. It needs the extra: `pip install 'xsdjit[spark]'`."""
+"""Validates and reads a Spark DataFrame's documents. It needs the extra: `pip install 'xsdjit[spark]'`."""
 
 import pickle
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, Literal
 
 try:
     import pyarrow as pa
@@ -12,9 +12,10 @@ try:
 except ImportError as error:
     raise ImportError("xsdjit.spark needs PySpark 4.1 or later: pip install 'xsdjit[spark]'") from error
 
+from . import _spark_tables
 from ._native import Schema
 
-__all__ = ["validate"]
+__all__ = ["from_xml", "validate"]
 
 _DIAGNOSTIC = "kind string, line long, column long, path string, code string, message string"
 _FINDING = "id string, test string, severity string, line long, column long, xpath string, message string"
@@ -41,6 +42,17 @@ def _documents(frame: DataFrame, column: str | Column | None) -> Column:
     return documents
 
 
+def _check_arguments(frame: DataFrame, schema: object, names: dict[str, str]) -> None:
+    """`names` has the name of each new column, by the keyword that chooses it."""
+    if not isinstance(schema, Schema):
+        raise TypeError(f"expected an xsdjit.Schema, not {type(schema).__name__}")
+    taken = [name.lower() for name in frame.columns]
+    for keyword, name in names.items():
+        if name.lower() in taken:
+            raise ValueError(f"there is a column {name!r} already; choose another name with {keyword}=")
+        taken.append(name.lower())
+
+
 def validate(
     frame: DataFrame,
     schema: Schema,
@@ -57,14 +69,8 @@ def validate(
     With `xpath`, each error has that field too. `findings` names a third column, for all that the
     schema's rules find.
     """
-    if not isinstance(schema, Schema):
-        raise TypeError(f"expected an xsdjit.Schema, not {type(schema).__name__}")
     names = {"valid": valid, "errors": errors} | ({} if findings is None else {"findings": findings})
-    taken = [name.lower() for name in frame.columns]
-    for keyword, name in names.items():
-        if name.lower() in taken:
-            raise ValueError(f"there is a column {name!r} already; choose another name with {keyword}=")
-        taken.append(name.lower())
+    _check_arguments(frame, schema, names)
     documents, fetch = _documents(frame, column), _ship(frame, pickle.dumps(schema))
     # A string may be faulty UTF-8, which Arrow could refuse. As bytes, it is only a malformed document.
     is_text = isinstance(frame.select(documents).schema[0].dataType, StringType)
@@ -81,6 +87,43 @@ def validate(
     if findings is not None:
         columns += f", findings array<struct<{_FINDING}>>"
     function: Any = arrow_udf(check, columns)
+    result = function(documents.cast("binary"))
+    return frame.withColumns({name: result[field] for field, name in names.items()})
+
+
+def from_xml(
+    frame: DataFrame,
+    schema: Schema,
+    column: str | Column | None = None,
+    *,
+    records: str | None = None,
+    columns: dict[str, str] | None = None,
+    decimals: Literal["exact", "string"] = "exact",
+    times: Literal["microseconds", "string"] = "microseconds",
+    data: str = "data",
+    errors: str = "errors",
+) -> DataFrame:
+    """Adds the columns `data` and `errors` for the documents in `column`, which is as for `validate`.
+
+    `data` is a struct, or with `records` an array of them. It is null for a document that has errors.
+    The other arguments are those of `Schema.read_arrow`.
+    """
+    names = {"data": data, "errors": errors}
+    _check_arguments(frame, schema, names)
+    if str(times) == "nanoseconds":
+        raise ValueError('Spark\'s timestamps end at microseconds; times="string" keeps every digit')
+    # The function is pickled later, so it gets a dict that the caller cannot change meanwhile.
+    choices, has_records = (records, columns and dict(columns), decimals, times), records is not None
+    kind = _spark_tables.spark_type(schema._table(*choices), has_records)
+    documents, fetch = _documents(frame, column), _ship(frame, pickle.dumps(schema))
+    is_text = isinstance(frame.select(documents).schema[0].dataType, StringType)
+
+    def read(batches: Iterator[pa.Array]) -> Iterator[pa.Array]:
+        table = pickle.loads(fetch())._table(*choices)
+        for batch in batches:
+            yield _spark_tables.read(table, batch, is_text, has_records)
+
+    function: Any = arrow_udf(read, kind)
     result = function(documents.cast("binary"))
     return frame.withColumns({name: result[field] for field, name in names.items()})
 

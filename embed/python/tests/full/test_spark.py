@@ -5,15 +5,17 @@ import pickle
 import subprocess
 import sys
 from dataclasses import asdict
+from datetime import UTC, datetime
+from decimal import Decimal
 from functools import partial
 from unittest import mock
 
 import pytest
 import xsdjit
 from cluster import running
-from conftest import INVALID, ROOT, VALID, XS, run_examples, schema_of
+from conftest import COLUMNS, ENTRIES, INVALID, ROOT, STATEMENT, VALID, XS, run_examples, schema_of
 from pyspark.sql.functions import col
-from xsdjit.spark import validate
+from xsdjit.spark import from_xml, validate
 
 SOURCE = f'<xs:schema {XS}><xs:element name="once"/></xs:schema>'
 
@@ -121,6 +123,52 @@ def test_mistakes_are_refused_on_the_driver(spark, order):
     with pytest.raises(TypeError, match="not int"):
         validate(frame, order, "id", valid="ok")
     assert validate(frame, order, "doc", valid="ok").columns == ["id", "doc", "valid", "ok", "errors"]
+
+
+def test_from_xml_gives_the_records_of_valid_documents(spark, statement):
+    good = STATEMENT.read_bytes()
+    rows = [good, None, good.replace(b"0.35", b"-1"), good[:-30], b"", good]
+    frame = spark.createDataFrame(enumerate(rows), "id int, value binary").coalesce(1)
+    read = from_xml(frame, statement, records="Ntry", columns=COLUMNS)
+    found = [row.asDict(recursive=True) for row in read.orderBy("id").collect()]
+    assert [row["data"] for row in found] == [ENTRIES, None, None, None, None, ENTRIES]
+    kinds = [row["errors"] and [it["kind"] for it in row["errors"]] for row in found]
+    assert kinds == [[], None, ["invalid"], ["malformed"], ["malformed"], []]
+    assert read.selectExpr("inline(data)").selectExpr("sum(amount)").first()[0] == Decimal("3520.10")
+
+
+def test_from_xml_gives_a_struct_for_a_document(spark, order):
+    text = VALID.decode().replace("UTF-8", "UTF-16")
+    frame = spark.createDataFrame(enumerate([INVALID.decode(), text, None]), "id int, value string").coalesce(
+        1
+    )
+    read = from_xml(frame, order, data="order").orderBy("id")
+    found = [row.asDict(recursive=True)["order"] for row in read.collect()]
+    assert found == [None, *order.iter_records(VALID), None]
+
+
+def test_from_xml_has_a_type_for_what_spark_lacks(spark):
+    texts = {
+        "unsignedByte": "255",
+        "unsignedLong": "18446744073709551615",
+        "time": "10:20:30.5",
+        "dateTime": "2026-03-01T00:30:00.000001+01:00",
+        "hexBinary": "00",
+    }
+    declared = "".join(f'<xs:attribute name="{it}" type="xs:{it}"/>' for it in texts)
+    schema = schema_of(f'<xs:element name="v"><xs:complexType>{declared}</xs:complexType></xs:element>')
+    document = "<v {}/>".format(" ".join(f'{name}="{text}"' for name, text in texts.items()))
+    rows = [document, document.replace(".000001", ".0000001")]
+    frame = spark.createDataFrame(enumerate(rows), "id int, value string")
+    fine, finer = from_xml(frame, schema, columns={it: f"@{it}" for it in texts}).orderBy("id").collect()
+    *values, moment, binary = fine.data
+    assert values == [255, 2**64 - 1, "10:20:30.500000"] and binary == b"\0"
+    assert moment.astimezone(UTC) == datetime(2026, 2, 28, 23, 30, 0, 1, UTC)
+    assert (finer.data, [it.code for it in finer.errors]) == (None, ["table-value"])
+    with pytest.raises(ValueError, match="microseconds"):
+        from_xml(frame, schema, times="nanoseconds")
+    with pytest.raises(ValueError, match="nothing"):
+        from_xml(frame, schema, records="nothing")
 
 
 def test_the_page_runs(spark, monkeypatch):
