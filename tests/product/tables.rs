@@ -70,6 +70,19 @@ fn a_type_comes_from_its_facets() {
 }
 
 #[test]
+fn a_dictionary_is_nullable_below_a_nullable_struct() {
+    let code = "<xs:attribute name='c' use='required'><xs:simpleType><xs:restriction base='xs:string'>
+        <xs:enumeration value='a'/></xs:restriction></xs:simpleType></xs:attribute>";
+    for (least, is_nullable) in [(0, true), (1, false)] {
+        let child = format!(
+            "<xs:element name='a' minOccurs='{least}'><xs:complexType>{code}</xs:complexType></xs:element>"
+        );
+        let table = records(&format!("<xs:sequence>{child}</xs:sequence>"), "");
+        assert_eq!(!columns(&table)[0].contains("non-null"), is_nullable, "{:?}", columns(&table));
+    }
+}
+
+#[test]
 fn a_value_is_kept_whole_or_is_refused() {
     let (micro, strings) =
         (|it: TableBuilder| it.times(Times::Microseconds), |it: TableBuilder| it.decimals(Decimals::String));
@@ -165,6 +178,20 @@ fn columns_are_picked_by_paths() {
         [&row["item[2]/@sku"], &row["item[4]/@sku"], &row["item[3]"]["collectAt"]],
         [&json!("POT-0032"), &json!(null), &json!("Counter 2")]
     );
+}
+
+#[test]
+fn the_root_is_the_main_namespaces_outermost_element() {
+    let nested = "<xs:import namespace='urn:b' schemaLocation='b.xsd'/><xs:element name='part' type='xs:int'/>
+        <xs:element name='set'><xs:complexType><xs:choice><xs:element ref='set'/><xs:element ref='part'/></xs:choice></xs:complexType></xs:element>";
+    let other = schema("targetNamespace='urn:b'", "<xs:element name='other'/>");
+    let table = |main: &str| {
+        Schema::builder().bytes("a.xsd", schema("", main)).bytes("b.xsd", &*other).build().unwrap().table()
+    };
+    assert_eq!(rows(&table(nested), "<set><part>1</part></set>").unwrap(), json!([{"set": null, "part": 1}]));
+    assert_eq!(rows(&table(nested), "<part>1</part>").unwrap_err().diagnostics()[0].code(), "table-root");
+    let error = table(&format!("{nested}<xs:element name='text' type='xs:string'/>")).build().unwrap_err();
+    assert!(error.to_string().contains("--records: /set, /text"), "{error}");
 }
 
 #[test]
