@@ -45,10 +45,7 @@ pub struct Validator {
     buffer: Vec<u8>,
     read_length: usize,
     /// Made when a document is first converted.
-    json_keys: Option<Keys>,
-    max_json_buffer: u64,
-    #[cfg(feature = "frontend")]
-    gzip_amplification: u64,
+    json_keys: Option<Box<Keys>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,9 +74,6 @@ impl Validator {
             buffer: Vec::new(),
             read_length: options.window.min(LONGEST_READ),
             json_keys: None,
-            max_json_buffer: options.max_json_buffer,
-            #[cfg(feature = "frontend")]
-            gzip_amplification: options.gzip_amplification,
         }
     }
 

@@ -53,8 +53,9 @@ impl Validator {
         self.reset();
         let mut buffer = std::mem::take(&mut self.buffer);
         buffer.resize(self.read_length, 0);
-        let keys = self.json_keys.take().unwrap_or_else(|| Keys::new(self.session.program().tables()));
-        let mut converter = Converter::new(keys, writer, is_tagged, self.max_json_buffer);
+        let keys =
+            self.json_keys.take().map_or_else(|| Keys::new(self.session.program().tables()), |keys| *keys);
+        let mut converter = Converter::new(keys, writer, is_tagged, self.session.options().max_json_buffer);
         let verdict = loop {
             match reader.read(&mut buffer) {
                 Ok(0) => break self.deliver(&[], true, &mut converter),
@@ -71,7 +72,7 @@ impl Validator {
             }
         };
         let (keys, failure) = converter.finish(verdict.is_ok());
-        (self.stage, self.buffer, self.json_keys) = (Stage::Between, buffer, Some(keys));
+        (self.stage, self.buffer, self.json_keys) = (Stage::Between, buffer, Some(Box::new(keys)));
         match failure {
             None => Ok(verdict),
             Some(Failure::Output(error)) => Err(error),
@@ -84,7 +85,7 @@ impl Validator {
         let message = format!(
             "children that repeat among others, as in (a | b)*, are buffered until their parent ends, and their \
              JSON takes more than {} bytes",
-            self.max_json_buffer
+            self.session.options().max_json_buffer
         );
         let refusal =
             Diagnostic::new(DiagnosticKind::Limit, self.location.as_deref(), "limit-json-buffer", message);

@@ -33,7 +33,7 @@ impl Validator {
             return self.read_in_parallel(file, length, threads, &mut |_, _| {});
         }
         #[cfg(feature = "frontend")]
-        let file = crate::gzip::unpacked(file, self.gzip_amplification)?;
+        let file = crate::gzip::unpacked(file, self.session.options().gzip_amplification)?;
         self.read_stream(file)
     }
 

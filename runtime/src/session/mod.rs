@@ -88,6 +88,10 @@ impl Session {
         &self.program
     }
 
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     /// Sets the base for the document's external entities.
     pub fn set_location(&mut self, location: Option<&str>) {
         self.reader.set_location(location);
