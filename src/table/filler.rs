@@ -136,7 +136,8 @@ impl<'a> Filler<'a> {
     #[inline(always)]
     fn child(&mut self, name: Option<NameId>) -> Option<NodeId> {
         let (children, last, name) = (&self.node().children, self.state.top.last, name?);
-        let index = (last..children.len()).chain(0..last).find(|&index| children[index].0 == name)?;
+        let find = |part: &[(NameId, NodeId)]| part.iter().position(|child| child.0 == name);
+        let index = find(&children[last..]).map(|index| last + index).or_else(|| find(&children[..last]))?;
         self.state.top.last = index;
         Some(children[index].1)
     }
@@ -149,7 +150,7 @@ impl<'a> Filler<'a> {
         state.outer.push(std::mem::replace(&mut state.top, Frame { node, serial: state.serials, last: 0 }));
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn open(&mut self, id: NodeId, element: &Element<'_>) -> Flow {
         let node = &self.plan.nodes[id];
         self.enter(id);
@@ -266,6 +267,14 @@ impl<'a> Filler<'a> {
     }
 
     #[inline(never)]
+    fn start_in_captures(&mut self, element: &Element<'_>) -> Flow {
+        self.relay(|capture| {
+            capture.depth += 1;
+            capture.fragment.start(element)
+        })
+    }
+
+    #[inline(never)]
     fn end_captures(&mut self, element: &Element<'_>) -> Flow {
         self.relay(|capture| {
             capture.depth -= 1;
@@ -359,16 +368,20 @@ impl Handler for Filler<'_> {
         self.in_parts(element, value)
     }
 
+    #[inline(always)]
     fn start(&mut self, element: &Element<'_>) -> Flow {
-        self.relay(|capture| {
-            capture.depth += 1;
-            capture.fragment.start(element)
-        })?;
+        if self.state.capturing > 0 {
+            self.start_in_captures(element)?;
+        }
         if self.state.skipped > 0 {
             self.state.skipped += 1;
             return Continue(());
         }
         match self.child(element.name.id) {
+            Some(node) if self.plan.nodes[node].is_plain && !element.is_nil => {
+                self.enter(node);
+                Continue(())
+            }
             Some(node) => self.open(node, element),
             None => self.skip(element),
         }
@@ -405,6 +418,7 @@ impl Handler for Filler<'_> {
         if is_lost && !text.trim_ascii().is_empty() { self.refuse_extra("its text") } else { Continue(()) }
     }
 
+    #[inline(always)]
     fn end(&mut self, element: &Element<'_>) -> Flow {
         if self.state.capturing > 0 {
             self.end_captures(element)?;

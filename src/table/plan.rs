@@ -87,6 +87,8 @@ pub(super) struct Node {
     pub is_record: bool,
     /// The held values that are forgotten when it starts.
     pub forgets: Vec<usize>,
+    /// Whether its start tag has nothing to do, unless it is nil.
+    pub is_plain: bool,
     /// The one column of its value, if it has nothing else to do.
     pub only: Option<ColumnId>,
 }

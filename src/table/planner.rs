@@ -442,9 +442,9 @@ impl Planner<'_> {
     fn finish(mut self, path: String, depth: usize, record: NodeId) -> Plan {
         for id in self.nodes.ids() {
             let node = &mut self.nodes[id];
-            let is_idle =
+            node.is_plain =
                 node.marks.is_empty() && node.json.is_empty() && node.forgets.is_empty() && !node.is_record;
-            if let ([Target { column, held: None, positions }], true) = (&node.values[..], is_idle) {
+            if let ([Target { column, held: None, positions }], true) = (&node.values[..], node.is_plain) {
                 node.only = positions.is_empty().then_some(*column);
             }
         }

@@ -30,7 +30,10 @@ pub(crate) struct Events {
 }
 
 /// An element, as far as its start tag tells.
+///
+/// It is aligned so that a copy is made of whole vectors. One whose last vector overlaps waits for its stores.
 #[derive(Clone, Copy)]
+#[repr(align(16))]
 pub(crate) struct Opening {
     pub name: Option<NameId>,
     pub declaration: Option<ElementId>,
