@@ -114,7 +114,11 @@ impl Capture {
             };
             match predicate
                 .test
-                .holds(Subject { tree: &view, node: Some(root), value: None }, u64::MAX, &mut self.scratch)
+                .holds(
+                    Subject { tree: &view, node: Some(root), value: None },
+                    u64::MAX,
+                    self.scratch.get_or_insert_default(),
+                )
                 .0
             {
                 Ok(true) => Some(Ok(index)),

@@ -37,7 +37,8 @@ impl<'t, I: Iterator<Item = (Name, &'t str, &'t str)> + Clone> Attributes<'t> fo
 
 pub(crate) struct Capture {
     tree: Tree,
-    scratch: Scratch,
+    /// Made on first use, since most schemas have no XPath to evaluate.
+    scratch: Option<Box<Scratch>>,
     open: Vec<Open>,
     /// The places of the open elements, one after the other.
     places: Vec<PlaceId>,
@@ -105,7 +106,7 @@ impl Capture {
         let limit = limit.min(u32::MAX as usize);
         Self {
             tree: Tree::default(),
-            scratch: Scratch::default(),
+            scratch: None,
             open: Vec::new(),
             places: Vec::new(),
             depth: 0,
@@ -343,7 +344,7 @@ impl Capture {
         tables.types[open.type_id]
             .assertions
             .iter()
-            .all(|&id| test(&tables.predicates[id], subject, &mut self.scratch))
+            .all(|&id| test(&tables.predicates[id], subject, self.scratch.get_or_insert_default()))
     }
 
     /// Makes each long evaluation an error.
