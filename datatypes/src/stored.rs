@@ -388,7 +388,15 @@ impl Datatypes {
                 self.is_valid(builtin.id(), text, &NoContext, checked) && checked.key() == key
             }
             (None, Variety::Atomic) => key.first() == Some(&(datatype.primitive as u8)),
-            (None, Variety::List(_)) => key.first() == Some(&key::LIST),
+            (None, Variety::List(_)) if key.first() == Some(&key::LIST) => true,
+            // In XSD 1.1 a list of one item has that item's key.
+            (None, Variety::List(item)) => {
+                let mut words = text.split_ascii_whitespace();
+                match (datatype.version, words.next(), words.next()) {
+                    (Version::V1_1, Some(word), None) => self.may_have_key(*item, word, key, checked),
+                    _ => false,
+                }
+            }
             (None, Variety::Union(_)) => !key.is_empty(),
         }
     }

@@ -66,6 +66,37 @@ fn a_version_2_file_opens_both_ways() {
     }
 }
 
+fn of_xsd_1_1(location: &str, body: &str) -> Vec<u8> {
+    let schema = format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>");
+    compiled(Schema::builder().bytes(location, schema.into_bytes()).xsd_version(xsdjit::XsdVersion::V1_1))
+}
+
+#[test]
+fn a_fixed_list_of_one_item_is_stored_in_xsd_1_1() {
+    let types = "<xs:simpleType name='ints'><xs:list itemType='xs:int'/></xs:simpleType>\
+        <xs:simpleType name='either'><xs:union memberTypes='xs:int xs:boolean'/></xs:simpleType>\
+        <xs:simpleType name='mixed'><xs:list itemType='either'/></xs:simpleType>";
+    for name in ["ints", "mixed", "xs:NMTOKENS"] {
+        let file = of_xsd_1_1("a.xsd", &format!("{types}<xs:element name='a' type='{name}' fixed=' 7 '/>"));
+        for builder in both_ways(&file) {
+            let schema = builder.build().unwrap();
+            assert_eq!(schema.validate(b"<a>7</a>"), Ok(()));
+            assert!(schema.validate(b"<a>7 7</a>").is_err());
+        }
+    }
+}
+
+#[test]
+fn the_static_base_uri_does_not_depend_on_where_a_schema_was() {
+    let body = "<xs:element name='a'><xs:complexType>\
+        <xs:assert test=\"static-base-uri() = 'b.xsd'\"/></xs:complexType></xs:element>";
+    let file = of_xsd_1_1("here/b.xsd", body);
+    assert!(of_xsd_1_1("there/b.xsd", body) == file);
+    for builder in both_ways(&file) {
+        assert_eq!(builder.build().unwrap().validate(b"<a/>"), Ok(()));
+    }
+}
+
 #[test]
 fn a_version_1_file_opens_both_ways() {
     let expected = shelf(&sources()).build().unwrap().validate(INVALID_SHELF);

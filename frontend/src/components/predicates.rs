@@ -62,7 +62,9 @@ impl<'a> Components<'a> {
         let value = (item.form() != Form::Alternative).then(|| (String::new(), "value".to_owned()));
         // A compiled file would otherwise have a context for each schema document.
         let reads_base = ["static-base-uri", "resolve-uri"].iter().any(|name| source.contains(name));
-        let base_uri = reads_base.then(|| item.document.file.name.to_string());
+        // A compiled file must not depend on where its sources were, and they are later named like `a.xsdc#2:b.xsd`.
+        let file_name = item.document.file.name.rsplit(['/', '\\', ':']).next();
+        let base_uri = file_name.filter(|_| reads_base).map(str::to_owned);
         let context = Arc::new(StaticContext { namespaces, variables: Vec::from_iter(value), base_uri });
         let context = self.predicates.contexts.get_or_insert(context).clone();
         let key = (Arc::as_ptr(&context), source, message);
